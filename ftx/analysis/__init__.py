@@ -1,0 +1,1 @@
+"""Plain functions from models to result objects."""

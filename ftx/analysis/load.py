@@ -1,0 +1,60 @@
+"""The start of every analysis: a model that is known to be valid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ftx.formats.reading import read_files
+from ftx.model.diagnostics import error, has_errors
+from ftx.model.errors import ModelError, UsageError
+from ftx.model.model import Model
+from ftx.validation.rules import diagnose
+
+FilePath = str | PathLike[str]
+ModelSource = Model | FilePath | Sequence[FilePath]
+"""A model, or the file or files that hold one."""
+
+_VALID = "_validated"
+
+
+def read(
+    source: ModelSource,
+    *more: FilePath,
+    format: str | None = None,
+    mission_time: float | None = None,
+) -> Model:
+    """Reads and validates a model. Raises `ModelError` with every problem if it has errors.
+
+    Warnings are in the model's `diagnostics`. `mission_time` (hours) replaces the model's own.
+    """
+    if isinstance(source, Model) and mission_time is None and _VALID in vars(source):
+        return source
+    model = inspect(source, *more, format=format, mission_time=mission_time)
+    if has_errors(model.diagnostics):
+        raise ModelError(*model.diagnostics)
+    vars(model)[_VALID] = True  # cached like a property: a changed copy is validated afresh
+    return model
+
+
+def inspect(
+    source: ModelSource,
+    *more: FilePath,
+    format: str | None = None,
+    mission_time: float | None = None,
+) -> Model:
+    """Like `read`, but leaves errors in the model's `diagnostics` where it can."""
+    if isinstance(source, Model):
+        model = source
+    else:
+        paths = [source] if isinstance(source, str | PathLike) else source
+        if not paths:
+            raise UsageError(error("usage", "no model file was given"))
+        model = read_files([Path(path) for path in (*paths, *more)], format)
+    if mission_time is not None:
+        if not 0 <= mission_time < math.inf:
+            raise UsageError(error("usage", "the mission time must be 0 hours or more"))
+        model = replace(model, mission_time=mission_time)
+    found = dict.fromkeys((*model.diagnostics, *diagnose(model)))
+    return replace(model, diagnostics=tuple(found))

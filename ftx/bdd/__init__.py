@@ -1,0 +1,1 @@
+"""The exact side: variable orders, decision diagrams and the kernel."""

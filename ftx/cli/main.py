@@ -1,0 +1,44 @@
+"""The `ftx` command."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import ftx
+
+COMMANDS = ("check", "validate", "convert", "analyze", "cutsets", "simplify", "info")
+"""Each is a module of this package with a function `command`."""
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ftx {ftx.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Convert, check and guard fault trees and probabilistic safety assessments."""
+
+
+def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    """The application with the named commands."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in names:
+        app.command(name)(import_module(f"ftx.cli.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Runs one command and exits. Only that command is loaded, to start quickly."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    named = [word for word in words[:1] if word in COMMANDS]
+    application(named or COMMANDS)(words, prog_name="ftx")

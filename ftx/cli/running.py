@@ -1,0 +1,47 @@
+"""What every command does around its work: output, errors and exit status."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, NoReturn, TextIO
+
+import typer
+
+from ftx.model.diagnostics import Diagnostic
+from ftx.model.errors import FtxError
+from ftx.report.document import Json, document
+from ftx.report.text import diagnostic_lines, render
+
+_WARNINGS_SHOWN = 3
+
+
+class Outcome(NamedTuple):
+    """What a command found. Only the form that is asked for gets built."""
+
+    diagnostics: Sequence[Diagnostic]
+    json: Callable[[], Json]
+    lines: Callable[[], Iterable[str]]
+    status: int = 0
+    lines_hold_diagnostics: bool = False
+
+
+def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
+    """Does the work, prints its outcome or its error, and exits."""
+    try:
+        outcome = work()
+    except FtxError as problem:
+        outcome = Outcome(problem.diagnostics, dict, list, problem.exit_status)
+    if as_json:
+        print(document(command, outcome.diagnostics, outcome.json()))
+    else:
+        if not outcome.lines_hold_diagnostics:
+            _show(diagnostic_lines(outcome.diagnostics, _WARNINGS_SHOWN), sys.stderr)
+        _show(outcome.lines(), sys.stdout)
+    raise typer.Exit(outcome.status)
+
+
+def _show(lines: Iterable[str], stream: TextIO) -> None:
+    text = render(lines, stream.isatty() and "NO_COLOR" not in os.environ)
+    encoding = stream.encoding or "utf-8"
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    stream.flush()

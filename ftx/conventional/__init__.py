@@ -1,0 +1,1 @@
+"""The conventional side: cut sets generated without decision diagrams."""

@@ -1,0 +1,52 @@
+"""From files to one model, whatever their formats."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from ftx.formats.source import Source
+from ftx.formats.table import FORMATS, Format
+from ftx.model.diagnostics import error
+from ftx.model.errors import ModelError, UsageError
+from ftx.model.model import Model, merge
+
+_SIGNATURE_SPAN = 65536
+
+
+def format_named(name: str) -> Format:
+    """The format of that name, or `UsageError`."""
+    for entry in FORMATS:
+        if entry.name == name.lower():
+            return entry
+    fix = "choose one of " + ", ".join(entry.name for entry in FORMATS)
+    raise UsageError(error("unknown-format", f"there is no format {name}", fix=fix))
+
+
+def format_by_extension(path: Path) -> Format | None:
+    """The format that the file's extension stands for."""
+    return next((entry for entry in FORMATS if path.suffix.lower() in entry.extensions), None)
+
+
+def detect(source: Source) -> Format:
+    """The format of a file, from its content and then its extension."""
+    start = source.text[:_SIGNATURE_SPAN]
+    for entry in FORMATS:
+        if entry.signature and re.search(entry.signature, start):
+            return entry
+    if found := format_by_extension(source.path):
+        return found
+    message = "the file is in no format that ftx knows"
+    raise ModelError(error("unknown-format", message, source.at(), "name the format with --from"))
+
+
+def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
+    """The files as one model, not yet validated."""
+    forced = format_named(format) if format else None
+    groups: dict[Format, list[Source]] = {}
+    for path in dict.fromkeys(paths):
+        source = Source.open(path)
+        groups.setdefault(forced or detect(source), []).append(source)
+    model = merge([import_module(entry.module).read(group) for entry, group in groups.items()])
+    return replace(model, files=tuple(dict.fromkeys((*map(str, paths), *model.files))))

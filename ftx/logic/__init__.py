@@ -1,0 +1,1 @@
+"""The normalised Boolean circuit: building, reduction and modules."""

@@ -1,0 +1,143 @@
+"""The circuit: a shared Boolean graph on integers.
+
+A *literal* is `2 * node + negated`. Node 0 is the constant false. Every other node is a variable
+or a gate that is true when at least `votes[node]` of `inputs[node]` are. An AND needs all its
+votes; an OR is the negated AND of its negated inputs, so each rewriting rule serves for both.
+Nodes come after their inputs, constants are folded, and equal gates are one node.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ftx.model.expression import Expression
+
+FALSE = 0
+TRUE = 1
+
+
+class Variable(NamedTuple):
+    """A basic event under the name that results show, with its probability if it has one."""
+
+    name: str
+    expression: Expression | None = None
+
+
+class Circuit:
+    """A growing graph. Nodes never change, so a literal stays valid as more are added."""
+
+    def __init__(self) -> None:
+        self.inputs: list[tuple[int, ...]] = [()]
+        self.votes: list[int] = [0]
+        self.variables: dict[int, Variable] = {}
+        self._nodes: dict[Variable | tuple[int, ...], int] = {}
+
+    def variable(self, variable: Variable) -> int:
+        """The literal of a variable."""
+        literal = self._node(variable, 0, ())
+        self.variables[literal >> 1] = variable
+        return literal
+
+    def conjoin(self, literals: Iterable[int]) -> int:
+        """AND."""
+        distinct = dict.fromkeys(literals)
+        distinct.pop(TRUE, None)
+        if FALSE in distinct or any(x ^ 1 in distinct for x in distinct):
+            return FALSE
+        if len(distinct) < 2:
+            return next(iter(distinct), TRUE)
+        return self._gate(len(distinct), tuple(distinct))
+
+    def disjoin(self, literals: Iterable[int]) -> int:
+        """OR."""
+        return self.conjoin([x ^ 1 for x in literals]) ^ 1
+
+    def at_least(self, votes: int, literals: Iterable[int]) -> int:
+        """A vote. A repeated literal counts each time."""
+        counts = Counter(literals)
+        votes -= counts.pop(TRUE, 0)
+        counts.pop(FALSE, None)
+        for x in counts:
+            if pairs := min(counts[x], counts[x ^ 1]):  # x and not x always give one vote
+                votes -= pairs
+                counts[x] -= pairs
+                counts[x ^ 1] -= pairs
+        inputs = tuple(counts.elements())
+        if votes <= 0 or votes > len(inputs):
+            return TRUE if votes <= 0 else FALSE
+        if votes == len(inputs):
+            return self.conjoin(inputs)
+        return self.disjoin(inputs) if votes == 1 else self._gate(votes, inputs)
+
+    def xor(self, a: int, b: int) -> int:
+        """Exclusive OR."""
+        return self.disjoin([self.conjoin([a, b ^ 1]), self.conjoin([a ^ 1, b])])
+
+    def is_and(self, node: int) -> bool:
+        """Whether the node is an AND gate."""
+        return 0 < self.votes[node] == len(self.inputs[node])
+
+    def like(self, node: int, inputs: Sequence[int]) -> int:
+        """The same kind of gate as `node`, over other inputs."""
+        if self.is_and(node):
+            return self.conjoin(inputs)
+        return self.at_least(self.votes[node], inputs)
+
+    def cone(self, roots: Iterable[int], is_leaf: Callable[[int], bool] | None = None) -> list[int]:
+        """The nodes under the root literals, inputs first, without the constant.
+
+        Nodes for which `is_leaf` holds are listed but not entered.
+        """
+        seen = {root >> 1 for root in roots}
+        stack = list(seen)
+        while stack:
+            node = stack.pop()
+            if is_leaf is None or not is_leaf(node):
+                for x in self.inputs[node]:
+                    if x >> 1 not in seen:
+                        seen.add(x >> 1)
+                        stack.append(x >> 1)
+        seen.discard(0)
+        return sorted(seen)
+
+    def substitute(self, roots: Sequence[int], values: dict[int, int]) -> list[int]:
+        """The roots with the given nodes replaced by literals."""
+        image = {0: FALSE, **values}
+        for node in self.cone(roots, values.__contains__):
+            if node not in image:
+                old = self.inputs[node]
+                new = tuple([image[x >> 1] ^ (x & 1) for x in old])
+                image[node] = 2 * node if new == old else self.like(node, new)
+        return [image[root >> 1] ^ (root & 1) for root in roots]
+
+    def simulate(self, nodes: Iterable[int], values: dict[int, int], ones: int) -> None:
+        """Evaluates a cone on many states at once, one to a bit, adding to `values`.
+
+        `ones` has a 1 for each state. A variable that `values` lacks is false.
+        """
+        values[0] = 0
+        for node in nodes:
+            if node in values:
+                continue
+            words = [values[x >> 1] ^ ones if x & 1 else values[x >> 1] for x in self.inputs[node]]
+            if self.is_and(node):
+                result = ones
+                for word in words:
+                    result &= word
+            else:
+                reached = [ones] + [0] * self.votes[node]
+                for word in words:
+                    for k in range(len(reached) - 1, 0, -1):
+                        reached[k] |= reached[k - 1] & word
+                result = reached[-1] if words else 0
+            values[node] = result
+
+    def _gate(self, votes: int, inputs: tuple[int, ...]) -> int:
+        return self._node((votes, *sorted(inputs)), votes, inputs)
+
+    def _node(self, key: Variable | tuple[int, ...], votes: int, inputs: tuple[int, ...]) -> int:
+        node = self._nodes.setdefault(key, len(self.inputs))
+        if node == len(self.inputs):
+            self.inputs.append(inputs)
+            self.votes.append(votes)
+        return 2 * node

@@ -1,0 +1,1 @@
+"""The model as the analyst wrote it, with its diagnostics and errors."""

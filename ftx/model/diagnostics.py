@@ -1,0 +1,56 @@
+"""Located messages about a model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "note"]
+
+
+class Location(NamedTuple):
+    """A file and, where it is known, a line counted from 1."""
+
+    file: str
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One finding: `code` is stable, `message` gives the cause and `fix` the remedy."""
+
+    code: str
+    severity: Severity
+    message: str
+    file: str | None = None
+    line: int | None = None
+    fix: str | None = None
+
+    def __str__(self) -> str:
+        place = "".join(f"{part}:" for part in (self.file, self.line) if part is not None)
+        return f"{place} {self.severity}[{self.code}]: {self.message}".lstrip()
+
+
+def error(
+    code: str, message: str, where: Location | None = None, fix: str | None = None
+) -> Diagnostic:
+    """A problem that makes results impossible or untrustworthy."""
+    return Diagnostic(code, "error", message, *(where or (None, None)), fix)
+
+
+def warning(
+    code: str, message: str, where: Location | None = None, fix: str | None = None
+) -> Diagnostic:
+    """Something legal that is probably a mistake."""
+    return Diagnostic(code, "warning", message, *(where or (None, None)), fix)
+
+
+def note(
+    code: str, message: str, where: Location | None = None, fix: str | None = None
+) -> Diagnostic:
+    """A fact that the reader of a result should know."""
+    return Diagnostic(code, "note", message, *(where or (None, None)), fix)
+
+
+def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
+    """Whether any of the diagnostics is an error."""
+    return any(d.severity == "error" for d in diagnostics)

@@ -1,0 +1,60 @@
+"""Boolean formulas over named events."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+EventKind = Literal["gate", "basic-event", "house-event", "event"]
+Operator = Literal[
+    "and", "or", "not", "xor", "iff", "imply", "nand", "nor", "atleast", "cardinality"
+]
+
+MAX_NESTING = 200
+"""Readers refuse formulas, expressions and branches nested deeper, so code may recurse on them.
+
+Chains of gates or parameters have no such limit: never recurse from one definition to the next.
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Ref:
+    """A use of an event, by its model-wide name. `kind` is "event" where the file does not say."""
+
+    name: str
+    kind: EventKind = "event"
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Connective:
+    """An operator over formulas. `min` is the k of atleast; cardinality has `min` and `max`.
+
+    xor and iff fold from the left; nand and nor negate the whole and/or. A repeated argument
+    counts each time that it is listed.
+    """
+
+    op: Operator
+    args: tuple[Formula, ...]
+    min: int | None = None
+    max: int | None = None
+    line: int | None = field(default=None, compare=False)
+
+
+Formula = Ref | Connective | bool
+
+
+def subformulas(formula: Formula) -> Iterator[Formula]:
+    """The formula and everything in it, in the order written."""
+    stack = [formula]
+    while stack:
+        item = stack.pop()
+        yield item
+        if isinstance(item, Connective):
+            stack.extend(reversed(item.args))
+
+
+def references(formula: Formula) -> list[Ref]:
+    """Every use of an event in the formula, in the order written."""
+    return [item for item in subformulas(formula) if isinstance(item, Ref)]

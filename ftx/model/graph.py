@@ -1,0 +1,35 @@
+"""Depth-first walks that need no recursion, since chains of gates can be very long."""
+
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from typing import TypeVar
+
+from ftx.model.diagnostics import error
+from ftx.model.errors import ModelError
+
+T = TypeVar("T", bound=Hashable)
+
+
+def postorder(
+    roots: Iterable[T], children: Callable[[T], Iterable[T]], done: Container[T] = ()
+) -> Iterator[T]:
+    """Each item under the roots once, after its children. Items in `done` are not entered."""
+    closed: dict[T, bool] = {}
+    for root in roots:
+        if root in closed or root in done:
+            continue
+        closed[root] = False
+        stack = [(root, iter(children(root)))]
+        while stack:
+            item, rest = stack[-1]
+            for child in rest:
+                state = closed.get(child)
+                if state is None and child not in done:
+                    closed[child] = False
+                    stack.append((child, iter(children(child))))
+                    break
+                if state is False:
+                    raise ModelError(error("cycle", f"{child} depends on itself"))
+            else:
+                stack.pop()
+                closed[item] = True
+                yield item

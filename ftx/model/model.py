@@ -1,0 +1,94 @@
+"""The model: what every reader makes and every writer takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from ftx.model.diagnostics import Diagnostic
+from ftx.model.elements import (
+    Attribute,
+    BasicEvent,
+    Container,
+    Element,
+    Event,
+    Gate,
+    HouseEvent,
+    Parameter,
+)
+from ftx.model.formula import Formula, Ref, references
+
+DEFAULT_MISSION_TIME = 8760.0
+
+
+@dataclass(frozen=True)
+class Model:
+    """Definitions in the order written. Clashes are kept, so that validation can show them.
+
+    `tops`, `cutoff` and `mission_time` (hours) are set only where a file states them.
+    `diagnostics` holds what reading and validation had to say.
+    """
+
+    name: str | None = None
+    label: str | None = None
+    attributes: tuple[Attribute, ...] = ()
+    containers: tuple[Container, ...] = ()
+    gates: tuple[Gate, ...] = ()
+    basic_events: tuple[BasicEvent, ...] = ()
+    house_events: tuple[HouseEvent, ...] = ()
+    parameters: tuple[Parameter, ...] = ()
+    tops: tuple[str, ...] = ()
+    cutoff: float | None = None
+    mission_time: float | None = None
+    files: tuple[str, ...] = field(default=(), compare=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def events(self) -> dict[str, Event]:
+        """Gates, basic events and house events by name."""
+        every: list[Event] = [*self.basic_events, *self.house_events, *self.gates]
+        return {event.name: event for event in every}
+
+    @cached_property
+    def parameter_index(self) -> dict[str, Parameter]:
+        """Parameters by name."""
+        return {p.name: p for p in self.parameters}
+
+    def formulas(self) -> Iterator[tuple[Element, Formula]]:
+        """Every formula of the model, with the definition that holds it."""
+        for gate in self.gates:
+            yield gate, gate.formula
+
+    @cached_property
+    def uses(self) -> list[tuple[Element, list[Ref]]]:
+        """The references of every formula, with the definition that holds it."""
+        return [(owner, references(formula)) for owner, formula in self.formulas()]
+
+    @cached_property
+    def top_names(self) -> tuple[str, ...]:
+        """The stated tops, or else each gate that no gate of its own fault tree uses."""
+        if self.tops:
+            return self.tops
+        used = {
+            (owner.scope[:1], ref.name)
+            for owner, refs in self.uses
+            if isinstance(owner, Gate)
+            for ref in refs
+        }
+        return tuple(g.name for g in self.gates if (g.scope[:1], g.name) not in used)
+
+
+def merge(models: Sequence[Model]) -> Model:
+    """Several models as one: lists are joined, and the first stated setting wins."""
+    if len(models) == 1:
+        return models[0]
+    merged: dict[str, Any] = {}
+    for item in fields(Model):
+        values = [getattr(model, item.name) for model in models]
+        if item.default == ():
+            merged[item.name] = tuple(entry for value in values for entry in value)
+        else:
+            merged[item.name] = next((value for value in values if value is not None), None)
+    return Model(**merged)

@@ -1,0 +1,37 @@
+"""The document that `--json` prints."""
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from ftx.model.diagnostics import Diagnostic
+
+Json = dict[str, Any]
+VERSION = 1
+
+
+def present(**entries: Any) -> Json:
+    """An object of the entries that are not None."""
+    return {key: value for key, value in entries.items() if value is not None}
+
+
+def document(command: str, diagnostics: Iterable[Diagnostic], body: Json) -> str:
+    """The command's own keys, in the frame that all commands share."""
+    notes = [
+        present(
+            code=d.code, severity=d.severity, message=d.message, file=d.file, line=d.line, fix=d.fix
+        )
+        for d in diagnostics
+    ]
+    frame = {"version": VERSION, "command": command, "diagnostics": notes, "results": [], **body}
+    return json.dumps(_finite(frame), indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes a string."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,91 @@
+"""Building blocks of terminal reports.
+
+Reports are plain lines, since importing a layout library would cost more than most analyses.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from ftx.model.diagnostics import Diagnostic
+
+Style = Literal["bold", "dim", "good", "warn", "bad"]
+_CODES = {"bold": "1", "dim": "2", "good": "32", "warn": "33", "bad": "1;31"}
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_SEVERITY: dict[str, Style] = {"error": "bad", "warning": "warn", "note": "dim"}
+
+
+class Styled(str):
+    """A whole line that a terminal shows in a style."""
+
+    style: Style
+
+
+def styled(line: str, style: Style) -> Styled:
+    """Marks a line for emphasis."""
+    result = Styled(line)
+    result.style = style
+    return result
+
+
+def render(lines: Iterable[str], colour: bool) -> str:
+    """The lines as text. Control characters from a model are escaped, never sent to a terminal."""
+    parts = []
+    for line in lines:
+        text = _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)
+        if colour and isinstance(line, Styled):
+            text = f"\x1b[{_CODES[line.style]}m{text}\x1b[0m"
+        parts.append(text + "\n")
+    return "".join(parts)
+
+
+def number(value: float) -> str:
+    """A probability or frequency, to seven digits."""
+    if math.isinf(value):
+        return "infinite"
+    return f"{value:g}" if value in (0, 1) else f"{value:.6e}"
+
+
+def percent(ratio: float) -> str:
+    """A signed relative difference."""
+    if math.isinf(ratio):
+        return "infinite"
+    return f"{ratio:+.2%}" if abs(ratio) < 100 else f"×{ratio + 1:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1,200 gates"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table(rows: Sequence[Sequence[str]], align: str, indent: int = 2) -> list[str]:
+    """Rows in columns. `align` has an "l" or an "r" for each column."""
+    widths = [max(len(row[i]) for row in rows) for i in range(len(align))] if rows else []
+    return [
+        " " * indent
+        + "  ".join(
+            cell.ljust(width) if side == "l" else cell.rjust(width)
+            for cell, width, side in zip(row, widths, align, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def diagnostic_lines(diagnostics: Iterable[Diagnostic], most: int | None = None) -> list[str]:
+    """Each diagnostic with its fix. `most` limits the warnings and notes shown for each code."""
+    lines: list[str] = []
+    seen: Counter[str] = Counter()
+    for diagnostic in diagnostics:
+        if most is not None and diagnostic.severity != "error":
+            seen[diagnostic.code] += 1
+            if seen[diagnostic.code] > most:
+                continue
+        lines.append(styled(str(diagnostic), _SEVERITY[diagnostic.severity]))
+        if diagnostic.fix:
+            lines.append(f"  fix: {diagnostic.fix}")
+    for code, count in seen.items():
+        if most is not None and count > most:
+            lines.append(styled(f"and {count - most:,} more [{code}]; --json lists all", "dim"))
+    return lines

@@ -1,0 +1,22 @@
+"""Compiles the kernel. Without a C compiler the same source is installed to run interpreted."""
+
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+MARK = "# cython:"
+sources = [p for p in sorted(Path("ftx").rglob("*.py")) if p.read_text("utf-8").startswith(MARK)]
+extensions = cythonize(
+    [Extension(".".join(p.with_suffix("").parts), [str(p)]) for p in sources],
+    build_dir="build",
+)
+for extension in extensions:
+    extension.optional = True  # cythonize does not carry this flag over
+
+setup(
+    packages=[*find_packages(include=["ftx", "ftx.*"]), "ftx.schemas"],
+    package_dir={"ftx.schemas": "schemas"},
+    package_data={"ftx": ["py.typed"], "ftx.schemas": ["*.json"]},
+    ext_modules=extensions,
+)
