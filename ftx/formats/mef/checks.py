@@ -1,0 +1,120 @@
+"""Reads values from the nodes of one file, and records what is wrong with them."""
+
+import re
+from collections.abc import Collection
+
+from ftx.formats.mef.tree import Node
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.formula import MAX_NESTING
+
+_DOUBLE = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|INF)|NaN", re.ASCII)
+_INTEGER = re.compile(r"[+-]?\d{1,300}", re.ASCII)  # anything longer overflows a float
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+
+
+class Checks:
+    """The diagnostics of one file. A method that returns None has reported why."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.diagnostics: list[Diagnostic] = []
+
+    def error(self, node: Node, code: str, message: str, fix: str) -> None:
+        """Records an error at the node."""
+        self.diagnostics.append(error(code, message, Location(self.file, node.line), fix))
+
+    def warn(self, node: Node, code: str, message: str, fix: str) -> None:
+        """Records a warning at the node."""
+        self.diagnostics.append(warning(code, message, Location(self.file, node.line), fix))
+
+    def shape(self, node: Node, *allowed: str) -> None:
+        """Refuses text and other XML attributes, since either may carry meaning (`negated`)."""
+        for key in node.attrs:
+            if key not in allowed and key != "xmlns" and ":" not in key:
+                takes = ", ".join(allowed) or "no attributes"
+                message = f"<{node.tag}> has no attribute {key}"
+                self.error(node, "unknown-attribute", message, f"remove it; it takes {takes}")
+        if node.text and node.tag != "label":
+            message = f"<{node.tag}> holds the text {node.text.strip()[:40]!r}"
+            self.error(node, "unexpected-text", message, "remove it, or make it a comment")
+
+    def leaf(self, node: Node, *allowed: str) -> None:
+        """Like `shape`, for an element with no children."""
+        self.shape(node, *allowed)
+        for child in node:
+            self.unexpected(child, f"inside <{node.tag}>", ())
+
+    def unexpected(
+        self, node: Node, place: str, expected: Collection[str], unsupported: Collection[str] = ()
+    ) -> None:
+        """Reports an element that cannot be read where it stands."""
+        if node.tag in unsupported:
+            message = f"<{node.tag}> is MEF that ftx does not support"
+            self.error(node, "unsupported", message, "express it with what ftx reads, or remove it")
+            return
+        from difflib import get_close_matches
+
+        near = get_close_matches(node.tag.lower(), expected, 1, 0.75)
+        choices = f"use one of {', '.join(expected)}" if expected else "remove it"
+        fix = f"did you mean <{near[0]}>?" if near else choices
+        self.error(node, "unknown-element", f"<{node.tag}> is not allowed {place}", fix)
+
+    def only(self, node: Node, body: list[Node], what: str, optional: bool = False) -> Node | None:
+        """The one element of a definition's body."""
+        subject = f"<{node.tag}> {node.attrs.get('name', '')}".strip()
+        for extra in body[1:]:
+            message = f"{subject} holds one {what}, but <{extra.tag}> follows <{body[0].tag}>"
+            self.error(extra, "extra-element", message, f"keep one {what}")
+        if not body and not optional:
+            self.error(node, "missing-element", f"{subject} has no {what}", f"add its {what}")
+        return body[0] if body else None
+
+    def too_deep(self, node: Node, depth: int) -> bool:
+        """Whether an operator inside `depth` others passes the limit on nesting."""
+        if depth >= MAX_NESTING:
+            message = f"<{node.tag}> is nested more than {MAX_NESTING} deep"
+            self.error(node, "too-deep", message, "move inner parts to definitions of their own")
+        return depth >= MAX_NESTING
+
+    def text(self, node: Node, key: str) -> str | None:
+        """A required XML attribute, trimmed."""
+        if value := node.attrs.get(key, "").strip():
+            return value
+        self.error(node, "missing-attribute", f"<{node.tag}> has no {key}", f'add {key}="…"')
+        return None
+
+    def choice(self, node: Node, key: str, choices: Collection[str]) -> str | None:
+        """An optional XML attribute with few legal values."""
+        if key not in node.attrs:
+            return None
+        value = node.attrs[key].strip()
+        if value in choices:
+            return value
+        message = f"{value!r} is not a valid {key} of <{node.tag}>"
+        self.error(node, "invalid-value", message, f"use one of {', '.join(choices)}")
+        return None
+
+    def boolean(self, node: Node, key: str = "value") -> bool | None:
+        """An xsd:boolean."""
+        value = self.text(node, key) and self.choice(node, key, _BOOLEANS)
+        return _BOOLEANS[value] if value else None
+
+    def integer(self, node: Node, key: str = "value") -> int | None:
+        """An xsd:integer."""
+        value = self._number(node, key, _INTEGER, "a whole number", "2")
+        return None if value is None else int(value)
+
+    def double(self, node: Node, key: str = "value") -> float | None:
+        """An xsd:double, which may be NaN or infinite."""
+        value = self._number(node, key, _DOUBLE, "a number", "0.001 or 1e-3")
+        return None if value is None else float(value)
+
+    def _number(
+        self, node: Node, key: str, pattern: re.Pattern[str], what: str, example: str
+    ) -> str | None:
+        value = self.text(node, key)
+        if value is None or pattern.fullmatch(value):
+            return value
+        message = f"the {key} {value[:40]!r} of <{node.tag}> is not {what}"
+        self.error(node, "invalid-number", message, f"write it like {example}")
+        return None

@@ -1,0 +1,69 @@
+"""Reads Boolean formulas."""
+
+from typing import cast
+
+from ftx.formats.mef.checks import Checks
+from ftx.formats.mef.names import Names
+from ftx.formats.mef.tree import Node
+from ftx.formats.mef.vocabulary import CONNECTIVES, EVENT_KINDS
+from ftx.model.formula import Connective, EventKind, Formula, Operator, Ref
+
+_REFERENCES = {kind: cast(EventKind, kind) for kind in (*EVENT_KINDS, "event")}
+
+
+class FormulaReader:
+    """Reads the formulas of one scope.
+
+    An unreadable part is reported and becomes a constant, so that the rest can be validated.
+    """
+
+    def __init__(self, checks: Checks, names: Names, prefix: str) -> None:
+        self._checks = checks
+        self._names = names
+        self._prefix = prefix
+        self._known: dict[str, dict[str, str]] = {kind: {} for kind in _REFERENCES}
+
+    def read(self, node: Node, depth: int = 0) -> Formula:
+        """The formula that the node stands for."""
+        tag = node.tag
+        if kind := _REFERENCES.get(tag):
+            # Most of a file is plain references to names that have been seen before.
+            name = self._known[kind].get(node.attrs.get("name", ""))
+            if name and len(node.attrs) == 1 and not (node or node.text):
+                return Ref(name, kind, node.line)
+            return self._reference(node, kind)
+        if tag in CONNECTIVES:
+            return self._connective(node, depth)
+        if tag == "constant":
+            self._checks.leaf(node, "value")
+            return bool(self._checks.boolean(node))
+        self._checks.unexpected(node, "in a formula", (*CONNECTIVES, *_REFERENCES, "constant"))
+        return False
+
+    def _reference(self, node: Node, kind: EventKind) -> Formula:
+        checks = self._checks
+        if kind == "event":
+            checks.leaf(node, "name", "type")
+            kind = _REFERENCES[checks.choice(node, "type", EVENT_KINDS) or kind]
+        else:
+            checks.leaf(node, "name")
+        written = checks.text(node, "name")
+        if written is None:
+            return False
+        name = self._known[kind][written] = self._names.find(kind, self._prefix, written) or written
+        return Ref(name, kind, node.line)
+
+    def _connective(self, node: Node, depth: int) -> Formula:
+        checks = self._checks
+        if checks.too_deep(node, depth):
+            return False
+        keys = CONNECTIVES[node.tag]
+        checks.shape(node, *keys)
+        args = tuple([self.read(child, depth + 1) for child in node])
+        op = cast(Operator, node.tag)
+        if not keys:
+            return Connective(op, args, None, None, node.line)
+        bounds = {key: checks.integer(node, key) for key in keys}
+        if None in bounds.values():
+            return Connective("or", args, line=node.line)  # still a use of its arguments
+        return Connective(op, args, bounds["min"], bounds.get("max"), node.line)
