@@ -1,0 +1,126 @@
+"""The minimal cut sets of one module in terms of its leaves, bottom-up with delete-term."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from ftx.conventional.families import Algebra, Family, Term, select
+from ftx.conventional.limits import Budget
+from ftx.conventional.plan import Plan, Step
+from ftx.logic.circuit import Circuit
+
+
+class Solver:
+    """Works through one plan. `weights` has each leaf that can occur within the limits."""
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        plan: Plan,
+        at_rest: Mapping[int, int],
+        weights: Mapping[int, int],
+        max_order: int,
+        budget: Budget,
+    ) -> None:
+        self._circuit = circuit
+        self._plan = plan
+        self._at_rest = at_rest
+        self._budget = budget
+        self._weights = {x: weights[x] for x in plan.module.leaves if x in weights}
+        self._leaves = frozenset(self._weights)
+        self._weights |= {step.element: 0 for step in plan.steps if step.element < 0}
+        self._algebra = Algebra(self._weights, max_order, budget)
+        self._size = len(plan.module.leaves) / 4 + sum(
+            [1 + len(circuit.inputs[x]) * _depth(circuit, x) / 6 for x in plan.module.gates]
+        )
+        self._families: dict[int, Family] = {}
+        self._found: Family = {}
+
+    def solve(self) -> Family:
+        """The module's minimal true states within its limits."""
+        plan, algebra = self._plan, self._algebra
+        singles = algebra.weigh([frozenset([leaf]) for leaf in self._leaves])
+        singles = self._settle(algebra.truncate(singles, plan.limits[-1]))
+        uses = Counter([each for step in plan.steps for each in step.inputs])
+        for index, (step, limit) in enumerate(zip(plan.steps, plan.limits, strict=True)):
+            family: Family = {}
+            if limit >= 0 and step.inputs:
+                family = self._gate(step, limit)
+            elif limit >= 0:
+                term = frozenset([step.element])
+                if step.element < 0 or singles.get(term, limit + 1) <= limit:
+                    family = {term: self._weights[step.element]}
+            self._families[index] = family
+            for each in step.inputs:
+                uses[each] -= 1
+                if not uses[each]:
+                    del self._families[each]
+        self._settle(self._families.pop(len(plan.steps) - 1))
+        return algebra.minimise(self._found)
+
+    def _gate(self, step: Step, limit: int) -> Family:
+        plan, algebra, families = self._plan, self._algebra, self._families
+        inputs = [each for each in step.inputs if families[each]]
+        if not step.is_and:
+            return self._thin(algebra.union([families[each] for each in inputs], limit))
+        if len(inputs) < len(step.inputs):
+            return {}
+        # Inputs with one set go in at once, which keeps a wide AND linear.
+        done = [each for each in inputs if len(families[each]) == 1]
+        fixed = [term for each in done for term in families[each]]
+        self._budget.spend(2 + sum(map(len, fixed)) / 4)
+        family = algebra.truncate(algebra.weigh([Term().union(*fixed)]), limit)
+        rest = [each for each in inputs if len(families[each]) > 1]
+        rest.sort(key=lambda each: len(families[each]))
+        taken = plan.support(done)
+        while rest and family:
+            self._budget.spend(len(rest))
+            # What overlaps goes first: it adds few sets, where independent inputs multiply them.
+            each = max(rest, key=lambda each: bool(plan.support([each]) & taken))
+            rest.remove(each)
+            taken |= plan.support([each])
+            room = limit - plan.joint_floor(rest, taken)
+            if Term() in family:
+                family = algebra.truncate(families[each], room)
+            else:
+                family = self._thin(algebra.product(family, families[each], room))
+        return family
+
+    def _thin(self, family: Family) -> Family:
+        """Settles a family if it is large enough to repay a pass over the module."""
+        return self._settle(family) if len(family) > self._size / 2 else family
+
+    def _settle(self, family: Family) -> Family:
+        """Evaluates the module on each set, and returns the sets that are still undecided.
+
+        A set that makes the top true is a cut set as it stands, and anything built on it would be
+        subsumed. A set that breaks a condition is deleted, as more events cannot mend that.
+        """
+        if not family:
+            return family
+        plan, terms = self._plan, list(family)
+        columns = self._algebra.columns(terms)
+        self._budget.spend(self._size * (1 + len(terms) / 4000) + len(terms) / 5)
+        ones = (1 << len(terms)) - 1
+        values = {x: columns.get(x, 0) ^ (ones * self._at_rest[x]) for x in plan.module.leaves}
+        self._circuit.simulate(plan.module.gates, values, ones)
+
+        def holds(literal: int) -> int:
+            return values[literal >> 1] ^ (ones * (literal & 1))
+
+        true = holds(plan.top)
+        undecided = ones ^ true
+        for guard in plan.guards:
+            undecided &= holds(guard)
+        conditions = [element for element in columns if element < 0]
+        for element in conditions:
+            undecided &= holds(~element) | ~columns[element]
+        for term in select(terms, true):
+            self._found[term & self._leaves if conditions else term] = family[term]
+        if undecided == ones:
+            return family
+        return {term: family[term] for term in select(terms, undecided)}
+
+
+def _depth(circuit: Circuit, gate: int) -> int:
+    """The operations that evaluating a gate takes for each input."""
+    return 1 if circuit.is_and(gate) else circuit.votes[gate]
