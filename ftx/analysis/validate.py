@@ -1,0 +1,49 @@
+"""Validation as a result rather than as an error."""
+
+from dataclasses import dataclass
+
+from ftx.analysis.load import ModelSource, inspect
+from ftx.model.diagnostics import Diagnostic
+from ftx.model.errors import ModelError
+from ftx.model.model import Model
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Everything found. `model` is what could be read, or None if nothing could."""
+
+    diagnostics: tuple[Diagnostic, ...]
+    strict: bool = False
+    model: Model | None = None
+
+    @property
+    def errors(self) -> tuple[Diagnostic, ...]:
+        """The problems that prevent analysis."""
+        return tuple(d for d in self.diagnostics if d.severity == "error")
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What is legal but probably a mistake."""
+        return tuple(d for d in self.diagnostics if d.severity == "warning")
+
+    @property
+    def valid(self) -> bool:
+        """Whether there are no errors and, if `strict`, no warnings."""
+        return not (self.errors or (self.strict and self.warnings))
+
+
+def validate(source: ModelSource, *, strict: bool = False, format: str | None = None) -> Validation:
+    """Finds every problem of a model, in file order. With `strict`, warnings make it invalid.
+
+    An invalid or malformed model is a result. A file that cannot be opened or an unknown `format`
+    raises `UsageError`.
+    """
+    try:
+        model = inspect(source, format=format)
+    except ModelError as problem:
+        return Validation(problem.diagnostics, strict)
+    ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}
+    found = sorted(
+        model.diagnostics, key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0)
+    )
+    return Validation(tuple(found), strict, model)

@@ -1,0 +1,31 @@
+"""`ftx validate`."""
+
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.validate import validate
+from ftx.cli.options import AsJson, From, Models
+from ftx.cli.running import Outcome, run
+from ftx.report import validate as report
+
+
+def command(
+    models: Models,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
+    format: From = None,
+    as_json: AsJson = False,
+) -> None:
+    """Report every problem of a model, with its place, cause and fix."""
+
+    def work() -> Outcome:
+        result = validate(models, strict=strict, format=format)
+        return Outcome(
+            result.diagnostics,
+            lambda: report.body(result),
+            lambda: report.lines(result),
+            status=0 if result.valid else 1,
+            lines_hold_diagnostics=True,
+        )
+
+    run("validate", as_json, work)

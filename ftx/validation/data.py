@@ -1,0 +1,92 @@
+"""Rules on failure data and on the model's numerical settings."""
+
+import math
+
+from ftx.model.elements import BasicEvent
+from ftx.model.expression import ParameterRef
+from ftx.validation.finding import Finding, Findings, listed, titled
+from ftx.validation.survey import Survey
+from ftx.validation.values import is_duration
+
+
+def invalid_expression(survey: Survey) -> Findings:
+    """An expression cannot be evaluated."""
+    for owner, cause in survey.values.failures:
+        message = f"{titled(owner)} has no value: {cause}"
+        yield Finding(message, owner.location, "correct the expression or its arguments")
+
+
+def probability_range(survey: Survey) -> Findings:
+    """A probability is outside [0, 1], or is NaN."""
+    wrong = [(e, p) for e, p in survey.values.events if not 0 <= p <= 1 and not e.initiator]
+    fix = "give a value from 0 to 1; a failure rate belongs in an exponential"
+    return _blame(survey, wrong, "probability", "is not in [0, 1]", fix)
+
+
+def frequency_range(survey: Survey) -> Findings:
+    """An initiator's frequency is negative, infinite or NaN."""
+    wrong = [(e, f) for e, f in survey.values.events if e.initiator and not 0 <= f < math.inf]
+    return _blame(survey, wrong, "frequency", "is not in [0, inf)", "give a finite rate, 0 or more")
+
+
+def missing_data(survey: Survey) -> Findings:
+    """A basic event in use has no probability."""
+    events = survey.model.basic_events
+    bare = [e for e in events if e.expression is None and e.name in survey.used]
+    bare = [event for event in bare if event.name not in survey.clashing]
+    if len(bare) > 1 and all(event.expression is None for event in events):
+        yield Finding(
+            f"none of the {len(events):,} basic events has a probability",
+            bare[0].location or survey.whole,
+            "add failure data to quantify the model; cut sets and conversion need none",
+        )
+        return
+    for event in bare:
+        quantity = "frequency" if event.initiator else "probability"
+        message = f"{titled(event)} has no {quantity}"
+        yield Finding(message, event.location, "give it one to quantify the tops that use it")
+
+
+def probability_one(survey: Survey) -> Findings:
+    """A basic event of probability 1 serves as a flag (Banov 2020, section 4.4.1).
+
+    A cut set with an ordinary event in place of the flag adds to the sum over cut sets, but
+    nothing to the probability of the top.
+    """
+    for event, p in survey.values.events:
+        if p == 1 and not event.initiator and event.name in survey.used:
+            yield Finding(
+                f"{titled(event)} has probability 1, which can inflate sums over cut sets",
+                event.location,
+                "if it is a flag, make it a house event that is true",
+            )
+
+
+def invalid_cutoff(survey: Survey) -> Findings:
+    """The model's cut-off is outside [0, 1], or is NaN."""
+    cutoff = survey.model.cutoff
+    if cutoff is not None and not 0 <= cutoff <= 1:
+        fix = "give a value from 0 to 1, such as 1e-12"
+        yield Finding(f"the cut-off {cutoff} is not in [0, 1]", survey.whole, fix)
+
+
+def invalid_mission_time(survey: Survey) -> Findings:
+    """The model's mission time is negative, infinite or NaN."""
+    if not is_duration(hours := survey.model.mission_time):
+        fix = "give a finite number of hours, 0 or more"
+        yield Finding(f"the mission time {hours} is not a duration", survey.whole, fix)
+
+
+def _blame(
+    survey: Survey, wrong: list[tuple[BasicEvent, float]], quantity: str, cause: str, fix: str
+) -> Findings:
+    """One finding for each wrong value, at the parameter if events take it from one."""
+    shared: dict[str, tuple[float, list[str]]] = {}
+    for event, value in wrong:
+        if isinstance(event.expression, ParameterRef):
+            shared.setdefault(event.expression.name, (value, []))[1].append(event.name)
+        else:
+            yield Finding(f"the {quantity} {value} of {titled(event)} {cause}", event.location, fix)
+    for name, (value, users) in shared.items():
+        message = f"the {quantity} {value} that parameter {name} gives to {listed(users)} {cause}"
+        yield Finding(message, survey.model.parameter_index[name].location, fix)

@@ -1,0 +1,128 @@
+"""Rules on references: each has a definition of its kind, and each definition has a use."""
+
+from ftx.model.elements import Gate
+from ftx.validation.finding import KINDS, Finding, Findings, at, listed, noun, titled
+from ftx.validation.survey import Survey, Unknown
+
+
+def undefined_gate(survey: Survey) -> Findings:
+    """A gate is used but not defined."""
+    for unknown in _unknown(survey, "gate"):
+        yield _undefined(survey, unknown, "define it, or give the file that does")
+
+
+def undefined_house_event(survey: Survey) -> Findings:
+    """A house event is used but not defined, so the position of the switch is a guess."""
+    for unknown in _unknown(survey, "house-event"):
+        yield _undefined(survey, unknown, "define it as true or false")
+
+
+def undefined_parameter(survey: Survey) -> Findings:
+    """A parameter is used but not defined."""
+    for unknown in survey.unknown_parameters:
+        yield _undefined(survey, unknown, "define it, or give the file that does")
+
+
+def unresolved_path(survey: Survey) -> Findings:
+    """A dotted path leads to no event."""
+    for unknown in survey.unknown_events:
+        if "." in unknown.name:
+            message = f"the path {unknown.name}, used by {_users(unknown)}, leads to no event"
+            fix = _fix(survey.near(unknown), "write the path as fault-tree.component.event")
+            yield Finding(message, unknown.where, fix)
+
+
+def undeclared_event(survey: Survey) -> Findings:
+    """An event is used but not declared, and so counts as a basic event without data."""
+    found = _unknown(survey, "event", "basic-event")
+    if len(found) > 1 and not survey.model.basic_events:
+        names = listed([unknown.name for unknown in found])
+        message = f"no basic event is declared, so {len(found):,} have no data: {names}"
+        yield Finding(message, found[0].where, "declare them, or give the file that does")
+        return
+    for unknown in found:
+        message = (
+            f"event {unknown.name}, used by {_users(unknown)}, is not declared"
+            " and counts as a basic event without data"
+        )
+        fix = _fix(survey.near(unknown), "declare it, or give the file that does")
+        yield Finding(message, unknown.where, fix)
+
+
+def wrong_kind(survey: Survey) -> Findings:
+    """A reference names one kind of event and the definition is of another."""
+    events = survey.model.events
+    kinds = {name: KINDS[type(e)] for name, e in events.items() if name not in survey.clashing}
+    seen = set()
+    for owner, refs in survey.uses:
+        for ref in refs:
+            if ref.kind == "event" or kinds.get(ref.name, ref.kind) == ref.kind:
+                continue
+            if (ref.name, ref.kind) not in seen:
+                seen.add((ref.name, ref.kind))
+                event = events[ref.name]
+                message = (
+                    f"{titled(owner)} uses {ref.name} as a {ref.kind.replace('-', ' ')},"
+                    f" but it is defined as a {noun(event)}{at(event.location)}"
+                )
+                fix = f"refer to it as a {noun(event)} throughout, or correct the name"
+                yield Finding(message, owner.at(ref.line), fix)
+
+
+def undefined_top(survey: Survey) -> Findings:
+    """A stated top does not exist."""
+    for name in dict.fromkeys(survey.model.tops):
+        if name not in survey.model.events:
+            fix = _fix(survey.gate_speller.near(name), "define it, or remove it from the tops")
+            yield Finding(f"the top {name} is not defined", survey.whole, fix)
+
+
+def no_gates(survey: Survey) -> Findings:
+    """The model has no logic."""
+    if not survey.uses and not survey.model.tops:
+        message = "the model has no gates, so there is nothing to analyse"
+        yield Finding(message, survey.whole, "give the file with the fault trees as well")
+
+
+def unused_event(survey: Survey) -> Findings:
+    """An event is defined but not used. A gate is a top, unless the model states its tops."""
+    model = survey.model
+    unused = model.events.keys() - survey.used - survey.clashing - set(model.tops)
+    events = [
+        event
+        for event in survey.events
+        if event.name in unused and (model.tops or not isinstance(event, Gate))
+    ]
+    meant = {survey.near(unknown) for unknown in survey.unknown_events} if events else set()
+    for event in events:
+        if event.name not in meant:
+            message = f"{titled(event)} is not used by any gate"
+            yield Finding(message, event.location, "add it to the gate that needs it, or remove it")
+
+
+def unused_parameter(survey: Survey) -> Findings:
+    """A parameter is defined but not used."""
+    used: set[str | None] = {ref.name for _, ref in survey.parameter_uses}
+    used.update(map(survey.near, survey.unknown_parameters))
+    for name, parameter in survey.model.parameter_index.items():
+        if name not in used:
+            message = f"parameter {name} is not used by any expression"
+            yield Finding(message, parameter.location, "use it, or remove it")
+
+
+def _unknown(survey: Survey, *kinds: str) -> list[Unknown]:
+    return [u for u in survey.unknown_events if u.kind in kinds and "." not in u.name]
+
+
+def _users(unknown: Unknown) -> str:
+    return listed(list(dict.fromkeys(unknown.users)))
+
+
+def _fix(near: str | None, otherwise: str) -> str:
+    return f"did you mean {near}? If not, {otherwise}" if near else otherwise
+
+
+def _undefined(survey: Survey, unknown: Unknown, otherwise: str) -> Finding:
+    kind = unknown.kind.replace("-", " ")
+    message = f"{kind} {unknown.name}, used by {_users(unknown)}, is not defined"
+    return Finding(message, unknown.where, _fix(survey.near(unknown), otherwise))

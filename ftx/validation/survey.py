@@ -1,0 +1,131 @@
+"""Facts about a model that several rules need, each gathered once."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ftx.model.diagnostics import Location
+from ftx.model.elements import Element, Event, Gate
+from ftx.model.expression import ParameterRef, parameters_of
+from ftx.model.formula import Connective, Ref
+from ftx.model.model import Model
+from ftx.validation.suggest import Speller
+from ftx.validation.values import Values
+
+
+class Unknown(NamedTuple):
+    """A name with no definition: what it is used as, where first, and by which definitions."""
+
+    name: str
+    kind: str
+    where: Location | None
+    users: list[str]
+
+
+_STRICTNESS = {"event": 0, "basic-event": 1, "house-event": 2, "gate": 3}
+
+
+class Survey:
+    """One model under validation, which may be broken in any way."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.uses: list[tuple[Element, list[Ref]]] = []
+        self.connectives: list[tuple[Element, Connective]] = []
+        self.has_constants = False
+        for owner, formula in model.formulas():
+            refs: list[Ref] = []
+            stack = [formula]
+            while stack:
+                item = stack.pop()
+                if isinstance(item, Ref):
+                    refs.append(item)
+                elif isinstance(item, Connective):
+                    self.connectives.append((owner, item))
+                    stack += item.args[::-1]
+                else:
+                    self.has_constants = True
+            self.uses.append((owner, refs))
+        self.used = {ref.name for _, refs in self.uses for ref in refs}
+        self.events: tuple[Event, ...] = (*model.gates, *model.basic_events, *model.house_events)
+        self.event_speller = Speller(self.events)
+        self.gate_speller = Speller(model.gates)
+        self.parameter_speller = Speller(model.parameters)
+
+    @cached_property
+    def clashing(self) -> set[str]:
+        """Names of events with several definitions, so that what they mean is unknown."""
+        index = self.model.events
+        if len(index) == len(self.events):
+            return set()
+        return {event.name for event in self.events if index[event.name] is not event}
+
+    @cached_property
+    def unknown_events(self) -> list[Unknown]:
+        """Each undefined name once, as the kind for which a missing definition matters most."""
+        missing = self.used - self.model.events.keys()
+        found: dict[str, Unknown] = {}
+        for owner, refs in self.uses if missing else ():
+            for ref in refs:
+                if ref.name in missing:
+                    old = found.get(ref.name)
+                    if old is None or _STRICTNESS[ref.kind] > _STRICTNESS[old.kind]:
+                        users = old.users if old else []
+                        found[ref.name] = Unknown(ref.name, ref.kind, owner.at(ref.line), users)
+                    found[ref.name].users.append(owner.name)
+        return list(found.values())
+
+    @cached_property
+    def parameter_uses(self) -> list[tuple[Element, ParameterRef]]:
+        """Every use of a parameter, with the definition that holds it."""
+        holders = [(e, e.expression) for e in self.model.basic_events]
+        return [
+            (owner, ref)
+            for owner, expression in (*holders, *((p, p.expression) for p in self.model.parameters))
+            if expression is not None and not isinstance(expression, float)
+            for ref in parameters_of(expression)
+        ]
+
+    @cached_property
+    def unknown_parameters(self) -> list[Unknown]:
+        """Each undefined parameter once."""
+        found: dict[str, Unknown] = {}
+        for owner, ref in self.parameter_uses:
+            if ref.name not in self.model.parameter_index:
+                first = Unknown(ref.name, "parameter", owner.at(ref.line), [])
+                found.setdefault(ref.name, first).users.append(owner.name)
+        return list(found.values())
+
+    @cached_property
+    def gate_inputs(self) -> dict[str, list[str]]:
+        """The gates that each gate uses, leaving out those whose definitions clash."""
+        gates = {gate.name for gate in self.model.gates} - self.clashing
+        return {
+            owner.name: [ref.name for ref in refs if ref.name in gates]
+            for owner, refs in self.uses
+            if isinstance(owner, Gate) and owner.name in gates
+        }
+
+    @cached_property
+    def values(self) -> Values:
+        """The point values of the basic events."""
+        return Values(self.model)
+
+    def near(self, unknown: Unknown) -> str | None:
+        """The defined name that was probably meant."""
+        spellers = {"gate": self.gate_speller, "parameter": self.parameter_speller}
+        return spellers.get(unknown.kind, self.event_speller).near(unknown.name)
+
+    @property
+    def whole(self) -> Location | None:
+        """The place of a problem of the model as a whole."""
+        return Location(self.model.files[0]) if self.model.files else None
+
+    def position(self, where: Location | None) -> tuple[int, str, int]:
+        """A key that sorts places by file, in the order given, and then by line."""
+        if where is None:
+            return -1, "", 0
+        return self._ranks.get(where.file, len(self._ranks)), where.file, where.line or 0
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {file: rank for rank, file in enumerate(self.model.files)}
