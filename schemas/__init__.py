@@ -1,0 +1,1 @@
+"""The JSON Schemas of ftx, installed as `ftx.schemas` and found with `importlib.resources`."""
