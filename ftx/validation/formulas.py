@@ -79,7 +79,7 @@ def constant_top(survey: Survey) -> Findings:
         if (literal := builder.event(name)) in (TRUE, FALSE):
             value = "true" if literal == TRUE else "false"
             yield Finding(
-                f"the top {name} is always {value}, whatever the basic events do",
+                f"top event {name} is always {value}, whatever the basic events do",
                 model.events[name].location,
                 "check the house events, constants and negations under it",
             )

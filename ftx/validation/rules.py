@@ -26,8 +26,10 @@ class Rule(NamedTuple):
 _UNREAD = "unread"
 """Stands in `unless` for any error of a reader, after which parts of the model may be missing."""
 
+_USES_UNKNOWN = (_UNREAD, "path-clash", "no-gates")
 _BROKEN_LOGIC = (
     _UNREAD,
+    "path-clash",
     "duplicate-definition",
     "undefined-house-event",
     "undefined-top",
@@ -56,15 +58,13 @@ RULES = (
     Rule("frequency-range", "error", data.frequency_range),
     Rule("invalid-cutoff", "error", data.invalid_cutoff),
     Rule("invalid-mission-time", "error", data.invalid_mission_time),
-    Rule("repeated-argument", "warning", formulas.repeated_argument),
+    Rule("repeated-argument", "warning", formulas.repeated_argument, ("path-clash",)),
     Rule("repeated-attribute", "warning", names.repeated_attribute),
     Rule("case-clash", "warning", names.case_clash),
     Rule("no-gates", "warning", references.no_gates, (_UNREAD,)),
-    Rule("undeclared-event", "warning", references.undeclared_event),
-    Rule(
-        "unused-event", "warning", references.unused_event, (_UNREAD, "no-gates", "undefined-top")
-    ),
-    Rule("unused-parameter", "warning", references.unused_parameter, (_UNREAD, "no-gates")),
+    Rule("undeclared-event", "warning", references.undeclared_event, (_UNREAD,)),
+    Rule("unused-event", "warning", references.unused_event, (*_USES_UNKNOWN, "undefined-top")),
+    Rule("unused-parameter", "warning", references.unused_parameter, _USES_UNKNOWN),
     Rule("missing-data", "warning", data.missing_data, (_UNREAD,)),
     Rule("probability-one", "warning", data.probability_one),
     Rule("constant-top", "warning", formulas.constant_top, _BROKEN_LOGIC),

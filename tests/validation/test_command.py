@@ -8,17 +8,17 @@ from ftx.validation.rules import RULES
 from tests.support import FIXTURES
 
 INVALID = FIXTURES / "invalid"
-NOT_IN_MEF = {"undefined-top", "frequency-range", "invalid-cutoff", "invalid-mission-time"}
+WHOLE_MODEL = {"undefined-top", "invalid-cutoff", "invalid-mission-time", "no-gates"}
 
 
-@pytest.mark.parametrize("rule", [r for r in RULES if r.code not in NOT_IN_MEF], ids=lambda r: r[0])
+@pytest.mark.parametrize("rule", RULES, ids=lambda r: r[0])
 def test_each_example_breaks_its_rule_alone(cli, rule):
-    path = INVALID / f"{rule.code}.xml"
+    (path,) = INVALID.glob(f"{rule.code}.*")
     run = cli("validate", path, "--json")
     (found,) = run.json["diagnostics"]
     assert (found["code"], found["severity"]) == (rule.code, rule.severity)
     assert found["file"] == str(path) and found["fix"]
-    assert "line" in found or rule.code == "no-gates"
+    assert "line" in found or rule.code in WHOLE_MODEL
     assert (run.status, run.json["valid"]) == (
         (1, False) if rule.severity == "error" else (0, True)
     )
