@@ -3,12 +3,11 @@
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.names import Names
 from ftx.formats.mef.tree import Node
-from ftx.formats.mef.vocabulary import UNITS, UNSUPPORTED_EXPRESSIONS
+from ftx.formats.mef.vocabulary import OPERATIONS, UNITS, UNSUPPORTED_EXPRESSIONS
 from ftx.model.expression import Expression, Operation, ParameterRef
 
 _CONSTANTS = {"float": Checks.double, "int": Checks.integer, "bool": Checks.boolean}
-_ARITY = {"exponential": 2}
-_TAGS = (*_CONSTANTS, "parameter", "system-mission-time", *_ARITY)
+_TAGS = (*_CONSTANTS, "parameter", "system-mission-time", *OPERATIONS)
 
 UNREADABLE = 0.0
 """Stands for an expression that has been reported, so that the rest can be validated."""
@@ -39,7 +38,7 @@ class ExpressionReader:
         if tag == "system-mission-time":
             checks.leaf(node, "unit")
             return Operation(tag, unit=checks.choice(node, "unit", UNITS), line=node.line)
-        if tag in _ARITY:
+        if tag in OPERATIONS:
             return self._operation(node, depth)
         checks.unexpected(node, "in an expression", _TAGS, UNSUPPORTED_EXPRESSIONS)
         return UNREADABLE
@@ -49,8 +48,4 @@ class ExpressionReader:
             return UNREADABLE
         self._checks.shape(node)
         args = tuple([self.read(child, depth + 1) for child in node])
-        if len(args) != _ARITY[node.tag]:  # the evaluator unpacks them
-            message = f"<{node.tag}> takes {_ARITY[node.tag]} arguments, not {len(args)}"
-            self._checks.error(node, "invalid-expression", message, "give a rate and a time")
-            return UNREADABLE
         return Operation(node.tag, args, line=node.line)

@@ -14,6 +14,9 @@ CONNECTIVES: dict[str, tuple[str, ...]] = {
 }
 """Each connective with its XML attributes."""
 
+OPERATIONS = ("exponential",)
+"""The expressions that are a tag around their arguments."""
+
 _EXPRESSIONS = """
     neg add sub mul div pi abs acos asin atan cos cosh exp log log10 mod pow sin sinh tan tanh
     sqrt ceil floor min max mean not and or eq df lt gt leq geq ite switch GLM Weibull

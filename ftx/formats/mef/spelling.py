@@ -1,0 +1,102 @@
+"""How the writer spells names: legal, unique, and leading back to what they name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ftx.formats.mef.names import Names, Scope, prefix_of
+from ftx.formats.mef.vocabulary import is_identifier
+from ftx.model.diagnostics import error
+from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
+from ftx.model.errors import LossError
+
+KINDS: dict[type, str] = {
+    Gate: "gate",
+    BasicEvent: "basic-event",
+    HouseEvent: "house-event",
+    Parameter: "parameter",
+}
+
+
+class Identifiers:
+    """Legal replacements for the illegal names of one namespace. Legal names never change."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        legal = {name: is_identifier(name) for name in names}
+        self._taken = {name.casefold() for name in legal if legal[name]}
+        self._counts: dict[str, int] = {}
+        self._replaced = {name: self.fresh(name) for name in legal if not legal[name]}
+
+    def __getitem__(self, name: str) -> str:
+        return self._replaced.get(name, name)
+
+    def fresh(self, name: str) -> str:
+        """An identifier that resembles the name and differs from all others by more than case."""
+        kept = (c if c == "-" or is_identifier(f"_{c}") else "_" for c in _composed(name))
+        stem = re.sub(r"^-|-$|(?<=-)-", "_", "".join(kept))
+        stem = candidate = stem if is_identifier(stem) else f"_{stem}"
+        while candidate.casefold() in self._taken:
+            count = self._counts[stem.casefold()] = self._counts.get(stem.casefold(), 1) + 1
+            candidate = f"{stem}_{count}"
+        self._taken.add(candidate.casefold())
+        return candidate
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFKC", name)
+
+
+class Spelling:
+    """The written names of containers, definitions and references.
+
+    `home` is the generated fault tree, where gates with no scope stand.
+    """
+
+    def __init__(
+        self, containers: Sequence[Container], elements: Sequence[Element], home: str
+    ) -> None:
+        self._containers = Identifiers(container.name for container in containers)
+        self._events = Identifiers(e.local_name for e in elements if not isinstance(e, Parameter))
+        self._parameters = Identifiers(e.local_name for e in elements if isinstance(e, Parameter))
+        self.home = self._containers.fresh(home)
+        self._prefixes: dict[Scope, str] = {}
+        self._names = Names()
+        self._targets: dict[tuple[bool, str], list[tuple[str, str]]] = {}
+        for element in elements:
+            kind, local, prefix = KINDS[type(element)], self.local(element), self.prefix(element)
+            scope = tuple(prefix.split(".")[:-1])
+            self._names.declare(kind, scope, local, is_private(element), element.name)
+            key = (kind == "parameter", element.name)
+            self._targets.setdefault(key, []).append((local, prefix + local))
+
+    def local(self, element: Element) -> str:
+        """The name in the element's definition."""
+        if isinstance(element, Container):
+            return self._containers[element.name]
+        identifiers = self._parameters if isinstance(element, Parameter) else self._events
+        return identifiers[element.local_name]
+
+    def prefix(self, element: Element) -> str:
+        """The written path of the container that holds the element, with a final dot."""
+        scope = element.scope
+        if not scope and isinstance(element, Gate):
+            return f"{self.home}."
+        if scope not in self._prefixes:
+            self._prefixes[scope] = prefix_of(tuple(self._containers[name] for name in scope))
+        return self._prefixes[scope]
+
+    def reference(self, kind: str, prefix: str, name: str) -> str:
+        """The bare name where that finds the right definition, else a path that does."""
+        for local, path in self._targets.get((kind == "parameter", name), [(name, name)]):
+            for candidate in (local, path, path.removeprefix(prefix)):
+                if self._names.find(kind, prefix, candidate) == name:
+                    return candidate
+        if self._names.find(kind, prefix, name) is None:
+            return name  # undefined, and it stays so
+        message = f"MEF cannot refer to {name} from {prefix[:-1]}, where another name hides it"
+        raise LossError(error("hidden-name", message, fix="rename one of the two"))
+
+
+def is_private(element: Element) -> bool:
+    """Outside a fault tree MEF has nothing to be private to."""
+    return element.private and bool(element.scope)
