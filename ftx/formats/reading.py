@@ -6,6 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from ftx.formats.names import renamed
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
 from ftx.model.diagnostics import error
@@ -48,5 +49,18 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
     for path in dict.fromkeys(paths):
         source = Source.open(path)
         groups.setdefault(forced or detect(source), []).append(source)
-    model = merge([import_module(entry.module).read(group) for entry, group in groups.items()])
+    model = merge([_read(entry, group) for entry, group in groups.items()])
     return replace(model, files=tuple(dict.fromkeys((*map(str, paths), *model.files))))
+
+
+def can_read(entry: Format) -> bool:
+    """Whether the format has a reader."""
+    return hasattr(import_module(entry.module), "read")
+
+
+def _read(entry: Format, sources: Sequence[Source]) -> Model:
+    if not can_read(entry):
+        message = f"ftx writes {entry.title} but does not read it"
+        raise UsageError(error("write-only-format", message, sources[0].at()))
+    model: Model = import_module(entry.module).read(sources)
+    return renamed(model, entry.names.decode) if entry.names else model

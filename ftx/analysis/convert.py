@@ -1,0 +1,108 @@
+"""Conversion: lower, write, read back, prove, and only then publish."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.proof import Proof, prove
+from ftx.formats.lowering import Loss, lower
+from ftx.formats.reading import can_read
+from ftx.formats.table import Format
+from ftx.formats.writing import output_format, render, staged
+from ftx.logic.watch import Watch
+from ftx.model.diagnostics import Diagnostic, Location, error
+from ftx.model.errors import InternalError, ModelError, UsageError
+from ftx.model.model import Model
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A finished conversion. `proof` is None only for a format that ftx cannot read back.
+
+    `diagnostics` holds the model's warnings and then the losses.
+    """
+
+    format: str
+    files: tuple[Path, ...]
+    losses: tuple[Loss, ...]
+    proof: Proof | None
+    helper_gates: int
+    diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def equivalent(self) -> bool | None:
+        """True if proved, False if an allowed loss changes a result, None if not read back."""
+        if any(loss.changes_results for loss in self.losses):
+            return False
+        return True if self.proof else None
+
+
+def convert(
+    source: ModelSource,
+    output: FilePath,
+    *,
+    to: str | None = None,
+    format: str | None = None,
+    allow_loss: bool = False,
+    watch: Watch | None = None,
+) -> Conversion:
+    """Reads a model in `format` and writes it in the format `to`, as `write` does.
+
+    Formats are otherwise found from the input's content and the output's extension.
+    """
+    target = output_format(Path(output), to)
+    model = read(source, format=format)
+    inputs = () if isinstance(source, Model) else model.files
+    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs)
+
+
+def write(
+    model: Model,
+    output: FilePath,
+    *,
+    format: str | None = None,
+    allow_loss: bool = False,
+    watch: Watch | None = None,
+) -> Conversion:
+    """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
+
+    Raises `LossError` if the format cannot hold something that changes a result, unless
+    `allow_loss` is set, and `UsageError` if the files cannot be written.
+    """
+    target = output_format(Path(output), format)
+    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), ())
+
+
+def _write(
+    model: Model, path: Path, target: Format, allow_loss: bool, watch: Watch, keep: tuple[str, ...]
+) -> Conversion:
+    watch.stage(f"Writing {target.title}")
+    lowered = lower(model, target, allow_loss)
+    files = render(lowered.model, path, target)
+    proof = None
+    with staged(files, path) as draft:
+        for file in filter(Path.exists, files):
+            if any(Path(kept).exists() and file.samefile(kept) for kept in keep):
+                message = "the output would replace a file of the model"
+                fix = "give -o another name"
+                raise UsageError(error("output-is-input", message, Location(str(file)), fix))
+        if can_read(target):
+            proof = prove(lowered.meaning, _read_back(draft, target), lowered.tops, watch)
+    return Conversion(
+        target.name,
+        tuple(files),
+        lowered.losses,
+        proof,
+        len(lowered.model.gates) - len(lowered.meaning.gates),
+        (*model.diagnostics, *(loss.diagnostic for loss in lowered.losses)),
+    )
+
+
+def _read_back(draft: Path, target: Format) -> Model:
+    try:
+        return read(draft, format=target.name)
+    except ModelError as problem:
+        first = next(d for d in problem.diagnostics if d.severity == "error")
+        message = f"the output cannot be read back: {first.message}"
+        fix = "nothing was written; report this as a defect of ftx, and try another format"
+        raise InternalError(error("proof-failed", message, fix=fix)) from problem

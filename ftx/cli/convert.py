@@ -1,0 +1,31 @@
+"""`ftx convert`."""
+
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.convert import convert
+from ftx.cli.options import AsJson, From, Models, Output, To
+from ftx.cli.running import Outcome, run
+from ftx.report.convert import body, lines
+
+AllowLoss = Annotated[
+    bool, typer.Option("--allow-loss", help="Write even if a loss changes results.")
+]
+
+
+def command(
+    models: Models,
+    output: Output,
+    to: To = None,
+    format: From = None,
+    allow_loss: AllowLoss = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a model in another format, read it back and prove that it means the same."""
+
+    def work() -> Outcome:
+        done = convert(models, output, to=to, format=format, allow_loss=allow_loss)
+        return Outcome(done.diagnostics, lambda: body(done), lambda: lines(done))
+
+    run("convert", as_json, work)

@@ -1,0 +1,101 @@
+"""The rows of a listing, before their tokens have a meaning."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic, Location, error
+
+Kind = Literal["and", "or"]
+_KINDS: dict[str, Kind] = {"1": "or", "OR": "or", "2": "and", "AND": "and"}
+_LAYOUT = "a row is: gate, type, number of gate inputs, number of event inputs, inputs"
+
+
+class Numbering(NamedTuple):
+    """Basic events lie below `gates`, and complex events above."""
+
+    gates: range
+
+
+NARROW = Numbering(range(1000, 2000))
+WIDE = Numbering(range(10000, 20000))
+
+
+class Row(NamedTuple):
+    """A gate or a complex event. `gate_inputs` is None where there is no count to rely on."""
+
+    token: str
+    kind: Kind
+    inputs: tuple[str, ...]
+    gate_inputs: int | None
+    where: Location | None = None
+    module: str | None = None
+    complex: bool = False
+
+
+def number(token: str) -> int:
+    """The value of a token of digits, else -1."""
+    return int(token) if token.isascii() and token.isdigit() and len(token) < 19 else -1
+
+
+def fingerprint(rows: Iterable[Row]) -> str:
+    """A digest of the logic, whatever the layout and the order of rows and inputs."""
+    lines = sorted(" ".join((row.token, row.kind, *sorted(row.inputs))) for row in rows)
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]
+
+
+def parse(source: Source, problems: list[Diagnostic]) -> list[Row]:
+    """The rows of a file. What is wrong with them goes to `problems`."""
+    rows = []
+    for line, text in enumerate(source.text.rstrip("\x1a\n").split("\n"), 1):
+        words = text.split()
+        if "#" in text:
+            words = words[: next((i for i, w in enumerate(words) if w[0] == "#"), len(words))]
+        if words and (row := _row(words, source.at(line), problems)):
+            rows.append(row)
+    return rows
+
+
+def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row | None:
+    token, *rest = words
+    module = None
+    if len(rest) > 3 and (rest[0] == "-" or number(rest[0]) >= NARROW.gates.stop):
+        module = rest.pop(0)
+    if len(rest) < 3 or token.startswith("-"):
+        problems.append(error("listing-syntax", f"cannot read the row of {token}", where, _LAYOUT))
+        return None
+    kind = _KINDS.get(rest[0].upper())
+    if kind is None:
+        message = f"{token} has the unknown gate type {rest[0]}"
+        problems.append(error("listing-gate-type", message, where, "write OR or 1, AND or 2"))
+        kind = "or"  # the model is refused, but its other problems are still found
+    is_complex = len(rest) == 3 and _is_complex(token, rest[1:])
+    inputs = tuple(rest[1:] if is_complex else rest[3:])
+    if any(word == "-" or word.startswith("--") for word in inputs):
+        message = f"{token} has a minus sign that negates no input"
+        problems.append(error("listing-syntax", message, where, "write a negated input as -name"))
+        return None
+    if is_complex:
+        return Row(token, kind, inputs, None, where, complex=True)
+    gates, events = number(rest[1]), number(rest[2])
+    counted = None
+    if min(gates, events) < 0:
+        message = f"the counts of {token} must be whole numbers, not {rest[1]} and {rest[2]}"
+        problems.append(error("listing-syntax", message, where, _LAYOUT))
+    elif gates + events != len(inputs):
+        message = f"{token} counts {gates} + {events} inputs, but its row has {len(inputs)}"
+        problems.append(error("listing-count", message, where, "correct the counts or the inputs"))
+    elif not inputs:
+        problems.append(error("listing-count", f"{token} has no inputs", where, _LAYOUT))
+    else:
+        counted = gates
+    return Row(token, kind, inputs, counted, where, None if module == "-" else module)
+
+
+def _is_complex(token: str, operands: list[str]) -> bool:
+    """Tells a complex event from a gate row that stops after its counts."""
+    value = number(token)
+    if value < 0:
+        return not any(0 <= number(word) < NARROW.gates.start for word in operands)
+    return value >= NARROW.gates.stop and value not in WIDE.gates and "0" not in operands

@@ -1,0 +1,62 @@
+"""What a format can hold. Each row of the format table names a set of these features."""
+
+from dataclasses import fields
+from typing import get_args
+
+from ftx.model.formula import Operator
+from ftx.model.model import Model
+
+Features = frozenset[str]
+
+CONNECTIVES: Features = frozenset(get_args(Operator))
+"""Every format holds "and" and "or"."""
+
+SHAPES = {
+    "nesting": "a formula as an argument",
+    "negated-arguments": "a negated event as an argument",
+    "constants": "a gate that is just true or false",
+    "constant-arguments": "true or false as an argument",
+    "pass-through": "a gate that is just another event",
+    "single-argument": "a connective other than not with one argument",
+    "repeated-arguments": "the same event twice in one connective",
+    "trivial-votes": "1-of-n and n-of-n votes",
+    "long-parity": "xor and iff of more than two arguments",
+}
+
+DATA = {
+    "probabilities": "failure data",
+    "expressions": "parameters and expressions, rather than numbers alone",
+    "initiators": "events whose value is a frequency",
+    "house-events": "house events",
+    "fault-trees": "the fault tree that each definition belongs to",
+    "components": "components and private names",
+    "labels": "labels",
+    "attributes": "attributes",
+    "model-name": "the model's name",
+    "tops": "a stated list of tops",
+    "cutoff": "the model's cut-off",
+    "mission-time": "the model's mission time",
+}
+
+_LOWERED_FIELDS = {
+    *("name", "label", "attributes", "containers", "gates", "basic_events", "house_events"),
+    *("parameters", "tops", "cutoff", "mission_time"),
+}
+LAYERS = {
+    item.name.replace("_", "-"): item
+    for item in fields(Model)
+    if item.compare and item.name not in _LOWERED_FIELDS
+}
+"""Parts of a model that lowering cannot rewrite: a format holds them whole or loses them.
+
+They are found from `Model` itself, so that a new part can never be dropped silently.
+"""
+
+EVERYTHING: Features = frozenset((*CONNECTIVES, *SHAPES, *DATA, *LAYERS))
+
+
+def holding(*names: str) -> Features:
+    """The named features, with "and" and "or"."""
+    if unknown := set(names) - EVERYTHING:
+        raise ValueError(f"unknown features: {sorted(unknown)}")
+    return frozenset(("and", "or", *names))

@@ -1,0 +1,89 @@
+"""From a lowered model to files, which appear whole or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from ftx.formats.reading import format_by_extension, format_named
+from ftx.formats.table import FORMATS, Format
+from ftx.model.diagnostics import Location, error
+from ftx.model.errors import UsageError
+from ftx.model.model import Model
+
+
+def output_format(path: Path, name: str | None = None) -> Format:
+    """The named format, or the one that the extension stands for. Raises `UsageError`."""
+    entry = format_named(name) if name else format_by_extension(path)
+    if entry is None:
+        fix = "name one with --to: " + ", ".join(each.name for each in FORMATS)
+        message = "the file name does not say which format to write"
+        raise UsageError(error("unknown-format", message, Location(str(path)), fix))
+    if not hasattr(import_module(entry.module), "write"):
+        raise UsageError(error("read-only-format", f"ftx does not write {entry.title}"))
+    return entry
+
+
+def render(model: Model, path: Path, entry: Format) -> dict[Path, str]:
+    """The text of each file of a lowered model."""
+    if not path.name:
+        raise _unwritable(path, "it is a folder")
+    files: dict[Path, str] = import_module(entry.module).write(model, path)
+    return files
+
+
+@contextmanager
+def staged(files: dict[Path, str], main: Path) -> Iterator[Path]:
+    """Writes the files to a temporary folder, and gives the copy of `main` there.
+
+    They take their real names only if the block ends without an error.
+    """
+    try:
+        for path in files:
+            if path.exists() and not path.is_file():
+                raise _unwritable(path, "it is not a regular file")
+            if path.exists() and not os.access(path, os.W_OK):
+                raise _unwritable(path, "it is read-only")
+        # Beside the output, since a rename is atomic only within one file system.
+        with tempfile.TemporaryDirectory(prefix=".ftx-", dir=main.parent) as folder:
+            drafts = {path: Path(folder, "new", path.relative_to(main.parent)) for path in files}
+            for path, draft in drafts.items():
+                draft.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(files[path].encode())
+            yield Path(folder, "new", main.name)
+            _publish(drafts, Path(folder))
+    except OSError as problem:
+        raise _unwritable(main, problem.strerror or str(problem)) from None
+    except UnicodeEncodeError:
+        raise _unwritable(main, "the model holds text that is not valid Unicode") from None
+
+
+def _publish(drafts: dict[Path, Path], folder: Path) -> None:
+    """Renames every draft, or puts the earlier files back."""
+    done: list[tuple[Path, Path | None]] = []
+    try:
+        for index, (named, draft) in enumerate(drafts.items()):
+            path = named.resolve()  # write through a link rather than over it
+            path.parent.mkdir(parents=True, exist_ok=True)
+            backup = None
+            if path.exists():
+                shutil.copymode(path, draft)
+                backup = Path(shutil.copy2(path, folder / f"old-{index}"))
+            draft.replace(path)
+            done.append((path, backup))
+    except BaseException:
+        for path, backup in done:
+            if backup:
+                backup.replace(path)
+            else:
+                path.unlink()
+        raise
+
+
+def _unwritable(path: Path, reason: str) -> UsageError:
+    message = f"cannot write the file: {reason}"
+    fix = "give -o a file name in a folder that exists and is writable"
+    return UsageError(error("cannot-write", message, Location(str(path)), fix))
