@@ -10,11 +10,14 @@ from ftx.formats.mef.tree import Node, new_node
 from ftx.formats.mef.vocabulary import CONNECTIVES
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
 
+_MAX_SPLITS = 4  # each doubles the size of a vote
+
 
 def plain(formula: Formula) -> Formula:
     """An equivalent with no one-input gate, trivial vote, repeated argument or xor of many.
 
-    A formula that has none of these is returned itself.
+    A formula that has none of these is returned itself. Repeats stay in a vote that would grow
+    too large without them.
     """
     if not isinstance(formula, Connective) or not formula.args:
         return formula
@@ -23,9 +26,14 @@ def plain(formula: Formula) -> Formula:
     if op == "atleast" and low in (1, len(args)):
         op, low = "or" if low == 1 else "and", None
     if op in ("and", "or", "nand", "nor"):
-        args = _distinct(args)
-    elif op in ("atleast", "xor"):
-        args = _disguised(args)
+        args = [arg for arg, _ in _counted(args)]
+    elif op == "xor":
+        args = [arg for arg, count in _counted(args) if count % 2] or [False]
+    elif op == "atleast" and low is not None and 1 < low < len(args):
+        counted = _counted(args)
+        nested = any(isinstance(arg, Connective) for arg in args)
+        if 0 < sum(count > 1 for _, count in counted) <= _MAX_SPLITS and not nested:
+            return _vote(low, sorted(counted, key=lambda pair: -pair[1]))
     if len(args) == 1 and op in ("and", "or", "xor"):
         return args[0]
     if len(args) == 1 and op in ("nand", "nor"):
@@ -39,26 +47,28 @@ def plain(formula: Formula) -> Formula:
     return formula if same and op == formula.op else Connective(op, tuple(args), low, formula.max)
 
 
-def _key(position: int, arg: Formula) -> object:
-    """What makes two arguments the same event."""
-    if isinstance(arg, Connective):
-        return (position,)
-    return arg.name if isinstance(arg, Ref) else arg
+def _counted(args: list[Formula]) -> list[tuple[Formula, int]]:
+    """Each event or constant once, with how often it is listed."""
+    groups: dict[object, list[Formula]] = {}
+    for position, arg in enumerate(args):
+        key = (position,) if isinstance(arg, Connective) else getattr(arg, "name", arg)
+        groups.setdefault(key, []).append(arg)
+    return [(group[0], len(group)) for group in groups.values()]
 
 
-def _distinct(args: list[Formula]) -> list[Formula]:
-    return list({_key(i, arg): arg for i, arg in enumerate(args)}.values())
+def _vote(low: int, counted: list[tuple[Formula, int]]) -> Formula:
+    """A weighted vote, heaviest argument first, split on each argument that counts repeatedly.
 
-
-def _disguised(args: list[Formula]) -> list[Formula]:
-    """Where a repeated argument counts again, a double negation makes it a new one."""
-    first: dict[object, int] = {}
-    return [
-        arg
-        if first.setdefault(_key(i, arg), i) == i
-        else Connective("not", (Connective("not", (arg,)),))
-        for i, arg in enumerate(args)
-    ]
+    Hiding a repeat behind a double negation is shorter, but SCRAM 0.16.2 then miscounts it.
+    """
+    if not 0 < low <= sum(count for _, count in counted):
+        return low <= 0
+    (first, weight), *rest = counted
+    if weight == 1:
+        return plain(Connective("atleast", tuple(arg for arg, _ in counted), low))
+    given, without = _vote(low - weight, rest), _vote(low, rest)
+    both = first if given is True else Connective("and", (first, given))
+    return both if without is False else Connective("or", (both, without))
 
 
 def parse_notation(text: str, line: int) -> Node | None:
