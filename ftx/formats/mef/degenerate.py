@@ -8,7 +8,7 @@ import re
 
 from ftx.formats.mef.tree import Node, new_node
 from ftx.formats.mef.vocabulary import CONNECTIVES
-from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
+from ftx.model.formula import MAX_NESTING, Connective, Formula
 
 _MAX_SPLITS = 4  # each doubles the size of a vote
 
