@@ -237,9 +237,9 @@ class _Reshaper:
             return Connective(op, (arg,))
         if "repeated-arguments" in self.holds:
             return Connective(op, (arg, arg))
-        if "house-events" in self.holds:
-            return Connective(op, (arg, self.switch(op == "nand")))
-        self.refuse("a gate with one input")
+        if "house-events" not in self.holds:
+            self.refuse("a gate with one input")
+        return Connective(op, (arg, self.switch(op == "nand")))
 
     def constant(self, value: bool) -> Formula:
         if "constants" in self.holds:
@@ -249,7 +249,8 @@ class _Reshaper:
         if self.leaf is None or not self.holds & {"not", "negated-arguments", "nor", "nand"}:
             self.refuse(f"a gate that is always {str(value).lower()}")
         event = Ref(self.leaf, "basic-event")
-        return Connective("or" if value else "and", (event, self.argument(_negated(event))))
+        place = self.argument if "repeated-arguments" in self.holds else self.helper
+        return Connective("or" if value else "and", (event, place(_negated(event))))
 
     def switch(self, value: bool) -> Ref:
         if value not in self.switches:

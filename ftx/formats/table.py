@@ -33,11 +33,7 @@ class Format(NamedTuple):
     names: NameRule | None = None
 
 
-# The standard allows these shapes, but SCRAM refuses them.
-_MEF = EVERYTHING - {
-    *("nesting", "single-argument", "repeated-arguments", "trivial-votes", "long-parity"),
-    "constant-arguments",
-}
+_SCRAM = EVERYTHING - {"iff", "imply", "cardinality"}  # standard, but unknown to SCRAM 0.16
 _FAUNET = holding(
     *("negated-arguments", "single-argument", "probabilities", "initiators", "house-events"),
     *("fault-trees", "labels", "model-name", "tops", "cutoff", "mission-time"),
@@ -49,7 +45,8 @@ _FAUNET_SIGNATURE = (
 )
 
 FORMATS = (
-    Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<", _MEF),
+    Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<"),
+    Format("mef-scram", "Open-PSA MEF for SCRAM", "ftx.formats.mef", (), None, _SCRAM),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
     Format(
         "faunet",

@@ -8,7 +8,7 @@ from ftx.formats.faunet import companion
 from ftx.formats.faunet.companion import UNUSED, Entry
 from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note, warning
+from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
 from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Operation
@@ -65,6 +65,7 @@ class _Listing:
 
     def __init__(self, rows: list[Row], entries: list[Entry], problems: list[Diagnostic]) -> None:
         self.problems = problems
+        self.unread_rows = any(problem.code == "listing-syntax" for problem in problems)
         self.entries = self._if_fresh(entries, rows)
         words = (word for row in rows for word in (row.token, *row.inputs))
         numeric = all(number(word.removeprefix("-")) >= 0 for word in words)
@@ -178,7 +179,7 @@ class _Listing:
                 self._mismatch(entry, "an event outside the listing needs a name", "add name=")
                 return False
         elif token not in self.events:
-            if not has_errors(p for p in self.problems[:50] if p.code == "listing-syntax"):
+            if not self.unread_rows:
                 fix = f"correct it; an unused event is written: {entry.keyword} - name={token}"
                 self._mismatch(entry, f"the listing has no basic event {token}", fix)
             return False
