@@ -59,6 +59,7 @@ def expand(
                 partial = _substitute(partial, rows[x], weights[x], limits[head], budget)
                 if truncation.max_order < ORDER:
                     partial = [row for row in partial if row[0] & ORDER <= truncation.max_order]
+            budget.spend(len(partial) * 0.6)  # to sort them, here or in the caller
             found += partial
         rows[head] = found if head == top else sorted(found, key=_WEIGHT)
     return rows[top]

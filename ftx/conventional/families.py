@@ -6,7 +6,7 @@ set holds that element, so the supersets of a set are the AND of its elements' c
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, compress, groupby, repeat
 from typing import TypeVar
 
@@ -92,8 +92,13 @@ class Algebra:
             seen |= support
         return self.minimise(self.truncate(merged, limit), frozenset(shared))
 
-    def product(self, first: Family, second: Family, limit: int) -> Family:
-        """AND. Only the pairs that stay within the limits are ever formed."""
+    def product(
+        self, first: Family, second: Family, limit: int, thin: Callable[[Family], Family]
+    ) -> Family:
+        """AND. Only the pairs that stay within the limits are ever formed.
+
+        `thin` may remove sets before subsumption, which is the costly part.
+        """
         self._budget.spend(3 + (len(first) + len(second)) / 4)
         shared = _support(first) & _support(second)
         # A set that already satisfies the other side needs no partner.
@@ -103,7 +108,7 @@ class Algebra:
         few, many = sorted([first_rest, second_rest], key=len)
         if few:
             self._join(few, many, shared, limit, result)
-        return self.minimise(result) if shared else result
+        return self.minimise(thin(result)) if shared else thin(result)
 
     def _without(self, mask: int, columns: dict[int, int], subsets: list[Term]) -> int:
         """Clears the bit of each set that contains one of the subsets."""

@@ -12,7 +12,7 @@ from ftx.logic.circuit import Circuit
 from ftx.logic.modules import split
 from ftx.logic.watch import Watch
 
-DEFAULT_EFFORT = 600_000
+DEFAULT_EFFORT = 650_000
 """About half a second of work."""
 
 _BATCH = 20_000
@@ -36,7 +36,6 @@ def generate(
     budget = Budget(effort, watch)
     try:
         rows = _rows(circuit, root, probabilities, Truncation(cutoff, max_order), budget)
-        budget.spend(len(rows) * 0.7)
     except EffortSpentError:
         return None
     found: list[tuple[int, ...]] = []

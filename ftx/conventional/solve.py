@@ -27,7 +27,9 @@ class Solver:
         self._budget = budget
         self._weights = {x: weights[x] for x in plan.module.leaves if x in weights}
         self._leaves = frozenset(self._weights)
-        self._weights |= {step.element: 0 for step in plan.steps if step.element < 0}
+        self._conditions = {step.element for step in plan.steps if step.element < 0}
+        self._either: dict[frozenset[Term], int] = {}
+        self._weights |= dict.fromkeys(self._conditions, 0)
         self._algebra = Algebra(self._weights, max_order, budget)
         self._size = len(plan.module.leaves) / 4 + sum(
             [1 + len(circuit.inputs[x]) * _depth(circuit, x) / 6 for x in plan.module.gates]
@@ -82,12 +84,38 @@ class Solver:
             if Term() in family:
                 family = algebra.truncate(families[each], room)
             else:
-                family = self._thin(algebra.product(family, families[each], room))
+                family = algebra.product(family, families[each], room, self._thin)
         return family
 
     def _thin(self, family: Family) -> Family:
-        """Settles a family if it is large enough to repay a pass over the module."""
-        return self._settle(family) if len(family) > self._size / 2 else family
+        """Shrinks a family. Only a large one repays the pass over the module that settles it."""
+        if len(family) > self._size / 2:
+            family = self._settle(family)
+        return self._merge(family) if self._conditions else family
+
+    def _merge(self, family: Family) -> Family:
+        """Joins the sets that have the same leaves, under one new condition: theirs, ORed.
+
+        Conditions would otherwise multiply at each AND. The new one is never tested, which can
+        only delay a deletion: a set is accepted by evaluating the top, not by its conditions.
+        """
+        self._budget.spend(len(family) * 0.7)
+        groups: dict[Term, list[Term]] = {}
+        for term in family:
+            groups.setdefault(term & self._leaves, []).append(term)
+        merged: Family = {}
+        for term, *others in groups.values():
+            weight = family[term]
+            if others:
+                self._budget.spend(2 + len(others) + len(term) / 5)
+                common = term.intersection(*others)
+                choices = frozenset([each - common for each in (term, *others)])
+                unused = ~(2 * len(self._circuit.inputs) + len(self._either))
+                element = self._either.setdefault(choices, unused)
+                self._weights[element] = 0
+                term = common | {element}
+            merged[term] = weight
+        return merged
 
     def _settle(self, family: Family) -> Family:
         """Evaluates the module on each set, and returns the sets that are still undecided.
@@ -111,11 +139,10 @@ class Solver:
         undecided = ones ^ true
         for guard in plan.guards:
             undecided &= holds(guard)
-        conditions = [element for element in columns if element < 0]
-        for element in conditions:
+        for element in self._conditions.intersection(columns):
             undecided &= holds(~element) | ~columns[element]
         for term in select(terms, true):
-            self._found[term & self._leaves if conditions else term] = family[term]
+            self._found[term & self._leaves if self._conditions else term] = family[term]
         if undecided == ones:
             return family
         return {term: family[term] for term in select(terms, undecided)}

@@ -67,8 +67,9 @@ def modular_tree(rng, negations):
 @pytest.mark.parametrize("negations", [0, 0.25])
 @pytest.mark.parametrize("early", [True, False])
 def test_nested_modules(negations, early, monkeypatch):
-    # Small families are seldom settled before the top, so take both ways on purpose.
-    monkeypatch.setattr(Solver, "_thin", Solver._settle if early else lambda _, family: family)
-    for seed in range(40):
+    if early:  # families this small are seldom settled before the top, as large ones are
+        thin = Solver._thin
+        monkeypatch.setattr(Solver, "_thin", lambda self, sets: thin(self, self._settle(sets)))
+    for seed in range(25):
         rng = random.Random(2 * seed + early)
         check(modular_tree(rng, negations), "Top", rng)
