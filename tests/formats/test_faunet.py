@@ -136,6 +136,7 @@ def test_4000_is_a_basic_event_in_the_wide_numbering(put):
         ("G OR 0 0", "listing-count"),
         ("G OR 0 2 H a / H OR 0 2 a b", "listing-count"),
         ("G OR 1 1 H a", "undefined-gate"),
+        ("G AND 0 2 2000 4000", "undefined-complex-event"),
         ("G XOR 0 2 a b", "listing-gate-type"),
         ("G OR x 2 a b", "listing-syntax"),
         ("G OR 0 2 a --b", "listing-syntax"),

@@ -252,7 +252,10 @@ class _Listing:
             value = number(token)
             message = f"{token} is numbered as a complex event, but no row defines it"
             fix = "give the complex-event table too, or describe the event in the companion"
-            if entry is None and self.scheme and value >= self.scheme.gates.stop:
+            # Taking 2000 and its complement 4000 for independent events would give wrong numbers.
+            twin = value + (_COMPLEMENT_OFFSET if value < 4000 else -_COMPLEMENT_OFFSET)
+            paired = self.narrow and 2000 <= value < 6000 and str(twin) in self.events
+            if entry is None and (paired or (self.scheme and value >= self.scheme.gates.stop)):
                 self.problems.append(error("undefined-complex-event", message, row.where, fix))
             elif entry is None and value >= (NARROW if self.narrow else WIDE).gates.stop:
                 message += "; it is read as a basic event"
