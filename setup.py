@@ -10,6 +10,12 @@ sources = [p for p in sorted(Path("ftx").rglob("*.py")) if p.read_text("utf-8").
 extensions = cythonize(
     [Extension(".".join(p.with_suffix("").parts), [str(p)]) for p in sources],
     build_dir="build",
+    compiler_directives={
+        "boundscheck": False,
+        "wraparound": False,
+        "initializedcheck": False,
+        "cdivision": True,
+    },
 )
 for extension in extensions:
     extension.optional = True  # cythonize does not carry this flag over
@@ -17,6 +23,6 @@ for extension in extensions:
 setup(
     packages=[*find_packages(include=["ftx", "ftx.*"]), "ftx.schemas"],
     package_dir={"ftx.schemas": "schemas"},
-    package_data={"ftx": ["py.typed"], "ftx.schemas": ["*.json"]},
+    package_data={"ftx": ["py.typed"], "ftx.bdd.kernel": ["*.pxd"], "ftx.schemas": ["*.json"]},
     ext_modules=extensions,
 )

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -19,4 +20,43 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")
 MissionTime = Annotated[
     float | None,
     typer.Option("--mission-time", metavar="HOURS", help="Default: the model's own, else 8760."),
+]
+
+
+def _share(text: str) -> float:
+    return float(text[:-1]) / 100 if str(text).endswith("%") else float(text)
+
+
+def _size(text: str) -> int:
+    found = re.fullmatch(r"(\d+\.?\d*) ?(?:([KMGT])(?:I?B)?)?", text.strip().upper())
+    if not found or not float(found[1]):
+        raise typer.BadParameter("give a size such as 500M or 4G")
+    return int(float(found[1]) * (1 << 10 * (1 + "KMGT".index(found[2] or "M"))))
+
+
+Tops = Annotated[
+    list[str] | None,
+    typer.Option("--top", metavar="NAME", help="A gate or sequence; repeatable. Default: all."),
+]
+MaxOrder = Annotated[
+    int | None, typer.Option("--max-order", metavar="K", help="Keep sets of at most K events.")
+]
+Tolerance = Annotated[
+    float,
+    typer.Option("--tolerance", metavar="R", parser=_share, help="Allowed error: 0.05 or 5%."),
+]
+Engine = Annotated[
+    str, typer.Option("--engine", metavar="NAME", help="kernel, or dd for a second opinion.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", min=0, help="Stop after this.")
+]
+MemoryLimit = Annotated[
+    int | None,
+    typer.Option(
+        "--memory-limit",
+        metavar="SIZE",
+        parser=_size,
+        help="Such as 4G; a bare number is megabytes. Default: 3/4 of the free memory.",
+    ),
 ]

@@ -12,6 +12,9 @@ from ftx.model.errors import FtxError
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, render
 
+FINDING, STOPPED = 1, 3
+"""Exit statuses."""
+
 _WARNINGS_SHOWN = 3
 
 
@@ -27,6 +30,7 @@ class Outcome(NamedTuple):
 
 def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
     """Does the work, prints its outcome or its error, and exits."""
+    sys.set_int_max_str_digits(0)  # counts of cut sets are exact, whatever their size
     try:
         outcome = work()
     except FtxError as problem:

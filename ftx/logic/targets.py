@@ -1,7 +1,6 @@
 """What gets quantified: the tops of a model, as literals of one circuit."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
 from ftx.logic.build import Builder
@@ -36,6 +35,8 @@ def targets(builder: Builder, names: Sequence[str] = ()) -> list[Target]:
     model = builder.model
     for name in names:
         if name not in model.events:
+            from difflib import get_close_matches
+
             near = get_close_matches(name, [gate.name for gate in model.gates], 1)
             fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
             raise UsageError(error("unknown-top", f"the model has no gate {name}", fix=fix))

@@ -2,17 +2,23 @@
 
 import time
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
 from ftx.model.diagnostics import error
 from ftx.model.errors import LimitError
 
 Progress = Callable[[str], None]
 
+_SMALL = 1 << 24
+"""Without a stated limit, smaller requests are granted unchecked, which keeps small runs quick."""
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
 
 class Watch:
     """Long loops call `tick` several times a second, which is also where Ctrl-C takes effect.
 
-    `time_limit` is in seconds from now and `memory_limit` in bytes.
+    `time_limit` is in seconds from now. `memory_limit` is in bytes, for the whole process.
     """
 
     def __init__(
@@ -23,6 +29,7 @@ class Watch:
     ) -> None:
         self.time_limit = time_limit
         self.memory_limit = memory_limit
+        self.cancelled = False
         self._progress = progress
         self._start = time.monotonic()
         self._stage = ""
@@ -34,8 +41,35 @@ class Watch:
 
     def tick(self) -> None:
         """Shows progress, and raises `LimitError` once the time is up."""
+        if self.cancelled:
+            raise KeyboardInterrupt
         if self._progress:
             self._progress(self._stage)
         if self.time_limit is not None and time.monotonic() - self._start > self.time_limit:
             message = f"stopped at the time limit of {self.time_limit:g} s"
             raise LimitError(error("time-limit", message, fix="raise --time-limit"))
+
+    def reserve(self, size: int, process: int | None = None) -> None:
+        """Raises `LimitError` unless this process, or the one given, may take `size` more bytes."""
+        if self.memory_limit is None and size < _SMALL and process is None:
+            return
+        import psutil
+
+        limit = self.memory_limit or default_memory_limit()
+        if psutil.Process(process).memory_info().rss + size > limit:
+            message = f"stopped at the memory limit of {limit / 2**20:,.0f} MB"
+            raise LimitError(error("memory-limit", message, fix="raise --memory-limit"))
+
+
+@cache
+def default_memory_limit() -> int:
+    """Three quarters of the memory that is free for this process, in a container too."""
+    import psutil
+
+    free = psutil.virtual_memory().available + psutil.Process().memory_info().rss
+    for name in _CONTAINER_LIMITS:
+        try:
+            free = min(free, int(Path(name).read_text()))
+        except (OSError, ValueError):
+            continue
+    return int(free) * 3 // 4

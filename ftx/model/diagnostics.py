@@ -34,23 +34,30 @@ def error(
     code: str, message: str, where: Location | None = None, fix: str | None = None
 ) -> Diagnostic:
     """A problem that makes results impossible or untrustworthy."""
-    return Diagnostic(code, "error", message, *(where or (None, None)), fix)
+    return _located(code, "error", message, where, fix)
 
 
 def warning(
     code: str, message: str, where: Location | None = None, fix: str | None = None
 ) -> Diagnostic:
     """Something legal that is probably a mistake."""
-    return Diagnostic(code, "warning", message, *(where or (None, None)), fix)
+    return _located(code, "warning", message, where, fix)
 
 
 def note(
     code: str, message: str, where: Location | None = None, fix: str | None = None
 ) -> Diagnostic:
     """A fact that the reader of a result should know."""
-    return Diagnostic(code, "note", message, *(where or (None, None)), fix)
+    return _located(code, "note", message, where, fix)
 
 
 def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
     """Whether any of the diagnostics is an error."""
     return any(d.severity == "error" for d in diagnostics)
+
+
+def _located(
+    code: str, severity: Severity, message: str, where: Location | None, fix: str | None
+) -> Diagnostic:
+    file, line = where or (None, None)
+    return Diagnostic(code, severity, message, file, line, fix)

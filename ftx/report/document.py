@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import is_dataclass
 from typing import Any
 
 from ftx.model.diagnostics import Diagnostic
@@ -35,3 +36,18 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def plain(value: Any) -> Any:
+    """A result object as JSON values. Its field names are the keys; None is left out."""
+    if is_dataclass(value):
+        value = vars(value)
+    elif hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {
+            str(key): plain(item)
+            for key, item in value.items()
+            if item is not None and key != "diagnostics"
+        }
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value

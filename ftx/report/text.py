@@ -55,9 +55,18 @@ def percent(ratio: float) -> str:
     return f"{ratio:+.2%}" if abs(ratio) < 100 else f"×{ratio + 1:.3g}"
 
 
+def big(count: int) -> str:
+    """A count in full, or to four digits where it would fill the line."""
+    if count < 10**24:
+        return f"{count:,}"
+    from decimal import Decimal
+
+    return f"{Decimal(count):.3e}"
+
+
 def counted(count: int, noun: str) -> str:
     """A count with its noun, such as "1,200 gates"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{big(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def table(rows: Sequence[Sequence[str]], align: str, indent: int = 2) -> list[str]:

@@ -1,0 +1,34 @@
+"""Exact values, without cut sets."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ftx.analysis.load import ModelSource, read
+from ftx.analysis.study import ExactValue, Study
+from ftx.logic.watch import Progress, Watch
+from ftx.model.diagnostics import Diagnostic
+
+
+class Analysis(NamedTuple):
+    """The outcome of `analyze`."""
+
+    results: tuple[ExactValue, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def analyze(
+    source: ModelSource,
+    *,
+    tops: str | Sequence[str] = (),
+    mission_time: float | None = None,
+    engine: str = "kernel",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """The exact value of the named tops and sequences, or of all."""
+    watch = Watch(time_limit, memory_limit, progress)
+    study = Study(read(source, mission_time=mission_time), tops, engine, watch)
+    study.require_data()
+    results = tuple(study.exact(target) for target in study.targets)
+    return Analysis(results, tuple(study.diagnostics))

@@ -1,0 +1,116 @@
+"""Counting and listing minimal cut sets."""
+
+import heapq
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from ftx.analysis.load import ModelSource, read
+from ftx.analysis.study import Study, require, scale
+from ftx.analysis.truncation import (
+    CutSetTotals,
+    Retained,
+    Truncation,
+    cut_set_families,
+    totals,
+)
+from ftx.bdd.family import Family
+from ftx.logic.polarity import is_coherent
+from ftx.logic.targets import Case, Target
+from ftx.logic.watch import Progress, Watch
+from ftx.model.diagnostics import Diagnostic, note
+from ftx.model.errors import LimitError
+
+DEFAULT_LIMIT = 100
+
+
+class CutSet(NamedTuple):
+    """One set. `frequency` includes its initiator; `case` names its initiator, phase or path."""
+
+    events: tuple[str, ...]
+    probability: float | None
+    frequency: float | None = None
+    case: str | None = None
+
+
+class CutSetResult(NamedTuple):
+    """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work."""
+
+    name: str
+    kind: Literal["gate", "sequence"]
+    initiator: str | None
+    exact: bool
+    coherent: bool
+    cut_sets: CutSetTotals | None = None
+    retained: Retained | None = None
+    sets: tuple[CutSet, ...] = ()
+
+
+class CutSets(NamedTuple):
+    """The outcome of `cutsets`."""
+
+    results: tuple[CutSetResult, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def cutsets(
+    source: ModelSource,
+    *,
+    tops: str | Sequence[str] = (),
+    limit: int | None = DEFAULT_LIMIT,
+    cutoff: float | None = None,
+    max_order: int | None = None,
+    mission_time: float | None = None,
+    engine: str = "kernel",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    progress: Progress | None = None,
+) -> CutSets:
+    """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
+
+    No cut-off applies unless one is given. Without failure data the shortest sets come first.
+    """
+    require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
+    truncation = Truncation(cutoff or 0.0, max_order).validated()
+    watch = Watch(time_limit, memory_limit, progress)
+    study = Study(read(source, mission_time=mission_time), tops, engine, watch)
+    if cutoff:
+        study.require_data()
+    if study.missing:
+        study.chances = array("d", [0.5]) * len(study.chances)
+        study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
+    results = tuple(_cutsets(study, target, truncation, limit) for target in study.targets)
+    return CutSets(results, tuple(study.diagnostics))
+
+
+def _cutsets(
+    study: Study, target: Target, truncation: Truncation, limit: int | None
+) -> CutSetResult:
+    coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
+    result = CutSetResult(target.name, target.kind, target.initiator, False, coherent)
+    try:
+        families = cut_set_families(study, target)
+        result = result._replace(cut_sets=totals(families, not study.missing))
+        if truncation != (0, None):
+            families = truncation.apply(families)
+            result = result._replace(retained=truncation.summary(families, not study.missing))
+        listings = [_listing(study, case, family) for case, family in families]
+        ranked = list(islice(heapq.merge(*listings), limit))
+    except LimitError as stop:
+        study.say(*stop.diagnostics)
+        return result
+    ranked.sort(key=lambda entry: entry[:3])
+    return result._replace(exact=True, sets=tuple(entry[-1] for entry in ranked))
+
+
+def _listing(
+    study: Study, case: Case, family: Family
+) -> Iterator[tuple[float, int, tuple[str, ...], str, CutSet]]:
+    for value, nodes in family.likeliest():
+        events = tuple(sorted(map(study.name_of, nodes)))
+        found = CutSet(events, None, None, case.label)
+        if not study.missing:
+            frequency = None if case.frequency is None else scale(case) * value
+            found = CutSet(events, case.weight * value, frequency, case.label)
+        yield -scale(case) * value, len(events), events, case.label or "", found

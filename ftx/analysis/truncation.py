@@ -1,0 +1,90 @@
+"""A target's cut sets, all of them and those that a cut-off retains."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from ftx.analysis.study import Study, require, scale
+from ftx.bdd.family import Family
+from ftx.logic.targets import Case, Target
+
+DEFAULT_CUTOFF = 1e-12
+_TIE = 1e-12
+"""Values this close to the cut-off, relatively, are retained: products of round numbers tie."""
+
+Families = list[tuple[Case, Family]]
+
+
+class CutSetTotals(NamedTuple):
+    """All minimal cut sets. The sums include the initiator's frequency, and need failure data."""
+
+    count: int  # type: ignore[assignment]
+    by_order: dict[int, int]
+    rare_event: float | None
+    mcub: float | None
+
+
+class Retained(NamedTuple):
+    """The cut sets within the cut-off and the order limit."""
+
+    cutoff: float
+    max_order: int | None
+    count: int  # type: ignore[assignment]
+    rare_event: float | None
+    mcub: float | None
+
+
+class Truncation(NamedTuple):
+    """A cut-off on the value of a set, and a limit on its order."""
+
+    cutoff: float
+    max_order: int | None
+
+    def validated(self) -> "Truncation":
+        """Itself, or `UsageError`."""
+        require(0 <= self.cutoff < math.inf, f"the cut-off must be 0 or more, not {self.cutoff}")
+        require(self.max_order is None or self.max_order >= 0, "the order limit must be 0 or more")
+        return self
+
+    def least_probability(self, case: Case) -> float:
+        """What the events of a set must multiply to in this case."""
+        if not self.cutoff:
+            return 0.0
+        return self.cutoff * (1 - _TIE) / scale(case) if scale(case) else math.inf
+
+    def apply(self, families: Families) -> Families:
+        """The retained sets of each case."""
+        return [(c, f.select(self.least_probability(c), self.max_order)) for c, f in families]
+
+    def summary(self, retained: Families, quantified: bool = True) -> Retained:
+        """The count and sums of what `apply` gave."""
+        count = sum(family.count for _, family in retained)
+        return Retained(self.cutoff, self.max_order, count, *_sums(retained, quantified))
+
+
+def cut_set_families(study: Study, target: Target) -> Families:
+    """The minimal cut sets of each case."""
+    study.watch.stage(f"{target.name}: minimal cut sets")
+    return [
+        (case, Family(study.solution(case.root).cut_sets(), study.chances, study.watch))
+        for case in target.cases
+    ]
+
+
+def totals(families: Families, quantified: bool = True) -> CutSetTotals:
+    """The counts and sums over all cases."""
+    by_order: Counter[int] = Counter()
+    for _, family in families:
+        by_order.update(family.by_order)
+    return CutSetTotals(
+        by_order.total(), dict(sorted(by_order.items())), *_sums(families, quantified)
+    )
+
+
+def _sums(families: Families, quantified: bool) -> tuple[float | None, float | None]:
+    if not quantified:
+        return None, None
+    return (
+        math.fsum(scale(case) * family.rare_event for case, family in families),
+        math.fsum(scale(case) * family.mcub for case, family in families),
+    )

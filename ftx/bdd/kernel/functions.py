@@ -1,0 +1,92 @@
+# cython: language_level=3
+"""Boolean functions as BDDs with complement edges (Brace, Rudell and Bryant 1990)."""
+
+import cython
+from cython.cimports.ftx.bdd.kernel.table import Table, ints
+
+from ftx.bdd.diagram import Diagram
+from ftx.bdd.kernel.table import allocate
+
+
+@cython.final
+@cython.cclass
+class Functions(Table):
+    """Builds BDDs whose variables are levels, the smallest on top. A low edge is never odd."""
+
+    def variable(self, level: int) -> int:
+        """The function that is one variable."""
+        return self.unique(level, 0, 1)
+
+    def level(self, edge: int) -> int:
+        """The first level that the function depends on."""
+        return self.nodes[4 * (edge >> 1)]
+
+    def conjoin(self, a: cython.int, b: cython.int) -> int:
+        """AND."""
+        with cython.nogil:
+            a = self._conjoin(a, b)
+        return a
+
+    def disjoin(self, a: cython.int, b: cython.int) -> int:
+        """OR."""
+        return self.conjoin(a ^ 1, b ^ 1) ^ 1
+
+    def union(self, family: Diagram) -> Diagram:
+        """The function "some set of this ZDD has occurred"."""
+        source: cython.p_int = ints(family.nodes)
+        count: cython.int = family.size + 1
+        buffer = allocate("i", count, self.watch)
+        image: cython.p_int = ints(buffer)
+        node: cython.int
+        with cython.nogil:
+            for node in range(1, count):
+                low: cython.int = source[3 * node + 1]
+                high: cython.int = source[3 * node + 2]
+                low = image[low >> 1] ^ (low & 1)
+                high = self._conjoin(image[high >> 1] ^ (high & 1) ^ 1, low ^ 1) ^ 1
+                image[node] = self._node(source[3 * node], low, high)
+        return self.export([image[family.root >> 1] ^ (family.root & 1)])[0]
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _node(self, level: cython.int, low: cython.int, high: cython.int) -> cython.int:
+        if low == high:
+            return low
+        flip: cython.int = low & 1
+        return self.unique(level, low ^ flip, high ^ flip) ^ flip
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _conjoin(self, a: cython.int, b: cython.int) -> cython.int:
+        if a > b:
+            a, b = b, a
+        if a == 1 or a == b:  # noqa: SIM109
+            return b
+        if a == 0 or a == b ^ 1:
+            return 0
+        known: cython.int = self.recall(a, b, 0)
+        if known >= 0:
+            return known
+        i: cython.int = 4 * (a >> 1)
+        j: cython.int = 4 * (b >> 1)
+        level: cython.int = min(self.nodes[i], self.nodes[j])
+        a0: cython.int = a
+        a1: cython.int = a
+        b0: cython.int = b
+        b1: cython.int = b
+        if self.nodes[i] == level:
+            a0 = self.nodes[i + 1] ^ (a & 1)
+            a1 = self.nodes[i + 2] ^ (a & 1)
+        if self.nodes[j] == level:
+            b0 = self.nodes[j + 1] ^ (b & 1)
+            b1 = self.nodes[j + 2] ^ (b & 1)
+        low: cython.int = self._conjoin(a0, b0)
+        high: cython.int = self._conjoin(a1, b1)
+        if low == a0 and high == a1:  # unchanged operands are common, and save a lookup
+            return self.remember(a, b, 0, a)
+        if low == b0 and high == b1:
+            return self.remember(a, b, 0, b)
+        return self.remember(a, b, 0, self._node(level, low, high))

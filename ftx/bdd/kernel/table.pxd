@@ -1,0 +1,29 @@
+# What the other kernel modules use of table.py at C speed.
+
+cdef int* ints(object buffer) except NULL
+cdef double* reals(object buffer) except NULL
+
+
+cdef class Table:
+    cdef int* nodes
+    cdef int* buckets
+    cdef int* cache
+    cdef readonly int size
+    cdef readonly int capacity
+    cdef readonly int slots
+    cdef readonly long long steps
+    cdef public long long budget
+    cdef long long checkpoint
+    cdef long long steps_at_resize
+    cdef readonly object watch
+    cdef object node_buffer
+    cdef object bucket_buffer
+    cdef object cache_buffer
+
+    cdef int unique(self, int variable, int low, int high) except -1 nogil
+    cdef int slot(self, int a, int b, int c) noexcept nogil
+    cdef int recall(self, int a, int b, int c) except -2 nogil
+    cdef int remember(self, int a, int b, int c, int result) noexcept nogil
+    cdef int pause(self) except -1 nogil
+    cdef int make_room(self) except -1 nogil
+    cdef void rehash(self) noexcept nogil

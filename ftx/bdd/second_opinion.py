@@ -1,0 +1,59 @@
+"""The dd engine. A CUDD call cannot be interrupted, so it runs in a worker process."""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from ftx.bdd.engine import Answers, Problem
+from ftx.bdd.solution import Local, Modules, Part, Solution
+from ftx.model.diagnostics import error
+from ftx.model.errors import InternalError, LimitError
+
+_POLL_SECONDS = 0.05
+
+
+def solve(problem: Problem) -> Answers:
+    """Solves the roots one after another, keeping those finished when a limit is reached."""
+    watch = problem.watch
+    answers: Answers = {}
+    with tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as log:
+        pickle.dump((problem.circuit, problem.roots, problem.chances), job)
+        job.seek(0)
+        with (
+            subprocess.Popen(
+                [sys.executable, "-m", "ftx.bdd.cudd"],
+                cwd=Path(__file__).parents[2],  # so that the worker is this very copy of ftx
+                stdin=job,
+                stdout=subprocess.PIPE,
+                stderr=log,
+            ) as worker,
+            ThreadPoolExecutor(1) as reader,
+        ):
+            try:
+                assert worker.stdout
+                for root in problem.roots:
+                    reply = reader.submit(pickle.load, worker.stdout)
+                    while not wait([reply], _POLL_SECONDS).done:
+                        watch.tick()
+                        with suppress(psutil.NoSuchProcess):
+                            watch.reserve(0, worker.pid)
+                    diagram, order, chance = reply.result()
+                    top = Part(order, Local(diagram, len(order), False, watch))
+                    answers[root] = Solution(Modules({}, watch), top, chance)
+            except LimitError as stop:
+                return {root: answers.get(root, stop) for root in problem.roots}
+            except (EOFError, pickle.UnpicklingError):
+                status = worker.wait()
+                log.seek(0)
+                last = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+                message = f"the dd engine's worker ended with status {status}. {last}".strip()
+                raise InternalError(error("engine-failed", message)) from None
+            finally:
+                worker.kill()
+    return answers

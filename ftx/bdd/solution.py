@@ -1,0 +1,118 @@
+"""The solved modules of a circuit, and the linked diagrams that follow from them.
+
+A module that is true when no event has occurred is stored negated. Then every module is false at
+rest, and minimal cut sets compose through modules in non-coherent trees too.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from ftx.bdd.diagram import BudgetError, Diagram, empty_nodes
+from ftx.bdd.kernel.families import Families
+from ftx.bdd.kernel.functions import Functions
+from ftx.bdd.kernel.passes import compact, link
+from ftx.bdd.stack import with_depth
+from ftx.logic.watch import Watch
+
+_UNION_STEPS = 30_000_000
+
+
+class Local:
+    """The diagrams of one module, over its own levels. Modules of one shape share them."""
+
+    def __init__(self, function: Diagram, levels: int, monotone: bool, watch: Watch) -> None:
+        self.function = function
+        self._levels = levels
+        self._monotone = monotone
+        self._watch = watch
+
+    @cached_property
+    def cut_sets(self) -> Diagram:
+        """The ZDD of the minimal cut sets."""
+        minimal = partial(Families(self._watch).minimal, self.function, self._monotone)
+        return with_depth(self._levels, self._watch, minimal)
+
+    @cached_property
+    def union(self) -> Diagram:
+        """The BDD of the union of the minimal cut sets. Raises `BudgetError` if it is too large."""
+        if self._monotone:
+            return self.function
+        union = partial(Functions(self._watch, _UNION_STEPS).union, self.cut_sets)
+        return with_depth(self._levels, self._watch, union)
+
+
+class Part(NamedTuple):
+    """A solved module. `order` names the circuit node at each level."""
+
+    order: list[int]
+    local: Local
+
+
+Kind = Callable[[Local], Diagram]
+
+
+def _function(local: Local) -> Diagram:
+    return local.function
+
+
+def _cut_sets(local: Local) -> Diagram:
+    return local.cut_sets
+
+
+def _union(local: Local) -> Diagram:
+    return local.union
+
+
+class Modules:
+    """Solved modules by head node, inner ones first. Several solutions can share them."""
+
+    def __init__(self, parts: dict[int, Part], watch: Watch) -> None:
+        self.parts = parts
+        self._watch = watch
+        self._linked: dict[Kind, tuple[array[int], dict[int, int]]] = {}
+
+    def under(self, top: Part, kind: Kind) -> Diagram:
+        """The linked diagram of one kind for a part above these modules."""
+        if kind not in self._linked:
+            nodes = empty_nodes()
+            heads: dict[int, int] = {}
+            for head, part in self.parts.items():
+                heads[head] = self._append(nodes, heads, part, kind)
+            self._linked[kind] = nodes, heads
+        nodes, heads = self._linked[kind]
+        self._watch.reserve(4 * len(nodes))
+        nodes = nodes[:]
+        return compact(Diagram(nodes, self._append(nodes, heads, top, kind)), self._watch)
+
+    def _append(self, nodes: array[int], heads: dict[int, int], part: Part, kind: Kind) -> int:
+        diagram = kind(part.local)
+        self._watch.reserve(12 * diagram.size)
+        names = [~heads[leaf] if leaf in heads else leaf for leaf in part.order]
+        return link(nodes, diagram, names)
+
+
+class Solution(NamedTuple):
+    """The exact solution of one literal. `own_chance` is set by an engine that evaluates it too."""
+
+    modules: Modules
+    top: Part
+    own_chance: tuple[float, float] | None = None
+
+    def function(self) -> Diagram:
+        """The linked BDD."""
+        return self.modules.under(self.top, _function)
+
+    def cut_sets(self) -> Diagram:
+        """The linked ZDD of the minimal cut sets, which are p-cuts if there is negation."""
+        return self.modules.under(self.top, _cut_sets)
+
+    def union(self) -> Diagram | None:
+        """The linked BDD of "some minimal cut set has occurred", or None if it is too large."""
+        try:
+            return self.modules.under(self.top, _union)
+        except BudgetError:
+            return None

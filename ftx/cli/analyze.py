@@ -1,0 +1,37 @@
+"""`ftx analyze`."""
+
+from ftx.analysis.analyze import analyze
+from ftx.analysis.load import read
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import STOPPED, Outcome, run
+from ftx.report.analyze import lines
+from ftx.report.document import plain
+
+
+def command(
+    models: options.Models,
+    top: options.Tops = None,
+    mission_time: options.MissionTime = None,
+    engine: options.Engine = "kernel",
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    format: options.From = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compute exact values, without cut sets."""
+
+    def work() -> Outcome:
+        with progress_line() as progress:
+            found = analyze(
+                read(models, format=format, mission_time=mission_time),
+                tops=top or (),
+                engine=engine,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
+        status = 0 if all(result.exact for result in found.results) else STOPPED
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+
+    run("analyze", as_json, work)

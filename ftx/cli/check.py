@@ -1,0 +1,56 @@
+"""`ftx check`."""
+
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.check import check
+from ftx.analysis.load import read
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.report.check import lines
+from ftx.report.document import plain
+
+
+def command(
+    models: options.Models,
+    top: options.Tops = None,
+    cutoff: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="Least value of a set. Default: the model's, else 1e-12."),
+    ] = None,
+    max_order: options.MaxOrder = None,
+    tolerance: options.Tolerance = 0.05,
+    approximation: Annotated[
+        str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
+    ] = "mcub",
+    mission_time: options.MissionTime = None,
+    engine: options.Engine = "kernel",
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    format: options.From = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Set the conventional cut-set result against the exact one, with a verdict."""
+
+    def work() -> Outcome:
+        with progress_line() as progress:
+            found = check(
+                read(models, format=format, mission_time=mission_time),
+                tops=top or (),
+                cutoff=cutoff,
+                max_order=max_order,
+                tolerance=tolerance,
+                approximation=approximation,
+                engine=engine,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
+        status = 0 if found.passed and all(r.exact for r in found.results) else STOPPED
+        if any(result.verdict in ("over", "under") for result in found.results):
+            status = FINDING
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+
+    run("check", as_json, work)

@@ -1,0 +1,50 @@
+"""`ftx cutsets`."""
+
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.cutsets import DEFAULT_LIMIT, cutsets
+from ftx.analysis.load import read
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import STOPPED, Outcome, run
+from ftx.report.cutsets import lines
+from ftx.report.document import plain
+
+
+def command(
+    models: options.Models,
+    top: options.Tops = None,
+    limit: Annotated[int, typer.Option(metavar="N", help="Sets to list.")] = DEFAULT_LIMIT,
+    every: Annotated[bool, typer.Option("--all", help="List every retained set.")] = False,
+    cutoff: Annotated[
+        float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
+    ] = None,
+    max_order: options.MaxOrder = None,
+    mission_time: options.MissionTime = None,
+    engine: options.Engine = "kernel",
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    format: options.From = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Count the minimal cut sets and list them, most probable first."""
+
+    def work() -> Outcome:
+        with progress_line() as progress:
+            found = cutsets(
+                read(models, format=format, mission_time=mission_time),
+                tops=top or (),
+                limit=None if every else limit,
+                cutoff=cutoff,
+                max_order=max_order,
+                engine=engine,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
+        status = 0 if all(result.exact for result in found.results) else STOPPED
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+
+    run("cutsets", as_json, work)

@@ -1,0 +1,120 @@
+"""The terminal report of `check`: in full for one top, a row each for several."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ftx.analysis.check import Check, CheckResult, ErrorSplit
+from ftx.report.analyze import probability_text, title
+from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
+from ftx.report.text import Style, big, number, percent, styled, table
+
+_METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
+_STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
+_ADVICE = {
+    "truncation": "Truncation is the main cause: lower the cut-off or raise the order limit.",
+    "approximation": "Overlap between cut sets is the main cause: no lower cut-off mends it.",
+    "success_branches": "Ignored success logic is the main cause: no lower cut-off mends it.",
+}
+
+
+def lines(check: Check) -> Iterator[str]:
+    """The report."""
+    return _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+
+
+def _one(check: Check, result: CheckResult) -> Iterator[str]:
+    method = _METHODS[check.approximation]
+    yield styled(title(result.name, result.initiator), "bold")
+    rows = [["Exact probability" if result.exact else "Probability", probability_text(result), ""]]
+    if result.frequency is not None:
+        rows.append(["Exact frequency", number(result.frequency), ""])
+    if result.conventional is not None:
+        rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
+    yield from table(rows, "lll")
+    if result.retained:
+        yield ""
+        yield from sums_table(result.cut_sets, result.retained)
+        if result.cut_sets and result.cut_sets.count:
+            yield "  " + orders_text(result.cut_sets.by_order, 5)
+        if not result.coherent:
+            yield "  " + P_CUTS
+        yield "  " + (
+            "The conventional generator and the ZDD retain the same sets."
+            if result.cross_checked
+            else "Too many to generate quickly: the retained sets come from the ZDD alone."
+        )
+    if result.error:
+        yield ""
+        yield from table(_causes(result.error, method), "lrl")
+    yield ""
+    yield from _verdict(result, check.tolerance)
+
+
+def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
+    rows = [
+        ["Error against exact", percent(error.total), ""],
+        ["  truncation", percent(error.truncation), "retained sets against all sets"],
+    ]
+    if error.approximation is None or error.success_branches is None:
+        why = "approximation and success branches; the union is too large to part them"
+        return [*rows, ["  the rest", percent(error.total - error.truncation), why]]
+    return [
+        *rows,
+        ["  approximation", percent(error.approximation), f"{method} against the sets' exact union"],
+        ["  success branches", percent(error.success_branches), "that union against the true logic"],
+    ]
+
+
+def _verdict(result: CheckResult, tolerance: float) -> Iterator[str]:
+    within = f"{100 * tolerance:g}%"
+    text = {
+        "pass": f"PASS: the conventional value is within {within} of the exact one.",
+        "over": f"OVER: the conventional value overstates the risk by more than {within}.",
+        "under": f"UNDER: the conventional value UNDERSTATES the risk by more than {within}.",
+        "unknown": "UNKNOWN: a limit stopped the work before it could decide.",
+    }[result.verdict]
+    yield styled(text, _STYLES[result.verdict])
+    if result.verdict == "under":
+        yield _ADVICE["truncation"]
+    elif result.verdict == "over" and result.error and result.error.approximation is not None:
+        overlap = result.error.approximation >= (result.error.success_branches or 0)
+        yield _ADVICE["approximation" if overlap else "success_branches"]
+
+
+def _several(check: Check) -> Iterator[str]:
+    head = ["Top", "Exact", "Conventional", "Sets", "Error", "Truncation", "Approx.", "Success"]
+    rows = [[*head, "Verdict"]]
+    for result in check.results:
+        shares = result.error or (None,) * len(ErrorSplit._fields)
+        marks = "'" * (not result.coherent) + "*" * (not result.cross_checked)
+        rows.append(
+            [
+                title(result.name, result.initiator),
+                probability_text(result) if result.value is None else number(result.value),
+                "-" if result.conventional is None else number(result.conventional),
+                big(result.retained.count) + marks.ljust(2) if result.retained else "-",
+                *("-" if share is None else percent(share) for share in shares),
+                "UNDER" if result.verdict == "under" else result.verdict,
+            ]
+        )
+    heading, *body = table(rows, "lrrrrrrrl", 0)
+    yield styled(heading, "bold")
+    for line, result in zip(body, check.results, strict=True):
+        yield line if result.verdict == "pass" else styled(line, _STYLES[result.verdict])
+    yield ""
+    counted = [result for result in check.results if result.retained]
+    if counted and counted[0].retained:
+        limits = limits_text(counted[0].retained)
+        yield f"Conventional: {_METHODS[check.approximation]} of the retained sets ({limits})."
+    if any(result.frequency is not None for result in check.results):
+        yield "Values with an initiator are frequencies."
+    if not all(result.coherent for result in counted):
+        yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
+    if not all(result.cross_checked for result in counted):
+        yield "* From the ZDD alone: too many for the conventional generator to confirm quickly."
+    verdicts = Counter(result.verdict for result in check.results)
+    worst = next(v for v in ("under", "over", "unknown", "pass") if v in verdicts)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
+    yield styled(f"Tolerance {100 * check.tolerance:g}%: {tally}.", _STYLES[worst])
+    if worst == "under":
+        yield styled("UNDER means that the conventional value understates the risk.", "bad")

@@ -1,0 +1,80 @@
+"""The terminal report of `cutsets`."""
+
+from collections.abc import Iterator
+
+from ftx.analysis.cutsets import CutSetResult, CutSets
+from ftx.analysis.truncation import CutSetTotals, Retained
+from ftx.report.analyze import title
+from ftx.report.text import big, counted, number, styled, table
+
+P_CUTS = "The logic has negations: these are minimal p-cuts, as delete-term gives."
+_ORDERS_SHOWN = 8
+
+
+def limits_text(retained: Retained) -> str:
+    """The cut-off and order limit in words."""
+    parts = [f"cut-off {retained.cutoff:g}"] if retained.cutoff else []
+    if retained.max_order is not None:
+        parts.append(f"order at most {retained.max_order}")
+    return ", ".join(parts) or "no cut-off"
+
+
+def sums_table(everything: CutSetTotals | None, retained: Retained | None) -> list[str]:
+    """Counts and sums, of all sets and of those retained."""
+    named: list[tuple[str, CutSetTotals | Retained]] = []
+    if everything:
+        named.append(("All minimal cut sets", everything))
+    if retained:
+        named.append((f"Retained ({limits_text(retained)})", retained))
+    rows = [["", "Count", "Rare event", "MCUB"]]
+    for label, sets in named:
+        sums = ["-" if value is None else number(value) for value in (sets.rare_event, sets.mcub)]
+        rows.append([label, big(sets.count), *sums])
+    return table(rows, "lrrr")
+
+
+def orders_text(by_order: dict[int, int], most: int | None = _ORDERS_SHOWN) -> str:
+    """The count of each order, on one line."""
+    parts = [f"{order}: {big(count)}" for order, count in by_order.items()]
+    if most is not None and len(parts) > most:
+        parts[most:] = [f"and on to order {max(by_order)}"]
+    return "By order  " + "; ".join(parts)
+
+
+def lines(outcome: CutSets) -> Iterator[str]:
+    """The totals and the listed sets of each top."""
+    for index, result in enumerate(outcome.results):
+        if index:
+            yield ""
+        yield styled(title(result.name, result.initiator), "bold")
+        if not result.exact or not result.cut_sets:
+            yield styled("  Stopped before the cut sets were found.", "warn")
+            continue
+        yield from sums_table(result.cut_sets, result.retained)
+        if result.cut_sets.count:
+            yield "  " + orders_text(result.cut_sets.by_order, None)
+        if not result.coherent:
+            yield "  " + P_CUTS
+        if result.sets:
+            yield ""
+            yield from _listing(result, result.cut_sets)
+
+
+def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
+    kind = "Probability" if result.sets[0].frequency is None else "Frequency"
+    rows = [["Rank", kind, "Share", "Events"]]
+    for rank, found in enumerate(result.sets, 1):
+        value = found.probability if found.frequency is None else found.frequency
+        whole = everything.rare_event
+        events = " ".join(found.events) or "(none: true with no failure)"
+        rows.append(
+            [
+                str(rank),
+                "-" if value is None else number(value),
+                f"{value / whole:.2%}" if value is not None and whole else "-",
+                f"[{found.case}] {events}" if found.case else events,
+            ]
+        )
+    yield from table(rows, "rrrl")
+    if unlisted := (result.retained or everything).count - len(result.sets):
+        yield styled(f"  and {counted(unlisted, 'more set')}; --limit or --all lists more", "dim")
