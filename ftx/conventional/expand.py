@@ -6,6 +6,7 @@ sections 4 and 5).
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from math import prod
 from operator import itemgetter
 
 from ftx.conventional.families import Family, Term
@@ -15,6 +16,7 @@ Row = tuple[int, tuple[int, ...]]
 """A weight, and basic events in no special order."""
 
 _WEIGHT = itemgetter(0)
+_ROW_COST = 0.7  # to build a row and, later, to sort it
 
 
 def expand(
@@ -31,7 +33,7 @@ def expand(
     # Outermost first: each module is expanded only as far as its most probable use allows.
     limits = {top: truncation.limit}
     needed: dict[int, list[tuple[Term, int]]] = {}
-    for head in reversed(families):
+    for head in reversed(list(families)):
         if head not in limits:
             continue
         needed[head] = []
@@ -55,11 +57,16 @@ def expand(
         found: list[Row] = []
         for term, weight in needed[head]:
             partial = [(weight, tuple([x for x in term if x not in rows]))]
-            for x in sorted([x for x in term if x in rows], key=lambda x: len(rows[x])):
+            inner = sorted([x for x in term if x in rows], key=lambda x: len(rows[x]))
+            if len(inner) > 2 and truncation.max_order == ORDER:
+                # Rows within an equal share of the slack all combine: a floor on the work ahead.
+                share = (limits[head] - weight) // len(inner)
+                sure = prod([bisect_right(rows[x], weights[x] + share, key=_WEIGHT) for x in inner])
+                budget.require(sure // 2)
+            for x in inner:
                 partial = _substitute(partial, rows[x], weights[x], limits[head], budget)
                 if truncation.max_order < ORDER:
                     partial = [row for row in partial if row[0] & ORDER <= truncation.max_order]
-            budget.spend(len(partial) * 0.6)  # to sort them, here or in the caller
             found += partial
         rows[head] = found if head == top else sorted(found, key=_WEIGHT)
     return rows[top]
@@ -73,9 +80,11 @@ def _substitute(
         return []
     counts = [bisect_right(inner, limit - weight + allowed, key=_WEIGHT) for weight, _ in partial]
     length = len(partial[-1][1]) + len(inner[max(counts) - 1][1])
-    budget.spend(2 + len(partial) / 2 + sum(counts) * (0.3 + length / 50))
-    return [
-        (weight - allowed + added, events + more)
-        for (weight, events), count in zip(partial, counts, strict=True)
-        for added, more in inner[:count]
-    ]
+    each = _ROW_COST + length / 50
+    budget.require(sum(counts) * each)
+    found: list[Row] = []
+    for (weight, events), count in zip(partial, counts, strict=True):
+        budget.spend(1 + count * each)
+        weight -= allowed
+        found += [(weight + added, events + more) for added, more in inner[:count]]
+    return found

@@ -49,6 +49,11 @@ class Budget:
         self._watch = watch
         self._next_tick: float = effort
 
+    def require(self, units: float) -> None:
+        """Gives up now if work that is certain to come cannot be paid for."""
+        if units > self.left:
+            raise EffortSpentError
+
     def spend(self, units: float) -> None:
         """Pays for work, before it is done where its size is known."""
         self.left -= units

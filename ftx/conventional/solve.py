@@ -8,6 +8,8 @@ from ftx.conventional.limits import Budget
 from ftx.conventional.plan import Plan, Step
 from ftx.logic.circuit import Circuit
 
+_BITS_AT_ONCE = 100_000_000  # bounds the memory of evaluating a module on many sets
+
 
 class Solver:
     """Works through one plan. `weights` has each leaf that can occur within the limits."""
@@ -123,9 +125,15 @@ class Solver:
         A set that makes the top true is a cut set as it stands, and anything built on it would be
         subsumed. A set that breaks a condition is deleted, as more events cannot mend that.
         """
-        if not family:
-            return family
-        plan, terms = self._plan, list(family)
+        terms = list(family)
+        batch = 1 + int(_BITS_AT_ONCE / self._size)
+        undecided: list[Term] = []
+        for start in range(0, len(terms), batch):
+            undecided += self._decide(terms[start : start + batch], family)
+        return family if len(undecided) == len(terms) else {t: family[t] for t in undecided}
+
+    def _decide(self, terms: list[Term], family: Family) -> list[Term]:
+        plan = self._plan
         columns = self._algebra.columns(terms)
         self._budget.spend(self._size * (1 + len(terms) / 4000) + len(terms) / 5)
         ones = (1 << len(terms)) - 1
@@ -143,9 +151,7 @@ class Solver:
             undecided &= holds(~element) | ~columns[element]
         for term in select(terms, true):
             self._found[term & self._leaves if self._conditions else term] = family[term]
-        if undecided == ones:
-            return family
-        return {term: family[term] for term in select(terms, undecided)}
+        return select(terms, undecided)
 
 
 def _depth(circuit: Circuit, gate: int) -> int:

@@ -10,7 +10,7 @@ from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError
 
 SIZE = 50_000
-AMPLE = 20 * DEFAULT_EFFORT
+AMPLE = 10 * DEFAULT_EFFORT
 
 
 def events(count):
