@@ -9,25 +9,46 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from ftx.analysis.load import read
-    from ftx.model.errors import FtxError
+    from ftx.analysis.analyze import analyze as analyze
+    from ftx.analysis.check import check as check
+    from ftx.analysis.convert import convert as convert
+    from ftx.analysis.convert import write as write
+    from ftx.analysis.cutsets import cutsets as cutsets
+    from ftx.analysis.info import info as info
+    from ftx.analysis.load import read as read
+    from ftx.analysis.simplify import simplify as simplify
+    from ftx.analysis.validate import validate as validate
+    from ftx.model.diagnostics import Diagnostic as Diagnostic
+    from ftx.model.errors import FtxError as FtxError
+    from ftx.model.errors import InternalError as InternalError
+    from ftx.model.errors import LimitError as LimitError
+    from ftx.model.errors import LossError as LossError
+    from ftx.model.errors import ModelError as ModelError
+    from ftx.model.errors import UsageError as UsageError
+    from ftx.model.model import Model as Model
 
 _HOMES = {
+    **{
+        name: f"analysis.{name}"
+        for name in ("analyze", "check", "convert", "cutsets", "info", "simplify", "validate")
+    },
+    **dict.fromkeys(
+        ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
+        "model.errors",
+    ),
     "read": "analysis.load",
     "write": "analysis.convert",
-    "convert": "analysis.convert",
-    "validate": "analysis.validate",
-    "check": "analysis.check",
-    "analyze": "analysis.analyze",
-    "cutsets": "analysis.cutsets",
-    "simplify": "analysis.simplify",
-    "info": "analysis.info",
-    "FtxError": "model.errors",
+    "Diagnostic": "model.diagnostics",
+    "Model": "model.model",
 }
-__all__ = ["FtxError", "read"]
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'ftx' has no attribute {name!r}")
     return getattr(import_module(f"ftx.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,12 +4,14 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+import jsonschema
 import pytest
 from hypothesis import settings
 
 from ftx.cli.main import main
-from tests.support import CORPUS
+from tests.support import CORPUS, ROOT
 
+os.environ["FTX_DEBUG"] = "1"  # a crash must fail its test, not pass for a diagnostic
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -26,6 +28,17 @@ def scram() -> str:
     return shutil.which("scram") or pytest.skip("SCRAM is not installed")
 
 
+def _closed(schema):
+    if schema.get("type") == "object":
+        schema.setdefault("additionalProperties", False)
+    return schema
+
+
+_RESULTS = jsonschema.Draft202012Validator(
+    json.loads((ROOT / "schemas" / "result.schema.json").read_text("utf-8"), object_hook=_closed)
+)
+
+
 class Run(NamedTuple):
     status: int
     out: str
@@ -33,7 +46,10 @@ class Run(NamedTuple):
 
     @property
     def json(self):
-        return json.loads(self.out)
+        """The printed document, which must meet the schema and use only keys described there."""
+        document = json.loads(self.out)
+        _RESULTS.validate(document)
+        return document
 
 
 @pytest.fixture

@@ -9,6 +9,8 @@ import random
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
+
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
@@ -16,6 +18,11 @@ from ftx.model.model import Model
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"
 CORPUS = Path(os.environ.get("FTX_CORPUS", ROOT.parent / "shared" / "corpus"))
+
+
+def close(expected, relative=1e-9):
+    """Equality within a relative error. pytest's default would let any tiny value pass."""
+    return pytest.approx(expected, rel=relative, abs=0)
 
 
 def corpus_rows(name):
@@ -86,6 +93,17 @@ def random_model(seed, coherent=False, events=7, gates=8):
     loose = tuple(Ref(name, "gate") for name in Model(gates=tuple(defined)).top_names)
     top = Gate("top", Connective(rng.choice(["and", "or"]), loose) if loose[1:] else loose[0])
     return Model(gates=(top, *defined), basic_events=tuple(basic), house_events=tuple(house))
+
+
+def hard_model(size=400):
+    """A top that no exact method finishes: random triples of events that overlap everywhere."""
+    rng = random.Random(1)
+    events = [Ref(f"x{i}", "basic-event") for i in range(size)]
+    triples = tuple(Connective("and", tuple(rng.sample(events, 3))) for _ in range(4 * size))
+    return Model(
+        gates=(Gate("hard", Connective("or", triples)),),
+        basic_events=tuple(BasicEvent(event.name, 0.05) for event in events),
+    )
 
 
 def holds(model, formula, true):

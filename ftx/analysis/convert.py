@@ -62,15 +62,17 @@ def write(
     *,
     format: str | None = None,
     allow_loss: bool = False,
+    keep: tuple[str, ...] = (),
     watch: Watch | None = None,
 ) -> Conversion:
     """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
 
     Raises `LossError` if the format cannot hold something that changes a result, unless
-    `allow_loss` is set, and `UsageError` if the files cannot be written.
+    `allow_loss` is set, and `UsageError` if the files cannot be written or would replace
+    one of the files in `keep`.
     """
     target = output_format(Path(output), format)
-    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), ())
+    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), keep)
 
 
 def _write(

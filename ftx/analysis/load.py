@@ -1,7 +1,9 @@
 """The start of every analysis: a model that is known to be valid."""
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +12,7 @@ from ftx.formats.reading import read_files
 from ftx.model.diagnostics import error, has_errors
 from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
-from ftx.validation.rules import diagnose
+from ftx.validation.rules import RULES, diagnose
 
 FilePath = str | PathLike[str]
 ModelSource = Model | FilePath | Sequence[FilePath]
@@ -38,6 +40,19 @@ def read(
     return model
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; looking for cycles would double its time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collection()
 def inspect(
     source: ModelSource,
     *more: FilePath,
@@ -46,7 +61,10 @@ def inspect(
 ) -> Model:
     """Like `read`, but leaves errors in the model's `diagnostics` where it can."""
     if isinstance(source, Model):
-        model = source
+        # The rules run afresh, so that a repaired copy sheds the errors of its original.
+        codes = {rule.code for rule in RULES}
+        kept = tuple(d for d in source.diagnostics if d.code not in codes)
+        model = replace(source, diagnostics=kept)
     else:
         paths = [source] if isinstance(source, str | PathLike) else source
         if not paths:

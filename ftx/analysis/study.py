@@ -18,8 +18,7 @@ from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.errors import LimitError, ModelError, UsageError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
-
-_NAMES_SHOWN = 5
+from ftx.model.wording import listed
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Study:
         self._engine = engine_named(engine)
         builder = Builder(model)
         self.circuit = builder.circuit
-        self.targets = targets(builder, [tops] if isinstance(tops, str) else tops)
+        self.targets = targets(builder, tops)
         if not self.targets:
             message = "the model has no top gate and no sequence to analyse"
             raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
@@ -101,12 +100,10 @@ class Study:
     def require_data(self) -> None:
         """Raises `ModelError` if an event under the targets has no probability."""
         if self.missing:
-            more = len(self.missing) - _NAMES_SHOWN
-            names = ", ".join(self.missing[:_NAMES_SHOWN]) + (f" and {more} more" * (more > 0))
             event = self.model.events.get(self.missing[0])
             problem = error(
                 "no-probability",
-                f"cannot quantify without a probability for {names}",
+                f"cannot quantify without a probability for {listed(self.missing)}",
                 event.location if event else None,
                 "give the data, or use `ftx cutsets`, which needs none",
             )

@@ -53,7 +53,7 @@ class Construction:
 
     def diagrams(self) -> list[Diagram]:
         """The finished BDD of each root."""
-        return self.functions.export([self.edge(root) for root in self._module.roots])
+        return list(self.functions.export([self.edge(root) for root in self._module.roots]))
 
     def _build(self, gate: int) -> None:
         functions, edges, inputs = self.functions, self._edges, self._circuit.inputs[gate]

@@ -41,6 +41,13 @@ def decide(circuit: Circuit, pairs: Sequence[tuple[int, int]], watch: Watch) -> 
     return [decided.get(pair, Decision(True)) for pair in pairs]
 
 
+def simulated_differences(
+    circuit: Circuit, pairs: list[tuple[int, int]]
+) -> dict[tuple[int, int], Decision]:
+    """The pairs that random states tell apart."""
+    return _Sweep(circuit, pairs, Watch()).separated()
+
+
 class _Sweep:
     def __init__(self, circuit: Circuit, pairs: list[tuple[int, int]], watch: Watch) -> None:
         self.circuit, self.pairs, self.watch = circuit, pairs, watch
@@ -52,16 +59,18 @@ class _Sweep:
         circuit.simulate(self.nodes, self.words, self.ones)
         self.image = {0: 0}
 
-    def run(self) -> dict[tuple[int, int], Decision]:
+    def separated(self) -> dict[tuple[int, int], Decision]:
         decided = {}
-        alike = []
         for a, b in self.pairs:
             if differences := self._word(a) ^ self._word(b):
                 state = differences & -differences
                 witness = frozenset(v for v in self.variables if self.words[v] & state)
                 decided[a, b] = Decision(False, witness)
-            else:
-                alike.append((a, b))
+        return decided
+
+    def run(self) -> dict[tuple[int, int], Decision]:
+        decided = self.separated()
+        alike = [pair for pair in self.pairs if pair not in decided]
         self._merge(alike)
         for a, b in sorted(alike, key=max):
             decided[a, b] = self._settle(self._merged(a), self._merged(b))

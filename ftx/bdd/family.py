@@ -113,6 +113,7 @@ class Family:
                 if extremes[3 * high] < 0 or (variable < 0 and extremes[3 * ~variable] < 0):
                     edge = low
                     continue
+                taken: tuple[float, int, _Chain, _Chain]
                 if variable < 0:
                     taken = (scale * extremes[3 * high], ~variable, (high, rest), members)
                 else:

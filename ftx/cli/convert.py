@@ -1,17 +1,9 @@
 """`ftx convert`."""
 
-from typing import Annotated
-
-import typer
-
 from ftx.analysis.convert import convert
-from ftx.cli.options import AsJson, From, Models, Output, To
+from ftx.cli.options import AllowLoss, AsJson, From, Models, Output, To
 from ftx.cli.running import Outcome, run
 from ftx.report.convert import body, lines
-
-AllowLoss = Annotated[
-    bool, typer.Option("--allow-loss", help="Write even if a loss changes results.")
-]
 
 
 def command(

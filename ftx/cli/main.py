@@ -8,6 +8,9 @@ from typing import Annotated
 import typer
 
 import ftx
+from ftx.model.diagnostics import error
+from ftx.model.errors import UsageError
+from ftx.report.document import document
 
 COMMANDS = ("check", "validate", "convert", "analyze", "cutsets", "simplify", "info")
 """Each is a module of this package with a function `command`."""
@@ -41,4 +44,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Runs one command and exits. Only that command is loaded, to start quickly."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     named = [word for word in words[:1] if word in COMMANDS]
-    application(named or COMMANDS)(words, prog_name="ftx")
+    app = application(named or COMMANDS)
+    if not named or "--json" not in words:
+        app(words, prog_name="ftx")
+    try:
+        sys.exit(app(words, prog_name="ftx", standalone_mode=False))
+    except typer.TyperException as problem:  # even wrong usage gets its document
+        print(document(named[0], [error("usage", problem.format_message())], {}))
+        sys.exit(UsageError.exit_status)

@@ -16,6 +16,9 @@ To = Annotated[
     str | None, typer.Option("--to", metavar="FORMAT", help="Output format, if not by extension.")
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The file to write.")]
+AllowLoss = Annotated[
+    bool, typer.Option("--allow-loss", help="Write even if a loss changes results.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 MissionTime = Annotated[
     float | None,

@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn, TextIO
 
 import typer
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import FtxError
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, render
@@ -35,6 +35,15 @@ def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
         outcome = work()
     except FtxError as problem:
         outcome = Outcome(problem.diagnostics, dict, list, problem.exit_status)
+    except MemoryError:
+        outcome = Outcome(
+            [error("memory-limit", "the machine ran out of memory")], dict, list, STOPPED
+        )
+    except Exception as problem:
+        if os.environ.get("FTX_DEBUG"):
+            raise
+        fix = "report this with the model; FTX_DEBUG=1 shows where it happened"
+        outcome = Outcome([error("internal-error", repr(problem), fix=fix)], dict, list, FINDING)
     if as_json:
         print(document(command, outcome.diagnostics, outcome.json()))
     else:

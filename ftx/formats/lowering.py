@@ -14,9 +14,9 @@ from ftx.model.errors import LossError, ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Operation, ParameterRef
 from ftx.model.model import Model
+from ftx.model.wording import listed
 
 _DEFINITIONS = ("containers", "gates", "basic_events", "house_events", "parameters")
-_NAMES_SHOWN = 5
 
 
 class Loss(NamedTuple):
@@ -102,10 +102,7 @@ class _Lowering:
     ) -> None:
         if items:
             names = [item.name for item in items]
-            shown = ", ".join(names[:_NAMES_SHOWN])
-            if len(names) > _NAMES_SHOWN:
-                shown += f" and {len(names) - _NAMES_SHOWN:,} more"
-            self.lose(feature, f"{what} of {shown}{then}", names, items[0].location, grave)
+            self.lose(feature, f"{what} of {listed(names)}{then}", names, items[0].location, grave)
 
     def layers(self, model: Model) -> Model:
         for feature, part in LAYERS.items():

@@ -16,7 +16,7 @@ def absorbed_inputs(
     """New inputs, with constants among them, for the gates where absorption applies.
 
     A gate that is reached only through some AND matters only when that AND's other inputs are
-    true. So no shared gate is ever copied. One that those inputs settle is dropped where it is used.
+    true. No shared gate is ever copied; one that those inputs settle is dropped where it is used.
     """
     inputs = circuit.inputs
     dominated = _dominated(circuit, roots, gates)

@@ -62,7 +62,8 @@ class Reduction:
         """Gives gates other inputs, which may be new gates over old nodes."""
         if not changes:
             return
-        circuit, image = self.circuit, {}
+        circuit = self.circuit
+        image: dict[int, int] = {}
         stack = [root >> 1 for root in reversed(self.roots)]
         while stack:
             node = stack[-1]
@@ -84,7 +85,7 @@ class Reduction:
         """Splices a gate into its only parent when they are of one type."""
         inputs = self.circuit.inputs
         changes: dict[int, Sequence[int]] = {}
-        spliced = set()
+        spliced: set[int] = set()
         for gate in reversed(self.gates):
             if gate in spliced or not self.circuit.is_and(gate):
                 continue

@@ -30,9 +30,10 @@ class Target(NamedTuple):
     initiator: str | None = None
 
 
-def targets(builder: Builder, names: Sequence[str] = ()) -> list[Target]:
+def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:
     """The named targets, or all of them."""
     model = builder.model
+    names = [names] if isinstance(names, str) else names
     for name in names:
         if name not in model.events:
             from difflib import get_close_matches

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
@@ -81,7 +81,7 @@ class Model:
 
 
 def merge(models: Sequence[Model]) -> Model:
-    """Several models as one: lists are joined, and the first stated setting wins."""
+    """Several models as one: lists are joined, the first name wins, and settings must agree."""
     if len(models) == 1:
         return models[0]
     merged: dict[str, Any] = {}
@@ -91,4 +91,9 @@ def merge(models: Sequence[Model]) -> Model:
             merged[item.name] = tuple(entry for value in values for entry in value)
         else:
             merged[item.name] = next((value for value in values if value is not None), None)
+    for key in ("cutoff", "mission_time"):
+        stated = {getattr(model, key) for model in models} - {None}
+        if len(stated) > 1:
+            message = f"the files state different values of {key}: {sorted(stated)}"
+            merged["diagnostics"] += (error("conflicting-settings", message, fix="state it once"),)
     return Model(**merged)

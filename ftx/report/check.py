@@ -60,8 +60,16 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
         return [*rows, ["  the rest", percent(error.total - error.truncation), why]]
     return [
         *rows,
-        ["  approximation", percent(error.approximation), f"{method} against the sets' exact union"],
-        ["  success branches", percent(error.success_branches), "that union against the true logic"],
+        [
+            "  approximation",
+            percent(error.approximation),
+            f"{method} against the sets' exact union",
+        ],
+        [
+            "  success branches",
+            percent(error.success_branches),
+            "that union against the true logic",
+        ],
     ]
 
 

@@ -52,6 +52,8 @@ def percent(ratio: float) -> str:
     """A signed relative difference."""
     if math.isinf(ratio):
         return "infinite"
+    if abs(ratio) < 5e-5:
+        return f"{100 * ratio:+.0e}%" if ratio else "0"
     return f"{ratio:+.2%}" if abs(ratio) < 100 else f"×{ratio + 1:.3g}"
 
 

@@ -118,7 +118,7 @@ def test_local_names_hide_public_ones_of_any_kind(corpus):
         (gate(f'<or>{A}<basic-event name="a">{A}</basic-event></or>'), "unknown-element"),
         (gate('<constant value="yes"/>'), "invalid-value"),
         (gate(A, "1 g"), "invalid-name"),
-        (gate("<not>" * 5000 + A + "</not>" * 5000), "too-deep"),
+        (gate("<not>" * 5000 + A + "</not>" * 5000), "nesting-too-deep"),
         ('<define-CCF-group name="c"/>', "unsupported"),
         ("<model-data/>", "misplaced-element"),
         ("<define-gate>", "malformed-xml"),

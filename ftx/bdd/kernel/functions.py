@@ -25,7 +25,7 @@ class Functions(Table):
         """AND."""
         with cython.nogil:
             a = self._conjoin(a, b)
-        return a
+        return a  # noqa: RET504 (a Python int cannot be made without the GIL)
 
     def disjoin(self, a: cython.int, b: cython.int) -> int:
         """OR."""
@@ -63,7 +63,7 @@ class Functions(Table):
     def _conjoin(self, a: cython.int, b: cython.int) -> cython.int:
         if a > b:
             a, b = b, a
-        if a == 1 or a == b:  # noqa: SIM109
+        if a == 1 or a == b:
             return b
         if a == 0 or a == b ^ 1:
             return 0

@@ -187,9 +187,8 @@ def first_missing(family: Diagram, sets: Any, variables: int, watch: Watch) -> A
     source: cython.p_int = ints(family.nodes)
     buffer = allocate("i", variables, watch)
     member_of: cython.p_int = ints(buffer)
-    number: cython.int = 0
-    for members in sets:
-        number += 1
+    number: cython.int
+    for number, members in enumerate(sets, 1):
         for variable in members:
             member_of[variable] = number
         left: cython.int = len(members)

@@ -77,6 +77,7 @@ class Table:
         self.size = 1
         self.capacity = self.slots = 0
         self.node_buffer = array("i", (TERMINAL, 0, 0, 0))
+        self.cache_buffer = array("i", [0])
         self.resize(256)
         self.resize_cache(256)
 
@@ -95,7 +96,7 @@ class Table:
 
     def resize_cache(self, slots: int) -> None:
         """Moves the cached results to a cache of another size, a power of two."""
-        kept = self.cache_buffer if self.slots else array("i", [0])
+        kept = self.cache_buffer
         old: cython.p_int = ints(kept)
         count: cython.int = self.slots
         self.cache_buffer = allocate("i", 4 * slots, self.watch)

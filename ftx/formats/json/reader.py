@@ -1,6 +1,5 @@
 """From ftx JSON to a model. Only the shape is checked here; meaning is left to validation."""
 
-import gc
 from collections.abc import Sequence
 from typing import Any, cast, get_args
 
@@ -20,16 +19,6 @@ _OPERATORS = frozenset(get_args(Operator))
 
 def read(sources: Sequence[Source]) -> Model:
     """The files as one model. Raises `ModelError` if any is not a model of a known version."""
-    collecting = gc.isenabled()
-    gc.disable()  # millions of new objects and no cycles: collection would take 40% of the time
-    try:
-        return _read(sources)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _read(sources: Sequence[Source]) -> Model:
     models = []
     problems: list[Diagnostic] = []
     for source in sources:

@@ -73,7 +73,9 @@ class Checks:
         """Whether an operator inside `depth` others passes the limit on nesting."""
         if depth >= MAX_NESTING:
             message = f"<{node.tag}> is nested more than {MAX_NESTING} deep"
-            self.error(node, "too-deep", message, "move inner parts to definitions of their own")
+            self.error(
+                node, "nesting-too-deep", message, "move inner parts to definitions of their own"
+            )
         return depth >= MAX_NESTING
 
     def text(self, node: Node, key: str) -> str | None:

@@ -1,6 +1,5 @@
 """From MEF files to a model: first the names in all files, then the definitions."""
 
-import gc
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,16 +25,6 @@ _SETTINGS = (words.CUTOFF, words.MISSION_TIME)
 
 def read(sources: Sequence[Source]) -> Model:
     """The files as one model. Raises `ModelError` if any of them is not MEF at all."""
-    collecting = gc.isenabled()
-    gc.disable()  # reading makes no cycles, and looking for them would double its time
-    try:
-        return _read(sources)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _read(sources: Sequence[Source]) -> Model:
     names = Names()
     files: list[_File] = []
     fatal: list[Diagnostic] = []

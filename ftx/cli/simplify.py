@@ -1,0 +1,24 @@
+"""`ftx simplify`."""
+
+from ftx.analysis.load import read
+from ftx.analysis.simplify import simplify
+from ftx.cli import options
+from ftx.cli.running import Outcome, run
+from ftx.report.simplify import body, lines
+
+
+def command(
+    models: options.Models,
+    output: options.Output,
+    to: options.To = None,
+    format: options.From = None,
+    allow_loss: options.AllowLoss = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write the reduced model, and say what each step did."""
+
+    def work() -> Outcome:
+        done = simplify(read(models, format=format), output, to=to, allow_loss=allow_loss)
+        return Outcome(done.diagnostics, lambda: body(done), lambda: lines(done))
+
+    run("simplify", as_json, work)

@@ -1,0 +1,56 @@
+"""From circuit literals back to gates."""
+
+from collections.abc import Iterable, Mapping
+
+from ftx.logic.circuit import TRUE, Circuit
+from ftx.logic.polarity import true_at_rest
+from ftx.model.elements import Gate
+from ftx.model.formula import Connective, Formula, Ref
+
+
+def unbuild(
+    circuit: Circuit,
+    roots: Mapping[str, int],
+    known: Mapping[str, int],
+    taken: Iterable[str],
+    prefix: str = "G",
+) -> list[Gate]:
+    """Gates that define each named root, top down.
+
+    Each gate is written in the sense that is false when nothing has failed, so a coherent circuit
+    gives no negation. A gate equal to a `known` literal takes its name; others are numbered.
+    """
+    literals = list(roots.values())
+    flipped = true_at_rest(circuit, literals)
+    names = {x: name for name, x in reversed([*roots.items(), *known.items()])}
+    nodes = [node for node in reversed(circuit.cone(literals)) if node not in circuit.variables]
+    own = {node: 2 * node + (node in flipped) for node in nodes}
+    used = {name.casefold() for name in (*taken, *roots)}
+    number = 0
+    for literal in own.values():
+        while literal not in names:
+            number += 1
+            if f"{prefix}{number}".casefold() not in used:
+                names[literal] = f"{prefix}{number}"
+
+    def use(literal: int) -> Formula:
+        node = literal >> 1
+        if literal <= TRUE:
+            return literal == TRUE
+        if node in own:
+            ref = Ref(names[own[node]], "gate")
+        else:
+            ref = Ref(circuit.variables[node].name, "basic-event")
+        return ref if literal == own.get(node, 2 * node) else Connective("not", (ref,))
+
+    def define(node: int) -> Formula:
+        negated = own[node] & 1
+        args = tuple(use(x ^ negated) for x in circuit.inputs[node])
+        if circuit.is_and(node):
+            return Connective("or" if negated else "and", args)
+        votes = circuit.votes[node]
+        return Connective("atleast", args, len(args) - votes + 1 if negated else votes)
+
+    gates = [Gate(names[own[node]], define(node)) for node in nodes]
+    defined = {gate.name for gate in gates}
+    return [Gate(name, use(x)) for name, x in roots.items() if name not in defined] + gates

@@ -1,0 +1,30 @@
+"""The terminal report of `info`."""
+
+from collections.abc import Iterator
+
+from ftx.analysis.info import Info
+from ftx.model.wording import listed
+from ftx.report.analyze import title
+from ftx.report.text import counted, styled, table
+
+SIZE_LABELS = ("Gates", "Basic events", "Gate inputs", "Depth", "Modules", "Largest module")
+
+
+def lines(info: Info) -> Iterator[str]:
+    """The model's definitions, then each top's sizes as written and as reduced."""
+    yield styled(info.name or ", ".join(info.files), "bold")
+    kinds = [counted(n, part.replace("_", " ")[:-1]) for part, n in info.definitions.items()]
+    yield ", ".join(kinds) or "No definitions."
+    if not info.results:
+        return
+    yield ""
+    rows = [["Top", "Logic", *SIZE_LABELS]]
+    for top in info.results:
+        sizes = [f"{a:,} > {b:,}" for a, b in zip(top.written, top.reduced, strict=True)]
+        logic = "coherent" if top.coherent else "negations"
+        rows.append([title(top.name, top.initiator), logic, *sizes])
+    yield from table(rows, "llrrrrrr", 0)
+    yield ""
+    yield styled("Each size is as written > after reduction.", "dim")
+    if len(info.results) == 1 and info.results[0].modules:
+        yield f"Gates that head a module: {listed(info.results[0].modules, 20)}."

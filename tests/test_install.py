@@ -1,0 +1,43 @@
+"""A wheel built with no C compiler, run outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import ftx
+from ftx.bdd.kernel.table import COMPILED
+from tests.support import FIXTURES, ROOT, close, random_model
+
+
+def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for folder in ("ftx", "schemas"):
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("*.so", "*.pyd")
+        )
+    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = "from setuptools.build_meta import build_wheel; build_wheel('.')"
+    subprocess.run(
+        [sys.executable, "-c", build], cwd=source, env={**os.environ, "CC": "false"}, check=True
+    )
+    zipfile.ZipFile(next(source.glob("*.whl"))).extractall(site)
+    assert (site / "ftx" / "schemas" / "model.schema.json").is_file()
+
+    ftx.write(random_model(13, events=25, gates=25), tmp_path / "random.json")
+    for model in (FIXTURES / "cooling.xml", tmp_path / "random.json"):
+        words = ["check", str(model), "--json", "--cutoff", "1e-6"]
+        run = subprocess.run([sys.executable, "-m", "ftx", *words], cwd=site, capture_output=True)
+        plain = json.loads(run.stdout)
+        assert [d["code"] for d in plain["diagnostics"]].count("interpreted") == 1
+        [result], [expected] = plain["results"], cli(*words).json["results"]
+        assert result["probability"] == close(expected["probability"])
+        assert result["retained"] == close(expected["retained"])
+        assert result["cut_sets"]["by_order"] == expected["cut_sets"]["by_order"]
+
+
+def test_the_kernel_is_compiled_where_there_is_a_compiler():
+    assert COMPILED or not shutil.which("cc")
