@@ -2,10 +2,14 @@
 """Families of sets as ZDDs (Minato 1993), and the minimal cut sets of a BDD (Rauzy 1993)."""
 
 import cython
-from cython.cimports.ftx.bdd.kernel.table import Table, ints
 
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.table import allocate
+
+if cython.compiled:
+    from cython.cimports.ftx.bdd.kernel.table import Table, ints
+else:
+    from ftx.bdd.kernel.table import Table, ints
 
 _MINUS = cython.declare(cython.int, 1)
 _WITHOUT = cython.declare(cython.int, 2)

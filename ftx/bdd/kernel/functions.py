@@ -2,10 +2,14 @@
 """Boolean functions as BDDs with complement edges (Brace, Rudell and Bryant 1990)."""
 
 import cython
-from cython.cimports.ftx.bdd.kernel.table import Table, ints
 
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.table import allocate
+
+if cython.compiled:
+    from cython.cimports.ftx.bdd.kernel.table import Table, ints
+else:
+    from ftx.bdd.kernel.table import Table, ints
 
 
 @cython.final

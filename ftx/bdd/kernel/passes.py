@@ -7,11 +7,15 @@ from array import array
 from typing import Any
 
 import cython
-from cython.cimports.ftx.bdd.kernel.table import ints, reals
 
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.table import allocate
 from ftx.logic.watch import Watch
+
+if cython.compiled:
+    from cython.cimports.ftx.bdd.kernel.table import ints, reals
+else:
+    from ftx.bdd.kernel.table import ints, reals
 
 
 def link(target: Any, diagram: Diagram, variables: list[int]) -> int:

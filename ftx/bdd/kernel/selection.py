@@ -8,13 +8,19 @@ kept, and is cached with it (interval memoising: Minato and others 2022).
 from typing import Any
 
 import cython
-from cython.cimports.ftx.bdd.kernel.table import Table, ints, reals
-from cython.cimports.libc.math import log2
 
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.passes import extremes
 from ftx.bdd.kernel.table import allocate
 from ftx.logic.watch import Watch
+
+if cython.compiled:
+    from cython.cimports.ftx.bdd.kernel.table import Table, ints, reals
+    from cython.cimports.libc.math import log2
+else:
+    from math import log2
+
+    from ftx.bdd.kernel.table import Table, ints, reals
 
 
 @cython.final
