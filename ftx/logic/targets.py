@@ -28,6 +28,7 @@ class Target(NamedTuple):
     kind: Literal["gate", "sequence"]
     cases: tuple[Case, ...]
     initiator: str | None = None
+    alignment: str | None = None
 
 
 def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:

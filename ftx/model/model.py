@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.elements import (
@@ -18,7 +18,20 @@ from ftx.model.elements import (
     HouseEvent,
     Parameter,
 )
+from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Formula, Ref, references
+
+if TYPE_CHECKING:  # most models have none of these, and their classes take time to load
+    from ftx.model.event_trees import (
+        Alignment,
+        Consequence,
+        EventTree,
+        Group,
+        InitiatingEvent,
+        Procedure,
+    )
+    from ftx.model.extras import CcfGroup, ExternFunction, ExternLibrary, Substitution
+    from ftx.model.instructions import Instruction
 
 DEFAULT_MISSION_TIME = 8760.0
 
@@ -39,6 +52,17 @@ class Model:
     basic_events: tuple[BasicEvent, ...] = ()
     house_events: tuple[HouseEvent, ...] = ()
     parameters: tuple[Parameter, ...] = ()
+    ccf_groups: tuple[CcfGroup, ...] = ()
+    substitutions: tuple[Substitution, ...] = ()
+    extern_libraries: tuple[ExternLibrary, ...] = ()
+    extern_functions: tuple[ExternFunction, ...] = ()
+    initiating_events: tuple[InitiatingEvent, ...] = ()
+    initiating_event_groups: tuple[Group, ...] = ()
+    event_trees: tuple[EventTree, ...] = ()
+    rules: tuple[Procedure, ...] = ()
+    consequences: tuple[Consequence, ...] = ()
+    consequence_groups: tuple[Group, ...] = ()
+    alignments: tuple[Alignment, ...] = ()
     tops: tuple[str, ...] = ()
     cutoff: float | None = None
     mission_time: float | None = None
@@ -56,10 +80,55 @@ class Model:
         """Parameters by name."""
         return {p.name: p for p in self.parameters}
 
+    @cached_property
+    def ccf_members(self) -> dict[str, CcfGroup]:
+        """The group of each basic event that is in one. These events need no other definition."""
+        return {member.name: group for group in self.ccf_groups for member in group.members}
+
+    def instructions(self) -> Iterator[tuple[Element, Instruction]]:
+        """Every instruction of the model, with the definition that holds it."""
+        for tree in self.event_trees:
+            yield from ((tree, instruction) for instruction in tree.all_instructions())
+        if self.rules or self.alignments:
+            from ftx.model.instructions import flattened
+
+            for rule in self.rules:
+                yield from ((rule, instruction) for instruction in flattened(rule.instructions))
+            for phase in (phase for each in self.alignments for phase in each.phases):
+                yield from ((phase, instruction) for instruction in flattened(phase.instructions))
+
     def formulas(self) -> Iterator[tuple[Element, Formula]]:
         """Every formula of the model, with the definition that holds it."""
         for gate in self.gates:
             yield gate, gate.formula
+        for owner, instruction in self.instructions():
+            if (formula := getattr(instruction, "formula", None)) is not None:
+                yield owner, formula
+        for each in self.substitutions:
+            target = () if isinstance(each.target, bool) else each.target
+            yield from ((each, formula) for formula in (each.hypothesis, *each.source, *target))
+        for initiator in self.initiating_events:
+            if isinstance(initiator.source, Ref):
+                yield initiator, initiator.source
+
+    def expressions(self) -> Iterator[tuple[Element, Expression]]:
+        """Every expression of the model, with the definition that holds it."""
+        for parameter in self.parameters:
+            yield parameter, parameter.expression
+        for event in self.basic_events:
+            if event.expression is not None:
+                yield event, event.expression
+        for group in self.ccf_groups:
+            yield group, group.distribution
+            yield from ((group, factor.expression) for factor in group.factors)
+        for owner, instruction in self.instructions():
+            if (expression := getattr(instruction, "expression", None)) is not None:
+                yield owner, expression
+        for initiator in self.initiating_events:
+            if initiator.frequency is not None:
+                yield initiator, initiator.frequency
+            if isinstance(initiator.source, ParameterRef):
+                yield initiator, initiator.source
 
     @cached_property
     def uses(self) -> list[tuple[Element, list[Ref]]]:
