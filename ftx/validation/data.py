@@ -33,8 +33,9 @@ def missing_data(survey: Survey) -> Findings:
     """A basic event in use has no probability."""
     events = survey.model.basic_events
     bare = [e for e in events if e.expression is None and e.name in survey.used]
-    bare = [event for event in bare if event.name not in survey.clashing]
-    if len(bare) > 1 and all(event.expression is None for event in events):
+    supplied = survey.model.ccf_members.keys() | {item.name for _, item in survey.settings}
+    bare = [e for e in bare if e.name not in survey.clashing and e.name not in supplied]
+    if len(bare) > 1 and not supplied and all(event.expression is None for event in events):
         yield Finding(
             f"none of the {len(events):,} basic events has a probability",
             bare[0].location or survey.whole,

@@ -1,10 +1,11 @@
 """What a rule yields, and the wording that rules share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ftx.model.diagnostics import Location
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
+from ftx.model.wording import listed as listed
 
 KINDS: dict[type[Element], str] = {
     Gate: "gate",
@@ -12,7 +13,22 @@ KINDS: dict[type[Element], str] = {
     HouseEvent: "house-event",
     Parameter: "parameter",
 }
-_LISTED = 5
+# By class name, since these classes are loaded only for models that have them.
+_NOUNS = {
+    "Alignment": "alignment",
+    "CcfGroup": "CCF group",
+    "Consequence": "consequence",
+    "Element": "definition",
+    "EventTree": "event tree",
+    "ExternFunction": "extern function",
+    "ExternLibrary": "extern library",
+    "Group": "group",
+    "InitiatingEvent": "initiating event",
+    "NamedBranch": "branch",
+    "Phase": "phase",
+    "Procedure": "rule",
+    "Substitution": "substitution",
+}
 
 
 class Finding(NamedTuple):
@@ -30,12 +46,13 @@ def noun(element: Element) -> str:
     """What an analyst calls this kind of definition."""
     if isinstance(element, Container):
         return "component" if element.scope else "fault tree"
-    return KINDS.get(type(element), "definition").replace("-", " ")
+    kind = type(element)
+    return KINDS[kind].replace("-", " ") if kind in KINDS else _NOUNS[kind.__name__]
 
 
 def titled(element: Element) -> str:
     """Kind and name, such as "basic event pump"."""
-    return f"{noun(element)} {element.name}"
+    return f"{noun(element)} {element.name}" if element.name else f"a {noun(element)}"
 
 
 def at(where: Location | None) -> str:
@@ -43,9 +60,3 @@ def at(where: Location | None) -> str:
     if where is None:
         return ""
     return f" in {where.file}" if where.line is None else f" at {where.file}:{where.line}"
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few names, and how many are left."""
-    rest = len(names) - _LISTED
-    return ", ".join(names[:_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -5,6 +5,7 @@ from collections import Counter
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.model.formula import Connective, Ref
+from ftx.model.model import Model
 from ftx.validation.finding import Finding, Findings, listed, titled
 from ftx.validation.survey import Survey
 
@@ -74,7 +75,13 @@ def constant_top(survey: Survey) -> Findings:
     fixed = survey.has_constants or any(e.name in survey.used for e in model.house_events)
     if not fixed and all(item.op in _MONOTONE for _, item in survey.connectives):
         return  # such logic is false with no event and true with all
-    builder = Builder(model)
+    # What an instruction sets is not fixed, so it counts as one more basic event.
+    free = {item.name for _, item in survey.settings if item.kind in ("gate", "house-event")}
+    logic = Model(
+        gates=tuple(gate for gate in model.gates if gate.name not in free),
+        house_events=tuple(event for event in model.house_events if event.name not in free),
+    )
+    builder = Builder(logic)
     for name in dict.fromkeys(model.top_names):
         if (literal := builder.event(name)) in (TRUE, FALSE):
             value = "true" if literal == TRUE else "false"

@@ -51,7 +51,7 @@ def undeclared_event(survey: Survey) -> Findings:
 
 def wrong_kind(survey: Survey) -> Findings:
     """A reference names one kind of event and the definition is of another."""
-    events = survey.model.events
+    events = survey.index
     kinds = {name: KINDS[type(e)] for name, e in events.items() if name not in survey.clashing}
     seen = set()
     for owner, refs in survey.uses:
@@ -79,8 +79,8 @@ def undefined_top(survey: Survey) -> Findings:
 
 def no_gates(survey: Survey) -> Findings:
     """The model has no logic."""
-    if not survey.uses and not survey.model.tops:
-        message = "the model has no gates, so there is nothing to analyse"
+    if not (survey.model.gates or survey.model.tops or survey.model.event_trees):
+        message = "the model has no gates or event trees, so there is nothing to analyse"
         yield Finding(message, survey.whole, "give the file with the fault trees as well")
 
 
@@ -88,6 +88,7 @@ def unused_event(survey: Survey) -> Findings:
     """An event is defined but not used. A gate is a top, unless the model states its tops."""
     model = survey.model
     unused = model.events.keys() - survey.used - survey.clashing - set(model.tops)
+    unused -= model.ccf_members.keys()
     events = [
         event
         for event in survey.events

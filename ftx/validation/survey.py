@@ -1,15 +1,21 @@
 """Facts about a model that several rules need, each gathered once."""
 
+from __future__ import annotations
+
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.model.diagnostics import Location
-from ftx.model.elements import Element, Event, Gate
+from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.expression import ParameterRef, parameters_of
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
+from ftx.validation.finding import titled
 from ftx.validation.suggest import Speller
 from ftx.validation.values import Values
+
+if TYPE_CHECKING:
+    from ftx.model.instructions import SetExpression, SetFormula
 
 
 class Unknown(NamedTuple):
@@ -25,7 +31,10 @@ _STRICTNESS = {"event": 0, "basic-event": 1, "house-event": 2, "gate": 3}
 
 
 class Survey:
-    """One model under validation, which may be broken in any way."""
+    """One model under validation, which may be broken in any way.
+
+    `events` and `index` include those that are defined only by being members of a CCF group.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -45,16 +54,47 @@ class Survey:
                 else:
                     self.has_constants = True
             self.uses.append((owner, refs))
-        self.used = {ref.name for _, refs in self.uses for ref in refs}
-        self.events: tuple[Event, ...] = (*model.gates, *model.basic_events, *model.house_events)
+        self.in_logic = {ref.name for _, refs in self.uses for ref in refs}
+        self.settings: list[tuple[Element, SetFormula | SetExpression]] = []
+        if model.event_trees or model.rules or model.alignments:
+            self._gather_settings()
+        self.used = self.in_logic | {s.name for _, s in self.settings if s.kind != "parameter"}
+        members = {
+            ref.name: BasicEvent(
+                ref.name,
+                scope=group.scope,
+                private=ref.name.startswith(".".join(group.scope) + "."),
+                location=group.at(ref.line),
+            )
+            for group in model.ccf_groups
+            for ref in group.members
+            if ref.name not in model.events
+        }
+        self.index: dict[str, Event] = model.events | members if members else model.events
+        self.events: tuple[Event, ...] = (
+            *model.gates,
+            *model.basic_events,
+            *model.house_events,
+            *members.values(),
+        )
         self.event_speller = Speller(self.events)
         self.gate_speller = Speller(model.gates)
         self.parameter_speller = Speller(model.parameters)
 
+    def _gather_settings(self) -> None:
+        """What an instruction sets is a use of that name, which must be of the right kind."""
+        from ftx.model.instructions import SetExpression, SetFormula
+
+        for owner, item in self.model.instructions():
+            if isinstance(item, SetFormula | SetExpression):
+                self.settings.append((owner, item))
+                if item.kind != "parameter":
+                    self.uses.append((owner, [Ref(item.name, item.kind, item.line)]))
+
     @cached_property
     def clashing(self) -> set[str]:
         """Names of events with several definitions, so that what they mean is unknown."""
-        index = self.model.events
+        index = self.index
         if len(index) == len(self.events):
             return set()
         return {event.name for event in self.events if index[event.name] is not event}
@@ -62,7 +102,7 @@ class Survey:
     @cached_property
     def unknown_events(self) -> list[Unknown]:
         """Each undefined name once, as the kind for which a missing definition matters most."""
-        missing = self.used - self.model.events.keys()
+        missing = self.used - self.index.keys()
         found: dict[str, Unknown] = {}
         for owner, refs in self.uses if missing else ():
             for ref in refs:
@@ -71,18 +111,22 @@ class Survey:
                     if old is None or _STRICTNESS[ref.kind] > _STRICTNESS[old.kind]:
                         users = old.users if old else []
                         found[ref.name] = Unknown(ref.name, ref.kind, owner.at(ref.line), users)
-                    found[ref.name].users.append(owner.name)
+                    found[ref.name].users.append(owner.name or titled(owner))
         return list(found.values())
 
     @cached_property
     def parameter_uses(self) -> list[tuple[Element, ParameterRef]]:
         """Every use of a parameter, with the definition that holds it."""
-        holders = [(e, e.expression) for e in self.model.basic_events]
-        return [
+        uses = [
             (owner, ref)
-            for owner, expression in (*holders, *((p, p.expression) for p in self.model.parameters))
-            if expression is not None and not isinstance(expression, float)
+            for owner, expression in self.model.expressions()
+            if not isinstance(expression, float)
             for ref in parameters_of(expression)
+        ]
+        return uses + [
+            (owner, ParameterRef(item.name, line=item.line))
+            for owner, item in self.settings
+            if item.kind == "parameter"
         ]
 
     @cached_property
