@@ -2,7 +2,7 @@
 
 import gc
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -12,6 +12,7 @@ from ftx.formats.reading import read_files
 from ftx.model.diagnostics import error, has_errors
 from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
+from ftx.model.wording import listed
 from ftx.validation.rules import RULES, diagnose
 
 FilePath = str | PathLike[str]
@@ -26,14 +27,18 @@ def read(
     *more: FilePath,
     format: str | None = None,
     mission_time: float | None = None,
+    overrides: Mapping[str, bool | float] | None = None,
 ) -> Model:
     """Reads and validates a model. Raises `ModelError` with every problem if it has errors.
 
     Warnings are in the model's `diagnostics`. `mission_time` (hours) replaces the model's own.
+    `overrides` gives house events, basic events, initiators and parameters other values, by name;
+    one that does not fit raises `UsageError`.
     """
-    if isinstance(source, Model) and mission_time is None and _VALID in vars(source):
+    unchanged = mission_time is None and not overrides
+    if isinstance(source, Model) and unchanged and _VALID in vars(source):
         return source
-    model = inspect(source, *more, format=format, mission_time=mission_time)
+    model = inspect(source, *more, format=format, mission_time=mission_time, overrides=overrides)
     if has_errors(model.diagnostics):
         raise ModelError(*model.diagnostics)
     vars(model)[_VALID] = True  # cached like a property: a changed copy is validated afresh
@@ -58,6 +63,7 @@ def inspect(
     *more: FilePath,
     format: str | None = None,
     mission_time: float | None = None,
+    overrides: Mapping[str, bool | float] | None = None,
 ) -> Model:
     """Like `read`, but leaves errors in the model's `diagnostics` where it can."""
     if isinstance(source, Model):
@@ -74,5 +80,29 @@ def inspect(
         if not 0 <= mission_time < math.inf:
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
         model = replace(model, mission_time=mission_time)
+    # A file that was read only in part may lack the very names that are to be set.
+    if overrides and not has_errors(model.diagnostics):
+        return _overridden(model, overrides)
+    return _diagnosed(model)
+
+
+def _diagnosed(model: Model) -> Model:
     found = dict.fromkeys((*model.diagnostics, *diagnose(model)))
     return replace(model, diagnostics=tuple(found))
+
+
+def _overridden(original: Model, overrides: Mapping[str, bool | float]) -> Model:
+    """Sets values before validating, since they may supply what the file lacks."""
+    from ftx.model.overrides import apply
+
+    model = _diagnosed(apply(original, overrides))
+    if all(d.severity == "note" for d in model.diagnostics):
+        return model
+    before = set(_diagnosed(original).diagnostics)
+    if has_errors(model.diagnostics) and not has_errors(before):
+        message = f"the values set for {listed(list(overrides))} make the model invalid"
+        errors = (d for d in model.diagnostics if d.severity == "error")
+        raise UsageError(error("usage", message, fix="set other values"), *errors)
+    # A parameter that only a replaced expression used is no fault of the file.
+    kept = (d for d in model.diagnostics if d in before or not d.code.startswith("unused"))
+    return replace(model, diagnostics=tuple(kept))

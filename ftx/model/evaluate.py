@@ -1,64 +1,153 @@
 """Point values of expressions."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
-from ftx.model.diagnostics import Location, error
+from ftx.model.chance import Chance as Chance
+from ftx.model.chance import number
+from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.graph import postorder
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
+from ftx.model.operations import DEVIATES, Form, form_of, malformed, place
 
+EXTERN = "extern-function"
+"""The code of the error for a call of external code. The model is valid, but has no value."""
 
-class Chance(NamedTuple):
-    """A probability and its complement, each computed on its own so that neither loses digits."""
-
-    p: float
-    q: float
-
-    def negated(self) -> "Chance":
-        """The chance of the opposite event."""
-        return Chance(self.q, self.p)
+Draw = Callable[[str, Sequence[float]], float]
+"""Gives a random deviate a value, from its name and the checked values of its arguments."""
 
 
 class Evaluator:
-    """Evaluates the expressions of one model at its mission time. Raises `ModelError`."""
+    """Evaluates the expressions of one model. Raises `ModelError`.
 
-    def __init__(self, model: Model) -> None:
+    `time` (hours) replaces the model's mission time, and `draw` the means of the deviates. Each
+    parameter is evaluated once, so one evaluator is one instant and one random trial.
+    """
+
+    def __init__(self, model: Model, time: float | None = None, draw: Draw | None = None) -> None:
         self._parameters = model.parameter_index
-        self._time = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
-        self._values: dict[str, float] = {}
+        stated = model.mission_time if time is None else time
+        self._time = DEFAULT_MISSION_TIME if stated is None else stated
+        self._draw = draw
+        self._values: dict[str, Chance | Diagnostic] = {}
 
     def value(self, expression: Expression, where: Location | None = None) -> float:
-        """The point value. `where` places an error."""
-        if isinstance(expression, ParameterRef):
-            return self._parameter(expression.name, where)
-        if not isinstance(expression, Operation):
-            return float(expression)
-        if expression.op == "system-mission-time":
-            return self._time
-        if expression.op == "exponential":
-            return self.chance(expression, where).p
-        raise ModelError(error("unknown-operation", f"cannot evaluate {expression.op}", where))
+        """The point value; true is 1 and false is 0. `where` places an error."""
+        return self.chance(expression, where).p
 
     def chance(self, expression: Expression, where: Location | None = None) -> Chance:
-        """The point value as a probability, with its complement."""
-        if isinstance(expression, Operation) and expression.op == "exponential":
-            rate, time = (self.value(arg, where) for arg in expression.args)
-            if not (rate >= 0 and time >= 0):
-                message = f"exponential needs a rate and a time of at least 0, not {rate}, {time}"
-                raise ModelError(error("invalid-expression", message, where))
-            return Chance(-math.expm1(-rate * time), math.exp(-rate * time))
-        p = self.value(expression, where)
-        return Chance(p, 1 - p)
+        """The point value as a probability, with its complement. Its range is not checked."""
+        if isinstance(expression, float):
+            return Chance(expression, 1 - expression)
+        for ref in parameters_of(expression):
+            if ref.name not in self._values:
+                self._settle(ref, where)
+        p, q = self._evaluate(expression, where)
+        # The two sides round apart; the complement of a probability must stay one.
+        return Chance(p + 0.0, min(max(q, 0.0), 1.0) + 0.0 if 0 <= p <= 1 else q)
 
-    def _parameter(self, name: str, where: Location | None) -> float:
+    def _settle(self, root: ParameterRef, where: Location | None) -> None:
+        """Evaluates a parameter after those that it names, so that a long chain does not recurse.
+
+        A failure is kept until the value is used, which a branch that is not taken never does.
+        """
+
         def needs(name: str) -> list[str]:
-            if name not in self._parameters:
-                raise ModelError(error("undefined-parameter", f"{name} is not defined", where))
-            return [ref.name for ref in parameters_of(self._parameters[name].expression)]
+            refs = parameters_of(self._parameters[name].expression)
+            return [ref.name for ref in refs if ref.name in self._parameters]
 
-        for each in postorder([name], needs, self._values):
-            parameter = self._parameters[each]
-            self._values[each] = self.value(parameter.expression, parameter.location)
-        return self._values[name]
+        if root.name not in self._parameters:
+            return
+        try:
+            order = list(postorder([root.name], needs, self._values))
+        except ModelError as cycle:
+            message = cycle.diagnostics[0].message
+            fix = "give one parameter of the cycle a value of its own"
+            raise ModelError(error("cycle", message, place(root, where), fix)) from None
+        for name in order:
+            parameter = self._parameters[name]
+            try:
+                self._values[name] = self._evaluate(parameter.expression, parameter.location)
+            except ModelError as problem:
+                self._values[name] = problem.diagnostics[0]
+
+    def _evaluate(self, item: Expression, where: Location | None) -> Chance:
+        if isinstance(item, ParameterRef):
+            return self._parameter(item, where)
+        if not isinstance(item, Operation):
+            try:
+                return number(item)
+            except OverflowError:
+                raise _invalid("a whole number is too large to compute with", where) from None
+        form = form_of(item)
+        if form is None:
+            raise ModelError(next(malformed(item, where)))
+        if form.compute is None:
+            return self._control(item, where)
+        args = [self._evaluate(arg, where) for arg in item.args]
+        mean = _apply(item.op, form, args, place(item, where))
+        if self._draw and item.op in DEVIATES:
+            return number(self._draw(item.op, [arg.p for arg in args]))
+        return mean
+
+    def _parameter(self, ref: ParameterRef, where: Location | None) -> Chance:
+        found = self._values.get(ref.name)
+        if found is None:
+            message = f"{ref.name} is not defined"
+            found = error("undefined-parameter", message, place(ref, where), "define the parameter")
+        if isinstance(found, Diagnostic):
+            raise ModelError(found)
+        return found
+
+    def _control(self, item: Operation, where: Location | None) -> Chance:
+        """The operations that need the evaluator, or only some of their arguments."""
+        if item.op == "system-mission-time":
+            return number(self._time)
+        if item.op == "extern-function":
+            message = f"the extern function {item.name} has no value: ftx never runs external code"
+            fix = "write it as an expression, or give the parameter or event a value with --set"
+            raise ModelError(error(EXTERN, message, place(item, where), fix))
+        if item.op in ("and", "or"):
+            decisive = item.op == "or"
+            for arg in item.args:
+                if self._holds(arg, where) == decisive:
+                    return number(decisive)
+            return number(not decisive)
+        for condition, value in zip(item.args[::2], item.args[1::2], strict=False):
+            if self._holds(condition, where):
+                return self._evaluate(value, where)
+        return self._evaluate(item.args[-1], where)
+
+    def _holds(self, condition: Expression, where: Location | None) -> bool:
+        value = self._evaluate(condition, where).p
+        if math.isnan(value):
+            raise _invalid("a condition is not a number", where)
+        return value != 0
+
+
+def _apply(op: str, form: Form, args: list[Chance], where: Location | None) -> Chance:
+    assert form.compute
+    for arg in args:
+        if not math.isfinite(arg.p):
+            raise _invalid(f"{op} needs finite arguments, not {arg.p}", where)
+    for (name, domain), arg in zip(form.arguments, args, strict=False):
+        if not domain.holds(arg.p):
+            raise _invalid(f"the {name} of {op} must be {domain.text}, not {arg.p:.15g}", where)
+    try:
+        result = form.compute(args)
+        if not math.isfinite(result.p):
+            raise OverflowError
+    except ZeroDivisionError:
+        raise _invalid(f"{op} divides by zero", where) from None
+    except OverflowError:
+        raise _invalid(f"{op} overflows: its result is too large to compute", where) from None
+    except ValueError as problem:
+        raise _invalid(f"{op} {problem}", where) from None
+    return result
+
+
+def _invalid(message: str, where: Location | None) -> ModelError:
+    fix = "check the values and the order of the arguments"
+    return ModelError(error("invalid-expression", message, where, fix))

@@ -1,0 +1,90 @@
+"""Arithmetic that carries 1 - x beside x, so that digits survive near 0 and near 1."""
+
+import math
+from typing import NamedTuple
+
+
+class Chance(NamedTuple):
+    """A probability and its complement, each computed on its own so that neither loses digits.
+
+    Inside an expression it stands for any number, and `q` is still 1 - `p`.
+    """
+
+    p: float
+    q: float
+
+    def negated(self) -> "Chance":
+        """The chance of the opposite event."""
+        return Chance(self.q, self.p)
+
+
+def number(value: float) -> Chance:
+    """A number whose complement is known no better than by subtraction."""
+    return Chance(float(value), 1.0 - value)
+
+
+def exp(x: float) -> Chance:
+    """e to the power x."""
+    return Chance(math.exp(x), -math.expm1(x))
+
+
+def log(x: Chance) -> float:
+    """The natural logarithm."""
+    return math.log1p(-x.q) if _near_one(x) else math.log(x.p)
+
+
+def add(a: Chance, b: Chance) -> Chance:
+    """a + b."""
+    return Chance(a.p + b.p, a.q - b.p if a.p >= b.p else b.q - a.p)
+
+
+def subtract(a: Chance, b: Chance) -> Chance:
+    """a - b. Between numbers near 1, it is the complements that hold the digits."""
+    return Chance(b.q - a.q if _near_one(a) and _near_one(b) else a.p - b.p, a.q + b.p)
+
+
+def multiply(a: Chance, b: Chance) -> Chance:
+    """a * b."""
+    if _near_one(a) and _near_one(b):
+        return Chance(a.p * b.p, a.q + a.p * b.q)
+    return number(a.p * b.p)
+
+
+def divide(a: Chance, b: Chance) -> Chance:
+    """a / b."""
+    return Chance(a.p / b.p, subtract(b, a).p / b.p)
+
+
+def power(base: Chance, exponent: Chance) -> Chance:
+    """base to the power exponent."""
+    if base.p == 0 and exponent.p < 0:
+        raise ZeroDivisionError
+    if base.p < 0 and not exponent.p.is_integer():
+        raise ValueError(f"cannot raise {base.p:g} to the fractional power {exponent.p:g}")
+    if base.p <= 0:
+        return number(math.pow(base.p, exponent.p))
+    result = exp(exponent.p * log(base))
+    # Where the base holds all its digits, pow is exact on whole numbers and exp(log) is not.
+    if not _near_one(base) or base.q == 1 - base.p:
+        return Chance(math.pow(base.p, exponent.p), result.q)
+    return result
+
+
+def square_root(x: Chance) -> Chance:
+    """The square root."""
+    root = math.sqrt(x.p)
+    return Chance(root, x.q / (1 + root))
+
+
+def average(values: list[Chance], weights: list[float]) -> Chance:
+    """The weighted mean."""
+    total = math.fsum(weights)
+    p, q = (
+        math.fsum(x * weight for x, weight in zip(side, weights, strict=True)) / total
+        for side in zip(*values, strict=True)
+    )
+    return Chance(p, q)
+
+
+def _near_one(x: Chance) -> bool:
+    return abs(x.q) < 0.5
