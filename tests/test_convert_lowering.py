@@ -12,7 +12,8 @@ import ftx
 from ftx.formats import reading
 from ftx.formats.features import CONNECTIVES, DATA, EVERYTHING, SHAPES, holding
 from ftx.formats.lowering import lower
-from ftx.formats.names import NameRule, renamed, spellings
+from ftx.formats.mapping import renamed
+from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, Parameter
 from ftx.model.errors import LossError

@@ -8,6 +8,8 @@ from ftx.analysis.convert import write
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.bdd.equivalence import simulated_differences
+from ftx.formats.mapping import mapped
+from ftx.formats.names import FreshNames, event_names
 from ftx.logic import simplify as reduction
 from ftx.logic.build import Builder
 from ftx.logic.unbuild import unbuild
@@ -15,6 +17,7 @@ from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic, error, note
 from ftx.model.elements import Gate
 from ftx.model.errors import InternalError
+from ftx.model.formula import Ref, references
 from ftx.model.model import Model
 
 
@@ -40,24 +43,37 @@ def simplify(
     """Reduces the logic of every top, and writes the result if `output` is given.
 
     Tops and events keep their names, and so does each gate whose definition comes through.
+    All else stays as it is, and so does each gate and house event that it mentions.
     """
     model = read(source)
-    builder = Builder(model)
+    mentioned, settable = _mentioned(model)
+    # Whatever uses a settable gate must not look into it, so its definition goes under an alias.
+    fresh = FreshNames(event_names(model))
+    aliases = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in settable}
+    logic = Model(
+        gates=tuple(
+            replace(g, name=aliases[g.name]) if g.name in aliases else g for g in model.gates
+        ),
+        house_events=tuple(house for house in model.house_events if house.name not in mentioned),
+    )
+    wanted = [*model.top_names, *(gate.name for gate in model.gates if gate.name in mentioned)]
+    names = [aliases.get(name, name) for name in dict.fromkeys(wanted)]
+    builder = Builder(logic)
     circuit = builder.circuit
-    roots = [builder.event(name) for name in model.top_names]
+    roots = [builder.event(name) for name in names]
     reduced = reduction.simplify(circuit, roots, Watch())
     if simulated_differences(circuit, list(zip(roots, reduced.roots, strict=True))):
         message = "internal error: the reduced logic differs from the model's"
         raise InternalError(error("proof-failed", message, fix="report this with the model"))
-    known = {gate.name: builder.event(gate.name) for gate in model.gates}
+    known = {gate.name: builder.event(gate.name) for gate in logic.gates}
     gates = unbuild(
-        circuit, dict(zip(model.top_names, reduced.roots, strict=True)), known, model.events
+        circuit, dict(zip(names, reduced.roots, strict=True)), known, event_names(model)
     )
-    result = _with_gates(model, gates)
+    result = _with_gates(model, _without_aliases(gates, aliases), mentioned)
     steps = {"constants": _constant_gates(builder), **reduced.steps}
     dropped = _used_events(model) - _used_events(result)
     diagnostics = list(model.diagnostics)
-    if model.house_events:
+    if logic.house_events:
         message = "the present settings of the house events are built into the reduced logic"
         diagnostics.append(note("house-events-folded", message))
     files: tuple[Path, ...] = ()
@@ -71,6 +87,25 @@ def simplify(
     )
 
 
+def _mentioned(model: Model) -> tuple[set[str], set[str]]:
+    """The events that anything but a gate speaks of, and those of them that instructions set."""
+    settable = {
+        getattr(instruction, "name", "")
+        for _, instruction in model.instructions()
+        if getattr(instruction, "kind", None) in ("gate", "house-event", "basic-event")
+    }
+    used = {ref.name for owner, refs in model.uses if not isinstance(owner, Gate) for ref in refs}
+    return {*used, *settable, *model.ccf_members}, settable
+
+
+def _without_aliases(gates: list[Gate], aliases: dict[str, str]) -> list[Gate]:
+    """Each settable gate takes its definition back, or refers to it if others share it."""
+    used = {ref.name for gate in gates for ref in references(gate.formula)}
+    own = {alias: name for name, alias in aliases.items() if alias not in used}
+    shared = [Gate(name, Ref(alias, "gate")) for name, alias in aliases.items() if alias in used]
+    return [replace(g, name=own[g.name]) if g.name in own else g for g in gates] + shared
+
+
 def _constant_gates(builder: Builder) -> int:
     constants = (*builder.model.gates, *builder.model.house_events)
     return sum(builder.event(event.name) <= 1 for event in constants)
@@ -81,9 +116,17 @@ def _used_events(model: Model) -> set[str]:
     return names - {event.name for event in (*model.gates, *model.house_events)}
 
 
-def _with_gates(model: Model, gates: list[Gate]) -> Model:
-    """The model with these gates instead of its own, and without what they do not use."""
+def _with_gates(model: Model, gates: list[Gate], mentioned: set[str]) -> Model:
+    """The model with these gates instead of its own, and without the events that nothing needs."""
     home = next((gate.scope[:1] for gate in model.gates), ())
+    houses = tuple(house for house in model.house_events if house.name in mentioned)
+    kinds = {house.name: Ref(house.name, "house-event") for house in houses}
+    kinds |= {gate.name: Ref(gate.name, "gate") for gate in model.gates if gate.name in mentioned}
+    if kinds:  # the reduction took these for basic events
+        gates = [
+            mapped(gate, lambda x: kinds.get(x.name, x) if isinstance(x, Ref) else x)
+            for gate in gates
+        ]
     placed = []
     for gate in gates:
         old = model.events.get(gate.name)
@@ -92,8 +135,8 @@ def _with_gates(model: Model, gates: list[Gate]) -> Model:
             if isinstance(old, Gate)
             else replace(gate, scope=home)
         )
-    result = replace(model, gates=tuple(placed), house_events=(), diagnostics=())
-    used = _used_events(result)
+    result = replace(model, gates=tuple(placed), house_events=houses, diagnostics=())
+    used = _used_events(result) | mentioned
     result = replace(result, basic_events=tuple(e for e in model.basic_events if e.name in used))
     if set(result.top_names) != set(model.top_names):
         result = replace(result, tops=model.top_names)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ftx.formats.features import CONNECTIVES, LAYERS, SHAPES
-from ftx.formats.names import event_names, renamed, spellings
+from ftx.formats.mapping import renamed
+from ftx.formats.names import event_names, spellings
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
 from ftx.model.diagnostics import Diagnostic, Location, error, warning

@@ -1,12 +1,11 @@
-"""Reversible spellings of the names that a format forbids."""
+"""Spellings of the names that a format forbids."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
-from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.diagnostics import error
+from ftx.model.errors import LossError
 from ftx.model.model import Model
 
 _PREFIX = "N_x_"
@@ -15,71 +14,110 @@ _LIKE_ESCAPE = r"_(?=x[0-9A-F]{2}|x_)"
 
 
 class NameRule(NamedTuple):
-    """The event names of a format.
+    """The names of a format.
 
-    `first` and `rest` are the insides of character classes; `rest` must allow ASCII letters,
-    digits and "_". `reserved` words are in lower case, and are forbidden in any case.
+    `first` and `rest` are the insides of character classes; they must allow capital letters, and
+    `rest` digits and "_" too. `reserved` words are in lower case, and are forbidden in any case.
+    `case` is "blind" where names must differ by more than case, and "upper" where they must also
+    be in capitals.
+
+    With a name table every name comes back, and spellings stay close to the originals. The table
+    is kept in lines that start with `comment`, or else, given `side_file`, beside the output.
+    Without one, spellings are escapes, and a name that is cut or put in capitals stays so.
     """
 
     first: str = "A-Za-z"
     rest: str = "A-Za-z0-9_"
     reserved: frozenset[str] = frozenset()
     max_length: int | None = None
+    case: Literal["sensitive", "blind", "upper"] = "sensitive"
+    comment: str | None = None
+    side_file: bool = False
+
+    @property
+    def has_table(self) -> bool:
+        """Whether the original names are written down."""
+        return self.side_file or self.comment is not None
 
     def encode(self, name: str) -> str:
-        """A legal spelling, whatever its length: "a/b" becomes "a_x2F_b", and "7" "N_x_7"."""
+        """A legal spelling, whatever its length.
+
+        "a/b" and "7" become "a_b" and "N_7" with a table, and "a_x2F_b" and "N_x_7" without.
+        """
+        if self.has_table or self.case == "upper":
+            text = re.sub(f"[^{self.rest}]", "_", name.upper() if self.case == "upper" else name)
+            return text if self._starts_well(text) else f"N_{text}"
         text = re.sub(f"[^{self.rest}]|{_LIKE_ESCAPE}", lambda c: f"_x{ord(c[0]):02X}_", name)
-        legal = re.match(f"[{self.first}]", text) and text.lower() not in self.reserved
-        return text if legal and not text.startswith(_PREFIX) else _PREFIX + text
+        return text if self._starts_well(text) and not text.startswith(_PREFIX) else _PREFIX + text
 
     def decode(self, text: str) -> str:
-        """The name that `encode` spells so. Any other text stands for itself."""
+        """The name that `encode` spells so with escapes. Any other text stands for itself."""
         if "_x" not in text:
             return text
         name = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text.removeprefix(_PREFIX))
         return name if name and self.encode(name) == text else text
 
+    def _starts_well(self, text: str) -> bool:
+        return bool(re.match(f"[{self.first}]", text)) and text.lower() not in self.reserved
+
 
 def spellings(names: Iterable[str], rule: NameRule) -> dict[str, str]:
-    """A distinct legal spelling of each name. Only those cut to length cannot be decoded."""
+    """A distinct legal spelling of each name. A name that is legal as it stands has first claim."""
     spelt = {name: rule.encode(name) for name in names}
-    if rule.max_length is not None:
-        taken = {text.lower() for text in spelt.values()}
-        serial = 0
-        for name, text in spelt.items():
-            while len(spelt[name]) > rule.max_length:
-                serial += 1
-                short = f"{text[: max(1, rule.max_length - len(str(serial)) - 1)]}_{serial}"
-                if short.lower() not in taken or len(short) > rule.max_length:
-                    spelt[name] = short
-                    taken.add(short.lower())
-                    break
+    key = str if rule.case == "sensitive" else str.lower
+    taken: set[str] = set()
+    clashing = []
+    for name in sorted(spelt, key=lambda name: (spelt[name] != name, name)):
+        text = spelt[name]
+        if key(text) in taken or len(text) > (rule.max_length or len(text)):
+            clashing.append(name)
+        else:
+            taken.add(key(text))
+    serials: dict[str, int] = {}
+    for name in clashing:
+        whole = spelt[name]
+        # Names that agree up to the suffix share a counter, so that finding a free one is quick.
+        stem = key(whole[: rule.max_length and max(1, rule.max_length - 7)])
+        while True:
+            serials[stem] = serials.get(stem, 0) + 1
+            suffix = f"_{serials[stem]}"
+            room = len(whole) if rule.max_length is None else rule.max_length - len(suffix)
+            if room < 1:
+                message = f"the model has too many names to spell in {rule.max_length} characters"
+                raise LossError(error("inexpressible", message, fix="choose another format"))
+            text = whole[:room] + suffix
+            if key(text) not in taken and text.lower() not in rule.reserved:
+                break
+        spelt[name] = text
+        taken.add(key(text))
     return spelt
 
 
 def event_names(model: Model) -> list[str]:
     """The name of every event that is defined or used."""
     used = (ref.name for _, refs in model.uses for ref in refs)
-    return list(dict.fromkeys((*model.events, *used)))
+    return list(dict.fromkeys((*model.events, *used, *model.ccf_members)))
 
 
-def renamed(model: Model, new: Callable[[str], str]) -> Model:
-    """The model with other names for its events."""
+class FreshNames:
+    """Names for helpers, such as Top_1, that differ from all others by more than case."""
 
-    def formula(item: Formula) -> Formula:
-        if isinstance(item, Connective):
-            return replace(item, args=tuple(map(formula, item.args)))
-        return Ref(new(item.name), item.kind, item.line) if isinstance(item, Ref) else item
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = {name.lower() for name in taken}
+        self._serials: dict[str, int] = {}
 
-    gates: list[Gate] = [
-        replace(g, name=new(g.name), formula=formula(g.formula)) for g in model.gates
-    ]
-    basic: list[BasicEvent] = [replace(e, name=new(e.name)) for e in model.basic_events]
-    house: list[HouseEvent] = [replace(e, name=new(e.name)) for e in model.house_events]
-    return replace(
-        model,
-        gates=tuple(gates),
-        basic_events=tuple(basic),
-        house_events=tuple(house),
-        tops=tuple(map(new, model.tops)),
-    )
+    def after(self, stem: str) -> str:
+        """The stem with the next free number."""
+        while True:
+            self._serials[stem] = self._serials.get(stem, 0) + 1
+            name = f"{stem}_{self._serials[stem]}"
+            if name.lower() not in self._taken:
+                self._taken.add(name.lower())
+                return name
+
+    def like(self, name: str) -> str:
+        """The name itself if it is free, or else with a number."""
+        if name.lower() in self._taken:
+            return self.after(name)
+        self._taken.add(name.lower())
+        return name

@@ -6,7 +6,6 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from ftx.formats.names import renamed
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
 from ftx.model.diagnostics import error
@@ -63,4 +62,8 @@ def _read(entry: Format, sources: Sequence[Source]) -> Model:
         message = f"ftx writes {entry.title} but does not read it"
         raise UsageError(error("write-only-format", message, sources[0].at()))
     model: Model = import_module(entry.module).read(sources)
-    return renamed(model, entry.names.decode) if entry.names else model
+    if entry.names is None:
+        return model
+    from ftx.formats.name_table import restored
+
+    return restored(model, sources, entry.names)

@@ -1,17 +1,18 @@
 """Rewrites the logic of a model into the connectives and shapes that a format holds.
 
-Every gate keeps its name and its function. Helper gates are named after the gate they serve.
+Every gate keeps its name, and every formula its function. Helper gates are named after the
+definition that they serve.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from ftx.formats.features import Features
-from ftx.formats.names import event_names
+from ftx.formats.features import LAYERS, Features
+from ftx.formats.mapping import with_formulas
+from ftx.formats.names import FreshNames, event_names
 from ftx.model.diagnostics import error
-from ftx.model.elements import Gate, HouseEvent
+from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.graph import postorder
@@ -22,7 +23,7 @@ _MAX_VOTE_CELLS = 1_000_000
 
 def reshape(model: Model, holds: Features, title: str) -> Model:
     """The same logic in the held features. Raises `LossError` where there is no way to say it."""
-    return _Reshaper(model, holds, title).run() if model.gates else model
+    return _Reshaper(model, holds, title).run()
 
 
 def _negated(formula: Formula) -> Formula:
@@ -48,11 +49,11 @@ class _Reshaper:
         self.model = model
         self.holds = holds
         self.title = title
-        self.owner = model.gates[0]
+        self.owner = Element("")
+        self.inline = False
         names = event_names(model)
-        self.taken = {name.lower() for name in names}
+        self.fresh = FreshNames(names).after
         self.leaf = next((n for n in names if not isinstance(model.events.get(n), Gate)), None)
-        self.serials: Counter[str] = Counter()
         self.helpers: dict[str, Gate] = {}
         self.shared: dict[tuple[tuple[str, ...], Formula], Ref] = {}
         self.switches: dict[bool, HouseEvent] = {}
@@ -68,26 +69,49 @@ class _Reshaper:
             houses, order = (), self._inputs_first()
             self.leaf = next((event.name for event in model.basic_events), None)
         formulas = {}
-        for self.owner in order:
-            formula = self.rewrite(self.owner.formula)
+        for gate in order:
+            self.owner = gate
+            formula = self.rewrite(gate.formula)
             if folding and isinstance(formula, bool):
-                self.known[self.owner.name] = formula
-            formulas[self.owner.name] = self.body(formula)
+                self.known[gate.name] = formula
+            formulas[gate.name] = self.body(formula)
         gates = [
             gate
             if formulas[gate.name] is gate.formula
             else replace(gate, formula=formulas[gate.name])
             for gate in model.gates
         ]
+        model = replace(self.other_formulas(), gates=tuple(gates))
         if self.helpers:  # folding can leave some without a user
 
             def helpers_of(formula: Formula) -> list[str]:
                 return [ref.name for ref in references(formula) if ref.name in self.helpers]
 
-            roots = [name for gate in gates for name in helpers_of(gate.formula)]
+            roots = [name for _, formula in model.formulas() for name in helpers_of(formula)]
             live = set(postorder(roots, lambda name: helpers_of(self.helpers[name].formula)))
             gates += [gate for name, gate in self.helpers.items() if name in live]
         return replace(model, gates=tuple(gates), house_events=(*houses, *self.switches.values()))
+
+    def other_formulas(self) -> Model:
+        """The model with its collected formulas, new definitions and hypotheses rewritten."""
+
+        def edit(holder: Any, formula: Formula) -> Formula:
+            if not isinstance(formula, Connective):
+                return formula  # such as the new setting of a house event
+            self.inline = hasattr(holder, "hypothesis")  # which is over basic events alone
+            return self.body(self.rewrite(formula))
+
+        def rewritten(owner: Element) -> Element:
+            self.owner = owner
+            return with_formulas(owner, edit)
+
+        # Rows of sequences are lists of gates, not formulas: they have no shape to fit.
+        parts: dict[str, Any] = {
+            part.name: tuple(map(rewritten, getattr(self.model, part.name)))
+            for feature, part in LAYERS.items()
+            if feature in self.holds
+        }
+        return replace(self.model, **parts)
 
     def _inputs_first(self) -> list[Gate]:
         gates = {gate.name: gate for gate in self.model.gates}
@@ -200,7 +224,7 @@ class _Reshaper:
 
     def shareable(self, formula: Formula) -> Formula:
         """A form that can be used twice without being copied."""
-        if isinstance(formula, bool) or _literal(formula):
+        if isinstance(formula, bool) or _literal(formula) or self.inline:
             return formula
         return self.helper(formula)
 
@@ -263,20 +287,13 @@ class _Reshaper:
         key = (self.owner.scope[:1], formula)
         if key not in self.shared:
             body = self.body(formula)
-            name = self.fresh(self.owner.local_name)
+            name = self.fresh(self.owner.local_name or "helper")
             self.helpers[name] = Gate(name, body, scope=key[0], location=self.owner.location)
             self.shared[key] = Ref(name, "gate")
         return self.shared[key]
 
-    def fresh(self, stem: str) -> str:
-        while True:
-            self.serials[stem] += 1
-            name = f"{stem}_{self.serials[stem]}"
-            if name.lower() not in self.taken:
-                self.taken.add(name.lower())
-                return name
-
     def refuse(self, what: str) -> NoReturn:
-        message = f"gate {self.owner.name} needs {what}, which {self.title} cannot express"
+        kind = "gate " * isinstance(self.owner, Gate)
+        message = f"{kind}{self.owner.name} needs {what}, which {self.title} cannot express"
         fix = "choose another format; --allow-loss never changes the logic of a gate"
         raise LossError(error("inexpressible", message, self.owner.location, fix))
