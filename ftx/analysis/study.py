@@ -3,16 +3,16 @@
 import math
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ftx.bdd.engine import Answers, Problem, engine_named
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.kernel.table import COMPILED
 from ftx.bdd.solution import Solution
 from ftx.logic.build import Builder
-from ftx.logic.targets import Case, Target, targets
+from ftx.logic.targets import Case, Target, select
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.errors import LimitError, ModelError, UsageError
@@ -21,22 +21,34 @@ from ftx.model.model import Model
 from ftx.model.wording import listed
 
 
+class CaseValue(NamedTuple):
+    """A phase, an initiator or a weighted path. Its values do not include its `weight`."""
+
+    label: str
+    weight: float
+    probability: float
+    frequency: float | None = None
+
+
 @dataclass(frozen=True)
 class ExactValue:
     """The exact value of a top gate or a sequence, or its bounds where `exact` is false.
 
     `frequency` includes the initiator's; `probability` and `bounds` are conditional on it.
+    `cases` has the phases of the `alignment`, or else the parts of a result that has several.
     """
 
     name: str
     kind: Literal["gate", "sequence"]
     _: KW_ONLY
     initiator: str | None = None
+    alignment: str | None = None
     exact: bool
     probability: float | None = None
     frequency: float | None = None
     bounds: tuple[float, float] | None = None
     bdd_nodes: int | None = None
+    cases: tuple[CaseValue, ...] | None = None
 
     @property
     def value(self) -> float | None:
@@ -64,17 +76,18 @@ class Study:
     """The chosen targets of one valid model, solved on first use."""
 
     def __init__(self, model: Model, tops: str | Sequence[str], engine: str, watch: Watch) -> None:
-        self.model = model
         self.watch = watch
         self.diagnostics: list[Diagnostic] = list(model.diagnostics)
         self._engine = engine_named(engine)
-        builder = Builder(model)
-        self.circuit = builder.circuit
-        self.targets = targets(builder, tops)
+        self.builder = Builder(model)
+        self.model = self.builder.model
+        self.circuit = self.builder.circuit
+        self.targets, self.sums, notes = select(self.builder, tops)
+        self.say(*notes)
         if not self.targets:
             message = "the model has no top gate and no sequence to analyse"
             raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
-        self.roots = list(dict.fromkeys(c.root for t in self.targets for c in t.cases))
+        self.roots = list(dict.fromkeys(c.root for t in self.targets for c in t.cases + t.given))
         self.chances = array("d", [0.5]) * (2 * len(self.circuit.inputs))
         self.missing: list[str] = []
         self._evaluate()
@@ -127,9 +140,16 @@ class Study:
 
     def exact(self, target: Target) -> ExactValue:
         """The target's exact value."""
+        result = ExactValue(
+            target.name,
+            target.kind,
+            initiator=target.initiator,
+            alignment=target.alignment,
+            exact=False,
+        )
         values, nodes = {}, 0
         try:
-            for case in target.cases:
+            for case in {case.root: case for case in target.cases + target.given}.values():
                 solution = self.solution(case.root)
                 function = solution.function()
                 nodes += function.size
@@ -145,16 +165,43 @@ class Study:
         except LimitError as stop:
             self.say(*stop.diagnostics)
             most = math.fsum(case.weight for case in target.cases)
-            return ExactValue(
-                target.name, target.kind, initiator=target.initiator, exact=False, bounds=(0, most)
-            )
-        has_frequency = any(case.frequency is not None for case in target.cases)
-        return ExactValue(
-            target.name,
-            target.kind,
-            initiator=target.initiator,
+            return replace(result, bounds=(0, max(most, 1) if target.given else most))
+        probability, frequency = _values(target.cases, target.given, values)
+        return replace(
+            result,
             exact=True,
-            probability=math.fsum(case.weight * values[case.root] for case in target.cases),
-            frequency=total(target, values.__getitem__) if has_frequency else None,
+            probability=probability,
+            frequency=frequency,
             bdd_nodes=nodes,
+            cases=_cases(target, values),
         )
+
+
+def _values(
+    cases: Sequence[Case], given: Sequence[Case], values: dict[int, float]
+) -> tuple[float, float | None]:
+    """The conditional probability and the frequency of a sum of cases."""
+    probability = math.fsum(case.weight * values[case.root] for case in cases)
+    if cases[0].frequency is None:
+        return probability, None
+    frequency = math.fsum(scale(case) * values[case.root] for case in cases)
+    if given:
+        whole = math.fsum(scale(case) * values[case.root] for case in given)
+        probability = frequency / whole if whole else 0.0
+    return probability, frequency
+
+
+def _cases(target: Target, values: dict[int, float]) -> tuple[CaseValue, ...] | None:
+    found = []
+    if target.alignment:
+        for name, fraction in dict.fromkeys(case.phase for case in target.cases if case.phase):
+            cases, given = (
+                [c._replace(weight=c.share) for c in group if c.phase == (name, fraction)]
+                for group in (target.cases, target.given)
+            )
+            found.append(CaseValue(name, fraction, *_values(cases, given, values)))
+    elif len(target.cases) > 1:
+        for case in target.cases:
+            alone = _values([case._replace(weight=1.0)], (), values)
+            found.append(CaseValue(case.label or "", case.weight, *alone))
+    return tuple(found) or None

@@ -10,9 +10,16 @@ from ftx.model.model import Model
 
 
 class Builder:
-    """Translates the events of one valid model, each once and only when asked for."""
+    """Translates the events of one valid model, each once and only when asked for.
+
+    `model` is the given model with its common-cause groups expanded.
+    """
 
     def __init__(self, model: Model, circuit: Circuit | None = None) -> None:
+        if model.ccf_groups:
+            from ftx.model.ccf import expand
+
+            model = expand(model)
         self.model = model
         self.circuit = circuit or Circuit()
         self.literals: dict[str, int] = {}

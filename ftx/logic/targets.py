@@ -1,46 +1,96 @@
-"""What gets quantified: the tops of a model, as literals of one circuit."""
+"""What gets quantified: the tops and sequences of a model, as literals of one circuit."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, NoReturn
 
 from ftx.logic.build import Builder
-from ftx.model.diagnostics import error
+from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import UsageError
+from ftx.model.model import Model
+
+SumKind = Literal["initiator", "initiator-group", "consequence", "consequence-group"]
 
 
 class Case(NamedTuple):
     """One of a target's mutually exclusive situations, such as an initiator or a phase.
 
-    It adds `weight × P(root)` to the target's probability. `frequency` is that of its initiator.
-    `label` tells the cases of one target apart.
+    It adds `weight × P(root)` to the target's probability. `frequency` is that of its initiator,
+    `origin`. `label` tells the cases of one target apart. `phase` is the name and time fraction
+    of its phase; the weight is then that fraction times `share`, its weight within the phase.
     """
 
     root: int
     weight: float = 1.0
     frequency: float | None = None
     label: str | None = None
+    origin: str | None = None
+    phase: tuple[str, float] | None = None
+    share: float = 1.0
 
 
 class Target(NamedTuple):
-    """A top gate or a sequence: the sum of its cases. A plain top has one case, of weight 1."""
+    """A top gate or a sequence: the sum of its cases. A plain top has one case, of weight 1.
+
+    Where the initiator is more than one number, `given` adds up to its frequency, and the
+    target's probability is its own frequency divided by that.
+    """
 
     name: str
     kind: Literal["gate", "sequence"]
     cases: tuple[Case, ...]
     initiator: str | None = None
     alignment: str | None = None
+    given: tuple[Case, ...] = ()
+
+
+class Sum(NamedTuple):
+    """A named total. Each member is an initiator and one of its sequences."""
+
+    kind: SumKind
+    name: str
+    members: tuple[tuple[str, str], ...]
+
+
+class Selection(NamedTuple):
+    """Targets, the sums that they cover in full, and what a reader should know about them."""
+
+    targets: list[Target]
+    sums: Sequence[Sum] = ()
+    notes: Sequence[Diagnostic] = ()
 
 
 def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:
-    """The named targets, or all of them."""
+    """The named targets, or all of them, sequences first.
+
+    A name is a gate, a sequence (after each of its initiators) or INITIATOR/SEQUENCE.
+    """
+    return select(builder, names).targets
+
+
+def select(builder: Builder, names: str | Sequence[str] = ()) -> Selection:
+    """Like `targets`, with the sums and notes that go with them."""
     model = builder.model
-    names = [names] if isinstance(names, str) else names
+    names = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    if not _is_plain(model):
+        from ftx.logic.selection import select_in_full
+
+        return select_in_full(builder, names)
     for name in names:
         if name not in model.events:
-            from difflib import get_close_matches
-
-            near = get_close_matches(name, [gate.name for gate in model.gates], 1)
-            fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
-            raise UsageError(error("unknown-top", f"the model has no gate {name}", fix=fix))
+            unknown_top(name, [gate.name for gate in model.gates], "gate")
     chosen = dict.fromkeys(names or model.top_names)
-    return [Target(name, "gate", (Case(builder.event(name)),)) for name in chosen]
+    return Selection([Target(name, "gate", (Case(builder.event(name)),)) for name in chosen])
+
+
+def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:
+    """Raises `UsageError` about a name that selects nothing."""
+    from difflib import get_close_matches
+
+    near = get_close_matches(name, known, 1)
+    fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
+    raise UsageError(error("unknown-top", f"the model has no {kinds} {name}", fix=fix))
+
+
+def _is_plain(model: Model) -> bool:
+    layers = (model.event_trees, model.initiating_events, model.alignments, model.substitutions)
+    return not any(layers) and not any(event.initiator for event in model.basic_events)
