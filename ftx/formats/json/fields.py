@@ -1,6 +1,6 @@
 """Typed access to located JSON. A wrong value is reported and replaced, so reading goes on."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ftx.formats.json.layout import Shape
@@ -73,6 +73,33 @@ class Fields:
             self.wrong_type(f'"{key}"', "a non-empty string", value, item.lines[key])
         return None
 
+    def word(self, item: JsonObject, key: str, choices: Collection[str]) -> str | None:
+        """One of the choices, if there is one."""
+        value = self.text(item, key)
+        if value is None or value in choices:
+            return value
+        spellings = {choice.lower(): choice for choice in choices}
+        fix = advice(spellings.get(nearest(value, spellings) or ""), choices)
+        self.report("wrong-type", f'"{key}" cannot be {describe(value)}', item.lines[key], fix)
+        return None
+
+    def form(self, value: Any, line: int, what: str, shapes: Mapping[str, Shape]) -> str | None:
+        """The key that tells which of several shapes an object has, with its keys checked."""
+        if type(value) is not JsonObject:
+            self.wrong_type(what, "an object", value, line)
+            return None
+        if key := next((key for key in value if key in shapes), None):
+            self.check_keys(value, shapes[key])
+            return key
+        for key in value:
+            if near := nearest(key, shapes):
+                message = f'{what} has no key "{key}"'
+                self.report("unknown-key", message, value.lines[key], advice(near, shapes))
+                return None
+        message = f"{what} needs a key that says what it is"
+        self.report("missing-key", message, value.line, advice(None, shapes))
+        return None
+
     def flag(self, item: JsonObject, key: str) -> bool:
         """A Boolean, false if absent."""
         value = item.get(key, False)
@@ -102,13 +129,17 @@ class Fields:
 
     def names(self, item: JsonObject, key: str) -> tuple[str, ...]:
         """An array of names."""
+        return tuple(name for name, _ in self.located_names(item, key))
+
+    def located_names(self, item: JsonObject, key: str) -> list[tuple[str, int]]:
+        """An array of names, with their lines."""
         found = []
         for value, line in self.entries(item, key):
             if type(value) is str and value:
-                found.append(value)
+                found.append((value, line))
             else:
                 self.wrong_type(f'each item of "{key}"', "a non-empty string", value, line)
-        return tuple(found)
+        return found
 
     def objects(self, item: JsonObject, key: str, shape: Shape) -> list[JsonObject]:
         """An array of objects, with their keys checked."""

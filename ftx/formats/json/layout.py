@@ -15,6 +15,12 @@ REFERENCE_KINDS: dict[str, EventKind] = {
     "basic_event": "basic-event",
     "house_event": "house-event",
 }
+ASSESSMENT_SECTIONS = (
+    *("ccf_groups", "substitutions", "extern_libraries", "extern_functions"),
+    *("initiating_events", "initiating_event_groups", "event_trees", "rules"),
+    *("consequences", "consequence_groups", "alignments"),
+)
+"""What a plain fault tree lacks. Each is also the name of a field of `Model`."""
 NON_FINITE = ("inf", "-inf", "nan")
 
 
@@ -36,7 +42,7 @@ MODEL = _shape(
     "the model",
     "format version",
     "$schema name label attributes tops cutoff mission_time "
-    "containers gates basic_events house_events parameters",
+    "containers gates basic_events house_events parameters " + " ".join(ASSESSMENT_SECTIONS),
 )
 ATTRIBUTE = _shape("an attribute", "name value", "type")
 CONTAINER = _shape("a container", "name", _ELEMENT)
@@ -49,3 +55,53 @@ REFERENCES = {key: _shape("a reference", key) for key in REFERENCE_KINDS}
 OPERATION = _shape("an operation", "op", "args name state unit")
 PARAMETER_REFERENCE = _shape("a reference to a parameter", "parameter", "unit")
 FLOAT = _shape("a non-finite number", "float")
+
+CCF_GROUP = _shape("a common-cause group", "name model members distribution factors", _ELEMENT)
+FACTOR = _shape("a factor", "value", "level")
+SUBSTITUTION = _shape("a substitution", "hypothesis target", f"{_ELEMENT} name type source")
+EXTERN_LIBRARY = _shape("an extern library", "name path", f"{_ELEMENT} system decorate")
+EXTERN_FUNCTION = _shape("an extern function", "name symbol library", f"{_ELEMENT} types")
+INITIATING_EVENT = _shape("an initiating event", "name", f"{_ELEMENT} event_tree frequency source")
+SOURCES = {
+    **REFERENCES,
+    "parameter": PARAMETER_REFERENCE,
+    "consequence": _shape("a reference", "consequence"),
+    "consequence_group": _shape("a reference", "consequence_group"),
+}
+INITIATING_EVENT_GROUP = _shape(
+    "a group of initiating events", "name members", f"{_ELEMENT} event_tree"
+)
+CONSEQUENCE = _shape("a consequence", "name initiating_event sequence", _ELEMENT)
+CONSEQUENCE_GROUP = _shape("a group of consequences", "name members", _ELEMENT)
+SUBGROUP = _shape("a reference to a group", "group")
+ALIGNMENT = _shape("an alignment", "name phases", _ELEMENT)
+PHASE = _shape("a phase", "name time_fraction", f"{_ELEMENT} instructions")
+RULE = _shape("a rule", "name", f"{_ELEMENT} instructions")
+
+ENDS = ("sequence", "branch", "fork")
+_BRANCH = "instructions sequence branch fork paths"
+EVENT_TREE = _shape(
+    "an event tree", "name initial_state", f"{_ELEMENT} functional_events sequences branches"
+)
+FUNCTIONAL_EVENT = _shape("a functional event", "name", _ELEMENT)
+SEQUENCE = _shape("a sequence", "name", f"{_ELEMENT} instructions")
+INITIAL_STATE = _shape("the initial state", "", _BRANCH)
+NAMED_BRANCH = _shape("a named branch", "name", f"{_ELEMENT} {_BRANCH}")
+PATH = _shape("a path", "state", _BRANCH)
+
+INSTRUCTIONS = {
+    key: _shape(f'the instruction "{key}"', f"{key} {required}", optional)
+    for key, required, optional in (
+        ("collect_formula", "", ""),
+        ("collect_expression", "", ""),
+        ("set_gate", "formula", "direction"),
+        ("set_house_event", "value", "direction"),
+        ("set_basic_event", "value", "direction"),
+        ("set_parameter", "value", "direction"),
+        ("if", "then", "else"),
+        ("block", "", ""),
+        ("rule", "", ""),
+        ("event_tree", "", ""),
+    )
+}
+"""Each instruction is known by its first key."""
