@@ -50,6 +50,38 @@ def annotated(checks: Checks, node: Node, understood: tuple[str, ...]) -> Annota
     return Annotated(label, tuple(attributes), extensions, body)
 
 
+def flag(checks: Checks, parts: Annotated, extension: str) -> bool:
+    """Whether a Boolean ftx attribute is present and true."""
+    return extension in parts.extensions and bool(checks.boolean(parts.extensions[extension]))
+
+
+def verbatim(checks: Checks, parts: Annotated, extension: str) -> str | None:
+    """The value of an ftx attribute, with any blanks it has."""
+    node = parts.extensions.get(extension)
+    return node.attrs["value"] if node is not None and checks.text(node, "value") else None
+
+
+def table(checks: Checks, parts: Annotated, extension: str) -> dict[str, str]:
+    """An ftx attribute whose value is a JSON object of strings."""
+    if (node := parts.extensions.get(extension)) is None:
+        return {}
+    found = _json(node.attrs["value"])
+    if isinstance(found, dict) and all(isinstance(v, str) and v for v in found.values()):
+        return found
+    message = f"{extension} is not a JSON object of strings"
+    checks.error(node, "invalid-value", message, "restore the attribute, or remove it")
+    return {}
+
+
+def _json(text: str) -> object:
+    import json
+
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
 def _attribute(checks: Checks, node: Node) -> Attribute | None:
     if node.tag != "attribute":
         checks.unexpected(node, "inside <attributes>", ("attribute",))
@@ -64,13 +96,7 @@ def _attribute(checks: Checks, node: Node) -> Attribute | None:
 
 def _unwrapped(attribute: Attribute) -> Attribute:
     """An attribute that MEF could not hold as it was: its value is [name, value, type] in JSON."""
-    import json
-
-    try:
-        parts = json.loads(attribute.value)
-    except (ValueError, RecursionError):
-        return attribute
-    match parts:
+    match _json(attribute.value):
         case [str(name), str(value), str() | None as type_]:
             return Attribute(name, value, type_)
     return attribute

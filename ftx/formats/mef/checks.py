@@ -1,10 +1,10 @@
-"""Reads values from the nodes of one file, and records what is wrong with them."""
+"""Reads values from the nodes of MEF files, and records what is wrong with them."""
 
 import re
 from collections.abc import Collection
 
 from ftx.formats.mef.tree import Node
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.formula import MAX_NESTING
 
 _DOUBLE = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|INF)|NaN", re.ASCII)
@@ -13,19 +13,26 @@ _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
 class Checks:
-    """The diagnostics of one file. A method that returns None has reported why."""
+    """The diagnostics so far. A method that returns None has reported why."""
 
-    def __init__(self, file: str) -> None:
-        self.file = file
+    def __init__(self) -> None:
         self.diagnostics: list[Diagnostic] = []
+        self._noted: set[tuple[str, str]] = set()
 
     def error(self, node: Node, code: str, message: str, fix: str) -> None:
         """Records an error at the node."""
-        self.diagnostics.append(error(code, message, Location(self.file, node.line), fix))
+        self.diagnostics.append(error(code, message, Location(node.file, node.line), fix))
 
     def warn(self, node: Node, code: str, message: str, fix: str) -> None:
         """Records a warning at the node."""
-        self.diagnostics.append(warning(code, message, Location(self.file, node.line), fix))
+        self.diagnostics.append(warning(code, message, Location(node.file, node.line), fix))
+
+    def dialect(self, node: Node, message: str, fix: str) -> None:
+        """Notes a departure from standard MEF, once in each file."""
+        if (node.file, message) not in self._noted:
+            self._noted.add((node.file, message))
+            where = Location(node.file, node.line)
+            self.diagnostics.append(note("mef-dialect", message, where, fix))
 
     def shape(self, node: Node, *allowed: str) -> None:
         """Refuses text and other XML attributes, since either may carry meaning (`negated`)."""
@@ -44,17 +51,12 @@ class Checks:
         for child in node:
             self.unexpected(child, f"inside <{node.tag}>", ())
 
-    def unexpected(
-        self, node: Node, place: str, expected: Collection[str], unsupported: Collection[str] = ()
-    ) -> None:
+    def unexpected(self, node: Node, place: str, expected: Collection[str]) -> None:
         """Reports an element that cannot be read where it stands."""
-        if node.tag in unsupported:
-            message = f"<{node.tag}> is MEF that ftx does not support"
-            self.error(node, "unsupported", message, "express it with what ftx reads, or remove it")
-            return
         from difflib import get_close_matches
 
-        near = get_close_matches(node.tag.lower(), expected, 1, 0.75)
+        folded = {tag.lower(): tag for tag in expected}
+        near = [folded[tag] for tag in get_close_matches(node.tag.lower(), folded, 1, 0.75)]
         choices = f"use one of {', '.join(expected)}" if expected else "remove it"
         fix = f"did you mean <{near[0]}>?" if near else choices
         self.error(node, "unknown-element", f"<{node.tag}> is not allowed {place}", fix)
@@ -68,6 +70,24 @@ class Checks:
         if not body and not optional:
             self.error(node, "missing-element", f"{subject} has no {what}", f"add its {what}")
         return body[0] if body else None
+
+    def among(self, node: Node, body: list[Node], *tags: str) -> list[Node]:
+        """The elements of a body that have one of the tags. Others are reported."""
+        for child in body:
+            if child.tag not in tags:
+                self.unexpected(child, f"inside <{node.tag}>", tags)
+        return [child for child in body if child.tag in tags]
+
+    def some(self, node: Node, body: list[Node], *tags: str) -> list[Node]:
+        """Like `among`, for a body that must not be empty."""
+        if not body:
+            self.only(node, body, f"<{tags[0]}>")
+        return self.among(node, body, *tags)
+
+    def part(self, node: Node, body: list[Node], *tags: str, optional: bool = False) -> Node | None:
+        """The one element of a body that has one of the tags, wherever it stands."""
+        found = [child for child in body if child.tag in tags]
+        return self.only(node, found, f"<{tags[0]}>", optional)
 
     def too_deep(self, node: Node, depth: int) -> bool:
         """Whether an operator inside `depth` others passes the limit on nesting."""

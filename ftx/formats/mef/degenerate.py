@@ -71,9 +71,9 @@ def _vote(low: int, counted: list[tuple[Formula, int]]) -> Formula:
     return both if without is False else Connective("or", (both, without))
 
 
-def parse_notation(text: str, line: int) -> Node | None:
+def parse_notation(text: str, at: Node) -> Node | None:
     """The elements that the notation stands for, or None if it is malformed."""
-    stack = [new_node("", {}, line)]
+    stack = [new_node("", {}, at)]
     for token in re.findall(r"[^\s()]+\(?|[()]", text):
         tag, *values = token.removesuffix("(").split(":")
         if token == ")" and stack[1:]:
@@ -82,7 +82,7 @@ def parse_notation(text: str, line: int) -> Node | None:
         keys = CONNECTIVES.get(tag, ("value",) if tag == "constant" else ("name",))
         if len(keys) != len(values) or len(stack) > MAX_NESTING + 1:
             return None
-        node = new_node(tag, dict(zip(keys, values, strict=True)), line)
+        node = new_node(tag, dict(zip(keys, values, strict=True)), at)
         stack[-1].append(node)
         if token.endswith("("):
             stack.append(node)

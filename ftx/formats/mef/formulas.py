@@ -34,11 +34,24 @@ class FormulaReader:
             return self._reference(node, kind)
         if tag in CONNECTIVES:
             return self._connective(node, depth)
-        if tag == "constant":
-            self._checks.leaf(node, "value")
-            return bool(self._checks.boolean(node))
+        if tag in ("constant", "true", "false"):
+            return self.constant(node)
         self._checks.unexpected(node, "in a formula", (*CONNECTIVES, *_REFERENCES, "constant"))
         return False
+
+    def constant(self, node: Node) -> bool:
+        """A Boolean constant. The specification's examples also write it as `bool`."""
+        checks = self._checks
+        if node.tag in ("constant", "bool"):
+            checks.leaf(node, "value")
+            return bool(checks.boolean(node))
+        if node.tag in ("true", "false"):
+            checks.leaf(node)
+            message = "<true/> and <false/> are XFTA's, and are read as constants"
+            checks.dialect(node, message, 'write <constant value="…"/>')
+        else:
+            checks.unexpected(node, "in place of a Boolean constant", ("constant",))
+        return node.tag == "true"
 
     def _reference(self, node: Node, kind: EventKind) -> Formula:
         checks = self._checks

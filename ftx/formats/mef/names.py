@@ -1,5 +1,7 @@
 """What a reference means: a local path, a public name or a full path, in that order."""
 
+from ftx.formats.mef.vocabulary import EVENT_KINDS
+
 Scope = tuple[str, ...]
 
 
@@ -7,7 +9,8 @@ class Names:
     """Maps names as a file spells them to model-wide names.
 
     A kind is "gate", "basic-event", "house-event" or "parameter"; "event" is any of the first
-    three. Scopes are spelt as in the file too.
+    three. Other kinds, such as "sequence", have a namespace each, and the scope of a functional
+    event or a branch is its event tree. Scopes are spelt as in the file too.
     """
 
     def __init__(self) -> None:
@@ -17,7 +20,7 @@ class Names:
     def declare(self, kind: str, scope: Scope, local: str, private: bool, name: str) -> None:
         """Makes a definition known. `name` is its model-wide name."""
         path = ".".join((*scope, local))
-        for each in (kind,) if kind == "parameter" else (kind, "event"):
+        for each in (kind, "event") if kind in EVENT_KINDS else (kind,):
             self._paths.setdefault(each, {}).setdefault(path, name)
             if not private:
                 self._public.setdefault(each, {}).setdefault(local, name)
@@ -30,7 +33,7 @@ class Names:
             or self._public.get(kind, {}).get(reference)
             or paths.get(reference)
         )
-        if not found and kind not in ("event", "parameter"):
+        if not found and kind in EVENT_KINDS:
             return self.find("event", prefix, reference)  # validation reports the wrong kind
         return found or None
 

@@ -1,87 +1,148 @@
 """From MEF files to a model: first the names in all files, then the definitions."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import annotated
+from ftx.formats.mef.annotations import annotated, flag, table, verbatim
 from ftx.formats.mef.checks import Checks
-from ftx.formats.mef.degenerate import parse_notation, plain
-from ftx.formats.mef.expressions import UNREADABLE, ExpressionReader
-from ftx.formats.mef.formulas import FormulaReader
+from ftx.formats.mef.context import Context
 from ftx.formats.mef.names import Names, Scope, prefix_of
-from ftx.formats.mef.outline import Declaration, flag, original_name, outline
+from ftx.formats.mef.outline import Declaration, outline
 from ftx.formats.mef.tree import Node, parse
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.errors import ModelError
-from ftx.model.formula import Formula
 from ftx.model.model import Model, merge
 
 _SETTINGS = (words.CUTOFF, words.MISSION_TIME)
+_FAULT_TREES = {
+    "define-fault-tree": "containers",
+    "define-component": "containers",
+    "define-gate": "gates",
+    "define-basic-event": "basic_events",
+    "define-house-event": "house_events",
+    "define-parameter": "parameters",
+}
+# The module and function that read each other definition. Plain fault trees never load them.
+_OTHERS = {
+    "define-CCF-group": ("extras", "ccf_group"),
+    "define-substitution": ("extras", "substitution"),
+    "define-extern-library": ("extras", "extern_library"),
+    "define-extern-function": ("extras", "extern_function"),
+    "define-initiating-event": ("event_trees", "initiating_event"),
+    "define-initiating-event-group": ("event_trees", "initiating_event_group"),
+    "define-event-tree": ("event_trees", "event_tree"),
+    "define-rule": ("event_trees", "rule"),
+    "define-consequence": ("event_trees", "consequence"),
+    "define-consequence-group": ("event_trees", "consequence_group"),
+    "define-alignment": ("event_trees", "alignment"),
+}
+_FIELDS = {
+    **_FAULT_TREES,
+    **{tag: f"{function}s" for tag, (_, function) in _OTHERS.items()},
+    "define-extern-library": "extern_libraries",
+}
 
 
 def read(sources: Sequence[Source]) -> Model:
     """The files as one model. Raises `ModelError` if any of them is not MEF at all."""
-    names = Names()
-    files: list[_File] = []
-    fatal: list[Diagnostic] = []
-    for source in sources:
-        try:
-            files.append(_File(source, names))
-        except ModelError as problem:
-            fatal.extend(problem.diagnostics)
+    checks, names = Checks(), Names()
+    roots, paths, fatal = _load(sources, checks)
+    files = [_File(root, checks, names) for root in roots]
     settings: dict[str, float] = {}
     models = [file.model(settings) for file in files]
+    rank = {path: position for position, path in enumerate(paths)}
+    diagnostics = sorted(
+        dict.fromkeys(checks.diagnostics), key=lambda d: (rank.get(d.file or "", 0), d.line or 0)
+    )
     if fatal:  # validating the other files alone would report false undefined references
-        raise ModelError(*fatal, *(d for model in models for d in model.diagnostics))
+        raise ModelError(*dict.fromkeys((*fatal, *diagnostics)))
     model = merge(models)
-    return replace(model, tops=tuple(dict.fromkeys(model.tops)))
+    tops = tuple(dict.fromkeys(model.tops))
+    return replace(model, tops=tops, files=paths, diagnostics=tuple(diagnostics))
+
+
+def _load(
+    sources: Sequence[Source], checks: Checks
+) -> tuple[list[Node], tuple[str, ...], list[Diagnostic]]:
+    """The root of each file that is a model, the paths of all files read, and fatal problems."""
+    roots: dict[Path, Node] = {}
+    paths: dict[Path, str] = {}
+    failures: dict[Path, Sequence[Diagnostic]] = {}
+    includes = None
+    for source in sources:
+        real = Path(os.path.realpath(source.path))
+        paths.setdefault(real, str(source.path))
+        if real in roots or (includes and real in includes.absorbed):
+            continue
+        try:
+            document = parse(source)
+        except ModelError as problem:
+            failures[real] = problem.diagnostics
+            continue
+        root = document.root
+        if root.tag not in words.ROOTS:
+            message = f"the root element is <{root.tag}>, not <{words.ROOT}>"
+            fix = f"give an Open-PSA model, enclosed in <{words.ROOT}>"
+            failures[real] = [error("wrong-root", message, Location(root.file, root.line), fix)]
+            continue
+        roots[real] = root
+        if document.has_includes:
+            from ftx.formats.mef.includes import Includes
+
+            includes = includes or Includes(checks, roots)
+            includes.follow(source.path, document)
+    if includes:
+        paths |= {real: path for real, path in includes.files.items() if real not in paths}
+        for real in includes.absorbed:  # named by the user too, but already part of another file
+            roots.pop(real, None)
+            failures.pop(real, None)
+    fatal = [problem for problems in failures.values() for problem in problems]
+    return list(roots.values()), tuple(paths.values()), fatal
 
 
 class _File:
-    """One file, between the two passes."""
+    """One file with the pieces that it includes, between the two passes."""
 
-    def __init__(self, source: Source, names: Names) -> None:
-        self._root = root = parse(source)
-        if root.tag != words.ROOT:
-            message = f"the root element is <{root.tag}>, not <{words.ROOT}>"
-            fix = f"give an Open-PSA model, enclosed in <{words.ROOT}>"
-            raise ModelError(error("wrong-root", message, source.at(root.line), fix))
+    def __init__(self, root: Node, checks: Checks, names: Names) -> None:
+        self._root = root
         self._names = names
-        self._checks = checks = Checks(str(source.path))
+        self._checks = checks
+        if root.tag == words.XFTA_ROOT:
+            message = f"the root <{root.tag}> is XFTA's, and is read as <{words.ROOT}>"
+            checks.dialect(root, message, f"write <{words.ROOT}>")
         checks.shape(root, "name")
-        self._parts = annotated(checks, root, (words.NAME, words.TOPS, *_SETTINGS))
-        self._declarations = list(outline(checks, names, self._parts.body))
-        self._readers: dict[Scope, tuple[FormulaReader, ExpressionReader]] = {}
+        self._parts = annotated(checks, root, (words.NAME, words.TOPS, words.STATES, *_SETTINGS))
+        self._states = table(checks, self._parts, words.STATES)
+        self._declarations = list(outline(checks, names, root, self._parts.body))
+        self._contexts: dict[Scope, Context] = {}
 
     def model(self, settings: dict[str, float]) -> Model:
         """This file's part of the model. `settings` gathers those of all files."""
-        checks, parts = self._checks, self._parts
-        found: dict[type, list[Any]] = {
-            kind: [] for kind in (Container, Gate, BasicEvent, HouseEvent, Parameter)
-        }
+        parts = self._parts
+        found: dict[str, list[Element]] = {field: [] for field in _FIELDS.values()}
         for declaration in self._declarations:
-            if element := self._element(declaration):
-                found[type(element)].append(element)
+            field = _FIELDS.get(declaration.node.tag)  # none for a misplaced part of another
+            if field and (element := self._element(declaration)):
+                found[field].append(element)
         self._settle(settings)
         tops = parts.extensions[words.TOPS].attrs["value"] if words.TOPS in parts.extensions else ""
+        name = verbatim(self._checks, parts, words.NAME) or self._root.attrs.get("name", "").strip()
+        lists: dict[str, Any] = {field: tuple(elements) for field, elements in found.items()}
         return Model(
-            name=original_name(checks, parts) or self._root.attrs.get("name", "").strip() or None,
+            name=name or None,
             label=parts.label,
             attributes=parts.attributes,
-            containers=tuple(found[Container]),
-            gates=tuple(found[Gate]),
-            basic_events=tuple(found[BasicEvent]),
-            house_events=tuple(found[HouseEvent]),
-            parameters=tuple(found[Parameter]),
             tops=tuple(self._names.find("event", "", top) or top for top in tops.split()),
             cutoff=settings.get(words.CUTOFF),
             mission_time=settings.get(words.MISSION_TIME),
-            files=(checks.file,),
-            diagnostics=tuple(sorted(checks.diagnostics, key=lambda d: d.line or 0)),
+            **lists,
         )
 
     def _settle(self, settings: dict[str, float]) -> None:
@@ -94,57 +155,38 @@ class _File:
                 self._checks.error(node, "conflicting-setting", message, "state it once")
             settings.setdefault(key, value)
 
-    def _element(self, declaration: Declaration) -> Element | None:
-        node, name, private, place, parts = declaration
-        checks = self._checks
-        common: dict[str, Any] = {
-            "label": parts.label,
-            "attributes": parts.attributes,
-            "scope": place.scope,
-            "private": private,
-            "location": Location(checks.file, node.line),
-        }
-        if place.written not in self._readers:
-            context = (checks, self._names, prefix_of(place.written))
-            self._readers[place.written] = FormulaReader(*context), ExpressionReader(*context)
-        formulas, expressions = self._readers[place.written]
+    def _element(self, found: Declaration) -> Element | None:
+        checks, node, name, parts = self._checks, found.node, found.name, found.parts
+        scope = found.place.written
+        if scope not in self._contexts:
+            self._contexts[scope] = Context(checks, self._names, self._states, prefix_of(scope))
+        context = self._contexts[scope]
         match node.tag:
             case "define-gate":
                 body = checks.only(node, parts.body, "formula")
-                formula = False if body is None else formulas.read(body)
-                if words.FORMULA in parts.extensions:
-                    formula = self._original(
-                        parts.extensions[words.FORMULA], formula, place.written
-                    )
-                return Gate(name, formula, **common)
+                formula = False if body is None else context.formulas.read(body)
+                if (attribute := parts.extensions.get(words.FORMULA)) is not None:
+                    formula = context.original(attribute, attribute.attrs["value"], formula)
+                return Gate(name, formula, **found.common())
             case "define-basic-event":
                 body = checks.only(node, parts.body, "expression", optional=True)
-                expression = None if body is None else expressions.read(body)
+                expression = None if body is None else context.expressions.read(body)
                 initiator = flag(checks, parts, words.INITIATOR)
                 bare = body is None and not (initiator or parts.label or parts.attributes)
                 if flag(checks, parts, words.GENERATED) and bare:
                     return None
-                return BasicEvent(name, expression, initiator, **common)
+                return BasicEvent(name, expression, initiator, **found.common())
             case "define-house-event":
                 body = checks.only(node, parts.body, "constant", optional=True)
-                if body is not None and body.tag != "constant":
-                    checks.unexpected(body, "in a house event", ("constant",))
-                    body = None
-                return HouseEvent(name, body is not None and formulas.read(body) is True, **common)
+                state = body is not None and context.formulas.constant(body)
+                return HouseEvent(name, state, **found.common())
             case "define-parameter":
-                body = checks.only(node, parts.body, "expression")
-                value = UNREADABLE if body is None else expressions.read(body)
-                return Parameter(name, value, checks.choice(node, "unit", words.UNITS), **common)
-        return Container(name, **common)
-
-    def _original(self, attribute: Node, formula: Formula, scope: Scope) -> Formula:
-        """The degenerate formula that a plain one replaced, unless the gate was edited since."""
-        node = parse_notation(attribute.attrs["value"], attribute.line)
-        if node is not None:
-            checks = Checks(self._checks.file)
-            original = FormulaReader(checks, self._names, prefix_of(scope)).read(node)
-            if not checks.diagnostics and plain(original) == formula:
-                return original
-        message = f"{words.FORMULA} does not match the gate's formula and is ignored"
-        self._checks.warn(attribute, "stale-attribute", message, "remove the attribute")
-        return formula
+                value = context.expressions.inside(node, parts.body)
+                unit = checks.choice(node, "unit", words.UNITS)
+                return Parameter(name, value, unit, **found.common())
+            case "define-fault-tree" | "define-component":
+                return Container(name, **found.common())
+        module, function = _OTHERS[node.tag]
+        reader = getattr(import_module(f"ftx.formats.mef.{module}"), function)
+        element: Element | None = reader(context, found)
+        return element

@@ -5,13 +5,18 @@ guesses the rest from neighbouring text.
 """
 
 import re
-from typing import NoReturn
+from collections.abc import Collection
+from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from ftx.formats.source import Source
 from ftx.model.diagnostics import error
 from ftx.model.errors import ModelError
 
+ENTITY = "&entity"
+"""The tag that stands for a use of a file entity. No XML element can have it."""
+
+_INCLUDE = r"<(?:[^\s<>:]+:)?include[\s/>]"
 _ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _ENTITY_USE = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&<>\"']+);", re.S
@@ -19,33 +24,62 @@ _ENTITY_USE = re.compile(
 
 
 class Node(list["Node"]):
-    """An XML element: the list of its children, with its own tag, attributes, line and text."""
+    """An XML element: the list of its children, with its own tag, attributes, place and text."""
 
-    __slots__ = ("attrs", "line", "tag", "text")
+    __slots__ = ("attrs", "file", "line", "tag", "text")
     tag: str
     attrs: dict[str, str]
+    file: str
     line: int
     text: str
 
 
-def new_node(tag: str, attrs: dict[str, str], line: int) -> Node:
-    """An element with no content yet."""
+def new_node(tag: str, attrs: dict[str, str], at: Node) -> Node:
+    """An element with no content yet, in the place of another."""
     node = Node()
-    node.tag, node.attrs, node.line, node.text = tag, attrs, line, ""
+    node.tag, node.attrs, node.file, node.line, node.text = tag, attrs, at.file, at.line, ""
     return node
 
 
-def parse(source: Source) -> Node:
-    """The root element, or `ModelError`. Nothing but the source is ever opened."""
-    text = _decoded(source)
+def relocate(node: Node, at: Node) -> Node:
+    """Gives the node, and all in it, the place of another."""
+    stack = [node]
+    while stack:
+        item = stack.pop()
+        item.file, item.line = at.file, at.line
+        stack.extend(item)
+    return node
+
+
+class Document(NamedTuple):
+    """A parsed file. `entities` has the address of each file entity that it declares."""
+
+    root: Node
+    entities: dict[str, str]
+    has_includes: bool
+
+
+def parse(source: Source, entities: Collection[str] | None = None) -> Document:
+    """The file's elements, or `ModelError`. Nothing but the source is ever opened.
+
+    A use of a file entity becomes an `ENTITY` node. Given the names of the `entities` in force,
+    the source is read as the content of one: any number of elements, under a root of no meaning.
+    """
+    text, file = _decoded(source), str(source.path)
+    if entities is not None:
+        text = _enclosed(text, entities)
+    declared: dict[str, str] = {}
+    uses: dict[str, list[int]] = {}
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [new_node("", {}, 0)]
+    stack = [Node()]
+    stack[0].tag = ""
 
     def start(tag: str, attrs: dict[str, str]) -> None:
         node = Node()  # `new_node`, inlined: this runs for every element
         node.tag = tag
         node.attrs = attrs
+        node.file = file
         node.line = parser.CurrentLineNumber
         node.text = ""
         stack[-1].append(node)
@@ -55,15 +89,32 @@ def parse(source: Source) -> Node:
         if not data.isspace() or stack[-1].tag == "label":
             stack[-1].text += data
 
-    def refuse_parameter_entity(name: str, is_parameter: bool, *_: object) -> None:
+    def declare(name: str, is_parameter: bool, *parts: str | None) -> None:
+        _, _, address, _, notation = parts
         if is_parameter:
-            _refuse_entities(source, [(f"%{name};", parser.CurrentLineNumber)])
+            _refuse_entities(source, {f"%{name};": [parser.CurrentLineNumber]})
+        if address is not None and notation is None:
+            declared[name] = address
+        elif f"&{name};" in uses:  # at once, since the rest of the DOCTYPE could expand it
+            _refuse_entities(source, {f"&{name};": uses[f"&{name};"]})
+
+    def check_entities() -> None:
+        # Under a DOCTYPE, expat would drop an undeclared entity from an attribute without a word.
+        if unknown := {use: lines for use, lines in uses.items() if use[1:-1] not in declared}:
+            _refuse_entities(source, unknown)
+
+    def entity(name: str | None, *_: str | None) -> int:
+        start(ENTITY, {"name": name or ""})
+        stack.pop()
+        return 1
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
     parser.CharacterDataHandler = characters
-    parser.StartDoctypeDeclHandler = lambda *_: _check_entities(source, text)
-    parser.EntityDeclHandler = refuse_parameter_entity
+    parser.StartDoctypeDeclHandler = lambda *_: uses.update(_entity_uses(text))
+    parser.EndDoctypeDeclHandler = check_entities
+    parser.EntityDeclHandler = declare
+    parser.ExternalEntityRefHandler = entity
     try:
         parser.Parse(text, True)
     except expat.ExpatError as problem:
@@ -76,7 +127,17 @@ def parse(source: Source) -> Node:
         raise ModelError(error("malformed-xml", message, source.at(problem.lineno), fix)) from None
     finally:
         parser.StartElementHandler = parser.EntityDeclHandler = None  # frees the tree promptly
-    return stack[0].pop()
+        parser.ExternalEntityRefHandler = None
+    has_includes = bool(declared) or ("include" in text and bool(re.search(_INCLUDE, text)))
+    return Document(stack[0].pop(), declared, has_includes)
+
+
+def _enclosed(text: str, entities: Collection[str]) -> str:
+    """The content of an entity as a document, with every line where it was."""
+    text = re.sub(r"\A<\?xml\s[^>]*\?>", lambda match: "\n" * match[0].count("\n"), text)
+    used = {use[1:-1] for use in _entity_uses(text)}
+    declarations = "".join(f'<!ENTITY {name} SYSTEM "">' for name in used if name in entities)
+    return f"<!DOCTYPE entity [{declarations}]><entity>{text}</entity>"
 
 
 def _decoded(source: Source) -> str:
@@ -91,23 +152,24 @@ def _decoded(source: Source) -> str:
         raise ModelError(error("encoding", message, source.at(1), "save it as UTF-8")) from None
 
 
-def _check_entities(source: Source, text: str) -> None:
-    """Under a DOCTYPE, expat would drop an undeclared entity from an attribute without a word."""
-    uses, line, position = [], 1, 0
+def _entity_uses(text: str) -> dict[str, list[int]]:
+    """The lines of each `&name;` in the text."""
+    uses: dict[str, list[int]] = {}
+    line, position = 1, 0
     for match in _ENTITY_USE.finditer(text):
         if match[1]:
             line += text.count("\n", position, match.start())
             position = match.start()
-            uses.append((match[0], line))
-    if uses:
-        _refuse_entities(source, uses)
+            uses.setdefault(match[0], []).append(line)
+    return uses
 
 
-def _refuse_entities(source: Source, uses: list[tuple[str, int]]) -> NoReturn:
-    fix = "write the content in its place, or give the other file as a further model file"
+def _refuse_entities(source: Source, uses: dict[str, list[int]]) -> NoReturn:
+    fix = 'write the content in its place, or declare a file: <!ENTITY name SYSTEM "file.xml">'
     raise ModelError(
         *(
-            error("xml-entity", f"the entity {name} is not expanded", source.at(line), fix)
-            for name, line in uses
+            error("xml-entity", f"{name} is no file entity, and is not expanded", at, fix)
+            for name, lines in uses.items()
+            for at in map(source.at, lines)
         )
     )

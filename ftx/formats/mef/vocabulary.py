@@ -4,6 +4,8 @@ import re
 from xml.parsers import expat
 
 ROOT = "opsa-mef"
+XFTA_ROOT = "open-psa"
+ROOTS = (ROOT, XFTA_ROOT)
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
 
@@ -14,22 +16,25 @@ CONNECTIVES: dict[str, tuple[str, ...]] = {
 }
 """Each connective with its XML attributes."""
 
-OPERATIONS = ("exponential",)
+_OPERATIONS = """
+    neg add sub mul div pi abs acos asin atan cos cosh exp log log10 mod pow sin sinh tan tanh
+    sqrt ceil floor min max mean not and or eq df lt gt leq geq ite exponential GLM Weibull
+    periodic-test uniform-deviate normal-deviate lognormal-deviate gamma-deviate beta-deviate
+"""
+OPERATIONS = tuple(_OPERATIONS.split())
 """The expressions that are a tag around their arguments."""
 
-_EXPRESSIONS = """
-    neg add sub mul div pi abs acos asin atan cos cosh exp log log10 mod pow sin sinh tan tanh
-    sqrt ceil floor min max mean not and or eq df lt gt leq geq ite switch GLM Weibull
-    periodic-test extern-function uniform-deviate normal-deviate lognormal-deviate
-    gamma-deviate beta-deviate histogram test-initiating-event test-functional-event
-"""
-_DEFINITIONS = """
-    define-CCF-group define-substitution define-event-tree define-initiating-event
-    define-initiating-event-group define-consequence define-consequence-group define-rule
-    define-alignment define-extern-library define-extern-function include xi:include
-"""
-UNSUPPORTED_EXPRESSIONS = frozenset(_EXPRESSIONS.split())
-UNSUPPORTED_DEFINITIONS = frozenset(_DEFINITIONS.split())
+PAIRED = {"switch": "case", "histogram": "bin"}
+"""The expressions that hold pairs, with the tag of a pair."""
+
+SUBJECTS = {
+    "extern-function": "extern-function",
+    "test-initiating-event": "initiating-event",
+    "test-functional-event": "functional-event",
+}
+"""The expressions that name something, with its kind."""
+
+SUBSTITUTION_TYPES = ("delete-terms", "recovery-rule", "exchange-event")
 
 NAME = "ftx-name"
 TOPS = "ftx-tops"
@@ -39,7 +44,17 @@ INITIATOR = "ftx-initiator"
 GENERATED = "ftx-generated"
 FORMULA = "ftx-formula"
 WRAPPED = "ftx-attribute-"
-EXTENSIONS = frozenset((NAME, TOPS, CUTOFF, MISSION_TIME, INITIATOR, GENERATED, FORMULA))
+FORMULAS = "ftx-formulas"
+FREQUENCY = "ftx-frequency"
+MEMBERS = "ftx-members"
+STATES = "ftx-states"
+SCOPE = "ftx-scope"
+ROLE = "ftx-role"
+TYPE = "ftx-type"
+SYMBOL = "ftx-symbol"
+EXTENSIONS = frozenset(
+    (NAME, TOPS, CUTOFF, MISSION_TIME, INITIATOR, GENERATED, FORMULA, FORMULAS, FREQUENCY)
+) | {MEMBERS, STATES, SCOPE, ROLE, TYPE, SYMBOL}
 
 _ASCII_IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
 _SHAPE = re.compile(r"[^-.:\s]+(?:-[^-.:\s]+)*")

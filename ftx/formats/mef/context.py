@@ -1,0 +1,73 @@
+"""What the readers of definitions share: the names, and the readers for one scope."""
+
+from ftx.formats.mef import vocabulary as words
+from ftx.formats.mef.annotations import Annotated, table
+from ftx.formats.mef.checks import Checks
+from ftx.formats.mef.degenerate import parse_notation, plain
+from ftx.formats.mef.expressions import ExpressionReader
+from ftx.formats.mef.formulas import FormulaReader
+from ftx.formats.mef.names import Names
+from ftx.formats.mef.tree import Node
+from ftx.model.formula import Formula
+
+
+class Context:
+    """One scope. `prefix` is its path and `tree` its event tree, each with a final dot."""
+
+    def __init__(
+        self, checks: Checks, names: Names, states: dict[str, str], prefix: str, tree: str = ""
+    ) -> None:
+        self.checks = checks
+        self.states = states
+        self.formulas = FormulaReader(checks, names, prefix)
+        self.expressions = ExpressionReader(checks, names, prefix, tree, states)
+        self._names = names
+        self._prefix = prefix
+        self._tree = tree
+
+    def in_tree(self, written: str) -> "Context":
+        """The context inside an event tree."""
+        return Context(self.checks, self._names, self.states, self._prefix, f"{written}.")
+
+    def name(self, node: Node, kind: str, key: str = "name") -> str:
+        """The model's name for what a required XML attribute refers to."""
+        written = self.checks.text(node, key) or ""
+        prefix = self._tree if kind in ("functional-event", "branch", "sequence") else self._prefix
+        return self._names.find(kind, prefix, written) or written
+
+    def mention(self, node: Node) -> str:
+        """The model's name for what an element such as `<sequence name="S"/>` refers to."""
+        self.checks.leaf(node, "name")
+        return self.name(node, node.tag)
+
+    def original(self, attribute: Node, notation: str, formula: Formula) -> Formula:
+        """The degenerate formula that a plain one replaced, unless that was edited since."""
+        node = parse_notation(notation, attribute)
+        if node is not None:
+            checks = Checks()
+            original = FormulaReader(checks, self._names, self._prefix).read(node)
+            if not checks.diagnostics and plain(original) == formula:
+                return original
+        message = f"{attribute.attrs['name']} does not match the formula and is ignored"
+        self.checks.warn(attribute, "stale-attribute", message, "remove the attribute")
+        return formula
+
+
+class NumberedFormulas:
+    """Reads the formulas of one definition in order, which is how `ftx-formulas` counts them."""
+
+    def __init__(self, context: Context, parts: Annotated) -> None:
+        self._context = context
+        self._parts = parts
+        self._originals = table(context.checks, parts, words.FORMULAS)
+        self._count = 0
+
+    def inside(self, node: Node, depth: int = 0) -> Formula:
+        """The one formula that the node holds."""
+        context = self._context
+        child = context.checks.only(node, node, "formula")
+        formula = False if child is None else context.formulas.read(child, depth)
+        self._count += 1
+        if notation := self._originals.get(str(self._count)):
+            return context.original(self._parts.extensions[words.FORMULAS], notation, formula)
+        return formula
