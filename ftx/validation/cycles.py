@@ -7,7 +7,7 @@ from itertools import pairwise
 from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.graph import postorder
-from ftx.validation.finding import Finding, Findings, noun
+from ftx.validation.finding import Finding, Findings, titled
 from ftx.validation.survey import Survey
 
 _ENDS_SHOWN = 10
@@ -16,7 +16,7 @@ _ROUNDS = 5
 
 def cycle(survey: Survey) -> Findings:
     """Gates form a loop."""
-    return _explain(survey.gate_inputs, survey.model.events)
+    return explain(survey.gate_inputs, survey.model.events)
 
 
 def parameter_cycle(survey: Survey) -> Findings:
@@ -26,10 +26,13 @@ def parameter_cycle(survey: Survey) -> Findings:
     for owner, ref in survey.parameter_uses:
         if index.get(owner.name) is owner and ref.name in index:
             inputs[owner.name].append(ref.name)
-    return _explain(inputs, index)
+    return explain(inputs, index)
 
 
-def _explain(inputs: dict[str, list[str]], definitions: Mapping[str, Element]) -> Findings:
+def explain(
+    inputs: dict[str, list[str]], definitions: Mapping[str, Element], titled_keys: bool = False
+) -> Findings:
+    """The loops among some definitions. With `titled_keys`, each key already names its kind."""
     try:
         deque(postorder(inputs, inputs.__getitem__), maxlen=0)
     except ModelError:
@@ -39,7 +42,8 @@ def _explain(inputs: dict[str, list[str]], definitions: Mapping[str, Element]) -
             if len(loop) > 3 * _ENDS_SHOWN:
                 hidden = f"({len(loop) - 2 * _ENDS_SHOWN:,} more)"
                 shown = [*loop[:_ENDS_SHOWN], hidden, *loop[-_ENDS_SHOWN:]]
-            message = f"{noun(first)} {first.name} depends on itself: {' -> '.join(shown)}"
+            title = loop[0] if titled_keys else titled(first)
+            message = f"{title} depends on itself: {' -> '.join(shown)}"
             fix = f"break the loop, for example where {loop[-2]} uses {loop[-1]}"
             yield Finding(message, first.location, fix)
 

@@ -1,32 +1,93 @@
 """Rules on failure data and on the model's numerical settings."""
 
 import math
+from collections.abc import Callable, Iterator
 
-from ftx.model.elements import BasicEvent
-from ftx.model.expression import ParameterRef
-from ftx.validation.finding import Finding, Findings, listed, titled
+from ftx.model.elements import BasicEvent, Element, Parameter
+from ftx.model.expression import Operation, ParameterRef
+from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration
+
+_RANGES: dict[str, Callable[[list[float]], tuple[float, float]]] = {
+    "uniform-deviate": lambda args: (args[0], args[1]),
+    "normal-deviate": lambda args: (args[0] - 3 * args[1], args[0] + 3 * args[1]),
+    "histogram": lambda args: (min(args[2::2]), max(args[2::2])),
+}
 
 
 def invalid_expression(survey: Survey) -> Findings:
     """An expression cannot be evaluated."""
-    for owner, cause in survey.values.failures:
-        message = f"{titled(owner)} has no value: {cause}"
-        yield Finding(message, owner.location, "correct the expression or its arguments")
+    _ = survey.quantities  # evaluating these adds their failures
+    for owner, problem in survey.values.failures:
+        cause, where, fix, _severity = adopted(problem)
+        whole = isinstance(owner, BasicEvent | Parameter)
+        message = f"{'' if whole else 'an expression in '}{titled(owner)} has no value: {cause}"
+        yield Finding(message, where, fix)
 
 
 def probability_range(survey: Survey) -> Findings:
     """A probability is outside [0, 1], or is NaN."""
-    wrong = [(e, p) for e, p in survey.values.events if not 0 <= p <= 1 and not e.initiator]
+    rates = survey.frequencies
+    wrong = [(e, p) for e, p in survey.values.events if not 0 <= p <= 1 and e.name not in rates]
     fix = "give a value from 0 to 1; a failure rate belongs in an exponential"
     return _blame(survey, wrong, "probability", "is not in [0, 1]", fix)
 
 
 def frequency_range(survey: Survey) -> Findings:
     """An initiator's frequency is negative, infinite or NaN."""
-    wrong = [(e, f) for e, f in survey.values.events if e.initiator and not 0 <= f < math.inf]
+    rates = survey.frequencies
+    wrong = [(e, f) for e, f in survey.values.events if e.name in rates and not 0 <= f < math.inf]
     return _blame(survey, wrong, "frequency", "is not in [0, inf)", "give a finite rate, 0 or more")
+
+
+def unit_mismatch(survey: Survey) -> Findings:
+    """A parameter is used in another unit than it is defined in."""
+    for owner, ref, parameter in _uses_with_units(survey):
+        if parameter.unit not in (None, ref.unit):
+            message = (
+                f"{titled(owner)} uses {titled(parameter)} in {ref.unit},"
+                f" but it is defined in {parameter.unit}{at(parameter.location)}"
+            )
+            yield Finding(message, owner.at(ref.line), "convert the value, and state one unit")
+
+
+def unit_unstated(survey: Survey) -> Findings:
+    """A parameter is used in a unit, and defined without one."""
+    for owner, ref, parameter in _uses_with_units(survey):
+        if parameter.unit is None:
+            message = (
+                f"{titled(owner)} uses {titled(parameter)} in {ref.unit},"
+                f" but it is defined without a unit{at(parameter.location)}"
+            )
+            yield Finding(message, owner.at(ref.line), "state the unit in the definition too")
+
+
+def unconverted_unit(survey: Survey) -> Findings:
+    """A value in years or in FIT is used as if it were in hours."""
+    if survey.model.parameters or survey.operations:
+        from ftx.model.units import problems
+
+        yield from map(adopted, problems(survey.model))
+
+
+def deviate_range(survey: Survey) -> Findings:
+    """A probability is a deviate whose mean is in [0, 1], but much of whose range is not."""
+    if survey.operators.isdisjoint(_RANGES):
+        return
+    values, index = survey.values, survey.model.parameter_index
+    for event, p in values.events:
+        law = event.expression
+        if isinstance(law, ParameterRef):
+            law = index[law.name].expression
+        if isinstance(law, Operation) and law.op in _RANGES:
+            low, high = _RANGES[law.op]([values.evaluator.value(arg) for arg in law.args])
+            if 0 <= p <= 1 and (low < 0 or high > 1) and event.name not in survey.frequencies:
+                message = (
+                    f"the {law.op} of {titled(event)} ranges from {low:g} to {high:g},"
+                    " which is not within [0, 1]"
+                )
+                yield Finding(message, event.location, "narrow it, or use a beta-deviate")
 
 
 def missing_data(survey: Survey) -> Findings:
@@ -43,7 +104,7 @@ def missing_data(survey: Survey) -> Findings:
         )
         return
     for event in bare:
-        quantity = "frequency" if event.initiator else "probability"
+        quantity = "frequency" if event.name in survey.frequencies else "probability"
         message = f"{titled(event)} has no {quantity}"
         yield Finding(message, event.location, "give it one to quantify the tops that use it")
 
@@ -55,7 +116,7 @@ def probability_one(survey: Survey) -> Findings:
     nothing to the probability of the top.
     """
     for event, p in survey.values.events:
-        if p == 1 and not event.initiator and event.name in survey.used:
+        if p == 1 and event.name not in survey.frequencies and event.name in survey.used:
             yield Finding(
                 f"{titled(event)} has probability 1, which can inflate sums over cut sets",
                 event.location,
@@ -76,6 +137,15 @@ def invalid_mission_time(survey: Survey) -> Findings:
     if not is_duration(hours := survey.model.mission_time):
         fix = "give a finite number of hours, 0 or more"
         yield Finding(f"the mission time {hours} is not a duration", survey.whole, fix)
+
+
+def _uses_with_units(survey: Survey) -> Iterator[tuple[Element, ParameterRef, Parameter]]:
+    """The first use of each parameter in each unit."""
+    index, seen = survey.model.parameter_index, set()
+    for owner, ref in survey.parameter_uses:
+        if ref.unit is not None and ref.name in index and ref not in seen:
+            seen.add(ref)
+            yield owner, ref, index[ref.name]
 
 
 def _blame(

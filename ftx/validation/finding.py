@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.model.diagnostics import Diagnostic, Location, Severity
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.wording import listed as listed
 
@@ -32,14 +32,21 @@ _NOUNS = {
 
 
 class Finding(NamedTuple):
-    """A cause, its place and its remedy. The table of rules adds the code and the severity."""
+    """A cause, its place and its remedy. The table of rules adds the code and usual severity."""
 
     message: str
     where: Location | None
     fix: str
+    severity: Severity | None = None
 
 
 Findings = Iterator[Finding]
+
+
+def adopted(problem: Diagnostic) -> Finding:
+    """What the model layer has diagnosed, as the finding of a rule."""
+    where = None if problem.file is None else Location(problem.file, problem.line)
+    return Finding(problem.message, where, problem.fix or "", problem.severity)
 
 
 def noun(element: Element) -> str:
@@ -60,3 +67,8 @@ def at(where: Location | None) -> str:
     if where is None:
         return ""
     return f" in {where.file}" if where.line is None else f" at {where.file}:{where.line}"
+
+
+def suggested(near: str | None, otherwise: str) -> str:
+    """A fix that starts with the name that was probably meant, if there is one."""
+    return f"did you mean {near}? If not, {otherwise}" if near else otherwise

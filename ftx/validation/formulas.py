@@ -11,7 +11,7 @@ from ftx.validation.survey import Survey
 
 _ARGUMENTS = {"not": 1, "imply": 2}
 _COUNTING = ("atleast", "cardinality", "xor", "iff")
-_MONOTONE = ("and", "or", "atleast")
+MONOTONE = ("and", "or", "atleast")
 
 
 def argument_count(survey: Survey) -> Findings:
@@ -73,7 +73,7 @@ def constant_top(survey: Survey) -> Findings:
     """A top folds to true or false. What only a BDD would show to be constant is not found."""
     model = survey.model
     fixed = survey.has_constants or any(e.name in survey.used for e in model.house_events)
-    if not fixed and all(item.op in _MONOTONE for _, item in survey.connectives):
+    if not fixed and all(item.op in MONOTONE for _, item in survey.connectives):
         return  # such logic is false with no event and true with all
     # What an instruction sets is not fixed, so it counts as one more basic event.
     free = {item.name for _, item in survey.settings if item.kind in ("gate", "house-event")}

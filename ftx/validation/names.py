@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ftx.model.elements import Attribute, Element
+from ftx.model.elements import Attribute, Container, Element
 from ftx.validation.finding import Finding, Findings, at, listed, noun, titled
 from ftx.validation.survey import Survey
 
@@ -62,9 +62,56 @@ def repeated_attribute(survey: Survey) -> Findings:
     fix = "keep one attribute of each name"
     if names := _repeated(model.attributes):
         yield Finding(f"the model repeats the attribute {names}", survey.whole, fix)
+    for title, element in _annotated(survey):
+        if names := _repeated(element.attributes):
+            yield Finding(f"{title} repeats the attribute {names}", element.location, fix)
+
+
+def empty_attribute(survey: Survey) -> Findings:
+    """An attribute has no value. One warning covers all of one name."""
+    model = survey.model
+    whole = Element("", attributes=model.attributes, location=survey.whole)
+    holders: dict[str, list[tuple[str, Element]]] = {}
+    for title, element in (("the model", whole), *_annotated(survey)):
+        for attribute in element.attributes:
+            if not attribute.value.strip():
+                holders.setdefault(attribute.name, []).append((title, element))
+    for name, found in holders.items():
+        message = f"the attribute {name} of {listed([title for title, _ in found])} is empty"
+        yield Finding(message, found[0][1].location, "give it a value, or remove it")
+
+
+def invalid_scope(survey: Survey) -> Findings:
+    """A scope names no container, or a private name does not start with its scope."""
+    model = survey.model
+    known = {(), *(container.path for container in model.containers)}
+    for element in (
+        *model.containers,
+        *model.events.values(),
+        *model.parameters,
+        *model.ccf_groups,
+    ):
+        if element.scope not in known:
+            known.add(element.scope)
+            path = ".".join(element.scope)
+            message = f"the scope {path} of {titled(element)} names no fault tree or component"
+            yield Finding(message, element.location, "define the container, or correct the scope")
+        if element.private and not isinstance(element, Container):
+            prefix = ".".join((*element.scope, ""))
+            if not element.name.startswith(prefix):
+                message = f"{titled(element)} is private, so its name must start with {prefix!r}"
+                fix = f"name it {prefix}{element.name.rpartition('.')[2]}, or make it public"
+                yield Finding(message, element.location, fix)
+
+
+def _annotated(survey: Survey) -> Iterator[tuple[str, Element]]:
+    """Each definition that has attributes, after its kind and name."""
+    model = survey.model
     for element in (*model.containers, *survey.events, *model.parameters):
-        if element.attributes and (names := _repeated(element.attributes)):
-            yield Finding(f"{titled(element)} repeats the attribute {names}", element.location, fix)
+        if element.attributes:
+            yield titled(element), element
+    if survey.has_extras:
+        yield from ((str(key), each) for key, each in survey.trees.definitions if each.attributes)
 
 
 def _repeated(attributes: Iterable[Attribute]) -> str:

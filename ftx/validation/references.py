@@ -1,7 +1,7 @@
 """Rules on references: each has a definition of its kind, and each definition has a use."""
 
 from ftx.model.elements import Gate
-from ftx.validation.finding import KINDS, Finding, Findings, at, listed, noun, titled
+from ftx.validation.finding import KINDS, Finding, Findings, at, listed, noun, suggested, titled
 from ftx.validation.survey import Survey, Unknown
 
 
@@ -17,6 +17,13 @@ def undefined_house_event(survey: Survey) -> Findings:
         yield _undefined(survey, unknown, "define it as true or false")
 
 
+def undefined_basic_event(survey: Survey) -> Findings:
+    """An instruction sets a basic event that nothing else names."""
+    for unknown in _unknown(survey, "basic-event"):
+        if unknown.name not in survey.in_logic:
+            yield _undefined(survey, unknown, "define it, or give the file that does")
+
+
 def undefined_parameter(survey: Survey) -> Findings:
     """A parameter is used but not defined."""
     for unknown in survey.unknown_parameters:
@@ -28,14 +35,14 @@ def unresolved_path(survey: Survey) -> Findings:
     for unknown in survey.unknown_events:
         if "." in unknown.name:
             message = f"the path {unknown.name}, used by {_users(unknown)}, leads to no event"
-            fix = _fix(survey.near(unknown), "write the path as fault-tree.component.event")
+            fix = suggested(survey.near(unknown), "write the path as fault-tree.component.event")
             yield Finding(message, unknown.where, fix)
 
 
 def undeclared_event(survey: Survey) -> Findings:
     """An event is used but not declared, and so counts as a basic event without data."""
-    found = _unknown(survey, "event", "basic-event")
-    if len(found) > 1 and not survey.model.basic_events:
+    found = [u for u in _unknown(survey, "event", "basic-event") if u.name in survey.in_logic]
+    if len(found) > 1 and not survey.model.basic_events and not survey.model.ccf_groups:
         names = listed([unknown.name for unknown in found])
         message = f"no basic event is declared, so {len(found):,} have no data: {names}"
         yield Finding(message, found[0].where, "declare them, or give the file that does")
@@ -45,7 +52,7 @@ def undeclared_event(survey: Survey) -> Findings:
             f"event {unknown.name}, used by {_users(unknown)}, is not declared"
             " and counts as a basic event without data"
         )
-        fix = _fix(survey.near(unknown), "declare it, or give the file that does")
+        fix = suggested(survey.near(unknown), "declare it, or give the file that does")
         yield Finding(message, unknown.where, fix)
 
 
@@ -54,7 +61,8 @@ def wrong_kind(survey: Survey) -> Findings:
     events = survey.index
     kinds = {name: KINDS[type(e)] for name, e in events.items() if name not in survey.clashing}
     seen = set()
-    for owner, refs in survey.uses:
+    members = [(group, [*group.members]) for group in survey.model.ccf_groups]
+    for owner, refs in (*survey.uses, *members):
         for ref in refs:
             if ref.kind == "event" or kinds.get(ref.name, ref.kind) == ref.kind:
                 continue
@@ -73,7 +81,7 @@ def undefined_top(survey: Survey) -> Findings:
     """A stated top does not exist."""
     for name in dict.fromkeys(survey.model.tops):
         if name not in survey.model.events:
-            fix = _fix(survey.gate_speller.near(name), "define it, or remove it from the tops")
+            fix = suggested(survey.gate_speller.near(name), "define it, or remove it from the tops")
             yield Finding(f"the top {name} is not defined", survey.whole, fix)
 
 
@@ -119,11 +127,7 @@ def _users(unknown: Unknown) -> str:
     return listed(list(dict.fromkeys(unknown.users)))
 
 
-def _fix(near: str | None, otherwise: str) -> str:
-    return f"did you mean {near}? If not, {otherwise}" if near else otherwise
-
-
 def _undefined(survey: Survey, unknown: Unknown, otherwise: str) -> Finding:
     kind = unknown.kind.replace("-", " ")
     message = f"{kind} {unknown.name}, used by {_users(unknown)}, is not defined"
-    return Finding(message, unknown.where, _fix(survey.near(unknown), otherwise))
+    return Finding(message, unknown.where, suggested(survey.near(unknown), otherwise))

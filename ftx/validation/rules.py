@@ -1,6 +1,8 @@
 """The table of rules."""
 
 from collections.abc import Callable
+from importlib import import_module
+from itertools import chain
 from typing import NamedTuple
 
 from ftx.model.diagnostics import Diagnostic, Location, Severity, has_errors
@@ -8,6 +10,8 @@ from ftx.model.model import Model
 from ftx.validation import cycles, data, formulas, names, references
 from ftx.validation.finding import Findings
 from ftx.validation.survey import Survey
+
+Check = Callable[[Survey], Findings]
 
 
 class Rule(NamedTuple):
@@ -19,8 +23,49 @@ class Rule(NamedTuple):
 
     code: str
     severity: Severity
-    check: Callable[[Survey], Findings]
+    check: Check
     unless: tuple[str, ...] = ()
+
+
+_TESTS = {"test-initiating-event", "test-functional-event"}
+_NEEDED: dict[str, Callable[[Survey], object]] = {
+    "alignments": lambda survey: survey.model.alignments,
+    "ccf": lambda survey: survey.model.ccf_groups,
+    "definitions": lambda survey: survey.has_extras,
+    "event_trees": lambda survey: survey.has_trees or _TESTS & survey.operators,
+    "externs": lambda survey: survey.has_externs or "extern-function" in survey.operators,
+    "substitutions": lambda survey: survey.model.substitutions,
+    "tree_data": lambda survey: survey.has_trees,
+}
+
+
+def _lazy(name: str, *arguments: str) -> Check:
+    """The check "module.function", which is loaded only for a model with what it looks at."""
+    module, function = name.split(".")
+
+    def check(survey: Survey) -> Findings:
+        if _NEEDED[module](survey):
+            yield from getattr(import_module(f"{__package__}.{module}"), function)(
+                survey, *arguments
+            )
+
+    return check
+
+
+def _both(first: Check, second: Check) -> Check:
+    return lambda survey: chain(first(survey), second(survey))
+
+
+def _undefined(kind: str, *more: str) -> Rule:
+    return Rule(f"undefined-{kind}", "error", _lazy("definitions.undefined", kind, *more))
+
+
+def _ccf(code: str, severity: Severity = "error") -> Rule:
+    return Rule(code, severity, _lazy("ccf.problems", code))
+
+
+def _cycle(code: str, *kinds: str, unless: tuple[str, ...] = ()) -> Rule:
+    return Rule(code, "error", _lazy("event_trees.loops", *kinds), unless)
 
 
 _UNREAD = "unread"
@@ -38,12 +83,28 @@ _BROKEN_LOGIC = (
     "vote-number",
     "cardinality-range",
 )
+_UNDEFINED_STEP = (
+    "undefined-event-tree",
+    "undefined-sequence",
+    "undefined-branch",
+    "undefined-rule",
+)
+_BROKEN_TREES = (_UNREAD, "duplicate-definition", *_UNDEFINED_STEP)
+_CYCLIC_TREES = ("branch-cycle", "rule-cycle", "link-cycle")
+_INITIATORS = ("initiating-event", "initiating-event-group")
+_CONSEQUENCES = ("consequence", "consequence-group")
 
 RULES = (
-    Rule("duplicate-definition", "error", names.duplicate_definition),
+    Rule(
+        "duplicate-definition",
+        "error",
+        _both(names.duplicate_definition, _lazy("definitions.duplicates")),
+    ),
     Rule("path-clash", "error", names.path_clash),
+    Rule("invalid-scope", "error", names.invalid_scope),
     Rule("undefined-gate", "error", references.undefined_gate),
     Rule("undefined-house-event", "error", references.undefined_house_event),
+    Rule("undefined-basic-event", "error", references.undefined_basic_event),
     Rule("undefined-parameter", "error", references.undefined_parameter),
     Rule("undefined-top", "error", references.undefined_top),
     Rule("unresolved-path", "error", references.unresolved_path),
@@ -54,12 +115,65 @@ RULES = (
     Rule("vote-number", "error", formulas.vote_number),
     Rule("cardinality-range", "error", formulas.cardinality_range),
     Rule("invalid-expression", "error", data.invalid_expression),
-    Rule("probability-range", "error", data.probability_range),
-    Rule("frequency-range", "error", data.frequency_range),
+    Rule(
+        "probability-range",
+        "error",
+        _both(data.probability_range, _lazy("tree_data.probability_range")),
+    ),
+    Rule(
+        "frequency-range", "error", _both(data.frequency_range, _lazy("tree_data.frequency_range"))
+    ),
     Rule("invalid-cutoff", "error", data.invalid_cutoff),
     Rule("invalid-mission-time", "error", data.invalid_mission_time),
-    Rule("repeated-argument", "warning", formulas.repeated_argument, ("path-clash",)),
+    Rule("unit-mismatch", "error", data.unit_mismatch),
+    _undefined("event-tree"),
+    _undefined("sequence"),
+    _undefined("branch"),
+    _undefined("functional-event"),
+    _undefined("rule"),
+    _undefined(*_INITIATORS),
+    _undefined(*_CONSEQUENCES),
+    Rule("duplicate-state", "error", _lazy("event_trees.duplicate_state")),
+    Rule("misplaced-link", "error", _lazy("event_trees.misplaced_link")),
+    _cycle("branch-cycle", "branch"),
+    _cycle("rule-cycle", "rule"),
+    _cycle(
+        "link-cycle",
+        "event-tree",
+        "branch",
+        "sequence",
+        "rule",
+        unless=("duplicate-definition", "branch-cycle", "rule-cycle"),
+    ),
+    _cycle("group-cycle", "initiating-event-group", "consequence-group"),
+    _cycle("consequence-cycle", "initiating-event", *_CONSEQUENCES, unless=("group-cycle",)),
+    Rule(
+        "initiator-in-two-trees",
+        "error",
+        _lazy("event_trees.initiator_in_two_trees"),
+        ("duplicate-definition", "group-cycle"),
+    ),
+    Rule("phase-fraction", "error", _lazy("alignments.phase_fraction")),
+    Rule(
+        "ccf-members", "error", _both(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
+    ),
+    _ccf("ccf-levels"),
+    _ccf("ccf-distribution"),
+    _ccf("ccf-factor"),
+    _ccf("ccf-too-large"),
+    Rule("ccf-member-of-two-groups", "error", _lazy("ccf.member_of_two_groups")),
+    Rule("invalid-substitution", "error", _lazy("substitutions.invalid_substitution")),
+    _undefined("extern-library"),
+    Rule("undefined-extern-function", "error", _lazy("externs.undefined_function")),
+    Rule("invalid-extern", "error", _lazy("externs.invalid_extern")),
+    Rule(
+        "repeated-argument",
+        "warning",
+        _both(formulas.repeated_argument, _lazy("substitutions.repeated_event")),
+        ("path-clash",),
+    ),
     Rule("repeated-attribute", "warning", names.repeated_attribute),
+    Rule("empty-attribute", "warning", names.empty_attribute),
     Rule("case-clash", "warning", names.case_clash),
     Rule("no-gates", "warning", references.no_gates, (_UNREAD,)),
     Rule("undeclared-event", "warning", references.undeclared_event, (_UNREAD,)),
@@ -68,6 +182,50 @@ RULES = (
     Rule("missing-data", "warning", data.missing_data, (_UNREAD,)),
     Rule("probability-one", "warning", data.probability_one),
     Rule("constant-top", "warning", formulas.constant_top, _BROKEN_LOGIC),
+    Rule("unit-unstated", "warning", data.unit_unstated),
+    Rule(
+        "unconverted-unit",
+        "warning",
+        data.unconverted_unit,
+        ("unit-mismatch", "invalid-expression"),
+    ),
+    Rule("deviate-range", "warning", data.deviate_range),
+    Rule(
+        "unused-definition",
+        "warning",
+        _lazy("definitions.unused"),
+        (*_BROKEN_TREES, "undefined-functional-event", "undefined-initiating-event"),
+    ),
+    Rule(
+        "fork-order",
+        "warning",
+        _lazy("event_trees.fork_order"),
+        (*_BROKEN_TREES, "undefined-functional-event", "branch-cycle"),
+    ),
+    Rule(
+        "mixed-collect",
+        "warning",
+        _lazy("event_trees.mixed_collect"),
+        ("duplicate-definition", *_CYCLIC_TREES),
+    ),
+    Rule("factor-above-one", "warning", _lazy("tree_data.factor_above_one")),
+    Rule("idle-test", "warning", _lazy("event_trees.idle_test"), (_UNREAD,)),
+    Rule(
+        "unreachable-consequence",
+        "warning",
+        _lazy("event_trees.unreachable_consequence"),
+        (*_BROKEN_TREES, "undefined-initiating-event"),
+    ),
+    Rule("repeated-member", "warning", _lazy("event_trees.repeated_member")),
+    Rule("zero-phase", "warning", _lazy("alignments.zero_phase")),
+    _ccf("ccf-factor-sum", "warning"),
+    Rule("ccf-member-data", "warning", _lazy("ccf.member_data")),
+    Rule("non-coherent-hypothesis", "warning", _lazy("substitutions.non_coherent_hypothesis")),
+    Rule("idle-substitution", "warning", _lazy("substitutions.idle_substitution")),
+    Rule("substitution-order", "warning", _lazy("substitutions.substitution_order")),
+    Rule("substituted-ccf-member", "warning", _lazy("substitutions.substituted_ccf_member")),
+    Rule("substitution-type", "warning", _lazy("substitutions.substitution_type")),
+    Rule("extern-not-loaded", "warning", _lazy("externs.not_loaded"), ("invalid-extern",)),
 )
 
 
@@ -78,8 +236,8 @@ def diagnose(model: Model) -> list[Diagnostic]:
     found = []
     for code, severity, check, unless in RULES:
         if reported.isdisjoint(unless):
-            for message, where, fix in check(survey):
+            for message, where, fix, unusual in check(survey):
                 reported.add(code)
                 file, line = where or (None, None)
-                found.append(Diagnostic(code, severity, message, file, line, fix))
+                found.append(Diagnostic(code, unusual or severity, message, file, line, fix))
     return sorted(found, key=lambda d: survey.position(Location(d.file or "", d.line)))

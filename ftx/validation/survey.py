@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.model.diagnostics import Diagnostic, Location
 from ftx.model.elements import BasicEvent, Element, Event, Gate
-from ftx.model.expression import ParameterRef, parameters_of
+from ftx.model.expression import Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.validation.finding import titled
@@ -16,6 +16,8 @@ from ftx.validation.values import Values
 
 if TYPE_CHECKING:
     from ftx.model.instructions import SetExpression, SetFormula
+    from ftx.validation.tree_data import Quantity
+    from ftx.validation.tree_survey import TreeSurvey
 
 
 class Unknown(NamedTuple):
@@ -56,7 +58,16 @@ class Survey:
             self.uses.append((owner, refs))
         self.in_logic = {ref.name for _, refs in self.uses for ref in refs}
         self.settings: list[tuple[Element, SetFormula | SetExpression]] = []
-        if model.event_trees or model.rules or model.alignments:
+        self.has_trees = bool(
+            (model.event_trees or model.rules or model.alignments)
+            or (model.initiating_events or model.initiating_event_groups)
+            or (model.consequences or model.consequence_groups)
+        )
+        self.has_externs = bool(model.extern_libraries or model.extern_functions)
+        self.has_extras = bool(
+            self.has_trees or self.has_externs or model.ccf_groups or model.substitutions
+        )
+        if self.has_trees:
             self._gather_settings()
         self.used = self.in_logic | {s.name for _, s in self.settings if s.kind != "parameter"}
         members = {
@@ -152,7 +163,61 @@ class Survey:
     @cached_property
     def values(self) -> Values:
         """The point values of the basic events."""
-        return Values(self.model)
+        return Values(self.model, [s.name for _, s in self.settings if s.kind == "parameter"])
+
+    @cached_property
+    def frequencies(self) -> set[str]:
+        """The basic events that hold a frequency, which may exceed 1."""
+        found = {event.name for event in self.model.basic_events if event.initiator}
+        if self.model.initiating_events:
+            starts = set(map(id, self.model.initiating_events))
+            sources = {ref.name for owner, refs in self.uses if id(owner) in starts for ref in refs}
+            for owner, refs in self.model.uses if sources else ():
+                if id(owner) not in starts:
+                    sources.difference_update(ref.name for ref in refs)
+            found |= sources
+        return found
+
+    @cached_property
+    def operations(self) -> list[tuple[Element, Operation]]:
+        """Every operation of every expression, with the definition that holds it."""
+        return [
+            (owner, item)
+            for owner, expression in self.model.expressions()
+            if isinstance(expression, Operation)
+            for item in subexpressions(expression)
+            if isinstance(item, Operation)
+        ]
+
+    @cached_property
+    def operators(self) -> set[str]:
+        """The kinds of operation that the model uses."""
+        return {item.op for _, item in self.operations}
+
+    @cached_property
+    def ccf_problems(self) -> list[Diagnostic]:
+        """What is wrong with each common-cause group on its own."""
+        from ftx.model.ccf import problems
+
+        return [
+            d for group in self.model.ccf_groups for d in problems(group, self.values.evaluator)
+        ]
+
+    @cached_property
+    def trees(self) -> TreeSurvey:
+        """What the model has beyond fault trees and their data."""
+        from ftx.validation.tree_survey import TreeSurvey
+
+        return TreeSurvey(self.model)
+
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        """The values in instructions and initiating events."""
+        if not self.has_trees:
+            return []
+        from ftx.validation.tree_data import quantities
+
+        return quantities(self)
 
     def near(self, unknown: Unknown) -> str | None:
         """The defined name that was probably meant."""
