@@ -198,18 +198,18 @@ class _Expansion:
                 ref = Ref(name, "basic-event")
                 for member in failed:
                     causes[member].append(ref)
-        for member in group.members:
-            refs = causes[member.name]
-            stated = self._defined.get(member.name, group)
+        for listing in group.members:
+            refs = causes[listing.name]
+            stated = self._defined.get(listing.name, group)
             self.gates.append(
                 Gate(
-                    member.name,
+                    listing.name,
                     Connective("or", tuple(refs)) if len(refs) > 1 else refs[0],
                     label=stated.label,
                     attributes=stated.attributes,
                     scope=group.scope,
                     private=group.private,
-                    location=group.at(member.line),
+                    location=group.at(listing.line),
                 )
             )
 

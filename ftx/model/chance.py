@@ -35,18 +35,20 @@ def log(x: Chance) -> float:
 
 def add(a: Chance, b: Chance) -> Chance:
     """a + b."""
-    return Chance(a.p + b.p, a.q - b.p if a.p >= b.p else b.q - a.p)
+    return Chance(a.p + b.p, _rest(a.q, b.p) if a.p >= b.p else _rest(b.q, a.p))
 
 
 def subtract(a: Chance, b: Chance) -> Chance:
     """a - b. Between numbers near 1, it is the complements that hold the digits."""
-    return Chance(b.q - a.q if _near_one(a) and _near_one(b) else a.p - b.p, a.q + b.p)
+    if _near_one(a) and _near_one(b):
+        return Chance(_rest(b.q, a.q, 1e-14), a.q + b.p)
+    return Chance(_rest(a.p, b.p, 1e-14), _rest(a.q, -b.p))
 
 
 def multiply(a: Chance, b: Chance) -> Chance:
     """a * b."""
     if _near_one(a) and _near_one(b):
-        return Chance(a.p * b.p, a.q + a.p * b.q)
+        return Chance(a.p * b.p, _rest(a.q, -a.p * b.q))
     return number(a.p * b.p)
 
 
@@ -88,3 +90,8 @@ def average(values: list[Chance], weights: list[float]) -> Chance:
 
 def _near_one(x: Chance) -> bool:
     return abs(x.q) < 0.5
+
+
+def _rest(x: float, y: float, relative: float = 1e-9) -> float:
+    """x - y, or 0 if only rounding is left: 1 - (0.9 + 0.1) is not a negative probability."""
+    return 0.0 if abs(x - y) <= min(math.ulp(1.0), relative * abs(y)) else x - y

@@ -86,6 +86,8 @@ class Evaluator:
             raise ModelError(next(malformed(item, where)))
         if form.compute is None:
             return self._control(item, where)
+        if item.op == "add" and (difference := _as_difference(item)):
+            return self._evaluate(difference, where)
         args = [self._evaluate(arg, where) for arg in item.args]
         mean = _apply(item.op, form, args, place(item, where))
         if self._draw and item.op in DEVIATES:
@@ -125,6 +127,18 @@ class Evaluator:
         if math.isnan(value):
             raise _invalid("a condition is not a number", where)
         return value != 0
+
+
+def _as_difference(total: Operation) -> Operation | None:
+    """a + (-b) as a - b, since negation drops the complement that 1 + (-exp(-x)) needs."""
+    added: list[Expression] = []
+    taken: list[Expression] = []
+    for arg in total.args:
+        if isinstance(arg, Operation) and arg.op == "neg" and len(arg.args) == 1:
+            taken += arg.args
+        else:
+            added.append(arg)
+    return Operation("sub", (*added, *taken), line=total.line) if len(added) == 1 else None
 
 
 def _apply(op: str, form: Form, args: list[Chance], where: Location | None) -> Chance:
