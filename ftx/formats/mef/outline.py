@@ -199,6 +199,6 @@ def _declaration(checks: Checks, node: Node, place: Place, xfta: bool) -> Declar
             private = checks.choice(parts.extensions[words.ROLE], "value", _ROLES) == "private"
         if node.tag == "define-substitution" and flag(checks, parts, words.GENERATED):
             name = ""
-    if private and name and node.tag not in _CONTAINERS:
+    if private and name and node.tag not in _CONTAINERS and words.SCOPE not in parts.extensions:
         name = ".".join((*place.scope, name))
     return Declaration(node, written, name, private, place, parts)

@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ftx.formats.mef.names import Names, Scope, prefix_of
 from ftx.formats.mef.vocabulary import is_identifier
 from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.errors import LossError
+from ftx.model.expression import Operation, subexpressions
+from ftx.model.model import Model
 
 KINDS: dict[type, str] = {
     Gate: "gate",
@@ -25,10 +27,10 @@ class Identifiers:
         legal = {name: is_identifier(name) for name in names}
         self._taken = {name.casefold() for name in legal if legal[name]}
         self._counts: dict[str, int] = {}
-        self._replaced = {name: self.fresh(name) for name in legal if not legal[name]}
+        self.replaced = {name: self.fresh(name) for name in legal if not legal[name]}
 
     def __getitem__(self, name: str) -> str:
-        return self._replaced.get(name, name)
+        return self.replaced.get(name, name)
 
     def fresh(self, name: str) -> str:
         """An identifier that resembles the name and differs from all others by more than case."""
@@ -49,16 +51,19 @@ def _composed(name: str) -> str:
 class Spelling:
     """The written names of containers, definitions and references.
 
-    `home` is the generated fault tree, where gates with no scope stand.
+    `home` is the generated fault tree, where gates with no scope stand. `others` spells the names
+    of all that is no container, event or parameter, and `states` the states of forks.
     """
 
     def __init__(
-        self, containers: Sequence[Container], elements: Sequence[Element], home: str
+        self, model: Model, containers: Sequence[Container], elements: Sequence[Element]
     ) -> None:
         self._containers = Identifiers(container.name for container in containers)
         self._events = Identifiers(e.local_name for e in elements if not isinstance(e, Parameter))
         self._parameters = Identifiers(e.local_name for e in elements if isinstance(e, Parameter))
-        self.home = self._containers.fresh(home)
+        self.home = self._containers.fresh(model.name or "FaultTree")
+        self.others = Identifiers(_other_names(model))
+        self.states = Identifiers(_states(model))
         self._prefixes: dict[Scope, str] = {}
         self._names = Names()
         self._targets: dict[tuple[bool, str], list[tuple[str, str]]] = {}
@@ -95,6 +100,30 @@ class Spelling:
             return name  # undefined, and it stays so
         message = f"MEF cannot refer to {name} from {prefix[:-1]}, where another name hides it"
         raise LossError(error("hidden-name", message, fix="rename one of the two"))
+
+
+def _other_names(model: Model) -> Iterator[str]:
+    yield from (group.local_name for group in model.ccf_groups)
+    lists: list[Sequence[Element]] = [
+        *(model.substitutions, model.extern_libraries, model.extern_functions, model.rules),
+        *(model.initiating_events, model.initiating_event_groups, model.event_trees),
+        *(model.consequences, model.consequence_groups, model.alignments),
+        *(alignment.phases for alignment in model.alignments),
+    ]
+    for tree in model.event_trees:
+        lists += (tree.functional_events, tree.sequences, tree.branches)
+    yield from (element.name for elements in lists for element in elements if element.name)
+
+
+def _states(model: Model) -> Iterator[str]:
+    for tree in model.event_trees:
+        for start in (*(named.branch for named in tree.branches), tree.initial_state):
+            for branch in start.walk():
+                yield from (path.state for path in getattr(branch.end, "paths", ()))
+    for _, expression in model.expressions():
+        for item in subexpressions(expression):
+            if isinstance(item, Operation) and item.state is not None:
+                yield item.state
 
 
 def is_private(element: Element) -> bool:

@@ -1,25 +1,26 @@
 """From a model to MEF text."""
 
 import json
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, cast
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.degenerate import plain
 from ftx.formats.mef.layout import Block, arrange, complete
+from ftx.formats.mef.markup import Markup, double, exact
 from ftx.formats.mef.spelling import KINDS, Identifiers, Spelling, is_private
-from ftx.model.diagnostics import error
-from ftx.model.elements import Attribute, BasicEvent, Element, Gate, HouseEvent, Parameter
-from ftx.model.errors import LossError
-from ftx.model.expression import Expression, Operation, ParameterRef
-from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
+from ftx.formats.mef.terms import Terms
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.model import Model
 
-_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
-_ESCAPES |= {blank: f"&#{ord(blank)};" for blank in "\t\n\r"}
-_SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+if TYPE_CHECKING:
+    from ftx.model.extras import CcfGroup
+
+
+_EVENT_TREE_LAYER = (
+    *("initiating_events", "initiating_event_groups", "event_trees", "rules"),
+    *("consequences", "consequence_groups", "alignments"),
+)
 
 
 def document(model: Model) -> str:
@@ -30,66 +31,55 @@ def document(model: Model) -> str:
 class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._lines = ['<?xml version="1.0" encoding="UTF-8"?>']
-        self._indent = ""
+        self._out = Markup()
         # SCRAM wants every event defined, and a replaced name needs a definition to record it.
         self._undeclared = {
             ref.name: BasicEvent(ref.name)
             for _, refs in model.uses
             for ref in refs
-            if ref.name not in model.events and ref.kind in ("basic-event", "event")
+            if ref.name not in model.events
+            and ref.name not in model.ccf_members
+            and ref.kind in ("basic-event", "event")
         }
         basic_events = (*model.basic_events, *self._undeclared.values())
         lists = (model.gates, basic_events, model.house_events, model.parameters)
         elements: list[Element] = [element for each in lists for element in each]
-        containers = complete(model.containers, elements)
-        self._root = arrange(containers, *lists)
-        self._spelling = Spelling(containers, elements, model.name or "FaultTree")
+        containers = complete(model.containers, [*elements, *model.ccf_groups])
+        self._root = arrange(containers, *lists, model.ccf_groups)
+        private = {container.path for container in containers if is_private(container)}
+        for group in model.ccf_groups:
+            elements += _members(group, group.scope in private)
+        self._spelling = Spelling(model, containers, elements)
 
     def text(self) -> str:
-        model, extensions = self._model, {}
+        model, out, spelling = self._model, self._out, self._spelling
+        extensions = {}
         name = Identifiers([model.name])[model.name] if model.name else None
         if model.name and name != model.name:
             extensions[words.NAME] = model.name
         if model.tops:
-            tops = (self._spelling.reference("event", "", top) for top in model.tops)
-            extensions[words.TOPS] = " ".join(tops)
+            extensions[words.TOPS] = " ".join(
+                spelling.reference("event", "", t) for t in model.tops
+            )
         for key, value in ((words.CUTOFF, model.cutoff), (words.MISSION_TIME, model.mission_time)):
             if value is not None:
-                extensions[key] = _double(value)
-        with self._element(words.ROOT, name=name):
-            self._annotations(model.label, model.attributes, extensions)
+                extensions[key] = double(value)
+        if states := spelling.states.replaced:
+            extensions[words.STATES] = json.dumps({new: old for old, new in states.items()})
+        with out.annotated(words.ROOT, model, extensions, name=name):
+            if any(getattr(model, field) for field in _EVENT_TREE_LAYER):
+                from ftx.formats.mef.write_event_trees import event_tree_layer
+
+                event_tree_layer(out, spelling, model)
+            if model.substitutions or model.extern_libraries or model.extern_functions:
+                from ftx.formats.mef.write_extras import extras
+
+                extras(out, spelling, model)
             self._content(self._root, private=False)
-        return "\n".join(self._lines) + "\n"
-
-    def _leaf(self, tag: str, /, **attrs: object) -> None:
-        pairs = (f' {k}="{_escaped(str(v))}"' for k, v in attrs.items() if v is not None)
-        self._lines.append(f"{self._indent}<{tag}{''.join(pairs)}/>")
-
-    @contextmanager
-    def _element(self, tag: str, /, **attrs: object) -> Iterator[None]:
-        self._leaf(tag, **attrs)
-        indent, count = self._indent, len(self._lines)
-        self._indent += "  "
-        yield
-        self._indent = indent
-        if len(self._lines) > count:
-            self._lines[count - 1] = self._lines[count - 1].removesuffix("/>") + ">"
-            self._lines.append(f"{indent}</{tag}>")
-
-    def _annotations(
-        self, label: str | None, attributes: Iterable[Attribute], extensions: dict[str, str]
-    ) -> None:
-        if label and label.strip():
-            self._lines.append(f"{self._indent}<label>{_escaped(label)}</label>")
-        if attributes or extensions:
-            with self._element("attributes"):
-                for name, value, type_ in _legal(attributes):
-                    self._leaf("attribute", name=name, value=value, type=type_)
-                for name, value in extensions.items():
-                    self._leaf("attribute", name=name, value=value)
+        return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *out.lines, ""])
 
     def _content(self, block: Block, private: bool) -> None:
+        out = self._out
         for item in block.content:
             if not isinstance(item, Block):
                 self._definition(item, private)
@@ -98,132 +88,62 @@ class _Writer:
                 with self._named(tag, container, private, {}):
                     self._content(item, is_private(container))
             elif isinstance(item.content[0], Gate):
-                with self._element("define-fault-tree", name=self._spelling.home):
-                    self._annotations(None, (), {words.GENERATED: "true"})
+                home = Element(self._spelling.home)
+                with out.annotated(
+                    "define-fault-tree", home, {words.GENERATED: "true"}, name=home.name
+                ):
                     self._content(item, private=False)
-            else:
-                with self._element("model-data"):
-                    self._content(item, private=False)
+            else:  # CCF groups stand beside model-data, which cannot hold them
+                data = [each for each in item.content if type(each) in KINDS]
+                groups = [each for each in item.content if type(each) not in KINDS]
+                self._content(Block(None, groups), private=False)
+                if data:
+                    with out.element("model-data"):
+                        self._content(Block(None, data), private=False)
 
     @contextmanager
     def _named(
-        self, tag: str, element: Element, inherited: bool, extensions: dict[str, str]
+        self,
+        tag: str,
+        element: Element,
+        inherited: bool,
+        extensions: dict[str, str],
+        **attrs: object,
     ) -> Iterator[None]:
         name = self._spelling.local(element)
         original = element.local_name if type(element) in KINDS else element.name
         if name != original:
-            if _NOT_XML.search(original):
-                message = f"XML cannot hold the control character in the name {original!r}"
-                raise LossError(error("unwritable", message, element.location, "rename it"))
-            extensions = {words.NAME: original, **extensions}
+            extensions[words.NAME] = exact(original, element)
         private = is_private(element)
         role = None if private == inherited else "private" if private else "public"
-        unit = _unit(element.unit, element) if isinstance(element, Parameter) else None
-        with self._element(tag, name=name, role=role, unit=unit):
-            self._annotations(element.label, element.attributes, extensions)
+        with self._out.annotated(tag, element, extensions, name=name, role=role, **attrs):
             yield
 
     def _definition(self, element: Element, inherited: bool) -> None:
-        prefix, extensions = self._spelling.prefix(element), {}
-        formula: Formula | None = None
-        if isinstance(element, Gate):
-            formula = plain(element.formula)
-            if formula is not element.formula:
-                original = self._notation(element.formula, prefix)
-                if original and _depth(formula) <= MAX_NESTING:
-                    extensions[words.FORMULA] = original
-                else:
-                    formula = element.formula
-        elif isinstance(element, HouseEvent):
-            formula = element.value
-        elif isinstance(element, BasicEvent) and element.initiator:
-            extensions[words.INITIATOR] = "true"
-        elif self._undeclared.get(element.name) is element:
-            extensions[words.GENERATED] = "true"
-        with self._named(f"define-{KINDS[type(element)]}", element, inherited, extensions):
-            if formula is not None:
-                self._formula(formula, prefix)
+        terms = Terms(self._out, self._spelling, element, self._spelling.prefix(element))
+        if type(element) not in KINDS:
+            from ftx.formats.mef.write_extras import ccf_group
+
+            group = cast("CcfGroup", element)
+            ccf_group(terms, group, _members(group, inherited), inherited)
+            return
+        tag, extensions = f"define-{KINDS[type(element)]}", terms.extensions
+        unit = terms.unit(element.unit) if isinstance(element, Parameter) else None
+        with self._named(tag, element, inherited, extensions, unit=unit):
+            if isinstance(element, Gate):
+                terms.numbered(element.formula)
+                if terms.originals:
+                    extensions[words.FORMULA] = terms.originals[1]
+            elif isinstance(element, HouseEvent):
+                terms.formula(element.value)
             elif isinstance(element, BasicEvent | Parameter) and element.expression is not None:
-                self._expression(element.expression, prefix, element)
-
-    def _formula(self, formula: Formula, prefix: str) -> None:
-        if isinstance(formula, Ref):
-            name = _escaped(self._spelling.reference(formula.kind, prefix, formula.name))
-            self._lines.append(f'{self._indent}<{formula.kind} name="{name}"/>')
-        elif isinstance(formula, Connective):
-            with self._element(formula.op, **_bounds(formula)):
-                for arg in formula.args:
-                    self._formula(arg, prefix)
-        else:
-            self._leaf("constant", value=_boolean(formula))
-
-    def _notation(self, formula: Formula, prefix: str) -> str:
-        """The formula as `parse_notation` reads it, or "" if a name would break the notation."""
-        if isinstance(formula, Ref):
-            name = self._spelling.reference(formula.kind, prefix, formula.name)
-            return "" if re.search(r"[\s():]", name) else f"{formula.kind}:{name}"
-        if isinstance(formula, Connective):
-            head = ":".join((formula.op, *map(str, _bounds(formula).values())))
-            args = [self._notation(arg, prefix) for arg in formula.args]
-            return f"{head}({' '.join(args)})" if all(args) else ""
-        return f"constant:{_boolean(formula)}"
-
-    def _expression(self, expression: Expression, prefix: str, owner: Element) -> None:
-        if isinstance(expression, ParameterRef):
-            name = self._spelling.reference("parameter", prefix, expression.name)
-            self._leaf("parameter", name=name, unit=_unit(expression.unit, owner))
-        elif isinstance(expression, Operation):
-            if expression.op not in (*words.OPERATIONS, "system-mission-time"):
-                message = f"ftx cannot write the expression {expression.op} of {owner.name} as MEF"
-                raise LossError(error("unsupported", message, owner.location, "give its value"))
-            with self._element(expression.op, unit=_unit(expression.unit, owner)):
-                for arg in expression.args:
-                    self._expression(arg, prefix, owner)
-        elif isinstance(expression, bool):
-            self._leaf("bool", value=_boolean(expression))
-        elif isinstance(expression, int):
-            self._leaf("int", value=expression)
-        else:
-            self._leaf("float", value=_double(expression))
+                terms.expression(element.expression)
+            if isinstance(element, BasicEvent) and element.initiator:
+                extensions[words.INITIATOR] = "true"
+            elif self._undeclared.get(element.name) is element:
+                extensions[words.GENERATED] = "true"
 
 
-def _legal(attributes: Iterable[Attribute]) -> Iterator[Attribute]:
-    """Wraps each attribute that SCRAM would refuse or that would not read back as it is."""
-    seen: set[str] = set()
-    for position, attribute in enumerate(attributes, 1):
-        name, *texts = attribute
-        reserved = name in words.EXTENSIONS or name.startswith(words.WRAPPED)
-        safe = all(t and t == t.strip() and not _NOT_XML.search(t) for t in texts if t is not None)
-        if safe and words.is_identifier(name) and not reserved and name not in seen:
-            seen.add(name)
-            yield attribute
-        else:
-            yield Attribute(f"{words.WRAPPED}{position}", json.dumps(attribute))
-
-
-def _unit(unit: str | None, owner: Element) -> str | None:
-    if unit is None or unit in words.UNITS:
-        return unit
-    message = f"MEF has no unit {unit}, which {owner.name} uses"
-    fix = f"use one of {', '.join(words.UNITS)}"
-    raise LossError(error("unwritable", message, owner.location, fix))
-
-
-def _bounds(formula: Connective) -> dict[str, int | None]:
-    return {key: getattr(formula, key) for key in words.CONNECTIVES[formula.op]}
-
-
-def _depth(formula: Formula) -> int:
-    return 1 + max(map(_depth, formula.args), default=0) if isinstance(formula, Connective) else 0
-
-
-def _escaped(text: str) -> str:
-    return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\ufffd"), text)
-
-
-def _boolean(value: bool) -> str:
-    return "true" if value else "false"
-
-
-def _double(value: float) -> str:
-    return repr(float(value)).replace("inf", "INF").replace("nan", "NaN")
+def _members(group: "CcfGroup", private: bool) -> list[BasicEvent]:
+    """The events that the group defines. In a file they have the role of its container."""
+    return [BasicEvent(member.name, scope=group.scope, private=private) for member in group.members]
