@@ -36,11 +36,13 @@ class Includes:
     """Puts the content of other files in place.
 
     An included file that is a whole model joins `models`, once, like a file named beside the
-    first. `models` is keyed by real path. `absorbed` has the files that became part of another.
+    first. Every file read joins `paths`, which gives each one spelling. Both are keyed by real
+    path. `absorbed` has the files that became part of another.
     """
 
-    def __init__(self, checks: Checks, models: dict[Path, Node]) -> None:
-        self.files: dict[Path, str] = {}
+    def __init__(self, checks: Checks, models: dict[Path, Node], paths: dict[Path, str]) -> None:
+        self._paths = paths
+        self._opened: set[Path] = set()
         self.absorbed: set[Path] = set()
         self._checks = checks
         self._models = models
@@ -169,13 +171,14 @@ class Includes:
             fix = "give the path from the folder of the file that names it"
             checks.error(use, "include-unreadable", message, fix)
             return None
-        if real in self.files:
+        if real in self._opened:
             self._repeated += max(len(data), _LEAST_COST)
             if self._repeated > MAX_REPEATED_BYTES:
                 message = f"files are included over and over, beyond {MAX_REPEATED_BYTES:,} bytes"
                 checks.error(use, "include-limit", message, "include each file once")
                 return None
-        self.files.setdefault(real, str(path))
+        self._opened.add(real)
+        path = Path(self._paths.setdefault(real, str(path)))
         try:
             return parse(Source(path, data), entities)
         except ModelError as problem:

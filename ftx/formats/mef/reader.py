@@ -76,9 +76,10 @@ def _load(
     paths: dict[Path, str] = {}
     failures: dict[Path, Sequence[Diagnostic]] = {}
     includes = None
-    for source in sources:
-        real = Path(os.path.realpath(source.path))
+    located = [(Path(os.path.realpath(source.path)), source) for source in sources]
+    for real, source in located:
         paths.setdefault(real, str(source.path))
+    for real, source in located:
         if real in roots or (includes and real in includes.absorbed):
             continue
         try:
@@ -96,10 +97,9 @@ def _load(
         if document.has_includes:
             from ftx.formats.mef.includes import Includes
 
-            includes = includes or Includes(checks, roots)
+            includes = includes or Includes(checks, roots, paths)
             includes.follow(source.path, document)
     if includes:
-        paths |= {real: path for real, path in includes.files.items() if real not in paths}
         for real in includes.absorbed:  # named by the user too, but already part of another file
             roots.pop(real, None)
             failures.pop(real, None)
