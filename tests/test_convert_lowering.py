@@ -112,7 +112,8 @@ def test_harmless_losses_are_warnings():
     )
     lowered = lower(model, target(holding("probabilities", "pass-through")))
     assert {loss.feature for loss in lowered.losses} == {
-        *("expressions", "parameters", "fault-trees", "labels", "attributes", "mission-time")
+        *("expressions", "parameters", "fault-trees", "labels", "attributes", "mission-time"),
+        "time-dependence",
     }
     assert {loss.diagnostic.severity for loss in lowered.losses} == {"warning"}
     assert lowered.model.gates == (Gate("T", Ref("a")),)

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.proof import Proof, prove
-from ftx.formats.lowering import Loss, lower
+from ftx.formats.losses import Loss
+from ftx.formats.lowering import lower
+from ftx.formats.name_table import with_table
 from ftx.formats.reading import can_read
 from ftx.formats.table import Format
 from ftx.formats.writing import output_format, render, staged
@@ -81,6 +83,8 @@ def _write(
     watch.stage(f"Writing {target.title}")
     lowered = lower(model, target, allow_loss)
     files = render(lowered.model, path, target)
+    if target.names:
+        files = with_table(files, path, target.names, lowered.originals)
     proof = None
     with staged(files, path) as draft:
         for file in filter(Path.exists, files):
@@ -89,7 +93,7 @@ def _write(
                 fix = "give -o another name"
                 raise UsageError(error("output-is-input", message, Location(str(file)), fix))
         if can_read(target):
-            proof = prove(lowered.meaning, _read_back(draft, target), lowered.tops, watch)
+            proof = prove(lowered, _read_back(draft, target), watch)
     return Conversion(
         target.name,
         tuple(files),

@@ -1,24 +1,27 @@
 """Proof that a model which was read back means the same as the one that was written."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from ftx.bdd.equivalence import decide
+from ftx.formats.features import LAYERS, TREES
+from ftx.formats.lowering import Lowered
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import error
-from ftx.model.elements import BasicEvent, Gate, HouseEvent
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import InternalError, ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
 
 
 class Proof(NamedTuple):
-    """How many gates and events were shown to be the same."""
+    """How many gates, events and sequences were shown to be the same."""
 
     gates: int
     events: int
+    sequences: int = 0
 
 
 class _ByName(Circuit):
@@ -28,21 +31,93 @@ class _ByName(Circuit):
         return super().variable(Variable(variable.name))
 
 
-def prove(original: Model, copy: Model, tops: Sequence[str], watch: Watch) -> Proof:
-    """Shows that two valid models agree on each of the original's gates and events.
+def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
+    """Shows that a valid copy agrees with the lowered model's meaning in all that is quantified.
 
-    The copy may have more gates, but just these `tops`. Raises `InternalError` otherwise.
+    The copy may have more gates, but no other tops. Raises `InternalError` otherwise.
     """
-    if changed := {*tops} ^ {*copy.top_names}:
+    original = lowered.meaning
+    if changed := {*lowered.tops} ^ {*copy.top_names}:
         _fail(f"{min(changed)} is a top in only one of them")
+    leaves = (*original.basic_events, *original.house_events)
+    events = {*(event.name for event in leaves), *original.ccf_members}
+    sequences = sum(len(tree.sequences) for tree in lowered.model.event_trees)
+    proof = Proof(len(original.gates), len(events), sequences)
+    if _equal(original, copy):
+        return proof
+    watch.stage("Proving the conversion")
+    _same_definitions(lowered, copy)
+    if original.ccf_groups or copy.ccf_groups:
+        from ftx.model.ccf import expand
+
+        original, copy = expand(original), expand(copy)
     _same_data(original, copy)
+    if lowered.expressions:
+        _same_expressions(original, copy)
+    alike = _same_gates(original, copy, watch)
+    # Set instructions reach into gates and expressions, so those must agree in every setting.
+    before, after = _layers(original), _layers(copy)
+    if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):
+        from ftx.analysis.proof_layers import difference
+
+        if reason := difference(original, copy, watch):
+            _fail(reason)
+    return proof
+
+
+def _equal(a: object, b: object) -> bool:
+    try:
+        return a == b
+    except RecursionError:  # very deep forks; the long way needs no recursion
+        return False
+
+
+def _layers(model: Model) -> list[object]:
+    return [getattr(model, LAYERS[feature].name) for feature in ("substitutions", *sorted(TREES))]
+
+
+def _same_definitions(lowered: Lowered, copy: Model) -> None:
+    """Even a definition that takes part in no result must not go missing."""
+    for feature, part in LAYERS.items():
+        written, found = (len(getattr(model, part.name)) for model in (lowered.model, copy))
+        if written != found:
+            _fail(f"it has {found} {feature.replace('-', ' ')} instead of {written}")
+    for feature in ("extern-libraries", "extern-functions"):
+        for ours in getattr(lowered.meaning, LAYERS[feature].name):
+            if _bare(ours) not in map(_bare, getattr(copy, LAYERS[feature].name)):
+                _fail(f"the declaration of {ours.name} differs")
+
+
+def _bare(item: Element) -> Element:
+    return replace(item, label=None, attributes=())
+
+
+def _same_expressions(original: Model, copy: Model) -> None:
+    """Equal point values are not enough where distributions and times were to be kept."""
+    twins = {event.name: event for event in copy.basic_events}
+    for event in original.basic_events:
+        if event.expression != twins.get(event.name, BasicEvent(event.name)).expression:
+            _fail(f"the expression of {event.name} differs")
+    for parameter in original.parameters:
+        twin = copy.parameter_index.get(parameter.name)
+        if twin is None or (twin.expression, twin.unit) != (parameter.expression, parameter.unit):
+            _fail(f"parameter {parameter.name} differs")
+    if original.mission_time != copy.mission_time:
+        _fail("the mission time differs")
+
+
+def _same_gates(original: Model, copy: Model, watch: Watch) -> bool:
+    """Proves each gate, and says whether each definition agreed on its own."""
     for gate in original.gates:
         if not isinstance(copy.events.get(gate.name), Gate):
             _fail(f"gate {gate.name} is missing")
-    watch.stage("Proving the conversion")
     doubtful = _locally_different(original, copy, watch)
     circuit = _ByName()
     before, after = Builder(original, circuit), Builder(copy, circuit)
+    for house in original.house_events:
+        if house.name in copy.events:  # it can still be set, so both settings count
+            free = circuit.variable(Variable(house.name))
+            before.literals[house.name] = after.literals[house.name] = free
     pairs = [(before.event(name), after.event(name)) for name in doubtful]
     for name, decision in zip(doubtful, decide(circuit, pairs, watch), strict=True):
         if decision.equal is None:
@@ -50,7 +125,7 @@ def prove(original: Model, copy: Model, tops: Sequence[str], watch: Watch) -> Pr
         if not decision.equal:
             true = sorted(circuit.variables[node].name for node in decision.witness or ())
             _fail(f"gate {name} differs when the true events are {{{', '.join(true)}}}")
-    return Proof(len(original.gates), len(original.basic_events) + len(original.house_events))
+    return not doubtful
 
 
 def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
@@ -60,7 +135,8 @@ def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
     definition, so the proof is quick even for a model that is too large to solve.
     """
     circuit = _ByName()
-    free = {gate.name: circuit.variable(Variable(gate.name)) for gate in original.gates}
+    houses = (house for house in original.house_events if house.name in copy.events)
+    free = {x.name: circuit.variable(Variable(x.name)) for x in (*original.gates, *houses)}
     before, after = Builder(original, circuit), Builder(copy, circuit)
     before.literals.update(free)
     after.literals.update(free)

@@ -47,12 +47,26 @@ LAYERS = {
     for item in fields(Model)
     if item.compare and item.name not in _LOWERED_FIELDS
 }
-"""Parts of a model that lowering cannot rewrite: a format holds them whole or loses them.
+"""Parts of a model that a format holds whole or not at all.
 
 They are found from `Model` itself, so that a new part can never be dropped silently.
 """
 
-EVERYTHING: Features = frozenset((*CONNECTIVES, *SHAPES, *DATA, *LAYERS))
+TREES: Features = frozenset(
+    (
+        *("initiating-events", "initiating-event-groups", "event-trees", "rules"),
+        *("consequences", "consequence-groups", "alignments"),
+    )
+)
+"""The layers that go together: where one that a model uses is lacking, all are lowered."""
+
+ROWS = {
+    "sequence-rows": "an initiator with a frequency, and sequences as lists of tops",
+    "several-initiators": "more than one such initiator",
+}
+"""What a format without `TREES` may have in their place. See `sequence_rows`."""
+
+EVERYTHING: Features = frozenset((*CONNECTIVES, *SHAPES, *DATA, *LAYERS, *ROWS))
 
 
 def holding(*names: str) -> Features:

@@ -4,156 +4,69 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
 from ftx.formats.features import CONNECTIVES, LAYERS, SHAPES
-from ftx.formats.mapping import renamed
-from ftx.formats.names import event_names, spellings
+from ftx.formats.losses import Ledger, Loss
+from ftx.formats.mapping import TERMS, definitions, mapped, names, renamed
+from ftx.formats.names import NameRule, spellings
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.elements import BasicEvent, Element
-from ftx.model.errors import LossError, ModelError
-from ftx.model.evaluate import Evaluator
-from ftx.model.expression import Operation, ParameterRef
+from ftx.model.elements import Element
+from ftx.model.errors import LossError
 from ftx.model.model import Model
-from ftx.model.wording import listed
-
-_DEFINITIONS = ("containers", "gates", "basic_events", "house_events", "parameters")
-
-
-class Loss(NamedTuple):
-    """A feature that the target lacks, with the names of all the definitions that lose it."""
-
-    feature: str
-    changes_results: bool
-    names: tuple[str, ...]
-    diagnostic: Diagnostic
 
 
 class Lowered(NamedTuple):
     """`model` is for the writer. What is read back must mean the same as `meaning`.
 
-    `meaning` is the original but for the losses that change results, and for names cut to length.
+    `meaning` is the original but for the losses that change results, layers that became gates,
+    and names that cannot come back. `expressions` says whether those are written as they are.
+    `originals` has the name behind each spelling, for the name table.
     """
 
     model: Model
     meaning: Model
     tops: tuple[str, ...]
     losses: tuple[Loss, ...]
+    expressions: bool
+    originals: dict[str, str]
 
 
 def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
     """Lowers a valid model. A loss that changes a result raises `LossError` unless allowed."""
     steps = _Lowering(target, allow_loss)
-    meaning = steps.data(steps.layers(model))
-    result = steps.annotations(steps.scopes(steps.point_values(meaning)))
-    result = steps.tops(steps.logic(steps.settings(result)), meaning)
-    tops = result.top_names
-    if rule := target.names:
-        spelt = spellings(event_names(result), rule)
-        cut = {name: back for name in spelt if (back := rule.decode(spelt[name])) != name}
-        steps.lose_each("names", "the full name", [Element(name) for name in cut])
-        result = renamed(result, lambda name: spelt.get(name, name))
-        meaning = renamed(meaning, lambda name: cut.get(name, name))
-        tops = tuple(cut.get(name, name) for name in tops)
+    expressions = keeps_expressions(model, steps)
+    meaning = result = model
+    if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in target.holds):
+        from ftx.formats.layers import lower_layers
+
+        meaning, result = lower_layers(model, steps)
+    if left := unwritable_data(result, steps, expressions):
+        events = tuple(left.get(event.name, event) for event in result.basic_events)
+        meaning, result = (replace(each, basic_events=events) for each in (meaning, result))
+    if not expressions:
+        result = point_values(result, steps)
+    result = steps.settings(steps.annotations(steps.scopes(result)))
+    result = steps.tops(steps.logic(result), meaning)
+    lowered = Lowered(result, meaning, result.top_names, (), expressions, {})
+    if target.names:
+        lowered = steps.respelt(lowered, target.names)
     if not allow_loss and any(loss.changes_results for loss in steps.losses):
         raise LossError(*(loss.diagnostic for loss in steps.losses))
-    return Lowered(result, meaning, tops, tuple(steps.losses))
-
-
-def _definitions(model: Model) -> list[Element]:
-    return [element for part in _DEFINITIONS for element in getattr(model, part)]
+    return lowered._replace(losses=tuple(steps.losses))
 
 
 def _edited(model: Model, chosen: Sequence[Element], edit: Callable[[Any], Element]) -> Model:
+    """`edit` also reaches namesakes of the chosen, so it must leave what is right as it is."""
     if not chosen:
         return model
-    ids = set(map(id, chosen))
-    parts: dict[str, Any] = {
-        part: tuple(edit(item) if id(item) in ids else item for item in getattr(model, part))
-        for part in _DEFINITIONS
-    }
-    return replace(model, **parts)
+    known = {item.name for item in chosen}
+    return mapped(
+        model, lambda x: edit(x) if isinstance(x, Element) and x.name in known else x, TERMS
+    )
 
 
-class _Lowering:
-    def __init__(self, target: Format, allow_loss: bool) -> None:
-        self.title = target.title
-        self.holds = target.holds
-        self.allow_loss = allow_loss
-        self.losses: list[Loss] = []
-
-    def lose(
-        self,
-        feature: str,
-        what: str,
-        names: Sequence[str] = (),
-        where: Location | None = None,
-        grave: bool = False,
-    ) -> None:
-        message = f"{self.title} cannot hold {what}" + (": results change" if grave else "")
-        if grave and not self.allow_loss:
-            fix = "choose a format that holds it, such as json, or pass --allow-loss"
-            found = error(f"lost-{feature}", message, where, fix)
-        else:
-            found = warning(f"lost-{feature}", message, where)
-        self.losses.append(Loss(feature, grave, tuple(names), found))
-
-    def lose_each(
-        self, feature: str, what: str, items: Sequence[Element], then: str = "", grave: bool = False
-    ) -> None:
-        if items:
-            names = [item.name for item in items]
-            self.lose(feature, f"{what} of {listed(names)}{then}", names, items[0].location, grave)
-
-    def layers(self, model: Model) -> Model:
-        for feature, part in LAYERS.items():
-            if feature not in self.holds and (held := getattr(model, part.name)):
-                items = held if isinstance(held, tuple) else ()
-                names = [item.name for item in items if getattr(item, "name", None)]
-                self.lose(feature, f"the model's {feature.replace('-', ' ')}", names, grave=True)
-                emptied: dict[str, Any] = {part.name: part.default}
-                model = replace(model, **emptied)
-        return model
-
-    def keeps_expressions(self, model: Model) -> bool:
-        timed = model.mission_time is None or "mission-time" in self.holds
-        return "expressions" in self.holds and timed
-
-    def data(self, model: Model) -> Model:
-        """Drops the failure data that cannot be written even as a number."""
-        lost: list[BasicEvent] = []
-        if "probabilities" not in self.holds:
-            lost = [event for event in model.basic_events if event.expression is not None]
-            self.lose_each("probabilities", "the failure data", lost, grave=True)
-        elif not self.keeps_expressions(model):
-            evaluator = Evaluator(model)
-            for event in model.basic_events:
-                try:
-                    evaluator.value(event.expression or 0)
-                except ModelError:
-                    lost.append(event)
-            then = ", which has no point value"
-            self.lose_each("probabilities", "the expression", lost, then, grave=True)
-        model = _edited(model, lost, lambda event: replace(event, expression=None))
-        if "initiators" not in self.holds:
-            # A frequency must never pass for a probability, so the value goes too.
-            lost = [event for event in model.basic_events if event.initiator]
-            self.lose_each("initiators", "the initiator frequency", lost, grave=True)
-            model = _edited(model, lost, lambda e: replace(e, expression=None, initiator=False))
-        return model
-
-    def point_values(self, model: Model) -> Model:
-        if self.keeps_expressions(model):
-            return model
-        value = Evaluator(model).value
-        computed = [
-            e for e in model.basic_events if isinstance(e.expression, Operation | ParameterRef)
-        ]
-        self.lose_each("expressions", "the expression", computed, "; point values are written")
-        self.lose_each("parameters", "the parameter definition", model.parameters)
-        model = _edited(model, computed, lambda e: replace(e, expression=value(e.expression)))
-        return replace(model, parameters=())
-
+class _Lowering(Ledger):
     def scopes(self, model: Model) -> Model:
         if {"fault-trees", "components"} <= self.holds:
             return model
@@ -162,16 +75,16 @@ class _Lowering:
         self.lose_each("components" if depth else "fault-trees", "the grouping", lost)
         kept = tuple(container for container in model.containers if len(container.path) <= depth)
         model = replace(model, containers=kept)
-        private = [item for item in _definitions(model) if item.private]
+        moved = [item for item in definitions(model) if item.private or len(item.scope) > depth]
+        private = [item for item in moved if item.private]
         self.lose_each("private-names", "the private role", private, "; full paths are written")
-        moved = [item for item in _definitions(model) if item.private or len(item.scope) > depth]
         return _edited(model, moved, lambda e: replace(e, scope=e.scope[:depth], private=False))
 
     def annotations(self, model: Model) -> Model:
         for feature, key, empty in (("labels", "label", None), ("attributes", "attributes", ())):
             if feature not in self.holds:
                 blank: dict[str, Any] = {key: empty}
-                lost = [item for item in _definitions(model) if getattr(item, key)]
+                lost = [item for item in definitions(model) if getattr(item, key)]
                 own = [Element(model.name or "the model")] if getattr(model, key) else []
                 self.lose_each(feature, f"the {key}", [*lost, *own])
                 model = _edited(model, lost, lambda e, blank=blank: replace(e, **blank))  # type: ignore[misc]
@@ -207,3 +120,13 @@ class _Lowering:
         changed = [Element(name) for name in sorted({*model.top_names} ^ {*wanted})]
         self.lose_each("tops", "the standing, as a top or not,", changed, "; use --top")
         return model
+
+    def respelt(self, lowered: Lowered, rule: NameRule) -> Lowered:
+        spelt = spellings(names(lowered.model), rule)
+        lowered = lowered._replace(model=renamed(lowered.model, spelt.__getitem__))
+        if rule.has_table:
+            return lowered._replace(originals={text: n for n, text in spelt.items() if text != n})
+        cut = {name: back for name in spelt if (back := rule.decode(spelt[name])) != name}
+        self.lose_each("names", "the full name", [Element(name) for name in cut])
+        meaning = renamed(lowered.meaning, lambda name: cut.get(name, name))
+        return lowered._replace(meaning=meaning, tops=tuple(cut.get(n, n) for n in lowered.tops))

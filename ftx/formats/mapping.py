@@ -45,7 +45,7 @@ def _parts(item: Any) -> Any:
 def _changed(item: Any, changes: dict[str, Any]) -> Any:
     if not changes:
         return item
-    return item._replace(**changes) if isinstance(item, tuple) else replace(item, **changes)
+    return item._replace(**changes) if hasattr(item, "_replace") else replace(item, **changes)
 
 
 def records(root: object, skip: Types = ()) -> Iterator[Any]:

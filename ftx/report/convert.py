@@ -32,11 +32,13 @@ def lines(conversion: Conversion) -> list[str]:
     if conversion.helper_gates:
         result.append(f"Added {counted(conversion.helper_gates, 'helper gate')} to fit the format")
     if conversion.losses:
-        result.append("Lost: " + ", ".join(loss.feature for loss in conversion.losses))
+        result.append("Lost: " + ", ".join(dict.fromkeys(x.feature for x in conversion.losses)))
     if conversion.proof is None:
         return [*result, styled("Not proved: ftx cannot read this format back", "warn")]
-    gates, events = conversion.proof
+    gates, events, sequences = conversion.proof
     scope = f"{counted(gates, 'gate')}, {counted(events, 'event')}"
+    if sequences:
+        scope += f", {counted(sequences, 'sequence')}"
     if conversion.equivalent:
         return [*result, styled(f"Read back and proved equivalent: {scope}", "good")]
     verdict = f"Not equivalent: the allowed losses change results. The rest is proved: {scope}"

@@ -1,0 +1,53 @@
+"""The list of what a conversion loses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ftx.formats.table import Format
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.elements import Element
+from ftx.model.wording import listed
+
+
+class Loss(NamedTuple):
+    """A feature that the target lacks, with the names of all the definitions that lose it."""
+
+    feature: str
+    changes_results: bool
+    names: tuple[str, ...]
+    diagnostic: Diagnostic
+
+
+class Ledger:
+    """The losses on the way to one format. A grave loss is one that changes a result."""
+
+    def __init__(self, target: Format, allow_loss: bool) -> None:
+        self.title = target.title
+        self.holds = target.holds
+        self.allow_loss = allow_loss
+        self.losses: list[Loss] = []
+
+    def lose(
+        self,
+        feature: str,
+        what: str,
+        names: Sequence[str] = (),
+        where: Location | None = None,
+        grave: bool = False,
+    ) -> None:
+        """Records that the format cannot hold `what`."""
+        message = f"{self.title} cannot hold {what}" + (": results change" if grave else "")
+        if grave and not self.allow_loss:
+            fix = "choose a format that holds it, such as json, or pass --allow-loss"
+            found = error(f"lost-{feature}", message, where, fix)
+        else:
+            found = warning(f"lost-{feature}", message, where)
+        self.losses.append(Loss(feature, grave, tuple(names), found))
+
+    def lose_each(
+        self, feature: str, what: str, items: Sequence[Element], then: str = "", grave: bool = False
+    ) -> None:
+        """Records that the format cannot hold `what` of these definitions, if there are any."""
+        if items:
+            names = list(dict.fromkeys(item.name or "(unnamed)" for item in items))
+            self.lose(feature, f"{what} of {listed(names)}{then}", names, items[0].location, grave)
