@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ftx.analysis.convert import convert as convert
     from ftx.analysis.convert import write as write
     from ftx.analysis.cutsets import cutsets as cutsets
+    from ftx.analysis.diff import diff as diff
     from ftx.analysis.info import info as info
     from ftx.analysis.load import read as read
     from ftx.analysis.simplify import simplify as simplify
@@ -36,6 +37,7 @@ _HOMES = {
         ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
         "model.errors",
     ),
+    "diff": "analysis.diff",
     "read": "analysis.load",
     "write": "analysis.convert",
     "Diagnostic": "model.diagnostics",

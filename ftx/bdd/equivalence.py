@@ -2,26 +2,36 @@
 
 Structure first, then random simulation, then BDD sweeping (Kuehlmann and Krohm 1997): gates shown
 equal are merged from the bottom up, so that each proof needs only the few gates that differ.
+What remains goes to a clause-learning search and to whole BDDs, in turns with growing budgets.
 """
 
 import heapq
 import random
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from ftx.bdd.bounded import Bounded
+from ftx.bdd.diagram import BudgetError
 from ftx.bdd.race import race
+from ftx.bdd.search import Search
 from ftx.bdd.stack import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.watch import Watch
+from ftx.model.errors import LimitError
 
 _STATES = 256
 _DENSITIES = (1, 1, 2, 3, 4, 5, 7, -2, -3, -5)
 """A variable is true in 2^-d of the states, or for a negative d false in 2^d of them."""
 _GUESS_GATES, _GUESS_STEPS = 400, 20_000
-_PAIR_STEPS = 30_000_000
+_PAIR_STEPS = 1_000_000
+_ROUNDS = ((200_000, 1_000_000), (2_000_000, 10_000_000), (15_000_000, 60_000_000))
+"""The steps of the search and of each module's BDD, in each round."""
 _DEPTHS = (0, 1, 3, 8)
+
+Pair = tuple[int, int]
 
 
 class Decision(NamedTuple):
@@ -31,25 +41,54 @@ class Decision(NamedTuple):
     witness: frozenset[int] | None = None
 
 
-def decide(circuit: Circuit, pairs: Sequence[tuple[int, int]], watch: Watch) -> list[Decision]:
+def decide(circuit: Circuit, pairs: Sequence[Pair], watch: Watch) -> list[Decision]:
     """One decision for each pair of literals. Pairs of inner gates help to decide outer ones."""
-    open_pairs = [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
-    decided: dict[tuple[int, int], Decision] = {}
-    if open_pairs:
+    decided: dict[Pair, Decision] = {}
+    _decide_into(decided, circuit, pairs, watch, (), len(_ROUNDS))
+    return [decided.get(pair, Decision(None)) for pair in pairs]
+
+
+def decide_within_limits(
+    circuit: Circuit,
+    pairs: Sequence[Pair],
+    watch: Watch,
+    hints: Sequence[Pair] = (),
+    quick: bool = False,
+) -> tuple[list[Decision], LimitError | None]:
+    """Like `decide`, but a limit leaves the remaining pairs undecided, and is returned.
+
+    `hints` are inner pairs that may well be equal. `quick` gives up on a hard pair early.
+    """
+    decided: dict[Pair, Decision] = {}
+    stop = None
+    try:
+        _decide_into(decided, circuit, pairs, watch, hints, 1 if quick else len(_ROUNDS))
+    except LimitError as limit:
+        stop = limit
+    return [decided.get(pair, Decision(None)) for pair in pairs], stop
+
+
+def _decide_into(
+    decided: dict[Pair, Decision],
+    circuit: Circuit,
+    pairs: Sequence[Pair],
+    watch: Watch,
+    hints: Sequence[Pair],
+    rounds: int,
+) -> None:
+    decided.update({(a, b): Decision(True) for a, b in pairs if a == b})
+    if open_pairs := [pair for pair in dict.fromkeys(pairs) if pair not in decided]:
         sweep = _Sweep(circuit, open_pairs, watch)
-        decided = with_depth(len(circuit.variables), watch, sweep.run)
-    return [decided.get(pair, Decision(True)) for pair in pairs]
+        with_depth(len(circuit.variables), watch, lambda: sweep.run(decided, hints, rounds))
 
 
-def simulated_differences(
-    circuit: Circuit, pairs: list[tuple[int, int]]
-) -> dict[tuple[int, int], Decision]:
+def simulated_differences(circuit: Circuit, pairs: list[Pair]) -> dict[Pair, Decision]:
     """The pairs that random states tell apart."""
     return _Sweep(circuit, pairs, Watch()).separated()
 
 
 class _Sweep:
-    def __init__(self, circuit: Circuit, pairs: list[tuple[int, int]], watch: Watch) -> None:
+    def __init__(self, circuit: Circuit, pairs: list[Pair], watch: Watch) -> None:
         self.circuit, self.pairs, self.watch = circuit, pairs, watch
         self.nodes = circuit.cone([literal for pair in pairs for literal in pair])
         self.variables = [node for node in self.nodes if node in circuit.variables]
@@ -59,7 +98,7 @@ class _Sweep:
         circuit.simulate(self.nodes, self.words, self.ones)
         self.image = {0: 0}
 
-    def separated(self) -> dict[tuple[int, int], Decision]:
+    def separated(self) -> dict[Pair, Decision]:
         decided = {}
         for a, b in self.pairs:
             if differences := self._word(a) ^ self._word(b):
@@ -68,13 +107,17 @@ class _Sweep:
                 decided[a, b] = Decision(False, witness)
         return decided
 
-    def run(self) -> dict[tuple[int, int], Decision]:
-        decided = self.separated()
-        alike = [pair for pair in self.pairs if pair not in decided]
-        self._merge(alike)
-        for a, b in sorted(alike, key=max):
-            decided[a, b] = self._settle(self._merged(a), self._merged(b))
-        return decided
+    def run(self, decided: dict[Pair, Decision], hints: Sequence[Pair], rounds: int) -> None:
+        decided.update(self.separated())
+        alike = sorted([pair for pair in self.pairs if pair not in decided], key=max)
+        self._merge(alike, hints)
+        for search_steps, bdd_steps in _ROUNDS[:rounds]:
+            for a, b in alike:
+                if (a, b) not in decided:
+                    miter = self.circuit.xor(self._merged(a), self._merged(b))
+                    with suppress(BudgetError):
+                        witness = self._state(miter, search_steps, bdd_steps)
+                        decided[a, b] = Decision(witness is None, witness)
 
     def _word(self, literal: int) -> int:
         return self.words[literal >> 1] ^ (self.ones if literal & 1 else 0)
@@ -82,11 +125,12 @@ class _Sweep:
     def _merged(self, literal: int) -> int:
         return self.image[literal >> 1] ^ (literal & 1)
 
-    def _merge(self, pairs: list[tuple[int, int]]) -> None:
+    def _merge(self, pairs: list[Pair], hints: Sequence[Pair]) -> None:
         """Rebuilds the circuit, replacing each gate by an earlier one that is shown equal."""
         partners = defaultdict(list)
         for a, b in map(sorted, pairs):
             partners[b >> 1].append(a ^ (b & 1))
+        hinted = {b >> 1: a ^ (b & 1) for a, b in map(sorted, hints)}
         lookalike = {0: 0}
         for node in self.circuit.cone([literal for pair in pairs for literal in pair]):
             self.watch.tick()
@@ -94,8 +138,11 @@ class _Sweep:
             literal = self.circuit.like(node, inputs) if inputs else 2 * node
             sign = self.words[node] & 1
             guess = lookalike.setdefault(self._word(2 * node + sign), literal ^ sign) ^ sign
+            hint = hinted.get(node, 2 * node)
+            if hint >> 1 in self.image and self._word(hint) == self.words[node]:
+                guess = self._merged(hint)
             for other in map(self._merged, partners[node]):
-                if self._equal_near(literal, other, None, _PAIR_STEPS // 10):
+                if self._equal_near(literal, other, None, _PAIR_STEPS):
                     literal = other
                     break
             else:
@@ -143,29 +190,13 @@ class _Sweep:
                 layers[x >> 1] = min(layers[x >> 1], layer)
         return Module((a, b), gates[::-1], leaves)
 
-    def _settle(self, a: int, b: int) -> Decision:
-        """The last resort: the whole BDD of where the two differ."""
-        if a == b:
-            return Decision(True)
-        miter = self.circuit.xor(a, b)
-        nodes = self.circuit.cone([miter])
-        leaves = [node for node in nodes if node in self.circuit.variables]
-        gates = [node for node in nodes if node not in self.circuit.variables]
-        built = race(self.circuit, Module((miter,), gates, leaves), (), self.watch, _PAIR_STEPS)
-        if built is None:
-            return Decision(None)
-        array, edge = built.diagrams()[0]
-        if edge == 0:
-            return Decision(True)
-        true = []
-        while edge > 1:
-            level, low, high = array[3 * (edge >> 1) : 3 * (edge >> 1) + 3]
-            if low ^ (edge & 1):
-                edge = low ^ (edge & 1)
-            else:
-                true.append(built.order[level])
-                edge = high ^ (edge & 1)
-        return Decision(False, frozenset(true))
+    def _state(self, miter: int, search_steps: int, bdd_steps: int) -> frozenset[int] | None:
+        """A state in which the literal is true, if there is one. Raises `BudgetError`."""
+        if miter == 0:
+            return None
+        with suppress(BudgetError):
+            return Search(self.circuit, miter, self.watch, search_steps).find()
+        return Bounded(self.circuit, [miter], self.watch, bdd_steps).smallest(miter)
 
 
 def _random_word(rng: random.Random) -> int:

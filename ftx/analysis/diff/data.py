@@ -1,0 +1,159 @@
+"""Changes in everything but the logic."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+
+from ftx.analysis.diff.matching import Matching
+from ftx.analysis.diff.results import Change, Value
+from ftx.analysis.diff.side import Side, describe
+from ftx.model.elements import BasicEvent, HouseEvent
+from ftx.model.expression import Operation, parameters_of, subexpressions
+from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.graph import postorder
+from ftx.model.model import DEFAULT_MISSION_TIME
+
+_NOISE = 1e-12
+
+
+def same(a: Value, b: Value) -> bool:
+    """Equality, but for the last digits of a number."""
+    if isinstance(a, int | float) and isinstance(b, int | float):
+        return math.isclose(a, b, rel_tol=_NOISE)
+    return a == b
+
+
+def event_changes(a: Side, b: Side, matching: Matching) -> dict[str, Change]:
+    """The changed basic and house events, by name."""
+    changes = {}
+    for name, twin in matching.events.to_b.items():
+        (kind, old), (other, new) = _datum(a, a.leaves[name]), _datum(b, b.leaves[twin])
+        if (kind == "frequency") != (other == "frequency"):
+            changes[name] = Change("event-kind", name, f"{kind} {old}", f"{other} {new}")
+        elif not same(old, new):
+            changes[name] = Change(kind, name, old, new)
+    return changes
+
+
+def other_changes(
+    a: Side, b: Side, matching: Matching, events: Collection[str] | None
+) -> list[Change]:
+    """Changed parameters, groups and settings: all, or those on which the given events depend."""
+    used = None if events is None else _parameters_under(a, events)
+    found = [
+        Change(
+            "parameter",
+            name,
+            a.value(a.model.parameter_index[name].expression),
+            b.value(b.model.parameter_index[twin].expression),
+        )
+        for name, twin in matching.parameters.to_b.items()
+        if used is None or name in used
+    ]
+    ours, theirs = _groups(a, {}), _groups(b, matching.gates.to_a)
+    for name, twin in matching.groups.to_b.items():
+        members = [ref.name for g in a.written.ccf_groups if g.name == name for ref in g.members]
+        if events is None or any(member in events for member in members):
+            old, new = ours[name], theirs[twin]
+            found += [Change(f"ccf-{key}", name, old.get(key), new.get(key)) for key in old | new]
+    if events is None or any(name in events for name in event_changes(a, b, matching)):
+        found += [Change("mission-time", "mission time", *t) for t in _mission_times(a, b)]
+    if not a.lost and not b.lost:
+        old, new = _rules(a, {}), _rules(b, matching.events.to_a)
+        found += [Change("substitution", key, key in old, key in new) for key in old | new]
+    found += [Change(feature, what, True, False) for feature, what in a.lost]
+    found += [Change(feature, what, False, True) for feature, what in b.lost]
+    if events is None:
+        old, new = _totals(a, {}), _totals(b, matching.gates.to_a | matching.initiators.to_a)
+        found += [Change("total", key, old[key], new[key]) for key in old if key in new]
+    return [change for change in found if not same(change.a, change.b)]
+
+
+def reworded(a: Side, b: Side, matching: Matching) -> list[str]:
+    """The events and parameters whose uncertainty differs, though their point value does not."""
+    ours, theirs = _deviates(a), _deviates(b)
+    names = matching.events.to_b | matching.parameters.to_b
+    return [x for x, y in names.items() if ours.get(x) != theirs.get(y)]
+
+
+def _deviates(side: Side) -> dict[str, list[object]]:
+    found: dict[str, list[object]] = {}
+    for owner, expression in side.model.expressions():
+        for part in subexpressions(expression):
+            if isinstance(part, Operation) and part.op.endswith(("-deviate", "histogram")):
+                found.setdefault(owner.name, []).append((part.op, *map(side.value, part.args)))
+    return found
+
+
+def _datum(side: Side, event: BasicEvent | HouseEvent) -> tuple[str, Value]:
+    if isinstance(event, HouseEvent):
+        return "house-event", event.value
+    return "frequency" if event.initiator else "probability", side.value(event.expression)
+
+
+def _parameters_under(side: Side, events: Collection[str]) -> set[str]:
+    def needs(expression: object) -> list[str]:
+        return [ref.name for ref in parameters_of(expression)]  # type: ignore[arg-type]
+
+    index = side.model.parameter_index
+    roots = [n for e in side.model.basic_events if e.name in events for n in needs(e.expression)]
+    return set(postorder(roots, lambda name: needs(index[name].expression)))
+
+
+def _groups(side: Side, renamed: Mapping[str, str]) -> dict[str, dict[str, Value]]:
+    return {
+        group.name: {
+            "model": group.model,
+            "members": ", ".join(sorted(renamed.get(m.name, m.name) for m in group.members)),
+            "probability": side.value(group.distribution),
+            **{f"factor-{i}": side.value(f.expression) for i, f in enumerate(group.factors, 1)},
+        }
+        for group in side.written.ccf_groups
+    }
+
+
+def _mission_times(a: Side, b: Side) -> Iterator[tuple[float, float]]:
+    """Both times, unless one model has no use for a time and states none."""
+    models = a.written, b.written
+    old, new = (DEFAULT_MISSION_TIME if m.mission_time is None else m.mission_time for m in models)
+    if old != new and all(
+        model.mission_time is not None
+        or any(
+            isinstance(part, Operation) and part.op == "system-mission-time"
+            for _, expression in model.expressions()
+            for part in subexpressions(expression)
+        )
+        for model in models
+    ):
+        yield old, new
+
+
+def _rules(side: Side, renamed: Mapping[str, str]) -> dict[str, Value]:
+    """The substitutions that act on cut sets. The others are compared as part of the logic."""
+
+    def text(formula: Formula) -> str:
+        if isinstance(formula, Connective):
+            votes = "".join(f" {k}" for k in (formula.min, formula.max) if k is not None)
+            args = list(map(text, formula.args))
+            ordered = args if formula.op == "imply" else sorted(args)
+            return f"{formula.op}{votes}({', '.join(ordered)})"
+        return renamed.get(formula.name, formula.name) if isinstance(formula, Ref) else str(formula)
+
+    def texts(events: tuple[Ref, ...] | bool) -> str:
+        return describe(events) if isinstance(events, bool) else " ".join(sorted(map(text, events)))
+
+    return {
+        f"if {text(each.hypothesis)}, {texts(each.source)} becomes {texts(each.target)}": True
+        for each in side.written.substitutions
+        if not each.declarative
+    }
+
+
+def _totals(side: Side, renamed: Mapping[str, str]) -> dict[str, Value]:
+    """What each consequence and group adds up."""
+    model = side.model
+    parts = {each.name: [each.initiating_event, each.sequence] for each in model.consequences}
+    for group in (*model.consequence_groups, *model.initiating_event_groups):
+        parts[group.name] = [member.name for member in group.members]
+    return {
+        key: ", ".join(sorted(renamed.get(n, n) for n in names)) for key, names in parts.items()
+    }

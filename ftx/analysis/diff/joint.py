@@ -1,0 +1,93 @@
+"""Both models in one circuit, over shared variables."""
+
+from collections.abc import Sequence
+
+from ftx.analysis.diff.matching import Matching
+from ftx.analysis.diff.side import Side
+from ftx.logic.build import Builder
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.model.elements import HouseEvent
+
+
+class View:
+    """One model's place in the joint circuit. `names` has the joint name of each of its events."""
+
+    def __init__(self, side: Side, circuit: Circuit, names: dict[str, str]) -> None:
+        self.side, self.circuit, self.names = side, circuit, names
+        self.constants: dict[str, int] = {}
+        self.initiators = {
+            names.get(e.name, e.name) for e in side.model.basic_events if e.initiator
+        }
+        self._image = {0: FALSE}
+
+    def variable(self, name: str) -> int:
+        """The joint literal of a basic event."""
+        if name in self.constants:
+            return self.constants[name]
+        return self.circuit.variable(Variable(self.names.get(name, name)))
+
+    def literal(self, own: int) -> int:
+        """The joint literal for a literal of the model's own circuit."""
+        source, image = self.side.circuit, self._image
+        for node in source.cone([own], image.__contains__):
+            if node in image:
+                continue
+            if node in source.variables:
+                image[node] = self.variable(source.variables[node].name)
+            else:
+                inputs = [image[x >> 1] ^ (x & 1) for x in source.inputs[node]]
+                image[node] = self.circuit.at_least(source.votes[node], inputs)
+        return image[own >> 1] ^ (own & 1)
+
+    def gate(self, name: str) -> int:
+        """The joint literal of a gate."""
+        return self.literal(self.side.builder.event(name))
+
+    def builder(self, known: dict[str, int]) -> Builder:
+        """A builder in the joint circuit for which the `known` gates are already built."""
+        builder = Builder(self.side.model, self.circuit)
+        for name, event in self.side.leaves.items():
+            if not isinstance(event, HouseEvent):
+                builder.literals[name] = self.variable(name)
+        builder.literals.update(known)
+        return builder
+
+
+class Joint:
+    """Matched events are one variable, under its name in `a`.
+
+    `impossible` holds the variables whose probability is 0 wherever they occur, and `padding`
+    those of them that only one model has.
+    """
+
+    def __init__(self, a: Side, b: Side, matching: Matching) -> None:
+        self.circuit = Circuit()
+        events = matching.events
+        clashing = [name for name in b.leaves if name in a.leaves and name not in events.to_a]
+        self.a = View(a, self.circuit, {})
+        self.b = View(b, self.circuit, events.to_a | {name: f"{name} (B)" for name in clashing})
+        disputed = self.a.initiators ^ self.b.initiators
+        self.initiators_disputed = any(name in events.to_b for name in disputed)
+        zero: dict[int, list[bool]] = {}
+        for view, other, twins in ((self.a, b, events.to_b), (self.b, a, events.to_a)):
+            for name, event in view.side.leaves.items():
+                if isinstance(event, HouseEvent):
+                    continue
+                value = view.side.value(event.expression)
+                twin = other.leaves.get(twins.get(name, ""))
+                if isinstance(twin, HouseEvent) and value == twin.value:
+                    # Formats without house events write them as certain or impossible events.
+                    view.constants[name] = TRUE if value else FALSE
+                else:
+                    zero.setdefault(view.variable(name) >> 1, []).append(value == 0)
+        self.impossible = {node: FALSE for node, flags in zero.items() if all(flags)}
+        self.padding = {node: FALSE for node in self.impossible if len(zero[node]) == 1}
+
+    def without(
+        self, nodes: dict[int, int], pairs: Sequence[tuple[int, int]]
+    ) -> list[tuple[int, int]]:
+        """The pairs of literals with some variables held false."""
+        if not nodes:
+            return list(pairs)
+        flat = self.circuit.substitute([x for pair in pairs for x in pair], nodes)
+        return list(zip(flat[::2], flat[1::2], strict=True))

@@ -1,0 +1,67 @@
+"""The file that says which names of two models mean the same thing."""
+
+import csv
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from ftx.analysis.load import FilePath
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Location, error
+from ftx.model.errors import UsageError
+
+_FORM = "write a name of A and a name of B on each line, with a comma, = or blanks between them"
+
+
+class Entry(NamedTuple):
+    """A name in each model."""
+
+    a: str
+    b: str
+    where: Location | None = None
+
+
+def entries(given: FilePath | Mapping[str, str] | None) -> list[Entry]:
+    """The pairs of a map file or a dictionary. Raises `UsageError` unless they are one to one."""
+    if given is None or isinstance(given, Mapping):
+        found = [Entry(a, b) for a, b in (given or {}).items()]
+    else:
+        source = Source.open(Path(given))
+        found = _object(source) if source.text.lstrip().startswith("{") else _lines(source)
+    forward: dict[str, str] = {}
+    backward: dict[str, str] = {}
+    for a, b, where in found:
+        if forward.setdefault(a, b) != b or backward.setdefault(b, a) != a:
+            message = f"{a if forward[a] != b else b} is mapped to two names"
+            raise UsageError(error("invalid-map", message, where, "keep one of the two entries"))
+    return found
+
+
+def _lines(source: Source) -> list[Entry]:
+    found = []
+    for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
+        if line and not line.startswith("#"):
+            mark = re.search(r"[,;\t=]", line)
+            row = next(
+                csv.reader([line], delimiter=mark[0] if mark else " ", skipinitialspace=True)
+            )
+            names = [cell.strip() for cell in row if cell.strip()]
+            if len(names) != 2:
+                message = f"expected two names, found {len(names)}"
+                raise UsageError(error("invalid-map", message, source.at(number), _FORM))
+            found.append(Entry(names[0], names[1], source.at(number)))
+    return found
+
+
+def _object(source: Source) -> list[Entry]:
+    fix = 'write one object such as {"name in A": "name in B"}'
+    try:
+        pairs = json.loads(source.text, object_pairs_hook=list)
+    except (ValueError, RecursionError) as problem:
+        where = source.at(getattr(problem, "lineno", None))
+        raise UsageError(error("invalid-map", "the map is not valid JSON", where, fix)) from None
+    if wrong := [a for a, b in pairs if not isinstance(b, str)]:
+        raise UsageError(error("invalid-map", f"{wrong[0]} is not given a name", source.at(), fix))
+    return [Entry(a, b, source.at()) for a, b in pairs]

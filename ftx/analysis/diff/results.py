@@ -1,0 +1,91 @@
+"""What `diff` finds. `a` and `b` are the two models; a bare name is the one in `a`."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ftx.model.diagnostics import Diagnostic
+
+Which = Literal["a", "b"]
+Rule = Literal["map", "name", "label", "only-top", "functional-event", "sequences", "place"]
+Value = float | bool | str | None
+
+
+class Match(NamedTuple):
+    """Two things with different names that are taken to be the same, and why."""
+
+    kind: str
+    a: str
+    b: str
+    by: Rule
+
+
+class Unmatched(NamedTuple):
+    """A top, a sequence or an event that only one model has."""
+
+    kind: str
+    name: str
+    only_in: Which
+
+
+class Change(NamedTuple):
+    """A datum that differs. None means that a model does not give it."""
+
+    kind: str
+    name: str
+    a: Value
+    b: Value
+
+
+class GateDifference(NamedTuple):
+    """A gate whose own definition makes it differ. Each model's inputs have that model's names."""
+
+    name: str
+    name_b: str | None
+    fault_tree: str | None
+    operator_a: str
+    operator_b: str
+    only_a: tuple[str, ...]
+    only_b: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """One top or sequence. `equivalent` and `same_logic` are None where that was not decided.
+
+    In the `counterexample`, just the listed events are true, and the top is so in model `true_in`.
+    It is `possible` unless it needs an event of probability 0, and `smallest` if no other has
+    fewer events. Values that were not computed are None.
+    """
+
+    name: str
+    kind: Literal["gate", "sequence"]
+    initiator: str | None = None
+    alignment: str | None = None
+    name_b: str | None = None
+    only_in: Which | None = None
+    equivalent: bool | None
+    same_logic: bool | None = None
+    same_data: bool | None = None
+    counterexample: tuple[str, ...] | None = None
+    true_in: Which | None = None
+    smallest: bool | None = None
+    possible: bool | None = None
+    probability_a: float | None = None
+    probability_b: float | None = None
+    frequency_a: float | None = None
+    frequency_b: float | None = None
+    relative_change: float | None = None
+
+
+class Difference(NamedTuple):
+    """The outcome of `diff`. `matched` counts the matches by rule; `renamed` lists some of them."""
+
+    equivalent: bool | None
+    results: tuple[Comparison, ...]
+    gates: tuple[GateDifference, ...]
+    fault_trees: tuple[str, ...]
+    changes: tuple[Change, ...]
+    matched: dict[str, int]
+    renamed: tuple[Match, ...]
+    unmatched: tuple[Unmatched, ...]
+    diagnostics: tuple[Diagnostic, ...]

@@ -1,0 +1,160 @@
+"""One of the two models, in the form in which it is compared."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from ftx.logic.build import Builder
+from ftx.logic.targets import Target, targets
+from ftx.model.elements import BasicEvent, Gate, HouseEvent
+from ftx.model.errors import ModelError
+from ftx.model.evaluate import Evaluator
+from ftx.model.expression import Expression
+from ftx.model.formula import references
+from ftx.model.model import Model
+
+
+class Side:
+    """`written` is the model as read. `model` has its common-cause groups expanded.
+
+    Against a model without event trees, it also has a gate for each sequence, just as a
+    conversion would. `lost` then names what those gates cannot express.
+    """
+
+    def __init__(self, written: Model, other: Model) -> None:
+        self.written = model = written
+        self.lost: list[tuple[str, str]] = []
+        self.from_sequences: set[str] = set()
+        if written.event_trees and not other.event_trees:
+            from ftx.logic.sequence_gates import flatten
+
+            model, lost = flatten(written)
+            self.lost = [(feature, what) for feature, what, _, matters in lost if matters]
+            self.from_sequences = set(model.top_names) - set(written.events)
+        if model.ccf_groups:
+            from ftx.model.ccf import expand
+
+            model = expand(model)
+        self.model = model
+        self.builder = Builder(model)
+        self.circuit = self.builder.circuit
+        self.evaluator = Evaluator(model)
+        self.gates = {gate.name: gate for gate in model.gates}
+        self.tops = _by_unique_name(targets(self.builder))
+
+    @cached_property
+    def leaves(self) -> dict[str, BasicEvent | HouseEvent]:
+        """The basic and house events, with those that are used but not defined."""
+        used = [ref.name for _, refs in self.model.uses for ref in refs]
+        defined: list[BasicEvent | HouseEvent] = [
+            *self.model.basic_events,
+            *self.model.house_events,
+        ]
+        undefined = {name: BasicEvent(name) for name in used if name not in self.model.events}
+        return {event.name: event for event in defined} | undefined
+
+    @cached_property
+    def collected(self) -> dict[str, tuple[set[str], set[str]]]:
+        """For each gate that a fork collects: its functional event's names, and its sequences."""
+        found: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
+        for tree in self.model.event_trees:
+            from ftx.model.event_trees import Fork
+            from ftx.model.instructions import CollectFormula
+
+            labels = {event.name: event.label or event.name for event in tree.functional_events}
+            for start in (tree.initial_state, *(named.branch for named in tree.branches)):
+                for fork in [b.end for b in start.walk() if isinstance(b.end, Fork)]:
+                    for path in fork.paths:
+                        steps = [
+                            i for i in path.branch.instructions if isinstance(i, CollectFormula)
+                        ]
+                        refs = [ref for step in steps for ref in references(step.formula)]
+                        if len(refs) != 1 or refs[0].name not in self.gates:
+                            continue
+                        names, ends = found[refs[0].name]
+                        names |= {fork.functional_event, labels[fork.functional_event]}
+                        sign = "" if steps[0].formula is refs[0] else "/"
+                        under = [branch.end for branch in path.branch.walk()]
+                        ends |= {sign + end.name for end in under if not isinstance(end, Fork)}
+        return dict(found)
+
+    def target(self, name: str) -> Target:
+        """A top, a sequence or an inner gate."""
+        return self.tops.get(name) or targets(self.builder, [name])[0]
+
+    def named(self, name: str) -> list[str]:
+        """What a user means by a name: a top, a sequence after each initiator, or a gate."""
+        found = [key for key, top in self.tops.items() if name in (key, top.name)]
+        return found or ([name] if name in self.gates else [])
+
+    def is_sequence(self, name: str) -> bool:
+        """Whether a top was written as a sequence."""
+        return name in self.from_sequences or self.target(name).kind == "sequence"
+
+    def gates_of(self, name: str) -> list[str]:
+        """The gate that is a top, or the events that a sequence may collect."""
+        target = self.target(name)
+        return [target.name] if target.kind == "gate" else self._collectable
+
+    @cached_property
+    def _collectable(self) -> list[str]:
+        uses = [refs for owner, refs in self.model.uses if not isinstance(owner, Gate)]
+        return list(dict.fromkeys(ref.name for refs in uses for ref in refs))
+
+    @cached_property
+    def local_data(self) -> set[int]:
+        """The variables to which an instruction gave another probability than the model's."""
+        return {
+            node
+            for node, (name, expression, *_) in self.circuit.variables.items()
+            if expression != getattr(self.leaves.get(name), "expression", None)
+        }
+
+    def depending_on(self, events: set[str], tops: Iterable[str]) -> set[str]:
+        """Those of the tops that have one of the basic events under them."""
+        if not events:
+            return set()
+        roots = {name: [case.root for case in self.target(name).cases] for name in tops}
+        above = {
+            node for node, variable in self.circuit.variables.items() if variable.name in events
+        }
+        for node, inputs in enumerate(self.circuit.inputs):
+            if any(x >> 1 in above for x in inputs):
+                above.add(node)
+        return {name for name, own in roots.items() if any(root >> 1 in above for root in own)}
+
+    def inputs(self, name: str) -> list[str]:
+        """The names that a gate uses. Other events use none."""
+        gate = self.gates.get(name)
+        return [ref.name for ref in references(gate.formula)] if gate else []
+
+    def value(self, expression: Expression | None) -> float | str | None:
+        """The point value, or the expression as text where it has none."""
+        try:
+            return None if expression is None else self.evaluator.value(expression)
+        except ModelError:
+            return describe(expression)
+
+    def fault_tree(self, gate: Gate) -> str | None:
+        """The name of the fault tree that holds a gate."""
+        return gate.scope[0] if gate.scope else None
+
+
+def describe(expression: object) -> str:
+    """An expression or a formula in one line."""
+    args = getattr(expression, "args", None)
+    name = getattr(expression, "name", None)
+    if args is None:
+        return name or str(expression)
+    return f"{name or getattr(expression, 'op', '')}({', '.join(map(describe, args))})"
+
+
+def _by_unique_name(every: list[Target]) -> dict[str, Target]:
+    """Targets that share a name are told apart by their initiator and alignment."""
+    counts = Counter(target.name for target in every)
+    return {
+        t.name
+        if counts[t.name] == 1
+        else ".".join(filter(None, (t.initiator, t.name, t.alignment))): t
+        for t in every
+    }

@@ -1,0 +1,55 @@
+"""`ftx diff`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.diff import diff
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.report.diff import body, lines
+
+
+def command(
+    a: Annotated[Path, typer.Argument(metavar="A", help="The first model.", readable=False)],
+    b: Annotated[Path, typer.Argument(metavar="B", help="The second model.", readable=False)],
+    with_a: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Another file of A; repeatable.", readable=False),
+    ] = None,
+    with_b: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Another file of B; repeatable.", readable=False),
+    ] = None,
+    map: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Lines of `name in A, name in B`.", readable=False),
+    ] = None,
+    top: options.Tops = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    format: options.From = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Prove that two models mean the same, or show where they do not."""
+
+    def work() -> Outcome:
+        with progress_line() as progress:
+            found = diff(
+                [a, *(with_a or ())],
+                [b, *(with_b or ())],
+                map=map,
+                tops=top or (),
+                format=format,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
+        status = {True: 0, False: FINDING, None: STOPPED}[found.equivalent]
+        return Outcome(
+            found.diagnostics, lambda: body(found), lambda: lines(found, str(a), str(b)), status
+        )
+
+    run("diff", as_json, work)
