@@ -24,6 +24,7 @@ class Context:
         self._names = names
         self._prefix = prefix
         self._tree = tree
+        self.dead_ends: set[str] = set()
 
     def in_tree(self, written: str) -> "Context":
         """The context inside an event tree."""
@@ -39,6 +40,11 @@ class Context:
         """The model's name for what an element such as `<sequence name="S"/>` refers to."""
         self.checks.leaf(node, "name")
         return self.name(node, node.tag)
+
+    def dead_end(self) -> str:
+        """A sequence to end a branch that has been reported, so that the rest can be validated."""
+        self.dead_ends.add(name := f"{self._tree}unreadable")
+        return name
 
     def original(self, attribute: Node, notation: str, formula: Formula) -> Formula:
         """The degenerate formula that a plain one replaced, unless that was edited since."""

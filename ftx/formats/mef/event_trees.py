@@ -6,7 +6,7 @@ from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import flag
 from ftx.formats.mef.context import Context
 from ftx.formats.mef.expressions import UNREADABLE
-from ftx.formats.mef.instructions import UNREADABLE_BRANCH, InstructionReader, mention
+from ftx.formats.mef.instructions import InstructionReader, mention
 from ftx.formats.mef.outline import Declaration
 from ftx.formats.mef.tree import Node, parse, relocate
 from ftx.formats.source import Source
@@ -14,6 +14,7 @@ from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.event_trees import (
     Alignment,
+    Branch,
     Consequence,
     EventTree,
     Group,
@@ -141,10 +142,12 @@ def event_tree(context: Context, found: Declaration) -> EventTree:
             branch = InstructionReader(context, part.parts).branch(part.node, part.parts.body)
             branches.append(NamedBranch(part.name, branch, **part.common()))
     body = checks.among(found.node, found.parts.body, *_TREE)
-    start = UNREADABLE_BRANCH
     if (node := checks.part(found.node, body, "initial-state")) is not None:
         checks.shape(node)
         start = InstructionReader(context, found.parts).branch(node, node)
+    else:
+        start = Branch((), Mention("sequence", context.dead_end()))
+    sequences += map(Procedure, context.dead_ends)
     return EventTree(
         found.name, start, tuple(events), tuple(sequences), tuple(branches), **found.common()
     )

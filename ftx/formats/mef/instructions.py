@@ -21,9 +21,6 @@ _SETS = ("set-gate", "set-house-event", "set-basic-event", "set-parameter")
 _TAGS = ("collect-formula", "collect-expression", *_SETS, "if", "block", "rule", "event-tree")
 _ENDS = ("fork", "sequence", "branch")
 
-UNREADABLE_BRANCH = Branch((), Mention("sequence", ""))
-"""Stands for a branch that has been reported, so that the rest can be validated."""
-
 
 class InstructionReader:
     """Reads the body of one definition. Forks, instructions and what they hold share one depth."""
@@ -44,7 +41,7 @@ class InstructionReader:
         instructions = self.each(body[:stop], depth)
         end = checks.only(node, body[stop:], "final <fork>, <sequence> or <branch>")
         if end is None or (end.tag == "fork" and checks.too_deep(end, depth)):
-            return UNREADABLE_BRANCH._replace(instructions=instructions)
+            return Branch(instructions, Mention("sequence", context.dead_end()))
         if end.tag != "fork":
             return Branch(instructions, mention(context, end))
         checks.shape(end, "functional-event")
