@@ -1,7 +1,8 @@
 """Rules on references: each has a definition of its kind, and each definition has a use."""
 
-from ftx.model.elements import Gate
-from ftx.validation.finding import KINDS, Finding, Findings, at, listed, noun, suggested, titled
+from ftx.model.elements import Element, Gate
+from ftx.model.formula import Ref
+from ftx.validation.finding import Finding, Findings, at, listed, noun, suggested, titled
 from ftx.validation.survey import Survey, Unknown
 
 
@@ -58,23 +59,15 @@ def undeclared_event(survey: Survey) -> Findings:
 
 def wrong_kind(survey: Survey) -> Findings:
     """A reference names one kind of event and the definition is of another."""
-    events = survey.index
-    kinds = {name: KINDS[type(e)] for name, e in events.items() if name not in survey.clashing}
-    seen = set()
-    members = [(group, [*group.members]) for group in survey.model.ccf_groups]
-    for owner, refs in (*survey.uses, *members):
-        for ref in refs:
-            if ref.kind == "event" or kinds.get(ref.name, ref.kind) == ref.kind:
-                continue
-            if (ref.name, ref.kind) not in seen:
-                seen.add((ref.name, ref.kind))
-                event = events[ref.name]
-                message = (
-                    f"{titled(owner)} uses {ref.name} as a {ref.kind.replace('-', ' ')},"
-                    f" but it is defined as a {noun(event)}{at(event.location)}"
-                )
-                fix = f"refer to it as a {noun(event)} throughout, or correct the name"
-                yield Finding(message, owner.at(ref.line), fix)
+    return (_misnamed(survey, *use) for use in survey.misnamed if not _is_lax(survey, *use))
+
+
+def gate_as_basic_event(survey: Survey) -> Findings:
+    """A gate's input is called a basic event but is a gate, as some tools write every input."""
+    for use in survey.misnamed:
+        if _is_lax(survey, *use):
+            found = _misnamed(survey, *use)
+            yield found._replace(message=f"{found.message}; the gate is used")
 
 
 def undefined_top(survey: Survey) -> Findings:
@@ -131,3 +124,18 @@ def _undefined(survey: Survey, unknown: Unknown, otherwise: str) -> Finding:
     kind = unknown.kind.replace("-", " ")
     message = f"{kind} {unknown.name}, used by {_users(unknown)}, is not defined"
     return Finding(message, unknown.where, suggested(survey.near(unknown), otherwise))
+
+
+def _is_lax(survey: Survey, owner: Element, ref: Ref) -> bool:
+    is_gate = isinstance(survey.index[ref.name], Gate)
+    return is_gate and ref.kind == "basic-event" and isinstance(owner, Gate)
+
+
+def _misnamed(survey: Survey, owner: Element, ref: Ref) -> Finding:
+    event = survey.index[ref.name]
+    message = (
+        f"{titled(owner)} uses {ref.name} as a {ref.kind.replace('-', ' ')},"
+        f" but it is defined as a {noun(event)}{at(event.location)}"
+    )
+    fix = f"refer to it as a {noun(event)} throughout, or correct the name"
+    return Finding(message, owner.at(ref.line), fix)

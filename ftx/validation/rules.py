@@ -174,6 +174,7 @@ RULES = (
     ),
     Rule("repeated-attribute", "warning", names.repeated_attribute),
     Rule("empty-attribute", "warning", names.empty_attribute),
+    Rule("gate-as-basic-event", "warning", references.gate_as_basic_event),
     Rule("case-clash", "warning", names.case_clash),
     Rule("no-gates", "warning", references.no_gates, (_UNREAD,)),
     Rule("undeclared-event", "warning", references.undeclared_event, (_UNREAD,)),

@@ -10,7 +10,7 @@ from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.expression import Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
-from ftx.validation.finding import titled
+from ftx.validation.finding import KINDS, titled
 from ftx.validation.suggest import Speller
 from ftx.validation.values import Values
 
@@ -123,6 +123,20 @@ class Survey:
                         users = old.users if old else []
                         found[ref.name] = Unknown(ref.name, ref.kind, owner.at(ref.line), users)
                     found[ref.name].users.append(owner.name or titled(owner))
+        return list(found.values())
+
+    @cached_property
+    def misnamed(self) -> list[tuple[Element, Ref]]:
+        """The first use of each event as a kind that it is not, in gates and outside them."""
+        kinds = {
+            name: KINDS[type(e)] for name, e in self.index.items() if name not in self.clashing
+        }
+        members = [(group, [*group.members]) for group in self.model.ccf_groups]
+        found: dict[tuple[Ref, bool], tuple[Element, Ref]] = {}
+        for owner, refs in (*self.uses, *members):
+            for ref in refs:
+                if ref.kind != "event" and kinds.get(ref.name, ref.kind) != ref.kind:
+                    found.setdefault((ref, isinstance(owner, Gate)), (owner, ref))
         return list(found.values())
 
     @cached_property
