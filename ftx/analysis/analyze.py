@@ -1,10 +1,11 @@
 """Exact values, without cut sets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ftx.analysis.load import ModelSource, read
 from ftx.analysis.study import ExactValue, Study
+from ftx.analysis.totals import Total, add_up
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
 
@@ -14,6 +15,7 @@ class Analysis(NamedTuple):
 
     results: tuple[ExactValue, ...]
     diagnostics: tuple[Diagnostic, ...]
+    totals: tuple[Total, ...] | None = None
 
 
 def analyze(
@@ -21,6 +23,7 @@ def analyze(
     *,
     tops: str | Sequence[str] = (),
     mission_time: float | None = None,
+    overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -28,7 +31,8 @@ def analyze(
 ) -> Analysis:
     """The exact value of the named tops and sequences, or of all."""
     watch = Watch(time_limit, memory_limit, progress)
-    study = Study(read(source, mission_time=mission_time), tops, engine, watch)
+    study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
     study.require_data()
     results = tuple(study.exact(target) for target in study.targets)
-    return Analysis(results, tuple(study.diagnostics))
+    totals = add_up(study, results)
+    return Analysis(results, tuple(study.diagnostics), totals or None)

@@ -1,17 +1,20 @@
 """The main job: the conventional cut-set result against the exact one."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from ftx.analysis.crosscheck import confirm
 from ftx.analysis.load import ModelSource, read
 from ftx.analysis.study import ExactValue, Study, require, total
+from ftx.analysis.totals import Total, add_up
 from ftx.analysis.truncation import (
     DEFAULT_CUTOFF,
     CutSetTotals,
+    Families,
     Retained,
+    Substituted,
     Truncation,
     cut_set_families,
     totals,
@@ -21,7 +24,7 @@ from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
-from ftx.model.errors import LimitError
+from ftx.model.errors import LimitError, ModelError
 
 Verdict = Literal["pass", "over", "under", "unknown"]
 APPROXIMATIONS = ("mcub", "rare-event")
@@ -45,11 +48,13 @@ class CheckResult(ExactValue):
     """One top or sequence. `union` is the exact value of "some minimal cut set has occurred".
 
     `cross_checked` says that the independent generator found the very same retained sets.
+    `substituted` takes no part in the verdict, since no exact value corresponds to it.
     """
 
     coherent: bool
     cut_sets: CutSetTotals | None = None
     retained: Retained | None = None
+    substituted: Substituted | None = None
     cross_checked: bool = False
     union: float | None = None
     conventional: float | None = None
@@ -64,6 +69,7 @@ class Check(NamedTuple):
     tolerance: float
     results: tuple[CheckResult, ...]
     diagnostics: tuple[Diagnostic, ...]
+    totals: tuple[Total, ...] | None = None
 
     @property
     def passed(self) -> bool:
@@ -80,6 +86,7 @@ def check(
     tolerance: float = 0.05,
     approximation: str = "mcub",
     mission_time: float | None = None,
+    overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -89,7 +96,7 @@ def check(
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     watch = Watch(time_limit, memory_limit, progress)
-    model = read(source, mission_time=mission_time)
+    model = read(source, mission_time=mission_time, overrides=overrides)
     if cutoff is None:
         cutoff = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(cutoff, max_order).validated()
@@ -98,7 +105,8 @@ def check(
     results = tuple(
         _check(study, target, truncation, approximation, tolerance) for target in study.targets
     )
-    return Check(approximation, tolerance, results, tuple(study.diagnostics))
+    sums = add_up(study, results)
+    return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
 
 
 def _check(
@@ -129,12 +137,25 @@ def _check(
         coherent=coherent,
         cut_sets=everything,
         retained=retained,
+        substituted=_substituted(study, target, kept),
         cross_checked=confirm(study, target, truncation, kept),
         union=union,
         conventional=conventional,
         error=error,
         verdict=_verdict(error.total, tolerance),
     )
+
+
+def _substituted(study: Study, target: Target, kept: Families) -> Substituted | None:
+    if all(each.declarative for each in study.model.substitutions):
+        return None
+    from ftx.analysis.substitutions import Substituter, summary
+
+    try:
+        return summary(Substituter(study).apply(target, kept))
+    except (LimitError, ModelError) as refusal:  # the verdict stands without it
+        study.say(*(replace(d, severity="warning") for d in refusal.diagnostics))
+        return None
 
 
 def _approximate(sets: CutSetTotals | Retained, approximation: str) -> float:

@@ -2,7 +2,7 @@
 
 import heapq
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Literal, NamedTuple
 
@@ -11,11 +11,11 @@ from ftx.analysis.study import Study, require, scale
 from ftx.analysis.truncation import (
     CutSetTotals,
     Retained,
+    Substituted,
     Truncation,
     cut_set_families,
     totals,
 )
-from ftx.bdd.family import Family
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Progress, Watch
@@ -35,7 +35,10 @@ class CutSet(NamedTuple):
 
 
 class CutSetResult(NamedTuple):
-    """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work."""
+    """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work.
+
+    Where `substituted` is set, `sets` are those after substitution.
+    """
 
     name: str
     kind: Literal["gate", "sequence"]
@@ -45,6 +48,8 @@ class CutSetResult(NamedTuple):
     cut_sets: CutSetTotals | None = None
     retained: Retained | None = None
     sets: tuple[CutSet, ...] = ()
+    alignment: str | None = None
+    substituted: Substituted | None = None
 
 
 class CutSets(NamedTuple):
@@ -62,6 +67,7 @@ def cutsets(
     cutoff: float | None = None,
     max_order: int | None = None,
     mission_time: float | None = None,
+    overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -74,7 +80,7 @@ def cutsets(
     require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
-    study = Study(read(source, mission_time=mission_time), tops, engine, watch)
+    study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
     if cutoff:
         study.require_data()
     if study.missing:
@@ -88,14 +94,29 @@ def _cutsets(
     study: Study, target: Target, truncation: Truncation, limit: int | None
 ) -> CutSetResult:
     coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
-    result = CutSetResult(target.name, target.kind, target.initiator, False, coherent)
+    result = CutSetResult(
+        target.name, target.kind, target.initiator, False, coherent, alignment=target.alignment
+    )
     try:
         families = cut_set_families(study, target)
         result = result._replace(cut_sets=totals(families, not study.missing))
         if truncation != (0, None):
             families = truncation.apply(families)
             result = result._replace(retained=truncation.summary(families, not study.missing))
-        listings = [_listing(study, case, family) for case, family in families]
+        if all(each.declarative for each in study.model.substitutions):
+            listings = [
+                _listing(study, case, ((p, map(study.name_of, s)) for p, s in family.likeliest()))
+                for case, family in families
+            ]
+        else:
+            from ftx.analysis.substitutions import Substituter, summary
+
+            listed = Substituter(study).apply(target, families)
+            result = result._replace(substituted=summary(listed, not study.missing))
+            listings = [
+                _listing(study, case, sorted(sets, key=lambda found: -found[0]))
+                for case, sets in listed
+            ]
         ranked = list(islice(heapq.merge(*listings), limit))
     except LimitError as stop:
         study.say(*stop.diagnostics)
@@ -105,12 +126,13 @@ def _cutsets(
 
 
 def _listing(
-    study: Study, case: Case, family: Family
+    study: Study, case: Case, sets: Iterable[tuple[float, Iterable[str]]]
 ) -> Iterator[tuple[float, int, tuple[str, ...], str, CutSet]]:
-    for value, nodes in family.likeliest():
-        events = tuple(sorted(map(study.name_of, nodes)))
+    factor = 1.0 if study.missing else scale(case)
+    for value, names in sets:
+        events = tuple(sorted(names))
         found = CutSet(events, None, None, case.label)
         if not study.missing:
             frequency = None if case.frequency is None else scale(case) * value
             found = CutSet(events, case.weight * value, frequency, case.label)
-        yield -scale(case) * value, len(events), events, case.label or "", found
+        yield -factor * value, len(events), events, case.label or "", found

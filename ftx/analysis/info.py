@@ -1,6 +1,6 @@
 """The sizes and modules of a model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ftx.analysis.load import ModelSource, read
@@ -9,11 +9,28 @@ from ftx.logic.build import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.simplify import simplify
-from ftx.logic.targets import Target, targets
+from ftx.logic.targets import Target, select
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic
 
-_COUNTED = ("gates", "basic_events", "house_events", "parameters")
+_COUNTED = (
+    "gates",
+    "basic_events",
+    "house_events",
+    "parameters",
+    "ccf_groups",
+    "substitutions",
+    "initiating_events",
+    "initiating_event_groups",
+    "event_trees",
+    "sequences",
+    "rules",
+    "consequences",
+    "consequence_groups",
+    "alignments",
+    "extern_libraries",
+    "extern_functions",
+)
 
 
 class TopInfo(NamedTuple):
@@ -26,6 +43,7 @@ class TopInfo(NamedTuple):
     written: Sizes
     reduced: Sizes
     modules: tuple[str, ...]
+    alignment: str | None = None
 
 
 class Info(NamedTuple):
@@ -38,15 +56,22 @@ class Info(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
 
 
-def info(source: ModelSource, *, tops: str | Sequence[str] = ()) -> Info:
+def info(
+    source: ModelSource,
+    *,
+    tops: str | Sequence[str] = (),
+    overrides: Mapping[str, bool | float] | None = None,
+) -> Info:
     """Describes a model and each of its tops, without solving anything."""
-    model = read(source)
+    model = read(source, overrides=overrides)
     builder = Builder(model)
-    chosen = targets(builder, tops)
+    chosen, _, notes = select(builder, tops)
     names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}
-    definitions = {part: len(getattr(model, part)) for part in _COUNTED if getattr(model, part)}
+    sequences = [each for tree in model.event_trees for each in tree.sequences]
+    parts = {part: sequences if part == "sequences" else getattr(model, part) for part in _COUNTED}
+    definitions = {part: len(found) for part, found in parts.items() if found}
     results = tuple(_describe(builder, target, names) for target in chosen)
-    return Info(model.name, model.files, definitions, results, model.diagnostics)
+    return Info(model.name, model.files, definitions, results, (*model.diagnostics, *notes))
 
 
 def _describe(builder: Builder, target: Target, names: dict[int, str]) -> TopInfo:
@@ -59,4 +84,5 @@ def _describe(builder: Builder, target: Target, names: dict[int, str]) -> TopInf
         sizes(circuit, roots),
         sizes(circuit, simplify(circuit, roots, Watch()).roots),
         tuple(sorted(names[head] for head in find_modules(circuit, roots) if head in names)),
+        target.alignment,
     )

@@ -34,6 +34,14 @@ class Retained(NamedTuple):
     mcub: float | None
 
 
+class Substituted(NamedTuple):
+    """The retained cut sets after the substitutions that act on cut sets."""
+
+    count: int  # type: ignore[assignment]
+    rare_event: float | None
+    mcub: float | None
+
+
 class Truncation(NamedTuple):
     """A cut-off on the value of a set, and a limit on its order."""
 

@@ -13,6 +13,7 @@ def command(
     models: options.Models,
     top: options.Tops = None,
     mission_time: options.MissionTime = None,
+    settings: options.Set = None,
     engine: options.Engine = "kernel",
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
@@ -24,7 +25,12 @@ def command(
     def work() -> Outcome:
         with progress_line() as progress:
             found = analyze(
-                read(models, format=format, mission_time=mission_time),
+                read(
+                    models,
+                    format=format,
+                    mission_time=mission_time,
+                    overrides=options.overrides(settings),
+                ),
                 tops=top or (),
                 engine=engine,
                 time_limit=time_limit,

@@ -26,6 +26,7 @@ def command(
         str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
     ] = "mcub",
     mission_time: options.MissionTime = None,
+    settings: options.Set = None,
     engine: options.Engine = "kernel",
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
@@ -37,7 +38,12 @@ def command(
     def work() -> Outcome:
         with progress_line() as progress:
             found = check(
-                read(models, format=format, mission_time=mission_time),
+                read(
+                    models,
+                    format=format,
+                    mission_time=mission_time,
+                    overrides=options.overrides(settings),
+                ),
                 tops=top or (),
                 cutoff=cutoff,
                 max_order=max_order,

@@ -23,6 +23,7 @@ def command(
     ] = None,
     max_order: options.MaxOrder = None,
     mission_time: options.MissionTime = None,
+    settings: options.Set = None,
     engine: options.Engine = "kernel",
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
@@ -34,7 +35,12 @@ def command(
     def work() -> Outcome:
         with progress_line() as progress:
             found = cutsets(
-                read(models, format=format, mission_time=mission_time),
+                read(
+                    models,
+                    format=format,
+                    mission_time=mission_time,
+                    overrides=options.overrides(settings),
+                ),
                 tops=top or (),
                 limit=None if every else limit,
                 cutoff=cutoff,

@@ -11,13 +11,15 @@ from ftx.report.info import lines
 def command(
     models: options.Models,
     top: options.Tops = None,
+    settings: options.Set = None,
     format: options.From = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show the sizes and modules of a model."""
 
     def work() -> Outcome:
-        found = info(read(models, format=format), tops=top or ())
+        model = read(models, format=format, overrides=options.overrides(settings))
+        found = info(model, tops=top or ())
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found))
 
     run("info", as_json, work)

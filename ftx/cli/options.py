@@ -39,8 +39,31 @@ def _size(text: str) -> int:
 
 Tops = Annotated[
     list[str] | None,
-    typer.Option("--top", metavar="NAME", help="A gate or sequence; repeatable. Default: all."),
+    typer.Option(
+        "--top",
+        metavar="NAME",
+        help="A gate, a sequence or INITIATOR/SEQUENCE; repeatable. Default: all.",
+    ),
 ]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Another value for a house event, basic event or parameter; repeatable.",
+    ),
+]
+
+
+def overrides(settings: list[str] | None) -> dict[str, bool | float] | None:
+    """The values of `--set`, by name."""
+    if not settings:
+        return None
+    from ftx.model.overrides import parse
+
+    return parse(settings)
+
+
 MaxOrder = Annotated[
     int | None, typer.Option("--max-order", metavar="K", help="Keep sets of at most K events.")
 ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ftx.logic.circuit import FALSE, TRUE
@@ -131,7 +132,7 @@ class Cases:
     def _clashes(self, literals: Iterable[int]) -> list[str]:
         """The events that have more than one variable under the literals."""
         names = sorted(map(self._name, self._varied(literals)))
-        return list(dict.fromkeys(a for a, b in zip(names, names[1:], strict=False) if a == b))
+        return list(dict.fromkeys(a for a, b in pairwise(names) if a == b))
 
     def _varied(self, literals: Iterable[int]) -> set[int]:
         varied = self._flavours.varied

@@ -186,7 +186,7 @@ class _Writer:
             # The lighter half goes first, so that no small weight is found by subtraction.
             halves = sorted((part[: len(part) // 2], part[len(part) // 2 :]), key=_weight)
             event = self._event(f"{name}-choice", _weight(halves[0]) / _weight(part))
-            sides = (event, Connective("not", (event,)))
+            sides: list[Formula] = [event, Connective("not", (event,))]
             options = [
                 _join("and", [s, choice(half)]) for s, half in zip(sides, halves, strict=True)
             ]

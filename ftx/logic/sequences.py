@@ -231,9 +231,9 @@ class Sequences:
             return self._chained(event, source, phase)
         if not isinstance(source, Ref):
             return _Start([_ALWAYS])
-        if isinstance(self.model.events.get(source.name), BasicEvent):
-            if (frequency := self.cases.frequency(source.name, setting)) is not None:
-                return _Start([Term(Case(TRUE, frequency=frequency, origin=event.name))])
+        is_basic = isinstance(self.model.events.get(source.name), BasicEvent)
+        if is_basic and (frequency := self.cases.frequency(source.name, setting)) is not None:
+            return _Start([Term(Case(TRUE, frequency=frequency, origin=event.name))])
         literal = self.flavours.literal(source, setting)
         term = Term(Case(literal), (literal,))
         if inner := self.written_under(source.name):

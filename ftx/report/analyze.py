@@ -1,13 +1,19 @@
 """The terminal report of `analyze`."""
 
+from collections.abc import Iterator
+
 from ftx.analysis.analyze import Analysis
 from ftx.analysis.study import ExactValue
-from ftx.report.text import number, table
+from ftx.report.text import number, styled
+from ftx.report.totals import filled, optional, total_lines
+
+_CASES_SHOWN = 12
 
 
-def title(name: str, initiator: str | None) -> str:
-    """A result's name, with its initiator where it has one."""
-    return f"{name} (after {initiator})" if initiator else name
+def title(name: str, initiator: str | None, alignment: str | None = None) -> str:
+    """A result's name, with its initiator and alignment where it has them."""
+    parts = [f"{word} {x}" for word, x in (("after", initiator), ("over", alignment)) if x]
+    return f"{name} ({', '.join(parts)})" if parts else name
 
 
 def probability_text(result: ExactValue) -> str:
@@ -18,19 +24,34 @@ def probability_text(result: ExactValue) -> str:
     return f"not exact: {number(result.bounds[0])} to {number(result.bounds[1])}"
 
 
-def lines(analysis: Analysis) -> list[str]:
-    """One row for each top and sequence."""
-    frequencies = any(result.frequency is not None for result in analysis.results)
-    rows = [["Top", "Exact probability", "Frequency", "BDD nodes"]]
-    for result in analysis.results:
-        rows.append(
-            [
-                title(result.name, result.initiator),
-                probability_text(result),
-                "" if result.frequency is None else number(result.frequency),
-                "" if result.bdd_nodes is None else f"{result.bdd_nodes:,}",
-            ]
-        )
-    if frequencies:
-        return table(rows, "lrrr", 0)
-    return table([[*row[:2], row[3]] for row in rows], "lrr", 0)
+def case_rows(result: ExactValue) -> list[list[str]]:
+    """The label and weight, the probability and the frequency of the result's first cases."""
+    cases = result.cases or ()
+    rows = [
+        [
+            f"  {case.label}" + (f" × {case.weight:.6g}" if case.weight != 1 else ""),
+            number(case.probability),
+            optional(case.frequency),
+        ]
+        for case in cases[:_CASES_SHOWN]
+    ]
+    if more := len(cases) - len(rows):
+        rows.append([f"  and {more:,} more; --json lists all", "", ""])
+    return rows
+
+
+def lines(analysis: Analysis) -> Iterator[str]:
+    """One row for each top and sequence, and then the totals."""
+    results = analysis.results
+    rows = [["Top", "Initiator", "Alignment", "Exact probability", "Frequency", "BDD nodes"]]
+    for result in results:
+        nodes = "" if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
+        names = [result.name, result.initiator or "", result.alignment or ""]
+        rows.append([*names, probability_text(result), optional(result.frequency), nodes])
+        if result.kind == "gate" or result.alignment or len(results) == 1:
+            rows += [[label, "", "", *values, ""] for label, *values in case_rows(result)]
+    yield from filled(rows, "lllrrr")
+    yield from total_lines(analysis.totals)
+    if any(result.initiator or result.frequency is not None for result in results):
+        yield ""
+        yield styled("Where there is an initiator, the probability is conditional on it.", "dim")

@@ -4,12 +4,17 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ftx.analysis.check import Check, CheckResult, ErrorSplit
-from ftx.report.analyze import probability_text, title
+from ftx.model.wording import listed
+from ftx.report.analyze import case_rows, probability_text, title
 from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
 from ftx.report.text import Style, big, number, percent, styled, table
+from ftx.report.totals import filled, optional, total_lines
 
 _METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
+_UNSUBSTITUTED = (
+    "Substitutions that remove events have no exact value: the verdict leaves them out."
+)
 _ADVICE = {
     "truncation": "Truncation is the main cause: lower the cut-off or raise the order limit.",
     "approximation": "Overlap between cut sets is the main cause: no lower cut-off mends it.",
@@ -24,18 +29,23 @@ def lines(check: Check) -> Iterator[str]:
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
     method = _METHODS[check.approximation]
-    yield styled(title(result.name, result.initiator), "bold")
+    yield styled(title(result.name, result.initiator, result.alignment), "bold")
     rows = [["Exact probability" if result.exact else "Probability", probability_text(result), ""]]
     if result.frequency is not None:
         rows.append(["Exact frequency", number(result.frequency), ""])
     if result.conventional is not None:
         rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
     yield from table(rows, "lll")
+    if result.cases:
+        yield ""
+        yield from filled([["Case", "Probability", "Frequency"], *case_rows(result)], "lrr", 2)
     if result.retained:
         yield ""
-        yield from sums_table(result.cut_sets, result.retained)
+        yield from sums_table(result.cut_sets, result.retained, result.substituted)
         if result.cut_sets and result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, 5)
+        if result.substituted:
+            yield "  " + _UNSUBSTITUTED
         if not result.coherent:
             yield "  " + P_CUTS
         yield "  " + (
@@ -46,6 +56,7 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
     if result.error:
         yield ""
         yield from table(_causes(result.error, method), "lrl")
+    yield from total_lines(check.totals)
     yield ""
     yield from _verdict(result, check.tolerance)
 
@@ -89,33 +100,49 @@ def _verdict(result: CheckResult, tolerance: float) -> Iterator[str]:
         yield _ADVICE["approximation" if overlap else "success_branches"]
 
 
+def _units(check: Check) -> Iterator[str]:
+    rated = [r for r in check.results if r.exact and r.frequency is not None]
+    bare = [r for r in check.results if r.exact and r.frequency is None]
+    if unrated := sorted({result.initiator for result in bare if result.initiator}):
+        yield f"Values after {listed(unrated)} are conditional probabilities (no frequency given)."
+    if several := [result.name for result in rated if not result.initiator]:
+        yield f"Values of {listed(several)} are frequencies, summed over their initiators."
+    if any(result.initiator for result in rated):
+        yield f"{'Other values' if unrated else 'Values'} with an initiator are frequencies."
+
+
 def _several(check: Check) -> Iterator[str]:
-    head = ["Top", "Exact", "Conventional", "Sets", "Error", "Truncation", "Approx.", "Success"]
-    rows = [[*head, "Verdict"]]
+    head = ["Top", "Initiator", "Alignment", "Exact", "Conventional", "Substituted", "Sets"]
+    rows = [[*head, "Error", "Truncation", "Approx.", "Success", "Verdict"]]
     for result in check.results:
         shares = result.error or (None,) * len(ErrorSplit._fields)
         marks = "'" * (not result.coherent) + "*" * (not result.cross_checked)
         rows.append(
             [
-                title(result.name, result.initiator),
+                result.name,
+                result.initiator or "",
+                result.alignment or "",
                 probability_text(result) if result.value is None else number(result.value),
                 "-" if result.conventional is None else number(result.conventional),
+                optional(getattr(result.substituted, check.approximation.replace("-", "_"), None)),
                 big(result.retained.count) + marks.ljust(2) if result.retained else "-",
                 *("-" if share is None else percent(share) for share in shares),
                 "UNDER" if result.verdict == "under" else result.verdict,
             ]
         )
-    heading, *body = table(rows, "lrrrrrrrl", 0)
+    heading, *body = filled(rows, "lllrrrrrrrrl")
     yield styled(heading, "bold")
     for line, result in zip(body, check.results, strict=True):
         yield line if result.verdict == "pass" else styled(line, _STYLES[result.verdict])
+    yield from total_lines(check.totals)
     yield ""
     counted = [result for result in check.results if result.retained]
     if counted and counted[0].retained:
         limits = limits_text(counted[0].retained)
         yield f"Conventional: {_METHODS[check.approximation]} of the retained sets ({limits})."
-    if any(result.frequency is not None for result in check.results):
-        yield "Values with an initiator are frequencies."
+    yield from _units(check)
+    if any(result.substituted for result in counted):
+        yield _UNSUBSTITUTED
     if not all(result.coherent for result in counted):
         yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
     if not all(result.cross_checked for result in counted):

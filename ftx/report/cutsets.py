@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ftx.analysis.cutsets import CutSetResult, CutSets
-from ftx.analysis.truncation import CutSetTotals, Retained
+from ftx.analysis.truncation import CutSetTotals, Retained, Substituted
 from ftx.report.analyze import title
 from ftx.report.text import big, counted, number, styled, table
 
@@ -19,13 +19,17 @@ def limits_text(retained: Retained) -> str:
     return ", ".join(parts) or "no cut-off"
 
 
-def sums_table(everything: CutSetTotals | None, retained: Retained | None) -> list[str]:
+def sums_table(
+    everything: CutSetTotals | None, retained: Retained | None, substituted: Substituted | None
+) -> list[str]:
     """Counts and sums, of all sets and of those retained."""
-    named: list[tuple[str, CutSetTotals | Retained]] = []
+    named: list[tuple[str, CutSetTotals | Retained | Substituted]] = []
     if everything:
         named.append(("All minimal cut sets", everything))
     if retained:
         named.append((f"Retained ({limits_text(retained)})", retained))
+    if substituted:
+        named.append(("After substitutions", substituted))
     rows = [["", "Count", "Rare event", "MCUB"]]
     for label, sets in named:
         sums = ["-" if value is None else number(value) for value in (sets.rare_event, sets.mcub)]
@@ -46,15 +50,17 @@ def lines(outcome: CutSets) -> Iterator[str]:
     for index, result in enumerate(outcome.results):
         if index:
             yield ""
-        yield styled(title(result.name, result.initiator), "bold")
+        yield styled(title(result.name, result.initiator, result.alignment), "bold")
         if not result.exact or not result.cut_sets:
             yield styled("  Stopped before the cut sets were found.", "warn")
             continue
-        yield from sums_table(result.cut_sets, result.retained)
+        yield from sums_table(result.cut_sets, result.retained, result.substituted)
         if result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, None)
         if not result.coherent:
             yield "  " + P_CUTS
+        if result.substituted:
+            yield "  The listed sets are those after substitution; the orders are those before."
         if result.sets:
             yield ""
             yield from _listing(result, result.cut_sets)
@@ -65,7 +71,7 @@ def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
     rows = [["Rank", kind, "Share", "Events"]]
     for rank, found in enumerate(result.sets, 1):
         value = found.probability if found.frequency is None else found.frequency
-        whole = everything.rare_event
+        whole = (result.substituted or everything).rare_event
         events = " ".join(found.events) or "(none: true with no failure)"
         rows.append(
             [
@@ -76,5 +82,5 @@ def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
             ]
         )
     yield from table(rows, "rrrl")
-    if unlisted := (result.retained or everything).count - len(result.sets):
+    if unlisted := (result.substituted or result.retained or everything).count - len(result.sets):
         yield styled(f"  and {counted(unlisted, 'more set')}; --limit or --all lists more", "dim")

@@ -10,10 +10,15 @@ from ftx.report.text import counted, styled, table
 SIZE_LABELS = ("Gates", "Basic events", "Gate inputs", "Depth", "Modules", "Largest module")
 
 
+def _counted(count: int, part: str) -> str:
+    plural = part.replace("_", " ").replace("ccf", "CCF")
+    return counted(1, plural.replace("ies", "ys")[:-1]) if count == 1 else f"{count:,} {plural}"
+
+
 def lines(info: Info) -> Iterator[str]:
     """The model's definitions, then each top's sizes as written and as reduced."""
     yield styled(info.name or ", ".join(info.files), "bold")
-    kinds = [counted(n, part.replace("_", " ")[:-1]) for part, n in info.definitions.items()]
+    kinds = [_counted(n, part) for part, n in info.definitions.items()]
     yield ", ".join(kinds) or "No definitions."
     if not info.results:
         return
@@ -22,7 +27,7 @@ def lines(info: Info) -> Iterator[str]:
     for top in info.results:
         sizes = [f"{a:,} > {b:,}" for a, b in zip(top.written, top.reduced, strict=True)]
         logic = "coherent" if top.coherent else "negations"
-        rows.append([title(top.name, top.initiator), logic, *sizes])
+        rows.append([title(top.name, top.initiator, top.alignment), logic, *sizes])
     yield from table(rows, "llrrrrrr", 0)
     yield ""
     yield styled("Each size is as written > after reduction.", "dim")
