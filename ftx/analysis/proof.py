@@ -43,9 +43,14 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     events = {*(event.name for event in leaves), *original.ccf_members}
     sequences = sum(len(tree.sequences) for tree in lowered.model.event_trees)
     proof = Proof(len(original.gates), len(events), sequences)
+    watch.stage("Proving the conversion")
+    if lowered.flattening:
+        from ftx.analysis.proof_layers import flattening_difference
+
+        if reason := flattening_difference(*lowered.flattening, watch):
+            _fail(reason)
     if _equal(original, copy):
         return proof
-    watch.stage("Proving the conversion")
     _same_definitions(lowered, copy)
     if original.ccf_groups or copy.ccf_groups:
         from ftx.model.ccf import expand

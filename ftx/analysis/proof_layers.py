@@ -1,17 +1,22 @@
 """The part of a conversion's proof that concerns sequences, alignments and substitutions."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ftx.analysis.analyze import analyze
+from ftx.analysis.study import ExactValue
 from ftx.bdd.equivalence import decide
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.targets import Case, Target, select
 from ftx.logic.watch import Watch
-from ftx.model.errors import ModelError
+from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Ref
 from ftx.model.model import Model
+
+_SECONDS = 10
 
 Claim = tuple[str, int, int]
 """Two literals that must be the same function, and what they are."""
@@ -60,6 +65,55 @@ def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
             yield f"the comparison of {what} is undecided"
         elif not decision.equal:
             yield f"the logic of {what} differs"
+
+
+def flattening_difference(original: Model, flat: Model, watch: Watch) -> str | None:
+    """How a sequence or top differs from the gate that was made of it.
+
+    Factors and changed probabilities become new events, so their logic cannot be compared. Their
+    exact values are compared instead, as far as they have data and are quick to find.
+    """
+    circuit = Circuit()
+    before, after = _Side(original, circuit), _Side(flat, circuit)
+    targets = list(before.targets.values())
+    gates = {target.name: target for target in after.targets.values()}
+    names = [flat.gates[n].name if t.kind == "sequence" else t.name for n, t in enumerate(targets)]
+    if missing := {*names} - gates.keys():
+        return f"{min(missing)} is not a top"
+    doubtful: dict[int, None] = {}
+    claims: list[tuple[int, tuple[int, int]]] = []
+    for index, (target, name) in enumerate(zip(targets, names, strict=True)):
+        a, b = (sorted(each.cases, key=_numbers) for each in (target, gates[name]))
+        if list(map(_numbers, a)) != list(map(_numbers, b)):
+            doubtful[index] = None
+        else:
+            claims += [(index, (before[x.root], after[y.root])) for x, y in zip(a, b, strict=True)]
+    decisions = decide(circuit, [pair for _, pair in claims], watch)
+    doubtful |= {
+        index: None for (index, _), d in zip(claims, decisions, strict=True) if not d.equal
+    }
+    if not doubtful:
+        return None
+    chosen = [targets[index] for index in doubtful]
+    ours = _values(original, [_selector(target) for target in chosen])
+    theirs = _values(flat, [names[index] for index in doubtful])
+    for index, target in zip(doubtful, chosen, strict=True):
+        p, q = ours.get(_selector(target)), theirs.get(names[index])
+        if p is not None and q is not None and not math.isclose(p, q, rel_tol=1e-9):
+            return f"{_title(target)} has the value {p:g}, but its gate has {q:g}"
+    return None
+
+
+def _selector(target: Target | ExactValue) -> str:
+    return f"{target.initiator}/{target.name}" if target.kind == "sequence" else target.name
+
+
+def _values(model: Model, tops: Sequence[str]) -> dict[str, float | None]:
+    try:
+        results = analyze(model, tops=tops, time_limit=_SECONDS).results
+    except (ModelError, LimitError):
+        return {}
+    return {_selector(r): r.probability if r.frequency is None else r.frequency for r in results}
 
 
 class _Side:

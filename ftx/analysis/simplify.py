@@ -9,7 +9,7 @@ from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.bdd.equivalence import simulated_differences
 from ftx.formats.mapping import mapped
-from ftx.formats.names import FreshNames, event_names
+from ftx.formats.names import FreshNames, taken_names
 from ftx.logic import simplify as reduction
 from ftx.logic.build import Builder
 from ftx.logic.unbuild import unbuild
@@ -48,7 +48,7 @@ def simplify(
     model = read(source)
     mentioned, settable = _mentioned(model)
     # Whatever uses a settable gate must not look into it, so its definition goes under an alias.
-    fresh = FreshNames(event_names(model))
+    fresh = FreshNames(taken_names(model))
     aliases = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in settable}
     logic = Model(
         gates=tuple(
@@ -67,7 +67,7 @@ def simplify(
         raise InternalError(error("proof-failed", message, fix="report this with the model"))
     known = {gate.name: builder.event(gate.name) for gate in logic.gates}
     gates = unbuild(
-        circuit, dict(zip(names, reduced.roots, strict=True)), known, event_names(model)
+        circuit, dict(zip(names, reduced.roots, strict=True)), known, taken_names(model)
     )
     result = _with_gates(model, _without_aliases(gates, aliases), mentioned)
     steps = {"constants": _constant_gates(builder), **reduced.steps}

@@ -1,25 +1,40 @@
 """Lowers what lies above fault trees: CCF groups, event trees, substitutions and alignments."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.losses import Ledger
-from ftx.formats.mapping import definitions
+from ftx.formats.mapping import definitions, mapped
+from ftx.formats.names import FreshNames, taken_names
+from ftx.logic.cases import constraints
 from ftx.logic.sequence_gates import flatten
 from ftx.model.ccf import expand
-from ftx.model.elements import Element
+from ftx.model.elements import Element, Gate
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import EXTERN
+from ftx.model.formula import Ref
+from ftx.model.instructions import SetFormula
 from ftx.model.model import Model
 from ftx.model.wording import listed
 
 _HARMLESS = ("extern-libraries", "extern-functions")  # each use is a loss of its own
 
 
-def lower_layers(model: Model, ledger: Ledger) -> tuple[Model, Model]:
-    """What the output must mean, and the same with only the layers that the format holds."""
-    groups, rows = model.ccf_groups, None
+class Layered(NamedTuple):
+    """What the output must mean, and the same with only the layers that the format holds.
+
+    `flattening` has a model with event trees and the gates that must have the same values.
+    """
+
+    meaning: Model
+    model: Model
+    flattening: tuple[Model, Model] | None
+
+
+def lower_layers(model: Model, ledger: Ledger) -> Layered:
+    """Rewrites or drops each layer that the format lacks."""
+    groups, rows, flattening = model.ccf_groups, None, None
     if "ccf-groups" not in ledger.holds:
         model = expand(model)
     lacking = {feature for feature in TREES - ledger.holds if _part(model, feature)}
@@ -28,7 +43,8 @@ def lower_layers(model: Model, ledger: Ledger) -> tuple[Model, Model]:
     if lacking and "sequence-rows" in ledger.holds and model.event_trees:
         model, rows = _as_rows(model, ledger)
     if lacking and rows is None:
-        model = _as_gates(model, ledger)
+        source, model = _as_gates(model, ledger)
+        flattening = (source, model) if source else None
     if not model.ccf_groups:
         then = "; each member is written as the OR of its causes"
         ledger.lose_each("ccf-groups", "the common-cause model", groups, then)
@@ -38,7 +54,7 @@ def lower_layers(model: Model, ledger: Ledger) -> tuple[Model, Model]:
             what = "the effect on cut sets" if feature == "substitutions" else "the definition"
             ledger.lose_each(feature, what, items, grave=feature not in _HARMLESS)
             emptied[LAYERS[feature].name] = ()
-    return replace(model, **emptied), replace(rows or model, **emptied)
+    return Layered(replace(model, **emptied), replace(rows or model, **emptied), flattening)
 
 
 def _part(model: Model, feature: str) -> tuple[Element, ...]:
@@ -46,22 +62,48 @@ def _part(model: Model, feature: str) -> tuple[Element, ...]:
     return items
 
 
-def _as_gates(model: Model, ledger: Ledger) -> Model:
+def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
+    """The part of the model whose values the gates keep, if there is one, and the gates."""
+    source = model
     try:
-        flat, lost = flatten(model)
+        flat, lost = flatten(_with_tops_apart(source))
     except ModelError as problem:
         if problem.diagnostics[0].code != EXTERN:
             raise
         then = ", which need external code"
         ledger.lose_each("event-trees", "the sequences", model.event_trees, then, grave=True)
         emptied: dict[str, Any] = {LAYERS[feature].name: () for feature in TREES - {"alignments"}}
-        flat, lost = flatten(replace(model, **emptied))
+        source = replace(model, **emptied)
+        flat, lost = flatten(_with_tops_apart(source))
     places = {item.name: item.location for item in definitions(replace(model, gates=()))}
     for feature, what, names, grave in lost:
         what, semicolon, then = what.partition(";")
         text = f"{what} ({listed(names)}){semicolon}{then}"
         ledger.lose(feature, text, names, places.get(names[0]), grave)
-    return flat
+    changed = any(each.changes_results and each.feature != "alignments" for each in lost)
+    return None if changed else replace(source, alignments=()), flat
+
+
+def _with_tops_apart(model: Model) -> Model:
+    """The same model, in which nothing uses a top: constraints are about to be added to each."""
+    if not constraints(model):
+        return model
+    model = expand(model)
+    used = {ref.name for _, refs in model.uses for ref in refs}.intersection(model.top_names)
+    fresh = FreshNames(taken_names(model))
+    inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in used}
+
+    def edit(item: Any) -> Any:
+        if isinstance(item, Gate) and item.name in inner:
+            return Gate(inner[item.name], item.formula, scope=item.scope, location=item.location)
+        moved = isinstance(item, Ref | SetFormula) and item.name in inner
+        return replace(item, name=inner[item.name]) if moved else item
+
+    if not inner:
+        return model
+    tops = [replace(g, formula=Ref(inner[g.name], "gate")) for g in model.gates if g.name in inner]
+    below = mapped(model, edit)
+    return replace(below, gates=(*below.gates, *tops), tops=model.top_names)
 
 
 def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:

@@ -21,7 +21,8 @@ class Lowered(NamedTuple):
 
     `meaning` is the original but for the losses that change results, layers that became gates,
     and names that cannot come back. `expressions` says whether those are written as they are.
-    `originals` has the name behind each spelling, for the name table.
+    `originals` has the name behind each spelling, for the name table. `flattening` has a
+    model with event trees and its gates, where that step was taken.
     """
 
     model: Model
@@ -30,17 +31,18 @@ class Lowered(NamedTuple):
     losses: tuple[Loss, ...]
     expressions: bool
     originals: dict[str, str]
+    flattening: tuple[Model, Model] | None
 
 
 def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
     """Lowers a valid model. A loss that changes a result raises `LossError` unless allowed."""
     steps = _Lowering(target, allow_loss)
     expressions = keeps_expressions(model, steps)
-    meaning = result = model
+    meaning, result, flattening = model, model, None
     if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in target.holds):
         from ftx.formats.layers import lower_layers
 
-        meaning, result = lower_layers(model, steps)
+        meaning, result, flattening = lower_layers(model, steps)
     if left := unwritable_data(result, steps, expressions):
         events = tuple(left.get(event.name, event) for event in result.basic_events)
         meaning, result = (replace(each, basic_events=events) for each in (meaning, result))
@@ -48,7 +50,7 @@ def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
         result = point_values(result, steps)
     result = steps.settings(steps.annotations(steps.scopes(result)))
     result = steps.tops(steps.logic(result), meaning)
-    lowered = Lowered(result, meaning, result.top_names, (), expressions, {})
+    lowered = Lowered(result, meaning, result.top_names, (), expressions, {}, flattening)
     if target.names:
         lowered = steps.respelt(lowered, target.names)
     if not allow_loss and any(loss.changes_results for loss in steps.losses):

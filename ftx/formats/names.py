@@ -99,6 +99,11 @@ def event_names(model: Model) -> list[str]:
     return list(dict.fromkeys((*model.events, *used, *model.ccf_members)))
 
 
+def taken_names(model: Model) -> list[str]:
+    """The names that a new gate must avoid. A private event would hide one of its local name."""
+    return [*event_names(model), *(e.local_name for e in model.events.values() if e.private)]
+
+
 class FreshNames:
     """Names for helpers, such as Top_1, that differ from all others by more than case."""
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from ftx.formats.features import LAYERS, Features
 from ftx.formats.mapping import with_formulas
-from ftx.formats.names import FreshNames, event_names
+from ftx.formats.names import FreshNames, event_names, taken_names
 from ftx.model.diagnostics import error
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.errors import LossError
@@ -52,7 +52,7 @@ class _Reshaper:
         self.owner = Element("")
         self.inline = False
         names = event_names(model)
-        self.fresh = FreshNames(names).after
+        self.fresh = FreshNames(taken_names(model)).after
         self.leaf = next((n for n in names if not isinstance(model.events.get(n), Gate)), None)
         self.helpers: dict[str, Gate] = {}
         self.shared: dict[tuple[tuple[str, ...], Formula], Ref] = {}
