@@ -22,6 +22,7 @@ from ftx.model.expression import Operation
 from ftx.model.extras import CcfFactor, ExternFunction, ExternLibrary, Substitution
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
+from ftx.model.model import Model
 from tests.assessments import (
     ROWS,
     assert_as_gates,
@@ -93,6 +94,12 @@ def test_harmless_losses_are_named(tmp_path):
     named = {loss.feature: loss.names for loss in done.losses}
     assert named["distributions"] == named["time-dependence"] == ("valve",)
     assert (named["ccf-groups"], named["consequences"]) == (("Pumps",), ("Damage",))
+
+
+def test_a_constraint_on_a_group_in_a_model_without_gates(tmp_path):
+    never = Substitution("Never", Connective("and", (event("pa"), event("pb"))), (), False)
+    ftx.write(Model(ccf_groups=whole().ccf_groups, substitutions=(never,)), tmp_path / "out.dat")
+    assert values(tmp_path / "out.dat")["pa", None, None][0] == close(0.08 * 0.92 * 0.98)
 
 
 def with_extern(model):

@@ -88,7 +88,7 @@ def _with_tops_apart(model: Model) -> Model:
     """The same model, in which nothing uses a top: constraints are about to be added to each."""
     if not constraints(model):
         return model
-    model = expand(model)
+    model = replace(expand(model))  # with no other gate, the members of groups become the tops
     used = {ref.name for _, refs in model.uses for ref in refs}.intersection(model.top_names)
     fresh = FreshNames(taken_names(model))
     inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in used}
