@@ -33,6 +33,7 @@ def analyze(
     watch = Watch(time_limit, memory_limit, progress)
     study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
     study.require_data()
+    study.fold_certain_events()
     results = tuple(study.exact(target) for target in study.targets)
     totals = add_up(study, results)
     return Analysis(results, tuple(study.diagnostics), totals or None)

@@ -102,6 +102,7 @@ def check(
     truncation = Truncation(cutoff, max_order).validated()
     study = Study(model, tops, engine, watch)
     study.require_data()
+    study.fold_flags()
     results = tuple(
         _check(study, target, truncation, approximation, tolerance) for target in study.targets
     )

@@ -44,7 +44,8 @@ def generated(
 ) -> list[tuple[int, ...]] | None:
     """The retained sets by the conventional method alone, or None if that takes too long."""
     circuit = study.circuit
-    probabilities = {node: study.chances[2 * node] for node in circuit.variables}
+    variables = filter(circuit.variables.get, circuit.cone([root]))
+    probabilities = {node: study.chances[2 * node] for node in variables}
     reduced = simplify(circuit, [root], study.watch).roots[0]
     return generate(
         circuit, reduced, probabilities, least, truncation.max_order, DEFAULT_EFFORT, study.watch

@@ -83,6 +83,7 @@ def cutsets(
     study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
     if cutoff:
         study.require_data()
+    study.fold_flags()
     if study.missing:
         study.chances = array("d", [0.5]) * len(study.chances)
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))

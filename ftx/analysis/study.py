@@ -12,6 +12,7 @@ from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.kernel.table import COMPILED
 from ftx.bdd.solution import Solution
 from ftx.logic.build import Builder
+from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.targets import Case, Target, select
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic, error, note, warning
@@ -121,6 +122,45 @@ class Study:
                 "give the data, or use `ftx cutsets`, which needs none",
             )
             raise ModelError(*self.diagnostics, problem)
+
+    def fold_certain_events(self) -> None:
+        """Makes constants of events of probability 0 or 1. Keeps exact values, but not cut sets.
+
+        Plant models use such events as flags, and with them as variables a BDD can be out of reach.
+        """
+        self._fold(self._with_chance(0, FALSE) | self._with_chance(1, TRUE))
+
+    def fold_flags(self) -> None:
+        """In a model with event trees, makes events of probability 0 false, and says so.
+
+        That leaves out the cut sets of probability 0, and changes no other set and no sum.
+        """
+        # A substitution could exchange such an event for one that can occur.
+        exchanges = any(not each.declarative for each in self.model.substitutions)
+        if self.model.event_trees and not exchanges and not self.missing:
+            never = self._with_chance(0, FALSE)
+            self._fold(never)
+            if names := sorted({*map(self.name_of, never)}):
+                message = f"cut sets are not counted if an event has probability 0: {listed(names)}"
+                self.say(note("zero-events-false", message))
+
+    def _with_chance(self, side: int, constant: int) -> dict[int, int]:
+        nodes = self.circuit.variables
+        return {node: constant for node in nodes if self.chances[2 * node + side] == 0}
+
+    def _fold(self, constants: dict[int, int]) -> None:
+        if not constants:
+            return
+        image = dict(zip(self.roots, self.circuit.substitute(self.roots, constants), strict=True))
+
+        def folded(cases: tuple[Case, ...]) -> tuple[Case, ...]:
+            return tuple(case._replace(root=image[case.root]) for case in cases)
+
+        self.targets = [
+            t._replace(cases=folded(t.cases), given=folded(t.given)) for t in self.targets
+        ]
+        self.roots = list(dict.fromkeys(image.values()))
+        self.chances.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.chances)))
 
     @cached_property
     def _answers(self) -> Answers:

@@ -32,9 +32,10 @@ def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
         for target, result in zip(study.targets, results, strict=True)
         if target.kind == "sequence"
     }
+    alignments = dict.fromkeys(key[2] for key in index)
     found = []
     for kind, name, members in study.sums:
-        for alignment in dict.fromkeys(key[2] for key in index):
+        for alignment in alignments:
             targets, parts = zip(*(index[*member, alignment] for member in members), strict=True)
             conditions = {(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}
             one_condition = len(conditions) == 1
