@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
 from ftx.logic.circuit import TRUE
+from ftx.logic.polarity import NEGATIVE, polarities
 from ftx.logic.selection import every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
@@ -226,7 +227,9 @@ class _Writer:
         def is_leaf(node: int) -> bool:
             return any(x in self._known or x in self._written for x in (2 * node, 2 * node + 1))
 
-        for node in circuit.cone([root], is_leaf):
+        nodes = circuit.cone([root], is_leaf)
+        senses = polarities(circuit, root, nodes)
+        for node in nodes:
             if is_leaf(node):
                 continue
             if variable := circuit.variables.get(node):
@@ -242,7 +245,7 @@ class _Writer:
                 formula: Formula = Connective(
                     "atleast", tuple(map(self._use, inputs)), circuit.votes[node]
                 )
-            elif root == literal + 1 or (root != literal and self._reads_as_or(inputs)):
+            elif senses[node] == NEGATIVE:
                 formula, literal = _join("or", [self._use(x ^ 1) for x in inputs]), literal + 1
             else:
                 formula = _join("and", [self._use(x) for x in inputs])
@@ -250,11 +253,6 @@ class _Writer:
                 return formula
             self._known[literal] = self._gate(f"{name}-part", formula)
         return self._use(root)
-
-    def _reads_as_or(self, inputs: Sequence[int]) -> bool:
-        return all(x ^ 1 in self._known or x ^ 1 in self._written for x in inputs) and not any(
-            x in self._known for x in inputs
-        )
 
     def _use(self, literal: int) -> Formula:
         for table in (self._known, self._written):
