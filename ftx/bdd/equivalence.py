@@ -19,6 +19,7 @@ from ftx.bdd.search import Search
 from ftx.bdd.stack import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
+from ftx.logic.simplify import simplify
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError
 
@@ -111,13 +112,27 @@ class _Sweep:
         decided.update(self.separated())
         alike = sorted([pair for pair in self.pairs if pair not in decided], key=max)
         self._merge(alike, hints)
-        for search_steps, bdd_steps in _ROUNDS[:rounds]:
+        for number, (search_steps, bdd_steps) in enumerate(_ROUNDS[:rounds]):
             for a, b in alike:
-                if (a, b) not in decided:
-                    miter = self.circuit.xor(self._merged(a), self._merged(b))
-                    with suppress(BudgetError):
-                        witness = self._state(miter, search_steps, bdd_steps)
-                        decided[a, b] = Decision(witness is None, witness)
+                if (a, b) in decided:
+                    continue
+                if number == 1 and self._equal_once_reduced(a, b):
+                    decided[a, b] = Decision(True)
+                    continue
+                miter = self.circuit.xor(self._merged(a), self._merged(b))
+                with suppress(BudgetError):
+                    witness = self._state(miter, search_steps, bdd_steps)
+                    decided[a, b] = Decision(witness is None, witness)
+
+    def _equal_once_reduced(self, a: int, b: int) -> bool:
+        """Absorption changes inner gates, so a tree is nearer to its reduced form once reduced."""
+        x, y = (simplify(self.circuit, [root], self.watch).roots[0] for root in (a, b))
+        pairs = [(x, b), (a, y), (x, y)]
+        if any(p == q for p, q in pairs):
+            return True
+        decided: dict[Pair, Decision] = {}
+        _Sweep(self.circuit, pairs[-1:], self.watch).run(decided, (), 1)
+        return any(decision.equal for decision in decided.values())
 
     def _word(self, literal: int) -> int:
         return self.words[literal >> 1] ^ (self.ones if literal & 1 else 0)

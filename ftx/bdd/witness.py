@@ -10,7 +10,7 @@ from ftx.logic.circuit import Circuit
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError
 
-_ROUNDS = ((30_000, 300_000), (2_000_000, 5_000_000))
+_ROUNDS = ((30_000, 300_000), (800_000, 3_000_000))
 """The steps of the search and of each module's BDD, in a quick round and a thorough one."""
 _DROPPED_AT_ONCE = 2048
 

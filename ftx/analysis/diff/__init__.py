@@ -18,11 +18,11 @@ from ftx.analysis.diff.values import Exact, exact_values
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic, error, note, warning
-from ftx.model.errors import ModelError, UsageError
+from ftx.model.errors import UsageError
 from ftx.model.graph import postorder
 from ftx.model.wording import listed
 
-_STEPS_IF_SAME, _STEPS_IF_CHANGED = 3_000_000, 15_000_000
+_STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
 _VALUE_NOISE = 1e-7
 
@@ -45,8 +45,8 @@ def diff(
     watch = Watch(time_limit, memory_limit, progress)
     given = entries(map)
     first, second = read(a, format=format), read(b, format=format)
-    sides = Side(first, second), Side(second, first)
     wanted = [tops] if isinstance(tops, str) else list(tops)
+    sides = Side(first, second, wanted), Side(second, first, wanted)
     return _Comparer(*sides, Matching(*sides, given), wanted, watch).difference()
 
 
@@ -59,13 +59,15 @@ class _Comparer:
         self.diagnostics = [*a.written.diagnostics, *b.written.diagnostics, *matching.diagnostics]
         ours, theirs = self._chosen(wanted) if wanted else (list(a.tops), list(b.tops))
         if not ours and not theirs:
-            message = "neither model has a top gate or a sequence to compare"
-            raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
+            message = "neither model has a top gate or a sequence, so only data is compared"
+            self.diagnostics.append(note("data-only", message))
         to_a, to_b = matching.gates.to_a, matching.gates.to_b
         self.twins = {x: to_b[x] for x in ours if x in to_b}
         self.twins |= {to_a[y]: y for y in theirs if y in to_a}
         self.lone: list[tuple[Which, str]] = [("a", x) for x in ours if x not in to_b]
         self.lone += [("b", y) for y in theirs if y not in to_a]
+        for x, y in self.twins.items():  # every variable must exist before any is looked at
+            a.target(x), b.target(y)
         self.joint = Joint(a, b, matching)
 
     def _chosen(self, wanted: list[str]) -> tuple[list[str], list[str]]:
@@ -97,11 +99,16 @@ class _Comparer:
         changes = [change for name, change in changed.items() if used is None or name in used]
         changes += data.other_changes(a, b, matching, used)
         changes += [change for top in paired.values() for change in top.changes]
+        if not self.twins and not self.lone:
+            changes += [
+                Change("defined", name, side == "a", side == "b")
+                for _, name, side in self._unmatched()
+            ]
         results = self._results(
             verdicts, {x: x not in touched and not top.changes for x, top in paired.items()}
         )
         for i, result in enumerate(results):
-            if result.equivalent is None and abs(result.relative_change or 0) > _VALUE_NOISE:
+            if result.equivalent is not False and abs(result.relative_change or 0) > _VALUE_NOISE:
                 results[i] = replace(result, equivalent=False)
                 changes.append(Change("value", result.name, *_headline(result)))
         answers = {result.equivalent for result in results}
@@ -152,7 +159,8 @@ class _Comparer:
         changed = [x for x in self.twins if not (verdicts[x].same_logic and same_data[x])]
         steps = _STEPS_IF_CHANGED if changed else _STEPS_IF_SAME
         ours = exact_values(a, {x: a.target(x) for x in self.twins}, self.watch, steps)
-        theirs = exact_values(b, {x: b.target(y) for x, y in self.twins.items()}, self.watch, steps)
+        hopeful = {x: b.target(self.twins[x]) for x in (*ours, *changed)}
+        theirs = exact_values(b, hopeful, self.watch, steps)
         results = []
         for x, y in self.twins.items():
             old, new = ours.get(x, Exact()), theirs.get(x, Exact())
@@ -167,7 +175,10 @@ class _Comparer:
                 frequency_a=old.frequency,
                 frequency_b=new.frequency,
             )
-            results.append(replace(result, relative_change=_relative(*_headline(result))))
+            change = _relative(*_headline(result))
+            if change is None and result.equivalent:
+                change = 0.0
+            results.append(replace(result, relative_change=change))
         sides = {"a": a, "b": b}
         return results + [replace(_bare(sides[at], name), only_in=at) for at, name in self.lone]
 

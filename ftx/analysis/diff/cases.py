@@ -11,6 +11,9 @@ from ftx.analysis.diff.results import Change, Value
 from ftx.logic.circuit import FALSE
 from ftx.logic.targets import Case, Target
 
+_Key = tuple[str, str]
+"""The initiator of a case, and what else tells it from the others."""
+
 
 class Paired(NamedTuple):
     """What must agree for two tops to agree.
@@ -34,24 +37,28 @@ def pair_cases(joint: Joint, matching: Matching, name: str, twin: str) -> Paired
     as_gates = not (a.side.is_sequence(name) or b.side.is_sequence(twin))
     if as_gates and joint.initiators_disputed:
         return Paired([(a.gate(ours.name), b.gate(theirs.name))], [None], [])
-    events = {
-        label: label
-        for view, cases in ((a, old), (b, new))
-        for label in cases
-        if label in view.initiators
-    }
-    by_initiator = as_gates and all(label in events for label in (*old, *new))
-    if by_initiator or old.keys() == new.keys():
-        lined = [(label, old.get(label), new.get(label)) for label in old | new]
-    elif len(old) == len(new) == 1:
-        lined = [(min(events or old), *old.values(), *new.values())]
+    events = a.initiators | b.initiators
+    by_initiator = as_gates and all(origin in events for origin, _ in (*old, *new))
+    lined: list[tuple[_Key, Case | None, Case | None]]
+    if old.keys() == new.keys() or (by_initiator and _labels(old) == _labels(new)):
+        lined = [(key, old.get(key), new.get(key)) for key in old | new]
+    elif (
+        len(old) == len(new)
+        and len({k[0] for k in old}) == len({k[0] for k in new}) == 1
+        and _labels(old) == _labels(new)
+    ):
+        other = min(new)[0]
+        lined = [
+            ((origin or other, label), case, new[other, label])
+            for (origin, label), case in old.items()
+        ]
     else:
         return _unlabelled(joint, name, list(old.values()), list(new.values()))
     changes = []
-    for label, x, y in lined:
+    for (origin, label), x, y in lined:
         if x and y:
-            title = name if len(lined) == 1 else f"{name}, {label}"
-            source = events.get(label) or ours.initiator or theirs.initiator or title
+            title = f"{name}, {label}" if label else name
+            source = origin or title
             changes += [
                 Change("weight", title, x.weight, y.weight),
                 Change("frequency", source, x.frequency, y.frequency),
@@ -59,17 +66,23 @@ def pair_cases(joint: Joint, matching: Matching, name: str, twin: str) -> Paired
             ]
     return Paired(
         [(_root(a, x), _root(b, y)) for _, x, y in lined],
-        [events.get(label) for label, _, _ in lined],
+        [origin if origin in events else None for (origin, _), _, _ in lined],
         [change for change in changes if not same(change.a, change.b)],
     )
 
 
-def _cases(view: View, target: Target, renamed: dict[str, str]) -> dict[str, Case]:
+def _cases(view: View, target: Target, renamed: dict[str, str]) -> dict[_Key, Case]:
     found = {}
-    for i, case in enumerate(target.cases):
-        label = renamed.get(case.label or "") or view.names.get(case.label or "", case.label or "")
-        found[f"{label} {i + 1}" if label in found else label] = case
+    for i, case in enumerate(target.cases, 1):
+        origin = case.origin or ""
+        label = ", ".join(part for part in (case.label or "").split(", ") if part != origin)
+        origin = renamed.get(origin) or view.names.get(origin, origin)
+        found[origin, f"{label} {i}" if (origin, label) in found else label] = case
     return found
+
+
+def _labels(cases: dict[_Key, Case]) -> set[str]:
+    return {label for _, label in cases}
 
 
 def _root(view: View, case: Case | None) -> int:
@@ -89,6 +102,8 @@ def _unlabelled(joint: Joint, name: str, old: list[Case], new: list[Case]) -> Pa
     ours, theirs = weights(joint.a, old), weights(joint.b, new)
     pairs = [(joint.circuit.disjoin(ours), joint.circuit.disjoin(theirs))]
     plain = not (joint.a.side.local_data or joint.b.side.local_data)
+    if any(len({case.origin for case in cases}) > 1 for cases in (old, new)):
+        plain = False  # equal sums could hide that the initiators have traded places
     if len(ours) == len(theirs) == 1:
         x, y = sum(ours.values()), sum(theirs.values())
         return Paired(pairs, [None], [] if same(x, y) else [Change("weight", name, x, y)], plain)

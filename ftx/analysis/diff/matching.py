@@ -93,19 +93,20 @@ class Matching:
 
     def _match_gates(self) -> None:
         a, b, gates = self._a, self._b, self.gates
-        if len(a.tops) == len(b.tops) == 1 and a.tops.keys() != b.tops.keys():
-            gates.add(min(a.tops), min(b.tops), "only-top")
+        if a.only_top and b.only_top and a.only_top != b.only_top:
+            gates.add(a.only_top, b.only_top, "only-top")
         gates.by_name_and_label()
+        if len(self.initiators.a) == len(self.initiators.b) == 1:
+            self.initiators.add(min(self.initiators.a), min(self.initiators.b), "place")
 
-        def place(side: Side, name: str, initiators: Mapping[str, str]) -> list[Hashable]:
-            top = side.tops.get(name)
-            if top is None or top.initiator is None:
+        def place(side: Side, name: str, renamed: Mapping[str, str]) -> list[Hashable]:
+            if (top := side.tops.get(name)) is None:
                 return []
-            return [(top.name, initiators.get(top.initiator, top.initiator), top.alignment)]
+            parts = top.name, top.initiator if top.kind == "sequence" else None, top.alignment
+            return [tuple(renamed.get(part or "", part) for part in parts)]
 
-        gates.by_keys(
-            "place", lambda x: place(a, x, {}), lambda y: place(b, y, self.initiators.to_a)
-        )
+        known = gates.to_a | self.initiators.to_a
+        gates.by_keys("place", lambda x: place(a, x, {}), lambda y: place(b, y, known))
         heads_a, heads_b = _head_names(a), _head_names(b)
         gates.by_keys(
             "functional-event", lambda x: heads_a.get(x, ()), lambda y: heads_b.get(y, ())

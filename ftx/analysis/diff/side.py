@@ -1,7 +1,8 @@
 """One of the two models, in the form in which it is compared."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from ftx.logic.build import Builder
@@ -21,7 +22,7 @@ class Side:
     conversion would. `lost` then names what those gates cannot express.
     """
 
-    def __init__(self, written: Model, other: Model) -> None:
+    def __init__(self, written: Model, other: Model, wanted: Sequence[str]) -> None:
         self.written = model = written
         self.lost: list[tuple[str, str]] = []
         self.from_sequences: set[str] = set()
@@ -31,16 +32,18 @@ class Side:
             model, lost = flatten(written)
             self.lost = [(feature, what) for feature, what, _, matters in lost if matters]
             self.from_sequences = set(model.top_names) - set(written.events)
-        if model.ccf_groups:
-            from ftx.model.ccf import expand
-
-            model = expand(model)
-        self.model = model
+        elif written.event_trees:
+            model = _every_tree_started(written)
         self.builder = Builder(model)
+        self.model = model = self.builder.model
         self.circuit = self.builder.circuit
         self.evaluator = Evaluator(model)
         self.gates = {gate.name: gate for gate in model.gates}
-        self.tops = _by_unique_name(targets(self.builder))
+        every = targets(self.builder)
+        self.only_top = every[0].name if len({(t.name, t.initiator) for t in every}) == 1 else None
+        inner = sorted(self.gates.keys() & {*wanted} - {target.name for target in every})
+        self.tops = _by_unique_name(every + (targets(self.builder, inner) if inner else []))
+        self._inner: dict[str, Target] = {}
 
     @cached_property
     def leaves(self) -> dict[str, BasicEvent | HouseEvent]:
@@ -80,12 +83,15 @@ class Side:
 
     def target(self, name: str) -> Target:
         """A top, a sequence or an inner gate."""
-        return self.tops.get(name) or targets(self.builder, [name])[0]
+        if name not in self.tops and name not in self._inner:
+            self._inner[name] = targets(self.builder, [name])[0]
+        return self.tops.get(name) or self._inner[name]
 
     def named(self, name: str) -> list[str]:
         """What a user means by a name: a top, a sequence after each initiator, or a gate."""
-        found = [key for key, top in self.tops.items() if name in (key, top.name)]
-        return found or ([name] if name in self.gates else [])
+        return [
+            key for key, t in self.tops.items() if name in (key, t.name, f"{t.initiator}/{t.name}")
+        ]
 
     def is_sequence(self, name: str) -> bool:
         """Whether a top was written as a sequence."""
@@ -94,7 +100,17 @@ class Side:
     def gates_of(self, name: str) -> list[str]:
         """The gate that is a top, or the events that a sequence may collect."""
         target = self.target(name)
-        return [target.name] if target.kind == "gate" else self._collectable
+        if target.kind == "gate":
+            return [target.name]
+        under = set(self.circuit.cone([case.root for case in target.cases]))
+        ends = {target.name, f"/{target.name}"}
+        return [
+            each
+            for each in self._collectable
+            if (each not in self.collected and each in self.gates)
+            or self.builder.event(each) >> 1 in under
+            or not ends.isdisjoint(self.collected.get(each, ((), ()))[1])
+        ]
 
     @cached_property
     def _collectable(self) -> list[str]:
@@ -140,6 +156,19 @@ class Side:
         return gate.scope[0] if gate.scope else None
 
 
+def _every_tree_started(model: Model) -> Model:
+    """A tree that nothing leads to is never quantified, but it is still compared."""
+    from ftx.model.event_trees import InitiatingEvent
+    from ftx.model.instructions import Call
+
+    used = {each.event_tree for each in model.initiating_events}
+    used |= {each.event_tree for each in model.initiating_event_groups if each.members}
+    used |= {i.name for _, i in model.instructions() if isinstance(i, Call) and i.kind != "rule"}
+    idle = [tree.name for tree in model.event_trees if tree.name not in used]
+    added = [InitiatingEvent(f"start of {name}", event_tree=name) for name in idle]
+    return replace(model, initiating_events=(*model.initiating_events, *added)) if idle else model
+
+
 def describe(expression: object) -> str:
     """An expression or a formula in one line."""
     args = getattr(expression, "args", None)
@@ -151,10 +180,16 @@ def describe(expression: object) -> str:
 
 def _by_unique_name(every: list[Target]) -> dict[str, Target]:
     """Targets that share a name are told apart by their initiator and alignment."""
-    counts = Counter(target.name for target in every)
-    return {
-        t.name
-        if counts[t.name] == 1
-        else ".".join(filter(None, (t.initiator, t.name, t.alignment))): t
-        for t in every
-    }
+    initiators = Counter(
+        name for name, _ in {(t.name, t.initiator) for t in every if t.kind == "sequence"}
+    )
+    alignments = Counter((t.name, t.initiator if t.kind == "sequence" else t.kind) for t in every)
+    gates = {t.name for t in every if t.kind == "gate"}
+    found = {}
+    for t in every:
+        is_sequence = t.kind == "sequence"
+        shared = is_sequence and (initiators[t.name] > 1 or t.name in gates)
+        name = f"{t.initiator}/{t.name}" if shared else t.name
+        several = alignments[t.name, t.initiator if is_sequence else t.kind] > 1
+        found[f"{name} in {t.alignment}" if several else name] = t
+    return found

@@ -1,16 +1,18 @@
 """Exact values, as far as a small budget goes."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
+from ftx.analysis.study import _values as summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
+from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError, ModelError
+from ftx.model.evaluate import Chance
 
 _MOST_FAILURES = 2
 
@@ -28,7 +30,11 @@ def exact_values(
     """The values of the targets that have all their data, and need few enough steps a module."""
     circuit = side.circuit
     chances, lacking = {}, set()
-    roots = list(dict.fromkeys(case.root for target in wanted.values() for case in target.cases))
+    roots = list(
+        dict.fromkeys(
+            case.root for target in wanted.values() for case in target.cases + target.given
+        )
+    )
     for node in circuit.cone(roots):
         if variable := circuit.variables.get(node):
             with suppress(ModelError):
@@ -39,24 +45,33 @@ def exact_values(
         elif any(x >> 1 in lacking for x in circuit.inputs[node]):
             lacking.add(node)
     roots = [root for root in roots if root >> 1 not in lacking]
-    known: dict[int, float] = {}
-    failures = 0
-    with suppress(LimitError):
-        for group in [roots, *([root] for root in roots if len(roots) > 1)]:
-            if failures <= _MOST_FAILURES and len(known) < len(roots):
-                try:
-                    known |= Bounded(circuit, group, watch, steps).probabilities(chances)
-                except BudgetError:
-                    failures += 1
+    # Plant models are full of events that are certain or impossible, and those need no variable.
+    fixed = {node: TRUE if p else FALSE for node, (p, q) in chances.items() if not p or not q}
+    folded = dict(zip(roots, circuit.substitute(roots, fixed), strict=True))
+    found = _probabilities(circuit, sorted(set(folded.values())), chances, watch, steps)
+    known = {root: found[x] for root, x in folded.items() if x in found}
     return {
-        name: _summed(target, known)
+        name: Exact(*summed(target.cases, target.given, known))
         for name, target in wanted.items()
-        if all(case.root in known for case in target.cases)
+        if all(case.root in known for case in target.cases + target.given)
     }
 
 
-def _summed(target: Target, known: Mapping[int, float]) -> Exact:
-    shares = [(case.weight * known[case.root], case.frequency) for case in target.cases]
-    frequency = math.fsum(share * (1 if f is None else f) for share, f in shares)
-    has_frequency = any(f is not None for _, f in shares)
-    return Exact(math.fsum(share for share, _ in shares), frequency if has_frequency else None)
+def _probabilities(
+    circuit: Circuit, roots: list[int], chances: Mapping[int, Chance], watch: Watch, steps: int
+) -> dict[int, float]:
+    """All roots in one diagram if that fits, and else the smaller ones until a few have failed."""
+    found: dict[int, float] = {}
+    failures = 0
+    with suppress(LimitError):
+        if len(roots) > 1:
+            with suppress(BudgetError):
+                return Bounded(circuit, roots, watch, 2 * steps).probabilities(chances)
+        for root in sorted(roots, key=lambda root: len(circuit.cone([root]))):
+            try:
+                found |= Bounded(circuit, [root], watch, steps).probabilities(chances)
+            except BudgetError:
+                failures += 1
+                if failures == _MOST_FAILURES:
+                    break
+    return found
