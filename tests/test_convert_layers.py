@@ -12,7 +12,6 @@ import ftx
 from ftx.formats import json as json_format
 from ftx.formats import layers, reading
 from ftx.formats.lowering import lower
-from ftx.formats.mapping import mapped, names, renamed, with_expressions, with_formulas
 from ftx.formats.sequence_rows import Row, Table, Top, tables, with_tables
 from ftx.logic.sequence_gates import flatten
 from ftx.model.elements import BasicEvent, Container, Element, Parameter
@@ -22,6 +21,7 @@ from ftx.model.expression import Operation
 from ftx.model.extras import CcfFactor, ExternFunction, ExternLibrary, Substitution
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
+from ftx.model.mapping import mapped, names, renamed, with_expressions, with_formulas
 from ftx.model.model import Model
 from tests.assessments import (
     ROWS,

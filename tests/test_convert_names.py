@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import ftx
 from ftx.formats import reading
 from ftx.formats.features import EVERYTHING, holding
-from ftx.formats.mapping import renamed
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.errors import ModelError
+from ftx.model.mapping import renamed
 from tests.assessments import whole
 from tests.support import tree
 

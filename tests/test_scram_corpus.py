@@ -37,7 +37,8 @@ _CAUSES = {
         missing_arg_expression""",
     "invalid-substitution": "substitution_non_basic_event_formula",
     "link-cycle": "cyclic_link_self cyclic_link_transitive",
-    "malformed-xml": "xml_formatting_error undefined_xmlns",
+    "malformed-xml": "xml_formatting_error",
+    "foreign-attribute": "custom_xmlns undefined_xmlns",
     "misplaced-link": "invalid_link_in_branch invalid_link_in_rule invalid_link_instruction",
     "missing-element": "empty_alignment",
     "mixed-collect": """mixing_collect_instructions mixing_collect_instructions_fork
@@ -74,10 +75,6 @@ ALLOWED = {
     "int_overflow": "`int` is an xsd:integer, which has no bound; SCRAM holds it in 32 bits",
     "substitution_nondeclarative_complex": (
         "a hypothesis is any formula over basic events; with a source, SCRAM takes only and and or"
-    ),
-    "custom_xmlns": (
-        "not a ruling of the specification, whose schema is silent on other namespaces: an"
-        " attribute in a declared namespace of its own is XML's way to extend a vocabulary"
     ),
 }
 """Files that SCRAM refuses and ftx accepts, with the reason."""
@@ -149,10 +146,7 @@ def test_accepted_files_give_scrams_values(path, name):
 
 
 @pytest.mark.parametrize("name", files("refuses"))
-def test_refused_files_are_told_their_cause(path, request):
-    if path.stem == "undefined_xmlns":
-        reason = "the MEF reader passes over an attribute whose namespace prefix is not declared"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_refused_files_are_told_their_cause(path):
     result = ftx.validate(path)
     if path.stem in ALLOWED:
         assert result.valid

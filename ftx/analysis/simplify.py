@@ -8,8 +8,6 @@ from ftx.analysis.convert import write
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.bdd.equivalence import simulated_differences
-from ftx.formats.mapping import mapped
-from ftx.formats.names import FreshNames, taken_names
 from ftx.logic import simplify as reduction
 from ftx.logic.build import Builder
 from ftx.logic.unbuild import unbuild
@@ -18,6 +16,8 @@ from ftx.model.diagnostics import Diagnostic, error, note
 from ftx.model.elements import Gate
 from ftx.model.errors import InternalError
 from ftx.model.formula import Ref, references
+from ftx.model.fresh_names import FreshNames, taken_names
+from ftx.model.mapping import mapped
 from ftx.model.model import Model
 
 

@@ -206,7 +206,7 @@ class Study:
             self.say(*stop.diagnostics)
             most = math.fsum(case.weight for case in target.cases)
             return replace(result, bounds=(0, max(most, 1) if target.given else most))
-        probability, frequency = _values(target.cases, target.given, values)
+        probability, frequency = summed(target.cases, target.given, values)
         return replace(
             result,
             exact=True,
@@ -217,7 +217,7 @@ class Study:
         )
 
 
-def _values(
+def summed(
     cases: Sequence[Case], given: Sequence[Case], values: dict[int, float]
 ) -> tuple[float, float | None]:
     """The conditional probability and the frequency of a sum of cases."""
@@ -239,9 +239,9 @@ def _cases(target: Target, values: dict[int, float]) -> tuple[CaseValue, ...] | 
                 [c._replace(weight=c.share) for c in group if c.phase == (name, fraction)]
                 for group in (target.cases, target.given)
             )
-            found.append(CaseValue(name, fraction, *_values(cases, given, values)))
+            found.append(CaseValue(name, fraction, *summed(cases, given, values)))
     elif len(target.cases) > 1:
         for case in target.cases:
-            alone = _values([case._replace(weight=1.0)], (), values)
+            alone = summed([case._replace(weight=1.0)], (), values)
             found.append(CaseValue(case.label or "", case.weight, *alone))
     return tuple(found) or None

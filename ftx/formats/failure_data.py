@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from ftx.formats.losses import Ledger
-from ftx.formats.mapping import with_expressions
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Connective, subformulas
 from ftx.model.graph import postorder
+from ftx.model.mapping import with_expressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.operations import DEVIATES
 

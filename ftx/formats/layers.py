@@ -5,16 +5,12 @@ from typing import Any, NamedTuple
 
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.losses import Ledger
-from ftx.formats.mapping import definitions, mapped
-from ftx.formats.names import FreshNames, taken_names
-from ftx.logic.cases import constraints
 from ftx.logic.sequence_gates import flatten
 from ftx.model.ccf import expand
-from ftx.model.elements import Element, Gate
+from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import EXTERN
-from ftx.model.formula import Ref
-from ftx.model.instructions import SetFormula
+from ftx.model.mapping import definitions
 from ftx.model.model import Model
 from ftx.model.wording import listed
 
@@ -66,7 +62,7 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
     """The part of the model whose values the gates keep, if there is one, and the gates."""
     source = model
     try:
-        flat, lost = flatten(_with_tops_apart(source))
+        flat, lost = flatten(source)
     except ModelError as problem:
         if problem.diagnostics[0].code != EXTERN:
             raise
@@ -74,7 +70,7 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
         ledger.lose_each("event-trees", "the sequences", model.event_trees, then, grave=True)
         emptied: dict[str, Any] = {LAYERS[feature].name: () for feature in TREES - {"alignments"}}
         source = replace(model, **emptied)
-        flat, lost = flatten(_with_tops_apart(source))
+        flat, lost = flatten(source)
     places = {item.name: item.location for item in definitions(replace(model, gates=()))}
     for feature, what, names, grave in lost:
         what, semicolon, then = what.partition(";")
@@ -82,28 +78,6 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
         ledger.lose(feature, text, names, places.get(names[0]), grave)
     changed = any(each.changes_results and each.feature != "alignments" for each in lost)
     return None if changed else replace(source, alignments=()), flat
-
-
-def _with_tops_apart(model: Model) -> Model:
-    """The same model, in which nothing uses a top: constraints are about to be added to each."""
-    if not constraints(model):
-        return model
-    model = replace(expand(model))  # with no other gate, the members of groups become the tops
-    used = {ref.name for _, refs in model.uses for ref in refs}.intersection(model.top_names)
-    fresh = FreshNames(taken_names(model))
-    inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in used}
-
-    def edit(item: Any) -> Any:
-        if isinstance(item, Gate) and item.name in inner:
-            return Gate(inner[item.name], item.formula, scope=item.scope, location=item.location)
-        moved = isinstance(item, Ref | SetFormula) and item.name in inner
-        return replace(item, name=inner[item.name]) if moved else item
-
-    if not inner:
-        return model
-    tops = [replace(g, formula=Ref(inner[g.name], "gate")) for g in model.gates if g.name in inner]
-    below = mapped(model, edit)
-    return replace(below, gates=(*below.gates, *tops), tops=model.top_names)
 
 
 def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
 from ftx.formats.features import CONNECTIVES, LAYERS, SHAPES
 from ftx.formats.losses import Ledger, Loss
-from ftx.formats.mapping import TERMS, definitions, mapped, names, renamed
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
 from ftx.model.elements import Element
 from ftx.model.errors import LossError
+from ftx.model.mapping import TERMS, definitions, mapped, names, renamed, retyped
 from ftx.model.model import Model
 
 
@@ -37,6 +37,9 @@ class Lowered(NamedTuple):
 def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
     """Lowers a valid model. A loss that changes a result raises `LossError` unless allowed."""
     steps = _Lowering(target, allow_loss)
+    as_basic = {ref.name for _, refs in model.uses for ref in refs if ref.kind == "basic-event"}
+    if mistagged := as_basic.intersection(gate.name for gate in model.gates):
+        model = retyped(model, mistagged, "gate")  # validation lets it pass; other tools do not
     expressions = keeps_expressions(model, steps)
     meaning, result, flattening = model, model, None
     if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in target.holds):

@@ -9,13 +9,13 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from ftx.formats.features import LAYERS, Features
-from ftx.formats.mapping import with_formulas
-from ftx.formats.names import FreshNames, event_names, taken_names
 from ftx.model.diagnostics import error
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
+from ftx.model.fresh_names import FreshNames, event_names, taken_names
 from ftx.model.graph import postorder
+from ftx.model.mapping import with_formulas
 from ftx.model.model import Model
 
 _MAX_VOTE_CELLS = 1_000_000

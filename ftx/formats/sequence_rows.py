@@ -10,8 +10,6 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from ftx.formats.mapping import names
-from ftx.formats.names import FreshNames
 from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
 from ftx.logic.flavours import Flavours
@@ -30,7 +28,9 @@ from ftx.model.event_trees import (
 )
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.fresh_names import FreshNames
 from ftx.model.instructions import CollectFormula
+from ftx.model.mapping import names
 from ftx.model.model import Model
 
 _MOST_FORKS = 60  # on one path; each is two levels of XML, which readers limit

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
@@ -14,9 +14,13 @@ from ftx.logic.polarity import NEGATIVE, polarities
 from ftx.logic.selection import every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
+from ftx.model.ccf import expand
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
+from ftx.model.fresh_names import FreshNames, taken_names
+from ftx.model.instructions import SetFormula
+from ftx.model.mapping import mapped
 from ftx.model.model import Model
 
 _ROUNDING = 1e-12
@@ -53,7 +57,7 @@ def flatten(model: Model) -> Flattened:
         kept = tuple(each for each in model.substitutions if not each.declarative)
         same = kept == model.substitutions
         return Flattened(model if same else replace(model, substitutions=kept), ())
-    sequences = Sequences(Builder(replace(model, alignments=())))
+    sequences = Sequences(Builder(_with_tops_apart(replace(model, alignments=()))))
     targets = [sequences.sequence(*pair, None) for pair in every_sequence(sequences)[0]]
     writer = _Writer(sequences)
     tops = writer.sequences(targets)
@@ -103,6 +107,28 @@ def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Los
     used = {*sequences.trees, *(each.initiating_event for each in model.consequences)}
     what = "initiating events that start no event tree"
     yield Lost("initiating-events", what, tuple(sorted(sequences.initiators.keys() - used)), False)
+
+
+def _with_tops_apart(model: Model) -> Model:
+    """The same model, in which nothing uses a top: constraints are about to be added to each."""
+    if not constraints(model):
+        return model
+    model = replace(expand(model))  # with no other gate, the members of groups become the tops
+    used = {ref.name for _, refs in model.uses for ref in refs}.intersection(model.top_names)
+    fresh = FreshNames(taken_names(model))
+    inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in used}
+
+    def edit(item: Any) -> Any:
+        if isinstance(item, Gate) and item.name in inner:
+            return Gate(inner[item.name], item.formula, scope=item.scope, location=item.location)
+        moved = isinstance(item, Ref | SetFormula) and item.name in inner
+        return replace(item, name=inner[item.name]) if moved else item
+
+    if not inner:
+        return model
+    tops = [replace(g, formula=Ref(inner[g.name], "gate")) for g in model.gates if g.name in inner]
+    below = mapped(model, edit)
+    return replace(below, gates=(*below.gates, *tops), tops=model.top_names)
 
 
 class _Writer:

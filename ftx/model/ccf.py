@@ -17,8 +17,8 @@ from ftx.model.elements import BasicEvent, Gate, Parameter
 from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.formula import Connective, Ref
+from ftx.model.mapping import retyped
 from ftx.model.operations import DEVIATES
-from ftx.model.retype import retyped
 from ftx.model.wording import listed
 
 if TYPE_CHECKING:

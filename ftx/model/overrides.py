@@ -11,8 +11,8 @@ from ftx.model.diagnostics import error, note
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.errors import UsageError
 from ftx.model.formula import Ref
+from ftx.model.mapping import retyped
 from ftx.model.model import Model
-from ftx.model.retype import retyped
 
 Overrides = Mapping[str, bool | float]
 """New values by name. Where kinds share a name, it takes a prefix, as in "parameter:NAME"."""

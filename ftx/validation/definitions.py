@@ -40,7 +40,8 @@ def undefined(survey: Survey, *kinds: str) -> Findings:
     trees = survey.trees
     missing: dict[Key, list[Use]] = {}
     for use in trees.uses:
-        if use.used.kind in kinds and use.used not in trees.index:
+        # An empty name stands in for one that the reader has already refused.
+        if use.used.name and use.used.kind in kinds and use.used not in trees.index:
             missing.setdefault(use.used, []).append(use)
     spellers = _spellers(survey) if missing else {}
     for key, uses in missing.items():

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
-from ftx.analysis.study import _values as summed
+from ftx.analysis.study import summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit

@@ -37,7 +37,16 @@ class Checks:
     def shape(self, node: Node, *allowed: str) -> None:
         """Refuses text and other XML attributes, since either may carry meaning (`negated`)."""
         for key in node.attrs:
-            if key not in allowed and key != "xmlns" and ":" not in key:
+            if key in allowed or key.partition(":")[0] in ("xmlns", "xml", "xsi"):
+                continue
+            if ":" in key:
+                message = (
+                    f"the attribute {key} of <{node.tag}> is in another namespace, and is ignored"
+                )
+                self.warn(
+                    node, "foreign-attribute", message, "remove it, or make it an <attribute>"
+                )
+            else:
                 takes = ", ".join(allowed) or "no attributes"
                 message = f"<{node.tag}> has no attribute {key}"
                 self.error(node, "unknown-attribute", message, f"remove it; it takes {takes}")

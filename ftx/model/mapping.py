@@ -4,14 +4,14 @@ A *record* is a dataclass or named tuple of the model: a definition, an instruct
 formula. Fields that take no part in equality, such as locations, are not entered.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
 from ftx.model.elements import Attribute, Element
 from ftx.model.expression import Expression, Operation, ParameterRef
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.formula import Connective, EventKind, Formula, Ref
 from ftx.model.model import Model
 
 T = TypeVar("T")
@@ -120,6 +120,15 @@ def renamed(model: Model, new: Callable[[str], str]) -> Model:
 
     bare = replace(model, name=None)
     return replace(_with_fields(bare, _NAMES, edit, (Attribute,)), name=model.name)
+
+
+def retyped(model: Model, names: Container[str], kind: EventKind) -> Model:
+    """The model with every reference to one of the named events marked as being of this kind."""
+
+    def edit(item: Any) -> Any:
+        return replace(item, kind=kind) if isinstance(item, Ref) and item.name in names else item
+
+    return mapped(model, edit, (Operation, ParameterRef, Attribute))
 
 
 def names(model: Model) -> list[str]:
