@@ -40,9 +40,7 @@ class Checks:
             if key in allowed or key.partition(":")[0] in ("xmlns", "xml", "xsi"):
                 continue
             if ":" in key:
-                message = (
-                    f"the attribute {key} of <{node.tag}> is in another namespace, and is ignored"
-                )
+                message = f"the attribute {key} of <{node.tag}> is not MEF, and is ignored"
                 self.warn(
                     node, "foreign-attribute", message, "remove it, or make it an <attribute>"
                 )
