@@ -1,0 +1,106 @@
+"""From FTAP files to a model."""
+
+from collections.abc import Sequence
+
+from ftx.formats.ftap.rows import GateRow, Rows, ValueRow
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.elements import BasicEvent, Gate
+from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.model import Model
+
+
+def read(sources: Sequence[Source]) -> Model:
+    """Reads the files as one model: a name that has no gate row in any is a basic event."""
+    problems: list[Diagnostic] = []
+    files = [Rows(source, problems) for source in sources]
+    rows = [row for file in files for row in file.gates]
+    gate_names = {row.name for row in rows}
+    values = _values([row for file in files for row in file.values], gate_names, problems)
+    bare: dict[str, Location] = {}
+    for row in rows:
+        for word, line in row.inputs:
+            name = word.removeprefix("-")
+            if name not in gate_names and name not in values and name not in bare:
+                bare[name] = Location(row.where.file, line)
+    for file in files:
+        if bare and file.open_import:
+            message = (
+                f"the values stop without LIMIT or *XEQ, and {next(iter(bare))} has none,"
+                " so the file may be cut short"
+            )
+            fix = "copy or export the file again; if it is whole, end it with the line *XEQ"
+            problems.append(warning("ftap-cut-short", message, file.open_import, fix))
+    events = [BasicEvent(r.name, r.value, r.initiator, location=r.where) for r in values.values()]
+    events += [BasicEvent(name, location=where) for name, where in bare.items()]
+    tops = _tops(files, {*gate_names, *values, *bare}, problems)
+    cutoff = _cutoff(files, problems)
+    return Model(
+        name=next((file.title for file in files if file.title), None),
+        gates=tuple(_gate(row, gate_names) for row in rows),
+        basic_events=tuple(events),
+        tops=tops,
+        cutoff=cutoff,
+        diagnostics=tuple(problems),
+    )
+
+
+def _gate(row: GateRow, gate_names: set[str]) -> Gate:
+    args: list[Formula] = []
+    for word, line in row.inputs:
+        name = word.removeprefix("-")
+        ref = Ref(name, "gate" if name in gate_names else "basic-event", line)
+        args.append(ref if name == word else Connective("not", (ref,), line=line))
+    if row.operator.isdigit():
+        formula = Connective("atleast", tuple(args), int(row.operator), line=row.where.line)
+    else:
+        formula = Connective(
+            "or" if row.operator == "+" else "and", tuple(args), line=row.where.line
+        )
+    return Gate(row.name, formula, location=row.where)
+
+
+def _values(
+    rows: list[ValueRow], gate_names: set[str], problems: list[Diagnostic]
+) -> dict[str, ValueRow]:
+    """One row per event. CAFTA may list an event twice, which is harmless if the rows agree."""
+    values: dict[str, ValueRow] = {}
+    for row in sorted(rows, key=lambda row: row.value is None):
+        if row.name in gate_names:
+            message = f"{row.name} is a gate, so its logic is used and this value is not"
+            fix = "delete this row, or the gate"
+            problems.append(warning("ftap-gate-value", message, row.where, fix))
+            continue
+        first = values.setdefault(row.name, row)
+        if row.value is not None and (first.value, first.initiator) != (row.value, row.initiator):
+            place = f"{first.where.file}:{first.where.line}"
+            message = f"{row.name} already has other data, at {place}"
+            problems.append(error("duplicate-definition", message, row.where, "keep one row"))
+    return values
+
+
+def _tops(files: list[Rows], known: set[str], problems: list[Diagnostic]) -> tuple[str, ...]:
+    tops = dict(top for file in files for top in file.tops)
+    for name, where in tops.items():
+        if name not in known:
+            message = f"PROCESS names {name}, which is not defined"
+            problems.append(error("undefined-top", message, where, "define it, or remove it here"))
+    stated = [name for name in tops if name in known]
+    if stated and (silent := [file for file in files if file.gates and not file.tops]):
+        used = {w.removeprefix("-") for file in files for r in file.gates for w, _ in r.inputs}
+        stated += [row.name for file in silent for row in file.gates if row.name not in used]
+    return tuple(dict.fromkeys(stated))
+
+
+def _cutoff(files: list[Rows], problems: list[Diagnostic]) -> float | None:
+    cutoff = None
+    for limit, where in (each for file in files for each in file.limits):
+        if not 0 <= limit <= 1:
+            message = f"the cut-off is {limit:g}, which is not from 0 to 1"
+            problems.append(error("invalid-cutoff", message, where, "write it as: LIMIT 1E-12"))
+        elif cutoff is None:
+            cutoff = limit
+        elif limit != cutoff:
+            message = f"LIMIT is {limit:g} here, but {cutoff:g} before"
+            problems.append(error("conflicting-settings", message, where, "state it once"))
+    return cutoff

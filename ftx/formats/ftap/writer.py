@@ -1,0 +1,63 @@
+"""From a lowered model to an FTAP file, laid out as CAFTA does."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ftx.formats.ftap.rows import DECLARATION
+from ftx.model.elements import Gate
+from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.model import Model
+
+_WIDTH = 80
+_INDENT = " " * 9
+
+
+def write(model: Model, path: Path) -> dict[Path, str]:
+    """The one file of the model."""
+    lines = ["**CHAR32"]
+    for gate in model.gates:
+        lines += _gate_rows(gate)
+    lines.append("ENDTREE")
+    if model.top_names:  # CAFTA never wraps this row
+        lines.append(" ".join(("PROCESS", *model.top_names)))
+    lines.append("IMPORT")
+    used = {ref.name for _, refs in model.uses for ref in refs}
+    declarations = []
+    for event in model.basic_events:
+        name = event.name + " I" * event.initiator
+        if event.expression is not None:
+            assert isinstance(event.expression, int | float)
+            lines.append(f"{_INDENT}{_number(event.expression)} {name}")
+        elif event.initiator or event.name not in used:
+            declarations.append(f"{DECLARATION} {name}")
+    if model.cutoff is not None:
+        lines.append(f"LIMIT    {_number(model.cutoff)}")
+    if model.name:
+        lines.append(" ".join(("**FTITLE:", *model.name.split())))
+    return {path: "\n".join((*lines, *declarations, "*XEQ", ""))}
+
+
+def _gate_rows(gate: Gate) -> Iterator[str]:
+    formula = gate.formula
+    assert isinstance(formula, Connective)
+    operator = {"or": "+", "and": "*", "atleast": str(formula.min)}[formula.op]
+    first, *rest = map(_input, formula.args)
+    row = f"{gate.name} {operator} {first}"
+    for word in rest:
+        if len(row) + len(word) < _WIDTH:
+            row += f" {word}"
+        else:
+            yield row
+            row = _INDENT + word
+    yield row
+
+
+def _input(arg: Formula) -> str:
+    ref = arg.args[0] if isinstance(arg, Connective) and arg.op == "not" else arg
+    assert isinstance(ref, Ref)
+    return ref.name if ref is arg else f"-{ref.name}"
+
+
+def _number(value: float) -> str:
+    """CAFTA's seven digits, or as many more as it takes to read back the same number."""
+    return next(text for digits in range(6, 17) if float(text := f"{value:.{digits}E}") == value)
