@@ -1,5 +1,6 @@
 """Conversion: lower, write, read back, prove, and only then publish."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,17 +46,19 @@ def convert(
     *,
     to: str | None = None,
     format: str | None = None,
+    tops: Sequence[str] = (),
     allow_loss: bool = False,
     watch: Watch | None = None,
 ) -> Conversion:
     """Reads a model in `format` and writes it in the format `to`, as `write` does.
 
     Formats are otherwise found from the input's content and the output's extension.
+    With `tops`, only those gates or sequences are written, with all that they need.
     """
     target = output_format(Path(output), to)
     model = read(source, format=format)
     inputs = () if isinstance(source, Model) else model.files
-    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs)
+    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs, tops)
 
 
 def write(
@@ -78,10 +81,16 @@ def write(
 
 
 def _write(
-    model: Model, path: Path, target: Format, allow_loss: bool, watch: Watch, keep: tuple[str, ...]
+    model: Model,
+    path: Path,
+    target: Format,
+    allow_loss: bool,
+    watch: Watch,
+    keep: tuple[str, ...],
+    tops: Sequence[str] = (),
 ) -> Conversion:
     watch.stage(f"Writing {target.title}")
-    lowered = lower(model, target, allow_loss)
+    lowered = lower(model, target, allow_loss, tops)
     files = render(lowered.model, path, target)
     if target.names:
         files = with_table(files, path, target.names, lowered.originals)

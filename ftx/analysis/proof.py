@@ -1,5 +1,6 @@
 """Proof that a model which was read back means the same as the one that was written."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
@@ -59,7 +60,10 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     _same_data(original, copy)
     if lowered.expressions:
         _same_expressions(original, copy)
-    alike = _same_gates(original, copy, watch)
+    if lowered.named:
+        _same_gates(original, lowered.named, watch)
+        _same_functions(lowered.named, copy, lowered.tops, watch)
+    alike = not lowered.named and _same_gates(original, copy, watch)
     # Set instructions reach into gates and expressions, so those must agree in every setting.
     before, after = _layers(original), _layers(copy)
     if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):
@@ -117,20 +121,25 @@ def _same_gates(original: Model, copy: Model, watch: Watch) -> bool:
         if not isinstance(copy.events.get(gate.name), Gate):
             _fail(f"gate {gate.name} is missing")
     doubtful = _locally_different(original, copy, watch)
+    _same_functions(original, copy, doubtful, watch)
+    return not doubtful
+
+
+def _same_functions(original: Model, copy: Model, names: Sequence[str], watch: Watch) -> None:
+    """Compares the named gates in full, down to the basic and house events."""
     circuit = _ByName()
     before, after = Builder(original, circuit), Builder(copy, circuit)
     for house in original.house_events:
         if house.name in copy.events:  # it can still be set, so both settings count
             free = circuit.variable(Variable(house.name))
             before.literals[house.name] = after.literals[house.name] = free
-    pairs = [(before.event(name), after.event(name)) for name in doubtful]
-    for name, decision in zip(doubtful, decide(circuit, pairs, watch), strict=True):
+    pairs = [(before.event(name), after.event(name)) for name in names]
+    for name, decision in zip(names, decide(circuit, pairs, watch), strict=True):
         if decision.equal is None:
             _fail(f"the comparison of gate {name} is undecided")
         if not decision.equal:
             true = sorted(circuit.variables[node].name for node in decision.witness or ())
             _fail(f"gate {name} differs when the true events are {{{', '.join(true)}}}")
-    return not doubtful
 
 
 def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:

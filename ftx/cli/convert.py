@@ -1,7 +1,7 @@
 """`ftx convert`."""
 
 from ftx.analysis.convert import convert
-from ftx.cli.options import AllowLoss, AsJson, From, Models, Output, To
+from ftx.cli.options import AllowLoss, AsJson, From, Models, Output, To, Tops
 from ftx.cli.running import Outcome, run
 from ftx.report.convert import body, lines
 
@@ -10,6 +10,7 @@ def command(
     models: Models,
     output: Output,
     to: To = None,
+    top: Tops = None,
     format: From = None,
     allow_loss: AllowLoss = False,
     as_json: AsJson = False,
@@ -17,7 +18,7 @@ def command(
     """Write a model in another format, read it back and prove that it means the same."""
 
     def work() -> Outcome:
-        done = convert(models, output, to=to, format=format, allow_loss=allow_loss)
+        done = convert(models, output, to=to, format=format, tops=top or (), allow_loss=allow_loss)
         return Outcome(done.diagnostics, lambda: body(done), lambda: lines(done))
 
     run("convert", as_json, work)

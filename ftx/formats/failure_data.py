@@ -3,11 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
+from ftx.formats.features import Features
 from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
-from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
+from ftx.model.expression import (
+    MISSION_TIME,
+    Expression,
+    Operation,
+    ParameterRef,
+    parameters_of,
+    subexpressions,
+)
 from ftx.model.formula import Connective, subformulas
 from ftx.model.graph import postorder
 from ftx.model.mapping import with_expressions
@@ -49,11 +57,14 @@ def unwritable_data(model: Model, ledger: Ledger, expressions: bool) -> dict[str
 
 
 def point_values(model: Model, ledger: Ledger) -> Model:
-    """The model with a number for each expression, and no parameters."""
+    """The model with a number or a plain failure rate for each expression, and no parameters."""
+    evaluator = Evaluator(model)
+    laws = _rate_laws(model, evaluator, ledger.holds)
     computed = [
         (owner, expression)
         for owner, expression in model.expressions()
         if isinstance(expression, Operation | ParameterRef) and not isinstance(owner, Parameter)
+        if laws.get(id(owner)) != expression
     ]
     under = _Operations(model)
     found = [(owner, under.of(expression)) for owner, expression in computed]
@@ -62,24 +73,56 @@ def point_values(model: Model, ledger: Ledger) -> Model:
     random = [owner for owner, ops in found if not ops.isdisjoint(DEVIATES)]
     then = "; each deviate is replaced by its mean"
     ledger.lose_each("distributions", "the uncertainty distribution", random, then)
-    timed = [owner for owner, ops in found if "system-mission-time" in ops]
+    following = {key for key, law in laws.items() if law.args[1] == MISSION_TIME}
+    timed = [x for x, ops in found if "system-mission-time" in ops and id(x) not in following]
     hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
     then = f"; values at {hours:g} h are written"
     ledger.lose_each("time-dependence", "the time dependence", timed, then)
     ledger.lose_each("parameters", "the parameter definition", model.parameters)
-    evaluator = Evaluator(model)
     value = evaluator.value
-    chances = ((e, evaluator.chance(x)) for e, x in computed if isinstance(e, BasicEvent))
+    numbers = ((e, x) for e, x in computed if isinstance(e, BasicEvent) and id(e) not in laws)
+    chances = ((e, evaluator.chance(x)) for e, x in numbers)
     rounded = [e for e, (p, q) in chances if not e.initiator and abs(1 - p - q) > _DIGITS * q]
     if rounded and _negates(model):
         then = ", too small to show in a probability of failure"
         ledger.lose_each("complements", "the chance of success", rounded, then, grave=True)
 
-    def point(_: Any, expression: Expression) -> Expression:
+    def point(owner: Any, expression: Expression) -> Expression:
+        if id(owner) in laws:
+            return laws[id(owner)]
         return value(expression) if isinstance(expression, Operation | ParameterRef) else expression
 
     bare = replace(model, parameters=())
     return with_expressions(bare, point) if computed else bare
+
+
+def _rate_laws(model: Model, evaluator: Evaluator, holds: Features) -> dict[int, Operation]:
+    """The exponential laws that the format holds, with numbers as arguments, by their event's id.
+
+    A law follows the mission time only if reading it back gives the same time.
+    """
+    if holds.isdisjoint(("rates", "timed-rates")):
+        return {}
+    same_time = "mission-time" in holds or model.mission_time in (None, DEFAULT_MISSION_TIME)
+    under, index = _Operations(model), model.parameter_index
+    laws = {}
+    for event in model.basic_events:
+        law = _resolved(event.expression, index)
+        if event.initiator or not isinstance(law, Operation) or law.op != "exponential":
+            continue
+        rate, time = law.args[0], _resolved(law.args[1], index)
+        follows = isinstance(time, Operation) and time.op == MISSION_TIME.op
+        if follows and same_time and "rates" in holds and MISSION_TIME.op not in under.of(rate):
+            laws[id(event)] = Operation(law.op, (evaluator.value(rate), MISSION_TIME))
+        elif "timed-rates" in holds:
+            laws[id(event)] = Operation(law.op, tuple(map(evaluator.value, law.args)))
+    return laws
+
+
+def _resolved(expression: Expression | None, index: dict[str, Parameter]) -> Expression | None:
+    while isinstance(expression, ParameterRef):
+        expression = index[expression.name].expression
+    return expression
 
 
 def _negates(model: Model) -> bool:

@@ -13,7 +13,8 @@ CONNECTIVES: Features = frozenset(get_args(Operator))
 
 SHAPES = {
     "nesting": "a formula as an argument",
-    "negated-arguments": "a negated event as an argument",
+    "negated-arguments": "a negated gate or event as an argument",
+    "negated-events": "a negated event that is not a gate as an argument",
     "constants": "a gate that is just true or false",
     "constant-arguments": "true or false as an argument",
     "pass-through": "a gate that is just another event",
@@ -26,6 +27,8 @@ SHAPES = {
 DATA = {
     "probabilities": "failure data",
     "expressions": "parameters and expressions, rather than numbers alone",
+    "rates": "a constant failure rate over the mission time",
+    "timed-rates": "a constant failure rate over the event's own time",
     "initiators": "events whose value is a frequency",
     "house-events": "house events",
     "fault-trees": "the fault tree that each definition belongs to",
@@ -66,11 +69,18 @@ ROWS = {
 }
 """What a format without `TREES` may have in their place. See `sequence_rows`."""
 
-EVERYTHING: Features = frozenset((*CONNECTIVES, *SHAPES, *DATA, *LAYERS, *ROWS))
+USUAL = {
+    "logic": "gates and sequences",
+    "gate-names": "the names of gates other than tops",
+    "several-tops": "more than one top",
+}
+"""What nearly every format holds. One that does not subtracts it from `holding(...)`."""
+
+EVERYTHING: Features = frozenset((*USUAL, *CONNECTIVES, *SHAPES, *DATA, *LAYERS, *ROWS))
 
 
 def holding(*names: str) -> Features:
-    """The named features, with "and" and "or"."""
+    """The named features, with "and", "or" and the `USUAL` ones."""
     if unknown := set(names) - EVERYTHING:
         raise ValueError(f"unknown features: {sorted(unknown)}")
-    return frozenset(("and", "or", *names))
+    return frozenset(("and", "or", *USUAL, *names))

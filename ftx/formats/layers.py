@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.losses import Ledger
+from ftx.formats.parts import without_sequences
 from ftx.logic.sequence_gates import flatten
 from ftx.model.ccf import expand
 from ftx.model.elements import Element
@@ -68,8 +69,7 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
             raise
         then = ", which need external code"
         ledger.lose_each("event-trees", "the sequences", model.event_trees, then, grave=True)
-        emptied: dict[str, Any] = {LAYERS[feature].name: () for feature in TREES - {"alignments"}}
-        source = replace(model, **emptied)
+        source = without_sequences(model)
         flat, lost = flatten(source)
     places = {item.name: item.location for item in definitions(replace(model, gates=()))}
     for feature, what, names, grave in lost:

@@ -34,11 +34,11 @@ class Ledger:
         names: Sequence[str] = (),
         where: Location | None = None,
         grave: bool = False,
+        fix: str = "choose a format that holds it, such as json, or pass --allow-loss",
     ) -> None:
         """Records that the format cannot hold `what`."""
         message = f"{self.title} cannot hold {what}" + (": results change" if grave else "")
         if grave and not self.allow_loss:
-            fix = "choose a format that holds it, such as json, or pass --allow-loss"
             found = error(f"lost-{feature}", message, where, fix)
         else:
             found = warning(f"lost-{feature}", message, where)

@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
-from ftx.formats.features import CONNECTIVES, LAYERS, SHAPES
+from ftx.formats.features import CONNECTIVES, LAYERS, ROWS, SHAPES, TREES
 from ftx.formats.losses import Ledger, Loss
 from ftx.formats.names import NameRule, spellings
+from ftx.formats.negation import reshape_without_negated_gates
+from ftx.formats.parts import data_alone, one_top, under_tops, without_sequences
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
-from ftx.model.elements import Element
+from ftx.model.elements import Element, Gate
 from ftx.model.errors import LossError
 from ftx.model.mapping import TERMS, definitions, mapped, names, renamed, retyped
 from ftx.model.model import Model
@@ -22,7 +24,8 @@ class Lowered(NamedTuple):
     `meaning` is the original but for the losses that change results, layers that became gates,
     and names that cannot come back. `expressions` says whether those are written as they are.
     `originals` has the name behind each spelling, for the name table. `flattening` has a
-    model with event trees and its gates, where that step was taken.
+    model with event trees and its gates, where that step was taken. `named` is set for a format
+    that keeps only the names of tops: it is `model` before its names were respelt.
     """
 
     model: Model
@@ -32,11 +35,23 @@ class Lowered(NamedTuple):
     expressions: bool
     originals: dict[str, str]
     flattening: tuple[Model, Model] | None
+    named: Model | None = None
 
 
-def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
-    """Lowers a valid model. A loss that changes a result raises `LossError` unless allowed."""
+def lower(
+    model: Model, target: Format, allow_loss: bool = False, tops: Sequence[str] = ()
+) -> Lowered:
+    """Lowers a valid model, or its part under `tops`, where a sequence counts as its gate.
+
+    A loss that changes a result raises `LossError` unless allowed.
+    """
+    if tops and all(isinstance(model.events.get(name), Gate) for name in tops):
+        model, tops = under_tops(without_sequences(model), tops), ()
+    elif tops:
+        target = target._replace(holds=target.holds - TREES - ROWS.keys())
     steps = _Lowering(target, allow_loss)
+    if "logic" not in target.holds:
+        model = data_alone(under_tops(model, tops) if tops else model, steps)
     as_basic = {ref.name for _, refs in model.uses for ref in refs if ref.kind == "basic-event"}
     if mistagged := as_basic.intersection(gate.name for gate in model.gates):
         model = retyped(model, mistagged, "gate")  # validation lets it pass; other tools do not
@@ -46,6 +61,10 @@ def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
         from ftx.formats.layers import lower_layers
 
         meaning, result, flattening = lower_layers(model, steps)
+    if tops:
+        meaning = result = under_tops(result, tops)
+    if "several-tops" not in target.holds and result.top_names[1:]:
+        meaning = result = one_top(result, steps)
     if left := unwritable_data(result, steps, expressions):
         events = tuple(left.get(event.name, event) for event in result.basic_events)
         meaning, result = (replace(each, basic_events=events) for each in (meaning, result))
@@ -54,6 +73,10 @@ def lower(model: Model, target: Format, allow_loss: bool = False) -> Lowered:
     result = steps.settings(steps.annotations(steps.scopes(result)))
     result = steps.tops(steps.logic(result), meaning)
     lowered = Lowered(result, meaning, result.top_names, (), expressions, {}, flattening)
+    if "gate-names" not in target.holds and "logic" in target.holds:
+        inner = {gate.name for gate in meaning.gates}.difference(result.top_names)
+        steps.lose_each("gate-names", "the name", [g for g in meaning.gates if g.name in inner])
+        lowered = lowered._replace(named=result)
     if target.names:
         lowered = steps.respelt(lowered, target.names)
     if not allow_loss and any(loss.changes_results for loss in steps.losses):
@@ -109,16 +132,23 @@ class _Lowering(Ledger):
         return model
 
     def logic(self, model: Model) -> Model:
-        if {*CONNECTIVES, *SHAPES, "house-events"} <= self.holds:
+        if {*CONNECTIVES, *SHAPES, "house-events"} <= self.holds or "logic" not in self.holds:
             return model
         if "house-events" not in self.holds:
             then = "; the present setting is built into the logic"
             self.lose_each("house-events", "the switch", model.house_events, then)
+        if "negated-events" in self.holds and "negated-arguments" not in self.holds:
+            return reshape_without_negated_gates(model, self.holds, self.title)
         return reshape(model, self.holds, self.title)
 
     def tops(self, model: Model, meaning: Model) -> Model:
         """Rewriting can leave a gate unused, and dropping scopes can hide a top."""
         wanted = meaning.top_names
+        if "gate-names" not in self.holds:  # a sequence can name a gate only as a top
+            asked = (
+                r.name for owner, refs in model.uses if not isinstance(owner, Gate) for r in refs
+            )
+            wanted = tuple(dict.fromkeys((*wanted, *asked)))
         if "tops" in self.holds:
             return model if model.top_names == wanted else replace(model, tops=wanted)
         model = replace(model, tops=())

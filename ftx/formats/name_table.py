@@ -21,6 +21,10 @@ def _beside(path: Path) -> Path:
     return path.with_name(path.name + ".names")
 
 
+def _side_files(path: Path) -> list[Path]:
+    return sorted(path.glob("*.names")) if path.is_dir() else [_beside(path)]
+
+
 def with_table(
     files: dict[Path, str], main: Path, rule: NameRule, originals: Mapping[str, str]
 ) -> dict[Path, str]:
@@ -42,7 +46,7 @@ def restored(model: Model, sources: Sequence[Source], rule: NameRule) -> Model:
     if not rule.has_table:
         return renamed(model, rule.decode)
     if rule.comment is None:
-        paths = (_beside(source.path) for source in sources)
+        paths = dict.fromkeys(path for source in sources for path in _side_files(source.path))
         sources = [Source.open(path) for path in paths if path.exists()]
         model = replace(model, files=(*model.files, *(str(source.path) for source in sources)))
     problems: list[Diagnostic] = []

@@ -1,5 +1,6 @@
 """From files to one model, whatever their formats."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -46,10 +47,23 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
     forced = format_named(format) if format else None
     groups: dict[Format, list[Source]] = {}
     for path in dict.fromkeys(paths):
+        if entry := _folder_format(path, forced):
+            groups.setdefault(entry, []).append(Source(path, b""))
+            continue
         source = Source.open(path)
         groups.setdefault(forced or detect(source), []).append(source)
     model = merge([_read(entry, group) for entry, group in groups.items()])
     return replace(model, files=tuple(dict.fromkeys((*map(str, paths), *model.files))))
+
+
+def _folder_format(path: Path, forced: Format | None) -> Format | None:
+    """The format of a folder that is a model. Any other folder is a file that cannot be opened."""
+    if not os.path.isdir(path):
+        return None
+    if forced:
+        return forced if forced.folders else None
+    suffixes = {each.suffix.lower() for pattern in ("*", "*/*") for each in path.glob(pattern)}
+    return next((e for e in FORMATS if e.folders and suffixes.intersection(e.extensions)), None)
 
 
 def can_read(entry: Format) -> bool:

@@ -13,7 +13,8 @@ Those files lie in or under the folder of `path`, and reading `path` alone finds
 
 from typing import NamedTuple
 
-from ftx.formats.features import EVERYTHING, Features, holding
+from ftx.formats import signatures
+from ftx.formats.features import CONNECTIVES, EVERYTHING, SHAPES, Features, holding
 from ftx.formats.names import NameRule
 
 
@@ -22,6 +23,8 @@ class Format(NamedTuple):
 
     `holds` is what its writer can be given. With a rule for `names`, events are respelt before
     writing and restored after reading; without one, the module copes with any name.
+    With `folders`, a folder that has files with its extensions is a model: `read` gets a `Source`
+    with the folder's path and no content.
     """
 
     name: str
@@ -31,6 +34,7 @@ class Format(NamedTuple):
     signature: str | None
     holds: Features = EVERYTHING
     names: NameRule | None = None
+    folders: bool = False
 
 
 _SCRAM = EVERYTHING - {"iff", "imply", "cardinality"}  # standard, but unknown to SCRAM 0.16
@@ -38,25 +42,116 @@ _FAUNET = holding(
     *("negated-arguments", "single-argument", "probabilities", "initiators", "house-events"),
     *("fault-trees", "labels", "model-name", "tops", "cutoff", "mission-time"),
 )
-_FAUNET_SIGNATURE = (
-    r"(?im)^[ \t]*(?:faunet-companion\b"
-    r"|[^\s#]+[ \t]+(?:(?:-|\d{4,})[ \t]+)?(?:AND|OR|1|2)[ \t]+\d+[ \t]+\d+[ \t]+\S"
-    r"|[2-9]\d{3,4}[ \t]+(?:AND|OR|1|2)[ \t]+\S+[ \t]+\S+[ \t]*(?:#.*)?$)"
+_JSINP = holding(
+    *("atleast", "negated-events", "single-argument", "probabilities", "initiators"),
+    *("house-events", "tops", "cutoff", "sequence-rows"),
+) - {"gate-names"}
+_FTAP = holding(
+    *("atleast", "negated-arguments", "single-argument", "probabilities", "initiators"),
+    *("model-name", "tops", "cutoff"),
+)
+_MARD = holding(
+    *("atleast", "nor", "nand", "single-argument", "probabilities", "timed-rates", "initiators"),
+    *("house-events", "labels", "tops", "sequence-rows", "several-initiators"),
+)
+_GALILEO = holding("atleast", "single-argument", "probabilities", "rates") - {"several-tops"}
+_ARALIA = holding(
+    *("not", "xor", "imply", "iff", "atleast", "cardinality", "negated-arguments"),
+    *("pass-through", "probabilities", "house-events", "model-name"),
+)
+_S2ML = holding(
+    *("not", "nand", "nor", "atleast", "cardinality", "nesting", "negated-arguments"),
+    *("pass-through", "probabilities", "house-events"),
+)
+_CNF = holding("negated-arguments", "single-argument", "constants", "probabilities") - {
+    "several-tops"
+}
+_DOT = holding(
+    *CONNECTIVES,
+    *SHAPES,
+    *("probabilities", "initiators", "house-events", "labels", "model-name", "tops"),
+)
+_EVENT_TABLE = frozenset(
+    ("probabilities", "rates", "timed-rates", "initiators", "house-events", "labels")
 )
 
+_FTAP_NAMES = NameRule(
+    "A-Za-z0-9",
+    r"A-Za-z0-9_/.\-",
+    frozenset(("endtree", "process", "import", "limit")),
+    max_length=32,
+    case="blind",
+    side_file=True,
+)
+_MARD_NAMES = NameRule("A-Z0-9", r"A-Z0-9_/\-", max_length=24, case="upper", side_file=True)
+_GALILEO_NAMES = NameRule("A-Za-z0-9_", r"A-Za-z0-9_.\-", frozenset(("toplevel",)), comment="//")
+_S2ML_WORDS = (
+    "and or not nand nor atleast atmost cardinality true false gate flow state source parameter"
+    " block class end"
+)
+_S2ML_NAMES = NameRule(reserved=frozenset(_S2ML_WORDS.split()), comment="//")
+_ARALIA_NAMES = NameRule(reserved=frozenset(("true", "false")), side_file=True)
+
+# Content is tried in this order, so a signature comes before any looser one that would take it.
 FORMATS = (
     Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<"),
     Format("mef-scram", "Open-PSA MEF for SCRAM", "ftx.formats.mef", (), None, _SCRAM),
+    Format(
+        "jsinp", "SAPHSOLVE JSInp", "ftx.formats.saphsolve", (".jsinp",), signatures.JSINP, _JSINP
+    ),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
+    Format("openfta", "OpenFTA", "ftx.formats.openfta", (".fta",), signatures.OPENFTA, frozenset()),
+    Format(
+        "galileo",
+        "Galileo",
+        "ftx.formats.galileo",
+        (".dft",),
+        signatures.GALILEO,
+        _GALILEO,
+        _GALILEO_NAMES,
+    ),
+    Format(
+        "mard",
+        "SAPHIRE MAR-D",
+        "ftx.formats.mard",
+        (".mard", ".ftl"),
+        signatures.MARD,
+        _MARD,
+        _MARD_NAMES,
+        folders=True,
+    ),
+    Format(
+        "ftap", "FTAP", "ftx.formats.ftap", (".ftp", ".ftap"), signatures.FTAP, _FTAP, _FTAP_NAMES
+    ),
+    Format(
+        "aralia",
+        "Aralia text",
+        "ftx.formats.aralia",
+        (".aralia", ".ara"),
+        signatures.ARALIA,
+        _ARALIA,
+        _ARALIA_NAMES,
+    ),
+    Format(
+        "csv",
+        "Event table",
+        "ftx.formats.event_table",
+        (".csv", ".tsv"),
+        signatures.EVENT_TABLE,
+        _EVENT_TABLE,
+    ),
     Format(
         "faunet",
         "Faunet-style listing",
         "ftx.formats.faunet",
         (".dat", ".faunet"),
-        _FAUNET_SIGNATURE,
+        signatures.FAUNET,
         _FAUNET,
     ),
     Format(
         "faunet-named", "Faunet-style named listing", "ftx.formats.faunet.named", (), None, _FAUNET
     ),
+    Format("s2ml", "S2ML+SBE", "ftx.formats.s2ml", (".sbe",), None, _S2ML, _S2ML_NAMES),
+    Format("cnf", "Weighted CNF", "ftx.formats.cnf", (".cnf",), None, _CNF),
+    Format("dot", "Graphviz DOT", "ftx.formats.dot", (".dot", ".gv"), None, _DOT),
 )

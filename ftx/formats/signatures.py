@@ -1,0 +1,26 @@
+"""The regular expressions that tell the text formats apart by the start of a file."""
+
+_AFTER_STAR_COMMENTS = r"\A(?:[ \t]*+(?:\*.*+)?\n)*+[ \t]*+"
+
+JSINP = r'(?is)\A\s*+\{.*?"saphire(?:solveinput|results)"\s*:\s*\{'
+OPENFTA = r"\A.*+\nS[ \t]+\S+[ \t]+\d+[ \t]*\n"
+GALILEO = r'(?im)(?:^|;|\*/)[ \t]*+toplevel(?:\s*+"[^"\n]*+"|\s++[^\s;,"]++)\s*+;'
+MARD = (
+    rf"(?im)^\^EOS\b|{_AFTER_STAR_COMMENTS}(?![#/])"
+    r"(?:[^\n=:]*+\n?[ \t]*+=[ \t]*$"  # the header of a member file
+    r"|[^\n=,;\t]*\.(?:BE|FT|GT|ET|SQ|ES|FA)[A-Z]{1,3}[ \t]*$)"  # the index
+)
+FTAP = (
+    r"(?im)^(?:ENDTREE|\*XEQ|\*\*CHAR\d+)[ \t]*$"
+    rf"|{_AFTER_STAR_COMMENTS}[^\s#/,;][^\s,;]*+[ \t]++[+*][ \t]++\S"
+)
+ARALIA = r"(?m)^[ \t]*+\w[\w.\-]*+[ \t]*+:="
+EVENT_TABLE = (
+    r'(?im)\A"?sep=.|^"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
+    r'(?:.*[,;\t])?[ "]*+(?:prob|(?:failure[ _])?rate|lambda|value|freq)'
+)
+FAUNET = (
+    r"(?im)^[ \t]*(?:faunet-companion\b"
+    r"|[^\s#]+[ \t]+(?:(?:-|\d{4,})[ \t]+)?(?:AND|OR|1|2)[ \t]+\d+[ \t]+\d+[ \t]+\S"
+    r"|[2-9]\d{3,4}[ \t]+(?:AND|OR|1|2)[ \t]+\S+[ \t]+\S+[ \t]*(?:#.*)?$)"
+)
