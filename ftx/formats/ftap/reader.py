@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 from ftx.formats.ftap.rows import GateRow, Rows, ValueRow
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
+from ftx.model.wording import listed
+
+_UNSET = -1.0  # found in CAFTA's exports; it is no probability, and none is guessed for it
 
 
 def read(sources: Sequence[Source]) -> Model:
@@ -31,7 +34,7 @@ def read(sources: Sequence[Source]) -> Model:
             )
             fix = "copy or export the file again; if it is whole, end it with the line *XEQ"
             problems.append(warning("ftap-cut-short", message, file.open_import, fix))
-    events = [BasicEvent(r.name, r.value, r.initiator, location=r.where) for r in values.values()]
+    events = _events(list(values.values()), problems)
     events += [BasicEvent(name, location=where) for name, where in bare.items()]
     tops = _tops(files, {*gate_names, *values, *bare}, problems)
     cutoff = _cutoff(files, problems)
@@ -77,6 +80,16 @@ def _values(
             message = f"{row.name} already has other data, at {place}"
             problems.append(error("duplicate-definition", message, row.where, "keep one row"))
     return values
+
+
+def _events(rows: list[ValueRow], problems: list[Diagnostic]) -> list[BasicEvent]:
+    if unset := [row for row in rows if row.value == _UNSET]:
+        message = f"the value -1 is read as no value, for {listed([row.name for row in unset])}"
+        problems.append(note("ftap-no-value", message, unset[0].where))
+    return [
+        BasicEvent(name, None if value == _UNSET else value, initiator, location=where)
+        for name, value, initiator, where in rows
+    ]
 
 
 def _tops(files: list[Rows], known: set[str], problems: list[Diagnostic]) -> tuple[str, ...]:
