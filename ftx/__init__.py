@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ftx.analysis.convert import write as write
     from ftx.analysis.cutsets import cutsets as cutsets
     from ftx.analysis.diff import diff as diff
+    from ftx.analysis.formats import list_formats as list_formats
     from ftx.analysis.info import info as info
     from ftx.analysis.load import read as read
     from ftx.analysis.simplify import simplify as simplify
@@ -38,6 +39,7 @@ _HOMES = {
         "model.errors",
     ),
     "diff": "analysis.diff",
+    "list_formats": "analysis.formats",
     "read": "analysis.load",
     "write": "analysis.convert",
     "Diagnostic": "model.diagnostics",

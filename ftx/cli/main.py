@@ -12,7 +12,17 @@ from ftx.model.diagnostics import error
 from ftx.model.errors import UsageError
 from ftx.report.document import document
 
-COMMANDS = ("check", "validate", "convert", "diff", "analyze", "cutsets", "simplify", "info")
+COMMANDS = (
+    "check",
+    "validate",
+    "convert",
+    "diff",
+    "analyze",
+    "cutsets",
+    "simplify",
+    "info",
+    "formats",
+)
 """Each is a module of this package with a function `command`."""
 
 

@@ -18,7 +18,8 @@ class NameRule(NamedTuple):
     `first` and `rest` are the insides of character classes; they must allow capital letters, and
     `rest` digits and "_" too. `reserved` words are in lower case, and are forbidden in any case.
     `case` is "blind" where names must differ by more than case, and "upper" where they must also
-    be in capitals.
+    be in capitals. `never` is a regular expression for a character of `rest` in a place where it
+    may not stand.
 
     With a name table every name comes back, and spellings stay close to the originals. The table
     is kept in lines that start with `comment`, or else, given `side_file`, beside the output.
@@ -32,6 +33,7 @@ class NameRule(NamedTuple):
     case: Literal["sensitive", "blind", "upper"] = "sensitive"
     comment: str | None = None
     side_file: bool = False
+    never: str = "(?!)"
 
     @property
     def has_table(self) -> bool:
@@ -44,9 +46,11 @@ class NameRule(NamedTuple):
         "a/b" and "7" become "a_b" and "N_7" with a table, and "a_x2F_b" and "N_x_7" without.
         """
         if self.has_table or self.case == "upper":
-            text = re.sub(f"[^{self.rest}]", "_", name.upper() if self.case == "upper" else name)
+            text = name.upper() if self.case == "upper" else name
+            text = re.sub(f"[^{self.rest}]|{self.never}", "_", text)
             return text if self._starts_well(text) else f"N_{text}"
-        text = re.sub(f"[^{self.rest}]|{_LIKE_ESCAPE}", lambda c: f"_x{ord(c[0]):02X}_", name)
+        forbidden = f"[^{self.rest}]|{self.never}|{_LIKE_ESCAPE}"
+        text = re.sub(forbidden, lambda c: f"_x{ord(c[0]):02X}_", name)
         return text if self._starts_well(text) and not text.startswith(_PREFIX) else _PREFIX + text
 
     def decode(self, text: str) -> str:

@@ -1,69 +1,112 @@
 """From files to one model, whatever their formats."""
 
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
 from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError, UsageError
+from ftx.model.errors import FtxError, InternalError, ModelError, UsageError
 from ftx.model.model import Model, merge
+
+if TYPE_CHECKING:
+    from ftx.formats.plugins import Plugins
 
 _SIGNATURE_SPAN = 65536
 
 
+def plugins() -> "Plugins":
+    """The formats of other packages. Finding them is slow, so the built-in table comes first."""
+    from ftx.formats.plugins import installed
+
+    return installed(FORMATS)
+
+
+def every_format() -> Iterator[Format]:
+    """The built-in formats and then, only if those are used up, the plugins."""
+    yield from FORMATS
+    yield from plugins().formats
+
+
 def format_named(name: str) -> Format:
     """The format of that name, or `UsageError`."""
-    for entry in FORMATS:
+    for entry in every_format():
         if entry.name == name.lower():
             return entry
-    fix = "choose one of " + ", ".join(entry.name for entry in FORMATS)
-    raise UsageError(error("unknown-format", f"there is no format {name}", fix=fix))
+    broken = plugins().broken
+    if name.lower() in broken:
+        raise UsageError(replace(broken[name.lower()], severity="error"))
+    fix = "choose one of " + ", ".join(entry.name for entry in every_format())
+    unknown = error("unknown-format", f"there is no format {name}", fix=fix)
+    raise UsageError(unknown, *broken.values())
 
 
 def format_by_extension(path: Path) -> Format | None:
     """The format that the file's extension stands for."""
-    return next((entry for entry in FORMATS if path.suffix.lower() in entry.extensions), None)
+    return next((e for e in every_format() if path.suffix.lower() in e.extensions), None)
 
 
 def detect(source: Source) -> Format:
     """The format of a file, from its content and then its extension."""
-    start = source.text[:_SIGNATURE_SPAN]
-    for entry in FORMATS:
-        if entry.signature and re.search(entry.signature, start):
-            return entry
-    if found := format_by_extension(source.path):
+    # The descriptions in a table are free text, and could pass for anything.
+    tables = [entry for entry in _tables(source.path) if _signed(source, entry)]
+    if found := _recognised(source, tables or FORMATS):
+        return found
+    added = plugins()
+    if found := _recognised(source, added.formats):
         return found
     message = "the file is in no format that ftx knows"
-    raise ModelError(error("unknown-format", message, source.at(), "name the format with --from"))
+    unknown = error("unknown-format", message, source.at(), "name the format with --from")
+    raise ModelError(unknown, *added.broken.values())
+
+
+def _signed(source: Source, entry: Format) -> bool:
+    return bool(entry.signature and re.search(entry.signature, source.text[:_SIGNATURE_SPAN]))
+
+
+def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
+    by_extension = (entry for entry in formats if source.path.suffix.lower() in entry.extensions)
+    return next((entry for entry in formats if _signed(source, entry)), next(by_extension, None))
+
+
+def _tables(path: Path) -> list[Format]:
+    return [e for e in FORMATS if e.supplements and path.suffix.lower() in e.extensions]
 
 
 def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
-    """The files as one model, not yet validated."""
+    """The files as one model, not yet validated. `format` leaves an event table beside it be."""
     forced = format_named(format) if format else None
     groups: dict[Format, list[Source]] = {}
     for path in dict.fromkeys(paths):
         if entry := _folder_format(path, forced):
-            groups.setdefault(entry, []).append(Source(path, b""))
-            continue
-        source = Source.open(path)
-        groups.setdefault(forced or detect(source), []).append(source)
-    model = merge([_read(entry, group) for entry, group in groups.items()])
+            source = Source(path, b"")
+        else:
+            source = Source.open(path)
+            entry = next(iter(_tables(path)), forced) if forced and paths[1:] else forced
+        groups.setdefault(entry or detect(source), []).append(source)
+    models = {entry: _read(entry, group) for entry, group in groups.items()}
+    logic = [model for entry, model in models.items() if not entry.supplements]
+    model = merge(logic or list(models.values()))
+    for entry, table in models.items():
+        if logic and entry.supplements:
+            model = call(entry, "supplement", model, table)
     return replace(model, files=tuple(dict.fromkeys((*map(str, paths), *model.files))))
 
 
 def _folder_format(path: Path, forced: Format | None) -> Format | None:
     """The format of a folder that is a model. Any other folder is a file that cannot be opened."""
-    if not os.path.isdir(path):
-        return None
-    if forced:
-        return forced if forced.folders else None
-    suffixes = {each.suffix.lower() for pattern in ("*", "*/*") for each in path.glob(pattern)}
-    return next((e for e in FORMATS if e.folders and suffixes.intersection(e.extensions)), None)
+    with suppress(OSError):
+        if path.is_dir() and forced:
+            return forced if forced.folders else None
+        if path.is_dir():
+            found = {each.suffix.lower() for pattern in ("*", "*/*") for each in path.glob(pattern)}
+            return next((e for e in every_format() if e.folders and found & {*e.extensions}), None)
+    return None
 
 
 def can_read(entry: Format) -> bool:
@@ -71,11 +114,28 @@ def can_read(entry: Format) -> bool:
     return hasattr(import_module(entry.module), "read")
 
 
+def can_write(entry: Format) -> bool:
+    """Whether the format has a writer."""
+    return hasattr(import_module(entry.module), "write")
+
+
+def call(entry: Format, function: str, *arguments: object) -> Any:
+    """Runs a function of the format's module. A plugin that crashes is named as the cause."""
+    try:
+        return getattr(import_module(entry.module), function)(*arguments)
+    except Exception as problem:
+        if entry in FORMATS or isinstance(problem, FtxError | MemoryError):
+            raise
+        message = f"the plugin for {entry.title} failed in {entry.module}.{function}: {problem!r}"
+        fix = "report this to the plugin's authors"
+        raise InternalError(error("broken-plugin", message, fix=fix)) from problem
+
+
 def _read(entry: Format, sources: Sequence[Source]) -> Model:
     if not can_read(entry):
         message = f"ftx writes {entry.title} but does not read it"
         raise UsageError(error("write-only-format", message, sources[0].at()))
-    model: Model = import_module(entry.module).read(sources)
+    model: Model = call(entry, "read", sources)
     if entry.names is None:
         return model
     from ftx.formats.name_table import restored

@@ -14,7 +14,7 @@ FTAP = (
     r"(?im)^(?:ENDTREE|\*XEQ|\*\*CHAR\d+)[ \t]*$"
     rf"|{_AFTER_STAR_COMMENTS}[^\s#/,;][^\s,;]*+[ \t]++[+*][ \t]++\S"
 )
-ARALIA = r"(?m)^[ \t]*+\w[\w.\-]*+[ \t]*+:="
+ARALIA = r"(?m)^[ \t]*+(?:\w[\w.\-]*+[ \t]*+:=|[pPsS]\([ \t]*+[\w.\-]++[ \t]*+\)[ \t]*+=)"
 EVENT_TABLE = (
     r'(?im)\A"?sep=.|^"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
     r'(?:.*[,;\t])?[ "]*+(?:prob|(?:failure[ _])?rate|lambda|value|freq)'

@@ -24,7 +24,8 @@ class Format(NamedTuple):
     `holds` is what its writer can be given. With a rule for `names`, events are respelt before
     writing and restored after reading; without one, the module copes with any name.
     With `folders`, a folder that has files with its extensions is a model: `read` gets a `Source`
-    with the folder's path and no content.
+    with the folder's path and no content. With `supplements`, its files give data to the model
+    beside them, through the module's `supplement(model, table) -> Model`.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Format(NamedTuple):
     holds: Features = EVERYTHING
     names: NameRule | None = None
     folders: bool = False
+    supplements: bool = False
 
 
 _SCRAM = EVERYTHING - {"iff", "imply", "cardinality"}  # standard, but unknown to SCRAM 0.16
@@ -54,18 +56,21 @@ _MARD = holding(
     *("atleast", "nor", "nand", "single-argument", "probabilities", "timed-rates", "initiators"),
     *("house-events", "labels", "tops", "sequence-rows", "several-initiators"),
 )
-_GALILEO = holding("atleast", "single-argument", "probabilities", "rates") - {"several-tops"}
+_GALILEO = holding(
+    *("atleast", "single-argument", "trivial-votes", "probabilities", "rates", "house-events"),
+    "tops",
+) - {"several-tops"}
 _ARALIA = holding(
     *("not", "xor", "imply", "iff", "atleast", "cardinality", "negated-arguments"),
     *("pass-through", "probabilities", "house-events", "model-name"),
 )
 _S2ML = holding(
-    *("not", "nand", "nor", "atleast", "cardinality", "nesting", "negated-arguments"),
-    *("pass-through", "probabilities", "house-events"),
+    *("not", "atleast", "nesting", "negated-arguments", "pass-through", "constants"),
+    *("probabilities", "house-events"),
 )
-_CNF = holding("negated-arguments", "single-argument", "constants", "probabilities") - {
-    "several-tops"
-}
+_CNF = holding(
+    *("negated-arguments", "single-argument", "constants", "probabilities", "initiators", "tops")
+) - {"several-tops"}
 _DOT = holding(
     *CONNECTIVES,
     *SHAPES,
@@ -87,10 +92,12 @@ _MARD_NAMES = NameRule("A-Z0-9", r"A-Z0-9_/\-", max_length=24, case="upper", sid
 _GALILEO_NAMES = NameRule("A-Za-z0-9_", r"A-Za-z0-9_.\-", frozenset(("toplevel",)), comment="//")
 _S2ML_WORDS = (
     "and or not nand nor atleast atmost cardinality true false gate flow state source parameter"
-    " block class end"
+    " block class end owner main extends embeds clones as include"
 )
 _S2ML_NAMES = NameRule(reserved=frozenset(_S2ML_WORDS.split()), comment="//")
-_ARALIA_NAMES = NameRule(reserved=frozenset(("true", "false")), side_file=True)
+_ARALIA_NAMES = NameRule(
+    rest=r"A-Za-z0-9_\-", reserved=frozenset(("true", "false")), side_file=True, never=r"-(?=-|\Z)"
+)
 
 # Content is tried in this order, so a signature comes before any looser one that would take it.
 FORMATS = (
@@ -139,6 +146,7 @@ FORMATS = (
         (".csv", ".tsv"),
         signatures.EVENT_TABLE,
         _EVENT_TABLE,
+        supplements=True,
     ),
     Format(
         "faunet",

@@ -5,11 +5,17 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 
-from ftx.formats.reading import format_by_extension, format_named
-from ftx.formats.table import FORMATS, Format
+from ftx.formats.reading import (
+    call,
+    can_write,
+    every_format,
+    format_by_extension,
+    format_named,
+    plugins,
+)
+from ftx.formats.table import Format
 from ftx.model.diagnostics import Location, error
 from ftx.model.errors import UsageError
 from ftx.model.model import Model
@@ -19,10 +25,13 @@ def output_format(path: Path, name: str | None = None) -> Format:
     """The named format, or the one that the extension stands for. Raises `UsageError`."""
     entry = format_named(name) if name else format_by_extension(path)
     if entry is None:
-        fix = "name one with --to: " + ", ".join(each.name for each in FORMATS)
+        fix = "name one with --to: " + ", ".join(
+            each.name for each in every_format() if can_write(each)
+        )
         message = "the file name does not say which format to write"
-        raise UsageError(error("unknown-format", message, Location(str(path)), fix))
-    if not hasattr(import_module(entry.module), "write"):
+        unknown = error("unknown-format", message, Location(str(path)), fix)
+        raise UsageError(unknown, *plugins().broken.values())
+    if not can_write(entry):
         raise UsageError(error("read-only-format", f"ftx does not write {entry.title}"))
     return entry
 
@@ -31,7 +40,7 @@ def render(model: Model, path: Path, entry: Format) -> dict[Path, str]:
     """The text of each file of a lowered model."""
     if not path.name:
         raise _unwritable(path, "it is a folder")
-    files: dict[Path, str] = import_module(entry.module).write(model, path)
+    files: dict[Path, str] = call(entry, "write", model, path)
     return files
 
 

@@ -1,0 +1,17 @@
+"""`ftx formats`."""
+
+from ftx.analysis.formats import list_formats
+from ftx.cli.options import AsJson
+from ftx.cli.running import Outcome, run
+from ftx.report.document import plain
+from ftx.report.formats import lines
+
+
+def command(as_json: AsJson = False) -> None:
+    """List the formats, and what each can hold."""
+
+    def work() -> Outcome:
+        found = list_formats()
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found))
+
+    run("formats", as_json, work)

@@ -1,0 +1,146 @@
+"""The rows of event tables, as events."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ftx.formats.event_table.sheet import NUMBERS, PER_HOUR, Row, Sheet, sheet, unguarded
+from ftx.formats.numbers import parse_number
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic, error
+from ftx.model.elements import BasicEvent, HouseEvent
+from ftx.model.errors import ModelError
+from ftx.model.expression import MISSION_TIME, Operation
+from ftx.model.model import Model
+
+Entry = BasicEvent | HouseEvent
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DECIMALS = re.compile(r"\d+(?:[EeDd][+-]?\d+)?%?")
+_A_PROBABILITY = re.compile(r"-?|p|q|prob(?:ability)?|(?:1? ?/|per) ?d(?:emand)?|basic(?: event)?")
+
+
+def read(sources: Sequence[Source]) -> Model:
+    """The events of all the tables. A name may be repeated only with the same value."""
+    entries: dict[str, Entry] = {}
+    found: list[Diagnostic] = []
+    for source in sources:
+        table = _Table(source, sheet(source))
+        found += table.sheet.notes
+        for row in table.sheet.rows:
+            try:
+                entry = table.entry(row)
+                entries[entry.name] = _joined(entries.get(entry.name, entry), entry)
+            except ModelError as problem:
+                found += problem.diagnostics
+    return Model(
+        basic_events=tuple(each for each in entries.values() if isinstance(each, BasicEvent)),
+        house_events=tuple(each for each in entries.values() if isinstance(each, HouseEvent)),
+        diagnostics=tuple(found),
+    )
+
+
+def has_value(entry: Entry) -> bool:
+    """Whether the row gave more than a name and a description."""
+    return isinstance(entry, HouseEvent) or entry.expression is not None
+
+
+def _joined(first: Entry, second: Entry) -> Entry:
+    differ = replace(first, label=None) != replace(second, label=None)
+    if differ and has_value(first) and has_value(second):
+        place = ":".join(map(str, first.location or ()))
+        message = f"{first.name} has another value at {place}"
+        raise ModelError(error("table-duplicate", message, second.location, "keep one of the rows"))
+    return replace(first if has_value(first) else second, label=first.label or second.label)
+
+
+class _Table:
+    def __init__(self, source: Source, cells: Sheet) -> None:
+        self.source = source
+        self.sheet = cells
+        self.where = source.at()
+        numbers = (
+            cell.strip()
+            for row in cells.rows
+            for role, cell in zip(cells.roles, row.cells, strict=False)
+            if role in NUMBERS
+        )
+        plain = "".join(cell for cell in numbers if not _GROUPED.fullmatch(cell))
+        # Where neither mark is seen, a point is decimal unless semicolons suggest otherwise.
+        usual = "" if cells.separator == ";" else "."
+        self.decimal_marks = "".join(mark for mark in ".," if mark in plain) or usual
+
+    def problem(self, code: str, message: str, fix: str) -> ModelError:
+        return ModelError(error(code, message, self.where, fix))
+
+    def entry(self, row: Row) -> Entry:
+        self.where = where = self.source.at(row.line)
+        self.check_layout([cell.strip() for cell in row.cells])
+        pairs = zip(self.sheet.roles, row.cells, strict=False)
+        cells = {role: unguarded(cell) for role, cell in pairs if role and cell.strip()}
+        if not (name := cells.get("name")):
+            raise self.problem("table-row", "this row has no name", "name the event")
+        given = [role for role in NUMBERS if role in cells and role != "time"]
+        label = cells.get("description")
+        if not given:
+            return BasicEvent(name, label=label, location=where)
+        if given[1:]:
+            message = f"{name} has both a {given[0]} and a {given[1]}"
+            raise self.problem("table-ambiguous", message, "leave one of the cells empty")
+        role = given[0]
+        if role in ("probability", "value") and cells[role].lower() in ("true", "false"):
+            return HouseEvent(name, cells[role].lower() == "true", label=label, location=where)
+        self.check_unit(name, role, cells)
+        value = self.number(name, role, cells[role])
+        if role != "rate":
+            return BasicEvent(name, value, role == "frequency", label=label, location=where)
+        time = self.number(name, "time", cells["time"]) if "time" in cells else MISSION_TIME
+        law = Operation("exponential", (value, time))
+        return BasicEvent(name, law, label=label, location=where)
+
+    def check_layout(self, cells: list[str]) -> None:
+        """Refuses a row whose cells may have moved, as 0,001 moves them between commas."""
+        roles = self.sheet.roles
+        for role, after, whole, part in zip(
+            roles, [*roles[1:], None], cells, cells[1:], strict=False
+        ):
+            if role in NUMBERS and whole.isdigit() and _DECIMALS.fullmatch(part):
+                moved = after == "description" or len(cells) > len(roles) or re.match(r"0\d", part)
+                if moved and self.sheet.separator == ",":
+                    message = f"{whole},{part} may be one number with a decimal comma, or two cells"
+                    fix = f"write {whole}.{part}, or {whole}.0,{part} for two cells"
+                    raise self.problem("table-ambiguous", message, fix)
+        if any(cells[len(roles) :]):
+            message = f"this row has more cells than the table's {len(roles)} columns"
+            fix = "head every column, and quote a cell that holds the separator"
+            raise self.problem("table-row", message, fix)
+        third = "".join(cells[2:3]).replace(",", ".")
+        if not self.sheet.headed and parse_number(third) is not None:
+            message = "this row has two numbers, and no header says what they are"
+            raise self.problem("table-ambiguous", message, "add a header, such as name,rate,time")
+
+    def check_unit(self, name: str, role: str, cells: dict[str, str]) -> None:
+        unit = cells.get("unit", "").lower()
+        if role == "rate" and unit and not PER_HOUR.fullmatch(unit):
+            message = f"the rate of {name} is in {cells['unit']}, which ftx does not convert"
+            raise self.problem("table-unit", message, "give the rate per hour")
+        for key in ("unit", "type") if role == "value" else ():
+            if not _A_PROBABILITY.fullmatch(cells.get(key, "").lower()):
+                message = f"the value of {name} may not be a probability: its {key} is {cells[key]}"
+                fix = "put it in a column headed probability, rate or frequency"
+                raise self.problem("table-ambiguous", message, fix)
+
+    def number(self, name: str, role: str, text: str) -> float:
+        certain = role == "probability" and text[:-4] == "1"  # never a thousand
+        if _GROUPED.fullmatch(text) and text[-4] != self.decimal_marks and not certain:
+            message = f"the {role} of {name}, {text}, may have decimals or thousands"
+            fix = f"write {text[:-4]}{text[-3:]}, or {text}0 for decimals"
+            raise self.problem("table-ambiguous", message, fix)
+        digits = text.replace(",", ".")
+        if role in ("probability", "value") and digits.endswith("%"):
+            digits = digits[:-1].strip() + "e-2"
+        value = parse_number(digits)
+        if value is None or value < 0:
+            message = f"the {role} of {name} is {text!r}, which is not a number of 0 or more"
+            raise self.problem("table-number", message, "write it like 0.001 or 1e-3")
+        return value

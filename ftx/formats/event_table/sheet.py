@@ -1,0 +1,159 @@
+"""The cells of a table: its separator, its header and the meaning of each column."""
+
+import csv
+import io
+import re
+from typing import NamedTuple
+
+from ftx.formats.numbers import parse_number
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic, error, note
+from ftx.model.errors import ModelError
+from ftx.model.wording import listed
+
+_HEADINGS = {
+    "name": "name|id|identifier|event|eventname|eventid|basicevent|basiceventname|basiceventid|be",
+    "probability": "probability|prob|p|q|failureprobability|failureprob|unavailability",
+    "value": "value",
+    "rate": "rate|failurerate|lambda|λ",
+    "time": "time|missiontime|hours",
+    "frequency": "frequency|freq",
+    "description": "description|desc|descr|label|eventdescription",
+    "unit": "unit|units",
+    "type": "type",
+}
+_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split("|")}
+NUMBERS = ("probability", "value", "rate", "time", "frequency")
+PER_HOUR = re.compile(r"(?:(?:1|failures?)? ?(?:/|per) ?)?h(?:rs?|ours?)?(?:\^?-1|⁻¹)?")
+_UNITS = {
+    "probability": re.compile(r"-|(?:1? ?/|per) ?d(?:emand)?"),
+    "value": re.compile(r"-|prob(?:ability)?"),
+    "rate": PER_HOUR,
+    "time": re.compile(r"h(?:rs?|ours?)?"),
+    "frequency": re.compile(r"(?:1? ?/|per) ?(?:a|y|yr|year)"),
+}
+_TITLE_ROWS = 20
+_HEADER_FIX = "head the columns name, probability or rate, and description"
+
+
+class Row(NamedTuple):
+    """The cells of a row that is not blank, and the line on which it starts."""
+
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    """The rows of data. `roles` has the meaning of each column, or None for one that is unused."""
+
+    separator: str
+    roles: list[str | None]
+    rows: list[Row]
+    headed: bool
+    notes: list[Diagnostic]
+
+
+def guarded(text: str) -> str:
+    """The text with an apostrophe in front, if a spreadsheet would run it or a reader trim it."""
+    return "'" + text if text.startswith(tuple("=+-@'")) or text != text.strip() else text
+
+
+def unguarded(cell: str) -> str:
+    """The text that a cell stands for."""
+    return cell[1:] if cell.startswith("'") and guarded(cell[1:]) == cell else cell.strip()
+
+
+def sheet(source: Source) -> Sheet:
+    """The table in a file. Raises `ModelError` if its layout is not clear."""
+    text, separators = source.text, "\t;,"
+    if stated := re.match(r'(?i)"?sep=([^\n"])"?[,;\t ]*(?=\n|\Z)', text):
+        text, separators = text[stated.end() :], stated[1]
+    splits = {separator: _split(text, separator) for separator in separators}
+    for separator, (rows, broken) in splits.items():
+        for index, row in enumerate(rows[:_TITLE_ROWS]):
+            roles = [_heading(cell)[0] for cell in row.cells]
+            if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
+                _refuse_broken(source, broken)
+                notes = _check_header(source, row, rows[:index], roles)
+                return Sheet(separator, roles, rows[index + 1 :], True, notes)
+    separator = max(splits, key=lambda each: sum(map(_has_number, splits[each][0])))
+    rows, broken = splits[separator]
+    _refuse_broken(source, broken)
+    return _headless(source, separator, rows)
+
+
+def _split(text: str, separator: str) -> tuple[list[Row], int | None]:
+    """The rows, up to the line of the first one that cannot be split, if there is one."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        return rows, line
+    return rows, None
+
+
+def _refuse_broken(source: Source, line: int | None) -> None:
+    if line:
+        message = "a quoted cell is not closed, or has text after its closing quote"
+        fix = 'close the cell, and write a quote inside it as ""'
+        raise ModelError(error("table-syntax", message, source.at(line), fix))
+
+
+def _heading(cell: str) -> tuple[str | None, str]:
+    """The role of a column, and the unit that its heading states."""
+    word, *rest = re.split(r"(?=[(\[/]|\bper\b|\bin\b)", cell.lower(), maxsplit=1)
+    unit = "".join(rest).strip("()[] ").removeprefix("in ")
+    return _ROLES.get(re.sub(r"[\s_.:#-]", "", word)), unit
+
+
+def _has_number(row: Row) -> bool:
+    second = "".join(row.cells[1:2]).replace(",", ".").strip().removesuffix("%")
+    return parse_number(second) is not None
+
+
+def _check_header(
+    source: Source, header: Row, above: list[Row], roles: list[str | None]
+) -> list[Diagnostic]:
+    where, problems = source.at(header.line), []
+    columns = list(zip(roles, (cell.strip() for cell in header.cells), strict=True))
+    for role in _HEADINGS:
+        same = ("probability", "value") if role == "probability" else (role,)
+        if (titles := [title for each, title in columns if each in same])[1:]:
+            message = f"more than one column could be the {role}: {listed(titles)}"
+            problems.append(error("table-columns", message, where, "rename or delete all but one"))
+    for kind, title in columns:
+        unit = _heading(title)[1]
+        if unit and kind in _UNITS and not _UNITS[kind].fullmatch(unit):
+            message = f"the column {title} is in a unit that ftx does not convert"
+            fix = "give probabilities from 0 to 1, rates per hour and times in hours"
+            problems.append(error("table-unit", message, where, fix))
+    for row in filter(_has_number, above):
+        if not row.cells[1].strip().isdigit():  # a title may have a year or a revision
+            message = "this row looks like data, but is above the header"
+            problems.append(error("table-columns", message, source.at(row.line), "move it down"))
+    if problems:
+        raise ModelError(*problems)
+    if unused := [title for role, title in columns if title and role is None]:
+        message = f"these columns are not used: {listed(unused, 12)}"
+        if {*roles}.isdisjoint(NUMBERS):
+            raise ModelError(
+                error("table-columns", f"no column has values; {message}", where, _HEADER_FIX)
+            )
+        return [note("table-unused-columns", message, where)]
+    return []
+
+
+def _headless(source: Source, separator: str, rows: list[Row]) -> Sheet:
+    """Without a header, the columns are name, probability and description."""
+    start = next((i for i, row in enumerate(rows) if any(map(str.strip, row.cells[1:]))), None)
+    if start is None or not _has_number(rows[start]):
+        where = source.at(rows[start or 0].line if rows else None)
+        message = "the table has no header that ftx knows, and no number in its second column"
+        raise ModelError(error("table-columns", message, where, _HEADER_FIX))
+    message = "the table has no header: its columns are read as name, probability and description"
+    notes = [note("table-no-header", message, source.at(rows[start].line))]
+    return Sheet(separator, ["name", "probability", "description"], rows[start:], False, notes)
