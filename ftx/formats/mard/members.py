@@ -1,0 +1,182 @@
+"""Finds the files of a project: those that an index lists, or those beside a logic file."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ftx.formats.mard.sections import Line, Project, lines, sections
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Location, error, note
+from ftx.model.errors import ModelError, UsageError
+from ftx.model.wording import listed
+
+INDEX = "MARD"
+_ESSENTIAL = {"FTL": "fault-tree logic", "BEI": "failure data", "SQL": "sequence logic"}
+_READ = (*_ESSENTIAL, "BEC", "BER", "BED", "GTD", "FTD", "FTA", "ETA", "ETD", "SQA", "SQD")
+_UNAPPLIED = {
+    "BET": "event transformations",
+    "FAY": "recovery rules",
+    "FTY": "recovery rules",
+    "ETY": "recovery rules",
+    "SQY": "recovery rules",
+    "FAP": "partition rules",
+    "ETP": "partition rules",
+    "SQP": "partition rules",
+    "CSI": "change sets or flag sets",
+}
+_KNOWN = (*_READ, *_UNAPPLIED, "ETL")
+_OTHER = re.compile(r"(?:BE|FT|GT|SQ|ET|ES|FA|EG|MT|PH|CS|HI)[A-Z]{1,4}")
+
+
+def _kind(path: Path) -> str:
+    return path.suffix[1:].upper()
+
+
+def _entry_points(folder: Path) -> list[Path]:
+    """What stands for a folder: its index, or else its logic files."""
+    files = _listing(folder)
+    if not any(_kind(path) in (INDEX, "FTL") for path in files):
+        inner = [x for x in files if any(_kind(path) == "FTL" for path in _listing(x))]
+        files = _listing(inner[0]) if len(inner) == 1 else []
+    indexes = [path for path in files if _kind(path) == INDEX]
+    if len(indexes) > 1:
+        message = f"the folder holds several projects: {listed([p.name for p in indexes])}"
+        raise UsageError(error("cannot-open", message, Location(str(folder)), "name one of them"))
+    if indexes:
+        return indexes
+    if not any(_kind(path) == "FTL" for path in files):
+        message = "this folder does not hold one MAR-D project (.MARD or .FTL)"
+        raise UsageError(error("cannot-open", message, Location(str(folder)), "name the files"))
+    return sorted((p for p in files if _kind(p) in _KNOWN), key=lambda p: _kind(p) != "FTL")
+
+
+def gather(sources: Sequence[Source]) -> Project:
+    """The given files, with the members of each index and the namesakes of each logic file."""
+    members = _Members()
+    sources = [each for source in sources for each in _opened(source, members.project)]
+    indexes = [source for source in sources if _is_index(source)]
+    given = [source for source in sources if source not in indexes]
+    for source in given:
+        kind = _kind(source.path)
+        members.add(source, kind if kind in _KNOWN or _OTHER.fullmatch(kind) else "FTL")
+    for source in indexes:
+        members.follow(source)
+    stated = set(members.project.files)
+    for source in given:
+        if _kind(source.path) == "FTL":
+            members.look_beside(source, stated)
+    members.report_unread(sources[0])
+    return members.project
+
+
+def _opened(source: Source, project: Project) -> list[Source]:
+    if not source.path.is_dir():
+        return [source]
+    paths = _entry_points(source.path)
+    message = f"read from this folder: {listed([path.name for path in paths], 20)}"
+    project.problems.append(note("mard-members", message, source.at()))
+    return [Source.open(path) for path in paths]
+
+
+def _is_index(source: Source) -> bool:
+    if _kind(source.path) in (INDEX, *_KNOWN):
+        return _kind(source.path) == INDEX
+    return any(line.text.upper().endswith(".FTL") for line in lines(source))
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
+def _inside(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
+
+
+class _Members:
+    def __init__(self) -> None:
+        self.project = Project()
+        self.seen: set[Path] = set()
+        self.unread: list[str] = []
+
+    def add(self, source: Source, kind: str) -> None:
+        if (real := source.path.resolve()) not in self.seen:
+            self.seen.add(real)
+            self.project.files.setdefault(kind, []).append(source)
+            if kind not in _KNOWN:
+                self.unread.append(f".{kind}")
+
+    def open(self, path: Path) -> None:
+        if _kind(path) in _KNOWN:
+            self.add(Source.open(path), _kind(path))
+        else:
+            self.unread.append(f".{_kind(path)}")
+
+    def follow(self, index: Source) -> None:
+        problems, folder, absent = self.project.problems, index.path.parent, []
+        for text, where in lines(index):
+            parts = re.split(r"[\\/]+", text.strip('"'))
+            kind = _kind(Path(parts[-1]))
+            outside = not parts[0] or ":" in parts[0] or ".." in parts
+            path = None if outside else self.find(folder, parts, where)
+            if outside or (path and not _inside(path, folder)):
+                message = f"the member {text} lies outside the folder of the index"
+                fix = "move it under that folder, and list it by a relative path"
+                problems.append(error("mard-member", message, where, fix))
+            elif path:
+                self.open(path)
+            elif kind in _ESSENTIAL:
+                message = f"the member {text}, with the {_ESSENTIAL[kind]}, is missing"
+                fix = "restore the file, or delete this line to do without it"
+                problems.append(error("mard-member", message, where, fix))
+            elif not _OTHER.fullmatch(kind):
+                message = f"{text} is not the name of a MAR-D file"
+                problems.append(error("mard-member", message, where, "list one member per line"))
+            else:
+                absent.append(f".{kind}")
+        if absent:
+            message = f"optional members are listed but absent: {listed(absent)}"
+            problems.append(note("mard-members", message, index.at()))
+
+    def find(self, folder: Path, parts: list[str], where: Location) -> Path | None:
+        """The file that Windows would open."""
+        for part in (part for part in parts if part != "."):
+            alike = [path for path in _listing(folder) if path.name.lower() == part.lower()]
+            exact = [path for path in alike if path.name == part]
+            if not alike:
+                return None
+            if len(alike) > 1 and not exact:
+                message = f"{part} could be any of {listed([path.name for path in alike])}"
+                raise ModelError(error("mard-member", message, where, "keep one of them"))
+            folder = (exact or alike)[0]
+        return folder if folder.is_file() else None
+
+    def look_beside(self, logic: Source, stated: set[str]) -> None:
+        """A kind of file that was given is not looked for."""
+        found, path = [], logic.path
+        for kind in (kind for kind in _KNOWN if kind not in stated):
+            other = self.find(path.parent, [beside(path, kind).name], logic.at())
+            if other and other.resolve() not in self.seen:
+                self.open(other)
+                found.append(other.name)
+        if found:
+            message = f"also read, from beside this file: {', '.join(found)}"
+            self.project.problems.append(note("mard-members", message, logic.at()))
+
+    def report_unread(self, first: Source) -> None:
+        project = self.project
+        if self.unread:
+            message = f"members that are not read: {listed(list(dict.fromkeys(self.unread)))}"
+            project.problems.append(note("mard-members", message, first.at()))
+        for kind, what in _UNAPPLIED.items():
+            filled = (s for x in project.files.get(kind, ()) for s in sections(x) if s.rows)
+            found = [Line(" ".join(s.header[1:]) or f".{kind}", s.where) for s in filled]
+            cause = f"{what} are not applied, so SAPHIRE's results may differ"
+            project.warn_of("mard-not-applied", cause, found)
+
+
+def beside(path: Path, kind: str) -> Path:
+    """The namesake of a file, with its extension in the same case."""
+    return path.with_suffix(f".{kind.lower() if path.suffix.islower() else kind}")

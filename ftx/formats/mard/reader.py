@@ -1,0 +1,66 @@
+"""From the files of a MAR-D project to a model."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ftx.formats.mard.descriptions import descriptions, subtree_marks
+from ftx.formats.mard.events import Events
+from ftx.formats.mard.logic import Logic
+from ftx.formats.mard.members import gather
+from ftx.formats.mard.rates import rates
+from ftx.formats.mard.sections import Line, Project, field
+from ftx.formats.mard.sequences import Sequences
+from ftx.formats.source import Source
+from ftx.model.diagnostics import error
+from ftx.model.elements import Container, Element
+from ftx.model.errors import ModelError
+from ftx.model.model import Model
+
+E = TypeVar("E", bound=Element)
+_FLAG_SETS = slice(21, 23)
+
+
+def read(sources: Sequence[Source]) -> Model:
+    """Reads indexes, members or both as one project."""
+    project = gather(sources)
+    if not project.files.keys() & {"FTL", "BEI"}:
+        message = "the project has neither logic (.FTL) nor failure data (.BEI)"
+        fix = "give its .MARD index, its folder or its .FTL file"
+        raise ModelError(*project.problems, error("mard-member", message, sources[0].at(), fix))
+    logic = Logic(project)
+    rows = rates(project)
+    gates = logic.gates(rows)
+    events = Events(project, rows, logic.rows, logic.used)
+    sequences = Sequences(project, logic.rows)
+    starts = {start.text for start in sequences.starts.values()}
+    labels = descriptions(project, project.sections("BED"))
+    titles = descriptions(project, project.sections("FTD"))
+    trees = (Container(name, location=where) for name, where in logic.trees.items())
+    model = Model(
+        name=logic.title or None,
+        containers=_labelled(trees, titles),
+        gates=_labelled(gates, titles | descriptions(project, project.sections("GTD"))),
+        basic_events=_labelled(events.basic_events(starts), labels),
+        house_events=_labelled(events.house_events(), labels),
+        parameters=_labelled(events.parameters(), labels),
+    )
+    if (tops := _tops(project, logic)) and set(tops) != set(model.top_names):
+        model = replace(model, tops=tops)
+    model = sequences.added_to(model, events.values, labels)
+    attributes = (line for section in project.sections("FTA") for line in section.rows)
+    flagged = [Line(field(x.fields, 0), x.where) for x in attributes if any(x.fields[_FLAG_SETS])]
+    cause = "flag sets are not applied, so the logic may not be SAPHIRE's in"
+    project.warn_of("mard-not-applied", cause, flagged)
+    files = tuple(str(source.path) for group in project.files.values() for source in group)
+    return replace(model, files=files, diagnostics=tuple(project.problems))
+
+
+def _labelled(items: Iterable[E], labels: Mapping[str, str]) -> tuple[E, ...]:
+    return tuple(replace(x, label=labels[x.name]) if x.name in labels else x for x in items)
+
+
+def _tops(project: Project, logic: Logic) -> tuple[str, ...]:
+    """Each tree that is not marked as a subtree. Where nothing is said, each unused gate."""
+    marks = subtree_marks(project)
+    return tuple(name for name in logic.rows if not marks.get(name, name in logic.used))
