@@ -127,7 +127,7 @@ class _Reader:
         elif key == WITHOUT_DATA:
             if name not in self.defined:  # the data may have been added since
                 self.events.append(BasicEvent(name, location=where))
-        elif where.file in self.top_lines:
+        elif key == "toplevel" and where.file in self.top_lines:
             message = f"the top is already named on line {self.top_lines[where.file]}"
             self._refuse("toplevel", message, where, "keep one toplevel, and choose with --top")
         elif key == "toplevel":
