@@ -20,6 +20,10 @@ def read(sources: Sequence[Source]) -> Model:
     rows = [row for file in files for row in file.gates]
     gate_names = {row.name for row in rows}
     values = _values([row for file in files for row in file.values], gate_names, problems)
+    placeholders = {name for file in files for name in file.placeholders} - gate_names
+    rows = [_constant(row) if _is_constant(row, placeholders) else row for row in rows]
+    needed = {word.removeprefix("-") for row in rows for word, _ in row.inputs}
+    values = {n: row for n, row in values.items() if n in needed or n not in placeholders}
     bare: dict[str, Location] = {}
     for row in rows:
         for word, line in row.inputs:
@@ -48,7 +52,20 @@ def read(sources: Sequence[Source]) -> Model:
     )
 
 
+def _is_constant(row: GateRow, placeholders: set[str]) -> bool:
+    if len(row.inputs) != 2 or row.operator.isdigit():
+        return False
+    (first, _), (second, _) = row.inputs
+    return first in placeholders and second == f"-{first}"
+
+
+def _constant(row: GateRow) -> GateRow:
+    return row._replace(operator="true" if row.operator == "+" else "false", inputs=[])
+
+
 def _gate(row: GateRow, gate_names: set[str]) -> Gate:
+    if row.operator in ("true", "false"):
+        return Gate(row.name, row.operator == "true", location=row.where)
     args: list[Formula] = []
     for word, line in row.inputs:
         name = word.removeprefix("-")

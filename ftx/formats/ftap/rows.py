@@ -10,6 +10,9 @@ from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 DECLARATION = "**FTX-EVENT"
 """A comment to other tools: it declares an event that has no value, and so no IMPORT row."""
 
+PLACEHOLDER = "**FTX-PLACEHOLDER"
+"""A comment that names an event X which only spells constants, as `+ X -X` and `* X -X`."""
+
 _OPERATOR = re.compile(r"[+*]|[0-9]{1,9}")
 _LIKE_OPERATOR = re.compile(r"[&|^.x+*]+|and|or|[0-9]+/[0-9]+", re.IGNORECASE)
 _TITLE = re.compile(r"\*\*\s*FTITLE\b\s*:?(.*)", re.IGNORECASE)
@@ -45,6 +48,7 @@ class Rows:
         self.values: list[ValueRow] = []
         self.tops: list[tuple[str, Location]] = []
         self.limits: list[tuple[float, Location]] = []
+        self.placeholders: set[str] = set()
         self.title: str | None = None
         self.open_import: Location | None = None  # where values stop, if nothing follows them
         self._problems = problems
@@ -77,6 +81,8 @@ class Rows:
     def _metadata(self, text: str, words: list[str], line: int) -> None:
         if title := _TITLE.match(text):
             self.title = self.title or title[1].strip() or None
+        elif words[0] == PLACEHOLDER:
+            self.placeholders.update(words[1:])
         elif words[0] == DECLARATION and words[1:] and words[2:] in ([], ["I"]):
             self.values.append(ValueRow(words[1], None, bool(words[2:]), self.source.at(line)))
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ftx.formats.ftap.rows import DECLARATION
+from ftx.formats.ftap.rows import DECLARATION, PLACEHOLDER
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.fresh_names import FreshNames, event_names
 from ftx.model.model import Model
 
 _WIDTH = 80
@@ -15,8 +16,9 @@ _INDENT = " " * 9
 def write(model: Model, path: Path) -> dict[Path, str]:
     """The one file of the model."""
     lines = ["**CHAR32"]
+    placeholder = FreshNames(event_names(model)).like("PLACEHOLDER")
     for gate in model.gates:
-        lines += _gate_rows(gate)
+        lines += _gate_rows(gate, placeholder)
     lines.append("ENDTREE")
     if model.top_names:  # CAFTA never wraps this row
         lines.append(" ".join(("PROCESS", *model.top_names)))
@@ -30,6 +32,10 @@ def write(model: Model, path: Path) -> dict[Path, str]:
             lines.append(f"{_INDENT}{_number(event.expression)} {name}")
         elif event.initiator or event.name not in used:
             declarations.append(f"{DECLARATION} {name}")
+    if any(isinstance(gate.formula, bool) for gate in model.gates):
+        # With 0, a solver that drops negations finds no cut set in a gate that is always false.
+        lines.append(f"{_INDENT}{_number(0)} {placeholder}")
+        declarations.append(f"{PLACEHOLDER} {placeholder}")
     if model.cutoff is not None:
         lines.append(f"LIMIT    {_number(model.cutoff)}")
     if model.name:
@@ -37,8 +43,11 @@ def write(model: Model, path: Path) -> dict[Path, str]:
     return {path: "\n".join((*lines, *declarations, "*XEQ", ""))}
 
 
-def _gate_rows(gate: Gate) -> Iterator[str]:
+def _gate_rows(gate: Gate, placeholder: str) -> Iterator[str]:
     formula = gate.formula
+    if isinstance(formula, bool):
+        yield f"{gate.name} {'+' if formula else '*'} {placeholder} -{placeholder}"
+        return
     assert isinstance(formula, Connective)
     operator = {"or": "+", "and": "*", "atleast": str(formula.min)}[formula.op]
     first, *rest = map(_input, formula.args)

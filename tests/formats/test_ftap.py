@@ -1,0 +1,162 @@
+import pytest
+
+import ftx
+from ftx.analysis.load import inspect
+from ftx.model.elements import BasicEvent, Gate, HouseEvent
+from ftx.model.formula import Connective, Ref
+from ftx.model.model import Model
+from tests.support import FIXTURES, close, corpus_rows, random_model, tree, true_states
+
+FEEDWATER = FIXTURES / "formats" / "feedwater.ftp"
+TEXT = FEEDWATER.read_text()
+SLOW = {"LOSP-AH", "RW-AE", "RW-AG"}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def run(text):
+        (tmp_path / "m.ftp").write_bytes(text.encode())
+        return inspect(tmp_path / "m.ftp")
+
+    return run
+
+
+def found(model):
+    return [(d.code, d.line) for d in model.diagnostics]
+
+
+def test_worked_example(cli):
+    model = ftx.read(FEEDWATER)
+    assert (model.name, model.cutoff, found(model)) == ("Loss of feedwater", 1e-9, [])
+    sequence, trains = cli("analyze", FEEDWATER, "--json").json["results"]
+    expected = 1 - (1 - (3 * 0.01 * 0.9 + 0.001)) * 0.99
+    assert trains["probability"] == close(expected)
+    assert sequence["frequency"] == close(2.5 * expected * 0.95)
+
+
+def test_habits_of_editors(load):
+    text = TEXT.replace(" ", "\t ").replace("\n", " \r\n\r\n").replace("E-0", "D-0")
+    for word in ("ENDTREE", "PROCESS", "IMPORT", "LIMIT", "*XEQ"):
+        text = text.replace(word, word.lower())
+    model, plain = load("\ufeff" + text + "\x1a"), ftx.read(FEEDWATER)
+    assert (model.gates, model.basic_events) == (plain.gates, plain.basic_events)
+    assert (model.tops, model.cutoff, found(model)) == (plain.tops, plain.cutoff, [])
+
+
+@pytest.mark.parametrize("title", ["Feed", "Unit 2 cooling water", "TRAINS of feedwater"])
+def test_title_above_the_rows(load, title):
+    model = load(title + "\n" + TEXT.replace("**FTITLE: Loss of feedwater\n", ""))
+    assert (model.name, found(model)) == (title, [("ftap-title", 1)])
+    assert model.gates == ftx.read(FEEDWATER).gates
+
+
+def test_mistyped_first_gate_is_no_title(load):
+    assert ("ftap-operator", 1) in found(load("TOP & G B\nG + A B\nENDTREE\n"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code", "line"),
+    [
+        ("NO-FEED *", "NO-FEED AND", "ftap-operator", 2),
+        ("         TANK", "TANK", "ftap-operator", 4),
+        ("\nTRAINS +", "\n TRAINS +", "ftap-syntax", 3),
+        ("-MAINT", "- MAINT", "ftap-syntax", 2),
+        ("PUMPS 2", "PUMPS 4", "vote-number", 5),
+        ("ENDTREE\n", "", "ftap-syntax", 6),
+        ("IMPORT\n", "", "ftap-syntax", 8),
+        ("IMPORT\n", "TRUE MAINT\nIMPORT\n", "ftap-command", 8),
+        ("NO-FEED TRAINS", "NO-FEED TRAIN", "undefined-top", 7),
+        ("1.000000E-02", "0,01", "ftap-value", 13),
+        ("-IE I", "-IE X", "ftap-value", 9),
+        ("-IE I", "-IE", "probability-range", 9),
+        ("1.000000E-02", "-0.5", "probability-range", 13),
+        ("1.000000E-02", "-1.0", "ftap-no-value", 13),
+        ("02 TANK", "02 PUMP-A", "duplicate-definition", 13),
+        ("02 TANK", "02 TRAINS", "ftap-gate-value", 13),
+        ("1.000000E-09", "1,0E-9", "ftap-syntax", 15),
+        ("*XEQ\n", "*XEQ\nG + A\n", "ftap-syntax", 18),
+    ],
+)
+def test_flaws_are_located(load, old, new, code, line):
+    assert (code, line) in found(load(TEXT.replace(old, new)))
+
+
+def test_no_cut_goes_unnoticed(load):
+    for size in range(TEXT.index("\nLIMIT")):
+        assert any(d.severity != "note" for d in load(TEXT[:size]).diagnostics), size
+    assert found(load(TEXT[: TEXT.index("E-09") + 3])) == [("ftap-cut-short", 15)]
+    assert ("ftap-cut-short", 4) in found(load(TEXT[: TEXT.index("2/3-PUMPS 2")]))
+
+
+def test_logic_and_values_in_separate_files(tmp_path):
+    logic, values = TEXT.split("ENDTREE\n")
+    (tmp_path / "a.ftp").write_text(logic + "ENDTREE\n")
+    (tmp_path / "b.ftp").write_text(values)
+    assert ftx.read(tmp_path / "a.ftp", tmp_path / "b.ftp") == ftx.read(FEEDWATER)
+
+
+def test_writes_the_layout_of_cafta(tmp_path):
+    ftx.convert(FEEDWATER, tmp_path / "out.ftp")
+    assert (tmp_path / "out.ftp").read_text() == TEXT.replace("\n         TANK", " TANK")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_round_trip_keeps_the_truth_table(tmp_path, seed):
+    model = random_model(seed)
+    ftx.write(model, tmp_path / "m.ftp")
+    names = [event.name for event in model.basic_events]
+    assert true_states(ftx.read(tmp_path / "m.ftp"), "top", names) == true_states(model, "top")
+
+
+def test_long_rows_odd_names_and_full_precision(tmp_path):
+    names = ["ENDTREE", "-a", "a b", "Ä", "*", "I", "x" * 40, *(f"e{i}" for i in range(200))]
+    events = tuple(BasicEvent(name, 1 / (3 + i)) for i, name in enumerate(names))
+    events += (BasicEvent("spare"), BasicEvent("start", initiator=True))
+    refs = tuple(Ref(name, "basic-event") for name in (*names, "start"))
+    ftx.write(
+        Model(gates=(Gate("PROCESS", Connective("or", refs)),), basic_events=events),
+        tmp_path / "m.ftp",
+    )
+    text = (tmp_path / "m.ftp").read_text("ascii")
+    assert max(map(len, text.splitlines())) <= 80
+    assert max(map(len, text.split())) <= 32
+    assert ftx.read(tmp_path / "m.ftp").basic_events == events
+
+
+@pytest.mark.parametrize("value", [False, True])
+def test_constants(tmp_path, cli, value):
+    bare = Model(
+        gates=(Gate("T", Ref("h", "house-event")),), house_events=(HouseEvent("h", value),)
+    )
+    for model in (tree(f"T = {value}; U = a | b"), bare):
+        ftx.write(model, tmp_path / "m.ftp")
+        (result,) = cli("analyze", tmp_path / "m.ftp", "--top", "T", "--json").json["results"]
+        assert result["probability"] == value
+        path = tmp_path / "m.ftp"
+        path.write_text(path.read_text().replace("**FTX-", "**"))  # as other tools see it
+        assert len(true_states(ftx.read(path), "T", ["PLACEHOLDER"])) == 2 * value
+
+
+@pytest.mark.parametrize(
+    "row",
+    [row for row in corpus_rows("mhtgr/expected.csv") if row.get("top") not in SLOW],
+    ids=lambda row: row.get("top"),
+)
+def test_plant_frequencies(corpus, cli, row):
+    path = corpus / "mhtgr" / f"{row['model']}.ftp"
+    (result,) = cli("analyze", path, "--top", row["top"], "--json").json["results"]
+    assert result["frequency"] == close(float(row["frequency"]), 1e-6)
+
+
+def test_plant_cut_sets(corpus, cli):
+    path = corpus / "mhtgr" / "LOOP-MFT.ftp"
+    run = cli("check", path, "--top", "LOSP-AB", "--cutoff", "1e-10", "--json")
+    assert run.json["results"][0]["retained"]["count"] == 8562
+
+
+def test_plant_without_values(corpus, tmp_path):
+    model = ftx.read(corpus / "mhtgr" / "LOOP.ftp")
+    assert len(model.gates) == 753
+    assert {event.expression for event in model.basic_events} == {None}
+    assert [d.code for d in model.diagnostics] == ["missing-data"]
+    assert ftx.write(model, tmp_path / "m.ftp").equivalent
