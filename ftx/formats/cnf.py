@@ -11,7 +11,7 @@ from itertools import combinations
 from pathlib import Path
 
 from ftx.model.diagnostics import error
-from ftx.model.elements import BasicEvent, Gate
+from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.graph import postorder
@@ -34,18 +34,19 @@ def write(model: Model, path: Path) -> dict[Path, str]:
 
     cone = [model.events.get(name) or BasicEvent(name) for name in postorder([top], inputs)]
     events = [item for item in cone if isinstance(item, BasicEvent)]
-    gates = [item for item in cone if isinstance(item, Gate)]
-    numbers = {item.name: number for number, item in enumerate((*events, *gates), 1)}
-    clauses = [clause for gate in gates for clause in _equivalence(gate, numbers)]
+    fixed = [item for item in cone if not isinstance(item, BasicEvent)]
+    numbers = {item.name: number for number, item in enumerate((*events, *fixed), 1)}
+    clauses = [clause for item in fixed for clause in _equivalence(item, numbers)]
     if initiators := [numbers[event.name] for event in events if event.initiator]:
         # Exactly one occurs, so the count is the sum of frequency × P(top | that one alone).
         clauses += [initiators, *([-a, -b] for a, b in combinations(initiators, 2))]
     clauses.append([numbers[top]])
-    weights = [*_weights(events), *[("1", "1")] * len(gates)] if _is_weighted(events) else []
+    weights = [*_weights(events), *[("1", "1")] * len(fixed)] if _is_weighted(events) else []
     lines = ["c t wmc" if weights else "c t mc", f"p cnf {len(numbers)} {len(clauses)}"]
     lines.append(f"c top {numbers[top]} {json.dumps(top)}")
     kinds = ["initiator" if event.initiator else "event" for event in events]
-    for kind, name in zip([*kinds, *["gate"] * len(gates)], numbers, strict=True):
+    kinds += ["gate" if isinstance(item, Gate) else "house" for item in fixed]
+    for kind, name in zip(kinds, numbers, strict=True):
         lines.append(f"c {kind} {numbers[name]} {json.dumps(name)}")
     for number, (true, false) in enumerate(weights, 1):
         lines += [f"c p weight {number} {true} 0", f"c p weight -{number} {false} 0"]
@@ -80,11 +81,17 @@ def _literal(formula: Formula, numbers: dict[str, int]) -> int:
     return -_literal(formula.args[0], numbers)
 
 
-def _equivalence(gate: Gate, numbers: dict[str, int]) -> list[list[int]]:
-    own, formula = numbers[gate.name], gate.formula
+def _equivalence(item: Gate | HouseEvent, numbers: dict[str, int]) -> list[list[int]]:
+    own = numbers[item.name]
+    formula = item.formula if isinstance(item, Gate) else item.value
     if isinstance(formula, bool):
         return [[own if formula else -own]]
     assert isinstance(formula, Connective) and formula.op in ("and", "or")
     sign = 1 if formula.op == "and" else -1  # an OR is an AND with every literal negated
-    args = [sign * _literal(arg, numbers) for arg in formula.args]
+    args = dict.fromkeys(
+        sign * _literal(x, numbers) for x in formula.args if not isinstance(x, bool)
+    )
+    decisive = formula.op == "or"
+    if any(x is decisive for x in formula.args) or any(-arg in args for arg in args):
+        return [[-sign * own]]
     return [*([-sign * own, arg] for arg in args), [sign * own, *(-arg for arg in args)]]

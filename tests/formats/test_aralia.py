@@ -18,7 +18,7 @@ ARG = f"~?{NAME}"
 LIST = rf"\[{ARG}(?:, {ARG}){{2,}}\]"
 STRICT = re.compile(
     rf"|p\({NAME}\) = (?:0|1|0\.\d+)|s\({NAME}\) = (?:true|false)|{NAME} := (?:{NAME}|~\({NAME}\)"
-    rf"|\({ARG}(?:(?: & {ARG})+|(?: \| {ARG})+| (?:\^|=>|<=>) {ARG})\)"
+    rf"|\({ARG}(?:(?: & {ARG})+|(?: \| {ARG})+| (?:\^|<=>) {ARG})\)"
     rf"|@\([2-9], {LIST}\)|#\(\d, \d, {LIST}\))",
     re.ASCII,
 )

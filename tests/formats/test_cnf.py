@@ -29,7 +29,7 @@ class Cnf:
                     self.weights[int(literal)] = Fraction(weight)
                 case ["c", "event" | "initiator", number, *_]:
                     self.names[json.loads(line.split(" ", 3)[3])] = int(number)
-                case ["c", "gate" | "top", *_]:
+                case ["c", "gate" | "house" | "top", *_]:
                     pass
                 case other:
                     assert other[-1] == "0"
@@ -77,10 +77,18 @@ def test_a_gate_that_a_house_event_cuts_off_is_not_the_top(state, expected, tmp_
     assert Cnf(replace(model, house_events=houses), tmp_path).count() == close(expected)
 
 
-def test_initiators_give_a_frequency(tmp_path):
-    model = tree("top = i & a | j & (a | b)", p={"i": 2.5, "j": 0.5, "a": 0.1, "b": 0.2})
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("i & a | j & (a | b)", 2.5 * 0.1 + 0.5 * 0.28),
+        ("a | i & ~i", 2.5 * 0.1),
+        ("a & 1 | j & 0", 0.5 * 0.1),
+    ],
+)
+def test_initiators_give_a_frequency(formula, expected, tmp_path):
+    model = tree(f"top = {formula}", p={"i": 2.5, "j": 0.5, "a": 0.1, "b": 0.2})
     events = tuple(replace(e, initiator=e.name in "ij") for e in model.basic_events)
-    assert Cnf(replace(model, basic_events=events), tmp_path).count() == close(0.25 + 0.5 * 0.28)
+    assert Cnf(replace(model, basic_events=events), tmp_path).count() == close(expected)
 
 
 def test_names_stay_on_their_line_and_weights_keep_their_digits(tmp_path):

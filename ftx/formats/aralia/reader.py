@@ -97,7 +97,7 @@ class _Reader:
             fix = _FORMS
             if any(token.kind == ":=" for token in line[1:]):
                 fix = _NAMES
-            elif not (self.gates or self.events or self.houses or self.problems):
+            elif not (self.gates or self.events or self.houses):
                 fix += "; the tree's name is one word, and a comment starts with #"
             self.report(Mistake(f"'{self.quoted(line)}' is not a definition", head.line, fix))
 
