@@ -68,10 +68,12 @@ class Joint:
         self.b = View(b, self.circuit, events.to_a | {name: f"{name} (B)" for name in clashing})
         disputed = self.a.initiators ^ self.b.initiators
         self.initiators_disputed = any(name in events.to_b for name in disputed)
+        for view, names in zip((self.a, self.b), matching.fillers, strict=True):
+            view.constants |= dict.fromkeys(names, FALSE)
         zero: dict[int, list[bool]] = {}
         for view, other, twins in ((self.a, b, events.to_b), (self.b, a, events.to_a)):
             for name, event in view.side.leaves.items():
-                if isinstance(event, HouseEvent):
+                if isinstance(event, HouseEvent) or name in view.constants:
                     continue
                 value = view.side.value(event.expression)
                 twin = other.leaves.get(twins.get(name, ""))

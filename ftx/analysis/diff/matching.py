@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
+from ftx.analysis.diff.fillers import fillers
 from ftx.analysis.diff.map_file import Entry
 from ftx.analysis.diff.results import Match, Rule
 from ftx.analysis.diff.side import Side
-from ftx.model.diagnostics import Diagnostic, warning
+from ftx.model.diagnostics import Diagnostic, note, warning
 from ftx.model.elements import Element
+from ftx.model.wording import listed
 
 Keys = Callable[[str], Iterable[Hashable]]
 Labels = Mapping[str, str | None]
@@ -77,6 +79,7 @@ class Matching:
         self._match_gates()
         if a.written.ccf_groups and b.written.ccf_groups:
             self._match_common_causes()
+        self.fillers = self._find_fillers()
         every = (self.events, self.gates, self.parameters, self.groups, self.initiators)
         self.matches = [match for each in every for match in each.matches]
         used = {frozenset((m.a, m.b)) for m in self.matches if m.by == "map"}
@@ -90,6 +93,21 @@ class Matching:
             for x, y, where in given
             if frozenset((x, y)) not in used
         ]
+        for which, names in zip("AB", self.fillers, strict=True):
+            if names:
+                message = (
+                    f"{listed(names)} in {which} is taken as false: it has probability 0,"
+                    " and only fills up gates that would have one input"
+                )
+                self.diagnostics.append(note("filler-event", message))
+
+    def _find_fillers(self) -> tuple[list[str], list[str]]:
+        """Those of each model. A certain event beside one stands for the other gate's input."""
+        ours = fillers(self._a, self._b, self.events.to_b, self.gates.to_b)
+        theirs = fillers(self._b, self._a, self.events.to_a, self.gates.to_a)
+        for x, y in (*ours.twins, *((x, y) for y, x in theirs.twins)):
+            self.events.add(x, y, "place")
+        return ours.names, theirs.names
 
     def _match_gates(self) -> None:
         a, b, gates = self._a, self._b, self.gates
