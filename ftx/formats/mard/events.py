@@ -48,7 +48,8 @@ class Events:
                 self._compare(row, value)
             elif (recipe := self._recipes.get((row.type, name))) is not None:
                 value = self._confirmed(row, recipe)
-            if value is None and not self._lacks_field(row):
+            blank = not row.type and row.probability is None and row.calculated is None
+            if value is None and not blank and not self._lacks_field(row):
                 value = None if row.type == _IGNORED else row.calculated
                 (unknown if value is None else copied).setdefault(row.type, []).append(row.mention)
             self.values[name] = value
@@ -58,7 +59,7 @@ class Events:
                 "mard-value-copied", f"{cause}, and takes their calculated column", found
             )
         for kind, found in unknown.items():
-            cause = f"ftx cannot calculate these events of type {kind}, so they have no data"
+            cause = f"ftx cannot calculate these events of type '{kind}', so they have no data"
             project.warn_of("mard-no-value", cause, found, "give them values, or export them again")
         self._caveats([row for name, row in rows.items() if name in gates])
 

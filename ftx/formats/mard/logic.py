@@ -35,6 +35,7 @@ class Logic:
         self.title: str | None = None
         self._transfers: dict[tuple[str | None, str], Location] = {}
         self._defined: set[tuple[str | None, str]] = set()
+        self._signed: list[Line] = []
         for source in project.files.get("FTL", ()):
             found = sections(source)
             for section in found:
@@ -47,6 +48,7 @@ class Logic:
             if name not in self.rows:
                 message = f"{name} is a transfer to a tree that is not defined"
                 self._refuse("mard-transfer", message, where, "give the file with that tree too")
+        project.warn_of("mard-assumed", "the = after a gate's name is skipped", self._signed)
         self.used = {name: where for row in self.rows.values() for name, where in row.inputs}
 
     def _refuse(self, code: str, message: str, where: Location, fix: str) -> None:
@@ -55,6 +57,10 @@ class Logic:
     def _section(self, section: Section, alone: bool) -> None:
         spell = self._project.name
         rows = [(line.text.split(), line.where) for line in section.rows]
+        for words, where in rows:
+            if field(words, 1) == "=":  # one generator repeats the header's sign
+                self._signed.append(Line(words[0], where))
+                del words[1]
         own = {spell(w[0]) for w, _ in rows if field(w, 1).upper() != "TRAN"}
         tree: str | None = spell(field(section.header, 1))
         if not tree:

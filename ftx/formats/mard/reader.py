@@ -63,4 +63,8 @@ def _labelled(items: Iterable[E], labels: Mapping[str, str]) -> tuple[E, ...]:
 def _tops(project: Project, logic: Logic) -> tuple[str, ...]:
     """Each tree that is not marked as a subtree. Where nothing is said, each unused gate."""
     marks = subtree_marks(project)
+    if absent := [name for name in marks if name not in logic.rows]:
+        cause = "these trees are described but have no logic"
+        found = [Line(name, project.files["FTD"][0].at()) for name in absent]
+        project.warn_of("mard-cut-short", cause, found, "check that the .FTL file is whole")
     return tuple(name for name in logic.rows if not marks.get(name, name in logic.used))

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from ftx.formats.mard.descriptions import SUBTREE
 from ftx.formats.mard.members import beside
-from ftx.formats.mard.sections import END
+from ftx.formats.mard.sections import END, sections
 from ftx.formats.mard.sequences import ALIAS, WHOLE_NAMES
 from ftx.formats.sequence_rows import Table, tables
+from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation
@@ -34,7 +35,7 @@ def write(model: Model, path: Path) -> dict[Path, str]:
     members = writer.members()
     if path.suffix.upper() == ".FTL":
         # What is left of an earlier project would be read with this one, so it is emptied.
-        stale = (k for k in ("SQL", "SQA", "FTA") if k not in members and beside(path, k).exists())
+        stale = (k for k in ("SQL", "SQA") if k not in members and _is_member(beside(path, k)))
         members |= {kind: [f"{writer.project} ="] for kind in stale}
         files = {path if k == "FTL" else beside(path, k): rows for k, rows in members.items()}
     else:
@@ -43,6 +44,12 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         files = {path: [f"{folder.name}\\{stem}.{kind}" for kind in members]}
         files |= {folder / f"{stem}.{kind}": rows for kind, rows in members.items()}
     return {name: "".join(f"{row}\r\n" for row in rows) for name, rows in files.items()}
+
+
+def _is_member(path: Path) -> bool:
+    """Other programs use these extensions too."""
+    found = sections(Source.open(path)) if path.is_file() else []
+    return bool(found and found[0].header[1:])
 
 
 class _Writer:
@@ -60,11 +67,7 @@ class _Writer:
         model, project, trees = self.model, self.project, self.trees()
         starts = [self.start(table) for table in self.tables]
         events = [*model.basic_events, *(e for e in starts if e.name not in model.events)]
-        data = [
-            self.data(e.name, "N" if e.initiator else "1", e.expression)
-            for e in events
-            if e.expression is not None or e.initiator or e.name not in self.used or e.label
-        ]
+        data = [self.data(e.name, "N" if e.initiator else "1", e.expression) for e in events]
         data += [self.data(h.name, "FT"[h.value], float(h.value)) for h in model.house_events]
         tops = set(model.top_names)
         marks = ((self.gates[name], "" if name in tops else SUBTREE) for name in trees)
