@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.study import ExactValue, Study
 from ftx.logic.targets import SumKind
 from ftx.model.diagnostics import note
+
+if TYPE_CHECKING:
+    from ftx.analysis.check import ErrorSplit
 
 
 class Total(NamedTuple):
@@ -14,6 +17,7 @@ class Total(NamedTuple):
 
     `probability` is given only where all are conditional on the same initiator, and `frequency`
     only where all have one. `conventional` is in the terms of the frequency if there is one.
+    `check` adds how many cut sets the sequences retain, and the causes of the error.
     """
 
     kind: SumKind
@@ -23,6 +27,8 @@ class Total(NamedTuple):
     probability: float | None = None
     frequency: float | None = None
     conventional: float | None = None
+    retained_sets: int | None = None
+    error: "ErrorSplit | None" = None
 
 
 def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
@@ -51,6 +57,8 @@ def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
                 _sum(parts, "probability") if one_condition else None,
                 _sum(parts, "frequency"),
                 _sum(parts, "conventional"),
+                _retained_sets(parts),
+                _error(parts),
             )
             found.append(total)
     return tuple(found)
@@ -59,3 +67,22 @@ def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
 def _sum(parts: Sequence[ExactValue], field: str) -> float | None:
     values = [getattr(part, field, None) for part in parts]
     return None if None in values else math.fsum(filter(None, values))
+
+
+def _retained_sets(parts: Sequence[ExactValue]) -> int | None:
+    kept = [getattr(part, "retained", None) for part in parts]
+    return sum(each.count for each in kept if each) if all(kept) else None
+
+
+def _error(parts: Sequence[ExactValue]) -> "ErrorSplit | None":
+    """Each cause's share of the exact total: that of each sequence, weighted by its value."""
+    splits: list[ErrorSplit] = [s for part in parts if (s := getattr(part, "error", None))]
+    values = [part.value or 0.0 for part in parts]
+    if len(splits) < len(parts) or not any(values) or any(math.isinf(s.total) for s in splits):
+        return None
+    return splits[0]._make(
+        None
+        if None in shares
+        else math.fsum(x * v for x, v in zip(shares, values, strict=True)) / math.fsum(values)
+        for shares in zip(*splits, strict=True)
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.totals import Total
-from ftx.report.text import number, percent, styled, table
+from ftx.report.text import big, number, percent, styled, table
 
 
 def filled(rows: Sequence[Sequence[str]], align: str, indent: int = 0) -> list[str]:
@@ -21,13 +21,15 @@ def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
     """A row for each total, after an empty line; nothing if there are none."""
     if not totals:
         return
-    rows = [["Total of", "Name", "Alignment", "Probability", "Frequency", "Conventional", "Error"]]
+    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Conventional", "Sets"]
+    rows = [[*head, "Error", "Truncation", "Approx.", "Success"]]
     for total in totals:
         exact = total.probability if total.frequency is None else total.frequency
         error = ""
         if exact and total.conventional is not None:
             ratio = total.conventional / exact - 1
             error = percent(ratio if abs(ratio) > 1e-12 else 0)
+        causes = total.error[1:] if total.error else (None, None, None)
         rows.append(
             [
                 total.kind.replace("-", " "),
@@ -35,8 +37,10 @@ def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
                 total.alignment or "",
                 optional(total.probability) if total.exact else "not exact",
                 *map(optional, (total.frequency, total.conventional)),
+                "" if total.retained_sets is None else big(total.retained_sets),
                 error,
+                *("" if share is None else percent(share) for share in causes),
             ]
         )
-    heading, *body = filled(rows, "lllrrrr")
+    heading, *body = filled(rows, "lllrrrrrrrr")
     yield from ("", styled(heading, "bold"), *body)
