@@ -35,8 +35,10 @@ def process_flag(survey: Survey) -> Findings:
     parts = []
     for name, failed in sorted(reached, key=lambda key: key[::-1]):
         ordered = sorted(reached[name, failed], key=lambda each: (len(each), each))
+        gate, flag = flagged[name]
+        title = gate.scope[0] if gate.private and gate.scope else name
         parts.append(
-            f"flag {flagged[name][1]} on the {'failure' if failed else 'success'} branch of {name}"
+            f"flag {flag} on the {'failure' if failed else 'success'} branch of {title}"
             f" in {listed(ordered, _SEQUENCES_SHOWN)}"
         )
     if parts:

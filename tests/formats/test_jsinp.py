@@ -194,6 +194,14 @@ def test_published_models(cli, corpus, scram, tmp_path, row):
     subprocess.run([scram, "--validate", tmp_path / "copy.xml"], check=True)
 
 
+def test_the_total_shows_its_sets_and_the_cause_of_its_error(cli, corpus):
+    path = corpus / "pwr" / "LLOCA_Grp-1.JSInp"
+    (total,) = cli("check", path, "--json").json["totals"]
+    assert total["retained_sets"] == 20119 and "20,119" in cli("check", path).out
+    assert total["error"]["total"] == close(3.617309 / 3.009356 - 1, 1e-5)
+    assert total["error"]["approximation"] == close(total["error"]["total"], 0.01)
+
+
 def test_the_demonstration_model_agrees_with_its_listing(corpus):
     listing = json.loads((corpus / "cutsets" / "GAS-LEAK.JSCut").read_text())
     results = {r.name: r for r in ftx.check(corpus / "cutsets" / "GAS-LEAK.JSInp").results}
