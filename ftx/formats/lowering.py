@@ -149,6 +149,8 @@ class _Lowering(Ledger):
                 r.name for owner, refs in model.uses if not isinstance(owner, Gate) for r in refs
             )
             wanted = tuple(dict.fromkeys((*wanted, *asked)))
+            raised = [Element(name) for name in wanted[len(meaning.top_names) :]]
+            self.lose_each("tops", "the standing as an inner gate", raised, "; sequences need tops")
         if "tops" in self.holds:
             return model if model.top_names == wanted else replace(model, tops=wanted)
         model = replace(model, tops=())

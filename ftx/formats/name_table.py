@@ -9,6 +9,7 @@ from pathlib import Path
 from ftx.formats.names import NameRule
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
+from ftx.model.elements import BasicEvent
 from ftx.model.mapping import names, renamed
 from ftx.model.model import Model
 
@@ -66,7 +67,18 @@ def restored(model: Model, sources: Sequence[Source], rule: NameRule) -> Model:
             problems.append(error("name-table", message, where, "correct or delete this line"))
     if problems:
         return replace(model, diagnostics=(*model.diagnostics, *problems))
-    return renamed(model, originals.__getitem__) if table else model
+    if not table:
+        return model
+    # An event without data may be only used. Under a dotted name it would pass for a bad path.
+    known = {*model.events, *model.ccf_members}
+    implied = {
+        ref.name: BasicEvent(ref.name, location=owner.at(ref.line))
+        for owner, refs in model.uses
+        for ref in refs
+        if ref.kind != "gate" and ref.name not in known and "." in originals[ref.name]
+    }
+    model = replace(model, basic_events=(*model.basic_events, *implied.values()))
+    return renamed(model, originals.__getitem__)
 
 
 def _entries(

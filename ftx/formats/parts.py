@@ -56,7 +56,7 @@ def one_top(model: Model, ledger: Ledger) -> Model:
 def data_alone(model: Model, ledger: Ledger) -> Model:
     """The events, for a table that is to be read beside the logic. Those without data are in it."""
     if model.gates or model.event_trees:
-        ledger.lose("logic", "gates or sequences; give it beside the model that has them")
+        ledger.lose("logic", "gates or sequences; read it beside the model that has them")
     then = "; their members are left out"
     ledger.lose_each("ccf-groups", "the common-cause model", model.ccf_groups, then)
     known = {*model.events, *model.ccf_members}

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from ftx.formats.features import LAYERS, Features
 from ftx.model.diagnostics import error
-from ftx.model.elements import Element, Gate, HouseEvent
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.fresh_names import FreshNames, event_names, taken_names
@@ -74,6 +74,7 @@ class _Reshaper:
             formula = self.rewrite(gate.formula)
             if folding and isinstance(formula, bool):
                 self.known[gate.name] = formula
+                formula = formula or self.never(gate)
             formulas[gate.name] = self.body(formula)
         gates = [
             gate
@@ -91,6 +92,15 @@ class _Reshaper:
             live = set(postorder(roots, lambda name: helpers_of(self.helpers[name].formula)))
             gates += [gate for name, gate in self.helpers.items() if name in live]
         return replace(model, gates=tuple(gates), house_events=(*houses, *self.switches.values()))
+
+    def never(self, gate: Gate) -> Formula:
+        """A gate that is false. A sequence keeps its initiator, so that its 0 stays a frequency."""
+        if isinstance(gate.formula, Connective) and gate.formula.op == "and":
+            for arg in gate.formula.args:
+                event = self.model.events.get(arg.name) if isinstance(arg, Ref) else None
+                if isinstance(event, BasicEvent) and event.initiator:
+                    return Connective("and", (arg, self.helper(False)))
+        return False
 
     def other_formulas(self) -> Model:
         """The model with its collected formulas, new definitions and hypotheses rewritten."""

@@ -45,12 +45,13 @@ _FAUNET = holding(
     *("fault-trees", "labels", "model-name", "tops", "cutoff", "mission-time"),
 )
 _JSINP = holding(
-    *("atleast", "negated-events", "single-argument", "probabilities", "initiators"),
-    *("house-events", "tops", "cutoff", "sequence-rows"),
-) - {"gate-names"}
+    *("atleast", "negated-arguments", "single-argument", "probabilities", "initiators"),
+    *("house-events", "fault-trees", "components", "labels", "attributes", "model-name"),
+    *("tops", "cutoff", "sequence-rows"),
+)
 _FTAP = holding(
     *("atleast", "negated-arguments", "single-argument", "probabilities", "initiators"),
-    *("model-name", "tops", "cutoff"),
+    *("model-name", "tops", "cutoff", "constants"),
 )
 _MARD = holding(
     *("atleast", "nor", "nand", "single-argument", "probabilities", "timed-rates", "initiators"),
@@ -60,16 +61,17 @@ _GALILEO = holding(
     *("atleast", "single-argument", "trivial-votes", "probabilities", "rates", "house-events"),
     "tops",
 ) - {"several-tops"}
-_ARALIA = holding(
-    *("not", "xor", "imply", "iff", "atleast", "cardinality", "negated-arguments"),
+_ARALIA = holding(  # not imply, whose arguments the Open-PSA translator may swap
+    *("not", "xor", "iff", "atleast", "cardinality", "negated-arguments"),
     *("pass-through", "probabilities", "house-events", "model-name"),
 )
 _S2ML = holding(
     *("not", "atleast", "nesting", "negated-arguments", "pass-through", "constants"),
     *("probabilities", "house-events"),
 )
-_CNF = holding(
-    *("negated-arguments", "single-argument", "constants", "probabilities", "initiators", "tops")
+_CNF = holding(  # nothing is folded, since an initiator counts wherever it is written
+    *("negated-arguments", "single-argument", "repeated-arguments", "constant-arguments"),
+    *("constants", "probabilities", "initiators", "house-events", "tops"),
 ) - {"several-tops"}
 _DOT = holding(
     *CONNECTIVES,
@@ -107,7 +109,14 @@ FORMATS = (
         "jsinp", "SAPHSOLVE JSInp", "ftx.formats.saphsolve", (".jsinp",), signatures.JSINP, _JSINP
     ),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
-    Format("openfta", "OpenFTA", "ftx.formats.openfta", (".fta",), signatures.OPENFTA, frozenset()),
+    Format(
+        "openfta",
+        "OpenFTA",
+        "ftx.formats.openfta",
+        (".fta", ".ped"),
+        signatures.OPENFTA,
+        frozenset(),
+    ),
     Format(
         "galileo",
         "Galileo",
@@ -141,7 +150,7 @@ FORMATS = (
     ),
     Format(
         "csv",
-        "Event table",
+        "CSV event table",
         "ftx.formats.event_table",
         (".csv", ".tsv"),
         signatures.EVENT_TABLE,

@@ -39,6 +39,8 @@ def lines(conversion: Conversion) -> list[str]:
     scope = f"{counted(gates, 'gate')}, {counted(events, 'event')}"
     if sequences:
         scope += f", {counted(sequences, 'sequence')}"
+    if any(loss.feature == "logic" for loss in conversion.losses):
+        scope = f"the data of {counted(events, 'event')}"
     if conversion.equivalent:
         return [*result, styled(f"Read back and proved equivalent: {scope}", "good")]
     verdict = f"Not equivalent: the allowed losses change results. The rest is proved: {scope}"

@@ -79,7 +79,7 @@ def _updated(old: Any, entry: Entry, found: list[Diagnostic]) -> Any:
         raise _misfit(entry, "it is an initiator, and has no rate", "give it a frequency")
     elif isinstance(old, BasicEvent):
         before, initiator = old.expression, old.initiator or entry.initiator
-        if initiator != old.initiator:
+        if initiator != old.initiator and before is not None:
             message = f"{old.name} has a frequency in the table, so it becomes an initiator"
             found.append(note("table-override", message, entry.location))
         if before != value:  # a fault in the value is then the table's

@@ -80,6 +80,11 @@ class _Table:
         cells = {role: unguarded(cell) for role, cell in pairs if role and cell.strip()}
         if not (name := cells.get("name")):
             raise self.problem("table-row", "this row has no name", "name the event")
+        if "cafta-method" in self.sheet.roles and "probability" in cells:
+            if parse_number(cells["probability"].replace(",", ".")) == -1:  # its mark for no value
+                del cells["probability"]
+            elif cells.get("cafta-symbol") == "I" or cells.get("cafta-method") == "9":
+                cells["frequency"] = cells.pop("probability")
         given = [role for role in NUMBERS if role in cells and role != "time"]
         label = cells.get("description")
         if not given:

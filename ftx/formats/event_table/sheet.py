@@ -23,6 +23,14 @@ _HEADINGS = {
     "type": "type",
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split("|")}
+# CAFTA computes Prob from its other columns, whose headings do not mean what they do elsewhere.
+_CAFTA = {
+    "name": "name",
+    "prob": "probability",
+    "c": "cafta-method",
+    "sym": "cafta-symbol",
+    "desc": "description",
+}
 NUMBERS = ("probability", "value", "rate", "time", "frequency")
 PER_HOUR = re.compile(r"(?:(?:1|failures?)? ?(?:/|per) ?)?h(?:rs?|ours?)?(?:\^?-1|⁻¹)?")
 _UNITS = {
@@ -71,7 +79,7 @@ def sheet(source: Source) -> Sheet:
     splits = {separator: _split(text, separator) for separator in separators}
     for separator, (rows, broken) in splits.items():
         for index, row in enumerate(rows[:_TITLE_ROWS]):
-            roles = [_heading(cell)[0] for cell in row.cells]
+            roles = _roles(row.cells)
             if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
                 _refuse_broken(source, broken)
                 notes = _check_header(source, row, rows[:index], roles)
@@ -101,6 +109,13 @@ def _refuse_broken(source: Source, line: int | None) -> None:
         message = "a quoted cell is not closed, or has text after its closing quote"
         fix = 'close the cell, and write a quote inside it as ""'
         raise ModelError(error("table-syntax", message, source.at(line), fix))
+
+
+def _roles(headings: list[str]) -> list[str | None]:
+    words = [heading.strip().lower() for heading in headings]
+    if {"name", "prob", "c", "factor"} <= {*words}:
+        return [_CAFTA.get(word) for word in words]
+    return [_heading(heading)[0] for heading in headings]
 
 
 def _heading(cell: str) -> tuple[str | None, str]:
