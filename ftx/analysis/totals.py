@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.analysis.study import ExactValue, Study
 from ftx.logic.targets import SumKind
@@ -80,9 +80,10 @@ def _error(parts: Sequence[ExactValue]) -> "ErrorSplit | None":
     values = [part.value or 0.0 for part in parts]
     if len(splits) < len(parts) or not any(values) or any(math.isinf(s.total) for s in splits):
         return None
-    return splits[0]._make(
+    shares: list[Any] = [
         None
-        if None in shares
-        else math.fsum(x * v for x, v in zip(shares, values, strict=True)) / math.fsum(values)
-        for shares in zip(*splits, strict=True)
-    )
+        if None in column
+        else math.fsum(x * v for x, v in zip(column, values, strict=True)) / math.fsum(values)
+        for column in zip(*splits, strict=True)
+    ]
+    return type(splits[0])(*shares)

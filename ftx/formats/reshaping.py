@@ -74,7 +74,8 @@ class _Reshaper:
             formula = self.rewrite(gate.formula)
             if folding and isinstance(formula, bool):
                 self.known[gate.name] = formula
-                formula = formula or self.never(gate)
+            if formula is False:
+                formula = self.never(gate)
             formulas[gate.name] = self.body(formula)
         gates = [
             gate
