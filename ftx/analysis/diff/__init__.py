@@ -66,6 +66,9 @@ class _Comparer:
         self.twins |= {to_a[y]: y for y in theirs if y in to_a}
         self.lone: list[tuple[Which, str]] = [("a", x) for x in ours if x not in to_b]
         self.lone += [("b", y) for y in theirs if y not in to_a]
+        if self.everything:  # a top that one model adds for a sequence is compared through that
+            asked = {"a": a.collected, "b": b.collected}
+            self.lone = [(at, name) for at, name in self.lone if name not in asked[at]]
         for x, y in self.twins.items():  # every variable must exist before any is looked at
             a.target(x), b.target(y)
         self.joint = Joint(a, b, matching)

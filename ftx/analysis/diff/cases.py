@@ -59,9 +59,11 @@ def pair_cases(joint: Joint, matching: Matching, name: str, twin: str) -> Paired
         if x and y:
             title = f"{name}, {label}" if label else name
             source = origin or title
+            # A format that needs a frequency writes 1 for none, which changes no value.
+            unit = not as_gates and {x.frequency, y.frequency} == {None, 1}
             changes += [
                 Change("weight", title, x.weight, y.weight),
-                Change("frequency", source, x.frequency, y.frequency),
+                *(() if unit else [Change("frequency", source, x.frequency, y.frequency)]),
                 *_local_changes(joint, title, x, y),
             ]
     return Paired(
