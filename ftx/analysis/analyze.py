@@ -25,15 +25,24 @@ def analyze(
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
+    order: str | None = None,
+    jobs: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
     """The exact value of the named tops and sequences, or of all."""
     watch = Watch(time_limit, memory_limit, progress)
-    study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
+    study = Study(
+        read(source, mission_time=mission_time, overrides=overrides),
+        tops,
+        engine,
+        watch,
+        order,
+        jobs,
+    )
     study.require_data()
     study.fold_certain_events()
-    results = tuple(study.exact(target) for target in study.targets)
+    results = study.each(study.exact)
     totals = add_up(study, results)
     return Analysis(results, tuple(study.diagnostics), totals or None)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from ftx.analysis.crosscheck import confirm
+from ftx.analysis.crosscheck import Generator
 from ftx.analysis.load import ModelSource, read
 from ftx.analysis.study import ExactValue, Study, require, total
 from ftx.analysis.totals import Total, add_up
@@ -19,28 +19,33 @@ from ftx.analysis.truncation import (
     cut_set_families,
     totals,
 )
+from ftx.bdd.diagram import BudgetError
+from ftx.bdd.engine import STOPS, Stop
 from ftx.bdd.kernel.passes import probabilities
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
-from ftx.model.diagnostics import Diagnostic
+from ftx.model.diagnostics import Diagnostic, note
 from ftx.model.errors import LimitError, ModelError
 
 Verdict = Literal["pass", "over", "under", "unknown"]
 APPROXIMATIONS = ("mcub", "rare-event")
 _ROUNDING = 1e-12
+_ENOUGH = 3
+"""The level of effort after which a verdict no longer waits for the count of all cut sets."""
 
 
 class ErrorSplit(NamedTuple):
     """Conventional minus exact, as a share of exact. The three causes add up to `total`.
 
-    The last two are None where the exact union of the cut sets is out of reach.
+    The last two are None where the exact union of the cut sets is out of reach, and all three
+    where the BDD is.
     """
 
     total: float
-    truncation: float
-    approximation: float | None
-    success_branches: float | None
+    truncation: float | None = None
+    approximation: float | None = None
+    success_branches: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +93,8 @@ def check(
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
+    order: str | None = None,
+    jobs: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
@@ -100,51 +107,73 @@ def check(
     if cutoff is None:
         cutoff = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(cutoff, max_order).validated()
-    study = Study(model, tops, engine, watch)
+    study = Study(model, tops, engine, watch, order, jobs)
     study.require_data()
     study.fold_flags()
-    results = tuple(
-        _check(study, target, truncation, approximation, tolerance) for target in study.targets
-    )
+    results = study.each(_Checker(study, truncation, approximation, tolerance).check)
     sums = add_up(study, results)
     return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
 
 
-def _check(
-    study: Study, target: Target, truncation: Truncation, approximation: str, tolerance: float
-) -> CheckResult:
-    exact = study.exact(target)
-    coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
-    if exact.value is None:
-        return CheckResult(**vars(exact), coherent=coherent)
-    try:
-        families = cut_set_families(study, target)
-        kept = truncation.apply(families)
-        everything, retained = totals(families), truncation.summary(kept)
-    except LimitError as stop:
-        study.say(*stop.diagnostics)
-        return CheckResult(**vars(exact), coherent=coherent)
-    conventional = _approximate(retained, approximation)
-    untruncated = _approximate(everything, approximation)
-    union = exact.value if coherent else _union(study, target)
-    error = ErrorSplit(
-        _share(conventional, exact.value, exact.value),
-        _share(conventional, untruncated, exact.value),
-        None if union is None else _share(untruncated, union, exact.value),
-        None if union is None else _share(union, exact.value, exact.value),
-    )
-    return CheckResult(
-        **vars(exact),
-        coherent=coherent,
-        cut_sets=everything,
-        retained=retained,
-        substituted=_substituted(study, target, kept),
-        cross_checked=confirm(study, target, truncation, kept),
-        union=union,
-        conventional=conventional,
-        error=error,
-        verdict=_verdict(error.total, tolerance),
-    )
+class _Checker:
+    def __init__(
+        self, study: Study, truncation: Truncation, approximation: str, tolerance: float
+    ) -> None:
+        self._study, self._truncation = study, truncation
+        self._approximation, self._tolerance = approximation, tolerance
+        self._generator = Generator(study, truncation)
+
+    def check(self, target: Target) -> CheckResult:
+        study = self._study
+        coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
+        result = CheckResult(**vars(study.exact(target)), coherent=coherent)
+        try:
+            families = cut_set_families(study, target)
+            kept = self._truncation.apply(families)
+            everything, retained = totals(families), self._truncation.summary(kept)
+        except STOPS as stop:
+            return self._without_diagrams(target, result, stop)
+        result = self._judged(result, retained)
+        if result.value is None or result.error is None or result.conventional is None:
+            return replace(result, cut_sets=everything)
+        untruncated = _approximate(everything, self._approximation)
+        union = result.value if coherent else _union(study, target)
+        error = ErrorSplit(
+            result.error.total,
+            _share(result.conventional, untruncated, result.value),
+            None if union is None else _share(untruncated, union, result.value),
+            None if union is None else _share(union, result.value, result.value),
+        )
+        return replace(
+            result,
+            cut_sets=everything,
+            substituted=_substituted(study, target, kept),
+            cross_checked=self._generator.confirm(target, kept),
+            union=union,
+            error=error,
+        )
+
+    def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
+        """The generator's sets against the exact value or its bounds."""
+        study = self._study
+        retained = self._generator.retained(target)
+        early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
+        if retained is None or not result.exact or early:
+            study.stopped(stop)
+        else:
+            message = f"the cut sets of {target.name} are too many to count, or to split its error"
+            study.say(note("no-diagram", message))
+        return result if retained is None else self._judged(result, retained)
+
+    def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
+        conventional = _approximate(retained, self._approximation)
+        result = replace(result, retained=retained, conventional=conventional)
+        if result.value is not None:
+            error = ErrorSplit(_share(conventional, result.value, result.value))
+            return replace(result, error=error, verdict=_verdict(error.total, self._tolerance))
+        ends = result.frequency_bounds or result.bounds or ()
+        verdicts = {_verdict(_share(conventional, end, end), self._tolerance) for end in ends}
+        return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
 
 
 def _substituted(study: Study, target: Target, kept: Families) -> Substituted | None:
@@ -166,7 +195,7 @@ def _approximate(sets: CutSetTotals | Retained, approximation: str) -> float:
 
 
 def _union(study: Study, target: Target) -> float | None:
-    study.watch.stage(f"{target.name}: union of the cut sets")
+    study.watch.name(f"{target.name}: union of the cut sets")
     values = {}
     for case in target.cases:
         try:

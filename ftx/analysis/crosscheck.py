@@ -1,52 +1,72 @@
-"""The two sides' retained cut sets, set against each other."""
+"""The conventional generator's part in a check: to confirm the ZDD's sets, or to stand in."""
 
-from ftx.analysis.study import Study
-from ftx.analysis.truncation import Families, Truncation
+import math
+
+from ftx.analysis.study import Study, scale
+from ftx.analysis.truncation import Families, Retained, Truncation
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.logic.simplify import simplify
-from ftx.logic.targets import Target
+from ftx.logic.targets import Case, Target
 from ftx.model.diagnostics import error
 from ftx.model.errors import InternalError, LimitError
 
 _MOST_SETS = 200_000
+_STEPS_PER_EFFORT = 12
+_MOST_EFFORT = 50_000_000
 
 
-def confirm(study: Study, target: Target, truncation: Truncation, retained: Families) -> bool:
-    """Whether the conventional generator, which sees no BDD, could confirm the ZDD's sets.
+class Generator:
+    """Generates the retained sets of a study's targets without seeing any BDD."""
 
-    False means that they are too many to generate quickly. A disagreement is an `InternalError`.
-    """
-    if sum(family.count for _, family in retained) > _MOST_SETS:
-        return False
-    for case, family in retained:
+    def __init__(self, study: Study, truncation: Truncation) -> None:
+        self._study, self._truncation = study, truncation
+        self._probabilities = {node: study.chances[2 * node] for node in study.circuit.variables}
+        self._sums: dict[Case, tuple[int, float, float]] = {}
+
+    def confirm(self, target: Target, retained: Families) -> bool:
+        """Whether the ZDD's sets could be confirmed. A disagreement is an `InternalError`.
+
+        False means that they are too many to generate quickly.
+        """
+        if sum(family.count for _, family in retained) > _MOST_SETS:
+            return False
+        for case, family in retained:
+            sets = self._generate(target, case, DEFAULT_EFFORT)
+            if sets is None:
+                return False
+            stray = family.first_missing(sets)
+            if stray is not None or len(set(sets)) != family.count:
+                message = (
+                    f"internal error: for {target.name} the ZDD retains {family.count} cut sets "
+                    f"and the conventional generator {len(sets)}"
+                )
+                if stray is not None:
+                    message += f"; the ZDD lacks {{{', '.join(map(self._study.name_of, stray))}}}"
+                fix = "trust neither result, and report this with the model"
+                raise InternalError(error("sides-disagree", message, fix=fix))
+        return True
+
+    def retained(self, target: Target) -> Retained | None:
+        """The count and sums, if the study's present effort finds all the sets."""
+        effort = self._study.effort.steps // _STEPS_PER_EFFORT
+        for case in target.cases:
+            if case not in self._sums:
+                sets = self._generate(target, case, effort) if effort <= _MOST_EFFORT else None
+                if sets is None:
+                    return None
+                values = [math.prod(map(self._probabilities.__getitem__, s)) for s in sets]
+                logs = [math.log1p(-value) if value < 1 else -math.inf for value in values]
+                sums = math.fsum(values), -math.expm1(math.fsum(logs))
+                self._sums[case] = len(sets), scale(case) * sums[0], scale(case) * sums[1]
+        counts, rare_events, mcubs = zip(*map(self._sums.__getitem__, target.cases), strict=True)
+        return Retained(*self._truncation, sum(counts), math.fsum(rare_events), math.fsum(mcubs))
+
+    def _generate(self, target: Target, case: Case, effort: int) -> list[tuple[int, ...]] | None:
+        circuit, watch = self._study.circuit, self._study.watch
+        limits = self._truncation.least_probability(case), self._truncation.max_order
         try:
-            study.watch.stage(f"{target.name}: generating cut sets conventionally")
-            sets = generated(study, case.root, truncation.least_probability(case), truncation)
+            watch.stage(f"{target.name}: generating cut sets conventionally")
+            reduced = simplify(circuit, [case.root], watch).roots[0]
+            return generate(circuit, reduced, self._probabilities, *limits, effort, watch)
         except LimitError:
-            return False
-        if sets is None:
-            return False
-        stray = family.first_missing(sets)
-        if stray is not None or len(set(sets)) != family.count:
-            message = (
-                f"internal error: for {target.name} the ZDD retains {family.count} cut sets and "
-                f"the conventional generator {len(sets)}"
-            )
-            if stray is not None:
-                message += f"; the ZDD lacks {{{', '.join(map(study.name_of, stray))}}}"
-            fix = "trust neither result, and report this with the model"
-            raise InternalError(error("sides-disagree", message, fix=fix))
-    return True
-
-
-def generated(
-    study: Study, root: int, least: float, truncation: Truncation
-) -> list[tuple[int, ...]] | None:
-    """The retained sets by the conventional method alone, or None if that takes too long."""
-    circuit = study.circuit
-    variables = filter(circuit.variables.get, circuit.cone([root]))
-    probabilities = {node: study.chances[2 * node] for node in variables}
-    reduced = simplify(circuit, [root], study.watch).roots[0]
-    return generate(
-        circuit, reduced, probabilities, least, truncation.max_order, DEFAULT_EFFORT, study.watch
-    )
+            return None

@@ -16,11 +16,11 @@ from ftx.analysis.truncation import (
     cut_set_families,
     totals,
 )
+from ftx.bdd.engine import STOPS
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic, note
-from ftx.model.errors import LimitError
 
 DEFAULT_LIMIT = 100
 
@@ -69,6 +69,8 @@ def cutsets(
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
+    order: str | None = None,
+    jobs: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
@@ -80,14 +82,21 @@ def cutsets(
     require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
-    study = Study(read(source, mission_time=mission_time, overrides=overrides), tops, engine, watch)
+    study = Study(
+        read(source, mission_time=mission_time, overrides=overrides),
+        tops,
+        engine,
+        watch,
+        order,
+        jobs,
+    )
     if cutoff:
         study.require_data()
     study.fold_flags()
     if study.missing:
         study.chances = array("d", [0.5]) * len(study.chances)
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
-    results = tuple(_cutsets(study, target, truncation, limit) for target in study.targets)
+    results = study.each(lambda target: _cutsets(study, target, truncation, limit))
     return CutSets(results, tuple(study.diagnostics))
 
 
@@ -119,8 +128,8 @@ def _cutsets(
                 for case, sets in listed
             ]
         ranked = list(islice(heapq.merge(*listings), limit))
-    except LimitError as stop:
-        study.say(*stop.diagnostics)
+    except STOPS as stop:
+        study.stopped(stop)
         return result
     ranked.sort(key=lambda entry: entry[:3])
     return result._replace(exact=True, sets=tuple(entry[-1] for entry in ranked))

@@ -5,10 +5,10 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
-from ftx.bdd.engine import Answers, Problem, engine_named
-from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.effort import Effort
+from ftx.bdd.engine import Problem, Solver, Stop, engine_module, solver
 from ftx.bdd.kernel.table import COMPILED
 from ftx.bdd.solution import Solution
 from ftx.logic.build import Builder
@@ -20,6 +20,8 @@ from ftx.model.errors import LimitError, ModelError, UsageError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
 from ftx.model.wording import listed
+
+T = TypeVar("T")
 
 
 class CaseValue(NamedTuple):
@@ -48,6 +50,8 @@ class ExactValue:
     probability: float | None = None
     frequency: float | None = None
     bounds: tuple[float, float] | None = None
+    frequency_bounds: tuple[float, float] | None = None
+    method: str | None = None
     bdd_nodes: int | None = None
     cases: tuple[CaseValue, ...] | None = None
 
@@ -76,10 +80,27 @@ def require(condition: bool, message: str) -> None:
 class Study:
     """The chosen targets of one valid model, solved on first use."""
 
-    def __init__(self, model: Model, tops: str | Sequence[str], engine: str, watch: Watch) -> None:
+    def __init__(
+        self,
+        model: Model,
+        tops: str | Sequence[str],
+        engine: str,
+        watch: Watch,
+        order: str | None = None,
+        jobs: int | None = None,
+    ) -> None:
+        engine_module(engine)
+        require(jobs is None or jobs > 0, "the number of jobs must be 1 or more")
+        if order is not None:
+            from ftx.bdd.schemes import ORDERS
+
+            require(order in ORDERS, f"there is no order {order}; choose from {', '.join(ORDERS)}")
+            require(engine == "kernel", "only the kernel takes an order")
         self.watch = watch
+        self.effort = Effort(watch, jobs)
+        self._engine, self._order = engine, order
+        self._unfinished = False
         self.diagnostics: list[Diagnostic] = list(model.diagnostics)
-        self._engine = engine_named(engine)
         self.builder = Builder(model)
         self.model = self.builder.model
         self.circuit = self.builder.circuit
@@ -163,23 +184,59 @@ class Study:
         self.chances.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.chances)))
 
     @cached_property
-    def _answers(self) -> Answers:
-        self.watch.stage("building decision diagrams")
-        return self._engine.solve(Problem(self.circuit, self.roots, self.chances, self.watch))
+    def _solver(self) -> Solver:
+        problem = Problem(self.circuit, self.roots, self.chances, self.effort, self._order)
+        return solver(self._engine, problem)
+
+    def each(self, work: Callable[[Target], T]) -> tuple[T, ...]:
+        """The work's result for every target, so ordered that a hard one delays no easy one.
+
+        Work that reports to `stopped` that its effort was spent is done again with more.
+        """
+        results: dict[int, T] = {}
+        pending = list(range(len(self.targets)))
+        if pending[1:]:
+            pending.sort(
+                key=lambda i: len(self.circuit.cone(c.root for c in self.targets[i].cases))
+            )
+        while True:
+            self.effort.alone = len(pending) == 1
+            again = []
+            for index in pending:
+                self._unfinished = False
+                self.watch.name(f"{self.targets[index].name}: building decision diagrams")
+                results[index] = work(self.targets[index])
+                again += [index] * self._unfinished
+            if not again:
+                return tuple(results[index] for index in sorted(results))
+            pending = again
+            self.effort.level += 1
+
+    def stopped(self, stop: Stop) -> None:
+        """Records why the present target's work is incomplete."""
+        try:
+            if isinstance(stop, LimitError):
+                raise stop
+            self.watch.tick()
+        except LimitError as limit:
+            self.say(*limit.diagnostics)
+            return
+        if self.effort.last:
+            message = "stopped, since the greatest effort that needs no asking was not enough"
+            self.say(error("too-hard", message, fix="give a --time-limit, and ftx will use it all"))
+        else:
+            self._unfinished = True
 
     def solution(self, root: int) -> Solution:
-        """The solution of a case's root. Raises the `LimitError` that stopped it."""
-        answer = self._answers[root]
-        if isinstance(answer, LimitError):
-            raise answer
-        return answer
+        """The diagrams of a case's root. Raises one of `STOPS`, to be passed to `stopped`."""
+        return self._solver.solution(root)
 
     def name_of(self, node: int) -> str:
         """The name of a variable."""
         return self.circuit.variables[node].name
 
     def exact(self, target: Target) -> ExactValue:
-        """The target's exact value."""
+        """The target's exact value, or its bounds."""
         result = ExactValue(
             target.name,
             target.kind,
@@ -187,34 +244,42 @@ class Study:
             alignment=target.alignment,
             exact=False,
         )
-        values, nodes = {}, 0
-        try:
-            for case in {case.root: case for case in target.cases + target.given}.values():
-                solution = self.solution(case.root)
-                function = solution.function()
-                nodes += function.size
-                if solution.own_chance:
-                    values[case.root] = solution.own_chance[0]
-                else:
-                    values[case.root] = probabilities(function, self.chances, self.watch)[
-                        function.root
-                    ]
-                if values[case.root] < 1e-300 and function.root and 0 not in self.chances:
-                    message = f"{target.name} is below 1e-300, where floating point loses digits"
-                    self.say(warning("underflow", message))
-        except LimitError as stop:
-            self.say(*stop.diagnostics)
-            most = math.fsum(case.weight for case in target.cases)
-            return replace(result, bounds=(0, max(most, 1) if target.given else most))
-        probability, frequency = summed(target.cases, target.given, values)
+        found = {case.root: self._solver.value(case.root) for case in target.cases + target.given}
+        lows = {root: value.low for root, value in found.items()}
+        if stops := [value.stop for value in found.values() if value.stop]:
+            for stop in stops:
+                self.stopped(stop)
+            return _bounded(result, target, lows, {root: v.high for root, v in found.items()})
+        if any(v.high < 1e-300 and not v.never for v in found.values()) and 0 not in self.chances:
+            message = f"{target.name} is below 1e-300, where floating point loses digits"
+            self.say(warning("underflow", message))
+        probability, frequency = summed(target.cases, target.given, lows)
+        nodes = [value.nodes for value in found.values()]
         return replace(
             result,
             exact=True,
             probability=probability,
             frequency=frequency,
-            bdd_nodes=nodes,
-            cases=_cases(target, values),
+            method=max(value.method or "" for value in found.values()),
+            bdd_nodes=None if None in nodes else sum(filter(None, nodes)),
+            cases=_cases(target, lows),
         )
+
+
+def _bounded(
+    result: ExactValue, target: Target, lows: dict[int, float], highs: dict[int, float]
+) -> ExactValue:
+    (low, least), (high, most) = (summed(target.cases, (), side) for side in (lows, highs))
+    if least is None or most is None:
+        return replace(result, bounds=(low, high))
+    if target.given:
+        rarest, likeliest = (
+            math.fsum(scale(case) * side[case.root] for case in target.given)
+            for side in (lows, highs)
+        )
+        low = least / likeliest if rarest else 0.0
+        high = most / rarest if rarest else max(1.0, math.fsum(c.weight for c in target.cases))
+    return replace(result, bounds=(low, high), frequency_bounds=(least, most))
 
 
 def summed(

@@ -62,7 +62,7 @@ class Substituter:
             )
             fix = "retain fewer with --cutoff or --max-order"
             raise LimitError(error("too-many-sets", message, fix=fix))
-        study.watch.stage(f"{target.name}: substitutions")
+        study.watch.name(f"{target.name}: substitutions")
         listed = []
         for case, family in families:
             found = [nodes for _, nodes in family.likeliest()]

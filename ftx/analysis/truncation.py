@@ -72,9 +72,9 @@ class Truncation(NamedTuple):
 
 def cut_set_families(study: Study, target: Target) -> Families:
     """The minimal cut sets of each case."""
-    study.watch.stage(f"{target.name}: minimal cut sets")
+    study.watch.name(f"{target.name}: minimal cut sets")
     return [
-        (case, Family(study.solution(case.root).cut_sets(), study.chances, study.watch))
+        (case, Family(study.solution(case.root).cut_sets(), study.chances, study.effort))
         for case in target.cases
     ]
 

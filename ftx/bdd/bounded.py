@@ -8,7 +8,7 @@ from functools import partial
 from ftx.bdd.diagram import BudgetError, Diagram, empty_nodes
 from ftx.bdd.kernel.passes import compact, probabilities
 from ftx.bdd.race import race
-from ftx.bdd.stack import with_depth
+from ftx.bdd.threads import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, split
 from ftx.logic.simplify import simplify

@@ -16,7 +16,7 @@ from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.race import race
 from ftx.bdd.search import Search
-from ftx.bdd.stack import with_depth
+from ftx.bdd.threads import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.simplify import simplify

@@ -10,10 +10,10 @@ from itertools import count, takewhile
 from typing import Any
 
 from ftx.bdd.diagram import Diagram
+from ftx.bdd.effort import Effort
 from ftx.bdd.kernel import passes
 from ftx.bdd.kernel.selection import Selection
-from ftx.bdd.stack import with_depth
-from ftx.logic.watch import Watch
+from ftx.bdd.threads import with_depth
 
 _LIKELY = 0.05
 """Sets this likely are taken one by one in the MCUB, since their series converges slowly."""
@@ -27,10 +27,10 @@ _Chain = tuple[int, Any] | None
 class Family:
     """The sets of a linked ZDD. `chances` has the probability of each variable's literals."""
 
-    def __init__(self, diagram: Diagram, chances: Sequence[float], watch: Watch) -> None:
+    def __init__(self, diagram: Diagram, chances: Sequence[float], effort: Effort) -> None:
         self.diagram = diagram
         self._chances = chances
-        self._watch = watch
+        self._effort, self._watch = effort, effort.watch
 
     @cached_property
     def count(self) -> int:
@@ -72,12 +72,13 @@ class Family:
         return -math.expm1(-total)
 
     def select(self, cutoff: float, max_order: int | None = None) -> Family:
-        """The sets of at least this probability and at most this order."""
+        """The sets of at least this probability and at most this order. May raise `BudgetError`."""
         selection = Selection(self.diagram, self._chances, self._watch)
+        selection.allow(self._effort.pass_steps)
         depth = 2 * min(self.diagram.size, len(self._chances) // 2)
         order = -1 if max_order is None else min(max_order, depth)
         chosen = with_depth(depth, self._watch, lambda: selection.select(cutoff, order))
-        return Family(chosen, self._chances, self._watch)
+        return Family(chosen, self._chances, self._effort)
 
     def first_missing(self, sets: Iterable[Sequence[int]]) -> Sequence[int] | None:
         """The first of the sets that this family, a result of `select`, lacks."""

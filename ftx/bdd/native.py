@@ -1,93 +1,79 @@
-"""The default engine: reduce, split into modules, and build each module's BDD in the kernel."""
+"""The default engine: reduce, split into modules, and solve each module in the kernel."""
 
-from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from ftx.bdd.diagram import BudgetError, Diagram
-from ftx.bdd.engine import Answers, Problem
-from ftx.bdd.kernel.passes import compact
-from ftx.bdd.kernel.table import UNLIMITED
-from ftx.bdd.race import race
-from ftx.bdd.solution import Local, Modules, Part, Solution
-from ftx.bdd.stack import with_depth
-from ftx.logic.modules import Module, split
-from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_at_rest
-from ftx.logic.simplify import simplify
-from ftx.model.errors import LimitError
+from ftx.bdd.engine import STOPS, Problem, Value
+from ftx.bdd.group import Group
+from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.solution import Solution
 
-_SHARED_STEPS = 20_000_000
+if TYPE_CHECKING:
+    from ftx.bdd.valuation import Valuation
+
+_SHARED_FROM = 200
+"""Roots with fewer nodes are quick alone, and should not wait for the others."""
+_SHARED_STEPS = 12_000_000
 
 
-def solve(problem: Problem) -> Answers:
-    """Solves the roots in one shared diagram if that is quick, and else one by one."""
-    if len(problem.roots) > 1:
+class Solver:
+    """Solves large roots with much in common in one diagram if that is quick, others one by one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._effort = problem.effort
+        self._solutions: dict[int, Solution] = {}
+        self._groups: dict[int, Group] = {}
+        self._valuations: dict[int, Valuation] = {}
+        self._values: dict[int, Value] = {}
+
+    def value(self, root: int) -> Value:
+        """The exact probability, from the BDD or by elimination, or else guaranteed bounds."""
+        if root not in self._values or self._values[root].stop:
+            self._values[root] = self._value(root)
+        return self._values[root]
+
+    def solution(self, root: int) -> Solution:
+        """The diagrams. Raises one of `STOPS`."""
+        return self._solve(root, self._effort.steps)
+
+    def _value(self, root: int) -> Value:
+        valuation = self._valuations.get(root)
+        steps = self._effort.steps // (4 if valuation and valuation.promising else 1)
         try:
-            return _Group(problem, problem.roots, _SHARED_STEPS).solve()
-        except (BudgetError, LimitError):
-            pass
-    answers: Answers = {}
-    for root in problem.roots:
-        try:
-            answers |= _Group(problem, [root], UNLIMITED).solve()
-        except LimitError as stop:
-            answers[root] = stop.with_traceback(None)
-    return answers
+            function = self._solve(root, steps).function()
+            p = probabilities(function, self._problem.chances, self._effort.watch)[function.root]
+            return Value(p, p, "bdd", function.size, never=function.root == 0)
+        except STOPS as stop:
+            if valuation is None:
+                from ftx.bdd.valuation import Valuation
 
+                group = self._groups.get(root) or Group(self._problem, [root], reduce=False)
+                valuation = self._valuations[root] = Valuation(group, self._problem)
+            return valuation.value(steps, stop.with_traceback(None))
 
-class _Group:
-    """Roots that are reduced and solved together."""
+    def _solve(self, root: int, steps: int) -> Solution:
+        if root not in self._solutions and root in self._shared:
+            roots, self._shared = list(self._shared), {}
+            with suppress(*STOPS):
+                self._solutions |= Group(self._problem, roots).solutions(_SHARED_STEPS)
+        if root not in self._solutions:
+            if root not in self._groups:
+                self._groups[root] = Group(self._problem, [root])
+            try:
+                self._solutions |= self._groups[root].solutions(steps)
+            finally:
+                if not self._effort.alone:
+                    self._groups[root].release()
+            del self._groups[root]
+            self._valuations.pop(root, None)
+        return self._solutions[root]
 
-    def __init__(self, problem: Problem, roots: Sequence[int], budget: int) -> None:
-        self.circuit, self.watch = problem.circuit, problem.watch
-        self.roots = roots
-        self.budget = budget
-        self.reduced = simplify(self.circuit, roots, self.watch).roots
-        self.modules, self.above = split(self.circuit, self.reduced)
-        self.flipped = true_at_rest(self.circuit, self.reduced)
-        self.shapes: dict[tuple[int, ...], Local] = {}
-
-    def solve(self) -> Answers:
-        parts = {head: self._module(head, module) for head, module in self.modules.items()}
-        modules = Modules(parts, self.watch)
-        tops = self._parts(self.above)
-        return {root: Solution(modules, top) for root, top in zip(self.roots, tops, strict=True)}
-
-    def _module(self, head: int, module: Module) -> Part:
-        module = module._replace(roots=(2 * head + (head in self.flipped),))
-        if len(module.gates) > 1:
-            return self._parts(module)[0]
-        # Most modules are one gate, and few shapes occur. Inner modules go last in the order,
-        # where they need the fewest nodes.
-        inputs = self.circuit.inputs[head]
-        order = sorted(dict.fromkeys([x >> 1 for x in inputs]), key=self.modules.__contains__)
-        level = {leaf: i for i, leaf in enumerate(order)}
-        signs = sorted([2 * level[x >> 1] + ((x & 1) ^ (x >> 1 in self.flipped)) for x in inputs])
-        shape = (self.circuit.votes[head], *signs)
-        if shape not in self.shapes:
-            self.shapes[shape] = self._parts(module, order)[0].local
-        return Part(order, self.shapes[shape])
-
-    def _parts(self, module: Module, order: list[int] | None = None) -> list[Part]:
-        def work() -> tuple[list[int], list[Diagram]]:
-            built = race(self.circuit, module, self.flipped, self.watch, self.budget, order)
-            if built is None:
-                raise BudgetError
-            return list(built.order), built.diagrams()
-
-        levels = len(module.leaves)
-        chosen, diagrams = with_depth(levels, self.watch, work)
-        return [
-            Part(
-                chosen,
-                Local(
-                    compact(diagram, self.watch), levels, self._monotone(module, root), self.watch
-                ),
-            )
-            for root, diagram in zip(module.roots, diagrams, strict=True)
-        ]
-
-    def _monotone(self, module: Module, root: int) -> bool:
-        found = polarities(self.circuit, root, module.gates)
-        return all(
-            found[leaf] in (0, NEGATIVE if leaf in self.flipped else POSITIVE)
-            for leaf in module.leaves
-        )
+    @cached_property
+    def _shared(self) -> dict[int, int]:
+        circuit, roots = self._problem.circuit, self._problem.roots
+        if len(roots) < 2 or self._problem.order:
+            return {}
+        sizes = {root: n for root in roots if (n := len(circuit.cone([root]))) >= _SHARED_FROM}
+        return sizes if sum(sizes.values()) >= 2 * len(circuit.cone(sizes)) else {}

@@ -83,16 +83,19 @@ class Walks:
             order.append(leaf)
         return order
 
+    def events_first(self) -> list[int]:
+        """The plain order: at each gate its events, then its gates, from left to right."""
+        return self.by(self.inputs.__contains__)
 
-def candidates(circuit: Circuit, module: Module) -> Iterator[list[int]]:
-    """Orders worth trying, the cheapest to find first. None of them wins on every tree."""
-    walks = Walks(circuit, module)
-    yield walks.by(walks.inputs.__contains__)
-    size, fanout = walks.size, walks.fanout
-    yield walks.greedily(lambda node, new: (new, -fanout[node], -size[node]))
-    yield walks.by(lambda node: (-size[node], -fanout[node]))
-    yield walks.by(lambda node: (-fanout[node], size[node]))
-    yield walks.greedily(lambda node, new: (new / size[node], -size[node], -fanout[node]))
-    yield walks.by(lambda node: (size[node], -fanout[node]))
-    yield walks.by(lambda node: (-fanout[node], -size[node]))
-    yield walks.greedily(lambda node, new: (new - size[node], new, -fanout[node]))
+    def fewest_new(self) -> list[int]:
+        """The order that takes next the input with the fewest events not yet placed."""
+        return self.greedily(lambda node, new: (new, -self.fanout[node], -self.size[node]))
+
+    def others(self) -> Iterator[list[int]]:
+        """More orders, each of which is the best on some real trees."""
+        size, fanout = self.size, self.fanout
+        yield self.greedily(lambda node, new: (new - size[node], new, -fanout[node]))
+        yield self.by(lambda node: (-size[node], -fanout[node]))
+        yield self.by(lambda node: (-fanout[node], size[node]))
+        yield self.by(lambda node: (-fanout[node], -size[node]))
+        yield self.greedily(lambda node, new: (new / size[node], -size[node], -fanout[node]))

@@ -12,10 +12,11 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from ftx.bdd.diagram import BudgetError, Diagram, empty_nodes
+from ftx.bdd.effort import Effort
 from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.passes import compact, link
-from ftx.bdd.stack import with_depth
+from ftx.bdd.threads import with_depth
 from ftx.logic.watch import Watch
 
 _UNION_STEPS = 30_000_000
@@ -24,16 +25,17 @@ _UNION_STEPS = 30_000_000
 class Local:
     """The diagrams of one module, over its own levels. Modules of one shape share them."""
 
-    def __init__(self, function: Diagram, levels: int, monotone: bool, watch: Watch) -> None:
+    def __init__(self, function: Diagram, levels: int, monotone: bool, effort: Effort) -> None:
         self.function = function
         self._levels = levels
         self._monotone = monotone
-        self._watch = watch
+        self._effort, self._watch = effort, effort.watch
 
     @cached_property
     def cut_sets(self) -> Diagram:
-        """The ZDD of the minimal cut sets."""
-        minimal = partial(Families(self._watch).minimal, self.function, self._monotone)
+        """The ZDD of the minimal cut sets. Raises `BudgetError` if it needs more effort."""
+        families = Families(self._watch, self._effort.pass_steps)
+        minimal = partial(families.minimal, self.function, self._monotone)
         return with_depth(self._levels, self._watch, minimal)
 
     @cached_property
@@ -96,11 +98,10 @@ class Modules:
 
 
 class Solution(NamedTuple):
-    """The exact solution of one literal. `own_chance` is set by an engine that evaluates it too."""
+    """The exact solution of one literal."""
 
     modules: Modules
     top: Part
-    own_chance: tuple[float, float] | None = None
 
     def function(self) -> Diagram:
         """The linked BDD."""

@@ -1,5 +1,6 @@
 """The `ftx` command."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -53,6 +54,7 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs one command and exits. Only that command is loaded, to start quickly."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    gc.set_threshold(100_000, 20, 100)  # analyses make many objects and hardly any cycles
     named = [word for word in words[:1] if word in COMMANDS]
     app = application(named or COMMANDS)
     if not named or "--json" not in words:

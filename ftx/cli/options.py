@@ -74,6 +74,15 @@ Tolerance = Annotated[
 Engine = Annotated[
     str, typer.Option("--engine", metavar="NAME", help="kernel, or dd for a second opinion.")
 ]
+Order = Annotated[
+    str | None,
+    typer.Option(
+        "--order", metavar="SCHEME", help="A variable order; `ftx info --orders` compares them."
+    ),
+]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", help="Cores to use. Default: all.")
+]
 TimeLimit = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", min=0, help="Stop after this.")
 ]

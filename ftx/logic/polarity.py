@@ -9,6 +9,11 @@ POSITIVE, NEGATIVE, BOTH = 1, 2, 3
 _NEGATED = (0, NEGATIVE, POSITIVE, BOTH)
 
 
+def negated(polarity: int) -> int:
+    """The polarities as seen through a negation."""
+    return _NEGATED[polarity]
+
+
 def polarities(circuit: Circuit, root: int, gates: Sequence[int]) -> dict[int, int]:
     """For each node that the root reaches through the gates, the polarities that it occurs in."""
     found = defaultdict(int, {root >> 1: NEGATIVE if root & 1 else POSITIVE})

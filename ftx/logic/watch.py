@@ -12,6 +12,7 @@ Progress = Callable[[str], None]
 
 _SMALL = 1 << 24
 """Without a stated limit, smaller requests are granted unchecked, which keeps small runs quick."""
+_WEIGHING_SECONDS = 0.25
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -33,19 +34,28 @@ class Watch:
         self._progress = progress
         self._start = time.monotonic()
         self._stage = ""
+        self._next_weighing = 4 * _WEIGHING_SECONDS
+
+    def name(self, text: str) -> None:
+        """Names the work that now begins."""
+        self._stage = text
 
     def stage(self, text: str) -> None:
-        """Names the work that now begins."""
+        """Names the work that now begins, and ticks."""
         self._stage = text
         self.tick()
 
     def tick(self) -> None:
-        """Shows progress, and raises `LimitError` once the time is up."""
+        """Shows progress, and raises `LimitError` once the time or the memory is used up."""
         if self.cancelled:
             raise KeyboardInterrupt
         if self._progress:
             self._progress(self._stage)
-        if self.time_limit is not None and time.monotonic() - self._start > self.time_limit:
+        elapsed = time.monotonic() - self._start
+        if elapsed > self._next_weighing:  # Python's own objects grow without asking
+            self._next_weighing = elapsed + _WEIGHING_SECONDS
+            self.reserve(_SMALL)
+        if self.time_limit is not None and elapsed > self.time_limit:
             message = f"stopped at the time limit of {self.time_limit:g} s"
             raise LimitError(error("time-limit", message, fix="raise --time-limit"))
 

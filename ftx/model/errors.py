@@ -39,3 +39,12 @@ class LimitError(FtxError):
     """The time or memory limit was reached."""
 
     exit_status = 3
+
+    @property
+    def is_memory(self) -> bool:
+        """Whether it was the memory limit, under which other work may still succeed."""
+        return any(d.code == "memory-limit" for d in self.diagnostics)
+
+    def bare(self) -> "LimitError":
+        """A copy to keep. The original's traceback would keep the failed work in memory."""
+        return LimitError(*self.diagnostics)

@@ -18,10 +18,25 @@ def title(name: str, initiator: str | None, alignment: str | None = None) -> str
 
 def probability_text(result: ExactValue) -> str:
     """The exact probability, or the bounds that stand in for it."""
-    if result.probability is not None:
-        return number(result.probability)
-    assert result.bounds
-    return f"not exact: {number(result.bounds[0])} to {number(result.bounds[1])}"
+    return optional(result.probability) or _bounds_text(result.bounds)
+
+
+def frequency_text(result: ExactValue) -> str:
+    """Likewise for the frequency. Empty without an initiator."""
+    return optional(result.frequency) or _bounds_text(result.frequency_bounds)
+
+
+def value_text(result: ExactValue) -> str:
+    """The frequency if there is one, else the probability."""
+    return frequency_text(result) or probability_text(result)
+
+
+def _bounds_text(bounds: tuple[float, float] | None) -> str:
+    if bounds is None:
+        return ""
+    # Outwards, so that the printed digits still hold the true value.
+    low, high = bounds[0] * (1 - 1e-6), bounds[1] * (1 + 1e-6) if bounds[1] != 1 else 1
+    return f"not exact: {number(low)} to {number(high)}"
 
 
 def case_rows(result: ExactValue) -> list[list[str]]:
@@ -45,9 +60,10 @@ def lines(analysis: Analysis) -> Iterator[str]:
     results = analysis.results
     rows = [["Top", "Initiator", "Alignment", "Exact probability", "Frequency", "BDD nodes"]]
     for result in results:
-        nodes = "" if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
+        nodes = f"({result.method})" if result.method else ""
+        nodes = nodes if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
         names = [result.name, result.initiator or "", result.alignment or ""]
-        rows.append([*names, probability_text(result), optional(result.frequency), nodes])
+        rows.append([*names, probability_text(result), frequency_text(result), nodes])
         if result.kind == "gate" or result.alignment or len(results) == 1:
             rows += [[label, "", "", *values, ""] for label, *values in case_rows(result)]
     yield from filled(rows, "lllrrr")

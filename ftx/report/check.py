@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftx.analysis.check import Check, CheckResult, ErrorSplit
 from ftx.model.wording import listed
-from ftx.report.analyze import case_rows, probability_text, title
+from ftx.report.analyze import case_rows, frequency_text, probability_text, title, value_text
 from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
 from ftx.report.text import Style, big, number, percent, styled, table
 from ftx.report.totals import filled, optional, total_lines
@@ -15,6 +15,11 @@ _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "un
 _UNSUBSTITUTED = (
     "Substitutions that remove events have no exact value: the verdict leaves them out."
 )
+_SOURCES = {
+    "": "The conventional generator and the ZDD retain the same sets.",
+    "*": "Too many to generate quickly: the retained sets come from the ZDD alone.",
+    "+": "The BDD does not fit: the retained sets come from the generator alone.",
+}
 _ADVICE = {
     "truncation": "Truncation is the main cause: lower the cut-off or raise the order limit.",
     "approximation": "Overlap between cut sets is the main cause: no lower cut-off mends it.",
@@ -31,8 +36,8 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
     method = _METHODS[check.approximation]
     yield styled(title(result.name, result.initiator, result.alignment), "bold")
     rows = [["Exact probability" if result.exact else "Probability", probability_text(result), ""]]
-    if result.frequency is not None:
-        rows.append(["Exact frequency", number(result.frequency), ""])
+    if frequency := frequency_text(result):
+        rows.append(["Exact frequency" if result.exact else "Frequency", frequency, ""])
     if result.conventional is not None:
         rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
     yield from table(rows, "lll")
@@ -48,11 +53,7 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
             yield "  " + _UNSUBSTITUTED
         if not result.coherent:
             yield "  " + P_CUTS
-        yield "  " + (
-            "The conventional generator and the ZDD retain the same sets."
-            if result.cross_checked
-            else "Too many to generate quickly: the retained sets come from the ZDD alone."
-        )
+        yield "  " + _SOURCES[_source(result)]
     if result.error:
         yield ""
         yield from table(_causes(result.error, method), "lrl")
@@ -61,11 +62,15 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
     yield from _verdict(result, check.tolerance)
 
 
+def _source(result: CheckResult) -> str:
+    return "" if result.cross_checked else "*" if result.cut_sets else "+"
+
+
 def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
-    rows = [
-        ["Error against exact", percent(error.total), ""],
-        ["  truncation", percent(error.truncation), "retained sets against all sets"],
-    ]
+    rows = [["Error against exact", percent(error.total), ""]]
+    if error.truncation is None:
+        return rows
+    rows.append(["  truncation", percent(error.truncation), "retained sets against all sets"])
     if error.approximation is None or error.success_branches is None:
         why = "approximation and success branches; the union is too large to part them"
         return [*rows, ["  the rest", percent(error.total - error.truncation), why]]
@@ -101,8 +106,8 @@ def _verdict(result: CheckResult, tolerance: float) -> Iterator[str]:
 
 
 def _units(check: Check) -> Iterator[str]:
-    rated = [r for r in check.results if r.exact and r.frequency is not None]
-    bare = [r for r in check.results if r.exact and r.frequency is None]
+    rated = [result for result in check.results if frequency_text(result)]
+    bare = [result for result in check.results if not frequency_text(result)]
     if unrated := sorted({result.initiator for result in bare if result.initiator}):
         yield f"Values after {listed(unrated)} are conditional probabilities (no frequency given)."
     if several := [result.name for result in rated if not result.initiator]:
@@ -116,13 +121,13 @@ def _several(check: Check) -> Iterator[str]:
     rows = [[*head, "Error", "Truncation", "Approx.", "Success", "Verdict"]]
     for result in check.results:
         shares = result.error or (None,) * len(ErrorSplit._fields)
-        marks = "'" * (not result.coherent) + "*" * (not result.cross_checked)
+        marks = "'" * (not result.coherent) + _source(result)
         rows.append(
             [
                 result.name,
                 result.initiator or "",
                 result.alignment or "",
-                probability_text(result) if result.value is None else number(result.value),
+                value_text(result),
                 "-" if result.conventional is None else number(result.conventional),
                 optional(getattr(result.substituted, check.approximation.replace("-", "_"), None)),
                 big(result.retained.count) + marks.ljust(2) if result.retained else "-",
@@ -145,8 +150,8 @@ def _several(check: Check) -> Iterator[str]:
         yield _UNSUBSTITUTED
     if not all(result.coherent for result in counted):
         yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
-    if not all(result.cross_checked for result in counted):
-        yield "* From the ZDD alone: too many for the conventional generator to confirm quickly."
+    for mark in sorted({*map(_source, counted)} - {""}):
+        yield f"{mark} {_SOURCES[mark]}"
     verdicts = Counter(result.verdict for result in check.results)
     worst = next(v for v in ("under", "over", "unknown", "pass") if v in verdicts)
     tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())

@@ -35,6 +35,20 @@ class Functions(Table):
         """OR."""
         return self.conjoin(a ^ 1, b ^ 1) ^ 1
 
+    def load(self, diagrams: list[Diagram]) -> list[int]:
+        """The functions of BDDs that share an array."""
+        source: cython.p_int = ints(diagrams[0].nodes)
+        count: cython.int = diagrams[0].size + 1
+        buffer = allocate("i", count, self.watch)
+        image: cython.p_int = ints(buffer)
+        node: cython.int
+        for node in range(1, count):
+            low: cython.int = source[3 * node + 1]
+            high: cython.int = source[3 * node + 2]
+            low, high = image[low >> 1] ^ (low & 1), image[high >> 1] ^ (high & 1)
+            image[node] = self._node(source[3 * node], low, high)
+        return [image[diagram.root >> 1] ^ (diagram.root & 1) for diagram in diagrams]
+
     def union(self, family: Diagram) -> Diagram:
         """The function "some set of this ZDD has occurred"."""
         source: cython.p_int = ints(family.nodes)
@@ -87,6 +101,8 @@ class Functions(Table):
         if self.nodes[j] == level:
             b0 = self.nodes[j + 1] ^ (b & 1)
             b1 = self.nodes[j + 2] ^ (b & 1)
+        self.expect(a0, b0)
+        self.expect(a1, b1)
         low: cython.int = self._conjoin(a0, b0)
         high: cython.int = self._conjoin(a1, b1)
         if low == a0 and high == a1:  # unchanged operands are common, and save a lookup

@@ -116,7 +116,7 @@ class Selection(Table):
                 return low
             high = self._select(
                 ~variable,
-                rest if high == 1 else self.stacks.unique(0, rest, high),
+                rest if high == 1 else self.stacks.unique(high, rest, 0),
                 rest_best * self.extreme[3 * at],
                 rest_worst * self.extreme[3 * at + 1],
                 need,
@@ -144,13 +144,13 @@ class Selection(Table):
     @cython.exceptval(-1)
     def _resume(self, stack: cython.int, need: cython.double, room: cython.int) -> cython.int:
         """Goes on at the top of the stack, after the end of a module's set."""
-        edge: cython.int = self.stacks.nodes[2 * stack + 2]
+        edge: cython.int = self.stacks.nodes[2 * stack]
         rest: cython.int = self.stacks.nodes[2 * stack + 1]
         best: cython.double = 1.0
         worst: cython.double = 1.0
         stack = rest
         while stack:
-            at: cython.Py_ssize_t = self.stacks.nodes[2 * stack + 2]
+            at: cython.Py_ssize_t = self.stacks.nodes[2 * stack]
             best *= self.extreme[3 * at]
             worst *= self.extreme[3 * at + 1]
             stack = self.stacks.nodes[2 * stack + 1]

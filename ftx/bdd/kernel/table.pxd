@@ -1,5 +1,15 @@
 # What the other kernel modules use of table.py at C speed.
 
+cdef extern from *:
+    """
+    static inline void ftx_prefetch(void* address) {
+    #ifdef __GNUC__
+        __builtin_prefetch(address);
+    #endif
+    }
+    """
+    void ftx_prefetch(void* address) noexcept nogil
+
 cdef int* ints(object buffer) except NULL
 cdef double* reals(object buffer) except NULL
 
@@ -22,6 +32,7 @@ cdef class Table:
 
     cdef int unique(self, int variable, int low, int high) except -1 nogil
     cdef int slot(self, int a, int b, int c) noexcept nogil
+    cdef void expect(self, int a, int b) noexcept nogil
     cdef int recall(self, int a, int b, int c) except -2 nogil
     cdef int remember(self, int a, int b, int c, int result) noexcept nogil
     cdef int pause(self) except -1 nogil

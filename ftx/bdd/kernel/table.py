@@ -121,9 +121,12 @@ class Table:
     def unique(self, variable: cython.int, low: cython.int, high: cython.int) -> cython.int:
         """The edge to the one node with these fields."""
         bucket: cython.int = _mix(variable, low, high) & (self.capacity - 1)
-        node: cython.int = self.buckets[bucket]
+        # A node is younger than its children, and buckets list the youngest first. Often a child
+        # is the youngest of all, and then there is no need to wait for memory.
+        child: cython.int = max(low, high) >> 1
+        node: cython.int = self.buckets[bucket] if child < self.size - 1 else 0
         at: cython.int
-        while node:
+        while node > child:
             at = 4 * node
             if (
                 self.nodes[at + 1] == low
@@ -148,6 +151,14 @@ class Table:
     def slot(self, a: cython.int, b: cython.int, c: cython.int) -> cython.int:
         """The cache slot of a key."""
         return _mix(a, b, c) & (self.slots - 1)
+
+    def expect(self, a: cython.int, b: cython.int) -> cython.void:
+        """Starts to fetch what an operation on two edges will read first."""
+        if cython.compiled:
+            fetch = ftx_prefetch  # type: ignore[name-defined]  # noqa: F821 (it is C, in table.pxd)
+            fetch(self.cache + 4 * (_mix(min(a, b), max(a, b), 0) & (self.slots - 1)))
+            fetch(self.nodes + 4 * (a >> 1))
+            fetch(self.nodes + 4 * (b >> 1))
 
     def recall(self, a: cython.int, b: cython.int, c: cython.int) -> cython.int:
         """The cached result for a key, whose `a` is never 0; or -1, at the cost of one step."""
@@ -182,8 +193,11 @@ class Table:
             self.watch.tick()
             if self.steps >= self.budget:
                 raise BudgetError
-            crowded = self.steps - self.steps_at_resize >= self.slots // 2
-            if crowded and self.slots < max(self.capacity, 1 << 22):
+            # A small cache is quicker to reach, so a large one must be earned by much more work.
+            work = self.steps - self.steps_at_resize
+            modest = self.slots < max(self.capacity // 4, 1 << 20)
+            earned = work >= self.slots // 2 if modest else work // 12 >= self.slots
+            if earned and self.slots < max(self.capacity, 1 << 24):
                 self.resize_cache(self.slots * (4 if self.slots < 1 << 18 else 2))
             self.checkpoint = min(self.budget, self.steps + min(_TICK, self.slots // 2))
         return 0

@@ -1,0 +1,239 @@
+"""Elimination, sifting and bounds: what answers when no fixed order fits."""
+
+import math
+import random
+from array import array
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ftx
+from ftx.bdd import effort, fallback, race
+from ftx.bdd.bracketing import bracket
+from ftx.bdd.cudd import build
+from ftx.bdd.elimination.contract import contract
+from ftx.bdd.elimination.network import Network
+from ftx.bdd.elimination.plan import Planner
+from ftx.bdd.elimination.program import Program
+from ftx.bdd.intervals import Interval, between, rough
+from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.reordering import SiftingConstruction, sift
+from ftx.logic.build import Builder
+from ftx.logic.modules import Module
+from ftx.logic.watch import Watch
+from ftx.model.evaluate import Chance
+from ftx.model.model import merge
+from tests.support import brute_probability, close, hard_model, random_model, tree
+
+models = st.builds(random_model, st.integers(0, 10**6), st.booleans(), st.just(9), st.just(10))
+
+
+def whole(model, top="top"):
+    """The circuit, the whole top as one module, and the chance of each leaf."""
+    builder = Builder(model)
+    root, circuit = builder.event(top), builder.circuit
+    nodes = circuit.cone([root])
+    chances = {n: Chance(v.expression, 1 - v.expression) for n, v in circuit.variables.items()}
+    leaves = [node for node in nodes if node in chances]
+    return circuit, Module((root,), [n for n in nodes if n not in chances], leaves), chances
+
+
+def contains(interval, p):
+    slack = 1e-12
+    return (
+        interval.low.p - slack <= p <= interval.high.p + slack
+        and interval.low.q - slack <= 1 - p <= interval.high.q + slack
+    )
+
+
+@settings(max_examples=150)
+@given(models, st.sampled_from([8, 32, 1000]))
+def test_elimination_matches_the_truth_table_however_it_is_sliced(model, largest):
+    circuit, module, chances = whole(model)
+    if module.gates:
+        planner = Planner(Network(circuit, module), Watch())
+        planner.improve(5000)
+        program = Program(planner.network, planner.plan())
+        while program.fit(largest) > 1e9:
+            program.fixed, largest = [], 2 * largest
+        chance = contract(program, chances, 1, Watch())
+        assert chance[module.roots[0] & 1] == close(brute_probability(model, "top"))
+        assert sum(chance) == close(1)
+
+
+@settings(max_examples=400)
+@given(models, st.integers(1, 6), st.sampled_from([0, 0, 0.2]), st.randoms())
+def test_bounds_contain_the_truth_table_value(model, keep, doubt, rng):
+    circuit, module, chances = whole(model)
+    if module.gates:
+        order = rng.sample(module.leaves, len(module.leaves))
+        leaves = {
+            node: Interval(
+                Chance(p * (1 - doubt), q * (1 - doubt)),
+                Chance(p + q * doubt, q + p * doubt),
+            )
+            for node, (p, q) in chances.items()
+        }
+        found = bracket(circuit, module, order, [chances[n] for n in order], keep, Watch())
+        tight = between(found.implies, found.implied, [leaves[n] for n in order], Watch())
+        expected = brute_probability(model, "top")
+        assert contains(tight, expected)
+        assert contains(rough(circuit, module, leaves), expected)
+        assert max(found.implies.size, found.implied.size) <= keep
+
+
+@pytest.fixture
+def no_bdd_fits(monkeypatch):
+    """Lets only modules of one gate have a BDD, so that small trees take the paths of hard ones."""
+    advance = race.Race.advance
+
+    def never(self, steps, jobs=1):
+        built = advance(self, 1 if self._module.gates[1:] else steps)
+        return None if self._module.gates[1:] else built
+
+    monkeypatch.setattr(race.Race, "advance", never)
+    monkeypatch.setattr(effort, "_LAST_LEVEL", 0)
+    monkeypatch.setattr(effort, "_FIRST_STEPS", 1)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bounds_hold_through_modules(seed, no_bdd_fits):
+    model = random_model(seed, coherent=seed % 2, events=40, gates=25)
+    expected = by_cudd(model)
+    result = ftx.analyze(model).results[0]
+    low, high = result.bounds or (result.probability * (1 - 1e-9), result.probability * (1 + 1e-9))
+    assert low <= expected <= high <= 1 + 1e-9
+    assert result.exact == (result.bounds is None)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_elimination_holds_through_modules(seed, no_bdd_fits, monkeypatch):
+    monkeypatch.setattr(fallback, "_PER_STEP", 1e12)
+    model = random_model(seed, coherent=seed % 2, events=40, gates=25)
+    assert ftx.analyze(model).results[0].probability == close(by_cudd(model))
+
+
+def by_cudd(model):
+    circuit, module, chances = whole(model)
+    given = [p for node in range(len(circuit.inputs)) for p in chances.get(node, (0, 0))]
+    return next(build(circuit, module.roots, given)).chance[0]
+
+
+def test_without_a_bdd_the_generator_gives_the_conventional_result(
+    no_bdd_fits, monkeypatch, cli, tmp_path
+):
+    monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
+    ftx.write(tree("T = a & b | b & c | c & a", 0.5), tmp_path / "m.json")
+    run = cli("check", tmp_path / "m.json", "--json")
+    [result] = run.json["results"]
+    assert (result["method"], result["probability"], result["verdict"]) == (
+        "elimination",
+        0.5,
+        "over",
+    )
+    assert (result["retained"]["count"], result["conventional"]) == (3, close(1 - 0.75**3))
+    assert "cut_sets" not in result
+    assert "generator alone" in cli("check", tmp_path / "m.json").out
+
+
+@pytest.mark.parametrize(
+    ("cutoff", "tolerance", "verdict"),
+    [(0.5, 0.05, "under"), (0, 1e-9, "unknown"), (0, 50, "pass")],
+)
+def test_a_verdict_is_given_where_the_bounds_decide_it(
+    cutoff, tolerance, verdict, no_bdd_fits, monkeypatch
+):
+    monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
+    monkeypatch.setattr(fallback, "_HOPELESS", 0)
+    monkeypatch.setattr(fallback.Fallback, "tighten", lambda *_: None)
+    model = tree("T = a & b | b & c | c & d | d & a & e", 0.1)
+    result = ftx.check(model, cutoff=cutoff, tolerance=tolerance).results[0]
+    assert result.bounds[0] <= brute_probability(model, "T") <= result.bounds[1]
+    assert (result.exact, result.verdict) == (False, verdict)
+
+
+def test_a_hard_top_does_not_cost_the_others_their_results():
+    model = merge([hard_model(), tree("Easy = a & b | a & c")])
+    hard, easy = ftx.check(model, time_limit=1).results
+    assert (hard.exact, easy.exact, easy.cut_sets.count) == (False, True, 2)
+    assert 0 < hard.bounds[0] < hard.bounds[1] < 1
+
+
+def test_bounds_tighten_with_the_nodes_allowed():
+    circuit, module, chances = whole(hard_model(40), "hard")
+    leaves = [Interval(chances[node], chances[node]) for node in module.leaves]
+    widths = []
+    for keep in (10, 300, 10_000):
+        found = bracket(circuit, module, module.leaves, [x.low for x in leaves], keep, Watch())
+        low, high = between(found.implies, found.implied, leaves, Watch())
+        widths.append(high.p - low.p)
+    assert widths[0] > 2 * widths[1] > 4 * widths[2]
+
+
+@settings(max_examples=150)
+@given(models)
+def test_sifting_keeps_the_function_and_never_grows_it(model):
+    circuit, module, chances = whole(model)
+    if module.gates:
+        built = SiftingConstruction(circuit, module, module.leaves, Watch())
+        built._allowance = 3
+        assert built.advance(10**6)
+        before = built.diagrams()[0].size
+        assert sift(built, 2.0, 10**6) == built.diagrams()[0].size <= before
+        given, [diagram] = (
+            array("d", [p for n in built.order for p in chances[n]]),
+            built.diagrams(),
+        )
+        found = probabilities(diagram, given, Watch())[diagram.root]
+        assert found == close(brute_probability(model, "top"))
+
+
+def test_sifting_finds_the_linear_order_of_pairs():
+    """Bryant 1986: n pairs need 2n nodes side by side, and 2^(n+1) − 2 apart."""
+    pairs = 8
+    circuit, module, _ = whole(tree("top = " + " | ".join(f"a{i} & b{i}" for i in range(pairs))))
+    built = SiftingConstruction(circuit, module, module.leaves[::2] + module.leaves[1::2], Watch())
+    assert built.advance(10**6)
+    assert built.diagrams()[0].size == 2 ** (pairs + 1) - 2
+    assert sift(built, 2.0, 10**6) == 2 * pairs
+
+
+def test_results_do_not_depend_on_the_number_of_jobs():
+    model = hard_model(48)
+    assert ftx.check(model, jobs=1).results == ftx.check(model, jobs=4).results
+
+
+def simulated(model, trials):
+    """The share of random states in which the one top holds, and its standard error."""
+    circuit, module, chances = whole(model, model.top_names[0])
+    rng = random.Random(1)
+    words = {
+        node: sum(1 << i for i in rng.sample(range(trials), round(p * trials)))
+        for node, (p, _) in chances.items()
+    }
+    circuit.simulate(module.gates, words, (1 << trials) - 1)
+    share = abs((module.roots[0] & 1) - words[module.roots[0] >> 1].bit_count() / trials)
+    return share, math.sqrt(share * (1 - share) / trials)
+
+
+def test_bounds_on_a_hopeless_top_agree_with_simulation():
+    share, error = simulated(hard_model(), 40_000)
+    low, high = ftx.analyze(hard_model(), time_limit=2).results[0].bounds
+    assert low <= share + 4 * error
+    assert high >= share - 4 * error
+
+
+def test_nus9601_is_solved_and_agrees_with_monte_carlo(corpus):
+    result = ftx.analyze(corpus / "aralia" / "nus9601.xml").results[0]
+    assert result.probability == pytest.approx(9.84e-6, abs=2 * 0.20e-6)
+
+
+def test_elimination_and_a_bdd_agree_on_a_tree_of_300_events(corpus):
+    model = ftx.read(corpus / "synthetic" / "c1-300.xml")
+    circuit, module, chances = whole(model, model.top_names[0])
+    order = Planner(Network(circuit, module), Watch()).order(larger_first=True)
+    found = bracket(circuit, module, order, [chances[n] for n in order], 100_000, Watch())
+    leaves = [Interval(chances[n], chances[n]) for n in order]
+    low, high = between(found.implies, found.implied, leaves, Watch())
+    assert (low.p, high.p) == close((ftx.analyze(model).results[0].probability,) * 2, 1e-3)
