@@ -104,6 +104,15 @@ def test_without_data_there_are_cut_sets_but_no_numbers(cli, saved):
     assert "rare_event" not in found["cut_sets"]
 
 
+def test_a_top_without_data_is_named_and_does_not_stop_the_others(cli, saved):
+    path = saved(tree("Known = a; Unknown = a & b", {"a": 0.1, "b": None}))
+    for command, status in (("analyze", 0), ("check", 1)):
+        run = cli(command, path, "--json")
+        assert (run.status, [r["name"] for r in run.json["results"]]) == (status, ["Known"])
+        assert "cannot quantify Unknown" in cli(command, path).err
+        assert cli(command, path, "--top", "Unknown", "--top", "Known").status == 1
+
+
 @pytest.mark.parametrize(
     "words",
     [

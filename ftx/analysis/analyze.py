@@ -41,7 +41,7 @@ def analyze(
         order,
         jobs,
     )
-    study.require_data()
+    study.require_data("warning")
     study.fold_certain_events()
     results = study.each(study.exact)
     totals = add_up(study, results)

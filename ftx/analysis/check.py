@@ -78,8 +78,14 @@ class Check(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        """Whether every verdict is `pass`."""
-        return all(result.verdict == "pass" for result in self.results)
+        """Whether every top was checked, and every verdict is `pass`."""
+        return not self.failed and all(result.verdict == "pass" for result in self.results)
+
+    @property
+    def failed(self) -> bool:
+        """Whether there is a finding, as opposed to a limit that was reached."""
+        lacks_data = any(d.code == "no-probability" for d in self.diagnostics)
+        return lacks_data or any(result.verdict in ("over", "under") for result in self.results)
 
 
 def check(

@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Literal, NamedTuple, TypeVar
 
 from ftx.bdd.effort import Effort
@@ -15,7 +16,7 @@ from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.targets import Case, Target, select
 from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, error, note, warning
+from ftx.model.diagnostics import Diagnostic, Severity, error, note, warning
 from ftx.model.errors import LimitError, ModelError, UsageError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
@@ -99,6 +100,7 @@ class Study:
         self.watch = watch
         self.effort = Effort(watch, jobs)
         self._engine, self._order = engine, order
+        self._named = bool(tops)
         self._unfinished = False
         self.diagnostics: list[Diagnostic] = list(model.diagnostics)
         self.builder = Builder(model)
@@ -109,7 +111,7 @@ class Study:
         if not self.targets:
             message = "the model has no top gate and no sequence to analyse"
             raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
-        self.roots = list(dict.fromkeys(c.root for t in self.targets for c in t.cases + t.given))
+        self.roots = _roots(self.targets)
         self.chances = array("d", [0.5]) * (2 * len(self.circuit.inputs))
         self.missing: list[str] = []
         self._evaluate()
@@ -132,17 +134,35 @@ class Study:
         """Adds diagnostics that have not been given yet."""
         self.diagnostics += [d for d in diagnostics if d not in self.diagnostics]
 
-    def require_data(self) -> None:
-        """Raises `ModelError` if an event under the targets has no probability."""
-        if self.missing:
-            event = self.model.events.get(self.missing[0])
-            problem = error(
-                "no-probability",
-                f"cannot quantify without a probability for {listed(self.missing)}",
-                event.location if event else None,
-                "give the data, or use `ftx cutsets`, which needs none",
-            )
+    def require_data(self, severity: Severity = "error") -> None:
+        """Raises `ModelError` if an event under the targets has no probability.
+
+        Where no top was asked for by name and others can go ahead, it leaves out the top gates
+        that lack data instead, with a diagnostic of this severity.
+        """
+        if not self.missing:
+            return
+        names = set(self.missing)
+        unknown = {node for node, v in self.circuit.variables.items() if v.name in names}
+        complete = [
+            unknown.isdisjoint(self.circuit.cone(case.root for case in t.cases + t.given))
+            for t in self.targets
+        ]
+        lacking = [t for t, whole in zip(self.targets, complete, strict=True) if not whole]
+        event = self.model.events.get(self.missing[0])
+        problem = error(
+            "no-probability",
+            f"cannot quantify {listed([t.name for t in lacking])} "
+            f"without a probability for {listed(self.missing)}",
+            event.location if event else None,
+            "give the data, or use `ftx cutsets`, which needs none",
+        )
+        if self._named or not any(complete) or any(t.kind == "sequence" for t in lacking):
             raise ModelError(*self.diagnostics, problem)
+        self.say(replace(problem, severity=severity))
+        self.targets = list(compress(self.targets, complete))
+        self.roots = _roots(self.targets)
+        self.missing = []
 
     def fold_certain_events(self) -> None:
         """Makes constants of events of probability 0 or 1. Keeps exact values, but not cut sets.
@@ -264,6 +284,10 @@ class Study:
             bdd_nodes=None if None in nodes else sum(filter(None, nodes)),
             cases=_cases(target, lows),
         )
+
+
+def _roots(targets: Sequence[Target]) -> list[int]:
+    return list(dict.fromkeys(case.root for t in targets for case in t.cases + t.given))
 
 
 def _bounded(

@@ -1,5 +1,6 @@
 """Choosing a variable order by trying several under a growing budget."""
 
+import weakref
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -44,7 +45,7 @@ class Race:
         self._pace = self._first_pace = 20_000 + 10 * self._edges
         self._field: list[Construction] = []
         self._sifting: list[Construction] = []
-        self._entries = iter([(0, only)]) if only else self._orders()
+        self._entries = iter([(0, only)]) if only else Race._orders(weakref.proxy(self))
         self._out_of_memory: LimitError | None = None
         self._due = 0
         self.orders: list[list[int]] = []
@@ -74,7 +75,7 @@ class Race:
             for entry in self._newcomers():
                 share = min(steps, max(self._first_pace, self._pace // 6))
                 if self._run(entry, share):
-                    return entry
+                    return self._won(entry)
                 steps -= share
             if not self._field and self._out_of_memory:
                 raise self._out_of_memory
@@ -94,7 +95,7 @@ class Race:
                 turns, in_order(works, threads, len(self._module.leaves), self._watch), strict=True
             ):
                 if finished:
-                    return entry
+                    return self._won(entry)
                 steps -= share
             self._pace = int(self._pace * _GROWTH)
         return None
@@ -104,6 +105,10 @@ class Race:
         self._field = [self._construction(entry.order) for entry in self._field[: len(_SHARES)]]
         self._sifting = [self._construction(self.leading_order, True) for _ in self._sifting]
         self._pace = max(self._first_pace, self._pace // 16)
+
+    def _won(self, winner: Construction) -> Construction:
+        self._field, self._sifting = [], []
+        return winner
 
     def _run(self, entry: Construction, steps: int) -> bool:
         try:
@@ -148,7 +153,7 @@ class Race:
         return SiftingConstruction(*arguments)
 
     def _rank(self) -> None:
-        """Sorts the field by the steps that each took, against the front-runner's to that gate."""
+        """Sorts the field by the steps that each took, against the front-runner's that far."""
         if not self._field:
             return
         front = max(self._field, key=lambda entry: (entry.done, -entry.arrivals[-1])).arrivals

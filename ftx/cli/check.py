@@ -59,7 +59,7 @@ def command(
                 progress=progress,
             )
         status = 0 if found.passed and all(r.exact for r in found.results) else STOPPED
-        if any(result.verdict in ("over", "under") for result in found.results):
+        if found.failed:
             status = FINDING
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
 

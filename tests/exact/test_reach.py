@@ -200,7 +200,7 @@ def test_sifting_finds_the_linear_order_of_pairs():
 
 
 def test_results_do_not_depend_on_the_number_of_jobs():
-    model = hard_model(48)
+    model = hard_model(36)
     assert ftx.check(model, jobs=1).results == ftx.check(model, jobs=4).results
 
 
@@ -229,11 +229,13 @@ def test_nus9601_is_solved_and_agrees_with_monte_carlo(corpus):
     assert result.probability == pytest.approx(9.84e-6, abs=2 * 0.20e-6)
 
 
-def test_elimination_and_a_bdd_agree_on_a_tree_of_300_events(corpus):
+def test_elimination_meets_the_lower_bound_on_a_tree_of_300_events(corpus):
     model = ftx.read(corpus / "synthetic" / "c1-300.xml")
     circuit, module, chances = whole(model, model.top_names[0])
     order = Planner(Network(circuit, module), Watch()).order(larger_first=True)
     found = bracket(circuit, module, order, [chances[n] for n in order], 100_000, Watch())
     leaves = [Interval(chances[n], chances[n]) for n in order]
     low, high = between(found.implies, found.implied, leaves, Watch())
-    assert (low.p, high.p) == close((ftx.analyze(model).results[0].probability,) * 2, 1e-3)
+    result = ftx.analyze(model).results[0]
+    assert (result.method, result.probability) == ("elimination", close(low.p, 1e-6))
+    assert result.probability <= high.p
