@@ -1,0 +1,1 @@
+"""ftx beside SCRAM, as whole processes: `python -m benchmarks --help`."""

@@ -1,0 +1,53 @@
+"""Seeded models: shuffled copies, and generated trees of any size."""
+
+import random
+from pathlib import Path
+from xml.etree import ElementTree
+
+_SYMMETRIC = {"and", "or", "xor", "nand", "nor", "iff", "atleast", "cardinality"}
+_CONTAINERS = {"define-fault-tree", "model-data"}
+_DEFINITIONS = {"define-gate", "define-basic-event", "define-house-event"}
+_REFERENCES = {"gate", "basic-event", "house-event", "event"}
+
+
+def shuffle(source: Path, target: Path, seed: int) -> None:
+    """Copy a MEF fault tree of public names, with new names and a new order of everything."""
+    chance = random.Random(seed)
+    tree = ElementTree.parse(source)
+    elements = list(tree.iter())
+    names = list(dict.fromkeys(e.attrib["name"] for e in elements if e.tag in _DEFINITIONS))
+    chance.shuffle(names)
+    renamed = {name: f"n{number}" for number, name in enumerate(names)}
+    for element in elements:
+        if element.tag in _DEFINITIONS | _REFERENCES:
+            name = element.attrib["name"]
+            element.set("name", renamed.get(name, name))
+        elif element.tag in _SYMMETRIC | _CONTAINERS:
+            heading = [child for child in element if child.tag in ("label", "attributes")]
+            body = [child for child in element if child not in heading]
+            chance.shuffle(body)
+            element[:] = heading + body
+    tree.write(target, encoding="utf-8", xml_declaration=True)
+
+
+def generate(target: Path, gates: int, seed: int = 1) -> None:
+    """Write a MEF tree of `gates` gates and as many basic events, many of them shared."""
+    chance = random.Random(seed)
+    lines = ["<opsa-mef>", '<define-fault-tree name="generated">']
+    for gate in range(gates):
+        children = range(3 * gate + 1, min(3 * gate + 4, gates))
+        events = (gate, (gate + chance.randrange(1, min(gates, 20))) % gates)
+        op = chance.choice(("and", "or", "or"))
+        lines += [
+            f'<define-gate name="g{gate}"><{op}>',
+            *(f'<gate name="g{child}"/>' for child in children),
+            *(f'<basic-event name="e{event}"/>' for event in events),
+            f"</{op}></define-gate>",
+        ]
+    lines += ["</define-fault-tree>", "<model-data>"]
+    lines += (
+        f'<define-basic-event name="e{event}">'
+        f'<float value="{chance.uniform(1e-5, 1e-2):.3e}"/></define-basic-event>'
+        for event in range(gates)
+    )
+    target.write_text("\n".join([*lines, "</model-data>", "</opsa-mef>\n"]), "utf-8")

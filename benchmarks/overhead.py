@@ -1,0 +1,68 @@
+"""The suites on what ftx costs outside the analysis."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks import models
+from benchmarks.bench import TIMEOUT, Bench, Skip, program
+from benchmarks.process import Run, measure
+from benchmarks.report import Section, Target, memory, seconds
+
+_SMALL = Path(__file__).resolve().parent.parent / "fixtures" / "cooling.xml"
+_BASELINE = "import typer, lxml.etree"
+
+
+def start_up(bench: Bench, repeats: int = 15) -> Section:
+    """A small model, against an interpreter that only imports a CLI library and an XML parser."""
+    if find_spec("lxml") is None:
+        raise Skip("lxml is not installed; install the `bench` extra")
+    commands: dict[str, list[str | Path]] = {
+        f'python -c "{_BASELINE}"': [sys.executable, "-c", _BASELINE],
+        f"ftx analyze {_SMALL.name}": [program("ftx"), "analyze", _SMALL],
+    }
+    runs: dict[str, list[Run]] = {name: [] for name in commands}
+    for _ in range(repeats):  # in turns, so that a change of load falls on both
+        for name, command in commands.items():
+            runs[name].append(measure(command, bench.timeout or TIMEOUT))
+    broken = [name for name in runs if any(run.status for run in runs[name])]
+    bench.problems += [f"{name} failed" for name in broken]
+    medians = {name: sorted(runs[name], key=lambda r: r.seconds)[repeats // 2] for name in runs}
+    base, ours = medians.values()
+    ratio = ours.seconds / base.seconds
+    return Section(
+        [Target("At most twice the baseline", f"{ratio:.2f}×", ratio <= 2 and not broken)],
+        [
+            ("Command", f"Median of {repeats}", "Memory"),
+            *((f"`{n}`", f"{r.seconds * 1000:.0f} ms", memory(r)) for n, r in medians.items()),
+        ],
+    )
+
+
+def scaling(bench: Bench, gates: int = 10_000) -> Section:
+    """Validating and converting a generated model, and one ten times its size."""
+    paths = {size: bench.scratch / f"gates-{size}.xml" for size in (gates, 10 * gates)}
+    for size, path in paths.items():
+        models.generate(path, size)
+    measured = {
+        "validate": [bench.ftx("validate", path) for path in paths.values()],
+        "convert": [
+            bench.ftx("convert", path, "-o", str(path.with_suffix(".json")))
+            for path in paths.values()
+        ],
+    }
+    targets = []
+    for command, (small, large) in measured.items():
+        done = not (small.status or large.status)
+        for what, show, growth in (
+            ("time", seconds, large.seconds / small.seconds),
+            ("memory", memory, large.peak / small.peak),
+        ):
+            targets.append(
+                Target(
+                    f"`{command}`: {what} grows at most 12-fold",
+                    f"{show(small)} to {show(large)}: {growth:.1f}×",
+                    done and growth <= 12,
+                )
+            )
+    return Section(targets, notes=[f"From {gates:,} to {10 * gates:,} gates."])

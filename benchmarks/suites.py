@@ -1,0 +1,20 @@
+"""The table of suites. A new one is a function, a line here and a marked section in the page."""
+
+from collections.abc import Callable
+
+from benchmarks import aralia, overhead, plants, reach
+from benchmarks.bench import Bench
+from benchmarks.report import Section
+
+SUITES: dict[str, Callable[[Bench], Section]] = {
+    "aralia": aralia.probability,
+    "shuffled": aralia.shuffled,
+    "check": aralia.check,
+    "start-up": overhead.start_up,
+    "pwr": plants.pwr,
+    "mhtgr": plants.mhtgr,
+    "synthetic": reach.synthetic,
+    "nus9601": reach.nus9601,
+    "sizes": aralia.sizes,
+    "scaling": overhead.scaling,
+}
