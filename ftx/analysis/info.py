@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ftx.analysis.load import ModelSource, read
+from ftx.analysis.orders import OrderTrial, compare
 from ftx.analysis.sizes import Sizes, sizes
+from ftx.analysis.study import Study, require
 from ftx.logic.build import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.simplify import simplify
 from ftx.logic.targets import Target, select
-from ftx.logic.watch import Watch
+from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
 
 _COUNTED = (
@@ -44,6 +46,7 @@ class TopInfo(NamedTuple):
     reduced: Sizes
     modules: tuple[str, ...]
     alignment: str | None = None
+    orders: tuple[OrderTrial, ...] | None = None
 
 
 class Info(NamedTuple):
@@ -61,8 +64,16 @@ def info(
     *,
     tops: str | Sequence[str] = (),
     overrides: Mapping[str, bool | float] | None = None,
+    orders: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
 ) -> Info:
-    """Describes a model and each of its tops, without solving anything."""
+    """Describes a model and each of its tops.
+
+    With `orders` it builds each top's BDD in every variable order, for `time_limit` seconds in all.
+    """
+    require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
+    watch = Watch(time_limit, progress=progress)
     model = read(source, overrides=overrides)
     builder = Builder(model)
     chosen, _, notes = select(builder, tops)
@@ -71,7 +82,16 @@ def info(
     parts = {part: sequences if part == "sequences" else getattr(model, part) for part in _COUNTED}
     definitions = {part: len(found) for part, found in parts.items() if found}
     results = tuple(_describe(builder, target, names) for target in chosen)
-    return Info(model.name, model.files, definitions, results, (*model.diagnostics, *notes))
+    diagnostics = (*model.diagnostics, *notes)
+    if orders and results:
+        study = Study(model, tops, "kernel", watch)
+        study.fold_certain_events()  # as `analyze` does, so that the diagrams are the same
+        results = tuple(
+            result._replace(orders=compare(study, target))
+            for result, target in zip(results, study.targets, strict=True)
+        )
+        diagnostics = tuple(study.diagnostics)
+    return Info(model.name, model.files, definitions, results, diagnostics)
 
 
 def _describe(builder: Builder, target: Target, names: dict[int, str]) -> TopInfo:

@@ -1,9 +1,14 @@
 """`ftx info`."""
 
+from typing import Annotated
+
+import typer
+
 from ftx.analysis.info import info
 from ftx.analysis.load import read
 from ftx.cli import options
-from ftx.cli.running import Outcome, run
+from ftx.cli.progress import progress_line
+from ftx.cli.running import STOPPED, Outcome, run
 from ftx.report.document import plain
 from ftx.report.info import lines
 
@@ -11,6 +16,10 @@ from ftx.report.info import lines
 def command(
     models: options.Models,
     top: options.Tops = None,
+    orders: Annotated[
+        bool, typer.Option("--orders", help="Compare the variable orders on each top.")
+    ] = False,
+    time_limit: options.TimeLimit = None,
     settings: options.Set = None,
     format: options.From = None,
     as_json: options.AsJson = False,
@@ -19,7 +28,12 @@ def command(
 
     def work() -> Outcome:
         model = read(models, format=format, overrides=options.overrides(settings))
-        found = info(model, tops=top or ())
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found))
+        with progress_line() as progress:
+            found = info(
+                model, tops=top or (), orders=orders, time_limit=time_limit, progress=progress
+            )
+        trials = [trial for result in found.results for trial in result.orders or ()]
+        status = STOPPED if any(trial.status == "stopped" for trial in trials) else 0
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
 
     run("info", as_json, work)

@@ -1,8 +1,9 @@
 """The terminal report of `info`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ftx.analysis.info import Info
+from ftx.analysis.orders import BUDGET, OrderTrial
 from ftx.model.wording import listed
 from ftx.report.analyze import title
 from ftx.report.text import counted, styled, table
@@ -33,3 +34,23 @@ def lines(info: Info) -> Iterator[str]:
     yield styled("Each size is as written > after reduction.", "dim")
     if len(info.results) == 1 and info.results[0].modules:
         yield f"Gates that head a module: {listed(info.results[0].modules, 20)}."
+    for top in info.results:
+        if top.orders:
+            yield ""
+            yield styled(f"Orders for {title(top.name, top.initiator, top.alignment)}", "bold")
+            yield from _orders(top.orders)
+    if info.results[0].orders:
+        yield ""
+        yield styled("Steps build the BDD once its order is known; finding it is extra.", "dim")
+        yield styled(f"Each order may take {BUDGET:,} steps on a module.", "dim")
+
+
+def _orders(trials: Sequence[OrderTrial]) -> list[str]:
+    sizes = {trial.bdd_nodes for trial in trials if trial.bdd_nodes is not None}
+    differ = len(sizes) > 1
+    rows = [["Order", "BDD nodes", "Steps", ""]]
+    for order, status, nodes, steps in trials:
+        size = status.replace("-", " ") if nodes is None else f"{nodes:,}"
+        remark = "smallest" if differ and nodes == min(sizes) else ""
+        rows.append([order, size, "" if steps is None else f"{steps:,}", remark])
+    return table(rows, "lrrl")

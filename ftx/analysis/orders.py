@@ -1,0 +1,73 @@
+"""The variable orders compared on each top of a model."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from ftx.analysis.study import Study
+from ftx.bdd.construction import Construction
+from ftx.bdd.diagram import BudgetError
+from ftx.bdd.engine import Problem
+from ftx.bdd.group import Group
+from ftx.bdd.threads import with_depth
+from ftx.logic.simplify import simplify
+from ftx.logic.targets import Target
+from ftx.model.errors import LimitError
+
+BUDGET = 32_000_000
+"""The steps that each order may take on each module."""
+DEFAULT = "default"
+
+
+class OrderTrial(NamedTuple):
+    """One order on one top. `stopped` means that the time limit came first.
+
+    `bdd_nodes` and `steps` are summed over the modules. The steps are those that build the BDD
+    once the order is known; there are none if only reordering reached it within the budget.
+    """
+
+    order: str
+    status: Literal["built", "did-not-fit", "stopped"]
+    bdd_nodes: int | None = None
+    steps: int | None = None
+
+
+def compare(study: Study, target: Target) -> tuple[OrderTrial, ...]:
+    """The default and every named order on one target. A limit is recorded in the study."""
+    from ftx.bdd.schemes import ORDERS
+
+    names = (DEFAULT, *ORDERS)
+    trials = []
+    try:
+        study.watch.stage(f"{target.name}: reducing")
+        roots = dict.fromkeys(case.root for case in target.cases + target.given)
+        reduced = [simplify(study.circuit, [root], study.watch).roots[0] for root in roots]
+        for name in names:
+            study.watch.stage(f"{target.name}: order {name}")
+            trials.append(_trial(study, reduced, name))
+    except LimitError as stop:
+        study.say(*stop.diagnostics)
+    return (*trials, *(OrderTrial(name, "stopped") for name in names[len(trials) :]))
+
+
+def _trial(study: Study, roots: Sequence[int], name: str) -> OrderTrial:
+    order = None if name == DEFAULT else name
+    problem = Problem(study.circuit, roots, study.chances, study.effort, order)
+    nodes, steps = 0, []
+    try:
+        for root in roots:
+            group = Group(problem, [root], reduce=False)
+            nodes += group.solutions(BUDGET)[root].function().size
+            steps += [_steps(group, head) for head in group.modules]
+    except (BudgetError, LimitError) as stop:
+        if isinstance(stop, LimitError) and not stop.is_memory:
+            raise
+        return OrderTrial(name, "did-not-fit")
+    return OrderTrial(name, "built", nodes, None if None in steps else sum(filter(None, steps)))
+
+
+def _steps(group: Group, head: int) -> int | None:
+    """Builds a module afresh, so that raced, sifted and fixed orders are measured alike."""
+    order = group.parts[head][0].order
+    built = Construction(group.circuit, group.modules[head], order, group.watch, group.flipped)
+    finished = with_depth(len(order), group.watch, lambda: built.advance(BUDGET))
+    return built.steps if finished else None
