@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.diff.results import Comparison, Difference, GateDifference, Value
+from ftx.analysis.diff.results import NO_DATA, Comparison, Difference, GateDifference, Value
 from ftx.model.wording import listed
 from ftx.report.document import Json, plain
 from ftx.report.text import counted, number, percent, styled, table
 
 _MOST_ROWS = 20
 _MOST_GATES_A_TREE = 5
+_OPERATORS = {"identity": "a single input"}
 _RULES = {
     "map": "by the map",
     "name": "by name",
@@ -37,17 +38,19 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
     else:
         yield styled(f"Different: {_summary(found)}", "bad")
     yield from (f"  A: {a}", f"  B: {b}")
-    shared = sorted((r for r in found.results if not r.only_in), key=lambda r: bool(r.equivalent))
-    if shared:
+    shared = [result for result in found.results if not result.only_in]
+    shared.sort(key=lambda r: (r.same_logic is not False, bool(r.equivalent)))
+    if _without_data(found):  # every top differs in data, and there is nothing to tabulate
+        yield from ("", *_logic_alone(shared))
+    elif shared:
         heading = ["", "", "exact in A", "exact in B", "change"]
         yield from ("", *_capped(table([heading, *map(_row, shared)], "llrrr"), _MOST_ROWS + 1))
     examples = [f"  {_example(r)}" for r in shared if r.counterexample is not None]
     yield from _section("Counter-examples (all other events are false)", examples)
     if found.gates:
         yield from ("", styled("Gates that differ, deepest first", "bold"), *_gates(found.gates))
-    rows = [
-        [c.kind.replace("-", " "), c.name, _value(c.a), "->", _value(c.b)] for c in found.changes
-    ]
+    changes = (change for change in found.changes if change.kind != NO_DATA)
+    rows = [[c.kind.replace("-", " "), c.name, _value(c.a), "->", _value(c.b)] for c in changes]
     yield from _section("Changed data, from A to B", table(rows, "llrll"))
     yield from _section("Matching", list(_matching(found)))
 
@@ -56,11 +59,23 @@ def _summary(found: Difference) -> str:
     parts = []
     if logic := sum(result.same_logic is False for result in found.results):
         parts.append(f"the logic of {counted(logic, 'top')}")
-    if found.changes:
-        parts.append(f"{counted(len(found.changes), 'change')} of data")
+    if changes := sum(change.kind != NO_DATA for change in found.changes):
+        parts.append(f"{counted(changes, 'change')} of data")
     if lone := sum(bool(result.only_in) for result in found.results):
         parts.append(f"{counted(lone, 'top')} in one model only")
-    return ", ".join(parts)
+    side = _without_data(found)
+    return "; ".join(filter(None, (", ".join(parts), side and f"{side} has no failure data")))
+
+
+def _without_data(found: Difference) -> str | None:
+    return next(("B" if c.a else "A" for c in found.changes if c.kind == NO_DATA), None)
+
+
+def _logic_alone(results: Sequence[Comparison]) -> Iterator[str]:
+    for same, words in ((False, "other logic"), (None, "undecided"), (True, "the same logic")):
+        if names := [_title(result) for result in results if result.same_logic is same]:
+            shown = listed(names) if same else listed(names, _MOST_ROWS)
+            yield f"  {words}, {counted(len(names), 'top')}: {shown}"
 
 
 def _title(result: Comparison) -> str:
@@ -102,7 +117,8 @@ def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
         for gate in inside[:most]:
             yield indent + (f"{gate.name} / {gate.name_b}" if gate.name_b else gate.name)
             if gate.operator_a != gate.operator_b:
-                yield f"{indent}  {gate.operator_a} in A, {gate.operator_b} in B"
+                old, new = (_OPERATORS.get(op, op) for op in (gate.operator_a, gate.operator_b))
+                yield f"{indent}  {old} in A, {new} in B"
             for side, inputs in (("A", gate.only_a), ("B", gate.only_b)):
                 if inputs:
                     yield f"{indent}  inputs only in {side}: {listed(inputs, 8)}"

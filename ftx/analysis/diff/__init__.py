@@ -100,6 +100,7 @@ class _Comparer:
         touched = self._touched(changed)
         used = None if self.everything else self._used()
         changes = [change for name, change in changed.items() if used is None or name in used]
+        changes = data.condensed(a, b, changes)
         changes += data.other_changes(a, b, matching, used)
         changes += [change for top in paired.values() for change in top.changes]
         if not self.twins and not self.lone:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 
 from ftx.analysis.diff.matching import Matching
-from ftx.analysis.diff.results import Change, Value
+from ftx.analysis.diff.results import NO_DATA, Change, Value
 from ftx.analysis.diff.side import Side, describe
 from ftx.model.elements import BasicEvent, HouseEvent
 from ftx.model.expression import Operation, parameters_of, subexpressions
@@ -32,6 +32,15 @@ def event_changes(a: Side, b: Side, matching: Matching) -> dict[str, Change]:
         elif not same(old, new):
             changes[name] = Change(kind, name, old, new)
     return changes
+
+
+def condensed(a: Side, b: Side, changes: list[Change]) -> list[Change]:
+    """One change in place of one for each event, if a model has no failure data at all."""
+    ours, theirs = (any(e.expression is not None for e in x.model.basic_events) for x in (a, b))
+    kept = [change for change in changes if change.kind == "house-event"]
+    if ours == theirs or len(changes) - len(kept) < 2:
+        return changes
+    return [Change(NO_DATA, "every basic event", ours, theirs), *kept]
 
 
 def other_changes(

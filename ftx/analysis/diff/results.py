@@ -9,6 +9,9 @@ Which = Literal["a", "b"]
 Rule = Literal["map", "name", "label", "only-top", "functional-event", "sequences", "place"]
 Value = float | bool | str | None
 
+NO_DATA = "failure-data"
+"""The kind of the one change that says which model has failure data, if the other has none."""
+
 
 class Match(NamedTuple):
     """Two things with different names that are taken to be the same, and why."""
