@@ -2,9 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 from ftx.model.elements import BasicEvent, Element, Parameter
+from ftx.model.errors import ModelError
+from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Operation, ParameterRef
+from ftx.model.model import DEFAULT_MISSION_TIME
 from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration
@@ -115,13 +120,21 @@ def probability_one(survey: Survey) -> Findings:
     A cut set with an ordinary event in place of the flag adds to the sum over cut sets, but
     nothing to the probability of the top.
     """
-    for event, p in survey.values.events:
-        if p == 1 and event.name not in survey.frequencies and event.name in survey.used:
-            yield Finding(
-                f"{titled(event)} has probability 1, which can inflate sums over cut sets",
-                event.location,
-                "if it is a flag, make it a house event that is true",
-            )
+    certain = [e for e, p in survey.values.events if p == 1 and e.name in survey.used]
+    model = survey.model
+    if not certain:
+        return
+    # The value at time 0 shows whether time is the cause, whatever the law.
+    at_start = Evaluator(replace(model, mission_time=0.0))
+    hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
+    for event in (event for event in certain if event.name not in survey.frequencies):
+        when, fix = "", "if it is a flag, make it a house event that is true"
+        with suppress(ModelError):
+            if event.expression is not None and at_start.value(event.expression) != 1:
+                when = f" after {hours:,g} h"
+                fix = "check the unit of its rate, or give a shorter time with --mission-time"
+        message = f"{titled(event)} has probability 1{when}, which can inflate sums over cut sets"
+        yield Finding(message, event.location, fix)
 
 
 def invalid_cutoff(survey: Survey) -> Findings:

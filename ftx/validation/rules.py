@@ -211,6 +211,7 @@ RULES = (
         ("duplicate-definition", *_CYCLIC_TREES),
     ),
     Rule("factor-above-one", "warning", _lazy("tree_data.factor_above_one")),
+    Rule("two-frequencies", "warning", _lazy("tree_data.two_frequencies")),
     Rule("idle-test", "warning", _lazy("event_trees.idle_test"), (_UNREAD,)),
     Rule(
         "unreachable-consequence",

@@ -81,3 +81,14 @@ def factor_above_one(survey: Survey) -> Findings:
         if role == "factor" and 1 < value < math.inf:
             message = f"the factor {value} {origin} exceeds 1, so it is not a probability"
             yield Finding(message, where, "if it is a frequency, give it to the initiating event")
+
+
+def two_frequencies(survey: Survey) -> Findings:
+    """An initiating event states a frequency and also names a source for one."""
+    for event in survey.model.initiating_events:
+        if event.frequency is not None and event.source is not None:
+            message = (
+                f"{titled(event)} has both a frequency and the source {event.source.name};"
+                " the frequency is used, and the source is not"
+            )
+            yield Finding(message, event.location, "keep one of them")
