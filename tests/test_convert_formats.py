@@ -6,16 +6,13 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.formats.features import holding
-from ftx.formats.lowering import lower
 from ftx.formats.reading import can_read, can_write, detect
 from ftx.formats.source import Source
-from ftx.formats.table import FORMATS, Format
-from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
+from ftx.formats.table import FORMATS
+from ftx.model.elements import BasicEvent, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.formula import Connective, subformulas
 from ftx.model.mapping import renamed, retyped
-from tests.support import close, random_model, tree, true_states
+from tests.support import close, tree
 
 BOTH_WAYS = [f for f in FORMATS if f.extensions and can_read(f) and can_write(f)]
 TWO_TOPS = "A = x & G; B = z | G; G = y | w"
@@ -57,20 +54,6 @@ def test_content_alone_finds_the_format_of_written_files(tmp_path, target):
     out = tmp_path / f"out{target.extensions[0]}"
     ftx.write(tree("T = atleast(2, a, b, G); G = c & d"), out)
     assert detect(Source(out.with_suffix(".txt"), out.read_bytes())) == target
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_negation_is_pushed_down_to_events(seed):
-    model = random_model(seed, events=5, gates=6)
-    holds = holding("atleast", "negated-events", "single-argument", "probabilities", "tops")
-    lowered = lower(model, Format("small", "Small", "", (), None, holds)).model
-    for part in (part for gate in lowered.gates for part in subformulas(gate.formula)):
-        if isinstance(part, Connective) and part.op not in ("and", "or", "atleast"):
-            assert part.op == "not"
-            assert not isinstance(lowered.events[part.args[0].name], Gate)
-    names = [event.name for event in model.basic_events]
-    for gate in model.gates:
-        assert true_states(lowered, gate.name, names) == true_states(model, gate.name, names)
 
 
 def test_one_top_is_chosen_or_the_others_are_a_loss(cli, tmp_path):

@@ -139,7 +139,7 @@ def test_what_changes_a_result_needs_consent(tmp_path, model, feature):
 
 def test_every_formula_is_rewritten_for_scram(tmp_path):
     odd = Connective("iff", (Connective("or", (event("grid"), event("valve"))), event("diesel")))
-    model = replace(whole(*SETS), substitutions=(Substitution("Never", odd, (), False),))
+    model = replace(whole(), substitutions=(Substitution("Never", odd, (), False),))
     assert ftx.write(model, tmp_path / "out.xml", format="mef-scram").equivalent
     assert not re.search("<(iff|imply)", (tmp_path / "out.xml").read_text())
     assert_same(values(model), values(tmp_path / "out.xml"))

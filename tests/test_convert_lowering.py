@@ -69,7 +69,7 @@ def test_lowering_keeps_each_gate_and_uses_only_what_is_held(seed):
     rng = random.Random(seed)
     model = random_model(seed, events=4, gates=4)
     model = with_oddities(model, rng) if seed % 2 else model
-    optional = sorted({*CONNECTIVES, *SHAPES, "house-events"} - {"negated-events"})
+    optional = sorted({*CONNECTIVES, *SHAPES, "house-events"})
     holds = holding(
         *(DATA.keys() - {"house-events"}),
         *(feature for feature in optional if rng.random() < 0.3),

@@ -1,5 +1,7 @@
 """Lowers failure data to numbers, and says what a number cannot tell."""
 
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -30,6 +32,16 @@ def keeps_expressions(model: Model, ledger: Ledger) -> bool:
     timed = model.mission_time is None or "mission-time" in ledger.holds
     closed = not model.extern_functions or "extern-functions" in ledger.holds
     return "expressions" in ledger.holds and timed and closed
+
+
+def above_one(model: Model, sources: Collection[str]) -> Iterator[BasicEvent]:
+    """The initiators, and the events named in `sources`, whose value can be no probability."""
+    evaluator = Evaluator(model)
+    for event in model.basic_events:
+        if event.expression is not None and (event.initiator or event.name in sources):
+            with suppress(ModelError):  # external code has no value here
+                if evaluator.value(event.expression) > 1:
+                    yield event
 
 
 def unwritable_data(model: Model, ledger: Ledger, expressions: bool) -> dict[str, BasicEvent]:

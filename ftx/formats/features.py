@@ -71,7 +71,7 @@ ROWS = {
 
 USUAL = {
     "logic": "gates and sequences",
-    "gate-names": "the names of gates other than tops",
+    "idle-events": "basic events with neither data nor a use",
     "several-tops": "more than one top",
 }
 """What nearly every format holds. One that does not subtracts it from `holding(...)`."""

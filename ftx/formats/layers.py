@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.formats.failure_data import above_one
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.losses import Ledger
 from ftx.formats.parts import without_sequences
@@ -11,6 +12,8 @@ from ftx.model.ccf import expand
 from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import EXTERN
+from ftx.model.event_trees import EventTree
+from ftx.model.formula import Ref
 from ftx.model.mapping import definitions
 from ftx.model.model import Model
 from ftx.model.wording import listed
@@ -74,10 +77,25 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
     places = {item.name: item.location for item in definitions(replace(model, gates=()))}
     for feature, what, names, grave in lost:
         what, semicolon, then = what.partition(";")
-        text = f"{what} ({listed(names)}){semicolon}{then}"
+        text = f"{what} ({listed([name or 'unnamed' for name in names])}){semicolon}{then}"
         ledger.lose(feature, text, names, places.get(names[0]), grave)
     changed = any(each.changes_results and each.feature != "alignments" for each in lost)
-    return None if changed else replace(source, alignments=()), flat
+    return None if changed else replace(source, alignments=()), _rates_marked(model, flat)
+
+
+def _rates_marked(model: Model, flat: Model) -> Model:
+    """A frequency above 1 that only an initiating event used must not become a probability."""
+    sources = {e.source.name for e in model.initiating_events if isinstance(e.source, Ref)}
+    marked = {event.name for event in above_one(flat, sources) if not event.initiator}
+    if not marked:
+        return flat
+    events = (replace(e, initiator=True) if e.name in marked else e for e in flat.basic_events)
+    return replace(flat, basic_events=tuple(events))
+
+
+def _drawing(tree: EventTree) -> object:
+    """A tree but for the order in which it lists its functional events, which rows leave open."""
+    return replace(tree, functional_events=()), frozenset(tree.functional_events)
 
 
 def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
@@ -101,8 +119,8 @@ def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
         replace(model, gates=(*model.gates, *helpers), **emptied),
         [table._replace(initiator=start) for table, start in zip(tables, starts, strict=True)],
     )
-    kept = set(rows.event_trees)
-    redrawn = [tree for tree in model.event_trees if tree not in kept]
+    kept = set(map(_drawing, rows.event_trees))
+    redrawn = [tree for tree in model.event_trees if _drawing(tree) not in kept]
     then = "; each sequence that is reached is a list of tops"
     ledger.lose_each("event-trees", "the forks", redrawn, then)
     ledger.lose_each("rules", "the rule", model.rules, "; its effect is built into the sequences")

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
 from ftx.formats.features import CONNECTIVES, LAYERS, ROWS, SHAPES, TREES
 from ftx.formats.losses import Ledger, Loss
 from ftx.formats.names import NameRule, spellings
-from ftx.formats.negation import reshape_without_negated_gates
 from ftx.formats.parts import data_alone, one_top, under_tops, without_sequences
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
@@ -24,8 +24,7 @@ class Lowered(NamedTuple):
     `meaning` is the original but for the losses that change results, layers that became gates,
     and names that cannot come back. `expressions` says whether those are written as they are.
     `originals` has the name behind each spelling, for the name table. `flattening` has a
-    model with event trees and its gates, where that step was taken. `named` is set for a format
-    that keeps only the names of tops: it is `model` before its names were respelt.
+    model with event trees and its gates, where that step was taken. `named` is never set.
     """
 
     model: Model
@@ -52,12 +51,14 @@ def lower(
     steps = _Lowering(target, allow_loss)
     if "logic" not in target.holds:
         model = data_alone(under_tops(model, tops) if tops else model, steps)
+    if target.dialect:
+        model = import_module(target.dialect).narrow(model, steps)
     as_basic = {ref.name for _, refs in model.uses for ref in refs if ref.kind == "basic-event"}
     if mistagged := as_basic.intersection(gate.name for gate in model.gates):
         model = retyped(model, mistagged, "gate")  # validation lets it pass; other tools do not
     expressions = keeps_expressions(model, steps)
     meaning, result, flattening = model, model, None
-    if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in target.holds):
+    if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in steps.holds):
         from ftx.formats.layers import lower_layers
 
         meaning, result, flattening = lower_layers(model, steps)
@@ -72,11 +73,8 @@ def lower(
         result = point_values(result, steps)
     result = steps.settings(steps.annotations(steps.scopes(result)))
     result = steps.tops(steps.logic(result), meaning)
+    steps.idle_events(result)
     lowered = Lowered(result, meaning, result.top_names, (), expressions, {}, flattening)
-    if "gate-names" not in target.holds and "logic" in target.holds:
-        inner = {gate.name for gate in meaning.gates}.difference(result.top_names)
-        steps.lose_each("gate-names", "the name", [g for g in meaning.gates if g.name in inner])
-        lowered = lowered._replace(named=result)
     if target.names:
         lowered = steps.respelt(lowered, target.names)
     if not allow_loss and any(loss.changes_results for loss in steps.losses):
@@ -137,20 +135,17 @@ class _Lowering(Ledger):
         if "house-events" not in self.holds:
             then = "; the present setting is built into the logic"
             self.lose_each("house-events", "the switch", model.house_events, then)
-        if "negated-events" in self.holds and "negated-arguments" not in self.holds:
-            return reshape_without_negated_gates(model, self.holds, self.title)
         return reshape(model, self.holds, self.title)
+
+    def idle_events(self, model: Model) -> None:
+        if "idle-events" not in self.holds:
+            used = {ref.name for _, refs in model.uses for ref in refs}
+            idle = [e for e in model.basic_events if e.expression is None and e.name not in used]
+            self.lose_each("idle-events", "the declaration", idle, ", with neither data nor a use")
 
     def tops(self, model: Model, meaning: Model) -> Model:
         """Rewriting can leave a gate unused, and dropping scopes can hide a top."""
         wanted = meaning.top_names
-        if "gate-names" not in self.holds:  # a sequence can name a gate only as a top
-            asked = (
-                r.name for owner, refs in model.uses if not isinstance(owner, Gate) for r in refs
-            )
-            wanted = tuple(dict.fromkeys((*wanted, *asked)))
-            raised = [Element(name) for name in wanted[len(meaning.top_names) :]]
-            self.lose_each("tops", "the standing as an inner gate", raised, "; sequences need tops")
         if "tops" in self.holds:
             return model if model.top_names == wanted else replace(model, tops=wanted)
         model = replace(model, tops=())

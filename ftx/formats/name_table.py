@@ -22,10 +22,6 @@ def _beside(path: Path) -> Path:
     return path.with_name(path.name + ".names")
 
 
-def _side_files(path: Path) -> list[Path]:
-    return sorted(path.glob("*.names")) if path.is_dir() else [_beside(path)]
-
-
 def with_table(
     files: dict[Path, str], main: Path, rule: NameRule, originals: Mapping[str, str]
 ) -> dict[Path, str]:
@@ -47,7 +43,10 @@ def restored(model: Model, sources: Sequence[Source], rule: NameRule) -> Model:
     if not rule.has_table:
         return renamed(model, rule.decode)
     if rule.comment is None:
-        paths = dict.fromkeys(path for source in sources for path in _side_files(source.path))
+        given = [source.path for source in sources if not source.path.is_dir()]
+        if len(given) < len(sources):  # a folder may hold the tables of other models too
+            given += map(Path, model.files)
+        paths = dict.fromkeys(map(_beside, given))
         sources = [Source.open(path) for path in paths if path.exists()]
         model = replace(model, files=(*model.files, *(str(source.path) for source in sources)))
     problems: list[Diagnostic] = []

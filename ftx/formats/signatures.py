@@ -8,6 +8,7 @@ GALILEO = r'(?im)(?:^|;|\*/)[ \t]*+toplevel(?:\s*+"[^"\n]*+"|\s++[^\s;,"]++)\s*+
 MARD = (
     rf"(?im)^\^EOS\b|{_AFTER_STAR_COMMENTS}(?![#/])"
     r"(?:[^\n=:]*+\n?[ \t]*+=[ \t]*$"  # the header of a member file
+    r"|Project[ \t]++Name[ \t]*+=[^\n=,;]*+$"  # the same, with the name after the sign
     r"|[^\n=,;\t]*\.(?:BE|FT|GT|ET|SQ|ES|FA)[A-Z]{1,3}[ \t]*$)"  # the index
 )
 FTAP = (

@@ -25,7 +25,8 @@ class Format(NamedTuple):
     writing and restored after reading; without one, the module copes with any name.
     With `folders`, a folder that has files with its extensions is a model: `read` gets a `Source`
     with the folder's path and no content. With `supplements`, its files give data to the model
-    beside them, through the module's `supplement(model, table) -> Model`.
+    beside them, through the module's `supplement(model, table) -> Model`. `dialect` names a
+    module whose `narrow(model, ledger) -> Model` first removes what `holds` is too coarse to name.
     """
 
     name: str
@@ -37,9 +38,13 @@ class Format(NamedTuple):
     names: NameRule | None = None
     folders: bool = False
     supplements: bool = False
+    dialect: str | None = None
 
 
-_SCRAM = EVERYTHING - {"iff", "imply", "cardinality"}  # standard, but unknown to SCRAM 0.16
+_SCRAM = EVERYTHING - {  # standard, but unknown to SCRAM 0.16, or refused unless it is asked
+    *("iff", "imply", "cardinality", "initiating-event-groups"),
+    *("consequences", "consequence-groups", "extern-libraries", "extern-functions"),
+}
 _FAUNET = holding(
     *("negated-arguments", "single-argument", "probabilities", "initiators", "house-events"),
     *("fault-trees", "labels", "model-name", "tops", "cutoff", "mission-time"),
@@ -64,7 +69,7 @@ _GALILEO = holding(
 _ARALIA = holding(  # not imply, whose arguments the Open-PSA translator may swap
     *("not", "xor", "iff", "atleast", "cardinality", "negated-arguments"),
     *("pass-through", "probabilities", "house-events", "model-name"),
-)
+) - {"idle-events"}
 _S2ML = holding(
     *("not", "atleast", "nesting", "negated-arguments", "pass-through", "constants"),
     *("probabilities", "house-events"),
@@ -104,7 +109,15 @@ _ARALIA_NAMES = NameRule(
 # Content is tried in this order, so a signature comes before any looser one that would take it.
 FORMATS = (
     Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<"),
-    Format("mef-scram", "Open-PSA MEF for SCRAM", "ftx.formats.mef", (), None, _SCRAM),
+    Format(
+        "mef-scram",
+        "Open-PSA MEF for SCRAM",
+        "ftx.formats.mef",
+        (),
+        None,
+        _SCRAM,
+        dialect="ftx.formats.mef.scram",
+    ),
     Format(
         "jsinp", "SAPHSOLVE JSInp", "ftx.formats.saphsolve", (".jsinp",), signatures.JSINP, _JSINP
     ),

@@ -147,3 +147,10 @@ def test_names_and_small_numbers_come_back(tmp_path):
     gate = Gate("the top", Connective("or", tuple(map(Ref, names))))
     model = Model("Unit 2", gates=(gate,), basic_events=events)
     assert replace(round_trip(model, tmp_path), tops=()) == model
+
+
+def test_an_event_with_neither_data_nor_a_use_is_a_loss(tmp_path):
+    model = tree("T = a | b")
+    model = replace(model, basic_events=(*model.basic_events, BasicEvent("spare")))
+    losses = ftx.write(model, tmp_path / "m.aralia").losses
+    assert [(loss.feature, loss.names) for loss in losses] == [("idle-events", ("spare",))]

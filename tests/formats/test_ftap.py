@@ -9,7 +9,6 @@ from tests.support import FIXTURES, close, corpus_rows, random_model, tree, true
 
 FEEDWATER = FIXTURES / "formats" / "feedwater.ftp"
 TEXT = FEEDWATER.read_text()
-SLOW = {"LOSP-AH", "RW-AE", "RW-AG"}
 
 
 @pytest.fixture
@@ -139,7 +138,7 @@ def test_constants(tmp_path, cli, value):
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in corpus_rows("mhtgr/expected.csv") if row.get("top") not in SLOW],
+    corpus_rows("mhtgr/expected.csv"),
     ids=lambda row: row.get("top"),
 )
 def test_plant_frequencies(corpus, cli, row):

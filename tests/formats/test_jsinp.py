@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.formats.lowering import lower
+from ftx.formats.reading import format_named
 from ftx.model.elements import Attribute, BasicEvent
 from ftx.model.errors import LossError, ModelError
 from tests.support import FIXTURES, close, corpus_rows, random_model, tree, true_states
@@ -231,3 +233,8 @@ def test_diff_sees_through_a_filler_alone(filled, same):
     events = [replace(e, expression=0.0) if e.name == "zero" else e for e in model.basic_events]
     pair = tree("top = G & b; G = a"), replace(model, basic_events=tuple(events))
     assert ftx.diff(*pair).equivalent is ftx.diff(*pair[::-1]).equivalent is same
+
+
+def test_rows_written_as_rows_lose_nothing(corpus):
+    model = ftx.read(corpus / "pwr" / "LOOPGR_Grp-1.JSInp")
+    assert lower(model, format_named("jsinp")).losses == ()

@@ -8,7 +8,9 @@ import pytest
 
 import ftx
 from ftx.analysis.load import inspect
+from ftx.formats.reading import detect
 from ftx.formats.sequence_rows import tables
+from ftx.formats.source import Source
 from ftx.model.evaluate import Evaluator
 from tests.support import close, random_model, tree, true_states
 
@@ -203,3 +205,14 @@ def test_diff_shows_how_two_exports_of_one_model_differ(cli, corpus):
 def test_an_event_without_data_stays_declared(tmp_path):
     ftx.write(tree("Top = a | b", p={"a": 0.1, "b": None}), tmp_path / "m.mard")
     assert ftx.read(tmp_path / "m.mard").events["b"].expression is None
+
+
+def test_a_folder_takes_only_its_own_name_table(tmp_path):
+    ftx.write(tree("Top = pump | valve"), tmp_path / "m.MARD")
+    (tmp_path / "other.ftp.names").write_text('ftx-name PUMP "another"\n')
+    assert {event.name for event in ftx.read(tmp_path).basic_events} == {"pump", "valve"}
+
+
+def test_failure_data_headed_by_a_project_name_are_recognised(tmp_path):
+    text = b"* failure data\r\nProject Name= POND\r\nPUMP, 1, , , 0.1\r\n"
+    assert detect(Source(tmp_path / "m.BEI", text)).name == "mard"

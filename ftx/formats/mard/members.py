@@ -54,7 +54,7 @@ def gather(sources: Sequence[Source]) -> Project:
     """The given files, with the members of each index and the namesakes of each logic file."""
     members = _Members()
     sources = [each for source in sources for each in _opened(source, members.project)]
-    indexes = [source for source in sources if _is_index(source)]
+    indexes = members.project.indexes = [source for source in sources if _is_index(source)]
     given = [source for source in sources if source not in indexes]
     for source in given:
         kind = _kind(source.path)

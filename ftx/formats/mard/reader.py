@@ -52,7 +52,8 @@ def read(sources: Sequence[Source]) -> Model:
     flagged = [Line(field(x.fields, 0), x.where) for x in attributes if any(x.fields[_FLAG_SETS])]
     cause = "flag sets are not applied, so the logic may not be SAPHIRE's in"
     project.warn_of("mard-not-applied", cause, flagged)
-    files = tuple(str(source.path) for group in project.files.values() for source in group)
+    groups = (project.indexes, *project.files.values())
+    files = tuple(str(source.path) for group in groups for source in group)
     return replace(model, files=files, diagnostics=tuple(project.problems))
 
 

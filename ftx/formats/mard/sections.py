@@ -36,6 +36,7 @@ class Project:
 
     def __init__(self) -> None:
         self.files: dict[str, list[Source]] = {}
+        self.indexes: list[Source] = []
         self.problems: list[Diagnostic] = []
         self._spellings: dict[str, str] = {}
 

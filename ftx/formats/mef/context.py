@@ -1,13 +1,18 @@
 """What the readers of definitions share: the names, and the readers for one scope."""
 
+from pathlib import Path
+
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import Annotated, table
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.degenerate import parse_notation, plain
-from ftx.formats.mef.expressions import ExpressionReader
+from ftx.formats.mef.expressions import UNREADABLE, ExpressionReader
 from ftx.formats.mef.formulas import FormulaReader
 from ftx.formats.mef.names import Names
-from ftx.formats.mef.tree import Node
+from ftx.formats.mef.tree import Node, parse, relocate
+from ftx.formats.source import Source
+from ftx.model.errors import ModelError
+from ftx.model.expression import Expression
 from ftx.model.formula import Formula
 
 
@@ -45,6 +50,25 @@ class Context:
         """A sequence to end a branch that has been reported, so that the rest can be validated."""
         self.dead_ends.add(name := f"{self._tree}unreadable")
         return name
+
+    def frequency(self, name: str, parts: Annotated, body: Expression | None) -> Expression | None:
+        """The value of `ftx-frequency`, a number or the XML of an expression, or else `body`."""
+        if (attribute := parts.extensions.get(words.FREQUENCY)) is None:
+            return body
+        if body is not None:
+            message = f"{name} has a frequency both here and in its body"
+            self.checks.error(attribute, "extra-element", message, "keep one frequency")
+        text = attribute.attrs["value"].strip()
+        if not text.startswith("<"):
+            value = self.checks.double(attribute)
+            return UNREADABLE if value is None else value
+        try:
+            root = parse(Source(Path(attribute.file), text.encode())).root
+        except ModelError:
+            message = f"{words.FREQUENCY} is neither a number nor the XML of an expression"
+            self.checks.error(attribute, "invalid-value", message, "write it like 1e-3")
+            return UNREADABLE
+        return self.expressions.read(relocate(root, attribute))
 
     def original(self, attribute: Node, notation: str, formula: Formula) -> Formula:
         """The degenerate formula that a plain one replaced, unless that was edited since."""

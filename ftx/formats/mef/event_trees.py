@@ -1,17 +1,12 @@
 """Reads initiating events, event trees, rules, consequences and alignments."""
 
-from pathlib import Path
-
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import flag
 from ftx.formats.mef.context import Context
-from ftx.formats.mef.expressions import UNREADABLE
 from ftx.formats.mef.instructions import InstructionReader, mention
 from ftx.formats.mef.outline import Declaration
-from ftx.formats.mef.tree import Node, parse, relocate
-from ftx.formats.source import Source
+from ftx.formats.mef.tree import Node
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import (
     Alignment,
     Branch,
@@ -58,28 +53,9 @@ def initiating_event(context: Context, found: Declaration) -> InitiatingEvent:
                 f"<{child.tag}> in an initiating event is not MEF, and is read as its frequency"
             )
             checks.dialect(child, message, "name a <parameter> there instead")
-    if (attribute := parts.extensions.get(words.FREQUENCY)) is not None:
-        if frequency is not None:
-            message = f"{found.name} has a frequency both here and in its body"
-            checks.error(attribute, "extra-element", message, "keep one frequency")
-        frequency = _frequency(context, attribute)
+    frequency = context.frequency(found.name, parts, frequency)
     tree = _started(context, found.node)
     return InitiatingEvent(found.name, tree, frequency, source, **found.common())
-
-
-def _frequency(context: Context, attribute: Node) -> Expression:
-    """The value of `ftx-frequency`: a number, or the XML of an expression."""
-    text = attribute.attrs["value"].strip()
-    if not text.startswith("<"):
-        value = context.checks.double(attribute)
-        return UNREADABLE if value is None else value
-    try:
-        root = parse(Source(Path(attribute.file), text.encode())).root
-    except ModelError:
-        message = f"{words.FREQUENCY} is neither a number nor the XML of an expression"
-        context.checks.error(attribute, "invalid-value", message, "write it like 1e-3")
-        return UNREADABLE
-    return context.expressions.read(relocate(root, attribute))
 
 
 def _started(context: Context, node: Node) -> str | None:

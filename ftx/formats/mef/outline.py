@@ -38,7 +38,10 @@ _DEFINITIONS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "define-fault-tree": (("name",), (words.NAME, words.GENERATED)),
     "define-component": (("name", "role"), (words.NAME,)),
     "define-gate": (("name", "role"), (words.NAME, words.FORMULA)),
-    "define-basic-event": (("name", "role"), (words.NAME, words.INITIATOR, words.GENERATED)),
+    "define-basic-event": (
+        ("name", "role"),
+        (words.NAME, words.INITIATOR, words.FREQUENCY, words.GENERATED),
+    ),
     "define-house-event": (("name", "role"), (words.NAME,)),
     "define-parameter": (("name", "role", "unit"), (words.NAME,)),
     "define-CCF-group": (("name", "model"), (*_PLACED, words.MEMBERS)),

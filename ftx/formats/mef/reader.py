@@ -171,8 +171,9 @@ class _File:
             case "define-basic-event":
                 body = checks.only(node, parts.body, "expression", optional=True)
                 expression = None if body is None else context.expressions.read(body)
+                expression = context.frequency(name, parts, expression)
                 initiator = flag(checks, parts, words.INITIATOR)
-                bare = body is None and not (initiator or parts.label or parts.attributes)
+                bare = expression is None and not (initiator or parts.label or parts.attributes)
                 if flag(checks, parts, words.GENERATED) and bare:
                     return None
                 return BasicEvent(name, expression, initiator, **found.common())

@@ -85,6 +85,15 @@ class Terms:
         else:
             self.out.leaf("float", value=double(expression))
 
+    def frequency(self, expression: Expression) -> None:
+        """A frequency as an attribute, where no other tool can take it for a probability."""
+        if isinstance(expression, float):
+            self.extensions[words.FREQUENCY] = double(expression)
+            return
+        aside = Markup()
+        Terms(aside, self.spelling, self.owner, self._prefix).expression(expression)
+        self.extensions[words.FREQUENCY] = "".join(line.lstrip() for line in aside.lines)
+
     def _operation(self, operation: Operation) -> None:
         op, args, owner = operation.op, operation.args, self.owner
         known = op in (*words.OPERATIONS, *words.SUBJECTS, "system-mission-time")

@@ -63,12 +63,8 @@ def _initiating_event(out: Markup, spelling: Spelling, each: InitiatingEvent, mo
     attrs, source = _starts(spelling, each.event_tree), each.source
     with definition(out, spelling, "initiating-event", each, **attrs) as terms:
         # Neither MEF nor SCRAM has a place for a frequency.
-        if isinstance(each.frequency, float):
-            terms.extensions[words.FREQUENCY] = double(each.frequency)
-        elif each.frequency is not None:
-            aside = Markup()
-            Terms(aside, spelling, each).expression(each.frequency)
-            terms.extensions[words.FREQUENCY] = "".join(line.lstrip() for line in aside.lines)
+        if each.frequency is not None:
+            terms.frequency(each.frequency)
         if isinstance(source, Mention):
             terms.mention(source.kind, source.name)
         elif isinstance(source, ParameterRef):

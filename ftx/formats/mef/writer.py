@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
+from ftx.formats.failure_data import above_one
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.layout import Block, arrange, complete
 from ftx.formats.mef.markup import Markup, double, exact
 from ftx.formats.mef.spelling import KINDS, Identifiers, Spelling, is_private
 from ftx.formats.mef.terms import Terms
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
+from ftx.model.formula import Ref
 from ftx.model.model import Model
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._out = Markup()
+        sources = {e.source.name for e in model.initiating_events if isinstance(e.source, Ref)}
+        self._above_one = {event.name for event in above_one(model, sources)}
         # SCRAM wants every event defined, and a replaced name needs a definition to record it.
         self._undeclared = {
             ref.name: BasicEvent(ref.name)
@@ -137,7 +141,8 @@ class _Writer:
             elif isinstance(element, HouseEvent):
                 terms.formula(element.value)
             elif isinstance(element, BasicEvent | Parameter) and element.expression is not None:
-                terms.expression(element.expression)
+                aside = isinstance(element, BasicEvent) and element.name in self._above_one
+                (terms.frequency if aside else terms.expression)(element.expression)
             if isinstance(element, BasicEvent) and element.initiator:
                 extensions[words.INITIATOR] = "true"
             elif self._undeclared.get(element.name) is element:
