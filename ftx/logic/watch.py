@@ -13,6 +13,8 @@ Progress = Callable[[str], None]
 _SMALL = 1 << 24
 """Without a stated limit, smaller requests are granted unchecked, which keeps small runs quick."""
 _WEIGHING_SECONDS = 0.25
+_HEADROOM = 0.94
+"""Small requests, and pages granted but not yet touched, need some room as well."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -66,7 +68,7 @@ class Watch:
         import psutil
 
         limit = self.memory_limit or default_memory_limit()
-        if psutil.Process(process).memory_info().rss + size > limit:
+        if psutil.Process(process).memory_info().rss + size > _HEADROOM * limit:
             message = f"stopped at the memory limit of {limit / 2**20:,.0f} MB"
             raise LimitError(error("memory-limit", message, fix="raise --memory-limit"))
 
