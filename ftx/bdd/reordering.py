@@ -1,14 +1,16 @@
 """Sifting: during construction, and to make a finished BDD as small as it can be made."""
 
 from collections.abc import Iterable
+from itertools import chain, repeat
 
 from ftx.bdd.construction import Construction
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.sifting import Sifter
 
 _SWAPS_PER_STEP = 6
-"""So many nodes are swapped in the time of one step of construction."""
-_SEARCH_STEPS = 50_000_000
+"""So many nodes are swapped in the time of one step of construction, while they are few."""
+_CACHED_NODES = 300_000
+_SEARCH_STEPS = 30_000_000
 
 
 class SiftingConstruction(Construction):
@@ -35,34 +37,44 @@ def sift(built: Construction, growth: float, most_steps: int) -> int:
     """One round of sifting on all that is built so far. Returns the size that is left."""
     watch = built.functions.watch
     sifter = Sifter(built.functions.export(list(built.edges.values())), len(built.order), watch)
-    sifter.sift(growth, most_steps * _SWAPS_PER_STEP)
+    swaps = _SWAPS_PER_STEP if sifter.size < _CACHED_NODES else _SWAPS_PER_STEP // 3
+    sifter.sift(growth, most_steps * swaps)
     # Leaves that nothing uses yet go below, in the order that they had.
     used = [built.order[level] for level in sifter.variables()]
     built.reorder(list(dict.fromkeys(used + built.order)))
     built.functions = Functions(watch)
     built.edges = dict(zip(built.edges, built.functions.load(sifter.diagrams()), strict=True))
-    built.steps += sifter.steps // _SWAPS_PER_STEP
+    built.steps += sifter.steps // swaps
     return int(sifter.size)
 
 
 def smallest(built: Construction, orders: Iterable[list[int]]) -> Construction:
     """The smallest BDD that sifting reaches from a finished one and from each of the orders."""
-    patience = 100_000 + 4 * built.steps
-    best, least = built, _converge(built, _SEARCH_STEPS // 2)
-    left = _SEARCH_STEPS - built.steps
+    patience = 100_000 + 2 * built.steps
+    starts = [(built.diagrams()[0].size, built)]
+    left = _SEARCH_STEPS
     for order in orders:
-        if left <= 0:
+        if left <= _SEARCH_STEPS // 2:
             break
         other = built.again(order)
-        if other.advance(min(patience, left)) and (size := _converge(other, left // 2)) < least:
-            best, least = other, size
+        if other.advance(min(patience, left - _SEARCH_STEPS // 2)):
+            starts.append((other.diagrams()[0].size, other))
         left -= other.steps
-    return best
+    starts.sort(key=lambda start: start[0])
+    for index, (size, start) in enumerate(starts):
+        if left > 0:
+            before = start.steps
+            starts[index] = _converge(start, size, left), start
+            left -= start.steps - before
+    return min(starts, key=lambda start: start[0])[1]
 
 
-def _converge(built: Construction, steps: int) -> int:
+def _converge(built: Construction, size: int, steps: int) -> int:
     stop = built.steps + steps
-    size = sift(built, 1.1, steps)
-    while built.steps < stop and (smaller := sift(built, 1.5, stop - built.steps)) < size:
-        size = smaller
-    return built.diagrams()[0].size
+    for growth in chain([1.1], repeat(1.5)):
+        if built.steps >= stop:
+            break
+        before, size = size, sift(built, growth, stop - built.steps)
+        if size >= before and growth > 1.1:
+            break
+    return size

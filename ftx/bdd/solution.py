@@ -86,6 +86,9 @@ class Modules:
                 heads[head] = self._append(nodes, heads, part, kind)
             self._linked[kind] = nodes, heads
         nodes, heads = self._linked[kind]
+        own = kind(top.local)
+        if own.size == 1 and (leaf := top.order[own.nodes[3]]) in heads:  # the top is a module
+            return compact(Diagram(nodes, heads[leaf] ^ (own.root & 1)), self._watch)
         self._watch.reserve(4 * len(nodes))
         nodes = nodes[:]
         return compact(Diagram(nodes, self._append(nodes, heads, top, kind)), self._watch)
