@@ -39,9 +39,8 @@ def list_formats() -> FormatList:
 
 def _described(entry: Format) -> FormatInfo:
     writes, holds = can_write(entry), set(entry.holds)
-    for wide, narrow in (("negated-arguments", "negated-events"), ("event-trees", "sequence-rows")):
-        if wide in holds:
-            holds.add(narrow)
+    if "event-trees" in holds:
+        holds.add("sequence-rows")
     return FormatInfo(
         entry.name,
         entry.title,

@@ -79,7 +79,8 @@ def inspect(
     if mission_time is not None:
         if not 0 <= mission_time < math.inf:
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
-        model = replace(model, mission_time=mission_time)
+        kept = tuple(d for d in model.diagnostics if d.code != "galileo-mission-time")
+        model = replace(model, mission_time=mission_time, diagnostics=kept)
     # A file that was read only in part may lack the very names that are to be set.
     if overrides and not has_errors(model.diagnostics):
         return _overridden(model, overrides)

@@ -60,10 +60,7 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     _same_data(original, copy)
     if lowered.expressions:
         _same_expressions(original, copy)
-    if lowered.named:
-        _same_gates(original, lowered.named, watch)
-        _same_functions(lowered.named, copy, lowered.tops, watch)
-    alike = not lowered.named and _same_gates(original, copy, watch)
+    alike = _same_gates(original, copy, watch)
     # Set instructions reach into gates and expressions, so those must agree in every setting.
     before, after = _layers(original), _layers(copy)
     if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):

@@ -14,7 +14,6 @@ CONNECTIVES: Features = frozenset(get_args(Operator))
 SHAPES = {
     "nesting": "a formula as an argument",
     "negated-arguments": "a negated gate or event as an argument",
-    "negated-events": "a negated event that is not a gate as an argument",
     "constants": "a gate that is just true or false",
     "constant-arguments": "true or false as an argument",
     "pass-through": "a gate that is just another event",

@@ -24,7 +24,7 @@ class Lowered(NamedTuple):
     `meaning` is the original but for the losses that change results, layers that became gates,
     and names that cannot come back. `expressions` says whether those are written as they are.
     `originals` has the name behind each spelling, for the name table. `flattening` has a
-    model with event trees and its gates, where that step was taken. `named` is never set.
+    model with event trees and its gates, where that step was taken.
     """
 
     model: Model
@@ -34,7 +34,6 @@ class Lowered(NamedTuple):
     expressions: bool
     originals: dict[str, str]
     flattening: tuple[Model, Model] | None
-    named: Model | None = None
 
 
 def lower(

@@ -209,3 +209,7 @@ def test_negation_is_not_written(tmp_path):
     with pytest.raises(LossError) as refusal:
         ftx.write(tree("T = a & ~b"), tmp_path / "out.dft")
     assert refusal.value.diagnostics[0].code == "inexpressible"
+
+
+def test_a_given_mission_time_needs_no_note():
+    assert ftx.read(COOLING, mission_time=24).diagnostics == ()
