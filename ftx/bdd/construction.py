@@ -13,7 +13,7 @@ from ftx.logic.watch import Watch
 
 T = TypeVar("T")
 
-_COLLECT_FROM = 1 << 20
+_COLLECT_FROM = 4_000_000
 
 
 class Construction:

@@ -18,6 +18,8 @@ _PER_STEP = 8000
 """Multiplications allowed for each step of effort. They take longer, but are sure to end."""
 _PROMISING = 2.0**42
 _HOPELESS = 2.0**75
+_ANNEALED = 1000
+"""What brief annealing may be hoped to save, as a factor. Longer annealing saves more."""
 _LARGEST_TABLE = 1 << 24
 _BYTES_PER_ENTRY = 64
 """Several tables are alive at once, with their copies."""
@@ -84,7 +86,7 @@ class Fallback:
 
     def _eliminate(self, race: Race, leaves: Mapping[int, Interval]) -> None:
         effort, watch, planner = self._effort, self._effort.watch, race.planner
-        if planner.cost > _HOPELESS:
+        if planner.cost > min(_HOPELESS, effort.steps * _PER_STEP * _ANNEALED * 30**effort.level):
             return
         watch.stage("planning an elimination")
         if planner.cost > effort.steps * _PER_STEP / 50:

@@ -21,8 +21,8 @@ _SHARES = (1, 3, 6, 12, 24, 48)
 """An entrant of each rank may have taken the leader's steps divided by this."""
 _MORE_WALKS_FROM = 150_000
 _THREADS_FROM = 400_000
-_ANNEALED_FROM = 3_000_000
-_SIFTING_FROM = 12_000_000
+_ANNEALED_FROM = 8_000_000
+_SIFTING_FROM = 16_000_000
 
 
 class Race:
@@ -121,7 +121,8 @@ class Race:
             return False
 
     def _newcomers(self) -> Iterator[Construction]:
-        while self._due <= self._pace and (found := next(self._entries, None)):
+        # A round late, so that the leader has had the pace at which they are due.
+        while self._due * _GROWTH <= self._pace and (found := next(self._entries, None)):
             self._due, order = found
             if order is not None and order not in self.orders:
                 self.orders.append(order)
@@ -139,7 +140,7 @@ class Race:
         for order in walks.others():
             yield 0, order
         yield _ANNEALED_FROM, None
-        self.planner.improve(_ANNEALED_FROM // 4)
+        self.planner.improve(_ANNEALED_FROM // 8)
         yield 0, self.planner.order(larger_first=True)
         yield _SIFTING_FROM, self.planner.order(larger_first=False)
         self._sifting.append(self._construction(self.leading_order, sifting=True))

@@ -15,6 +15,8 @@ from ftx.logic.modules import find_modules
 from ftx.logic.watch import Watch
 
 _MOST_ROUNDS = 12
+_WORTH_A_ROUND = 100
+"""Another round is worth its time if the last made a change for every so many gates."""
 
 
 class Simplified(NamedTuple):
@@ -26,18 +28,19 @@ class Simplified(NamedTuple):
 
 
 def simplify(circuit: Circuit, roots: Sequence[int], watch: Watch) -> Simplified:
-    """Cycles through the steps until they change nothing, then gathers complex events."""
+    """Cycles through the steps until they change next to nothing, then gathers complex events."""
     reduction = Reduction(circuit, roots)
     for _ in range(_MOST_ROUNDS):
         watch.tick()
         reduction.contract()
-        settled = reduction.roots
+        settled, before = reduction.roots, sum(reduction.steps.values())
         reduction.absorb()
         reduction.factorise()
         reduction.extract()
-        if reduction.roots == settled:
+        gain = sum(reduction.steps.values()) - before
+        if reduction.roots == settled or gain * _WORTH_A_ROUND < len(reduction.gates):
             break
-    else:
+    if reduction.roots != settled:
         reduction.contract()
     reduction.gather()
     return Simplified(circuit, reduction.roots, reduction.steps)
