@@ -1,9 +1,11 @@
 """The main job: the conventional cut-set result against the exact one."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.crosscheck import Generator
 from ftx.analysis.load import ModelSource, read
@@ -19,6 +21,7 @@ from ftx.analysis.truncation import (
     cut_set_families,
     totals,
 )
+from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, share, split_error
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import STOPS, Stop
 from ftx.bdd.kernel.passes import probabilities
@@ -28,24 +31,14 @@ from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic, note
 from ftx.model.errors import LimitError, ModelError
 
-Verdict = Literal["pass", "over", "under", "unknown"]
+if TYPE_CHECKING:
+    from ftx.analysis.cutsets import CutSet
+    from ftx.analysis.importance import Crossing
+    from ftx.analysis.sweep import Sweep
+
 APPROXIMATIONS = ("mcub", "rare-event")
-_ROUNDING = 1e-12
 _ENOUGH = 3
 """The level of effort after which a verdict no longer waits for the count of all cut sets."""
-
-
-class ErrorSplit(NamedTuple):
-    """Conventional minus exact, as a share of exact. The three causes add up to `total`.
-
-    The last two are None where the exact union of the cut sets is out of reach, and all three
-    where the BDD is.
-    """
-
-    total: float
-    truncation: float | None = None
-    approximation: float | None = None
-    success_branches: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +58,9 @@ class CheckResult(ExactValue):
     conventional: float | None = None
     error: ErrorSplit | None = None
     verdict: Verdict = "unknown"
+    sets: tuple[CutSet, ...] | None = None
+    sweep: Sweep | None = None
+    crossings: tuple[Crossing, ...] | None = None
 
 
 class Check(NamedTuple):
@@ -96,6 +92,10 @@ def check(
     max_order: int | None = None,
     tolerance: float = 0.05,
     approximation: str = "mcub",
+    sets: int = 0,
+    sweep: bool = False,
+    importance: bool = False,
+    fussell_vesely: bool = False,
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
@@ -105,7 +105,11 @@ def check(
     memory_limit: int | None = None,
     progress: Progress | None = None,
 ) -> Check:
-    """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value."""
+    """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
+
+    `sets` lists so many of the likeliest retained sets, `sweep` adds advice on the cut-off, and
+    `importance` sets the cut-set estimates of importance beside the exact measures.
+    """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     watch = Watch(time_limit, memory_limit, progress)
@@ -116,17 +120,26 @@ def check(
     study = Study(model, tops, engine, watch, order, jobs)
     study.require_data()
     study.fold_flags()
-    results = study.each(_Checker(study, truncation, approximation, tolerance).check)
+    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely)
+    checker = _Checker(study, truncation, Standard(approximation, tolerance), extras)
+    results = study.each(checker.check)
     sums = add_up(study, results)
     return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
 
 
+class _Extras(NamedTuple):
+    sets: int
+    sweep: bool
+    importance: bool
+    fussell_vesely: bool
+
+
 class _Checker:
     def __init__(
-        self, study: Study, truncation: Truncation, approximation: str, tolerance: float
+        self, study: Study, truncation: Truncation, standard: Standard, extras: _Extras
     ) -> None:
         self._study, self._truncation = study, truncation
-        self._approximation, self._tolerance = approximation, tolerance
+        self._standard, self._extras = standard, extras
         self._generator = Generator(study, truncation)
 
     def check(self, target: Target) -> CheckResult:
@@ -140,24 +153,46 @@ class _Checker:
         except STOPS as stop:
             return self._without_diagrams(target, result, stop)
         result = self._judged(result, retained)
-        if result.value is None or result.error is None or result.conventional is None:
+        if result.value is None or result.conventional is None:
             return replace(result, cut_sets=everything)
-        untruncated = _approximate(everything, self._approximation)
         union = result.value if coherent else _union(study, target)
-        error = ErrorSplit(
-            result.error.total,
-            _share(result.conventional, untruncated, result.value),
-            None if union is None else _share(untruncated, union, result.value),
-            None if union is None else _share(union, result.value, result.value),
-        )
-        return replace(
+        untruncated = self._standard.value(everything)
+        result = replace(
             result,
             cut_sets=everything,
             substituted=_substituted(study, target, kept),
             cross_checked=self._generator.confirm(target, kept),
             union=union,
-            error=error,
+            error=split_error(result.conventional, untruncated, union, result.value),
         )
+        try:
+            return self._with_extras(target, result, families, kept)
+        except STOPS as stop:
+            study.stopped(stop)
+            return result
+
+    def _with_extras(
+        self, target: Target, result: CheckResult, families: Families, kept: Families
+    ) -> CheckResult:
+        study, extras = self._study, self._extras
+        everything, exact = result.cut_sets, result.value
+        assert everything and exact is not None
+        if extras.sets:
+            from ftx.analysis.cutsets import leading
+
+            result = replace(result, sets=leading(study, kept, extras.sets))
+        if extras.sweep:
+            from ftx.analysis.sweep import Sweeper
+
+            study.watch.name(f"{target.name}: sweeping cut-offs")
+            values = (everything, exact, result.union)
+            result = replace(result, sweep=Sweeper(families, *values, self._standard).sweep())
+        if extras.importance:
+            from ftx.analysis.importance import compared
+
+            rows, crossings = compared(study, target, kept, extras.fussell_vesely)
+            result = replace(result, importance=rows, crossings=crossings)
+        return result
 
     def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
         """The generator's sets against the exact value or its bounds."""
@@ -172,13 +207,15 @@ class _Checker:
         return result if retained is None else self._judged(result, retained)
 
     def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
-        conventional = _approximate(retained, self._approximation)
+        conventional = self._standard.value(retained)
         result = replace(result, retained=retained, conventional=conventional)
         if result.value is not None:
-            error = ErrorSplit(_share(conventional, result.value, result.value))
-            return replace(result, error=error, verdict=_verdict(error.total, self._tolerance))
+            error = ErrorSplit(share(conventional, result.value, result.value))
+            return replace(
+                result, error=error, verdict=self._standard.verdict(conventional, result.value)
+            )
         ends = result.frequency_bounds or result.bounds or ()
-        verdicts = {_verdict(_share(conventional, end, end), self._tolerance) for end in ends}
+        verdicts = {self._standard.verdict(conventional, end) for end in ends}
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
 
 
@@ -194,12 +231,6 @@ def _substituted(study: Study, target: Target, kept: Families) -> Substituted | 
         return None
 
 
-def _approximate(sets: CutSetTotals | Retained, approximation: str) -> float:
-    value = sets.mcub if approximation == "mcub" else sets.rare_event
-    assert value is not None
-    return value
-
-
 def _union(study: Study, target: Target) -> float | None:
     study.watch.name(f"{target.name}: union of the cut sets")
     values = {}
@@ -212,15 +243,3 @@ def _union(study: Study, target: Target) -> float | None:
         except LimitError:
             return None
     return total(target, values.__getitem__)
-
-
-def _share(a: float, b: float, whole: float) -> float:
-    if math.isclose(a, b, rel_tol=_ROUNDING):
-        return 0.0
-    return (a - b) / whole if whole else math.copysign(math.inf, a - b)
-
-
-def _verdict(error: float, tolerance: float) -> Verdict:
-    if abs(error) <= tolerance:
-        return "pass"
-    return "over" if error > 0 else "under"

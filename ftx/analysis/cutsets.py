@@ -10,6 +10,7 @@ from ftx.analysis.load import ModelSource, read
 from ftx.analysis.study import Study, require, scale
 from ftx.analysis.truncation import (
     CutSetTotals,
+    Families,
     Retained,
     Substituted,
     Truncation,
@@ -23,6 +24,8 @@ from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic, note
 
 DEFAULT_LIMIT = 100
+
+_Sets = Iterable[tuple[float, Iterable[str]]]
 
 
 class CutSet(NamedTuple):
@@ -114,29 +117,38 @@ def _cutsets(
             families = truncation.apply(families)
             result = result._replace(retained=truncation.summary(families, not study.missing))
         if all(each.declarative for each in study.model.substitutions):
-            listings = [
-                _listing(study, case, ((p, map(study.name_of, s)) for p, s in family.likeliest()))
-                for case, family in families
-            ]
+            sets = leading(study, families, limit)
         else:
             from ftx.analysis.substitutions import Substituter, summary
 
             listed = Substituter(study).apply(target, families)
             result = result._replace(substituted=summary(listed, not study.missing))
-            listings = [
-                _listing(study, case, sorted(sets, key=lambda found: -found[0]))
-                for case, sets in listed
-            ]
-        ranked = list(islice(heapq.merge(*listings), limit))
+            ranked = [(case, sorted(each, key=lambda found: -found[0])) for case, each in listed]
+            sets = _merged(study, ranked, limit)
     except STOPS as stop:
         study.stopped(stop)
         return result
-    ranked.sort(key=lambda entry: entry[:3])
-    return result._replace(exact=True, sets=tuple(entry[-1] for entry in ranked))
+    return result._replace(exact=True, sets=sets)
+
+
+def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
+    """The likeliest sets of all the cases together."""
+    listings = [
+        (case, ((p, map(study.name_of, nodes)) for p, nodes in family.likeliest()))
+        for case, family in families
+    ]
+    return _merged(study, listings, limit)
+
+
+def _merged(
+    study: Study, listings: Sequence[tuple[Case, _Sets]], limit: int | None
+) -> tuple[CutSet, ...]:
+    merged = heapq.merge(*(_listing(study, case, sets) for case, sets in listings))
+    return tuple(entry[-1] for entry in sorted(islice(merged, limit), key=lambda entry: entry[:3]))
 
 
 def _listing(
-    study: Study, case: Case, sets: Iterable[tuple[float, Iterable[str]]]
+    study: Study, case: Case, sets: _Sets
 ) -> Iterator[tuple[float, int, tuple[str, ...], str, CutSet]]:
     factor = 1.0 if study.missing else scale(case)
     for value, names in sets:

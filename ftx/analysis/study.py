@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from ftx.bdd.effort import Effort
 from ftx.bdd.engine import Problem, Solver, Stop, engine_module, solver
@@ -21,6 +21,9 @@ from ftx.model.errors import LimitError, ModelError, UsageError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
 from ftx.model.wording import listed
+
+if TYPE_CHECKING:
+    from ftx.analysis.importance import Importance
 
 T = TypeVar("T")
 
@@ -55,6 +58,7 @@ class ExactValue:
     method: str | None = None
     bdd_nodes: int | None = None
     cases: tuple[CaseValue, ...] | None = None
+    importance: "tuple[Importance, ...] | None" = None
 
     @property
     def value(self) -> float | None:

@@ -9,7 +9,7 @@ from ftx.logic.targets import SumKind
 from ftx.model.diagnostics import note
 
 if TYPE_CHECKING:
-    from ftx.analysis.check import ErrorSplit
+    from ftx.analysis.verdict import ErrorSplit
 
 
 class Total(NamedTuple):

@@ -25,6 +25,11 @@ def command(
     approximation: Annotated[
         str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
     ] = "mcub",
+    sweep: Annotated[
+        bool, typer.Option("--sweep", help="Try a range of cut-offs and orders, and advise.")
+    ] = False,
+    importance: options.Importance = False,
+    fussell_vesely: options.FussellVesely = False,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
@@ -51,6 +56,9 @@ def command(
                 max_order=max_order,
                 tolerance=tolerance,
                 approximation=approximation,
+                sweep=sweep,
+                importance=importance,
+                fussell_vesely=fussell_vesely,
                 engine=engine,
                 order=order,
                 jobs=jobs,

@@ -74,6 +74,14 @@ Tolerance = Annotated[
 Engine = Annotated[
     str, typer.Option("--engine", metavar="NAME", help="kernel, or dd for a second opinion.")
 ]
+Importance = Annotated[bool, typer.Option("--importance", help="Add the importance of each event.")]
+FussellVesely = Annotated[
+    bool,
+    typer.Option("--fussell-vesely", help="Importance, with Fussell-Vesely even if it is costly."),
+]
+Html = Annotated[
+    Path | None, typer.Option("--html", metavar="FILE", help="Also write a page for a reviewer.")
+]
 Order = Annotated[
     str | None,
     typer.Option(

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ftx.analysis.check import Check, CheckResult, ErrorSplit
+from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.verdict import ErrorSplit
 from ftx.model.wording import listed
 from ftx.report.analyze import case_rows, frequency_text, probability_text, title, value_text
 from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
@@ -29,7 +30,18 @@ _ADVICE = {
 
 def lines(check: Check) -> Iterator[str]:
     """The report."""
-    return _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+    yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+    for result in check.results:
+        name = title(result.name, result.initiator, result.alignment)
+        if result.sweep:
+            from ftx.report import sweep
+
+            yield from ("", styled(f"Cut-offs for {name}", "bold"), *sweep.lines(result.sweep))
+        if result.importance is not None:
+            from ftx.report import importance
+
+            yield from ("", styled(f"Importance for {name}", "bold"))
+            yield from importance.compared_lines(result.importance, result.crossings or ())
 
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:

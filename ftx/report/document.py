@@ -30,12 +30,14 @@ def document(command: str, diagnostics: Iterable[Diagnostic], body: Json) -> str
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it becomes a string."""
+    """JSON has no infinity, so it becomes a string. NaN marks a key that has no value: null."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
 
 
 def plain(value: Any) -> Any:
