@@ -1,11 +1,14 @@
 """Exact values, without cut sets."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ftx.analysis.load import ModelSource, read
 from ftx.analysis.study import ExactValue, Study
 from ftx.analysis.totals import Total, add_up
+from ftx.bdd.engine import STOPS
+from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
 
@@ -24,6 +27,8 @@ def analyze(
     tops: str | Sequence[str] = (),
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
+    importance: bool = False,
+    fussell_vesely: bool = False,
     engine: str = "kernel",
     order: str | None = None,
     jobs: int | None = None,
@@ -42,7 +47,23 @@ def analyze(
         jobs,
     )
     study.require_data("warning")
-    study.fold_certain_events()
-    results = study.each(study.exact)
+    importance = importance or fussell_vesely
+    if importance:
+        study.fold_flags()
+    else:
+        study.fold_certain_events()
+
+    def work(target: Target) -> ExactValue:
+        result = study.exact(target)
+        if importance and result.exact:
+            from ftx.analysis.importance import exact
+
+            try:
+                result = replace(result, importance=exact(study, target, fussell_vesely))
+            except STOPS as stop:
+                study.stopped(stop)
+        return result
+
+    results = study.each(work)
     totals = add_up(study, results)
     return Analysis(results, tuple(study.diagnostics), totals or None)

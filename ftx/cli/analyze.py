@@ -12,6 +12,8 @@ from ftx.report.document import plain
 def command(
     models: options.Models,
     top: options.Tops = None,
+    importance: options.Importance = False,
+    fussell_vesely: options.FussellVesely = False,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
@@ -34,6 +36,8 @@ def command(
                     overrides=options.overrides(settings),
                 ),
                 tops=top or (),
+                importance=importance,
+                fussell_vesely=fussell_vesely,
                 engine=engine,
                 order=order,
                 jobs=jobs,

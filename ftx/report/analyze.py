@@ -71,3 +71,9 @@ def lines(analysis: Analysis) -> Iterator[str]:
     if any(result.initiator or result.frequency is not None for result in results):
         yield ""
         yield styled("Where there is an initiator, the probability is conditional on it.", "dim")
+    for result in results:
+        name = title(result.name, result.initiator, result.alignment)
+        if result.importance is not None:
+            from ftx.report import importance
+
+            yield from ("", styled(name, "bold"), *importance.lines(result.importance))
