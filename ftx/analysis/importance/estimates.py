@@ -1,0 +1,79 @@
+"""Importance as a cut-set tool estimates it, set beside the exact measures."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ftx.analysis.importance.measures import exact
+from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
+from ftx.analysis.study import Study, scale
+from ftx.analysis.truncation import Families
+from ftx.bdd.family import Family
+from ftx.bdd.kernel.gradient import sum_gradient
+from ftx.bdd.kernel.passes import power_sum
+from ftx.logic.targets import Target
+
+FUSSELL_VESELY_THRESHOLD = 0.005
+RAW_THRESHOLD = 2.0
+_TIE = 1e-9
+"""A value this close to a threshold is on it, and rounding must not carry it over."""
+_DOMINANT = 0.9999
+"""Where an event's sets are this share of the sum, a subtraction would lose the other sets."""
+
+
+class _Sums(NamedTuple):
+    """The derivative of the rare-event sum, and the sums of the sets with and without an event."""
+
+    slope: float
+    holding: float
+    others: float
+
+
+def compared(
+    study: Study, target: Target, kept: Families, fussell_vesely: bool = False
+) -> tuple[tuple[Importance, ...], tuple[Crossing, ...]]:
+    """The exact rows with estimates from the retained sets, and where screening would differ."""
+    measures = exact(study, target, fussell_vesely)
+    cases = [(scale(case), family.rare_event, _sums(study, family)) for case, family in kept]
+    whole = math.fsum(weight * value for weight, value, _ in cases)
+    rows = []
+    for row in measures:
+        terms = [
+            [weight * x for x in sums.get(row.event, (0.0, 0.0, value))]
+            for weight, value, sums in cases
+        ]
+        slope, holding, others = map(math.fsum, zip(*terms, strict=True))
+        raw, rrw = ratio(others + slope, whole, 1.0), ratio(whole, others, 1.0)
+        share = ratio(holding, whole, 0.0) if others or not whole else 1.0
+        rows.append(row._replace(estimate=Estimate(slope, share, raw, rrw)))
+    return tuple(rows), tuple(crossing for row in rows for crossing in _crossings(row))
+
+
+def _sums(study: Study, family: Family) -> dict[str, _Sums]:
+    slopes = sum_gradient(family.diagram, study.chances, study.watch)
+    chances, whole = study.chances[:], family.rare_event
+    found = {}
+    for node in set(family.diagram.nodes[3::3]):
+        if node < 0:
+            continue
+        holding = slopes[node] * chances[2 * node]
+        others = whole - holding
+        if holding > _DOMINANT * whole:
+            study.watch.tick()
+            chances[2 * node] = 0.0
+            others = power_sum(family.diagram, chances, 1, study.watch)
+            chances[2 * node] = study.chances[2 * node]
+        found[study.name_of(node)] = _Sums(slopes[node], holding, others)
+    return found
+
+
+def _crossings(row: Importance) -> Iterator[Crossing]:
+    assert row.estimate
+    share = "criticality" if math.isnan(row.fussell_vesely) else "fussell_vesely"
+    for measure, threshold, estimate in (
+        (share, FUSSELL_VESELY_THRESHOLD, row.estimate.fussell_vesely),
+        ("raw", RAW_THRESHOLD, row.estimate.raw),
+    ):
+        value, line = getattr(row, measure), threshold * (1 + _TIE)
+        if (value > line) != (estimate > line):
+            yield Crossing(row.event, measure, threshold, value, estimate)

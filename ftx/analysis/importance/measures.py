@@ -1,0 +1,183 @@
+"""The exact measures of a target, summed over its cases."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from ftx.analysis.importance.results import Importance, ratio
+from ftx.analysis.study import Study, scale
+from ftx.bdd.diagram import BudgetError
+from ftx.bdd.engine import STOPS
+from ftx.bdd.sensitivity import Allowance, Sensitivity
+from ftx.logic.polarity import BOTH, POSITIVE, polarities
+from ftx.logic.targets import Target
+from ftx.model.diagnostics import note
+from ftx.model.elements import BasicEvent, Gate
+from ftx.model.errors import ModelError
+from ftx.model.evaluate import Evaluator
+from ftx.model.formula import references
+from ftx.model.graph import postorder
+
+_UNASKED_STEPS = 2_000_000
+"""What Fussell-Vesely may cost for one target unless it was asked for."""
+
+
+class _Effect(NamedTuple):
+    """One event in one case, or the weighted sum over cases. `gain` is Q − Q0."""
+
+    without: float
+    given: float
+    slope: float = 0.0
+    gain: float = 0.0
+    structural: float = 0.0
+    union: float = 0.0
+    failure: float = 0.0
+    repair: float = 0.0
+
+
+class _Case:
+    """The cases of a target that have one root."""
+
+    def __init__(self, study: Study, root: int, weight: float) -> None:
+        self.weight = weight
+        self._study = study
+        cone = study.circuit.cone([root])
+        signs = polarities(study.circuit, root, cone)
+        self._signs = {node: signs[node] for node in cone if node in study.circuit.variables}
+        self.nodes = {study.name_of(node): node for node in self._signs}
+        self.coherent = all(sign == POSITIVE for sign in self._signs.values())
+        self.sensitivity = found = Sensitivity(study.solution(root), study.chances, study.effort)
+        self._conditionals, self._slopes = found.conditionals(), found.slopes()
+        self._structural = found.structural()
+        self._critical = self._both_ways()
+        self._none = _Effect(found.value, found.value)
+        self.unions: dict[int, float] = {}
+
+    def _both_ways(self) -> dict[int, tuple[float, float]]:
+        """Failure and repair importance of the events for which the slope does not tell them."""
+        events = [node for node, sign in self._signs.items() if sign == BOTH]
+        try:
+            return self.sensitivity.critical(events) if events else {}
+        except BudgetError:
+            message = "failure and repair importance are left out where they are too costly"
+            self._study.say(note("no-repair-importance", message))
+            return dict.fromkeys(events, (math.nan, math.nan))
+
+    def effect(self, name: str) -> _Effect:
+        node = self.nodes.get(name)
+        if node is None or node not in self._slopes:
+            return self._none
+        slope = self._slopes[node]
+        return _Effect(
+            *(self._conditionals[node] if slope else self._none[:2]),
+            slope,
+            slope * self._study.chances[2 * node],
+            self._structural[node],
+            self.unions.get(node, 0.0),
+            *self._critical.get(node, (max(0.0, slope), max(0.0, -slope))),
+        )
+
+
+def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[Importance, ...]:
+    """Every event under the target, most critical first. May raise one of `STOPS`.
+
+    `fussell_vesely` asks for that measure whatever it costs.
+    """
+    weights: dict[int, float] = defaultdict(float)
+    for case in target.cases:
+        weights[case.root] += scale(case)
+    for root in weights:
+        study.solution(root)  # no work is spent on one case while another is out of reach
+    study.watch.name(f"{target.name}: importance")
+    cases = [_Case(study, root, weight) for root, weight in weights.items()]
+    study.watch.name(f"{target.name}: Fussell-Vesely importance")
+    has_unions = _add_unions(study, cases, fussell_vesely)
+    value = math.fsum(case.weight * case.sensitivity.value for case in cases)
+    coherent = all(case.coherent for case in cases)
+    weight = math.fsum(weights.values())
+    rows = []
+    for name, probability in _events(study, target, cases).items():
+        if len(rows) % 256 == 255:
+            study.watch.tick()
+        effect = _summed(cases, name)
+        # Close to 1, the complement has the digits: an event in every cut set gets exactly 1.
+        large = effect.without < value / 2
+        rows.append(
+            Importance(
+                name,
+                probability,
+                effect.slope,
+                1 - effect.without / value if large else ratio(effect.gain, value, 0.0),
+                ratio(effect.union, value, 0.0) if has_unions else math.nan,
+                ratio(effect.given, value, 1.0),
+                ratio(value, effect.without, 1.0),
+                ratio(effect.structural, weight, 0.0),
+                None if coherent else effect.failure,
+                None if coherent else effect.repair,
+            )
+        )
+    return tuple(sorted(rows, key=_rank))
+
+
+def _summed(cases: list[_Case], name: str) -> _Effect:
+    terms = [[case.weight * x for x in case.effect(name)] for case in cases]
+    return _Effect(*map(math.fsum, zip(*terms, strict=True)))
+
+
+def _rank(row: Importance) -> tuple[float, float, str]:
+    """Rounded, so that events which tie are in order of name whatever the variable order."""
+    return -float(f"{abs(row.criticality):.8e}"), -float(f"{row.raw:.8e}"), row.event
+
+
+def _add_unions(study: Study, cases: list[_Case], asked: bool) -> bool:
+    allowance = None if asked else Allowance(_UNASKED_STEPS)
+    try:
+        for case in cases:
+            case.unions = case.sensitivity.unions(allowance)
+    except STOPS as stop:
+        if asked or not isinstance(stop, BudgetError):
+            study.stopped(stop)
+        else:
+            message = "Fussell-Vesely importance is left out where it is costly"
+            study.say(note("no-fussell-vesely", message, fix="ask for it with --fussell-vesely"))
+        return False
+    return True
+
+
+def _events(study: Study, target: Target, cases: list[_Case]) -> dict[str, float]:
+    """The probability of each event, or its weighted mean where the cases differ."""
+    seen: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for case in cases:
+        for name, node in case.nodes.items():
+            seen[name].append((case.weight, study.chances[2 * node]))
+    found = {}
+    for name, values in seen.items():
+        found[name] = first = values[0][1]
+        if any(p != first for _, p in values):
+            weights = math.fsum(weight for weight, _ in values)
+            found[name] = ratio(math.fsum(weight * p for weight, p in values), weights, first)
+    return found | _folded(study, target, found)
+
+
+def _folded(study: Study, target: Target, known: dict[str, float]) -> dict[str, float]:
+    """The events under a top gate that constants, such as house events, kept from the circuit."""
+    events = study.model.events
+
+    def inputs(name: str) -> list[str]:
+        event = events.get(name)
+        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
+
+    found = {}
+    evaluator = Evaluator(study.model)
+    for name in postorder([target.name] if target.kind == "gate" else [], inputs):
+        event = events.get(name)
+        if isinstance(event, BasicEvent) and name not in known:
+            try:
+                data = event.expression
+                p = math.nan if data is None else evaluator.chance(data, event.location)[0]
+            except ModelError:  # the result does not need this event's data
+                p = math.nan
+            # An event that `Study.fold_flags` made false could well have an effect.
+            if p != 0 or not study.model.event_trees:
+                found[name] = p
+    return found

@@ -1,0 +1,52 @@
+"""The rows of an importance analysis."""
+
+import math
+from typing import NamedTuple
+
+
+class Estimate(NamedTuple):
+    """The measures as a cut-set tool gives them, from the rare-event sum of the retained sets."""
+
+    birnbaum: float
+    fussell_vesely: float
+    raw: float
+    rrw: float
+
+
+class Importance(NamedTuple):
+    """One event. `estimate` is from cut sets; `failure` and `repair` are for non-coherent tops.
+
+    Those two and `fussell_vesely` are NaN where they were too costly.
+    """
+
+    event: str
+    probability: float
+    birnbaum: float
+    criticality: float
+    fussell_vesely: float
+    raw: float
+    rrw: float
+    structural: float
+    failure: float | None = None
+    repair: float | None = None
+    estimate: Estimate | None = None
+
+
+class Crossing(NamedTuple):
+    """An event that passes a screening threshold by one method only.
+
+    `measure` names the exact one: `raw`, `fussell_vesely`, or `criticality` where that stands in.
+    """
+
+    event: str
+    measure: str
+    threshold: float
+    exact: float
+    estimate: float
+
+
+def ratio(part: float, whole: float, neutral: float) -> float:
+    """A quotient, in which 0/0 is the measure's value for an event without effect."""
+    if whole:
+        return part / whole
+    return math.copysign(math.inf, part) if part else neutral

@@ -1,0 +1,101 @@
+"""Importance measures as text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ftx.report.text import counted, styled, table
+
+if TYPE_CHECKING:
+    from ftx.analysis.importance import Crossing, Importance
+
+_SHOWN = 20
+_WIDTH = 100
+_MEASURES = {"fussell_vesely": "Fussell-Vesely", "criticality": "criticality", "raw": "RAW"}
+
+
+def lines(rows: Sequence[Importance]) -> list[str]:
+    """The leading events with their exact measures."""
+    if not rows:
+        return []
+    columns = {"probability": "probability", "birnbaum": "Birnbaum", "criticality": "criticality"}
+    if not math.isnan(rows[0].fussell_vesely):
+        columns["fussell_vesely"] = "F-V"
+    columns |= {"raw": "RAW", "rrw": "RRW", "structural": "structural"}
+    found = [_heading("Importance", rows), *_columns(rows, columns), *_rest(rows)]
+    if repairs := [row for row in rows if row.repair]:
+        repairs.sort(key=lambda row: 0 if math.isnan(row.repair or 0) else -(row.repair or 0))
+        found += [
+            "",
+            styled("  Events whose repair can cause the top, by repair importance", "bold"),
+            *_columns(repairs, {"failure": "failure", "repair": "repair"}),
+            *_rest(repairs),
+        ]
+    return found
+
+
+def compared_lines(rows: Sequence[Importance], crossings: Sequence[Crossing]) -> list[str]:
+    """The leading events, exact against estimated, and those that screening would treat apart."""
+    if not rows:
+        return []
+    share = "criticality" if math.isnan(rows[0].fussell_vesely) else "fussell_vesely"
+    first = ["criticality", "F-V est."] if share == "criticality" else ["F-V", "est."]
+    cells = [["event", *first, "RAW", "est.", "RRW", "est.", "Birnbaum", "est."]]
+    for row in rows[:_SHOWN]:
+        if guess := row.estimate:
+            values = (getattr(row, share), guess.fussell_vesely, row.raw, guess.raw)
+            values += (row.rrw, guess.rrw, row.birnbaum, guess.birnbaum)  # type: ignore[assignment]
+            cells.append([row.event, *map(_figure, values)])
+    title = "Importance, exact and estimated from the retained cut sets"
+    return [_heading(title, rows), *_table(cells), *_rest(rows), "", *_screening(crossings, share)]
+
+
+def _screening(crossings: Sequence[Crossing], share: str) -> list[str]:
+    against = "" if share == "fussell_vesely" else " against exact criticality"
+    thresholds = f"Fussell-Vesely > 0.005{against}, RAW > 2"
+    if not crossings:
+        return [styled(f"  Screening agrees for every event ({thresholds})", "good")]
+    events = counted(len({crossing.event for crossing in crossings}), "event")
+    cells = [["event", "measure", "exact", "estimate", "the cut sets"]]
+    # What the cut sets miss matters more than what they add.
+    for each in sorted(crossings, key=lambda c: c.estimate > c.exact)[:_SHOWN]:
+        effect = "miss it" if each.exact > each.estimate else "overrate it"
+        values = (f"{value:.6g}" for value in (each.exact, each.estimate))
+        cells.append([each.event, _MEASURES[each.measure], *values, effect])
+    heading = styled(f"  Screening differs for {events} ({thresholds})", "warn")
+    return [heading, *_table(cells, "llrrl"), *_rest(crossings)]
+
+
+def _heading(title: str, rows: Sequence[Importance]) -> str:
+    return styled(f"  {title}: {counted(len(rows), 'event')}, by criticality", "bold")
+
+
+def _columns(rows: Sequence[Importance], columns: dict[str, str]) -> list[str]:
+    cells = [[row.event, *(_figure(getattr(row, key)) for key in columns)] for row in rows[:_SHOWN]]
+    return _table([["event", *columns.values()], *cells])
+
+
+def _table(cells: list[list[str]], align: str | None = None) -> list[str]:
+    """A name that would push its row past the width gets a line of its own."""
+    align = align or "l" + "r" * (len(cells[0]) - 1)
+    room = _WIDTH - max(map(len, table([["", *row[1:]] for row in cells], align, 4)))
+    fitted = [[row[0] if len(row[0]) <= room else "", *row[1:]] for row in cells]
+    found = []
+    for row, line in zip(cells, table(fitted, align, 4), strict=True):
+        found += [f"    {row[0]}", line] if len(row[0]) > room else [line]
+    return found
+
+
+def _rest(rows: Sequence[object]) -> list[str]:
+    more = len(rows) - _SHOWN
+    return [styled(f"    and {more:,} more; --json lists all", "dim")] if more > 0 else []
+
+
+def _figure(value: float) -> str:
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value) or value in (0, 1):
+        return f"{value + 0.0:g}"
+    return f"{value:#.4g}".rstrip(".") if 0.01 <= abs(value) < 9999 else f"{value:.2e}"
