@@ -23,6 +23,11 @@ for extension in extensions:
 setup(
     packages=[*find_packages(include=["ftx", "ftx.*"]), "ftx.schemas"],
     package_dir={"ftx.schemas": "schemas"},
-    package_data={"ftx": ["py.typed"], "ftx.bdd.kernel": ["*.pxd"], "ftx.schemas": ["*.json"]},
+    package_data={
+        "ftx": ["py.typed"],
+        "ftx.bdd.kernel": ["*.pxd"],
+        "ftx.report.html": ["*.css"],
+        "ftx.schemas": ["*.json"],
+    },
     ext_modules=extensions,
 )

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,28 @@ def corpus() -> Path:
 @pytest.fixture(scope="session")
 def scram() -> str:
     return shutil.which("scram") or pytest.skip("SCRAM is not installed")
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """Opens a file in headless Chromium with some flags, and gives the finished process."""
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    program = found or pytest.skip("Chromium is not installed")
+    fixed = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        *("--enable-logging=stderr", f"--user-data-dir={tmp_path / 'profile'}"),
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        fixed.append("--no-sandbox")  # it does not start as root otherwise
+
+    def visit(page: Path, *flags: str) -> subprocess.CompletedProcess:
+        command = [program, *fixed, *flags, page.as_uri()]
+        return subprocess.run(
+            command, capture_output=True, encoding="utf-8", check=True, timeout=120
+        )
+
+    return visit
 
 
 def _closed(schema):

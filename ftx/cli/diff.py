@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.diff import diff
+from ftx.analysis.load import ModelSource, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
@@ -28,6 +29,7 @@ def command(
         typer.Option(metavar="FILE", help="Lines of `name in A, name in B`.", readable=False),
     ] = None,
     top: options.Tops = None,
+    html: options.Html = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
@@ -36,10 +38,11 @@ def command(
     """Prove that two models mean the same, or show where they do not."""
 
     def work() -> Outcome:
+        sources: list[ModelSource] = [[a, *(with_a or ())], [b, *(with_b or ())]]
+        models = [read(source, format=format) for source in sources] if html else []
         with progress_line() as progress:
             found = diff(
-                [a, *(with_a or ())],
-                [b, *(with_b or ())],
+                *(models or sources),
                 map=map,
                 tops=top or (),
                 format=format,
@@ -47,6 +50,12 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
+        if html:
+            from ftx.report.html import write_diff
+
+            limits = {"time_limit": time_limit, "memory_limit": memory_limit}
+            settings = {"map": map, "top": top, "from": format, **limits}
+            write_diff(html, models[0], models[1], found, settings)
         status = {True: 0, False: FINDING, None: STOPPED}[found.equivalent]
         return Outcome(
             found.diagnostics, lambda: body(found), lambda: lines(found, str(a), str(b)), status

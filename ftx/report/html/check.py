@@ -1,0 +1,124 @@
+"""The page of `check`: the verdicts, and the chapters behind them."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.totals import Total
+from ftx.model.model import DEFAULT_MISSION_TIME, Model
+from ftx.report.analyze import value_text
+from ftx.report.check import _METHODS, _units
+from ftx.report.cutsets import limits_text
+from ftx.report.html import page
+from ftx.report.html.markup import Content, note, table, tag
+from ftx.report.html.page import Input, Section
+from ftx.report.html.top import TONES, Tops, verdict_badge
+from ftx.report.html.tree import Trees
+from ftx.report.text import big, counted, number, percent
+from ftx.report.totals import optional
+
+_MOST_DETAILS, _MOST_ROWS = 60, 1000
+_GRAVITY = list(TONES)
+
+
+def write_check(path: Path, model: Model, found: Check, options: Mapping[str, object]) -> None:
+    """Writes the page for what `check` found in a model under those options."""
+    inputs = [Input("model", file) for file in model.files]
+    if listing := options.get("against"):
+        inputs.append(Input("listing", str(listing)))
+    results = sorted(found.results, key=lambda result: _GRAVITY.index(result.verdict))
+    trees = Trees(model, results)
+    tops = Tops(model, found, trees)
+    details: list[Content] = [tops.article(r, i) for i, r in enumerate(results[:_MOST_DETAILS], 1)]
+    if (more := len(results) - _MOST_DETAILS) > 0:
+        details.insert(0, note(f"Left out: the details of {counted(more, 'top')}; use --top."))
+    sections = [
+        Section("verdicts", "Verdicts", _verdicts(found, results)),
+        Section("totals", "Totals", _totals(found.totals or ())),
+        Section("details", "Details", details),
+        page.diagnostics(found.diagnostics),
+        page.record("check", inputs, {**options, **_in_force(model, found)}),
+        Section("tree", "Fault trees", trees.chapter()),
+    ]
+    subject = model.name or (Path(model.files[0]).name if model.files else "Model")
+    verdict = (model.label and tag("p", " ".join(model.label.split())[:600]), _overall(found))
+    page.write(path, page.page("Cut-set check", subject, verdict, sections), inputs)
+
+
+def _in_force(model: Model, found: Check) -> dict[str, object]:
+    """The values behind options that were left to their defaults."""
+    hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
+    retained = next((result.retained for result in found.results if result.retained), None)
+    return {"mission_time": f"{hours:.12g} h", **({"cutoff": retained.cutoff} if retained else {})}
+
+
+def _overall(found: Check) -> Iterator[Content]:
+    counts = Counter[str](result.verdict for result in found.results)
+    if any(d.code == "no-probability" for d in found.diagnostics):
+        yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
+    worst = next((verdict for verdict in _GRAVITY if verdict in counts), None)
+    if worst is None:
+        yield page.banner("UNKNOWN", "open", "Nothing was checked.")
+        return
+    within = f"{100 * found.tolerance:g}%"
+    words = {
+        "under": f"The conventional value understates the risk by more than {within}",
+        "over": f"The conventional value overstates the risk by more than {within}",
+        "unknown": "A limit stopped the work before it could decide",
+        "pass": f"The conventional value is within {within} of the exact one",
+    }[worst]
+    if len(found.results) > 1:
+        words += f" for {counts[worst]:,} of {len(found.results):,} tops"
+    if len(counts) > 1:
+        words += f" ({', '.join(f'{counts[v]:,} {v}' for v in _GRAVITY if v in counts)})"
+    sentences = [words + "."]
+    if worst == "under":
+        sentences.append(" This is the unsafe direction.")
+    if bounded := sum(not result.exact for result in found.results):
+        sentences.append(f" For {counted(bounded, 'top')} there are bounds, and no exact value.")
+    yield page.banner(worst.upper(), TONES[worst], sentences)
+
+
+def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]:
+    rows = [
+        [
+            verdict_badge(result.verdict),
+            tag("a", result.name, href=f"#top-{i}") if i <= _MOST_DETAILS else result.name,
+            result.initiator,
+            result.alignment,
+            value_text(result),
+            "-" if result.conventional is None else number(result.conventional),
+            percent(result.error.total) if result.error else "-",
+            big(result.retained.count) if result.retained else "-",
+        ]
+        for i, result in enumerate(results, 1)
+    ]
+    exact = "Exact" if all(result.exact for result in results) else "Exact, or bounds"
+    head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Conventional", "Error", "Sets"]
+    yield table(head, rows, "llllrrrr", _MOST_ROWS)
+    sentences = list(_units(found))
+    if retained := next((result.retained for result in results if result.retained), None):
+        method = _METHODS[found.approximation]
+        sentences.insert(
+            0, f"Conventional: {method} of the retained sets ({limits_text(retained)})."
+        )
+    yield note(" ".join(sentences))
+
+
+def _totals(totals: Sequence[Total]) -> Content:
+    rows = [
+        [
+            total.kind.replace("-", " "),
+            total.name,
+            total.alignment,
+            optional(total.probability) if total.exact else "not exact",
+            optional(total.frequency),
+            optional(total.conventional),
+            total.error and percent(total.error.total),
+            None if total.retained_sets is None else big(total.retained_sets),
+        ]
+        for total in totals
+    ]
+    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Conventional"]
+    return table([*head, "Error", "Sets"], rows, "lllrrrrr")

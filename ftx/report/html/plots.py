@@ -1,0 +1,234 @@
+"""Plots, as SVG."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from ftx.analysis.sweep import SweepPoint
+from ftx.analysis.verdict import ErrorSplit
+from ftx.report.html.markup import Content, Markup, line, svg, tag, text
+from ftx.report.text import big, counted, number, percent
+
+_WIDTH, _HEIGHT = 380, 215
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 364, 14, 178
+_LINEAR_UP_TO = 5
+"""Above this multiple of the exact value, a linear axis would squash the tolerance band."""
+_SHAPES = {"under": ("bad", "l4 -7h-8z", 4), "over": ("warn", "l4 7h-8z", -4)}
+
+
+class Axis(NamedTuple):
+    """From `first` to `last`, with labelled ticks. All are exponents if it is logarithmic."""
+
+    title: str
+    first: float
+    last: float
+    ticks: Sequence[tuple[float, str]]
+    logarithmic: bool = False
+
+    def share(self, value: float) -> float:
+        """How far along the axis a value lies. One beyond an end is put at that end."""
+        if self.logarithmic:
+            value = math.log10(value) if value > 0 else -math.inf
+        return min(1.0, max(0.0, (value - self.first) / (self.last - self.first)))
+
+
+def _linear(
+    title: str, low: float, high: float, label: Callable[[float], str], least_step: float = 0
+) -> Axis:
+    rough = max((high - low) / 6, least_step) or 1
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = next(unit * k for k in (1, 2, 5, 10) if unit * k >= rough)
+    first = math.floor(low / step)
+    last = max(math.ceil(high / step), first + 1)
+    ticks = [(k * step, label(k * step)) for k in range(first, last + 1)]
+    return Axis(title, first * step, last * step, ticks)
+
+
+def _decades(title: str, values: Sequence[float]) -> Axis:
+    low = math.floor(math.log10(min(values)) + 1e-9)
+    high = max(math.ceil(math.log10(max(values)) - 1e-9), low + 1)
+    powers = range(low, high + 1, math.ceil((high - low) / 7))
+    ticks = [(k, f"{10.0**k:g}" if abs(k) < 3 else f"1e{k}") for k in powers]
+    return Axis(title, low, high, ticks, logarithmic=True)
+
+
+class _Frame(NamedTuple):
+    across: Axis
+    up: Axis
+
+    def x(self, value: float) -> float:
+        return _LEFT + self.across.share(value) * (_RIGHT - _LEFT)
+
+    def y(self, value: float) -> float:
+        return _BOTTOM - self.up.share(value) * (_BOTTOM - _TOP)
+
+    def draw(self, description: str, *marks: Content) -> Markup:
+        plain = _Frame(*(axis._replace(logarithmic=False) for axis in self))
+        parts: list[Content] = []
+        for value, label in self.across.ticks:
+            x = plain.x(value)
+            parts += [line(x, _BOTTOM, x, _BOTTOM + 4), text(x, _BOTTOM + 15, label, "soft")]
+        for value, label in self.up.ticks:
+            y = plain.y(value)
+            parts += [line(_LEFT, y, _RIGHT, y, "grid"), line(_LEFT - 4, y, _LEFT, y)]
+            parts.append(text(_LEFT - 7, y + 3.5, label, "soft.end"))
+        turned = f"translate(11 {(_TOP + _BOTTOM) // 2}) rotate(-90)"
+        titles = (
+            text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, self.across.title),
+            tag("text", self.up.title, transform=turned),
+        )
+        axes = tag("path.wire", d=f"M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}")
+        return svg(_WIDTH, _HEIGHT, description, parts, titles, marks, axes)
+
+
+def convergence(
+    points: Sequence[SweepPoint], by_order: bool, exact: float, tolerance: float, used: float | None
+) -> Content:
+    """The conventional value over the exact one, by cut-off or order limit. `used` is the run's."""
+    points = [point for point in points if math.isfinite(point.share)]
+    if not points or not exact:
+        return None
+    places = [(point.max_order or 0) if by_order else point.cutoff for point in points]
+    span = [*places, used] if used else places
+    if by_order:
+        across = _linear("Order limit, with no cut-off", min(span), max(span), "{:g}".format, 1)
+    else:
+        across = _decades("Cut-off, with no order limit", span)
+        across = across._replace(first=across.last, last=across.first)
+    highest = max(point.share for point in points)
+    if highest > _LINEAR_UP_TO:
+        up = _decades("Conventional / exact", [0.1, highest])
+    else:
+        top = max(highest, min(1 + tolerance, _LINEAR_UP_TO)) * 1.1
+        up = _linear("Conventional / exact", 0, top, "{:.0%}".format)
+    frame = _Frame(across, up)
+    high, low, level = frame.y(1 + tolerance), frame.y(1 - tolerance), frame.y(1)
+    spots = [(frame.x(at), frame.y(point.share)) for at, point in zip(places, points, strict=True)]
+    marks: list[Content] = [
+        tag("rect.band", x=_LEFT, y=high, width=_RIGHT - _LEFT, height=low - high),
+        line(_LEFT, level, _RIGHT, level, "exact"),
+        tag("polyline.curve", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in spots)),
+    ]
+    if used:
+        x = frame.x(used)
+        side, shift = ("end", -4) if x > _WIDTH / 2 else ("start", 4)
+        marks.append(line(x, _TOP, x, _BOTTOM, "limit"))
+        marks.append(text(x + shift, _BOTTOM - 6, f"used: {used:g}", f"halo.{side}"))
+    for (x, y), point in zip(spots, points, strict=True):
+        tip = tag("title", f"{counted(point.count, 'set')}: {number(point.conventional)}")
+        marks.append(_mark(x, y, point.verdict, tip))
+    words = f"exact {number(exact)} ± {100 * tolerance:g}%"
+    marks.append(text(_LEFT + 5, max(high - 4, 9), words, "halo.start"))
+    return frame.draw(f"Convergence of the conventional value. {across.title}", marks)
+
+
+def _mark(x: float, y: float, verdict: str, tip: Content) -> Markup:
+    if verdict not in _SHAPES:
+        return tag("circle.dot", tip, cx=x, cy=y, r=2.8)
+    tone, outline, rise = _SHAPES[verdict]
+    return tag(f"path.flag.{tone}", tip, d=f"M{x:.1f} {y + rise:.1f}{outline}")
+
+
+def causes(error: ErrorSplit) -> list[tuple[str, float]]:
+    """The causes of an error, as far as they could be told apart."""
+    if error.truncation is None:
+        return []
+    if error.approximation is None or error.success_branches is None:
+        return [("Truncation", error.truncation), ("The rest", error.total - error.truncation)]
+    names = ("Truncation", "Approximation", "Success branches")
+    return [
+        *zip(names, (error.truncation, error.approximation, error.success_branches), strict=True)
+    ]
+
+
+def error_split(error: ErrorSplit, tolerance: float) -> Content:
+    """A bar for each cause and for their sum, over the tolerance band."""
+    bars = [*causes(error), ("Total", error.total)]
+    values = [value for _, value in bars]
+    if not all(map(math.isfinite, values)):
+        return None
+    reach = min(tolerance, 1e6)
+    axis = _linear("", min(-reach, *values), max(reach, *values), lambda v: f"{100 * v:g}%")
+
+    def x(value: float) -> float:
+        return 100 + axis.share(value) * 215
+
+    step = (_BOTTOM - _TOP) / len(bars)
+    band = x(tolerance) - x(-tolerance)
+    parts: list[Content] = [
+        tag("rect.band", x=x(-tolerance), y=_TOP, width=band, height=_BOTTOM - _TOP),
+        line(100, _BOTTOM, 315, _BOTTOM),
+        text(207, _HEIGHT - 5, "understates  ←  share of exact  →  overstates"),
+    ]
+    for at, label in axis.ticks:
+        parts += [
+            line(x(at), _BOTTOM, x(at), _BOTTOM + 4),
+            text(x(at), _BOTTOM + 15, label, "soft"),
+        ]
+    for row, (name, value) in enumerate(bars):
+        y, whole = _TOP + (row + 0.5) * step, row == len(bars) - 1
+        left, right = sorted((x(0), x(value)))
+        parts += [
+            tag("rect.bar" + ".sum" * whole, x=left, y=y - 9, width=right - left, height=18),
+            text(92, y + 3.5, name, "end" + ".bold" * whole),
+            text(_WIDTH - 2, y + 3.5, percent(value), "end" + ".bold" * whole),
+        ]
+    return svg(_WIDTH, _HEIGHT, "The error by cause", parts, line(x(0), _TOP, x(0), _BOTTOM))
+
+
+def orders(by_order: Mapping[int, int]) -> Content:
+    """The count of each order, on a logarithmic axis. Counts can be too large for a float."""
+    heights = {order: math.log10(count) for order, count in by_order.items() if count}
+    if not heights:
+        return None
+    first, last, top = min(heights), max(heights), math.floor(max(heights.values()) + 0.3) + 1
+    every = range(first, last + 1, math.ceil((last - first + 1) / 12))
+    powers = range(0, top + 1, math.ceil(top / 6))
+    ticks = [(k, f"{10**k:,}" if top < 5 else f"1e{k}") for k in powers]
+    frame = _Frame(
+        Axis("Order", first - 0.7, last + 0.7, [(k, str(k)) for k in every]),
+        Axis("Minimal cut sets", -top / 12, top, ticks),
+    )
+    width = min(36, max(0.5, 0.75 * (frame.x(first + 0.5) - frame.x(first - 0.5))))
+    bars: list[Content] = []
+    for order, height in heights.items():
+        x, y, count = frame.x(order), frame.y(height), big(by_order[order])
+        tip = tag("title", f"order {order}: {count}")
+        bars.append(tag("rect.bar", tip, x=x - width / 2, y=y, width=width, height=_BOTTOM - y))
+        if len(count) * 4.6 < width / 0.75:
+            bars.append(text(x, y - 3, count, "tiny"))
+    return frame.draw("Minimal cut sets by order", bars)
+
+
+def agreement(
+    measure: str, rows: Sequence[tuple[str, float, float]], threshold: float, crossing: set[str]
+) -> Content:
+    """Each event's estimate against its exact value, with the threshold on both axes."""
+    floor = threshold * 1e-4
+    drawn = [row for row in rows if all(floor <= value < math.inf for value in row[1:])]
+    if not drawn:
+        return None
+    values = [threshold, *(value for row in drawn for value in row[1:])]
+    frame = _Frame(_decades(f"Exact {measure}", values), _decades("Cut-set estimate", values))
+    x, y = frame.x(threshold), frame.y(threshold)
+    # One mark for each spot keeps the plot small, however many events there are.
+    spots = {
+        (name in crossing, round(frame.x(exact)), round(frame.y(estimate))): name
+        for name, exact, estimate in reversed(drawn)
+    }
+    marks = [
+        tag("path.flag.wrong", tag("title", name), d=f"M{cx} {cy - 4}l4 4l-4 4l-4 -4z")
+        if crosses
+        else tag("circle.dot", tag("title", name), cx=cx, cy=cy, r=2.3)
+        for (crosses, cx, cy), name in sorted(spots.items())
+    ]
+    off = len(rows) - len(drawn)
+    return frame.draw(
+        f"{measure}: estimate against exact",
+        line(_LEFT, _BOTTOM, _RIGHT, _TOP, "exact"),
+        line(x, _TOP, x, _BOTTOM, "limit"),
+        line(_LEFT, y, _RIGHT, y, "limit"),
+        text(x + 4, _TOP + 8, f"threshold {threshold:g}", "halo.start.soft"),
+        marks,
+        text(_RIGHT, _BOTTOM - 5, f"{off:,} off the scale", "halo.end.soft") if off else None,
+    )

@@ -1,0 +1,231 @@
+"""The details of one top or sequence on the page of `check`."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.importance import Crossing, Importance
+from ftx.analysis.sweep import Sweep
+from ftx.model.ccf import expand
+from ftx.model.model import Model
+from ftx.report.analyze import case_rows, frequency_text, probability_text, title
+from ftx.report.check import _METHODS, _SOURCES, _UNSUBSTITUTED, _source, _verdict
+from ftx.report.cutsets import P_CUTS, limits_text, orders_text
+from ftx.report.html import plots
+from ftx.report.html.drawing import label
+from ftx.report.html.markup import Content, facts, note, part, table, tag
+from ftx.report.html.page import badge
+from ftx.report.html.tree import Trees
+from ftx.report.text import big, counted, percent
+from ftx.report.totals import optional
+
+TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
+"""The look of each verdict, gravest first."""
+
+_MOST_EVENTS_OF_A_SET, _MOST_CROSSINGS = 12, 30
+_MEASURES = {"fussell_vesely": "Fussell-Vesely", "raw": "RAW"}
+
+
+def verdict_badge(verdict: str) -> Content:
+    """A verdict in a table or a heading."""
+    return badge(verdict.upper(), TONES[verdict])
+
+
+class Tops:
+    """Sets out the results of one check. The more there are, the shorter their lists."""
+
+    def __init__(self, model: Model, found: Check, trees: Trees) -> None:
+        self._model = expand(model) if model.ccf_groups else model
+        self._found, self._trees = found, trees
+        self._rows = 20 if len(found.results) <= 10 else 5
+
+    def article(self, result: CheckResult, index: int) -> Content:
+        """Everything about one result."""
+        name = title(result.name, result.initiator, result.alignment)
+        words = label(self._model, result.name) if result.kind == "gate" else ""
+        link = self._trees.link(result.name) if result.kind == "gate" else None
+        return tag(
+            "article",
+            tag("h3", verdict_badge(result.verdict), " ", name),
+            note(words[:600], link and (" · " * bool(words), "Drawn on ", link)),
+            self._values(result),
+            tag("p", " ".join(_verdict(result, self._found.tolerance))),
+            table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
+            self._convergence(result, result.sweep) if result.sweep else None,
+            self._error(result),
+            part("Cut sets", _counts(result), level="h4"),
+            part("Leading cut sets", self._sets(result), level="h4"),
+            self._importance(result.importance, result.crossings) if result.importance else None,
+            _absent(result),
+            id=f"top-{index}",
+        )
+
+    def _values(self, result: CheckResult) -> Content:
+        word = "Exact" if result.exact else "Bounds on the"
+        given = ", given the initiator" if result.initiator else ""
+        method = _METHODS[self._found.approximation]
+        return facts(
+            [
+                (f"{word} probability{given}", probability_text(result)),
+                (f"{word} frequency", frequency_text(result)),
+                (f"Conventional ({method})", optional(result.conventional)),
+                ("Error against exact", result.error and percent(result.error.total)),
+                ("Method", result.method or ("BDD" if result.exact else None)),
+            ]
+        )
+
+    def _convergence(self, result: CheckResult, sweep: Sweep) -> Iterator[Content]:
+        assert result.retained and result.value is not None
+        scale = result.value, self._found.tolerance
+        yield (
+            drawn := _pair(
+                (
+                    "Convergence by cut-off",
+                    plots.convergence(sweep.cutoffs, False, *scale, result.retained.cutoff),
+                ),
+                (
+                    "Convergence by order limit",
+                    plots.convergence(sweep.orders, True, *scale, result.retained.max_order),
+                ),
+            )
+        )
+        if drawn:
+            yield note("Line and band: the exact value and the tolerance. ▼ under, ● pass, △ over.")
+        yield tag("p", sweep.advice)
+
+    def _error(self, result: CheckResult) -> Content:
+        split: Content = None
+        if result.error and (causes := plots.causes(result.error)):
+            split = plots.error_split(result.error, self._found.tolerance) or note(
+                "The exact value is 0, so errors have no finite share. ",
+                "; ".join(f"{name}: {percent(value)}" for name, value in causes),
+            )
+        by_order = result.cut_sets and plots.orders(result.cut_sets.by_order)
+        return _pair(("Error by cause", split), ("Cut sets by order", by_order))
+
+    def _event(self, name: str) -> Content:
+        words = label(self._model, name)
+        return tag("code", name), words and tag("span.label", " ", words[:160])
+
+    def _sets(self, result: CheckResult) -> Iterator[Content]:
+        if not result.sets or not result.retained:
+            return
+        whole = result.cut_sets and result.cut_sets.rare_event
+        rows = []
+        for rank, found in enumerate(result.sets[: self._rows], 1):
+            value = found.probability if found.frequency is None else found.frequency
+            events = [tag("div", self._event(x)) for x in found.events[:_MOST_EVENTS_OF_A_SET]]
+            if more := len(found.events) - len(events):
+                events.append(tag("small", f"and {counted(more, 'more event')}"))
+            share = f"{value / whole:.2%}" if value is not None and whole else "-"
+            listed = events or "none: true with no failure"
+            rows.append([str(rank), optional(value), share, found.case, listed])
+        kind = "Probability" if result.sets[0].frequency is None else "Frequency"
+        yield table(["Rank", kind, "Share", "Case", "Events"], rows, "rrrll")
+        yield note(
+            f"{len(rows)} of {counted(result.retained.count, 'retained set')}. "
+            "Shares are of the rare-event sum of all sets."
+        )
+
+    def _importance(
+        self, events: Sequence[Importance], crossings: Sequence[Crossing] | None
+    ) -> Iterator[Content]:
+        # Where the union of an event's cut sets was too costly, criticality stands in, by name.
+        whole = not any(math.isnan(event.fussell_vesely) for event in events)
+        first = ("fussell_vesely", "Fussell-Vesely") if whole else ("criticality", "criticality")
+        figures = []
+        for field, name, estimated, threshold in (
+            (*first, "fussell_vesely", 0.005),
+            ("raw", "RAW", "raw", 2.0),
+        ):
+            pairs = [
+                (e.event, getattr(e, field), getattr(e.estimate, estimated))
+                for e in events
+                if e.estimate
+            ]
+            crossing = {
+                c.event for c in crossings or () if (c.measure == "raw") == (field == "raw")
+            }
+            figures.append(
+                (f"Importance: {name}", plots.agreement(name, pairs, threshold, crossing))
+            )
+        if drawn := _pair(*figures):
+            yield drawn
+            yield note("On the diagonal the estimate is exact. ◆ passes a threshold one way only.")
+        ranked = sorted(events, key=lambda e: -_rank(getattr(e, first[0])))[: min(self._rows, 15)]
+        rows = [
+            [
+                self._event(e.event),
+                *map(_measure, (e.probability, e.criticality, e.fussell_vesely)),
+                e.estimate and _measure(e.estimate.fussell_vesely),
+                _measure(e.raw),
+                e.estimate and _measure(e.estimate.raw),
+            ]
+            for e in ranked
+        ]
+        head = ["Event", "Probability", "Criticality", "FV exact", "FV estimate"]
+        yield tag("h4", "Most important events")
+        yield table([*head, "RAW exact", "RAW estimate"], rows, "lrrrrrr")
+        yield note(
+            f"{len(rows)} of {counted(len(events), 'event')}, by exact {first[1]}. "
+            "Estimates come from the retained cut sets. A dash is a value that was not computed."
+        )
+        if crossings is not None:
+            yield part("Threshold crossings", self._crossings(crossings), level="h4")
+
+    def _crossings(self, crossings: Sequence[Crossing]) -> Content:
+        rows = [
+            [
+                badge("missed", "bad") if c.exact > c.estimate else badge("overrated", "warn"),
+                self._event(c.event),
+                tag("span.word", _MEASURES.get(c.measure.replace("-", "_"), c.measure)),
+                *(f"{value:.6g}" for value in (c.threshold, c.exact, c.estimate)),
+            ]
+            for c in sorted(crossings, key=lambda c: c.exact <= c.estimate)
+        ]
+        head = ["By cut sets", "Event", "Measure", "Threshold", "Exact", "Estimate"]
+        none = tag("p", "None: both methods screen the same events.")
+        return table(head, rows, "lllrrr", min(_MOST_CROSSINGS, 2 * self._rows)) or none
+
+
+def _rank(value: float) -> float:
+    return -math.inf if math.isnan(value) else value
+
+
+def _measure(value: float) -> str:
+    return "-" if math.isnan(value) else "infinite" if math.isinf(value) else f"{value:.4g}"
+
+
+def _pair(*figures: tuple[str, Content]) -> Content:
+    drawn = [tag("figure", tag("figcaption", name), plot) for name, plot in figures if plot]
+    return tag("div.pair", drawn) if drawn else None
+
+
+def _counts(result: CheckResult) -> Content:
+    if not result.retained:
+        return None
+    named = (
+        ("All minimal cut sets", result.cut_sets),
+        (f"Retained ({limits_text(result.retained)})", result.retained),
+        ("After substitutions", result.substituted),
+    )
+    rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in named if s]
+    by_order = result.cut_sets and result.cut_sets.by_order
+    remarks = [
+        orders_text(by_order, 20) + "." if by_order else "",
+        _SOURCES[_source(result)],
+        "" if result.coherent else P_CUTS,
+        _UNSUBSTITUTED if result.substituted else "",
+    ]
+    listing = table(["Sets", "Count", "Rare event", "MCUB"], rows, "lrrr")
+    return listing, note(" ".join(filter(None, remarks)))
+
+
+def _absent(result: CheckResult) -> Content:
+    parts = {
+        "the convergence plots": result.sweep,
+        "the leading cut sets": result.sets,
+        "importance": result.importance,
+    }
+    names = [name for name, value in parts.items() if value is None]
+    return note(f"Not computed: {', '.join(names)}. See the diagnostics.") if names else None
