@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 _TOP = -1
 """Stands for the head of the top part, which is no circuit node."""
+_DOUBTFUL = 35_000
+"""Past this forecast the unions are mostly either cheap or far too costly: a short try tells."""
 _Pairs = dict[int, tuple[float, float]]
 
 
@@ -63,7 +65,8 @@ class Sensitivity:
         self.value: float = self._cofactors[_TOP].holds
 
     def _evaluate(self, chances: Sequence[float]) -> dict[int, Cofactors]:
-        found, heads = {}, {}
+        found = {}
+        heads: _Pairs = {}
         for head, part, function in reversed(self._modules):
             local = self._local(part, chances, heads)
             found[head] = each = Cofactors(function, local, self._watch, self._effort.pass_steps)
@@ -140,8 +143,12 @@ class Sensitivity:
         Such a set is one of the event's module, joined to the rest of an outer set that holds the
         module. The two are independent, so their probabilities multiply.
         """
-        if allowance and self._least_steps() > allowance.steps:
-            raise BudgetError
+        if allowance:
+            forecast = self._least_steps()
+            if forecast > _DOUBTFUL:
+                allowance.steps //= 4
+            if forecast > allowance.steps:
+                raise BudgetError
         heads: _Pairs = {}
         rests: dict[int, list[float]] = {}
         for module in reversed(self._modules):

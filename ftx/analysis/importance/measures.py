@@ -95,7 +95,7 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     value = math.fsum(case.weight * case.sensitivity.value for case in cases)
     coherent = all(case.coherent for case in cases)
     weight = math.fsum(weights.values())
-    rows = []
+    rows: list[Importance] = []
     for name, probability in _events(study, target, cases).items():
         if len(rows) % 256 == 255:
             study.watch.tick()

@@ -38,7 +38,7 @@ class Cofactors(Table):
     reach: cython.p_double
     root: cython.int
     levels: cython.int
-    result_buffer: object
+    result_buffer: Any
     results: cython.p_double
     stored: cython.int
     room: cython.int

@@ -84,5 +84,5 @@ def _join(table: Table, level: cython.int, low: cython.int, high: cython.int) ->
     if high == 0 or high == low:
         return low
     if low:
-        high = table.disjoin(low, high)  # type: ignore[attr-defined]
+        high = table.disjoin(low, high)
     return low if high == low else table.unique(level, low, high)
