@@ -58,9 +58,9 @@ class Bench:
                 raise Skip(f"{path} is missing")
         return paths
 
-    def scram(self, model: Path, timeout: float = TIMEOUT) -> Run:
+    def scram(self, model: Path, timeout: float = TIMEOUT, options: Sequence[str] = ()) -> Run:
         """SCRAM's exact probability, with the least work on cut sets that it allows."""
-        words = ("--bdd", "--probability", "1", "-l", "1", str(model))
+        words = ("--bdd", "--probability", "1", "-l", "1", *options, str(model))
         return self._once("scram", words, self.timeout or timeout)
 
     def ftx(self, command: str, model: Path, *options: str, limit: float | None = None) -> Run:

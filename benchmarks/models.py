@@ -30,6 +30,17 @@ def shuffle(source: Path, target: Path, seed: int) -> None:
     tree.write(target, encoding="utf-8", xml_declaration=True)
 
 
+def with_lognormals(source: Path, target: Path) -> None:
+    """Copy a MEF file, with each constant probability as a lognormal's mean. Error factor: 3."""
+    tree = ElementTree.parse(source)
+    for event in tree.iter("define-basic-event"):
+        for mean in event.findall("float"):
+            event.remove(mean)
+            deviate = ElementTree.SubElement(event, "lognormal-deviate")
+            deviate.extend([mean, *(ElementTree.Element("float", value=x) for x in ("3", "0.95"))])
+    tree.write(target, encoding="utf-8", xml_declaration=True)
+
+
 def generate(target: Path, gates: int, seed: int = 1) -> None:
     """Write a MEF tree of `gates` gates and as many basic events, many of them shared."""
     chance = random.Random(seed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import aralia, overhead, plants, reach
+from benchmarks import aralia, measures, overhead, plants, reach
 from benchmarks.bench import Bench
 from benchmarks.report import Section
 
@@ -17,4 +17,6 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "nus9601": reach.nus9601,
     "sizes": aralia.sizes,
     "scaling": overhead.scaling,
+    "importance": measures.importance,
+    "uncertainty": measures.uncertainty,
 }

@@ -1,22 +1,35 @@
 """Exact values, without cut sets."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.analysis.load import ModelSource, read
-from ftx.analysis.study import ExactValue, Study
+from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
 from ftx.bdd.engine import STOPS
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
 
+if TYPE_CHECKING:
+    from ftx.analysis.varying.results import Curve, Uncertainty
+
+_POINTS = 21
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyzedValue(ExactValue):
+    """An exact value, with its course over time and its distribution if those were asked for."""
+
+    curve: "Curve | None" = None
+    uncertainty: "Uncertainty | None" = None
+
 
 class Analysis(NamedTuple):
     """The outcome of `analyze`."""
 
-    results: tuple[ExactValue, ...]
+    results: tuple[AnalyzedValue, ...]
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
 
@@ -29,6 +42,10 @@ def analyze(
     overrides: Mapping[str, bool | float] | None = None,
     importance: bool = False,
     fussell_vesely: bool = False,
+    curve: bool = False,
+    points: int | None = None,
+    trials: int | None = None,
+    seed: int | None = None,
     engine: str = "kernel",
     order: str | None = None,
     jobs: int | None = None,
@@ -36,7 +53,13 @@ def analyze(
     memory_limit: int | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    """The exact value of the named tops and sequences, or of all."""
+    """The exact value of the named tops and sequences, or of all.
+
+    `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
+    """
+    require(points is None or points >= 2, "a curve needs 2 points or more")
+    require(trials is None or trials >= 2, "the number of trials must be 2 or more")
+    require(seed is None or trials is not None, "a seed needs a number of trials")
     watch = Watch(time_limit, memory_limit, progress)
     study = Study(
         read(source, mission_time=mission_time, overrides=overrides),
@@ -47,23 +70,52 @@ def analyze(
         jobs,
     )
     study.require_data("warning")
-    importance = importance or fussell_vesely
-    if importance:
-        study.fold_flags()
-    else:
-        study.fold_certain_events()
+    extras: dict[str, Callable[[Target], Any]] = {}
+    varying: set[int] = set()
+    curves = sampled = None
+    if importance or fussell_vesely:
+        from ftx.analysis.importance import exact
 
-    def work(target: Target) -> ExactValue:
-        result = study.exact(target)
-        if importance and result.exact:
-            from ftx.analysis.importance import exact
+        extras["importance"] = lambda target: exact(study, target, fussell_vesely)
+    if curve or points:
+        from ftx.analysis.varying.curves import Curves
 
-            try:
-                result = replace(result, importance=exact(study, target, fussell_vesely))
-            except STOPS as stop:
-                study.stopped(stop)
-        return result
+        curves = Curves(study, points or _POINTS)
+        extras["curve"] = curves.of
+        varying.update(curves.data.events)
+    if trials:
+        from ftx.analysis.varying.trials import Trials
+
+        sampled = Trials(study, trials, seed or 0)
+        extras["uncertainty"] = sampled.of
+        varying.update(sampled.data.events)
+    _fold(study, study.fold_flags if "importance" in extras else study.fold_certain_events, varying)
+    if curves and engine == "dd":  # which solves only the roots that it starts with
+        study.roots = list(dict.fromkeys([*study.roots, *curves.prepare()]))
+    finished: dict[Target, dict[str, Any]] = {}
+
+    def work(target: Target) -> AnalyzedValue:
+        result, found = study.exact(target), finished.setdefault(target, {})
+        for key, extra in extras.items():
+            if result.exact and key not in found:
+                try:
+                    found[key] = extra(target)
+                except STOPS as stop:
+                    study.stopped(stop)
+        return AnalyzedValue(**vars(result) | found)
 
     results = study.each(work)
+    if sampled:
+        sampled.report_clipping()
     totals = add_up(study, results)
     return Analysis(results, tuple(study.diagnostics), totals or None)
+
+
+def _fold(study: Study, fold: Callable[[], None], spared: Iterable[int]) -> None:
+    """Folds, but for the variables that may be certain only at their point value."""
+    kept = {x: study.chances[x] for node in spared for x in (2 * node, 2 * node + 1)}
+    for literal in kept:
+        study.chances[literal] = 0.5
+    fold()
+    for literal, chance in kept.items():
+        study.chances[literal] = chance

@@ -1,5 +1,9 @@
 """`ftx analyze`."""
 
+from typing import Annotated
+
+import typer
+
 from ftx.analysis.analyze import analyze
 from ftx.analysis.load import read
 from ftx.cli import options
@@ -8,12 +12,28 @@ from ftx.cli.running import STOPPED, Outcome, run
 from ftx.report.analyze import lines
 from ftx.report.document import plain
 
+_Curve = Annotated[
+    bool, typer.Option("--curve", help="Add unavailability and failure intensity over time.")
+]
+_Points = Annotated[
+    int | None, typer.Option("--points", metavar="N", help="Points on the curve. Default: 21.")
+]
+_Trials = Annotated[
+    int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
+]
+_Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
+_STOPS = ("time-limit", "memory-limit", "too-hard")
+
 
 def command(
     models: options.Models,
     top: options.Tops = None,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
+    curve: _Curve = False,
+    points: _Points = None,
+    trials: _Trials = None,
+    seed: _Seed = None,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
@@ -38,6 +58,10 @@ def command(
                 tops=top or (),
                 importance=importance,
                 fussell_vesely=fussell_vesely,
+                curve=curve,
+                points=points,
+                trials=trials,
+                seed=seed,
                 engine=engine,
                 order=order,
                 jobs=jobs,
@@ -45,7 +69,8 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        status = 0 if all(result.exact for result in found.results) else STOPPED
+        stopped = any(diagnostic.code in _STOPS for diagnostic in found.diagnostics)
+        status = STOPPED if stopped or not all(result.exact for result in found.results) else 0
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
 
     run("analyze", as_json, work)

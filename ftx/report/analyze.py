@@ -77,3 +77,12 @@ def lines(analysis: Analysis) -> Iterator[str]:
             from ftx.report import importance
 
             yield from ("", styled(name, "bold"), *importance.lines(result.importance))
+        if result.curve:
+            from ftx.report.varying import curve_lines
+
+            yield from ("", styled(f"{name} over time", "bold"), *curve_lines(result.curve))
+        if found := result.uncertainty:
+            from ftx.report.varying import uncertainty_lines
+
+            heading = f"{name} in {found.trials:,} trials (seed {found.seed})"
+            yield from ("", styled(heading, "bold"), *uncertainty_lines(found))

@@ -1,0 +1,139 @@
+"""Which of a study's data depend on time, or on deviates."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple, NoReturn
+
+from ftx.analysis.study import Study
+from ftx.logic.targets import Case, Target
+from ftx.model.diagnostics import Location, error
+from ftx.model.elements import BasicEvent
+from ftx.model.errors import ModelError
+from ftx.model.evaluate import Evaluator
+from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
+from ftx.model.formula import Ref
+from ftx.model.graph import postorder
+
+
+class Datum(NamedTuple):
+    """The expression of a basic event or of an initiator's frequency."""
+
+    name: str
+    expression: Expression
+    where: Location | None
+
+
+class Dependence:
+    """The data that hold one of some operations, which `cause` names in messages.
+
+    Raises `ModelError` where such data went into the circuit as their point values.
+    """
+
+    def __init__(self, study: Study, operations: Collection[str], cause: str) -> None:
+        self.study = study
+        self.model = model = study.model
+        self.point = Evaluator(model)
+        self._operations, self._cause = operations, cause
+        self._initiators = {each.name: each for each in model.initiating_events}
+        self._parameters: set[str] = set()
+        for name in postorder(model.parameter_index, self.needs):
+            if self.varies(model.parameter_index[name].expression):
+                self._parameters.add(name)
+        self.events: dict[int, Datum] = {}
+        for node, (name, expression) in study.circuit.variables.items():
+            if expression is not None and self.varies(expression):
+                event = model.events.get(name)
+                self.events[node] = Datum(name, expression, event.location if event else None)
+        if model.alignments or any(target.kind == "sequence" for target in study.targets):
+            self._check_instructions()
+
+    def needs(self, parameter: str) -> list[str]:
+        """The parameters that one names."""
+        index = self.model.parameter_index
+        return [ref.name for ref in parameters_of(index[parameter].expression) if ref.name in index]
+
+    def varies(self, expression: Expression) -> bool:
+        """Whether the expression holds one of the operations, itself or through a parameter."""
+        return any(
+            item.name in self._parameters
+            if isinstance(item, ParameterRef)
+            else isinstance(item, Operation) and item.op in self._operations
+            for item in subexpressions(expression)
+        )
+
+    def resolved(self, expression: Expression) -> Expression:
+        """The expression, or the definition of the parameter that it is."""
+        while isinstance(expression, ParameterRef):
+            expression = self.model.parameter_index[expression.name].expression
+        return expression
+
+    def under(self, target: Target) -> list[int]:
+        """The variables under a target that vary."""
+        cone = self.study.circuit.cone(case.root for case in target.cases + target.given)
+        return [node for node in cone if node in self.events]
+
+    def data(self, target: Target) -> list[Datum]:
+        """All that varies in a target: events and frequencies."""
+        frequencies = filter(None, map(self.frequency, target.cases + target.given))
+        return [*(self.events[node] for node in self.under(target)), *frequencies]
+
+    def frequency(self, case: Case) -> Datum | None:
+        """The frequency of the case's initiator, if it varies."""
+        if case.frequency is None or case.origin is None:
+            return None
+        found = next(self._frequencies(case.origin), None)
+        if found is None or not self.varies(found.expression):
+            return None
+        if self.point.value(found.expression, found.where) != case.frequency:
+            self._refuse(f"the frequency of {found.name}, which the path changes,", found.where)
+        return found
+
+    def _frequencies(self, name: str) -> Iterator[Datum]:
+        if own := self._initiators.get(name):
+            if own.frequency is not None:
+                yield Datum(f"the frequency of {name}", own.frequency, own.location)
+            elif isinstance(own.source, ParameterRef):
+                yield Datum(f"the frequency of {name}", own.source, own.location)
+            elif isinstance(own.source, Ref) and self._basic(own.source.name):
+                name = own.source.name
+        if datum := self._basic(name):
+            yield datum
+
+    def _basic(self, name: str) -> Datum | None:
+        event = self.model.events.get(name)
+        if isinstance(event, BasicEvent) and event.expression is not None:
+            return Datum(name, event.expression, event.location)
+        return None
+
+    def _check_instructions(self) -> None:
+        from ftx.logic.flavours import Flavours, key_of
+        from ftx.model.instructions import SetExpression
+
+        flavours = Flavours(self.study.builder)
+
+        def reaches(key: tuple[str, str]) -> bool:
+            return any(
+                name in self._parameters
+                if kind == "parameter"
+                else bool((datum := self._basic(name)) and self.varies(datum.expression))
+                for kind, name in flavours.above(key)
+            )
+
+        for owner, step in self.model.instructions():
+            where = owner.at(step.line)
+            expression = getattr(step, "expression", getattr(step, "condition", None))
+            if expression is not None and self.varies(expression):
+                self._refuse(f"an instruction of {owner.name}", where)
+            if not isinstance(step, SetExpression) or not reaches(key_of(step)):
+                continue
+            # Another constant for an event is a variable of its own, unless the values are equal.
+            own = self._basic(step.name) if step.kind == "basic-event" else None
+            if own is None or self.point.value(own.expression) == self.point.value(step.expression):
+                self._refuse(f"what {owner.name} changes by setting {step.name}", where)
+        for key, change in flavours.testing.items():
+            if reaches(key):
+                self._refuse(f"what the test in {key[1]} changes", change.where)
+
+    def _refuse(self, what: str, where: Location | None) -> NoReturn:
+        message = f"{what} depends on {self._cause}, but paths are built from point values"
+        fix = "move the expression to a basic event of its own, and collect that as a formula"
+        raise ModelError(*self.study.diagnostics, error("cannot-vary", message, where, fix))

@@ -1,0 +1,107 @@
+"""The unconditional failure intensity of a top (Reay 2002, 7.3; Remenyte-Prescott 2007, 6.4).
+
+It is the sum over events of failure importance × failure intensity, and, where the top is not
+coherent, of repair importance × repair intensity.
+"""
+
+from array import array
+
+import numpy as np
+
+from ftx.analysis.varying.batch import Batch
+from ftx.analysis.varying.dependence import Dependence
+from ftx.analysis.varying.laws import Array
+from ftx.analysis.varying.processes import process_of, slope
+from ftx.analysis.varying.quadrature import SLOPES, WEIGHTS
+from ftx.bdd.kernel.gradient import gradient
+from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.polarity import BOTH, NEGATIVE, POSITIVE, polarities
+
+
+class Intensity:
+    """Of one root, with `nodes` the variables that depend on time.
+
+    `obstacles` says, by variable, what denies the root an intensity; integration can add to it.
+    """
+
+    def __init__(self, data: Dependence, root: int, nodes: list[int]) -> None:
+        self._data, self._study, self._root, self.nodes = data, data.study, root, nodes
+        circuit = data.study.circuit
+        self._signs = polarities(circuit, root, circuit.cone([root]))
+        self._processes = [process_of(data, data.events[node]) for node in nodes]
+        self.obstacles: dict[int, str] = {}
+        for node, process in zip(nodes, self._processes, strict=True):
+            if process.obstacle:
+                self.obstacles[node] = process.obstacle
+            elif process.law == "periodic-test" and self._signs[node] != POSITIVE:
+                self.obstacles[node] = "is tested periodically and occurs negated"
+        # An event of both signs needs its critical states as functions of their own.
+        self.critical: dict[tuple[int, int], int] = {}
+        for node, process in zip(nodes, self._processes, strict=True):
+            if self._signs[node] == BOTH and not self.obstacles:
+                failed, sound = (circuit.substitute([root], {node: x})[0] for x in (TRUE, FALSE))
+                self.critical[node, POSITIVE] = circuit.conjoin([failed, sound ^ 1])
+                if process.repairable:
+                    self.critical[node, NEGATIVE] = circuit.conjoin([sound, failed ^ 1])
+        chances = data.study.chances
+        chances.extend([0.5] * (2 * len(circuit.inputs) - len(chances)))
+
+    def build(self) -> None:
+        """Gets the diagrams. Raises one of `STOPS`."""
+        roots = {self._root, *self.critical.values()}
+        self._functions = {root: self._study.solution(root).function() for root in sorted(roots)}
+
+    def at(self, batch: Batch, samples: Array, end: float) -> Array:
+        """The intensity at the times of a batch."""
+        failure, repair = self._importances(batch, samples)
+        total = np.zeros(batch.count)
+        for row, (node, process) in enumerate(zip(self.nodes, self._processes, strict=True)):
+            if process.law:
+                failing = process.failing(batch.times)
+            else:
+                failing = slope(self._data, self._data.events[node], batch.times, end)
+            total += failure[row] * failing
+            if process.law == "GLM":
+                total += repair[row] * process.args[2] * samples[row, 0]
+        return total
+
+    def failures(self, batch: Batch, samples: Array, times: Array, widths: Array) -> Array:
+        """The expected failures that each event brings about in each panel.
+
+        `times` are the panels' nodes, of which the batch has the ends moved just inside.
+        """
+        shape = len(self.nodes), len(widths), len(WEIGHTS)
+        failure, repair = (x.reshape(shape) for x in self._importances(batch, samples))
+        exact = Batch(self._data, batch.count, times.ravel())
+        found = np.empty(shape[:2])
+        for row, (node, process) in enumerate(zip(self.nodes, self._processes, strict=True)):
+            if process.repairable:
+                flow = failure[row] * process.failing(batch.times).reshape(shape[1:])
+                if process.law == "GLM":
+                    flow += repair[row] * process.args[2] * samples[row, 0].reshape(shape[1:])
+                found[row] = flow @ WEIGHTS * widths
+                continue
+            # Integrating over the probability itself copes with steps and infinite slopes.
+            p, q = (x.reshape(shape[1:]) for x in exact.value(self._data.events[node]))
+            x = np.where(p[:, :1] < 0.5, p, -q)
+            if not process.law and (np.diff(x) < -1e-12 * abs(x[:, 1:])).any():
+                self.obstacles[node] = "falls with time, and has no failure model that says how"
+            found[row] = failure[row] * ((x - x[:, :1]) @ SLOPES.T) @ WEIGHTS
+        return found.T
+
+    def _importances(self, batch: Batch, samples: Array) -> tuple[Array, Array]:
+        chances, watch = array("d", self._study.chances), self._study.watch
+        pairs, nodes = np.frombuffer(chances).reshape(-1, 2), np.array(self.nodes, int)
+        slopes = np.empty((len(nodes), batch.count))
+        for at in range(batch.count):
+            pairs[nodes] = samples[:, :, at]
+            slopes[:, at] = np.asarray(gradient(self._functions[self._root], chances, watch))[nodes]
+            watch.tick()
+        found = {POSITIVE: np.zeros_like(slopes), NEGATIVE: np.zeros_like(slopes)}
+        for row, node in enumerate(self.nodes):
+            for sign, direction in ((POSITIVE, 1), (NEGATIVE, -1)):
+                if self._signs[node] == sign:
+                    found[sign][row] = np.maximum(direction * slopes[row], 0)
+                elif (root := self.critical.get((node, sign))) is not None:
+                    found[sign][row] = batch.probability(self._functions[root], self.nodes, samples)
+        return found[POSITIVE], found[NEGATIVE]
