@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.crosscheck import Generator
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.study import ExactValue, Study, require, total
 from ftx.analysis.totals import Total, add_up
 from ftx.analysis.truncation import (
@@ -32,9 +33,13 @@ from ftx.model.diagnostics import Diagnostic, note
 from ftx.model.errors import LimitError, ModelError
 
 if TYPE_CHECKING:
+    from ftx.analysis.audit.auditor import Job
+    from ftx.analysis.audit.results import Audit
     from ftx.analysis.cutsets import CutSet
     from ftx.analysis.importance import Crossing
     from ftx.analysis.sweep import Sweep
+    from ftx.formats.listings.records import Listing
+    from ftx.model.model import Model
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _ENOUGH = 3
@@ -61,6 +66,7 @@ class CheckResult(ExactValue):
     sets: tuple[CutSet, ...] | None = None
     sweep: Sweep | None = None
     crossings: tuple[Crossing, ...] | None = None
+    audit: Audit | None = None
 
 
 class Check(NamedTuple):
@@ -74,20 +80,28 @@ class Check(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        """Whether every top was checked, and every verdict is `pass`."""
-        return not self.failed and all(result.verdict == "pass" for result in self.results)
+        """Whether every top was checked, and every verdict is `pass`.
+
+        In an audit, only the verdicts on the listing and on its tool's totals count.
+        """
+        return not self.failed and all(
+            r.audit.passed if r.audit else r.verdict == "pass" for r in self.results
+        )
 
     @property
     def failed(self) -> bool:
         """Whether there is a finding, as opposed to a limit that was reached."""
         lacks_data = any(d.code == "no-probability" for d in self.diagnostics)
-        return lacks_data or any(result.verdict in ("over", "under") for result in self.results)
+        return lacks_data or any(
+            r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
+        )
 
 
 def check(
     source: ModelSource,
     *,
     tops: str | Sequence[str] = (),
+    against: FilePath | None = None,
     cutoff: float | None = None,
     max_order: int | None = None,
     tolerance: float = 0.05,
@@ -109,19 +123,33 @@ def check(
 
     `sets` lists so many of the likeliest retained sets, `sweep` adds advice on the cut-off, and
     `importance` sets the cut-set estimates of importance beside the exact measures.
+    `against` audits another tool's listing, for just the tops and sequences that it covers.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     watch = Watch(time_limit, memory_limit, progress)
     model = read(source, mission_time=mission_time, overrides=overrides)
-    if cutoff is None:
-        cutoff = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
-    truncation = Truncation(cutoff, max_order).validated()
-    study = Study(model, tops, engine, watch, order, jobs)
+    default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
+    truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
+    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely)
+    standard = Standard(approximation, tolerance)
+
+    def study_of(names: str | Sequence[str]) -> Study:
+        return Study(model, names, engine, watch, order, jobs)
+
+    if against is not None:
+        from ftx.analysis.audit.plan import Limits, plan
+        from ftx.formats.listings import read_listing
+
+        listing = read_listing(Path(against))
+        names = [tops] if isinstance(tops, str) else tops
+        study, work = plan(model, listing, names, Limits(cutoff, max_order, default), study_of)
+        results = _audited(study, model, listing, work, standard, extras)
+        return Check(approximation, tolerance, results, tuple(study.diagnostics))
+    study = study_of(tops)
     study.require_data()
     study.fold_flags()
-    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely)
-    checker = _Checker(study, truncation, Standard(approximation, tolerance), extras)
+    checker = _Checker(study, truncation, standard, extras)
     results = study.each(checker.check)
     sums = add_up(study, results)
     return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
@@ -217,6 +245,34 @@ class _Checker:
         ends = result.frequency_bounds or result.bounds or ()
         verdicts = {self._standard.verdict(conventional, end) for end in ends}
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
+
+
+def _audited(
+    study: Study,
+    model: Model,
+    listing: Listing,
+    jobs: Sequence[Job],
+    standard: Standard,
+    extras: _Extras,
+) -> tuple[CheckResult, ...]:
+    from ftx.analysis.audit.auditor import Auditor, Known
+
+    auditor = Auditor(study, model, listing, standard)
+    job_of = dict(zip(map(id, study.targets), jobs, strict=True))
+    checkers = {job.limits: _Checker(study, job.limits, standard, extras) for job in jobs}
+
+    def work(target: Target) -> CheckResult:
+        job = job_of[id(target)]
+        result = checkers[job.limits].check(target)
+        sums = {
+            f"{name}-{scope}": Standard(name, 0).value(sets)
+            for scope, sets in (("retained", result.retained), ("all", result.cut_sets))
+            for name in APPROXIMATIONS
+            if sets
+        }
+        return replace(result, audit=auditor.audit(target, job, Known(result, result.union, sums)))
+
+    return study.each(work)
 
 
 def _substituted(study: Study, target: Target, kept: Families) -> Substituted | None:

@@ -4,9 +4,10 @@ import heapq
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.study import Study, require, scale
 from ftx.analysis.truncation import (
     CutSetTotals,
@@ -21,9 +22,12 @@ from ftx.bdd.engine import STOPS
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Progress, Watch
-from ftx.model.diagnostics import Diagnostic, note
+from ftx.model.diagnostics import Diagnostic, error, note, warning
+from ftx.model.errors import UsageError
 
 DEFAULT_LIMIT = 100
+MOST_WRITTEN = 2_000_000
+"""The sets of one top that a file may hold: some hundreds of megabytes."""
 
 _Sets = Iterable[tuple[float, Iterable[str]]]
 
@@ -67,6 +71,7 @@ def cutsets(
     *,
     tops: str | Sequence[str] = (),
     limit: int | None = DEFAULT_LIMIT,
+    output: FilePath | None = None,
     cutoff: float | None = None,
     max_order: int | None = None,
     mission_time: float | None = None,
@@ -81,30 +86,34 @@ def cutsets(
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
 
     No cut-off applies unless one is given. Without failure data the shortest sets come first.
+    `output` also writes the listed sets to a MEF report (.xml) or a table (.csv).
     """
     require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
-    study = Study(
-        read(source, mission_time=mission_time, overrides=overrides),
-        tops,
-        engine,
-        watch,
-        order,
-        jobs,
-    )
+    model = read(source, mission_time=mission_time, overrides=overrides)
+    if output is not None:
+        from ftx.analysis import export
+
+        export.require_writable(Path(output), model)
+    study = Study(model, tops, engine, watch, order, jobs)
     if cutoff:
         study.require_data()
     study.fold_flags()
     if study.missing:
         study.chances = array("d", [0.5]) * len(study.chances)
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
-    results = study.each(lambda target: _cutsets(study, target, truncation, limit))
+    to_file = output is not None
+    results = study.each(lambda target: _cutsets(study, target, truncation, limit, to_file))
+    if output is not None and all(result.exact for result in results):
+        export.write(Path(output), results, truncation)
+    elif to_file:
+        study.say(warning("not-written", f"{output} is not written, since it would lack sets"))
     return CutSets(results, tuple(study.diagnostics))
 
 
 def _cutsets(
-    study: Study, target: Target, truncation: Truncation, limit: int | None
+    study: Study, target: Target, truncation: Truncation, limit: int | None, to_file: bool
 ) -> CutSetResult:
     coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
     result = CutSetResult(
@@ -116,6 +125,8 @@ def _cutsets(
         if truncation != (0, None):
             families = truncation.apply(families)
             result = result._replace(retained=truncation.summary(families, not study.missing))
+        if to_file:
+            _require_few(target, families, limit)
         if all(each.declarative for each in study.model.substitutions):
             sets = leading(study, families, limit)
         else:
@@ -124,11 +135,19 @@ def _cutsets(
             listed = Substituter(study).apply(target, families)
             result = result._replace(substituted=summary(listed, not study.missing))
             ranked = [(case, sorted(each, key=lambda found: -found[0])) for case, each in listed]
-            sets = _merged(study, ranked, limit)
+            sets = merged(study, ranked, limit)
     except STOPS as stop:
         study.stopped(stop)
         return result
     return result._replace(exact=True, sets=sets)
+
+
+def _require_few(target: Target, families: Families, limit: int | None) -> None:
+    count = sum(family.count for _, family in families)
+    if count > MOST_WRITTEN and (limit is None or limit > MOST_WRITTEN):
+        message = f"{target.name} has {count:,} cut sets, and a file takes {MOST_WRITTEN:,} at most"
+        fix = "keep fewer with --cutoff or --max-order, or write the likeliest with --limit"
+        raise UsageError(error("too-many-sets", message, fix=fix))
 
 
 def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
@@ -137,14 +156,15 @@ def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet
         (case, ((p, map(study.name_of, nodes)) for p, nodes in family.likeliest()))
         for case, family in families
     ]
-    return _merged(study, listings, limit)
+    return merged(study, listings, limit)
 
 
-def _merged(
+def merged(
     study: Study, listings: Sequence[tuple[Case, _Sets]], limit: int | None
 ) -> tuple[CutSet, ...]:
-    merged = heapq.merge(*(_listing(study, case, sets) for case, sets in listings))
-    return tuple(entry[-1] for entry in sorted(islice(merged, limit), key=lambda entry: entry[:3]))
+    """The likeliest sets of some cases, each of which gives its own in that order."""
+    entries = heapq.merge(*(_listing(study, case, sets) for case, sets in listings))
+    return tuple(entry[-1] for entry in sorted(islice(entries, limit), key=lambda entry: entry[:3]))
 
 
 def _listing(

@@ -1,21 +1,29 @@
 """`ftx check`."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ftx.analysis.check import check
+from ftx.analysis.check import Check, check
 from ftx.analysis.load import read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.report.check import lines
-from ftx.report.document import plain
+from ftx.report.document import plain, present
+
+_SETS_ON_PAGE = 20
 
 
 def command(
     models: options.Models,
     top: options.Tops = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="LISTING", readable=False, help="Audit another tool's cut sets."),
+    ] = None,
     cutoff: Annotated[
         float | None,
         typer.Option(metavar="P", help="Least value of a set. Default: the model's, else 1e-12."),
@@ -30,6 +38,7 @@ def command(
     ] = False,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
+    html: options.Html = None,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
@@ -44,20 +53,19 @@ def command(
 
     def work() -> Outcome:
         with progress_line() as progress:
+            overrides = options.overrides(settings)
+            model = read(models, format=format, mission_time=mission_time, overrides=overrides)
             found = check(
-                read(
-                    models,
-                    format=format,
-                    mission_time=mission_time,
-                    overrides=options.overrides(settings),
-                ),
+                model,
                 tops=top or (),
+                against=against,
+                sets=_SETS_ON_PAGE if html else 0,
                 cutoff=cutoff,
                 max_order=max_order,
                 tolerance=tolerance,
                 approximation=approximation,
-                sweep=sweep,
-                importance=importance,
+                sweep=sweep or html is not None,
+                importance=importance or html is not None,
                 fussell_vesely=fussell_vesely,
                 engine=engine,
                 order=order,
@@ -69,6 +77,35 @@ def command(
         status = 0 if found.passed and all(r.exact for r in found.results) else STOPPED
         if found.failed:
             status = FINDING
+        if html:
+            from ftx.report.html import write_check
+
+            in_force = {
+                "top": top,
+                "against": against and str(against),
+                "cutoff": cutoff,
+                "max_order": max_order,
+                "tolerance": tolerance,
+                "approximation": approximation,
+                "fussell_vesely": fussell_vesely or None,
+                "mission_time": mission_time,
+                "set": settings,
+                "engine": engine,
+                "order": order,
+                "time_limit": time_limit,
+                "memory_limit": memory_limit,
+                "from": format,
+            }
+            write_check(html, model, found, present(**in_force))
+            found = _as_asked(found, sweep, importance or fussell_vesely)
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
 
     run("check", as_json, work)
+
+
+def _as_asked(found: Check, sweep: bool, importance: bool) -> Check:
+    """The outcome without what only the page needed."""
+    results = [replace(r, sets=None, sweep=r.sweep if sweep else None) for r in found.results]
+    if not importance:
+        results = [replace(r, importance=None, crossings=None) for r in results]
+    return found._replace(results=tuple(results))

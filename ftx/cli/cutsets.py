@@ -1,5 +1,6 @@
 """`ftx cutsets`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,8 +17,15 @@ from ftx.report.document import plain
 def command(
     models: options.Models,
     top: options.Tops = None,
-    limit: Annotated[int, typer.Option(metavar="N", help="Sets to list.")] = DEFAULT_LIMIT,
+    limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", help=f"Sets to list. Default: {DEFAULT_LIMIT}; with -o, all."),
+    ] = None,
     every: Annotated[bool, typer.Option("--all", help="List every retained set.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the sets to .xml or .csv."),
+    ] = None,
     cutoff: Annotated[
         float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
     ] = None,
@@ -34,6 +42,8 @@ def command(
 ) -> None:
     """Count the minimal cut sets and list them, most probable first."""
 
+    most = DEFAULT_LIMIT if limit is None and output is None else limit
+
     def work() -> Outcome:
         with progress_line() as progress:
             found = cutsets(
@@ -44,7 +54,8 @@ def command(
                     overrides=options.overrides(settings),
                 ),
                 tops=top or (),
-                limit=None if every else limit,
+                limit=None if every else most,
+                output=output,
                 cutoff=cutoff,
                 max_order=max_order,
                 engine=engine,
@@ -55,6 +66,9 @@ def command(
                 progress=progress,
             )
         status = 0 if all(result.exact for result in found.results) else STOPPED
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+        report = lines(found, None if status else output)
+        if output:  # the sets are in the file
+            found = found._replace(results=tuple(r._replace(sets=()) for r in found.results))
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: report, status)
 
     run("cutsets", as_json, work)

@@ -30,7 +30,12 @@ _ADVICE = {
 
 def lines(check: Check) -> Iterator[str]:
     """The report."""
-    yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+    if check.results[0].audit:
+        from ftx.report import audit
+
+        yield from audit.lines(check)
+    else:
+        yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
     for result in check.results:
         name = title(result.name, result.initiator, result.alignment)
         if result.sweep:

@@ -1,6 +1,7 @@
 """The terminal report of `cutsets`."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from ftx.analysis.cutsets import CutSetResult, CutSets
 from ftx.analysis.truncation import CutSetTotals, Retained, Substituted
@@ -45,8 +46,8 @@ def orders_text(by_order: dict[int, int], most: int | None = _ORDERS_SHOWN) -> s
     return "By order  " + "; ".join(parts)
 
 
-def lines(outcome: CutSets) -> Iterator[str]:
-    """The totals and the listed sets of each top."""
+def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
+    """The totals of each top, and its listed sets unless they were `written` to a file."""
     for index, result in enumerate(outcome.results):
         if index:
             yield ""
@@ -61,9 +62,12 @@ def lines(outcome: CutSets) -> Iterator[str]:
             yield "  " + P_CUTS
         if result.substituted:
             yield "  The listed sets are those after substitution; the orders are those before."
-        if result.sets:
+        if result.sets and not written:
             yield ""
             yield from _listing(result, result.cut_sets)
+    if written:
+        count = sum(len(result.sets) for result in outcome.results)
+        yield from ("", f"Wrote {counted(count, 'set')} to {written}.")
 
 
 def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:

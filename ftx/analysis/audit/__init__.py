@@ -1,0 +1,1 @@
+"""The audit of another tool's cut-set listing against the model."""

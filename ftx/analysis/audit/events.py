@@ -1,0 +1,95 @@
+"""From the events that a listing mentions to the events of the model."""
+
+from typing import Literal, NamedTuple
+
+from ftx.analysis.study import Study
+from ftx.formats.listings.records import CommonCause, Mention, Row
+from ftx.formats.saphsolve.vocabulary import EVENT_ID, ID
+from ftx.model.elements import BasicEvent, Element, HouseEvent
+from ftx.model.evaluate import Evaluator
+from ftx.model.model import Model
+
+_ALWAYS = ("<PASS>", "<TRUE>")
+_BUILT_IN = {1: "<TRUE>", 2: "<FALSE>", 3: "<PASS>"}
+"""SAPHSOLVE's own events, which a model keeps only if a gate uses them."""
+
+
+class Meaning(NamedTuple):
+    """What a mention stands for."""
+
+    name: str
+    kind: Literal["event", "initiator", "true", "gate", "unknown"]
+    negated: bool = False
+
+    def __str__(self) -> str:
+        return "/" * self.negated + self.name
+
+
+class Events:
+    """Looks up mentions. `model` is the model as read, with its CCF groups."""
+
+    def __init__(self, model: Model, study: Study) -> None:
+        self._model, self._events = model, study.model.events
+        self._evaluator = Evaluator(study.model)
+        self._initiators = {each.name for each in model.initiating_events}
+        self._initiators |= {each.name for each in model.basic_events if each.initiator}
+        self._groups = {name: g for g in model.ccf_groups for name in (g.local_name, g.name)}
+        self._groups |= {group.name: group for group in model.ccf_groups}
+        self._known: dict[Mention, Meaning] = {}
+        leaves: list[Element] = [*model.basic_events, *model.house_events, *model.initiating_events]
+        self._ids = {str(number): name for number, name in _BUILT_IN.items()}
+        for key, elements in ((EVENT_ID, model.gates), (ID, leaves)):
+            self._ids |= {a.value: e.name for e in elements for a in e.attributes if a.name == key}
+
+    def of(self, row: Row) -> list[Meaning]:
+        """The meaning of each event in a row."""
+        known = self._known
+        found = [known.get(each) or self._learn(each) for each in row.events]
+        return found + [self._learn(each)._replace(negated=True) for each in row.negated]
+
+    def probability(self, name: str) -> float | None:
+        """The probability of an event that the top does not depend on, if it has one."""
+        event = self._events.get(name)
+        if not isinstance(event, BasicEvent):
+            return float(event.value) if isinstance(event, HouseEvent) else None
+        if event.expression is None or event.initiator:
+            return None
+        return self._evaluator.chance(event.expression, event.location)[0]
+
+    def _learn(self, mention: Mention) -> Meaning:
+        if mention not in self._known:
+            self._known[mention] = self._meaning(self._name(mention))
+        return self._known[mention]
+
+    def _name(self, mention: Mention) -> str:
+        if isinstance(mention, int):
+            return self._ids.get(str(mention), f"id {mention}")
+        return self._common_cause(mention) if isinstance(mention, CommonCause) else mention
+
+    def _meaning(self, name: str) -> Meaning:
+        event = self._events.get(name)
+        if name in self._initiators:
+            return Meaning(name, "initiator")
+        if name in _ALWAYS or (isinstance(event, HouseEvent) and event.value):
+            return Meaning(name, "true")
+        if event is not None:
+            return Meaning(name, "event" if isinstance(event, BasicEvent | HouseEvent) else "gate")
+        if name[:1] in ("/", "~") and name[1:] in self._events:
+            return self._meaning(name[1:])._replace(negated=True)
+        members = tuple(name[1:-1].split())  # SCRAM's name for a CCF event is "[A B]"
+        if name[:1] + name[-1:] == "[]" and members and members[0] in self._model.ccf_members:
+            group = self._model.ccf_members[members[0]]
+            return self._meaning(self._common_cause(CommonCause(group.name, members)))
+        return Meaning(name, "unknown")
+
+    def _common_cause(self, mention: CommonCause) -> str:
+        group = self._groups.get(mention.group)
+        if group is None:
+            return f"{mention.group}[{'+'.join(mention.members)}]"
+        prefix = ".".join((*group.scope, ""))
+        full = {m.name.rpartition(".")[2]: m.name for m in group.members}
+        members = sorted(full.get(member, member) for member in mention.members)
+        name = f"{group.name}[{'+'.join(member.removeprefix(prefix) for member in members)}]"
+        if name not in self._events and members == sorted(m.name for m in group.members):
+            name = f"{group.name}[all]"
+        return "_".join(name.split())

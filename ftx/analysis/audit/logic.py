@@ -1,0 +1,110 @@
+"""Tests of many products against one case's logic. A product is a tuple of variable nodes."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ftx.analysis.study import Study
+from ftx.bdd.diagram import Diagram
+from ftx.bdd.family import Family
+from ftx.bdd.kernel.functions import Functions
+from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.solution import Solution
+from ftx.bdd.threads import with_depth
+
+Product = tuple[int, ...]
+Signed = tuple[Product, Product]
+"""The events that occur, and those that do not."""
+
+_STATES = 1 << 14
+_UNION_STEPS = 20_000_000
+
+
+def simulate(study: Study, root: int, products: Sequence[Product]) -> Iterator[str]:
+    """For each product, the root's value as "0" or "1": with just its events, then without each."""
+    cone = study.circuit.cone([root])
+    start = 0
+    while start < len(products):
+        study.watch.tick()
+        values: dict[int, int] = {}
+        ends = [0]
+        while start < len(products) and ends[-1] < _STATES:
+            product, at = products[start], ends[-1]
+            block = (2 << len(product)) - 1
+            for place, node in enumerate(product):
+                values[node] = values.get(node, 0) | (block ^ (2 << place)) << at
+            ends.append(at + len(product) + 1)
+            start += 1
+        ones = (1 << ends[-1]) - 1
+        study.circuit.simulate(cone, values, ones)
+        bits = f"{values[root >> 1] ^ (ones if root & 1 else 0):0{ends[-1]}b}"[::-1]
+        yield from (bits[ends[i] : ends[i + 1]] for i in range(len(ends) - 1))
+
+
+def outside(family: Family, products: Iterable[Product]) -> set[Product]:
+    """The products that a selected family lacks."""
+    rest, found = iter(products), set()
+    while (product := family.first_missing(rest)) is not None:
+        found.add(tuple(product))
+    return found
+
+
+def implies(study: Study, function: Diagram, product: Signed) -> bool:
+    """Whether the function is true whatever the events outside the product do."""
+    chances = array("d", [0.5]) * len(study.chances)
+    for side, nodes in enumerate(product):
+        for node in nodes:
+            if node > 0:
+                chances[2 * node + side], chances[2 * node + 1 - side] = 1.0, 0.0
+    return not probabilities(function, chances, study.watch)[function.root ^ 1]
+
+
+def is_prime(study: Study, function: Diagram, product: Signed) -> bool:
+    """Whether an implicant needs each of its literals."""
+    true, false = product
+    shorter = [(true[:i] + true[i + 1 :], false) for i in range(len(true))]
+    shorter += [(true, false[:i] + false[i + 1 :]) for i in range(len(false))]
+    return not any(implies(study, function, each) for each in shorter)
+
+
+def variable_order(solution: Solution) -> list[int]:
+    """The variables in the order that suited the top's own BDD."""
+    order, stack = [], solution.top.order[::-1]
+    while stack:
+        node = stack.pop()
+        if node in solution.modules.parts:
+            stack += solution.modules.parts[node].order[::-1]
+        else:
+            order.append(node)
+    return order
+
+
+def union(
+    study: Study, products: Sequence[Signed], order: Sequence[int], chance: Mapping[int, float]
+) -> float:
+    """The exact probability that some product holds. Raises one of `STOPS`."""
+    used = {node for true, false in products for node in true + false}
+    nodes = [node for node in dict.fromkeys((*order, *sorted(used))) if node in used]
+    level = {node: 2 * index for index, node in enumerate(nodes)}
+    cubes = sorted(
+        sorted([level[node] for node in true] + [level[node] + 1 for node in false])
+        for true, false in products
+    )
+
+    def build() -> Diagram:
+        table = Functions(study.watch, _UNION_STEPS)
+        literals = [table.variable(x >> 1) ^ (x & 1) for x in range(2 * len(nodes))]
+        edges = [0]
+        for cube in cubes:
+            edge = 1
+            for x in reversed(cube):
+                edge = table.conjoin(literals[x], edge)
+            edges.append(edge)
+        while edges[1:]:  # neighbours share a prefix, so their unions stay small
+            pairs = zip(edges[::2], [*edges[1::2], 0], strict=False)
+            edges = [table.disjoin(a, b) for a, b in pairs]
+        diagram: Diagram = table.export(edges)[0]
+        return diagram
+
+    function = with_depth(len(nodes), study.watch, build)
+    chances = array("d", [p for node in nodes for p in (chance[node], 1 - chance[node])] or [0, 0])
+    return float(probabilities(function, chances, study.watch)[function.root])

@@ -1,0 +1,80 @@
+"""The sets that a listing lacks, and the count that it claims."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from ftx.analysis.audit import logic
+from ftx.analysis.audit.results import Fault, Missing
+from ftx.analysis.audit.rows import Entry
+from ftx.analysis.cutsets import merged
+from ftx.analysis.study import Study, scale
+from ftx.analysis.truncation import Families, Truncation
+from ftx.bdd.family import Family
+from ftx.formats.listings.records import Section
+
+SHOWN = 100
+_TIE = 1e-9
+"""A tool may keep or drop a set this close to its cut-off, relatively."""
+
+
+def find(study: Study, families: Families, entries: Sequence[Entry], limits: Truncation) -> Missing:
+    """The sets clearly within the limits that no entry stands for."""
+    count, worth, listings = 0, 0.0, []
+    strict = limits._replace(cutoff=limits.cutoff * (1 + _TIE))
+    for index, (case, family) in enumerate(strict.apply(families)):
+        own = [entry for entry in entries if entry.case == index]
+        have = {e.true for e in own if not e.row.cut_short and min(e.true, default=1) > 0}
+        have -= logic.outside(family, have)
+        have |= _completed(family, [e for e in own if e.row.cut_short], have, scale(case))
+        if lacking := family.count - len(have):
+            first = list(islice(_others(family, have), min(lacking, SHOWN)))
+            value = math.fsum(p for p, _ in first)
+            if lacking > SHOWN:
+                listed = math.fsum(math.prod(study.chances[2 * n] for n in s) for s in have)
+                value = max(value, family.rare_event - listed)
+            count, worth = count + lacking, worth + scale(case) * value
+            listings.append((case, [(p, map(study.name_of, nodes)) for p, nodes in first]))
+    return Missing(limits.cutoff, count, worth, merged(study, listings, SHOWN))
+
+
+def _others(family: Family, have: set[logic.Product]) -> Iterator[tuple[float, list[int]]]:
+    return (found for found in family.likeliest() if tuple(found[1]) not in have)
+
+
+def _completed(
+    family: Family, short: list[Entry], have: set[logic.Product], factor: float
+) -> set[logic.Product]:
+    """For each row that is cut short, a set of its value that begins so. That checks the row."""
+    found: set[logic.Product] = set()
+    waiting = [(entry, entry.row.value) for entry in short if entry.row.value]
+    least = min((value.value - 2 * value.slack for _, value in waiting), default=math.inf)
+    for p, nodes in _others(family, have) if waiting else ():
+        if not waiting or factor * p < least:
+            break
+        for index, (entry, value) in enumerate(waiting):
+            if value.fits(factor * p) and set(entry.true) < set(nodes):
+                found.add(tuple(nodes))
+                entry.checked = True
+                del waiting[index]
+                break
+    return found
+
+
+def wrong_count(section: Section, families: Families | None, limits: Truncation) -> Iterator[Fault]:
+    """A claimed count that the rows belie or, if they are only the first, the model."""
+    if section.count is None:
+        return
+    claim = f"the listing claims {section.count:,} sets"
+    if not section.first_rows and section.count != len(section.rows):
+        yield Fault("wrong-count", section.line, (), f"{claim} and holds {len(section.rows):,}")
+    if section.first_rows and families is not None:
+        cutoff = limits.cutoff if section.cutoff is None else section.cutoff
+        order = limits.max_order if section.max_order is None else section.max_order
+        least, most = (
+            sum(family.count for _, family in Truncation(cutoff * tie, order).apply(families))
+            for tie in (1 + _TIE, 1.0)
+        )
+        if not least <= section.count <= most:
+            message = f"{claim}; the model has {most:,} at the cut-off {cutoff:g}"
+            yield Fault("wrong-count", section.line, (), message)

@@ -1,0 +1,136 @@
+"""The `sum-of-products` of the MEF report layer, with the attributes that SCRAM adds."""
+
+from collections.abc import Iterator, Sequence
+
+from ftx.formats.listings.records import (
+    CommonCause,
+    Listing,
+    Mention,
+    Printed,
+    Row,
+    Section,
+    malformed,
+    printed,
+    whole,
+)
+from ftx.formats.mef.markup import escaped
+from ftx.formats.mef.tree import Node, parse
+from ftx.formats.source import Source
+
+_DIGITS = {"SCRAM": 6, "ftx": 15}
+"""These tools drop trailing zeros, so their 0.05 is not just anything from 0.045 to 0.055."""
+_FIX = "a <product> holds <basic-event>, <ccf-event> and <not> around one of those"
+
+
+def read(source: Source) -> Listing:
+    """Every sum of products in the file."""
+    found: dict[str, list[Node]] = {}
+    stack = [root := parse(source).root]
+    while stack:
+        node = stack.pop()
+        found.setdefault(node.tag, []).append(node)
+        if node.tag != "sum-of-products":
+            stack += reversed(node)
+    if "sum-of-products" not in found:
+        fix = "give the tool's report, not its model"
+        malformed(source, root.line, "the XML has no <sum-of-products>", fix)
+    tool = next((node.attrs.get("name", "") for node in found.get("software", ())), "")
+    reader = _Reader(source, _DIGITS.get(tool, 0))
+    common = Section(0, [])
+    for quantity in found.get("calculated-quantity", ()):
+        if quantity.attrs.get("name") == "Prime Implicants":
+            common = common._replace(prime=True)
+    for node in found.get("cut-off", ())[:1]:
+        common = common._replace(cutoff=printed(source, node.line, node.text).value)
+    for node in found.get("product-order", ())[:1]:
+        common = common._replace(max_order=whole(source, node.line, node.text))
+    sections = [reader.section(node, common) for node in found["sum-of-products"]]
+    return Listing(str(source.path), "scram" if tool == "SCRAM" else "mef", sections)
+
+
+class _Reader:
+    def __init__(self, source: Source, digits: int) -> None:
+        self._source, self._digits = source, digits
+
+    def section(self, node: Node, common: Section) -> Section:
+        attrs = node.attrs
+        count = attrs.get("retained-products", attrs.get("products"))
+        return common._replace(
+            line=node.line,
+            rows=[self._row(child) for child in node],
+            name=attrs.get("name"),
+            initiator=attrs.get("initiating-event"),
+            alignment=attrs.get("alignment"),
+            phase=attrs.get("phase"),
+            count=None if count is None else whole(self._source, node.line, count),
+            first_rows="retained-products" in attrs,
+            total=self._value(node),
+        )
+
+    def _value(self, node: Node) -> Printed | None:
+        text = node.attrs.get("probability", node.attrs.get("frequency"))
+        return None if text is None else printed(self._source, node.line, text, self._digits)
+
+    def _row(self, node: Node) -> Row:
+        if node.tag != "product":
+            message = f"<{node.tag}> cannot stand in <sum-of-products>"
+            malformed(self._source, node.line, message, "write each set as a <product>")
+        events, negated = [], []
+        for child in node:
+            if child.tag == "not" and len(child) == 1:
+                negated.append(self._event(child[0]))
+            else:
+                events.append(self._event(child))
+        case = node.attrs.get("case")
+        return Row(node.line, tuple(events), self._value(node), tuple(negated), case)
+
+    def _event(self, node: Node) -> Mention:
+        if node.tag == "ccf-event" and "ccf-group" in node.attrs:
+            return CommonCause(node.attrs["ccf-group"], tuple(map(self._name, node)))
+        return self._name(node)
+
+    def _name(self, node: Node) -> str:
+        if node.tag != "basic-event" or "name" not in node.attrs:
+            malformed(self._source, node.line, f"this <{node.tag}> names no event", _FIX)
+        return node.attrs["name"]
+
+
+def write(sections: Sequence[Section], frequencies: Sequence[bool]) -> str:
+    """A report. The sections share their limits; some have frequencies for values."""
+    return "\n".join(_lines(sections, frequencies)) + "\n"
+
+
+def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<report>\n  <information>'
+    yield '    <software name="ftx"/>\n    <calculated-quantity name="Minimal Cut Sets">'
+    yield '      <calculation-method name="Binary Decision Diagram">\n        <limits>'
+    if sections[0].max_order is not None:
+        yield f"          <product-order>{sections[0].max_order}</product-order>"
+    yield f"          <cut-off>{sections[0].cutoff!r}</cut-off>"
+    yield "        </limits>\n      </calculation-method>\n    </calculated-quantity>"
+    yield "  </information>\n  <results>"
+    for section, is_frequency in zip(sections, frequencies, strict=True):
+        events = {event for row in section.rows for event in row.events}
+        tags = {e: f'        <basic-event name="{escaped(str(e))}"/>' for e in events}
+        head = {
+            "name": section.name,
+            "initiating-event": section.initiator,
+            "alignment": section.alignment,
+            "basic-events": len(events),
+            "products": len(section.rows),
+            "retained-products": section.count if section.first_rows else None,
+        }
+        yield f"    <sum-of-products{_attributes(head)}>"
+        kind = "frequency" if is_frequency else "probability"
+        for row in section.rows:
+            value = f"{row.value.value:.15g}" if row.value else None
+            head = {"order": len(row.events) or None, kind: value, "case": row.case}
+            yield f"      <product{_attributes(head)}>"
+            yield from map(tags.__getitem__, row.events)
+            yield "      </product>"
+        yield "    </sum-of-products>"
+    yield "  </results>\n</report>"
+
+
+def _attributes(values: dict[str, str | int | None]) -> str:
+    return "".join(f' {k}="{escaped(str(v))}"' for k, v in values.items() if v is not None)

@@ -1,0 +1,143 @@
+"""Listings with separated values: plain CSV, and SAPHIRE's cut-set report."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from ftx.formats.event_table.sheet import guarded, unguarded
+from ftx.formats.listings.records import Listing, Row, Section, malformed, printed, whole
+from ftx.formats.source import Source
+
+_ROLES = {
+    "rank": "id no rank number #",
+    "value": "prob probability frequency freq value",
+    "events": "mcs cutset cutsets events",
+    "name": "top sequence",
+    "initiator": "initiator",
+    "alignment": "alignment",
+    "case": "case",
+    "cutoff": "cutoff",
+    "max_order": "maxorder",
+    "count": "count",
+}
+_COLUMNS = {word: role for role, words in _ROLES.items() for word in words.split()}
+_OF_SECTION = ("name", "initiator", "alignment", "cutoff", "max_order", "count")
+_DISPLAYING = re.compile(r"Displaying\s+([\d,]+)(?:\s+of\s+([\d,]+))?", re.I)
+_LAYOUT = 'begin with the heading "ID, Prob, MCS", and give each event of a set its own cell'
+
+
+def _records(source: Source) -> Iterator[tuple[int, list[str]]]:
+    first = source.text.lstrip().partition("\n")[0]
+    separator = max(",\t;", key=first.count)
+    text = io.StringIO(source.text)
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(map(str.strip, cells)):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as problem:
+        malformed(source, line, f"the row cannot be read: {problem}", "check its quotes")
+
+
+def _events(cells: Sequence[str]) -> tuple[str, ...]:
+    return tuple(filter(None, map(unguarded, cells)))
+
+
+def read_saphire(source: Source) -> Listing:
+    """A total row for each tree or sequence, and then its ranked sets."""
+    sections: list[Section] = []
+    for line, cells in _records(source):
+        if any("prob./freq" in cell.lower() or "prob/freq" in cell.lower() for cell in cells):
+            continue
+        if not cells[0].strip() and cells[3:] and cells[3].strip().endswith("%"):
+            del cells[0]
+        if len(cells) < 4:
+            fix = "a row has a rank, a value, a percentage and then the events"
+            malformed(source, line, "this line is not a cut set", fix)
+        name, value = cells[0].strip(), printed(source, line, cells[1])
+        if shown := _DISPLAYING.search(",".join(cells[3:])):
+            count = whole(source, line, (shown[2] or shown[1]).replace(",", ""))
+            sections.append(Section(line, [], name or None, count=count, total=value))
+        elif sections and name.isdecimal():
+            events = _events(",".join(cells[3:]).split(","))
+            sections[-1].rows.append(Row(line, events, value))
+        else:
+            message = "this is neither a total row nor a ranked set under one"
+            malformed(source, line, message, 'keep the row that says "Displaying ... cut sets"')
+    if not sections:
+        malformed(source, 1, "the report has a heading and nothing else", "export it again")
+    return Listing(str(source.path), "saphire", [*map(_marked, sections)])
+
+
+def _marked(section: Section) -> Section:
+    return section._replace(first_rows=(section.count or 0) > len(section.rows))
+
+
+def read_csv(source: Source) -> Listing:
+    """A heading, and a row for each set. The last column and the cells after it hold events."""
+    records = _records(source)
+    start, heading = next(records, (1, []))
+    words = [re.sub(r"[-_. ]", "", cell.lower()) for cell in heading if cell.strip()]
+    roles = [_COLUMNS.get(word, "") for word in words]
+    if roles[-1:] != ["events"] or "" in roles or len(set(roles)) < len(roles):
+        message = "this is not the start of a cut-set listing in any format that ftx reads"
+        malformed(source, start, message, f"for plain CSV, {_LAYOUT}")
+    width = len(roles) - 1
+    sections: dict[tuple[str, ...], Section] = {}
+    for line, cells in records:
+        if len(cells) < width:
+            malformed(source, line, "the row has fewer cells than the heading", _LAYOUT)
+        given = dict(zip(roles, map(unguarded, cells[:width]), strict=False))
+        key = tuple(given.get(role, "") for role in _OF_SECTION)
+        if key not in sections:
+            sections[key] = _section(source, line, *key)
+        value = printed(source, line, given["value"]) if given.get("value") else None
+        events = _events(cells[width:])
+        if events or value or given.get("rank"):  # else the row only names a top that lists no set
+            sections[key].rows.append(Row(line, events, value, case=given.get("case") or None))
+    return Listing(str(source.path), "csv", [*map(_marked, sections.values())] or [Section(1, [])])
+
+
+def _section(source: Source, line: int, *cells: str) -> Section:
+    name, initiator, alignment, cutoff, max_order, count = cells
+    return Section(
+        line,
+        [],
+        name or None,
+        initiator or None,
+        alignment or None,
+        count=whole(source, line, count) if count else None,
+        cutoff=printed(source, line, cutoff).value if cutoff else None,
+        max_order=whole(source, line, max_order) if max_order else None,
+    )
+
+
+def write(sections: Sequence[Section]) -> str:
+    """Plain CSV with the columns that are in use. No cell can run as a formula."""
+    rows: list[tuple[dict[str, object], Sequence[object]]] = []
+    for each in sections:
+        common: dict[str, object] = {
+            "Top": each.name,
+            "Initiator": each.initiator,
+            "Alignment": each.alignment,
+            "Cut-off": each.cutoff,
+            "Max order": each.max_order,
+            "Count": each.count,
+        }
+        for rank, row in enumerate(each.rows, 1):
+            value = f"{row.value.value:.9e}" if row.value else None
+            rows.append(({**common, "Case": row.case, "ID": rank, "Value": value}, row.events))
+        if not each.rows:
+            rows.append(({**common, "Case": None, "ID": None, "Value": None}, ()))
+    used = [key for key in rows[0][0] if any(cells[key] is not None for cells, _ in rows)]
+    out = io.StringIO()
+    table = csv.writer(out)
+    table.writerow([*used, "MCS"])
+    for cells, events in rows:
+        values = (*map(cells.get, used), *events)
+        table.writerow(["" if value is None else guarded(str(value)) for value in values])
+    text = out.getvalue()
+    return text if text.isascii() else "\ufeff" + text  # the mark tells Excel the encoding

@@ -1,0 +1,159 @@
+"""The terminal report of `check --against`."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ftx.analysis.audit.results import Audit, Missing, ToolTotal
+from ftx.analysis.check import Check, CheckResult
+from ftx.report.analyze import title, value_text
+from ftx.report.text import big, counted, number, percent, styled, table
+
+FORMATS = {
+    "scram": "SCRAM report",
+    "mef": "MEF report",
+    "jscut": "SAPHSOLVE JSCut",
+    "saphire": "SAPHIRE cut-set report",
+    "kirap": "KIRAP listing",
+    "bdd": "BDD listing",
+    "csv": "CSV",
+}
+MATCHES = {
+    "exact": "the exact value",
+    "mcub-listed": "the MCUB of its sets",
+    "rare-event-listed": "the rare-event sum of its sets",
+    "union-listed": "the exact union of its sets",
+    "mcub-retained": "the MCUB of the model's retained sets",
+    "rare-event-retained": "the rare-event sum of the model's retained sets",
+    "mcub-all": "the MCUB of all the model's sets",
+    "rare-event-all": "the rare-event sum of all the model's sets",
+}
+_SHOWN = 10
+
+
+def lines(check: Check) -> Iterator[str]:
+    """The values of each top, what is wrong with its sets, and the verdicts."""
+    audits = [(result, result.audit) for result in check.results if result.audit]
+    first = audits[0][1]
+    yield styled(f"Audit of {first.file} ({FORMATS[first.format]})", "bold")
+    yield ""
+    yield from _several(audits) if audits[1:] else _one(*audits[0], check.approximation)
+    for result, audit in audits:
+        if details := list(_details(audit)):
+            yield from ("", styled(f"Findings for {_title(result)}", "bold"), *details)
+    yield ""
+    yield from verdicts(check)
+
+
+def _title(result: CheckResult) -> str:
+    return title(result.name, result.initiator, result.alignment)
+
+
+def _matched(total: ToolTotal) -> str:
+    return MATCHES[total.matches[0]] if total.matches else "no usual approximation"
+
+
+def _scope(audit: Audit) -> str:
+    text = f"cut-off {audit.cutoff:g}" if audit.cutoff else "no cut-off"
+    if audit.max_order is not None:
+        text += f", order at most {audit.max_order}"
+    if audit.first_rows:
+        text += "; only the first rows" + (f" of {big(audit.claimed)}" if audit.claimed else "")
+    return text
+
+
+def _one(result: CheckResult, audit: Audit, approximation: str) -> Iterator[str]:
+    yield styled(_title(result), "bold")
+    rows = [["Listed sets", big(audit.listed), _scope(audit)]]
+    rows.append(["Exact value" if result.exact else "Bounds", value_text(result), ""])
+    if total := audit.total:
+        error = "" if total.error is None else f"{percent(total.error)} against exact; "
+        rows.append(["The tool's total", number(total.value), f"{error}matches {_matched(total)}"])
+    if audit.union is None:
+        rows.append(["Union of its sets", "-", "out of reach"])
+    else:
+        rows.append(["Union of its sets", number(audit.union), "exact"])
+    if result.conventional is not None and result.error:
+        name = "MCUB" if approximation == "mcub" else "rare-event sum"
+        remark = f"{percent(result.error.total)} against exact; for information"
+        rows.append([f"ftx's own {name}", number(result.conventional), remark])
+    yield from table(rows, "lrl")
+    if audit.conditional:
+        yield "  The total and the union leave out the initiator's frequency, as the listing does."
+
+
+def _several(audits: list[tuple[CheckResult, Audit]]) -> Iterator[str]:
+    rows = [["Top", "Listed", "Sets", "Exact", "Union", "Tool's total", "Error", "", "Matches"]]
+    for result, audit in audits:
+        cells = ["-", "-", "", ""]
+        if total := audit.total:
+            error = "-" if total.error is None else percent(total.error)
+            value = number(total.value) + "*" * audit.conditional
+            cells = [value, error, total.verdict, _matched(total)]
+        union = "-" if audit.union is None else number(audit.union) + "*" * audit.conditional
+        rows.append(
+            [_title(result), big(audit.listed), audit.verdict, value_text(result), union, *cells]
+        )
+    yield from table(rows, "lrlrrrrll")
+    scopes = {_scope(audit._replace(claimed=None)): None for _, audit in audits}
+    yield f"  Limits: {' | '.join(scopes)}."
+    if any(audit.conditional for _, audit in audits):
+        yield "  * Without the initiator's frequency, as in the listing."
+
+
+def _details(audit: Audit) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for fault in audit.faults:
+        seen[fault.kind] += 1
+        if seen[fault.kind] <= _SHOWN:
+            events = "" if fault.kind == "wrong-count" else f"{{{' '.join(fault.events)}}}: "
+            yield f"  {audit.file}:{fault.line}: {fault.kind}: {events}{fault.message}"
+    for kind, count in seen.items():
+        if count > _SHOWN:
+            yield styled(f"  and {count - _SHOWN:,} more [{kind}]; --json lists all", "dim")
+    if audit.unchecked:
+        yield f"  {counted(audit.unchecked, 'row')} could not be tested in full."
+    if audit.missing is None:
+        yield "  A limit stopped the search for missing sets."
+    elif audit.missing.count:
+        yield from _missing(audit.missing)
+
+
+def _missing(missing: Missing) -> Iterator[str]:
+    above = f" above {missing.above:g}" if missing.above else ""
+    yield f"  Missing{above}: {counted(missing.count, 'set')}, worth {number(missing.rare_event)}"
+    rows = []
+    for each in missing.sets[:_SHOWN]:
+        value = each.probability if each.frequency is None else each.frequency
+        events = " ".join(each.events) or "(none: true with no failure)"
+        rows.append([number(value or 0.0), f"[{each.case}] {events}" if each.case else events])
+    yield from table(rows, "rl", 4)
+    if missing.count > len(rows):
+        yield styled(f"    and {big(missing.count - len(rows))} more", "dim")
+
+
+def verdicts(check: Check) -> Iterator[str]:
+    """The verdict on the listed sets, and the one on the tool's totals if it gives any."""
+    audits = [result.audit for result in check.results if result.audit]
+    kinds = Counter(fault.kind for audit in audits for fault in audit.faults)
+    parts = [f"{big(count)} {kind}" for kind, count in kinds.items()]
+    if lacking := sum(audit.missing.count for audit in audits if audit.missing):
+        parts.append(f"{big(lacking)} missing")
+    if parts:
+        yield styled(f"FAULTY: the listing has faults ({', '.join(parts)}).", "bad")
+    elif any(audit.verdict == "unknown" for audit in audits):
+        yield styled("UNKNOWN: no fault was found, but not everything could be tested.", "warn")
+    else:
+        sets = counted(sum(audit.listed for audit in audits), "set")
+        yield styled(f"CLEAN: the listing audits clean ({sets}; none wrong, none missing).", "good")
+    totals = Counter(audit.total.verdict for audit in audits if audit.total)
+    within = f"{100 * check.tolerance:g}%"
+    for verdict, count in sorted(totals.items()):
+        text = {
+            "pass": f"is within {within} of the exact value",
+            "over": f"overstates the risk by more than {within}",
+            "under": f"UNDERSTATES the risk by more than {within}",
+            "unknown": "cannot be judged, since a limit stopped the work",
+        }[verdict]
+        where = f" in {count} of {totals.total()}" if totals.total() > 1 else ""
+        line = f"TOTAL {verdict.upper()}{where}: the tool's total {text}."
+        yield styled(line, "good" if verdict == "pass" else "bad" if verdict == "under" else "warn")
