@@ -47,9 +47,16 @@ class Auditor:
         study, (section, whole, limits) = self._study, job
         study.watch.name(f"{target.name}: testing the listed sets")
         audit = Audit(
-            *(self._listing.file, self._listing.format, section.line, "unknown"),
-            *(len(section.rows), section.count, section.first_rows, *limits),
-            *(False, len(section.rows), (), None, None, None),
+            self._listing.file,
+            self._listing.format,
+            section.line,
+            "unknown",
+            listed=len(section.rows),
+            claimed=section.count,
+            first_rows=section.first_rows,
+            cutoff=limits.cutoff,
+            max_order=limits.max_order,
+            unchecked=len(section.rows),
         )
         try:
             rows = Rows(study, self._events, section, target, whole)

@@ -21,17 +21,21 @@ def wishes(model: Model, listing: Listing, tops: Sequence[str]) -> list[Wish]:
         return [(found[0][0], tops[0])]
     if tops:
         for top in tops:
-            if not any(top in (name, section.name) for section, name in found):
+            if not any(top in _aliases(section, name) for section, name in found):
                 have = listed([name or section.name or "(unnamed)" for section, name in found])
                 message = f"the listing has no sets for {top}, only for {have}"
                 raise UsageError(error("unknown-top", message, Location(listing.file)))
-        return [(s, name or s.name) for s, name in found if name in tops or s.name in tops]
+        return [(s, name or s.name) for s, name in found if _aliases(s, name) & {*tops}]
     for section, name in found:
         if name is None and found[1:]:
             message = f"the model has no top or sequence {section.name or 'for these sets'}"
             fix = "give the model that the tool solved, or choose the others with --top"
             raise _unmatched(listing, section, message, fix)
     return found
+
+
+def _aliases(section: Section, name: str | None) -> set[str | None]:
+    return {name, section.name, f"{section.initiator}/{name}"}
 
 
 def _names(model: Model) -> dict[str, str]:

@@ -61,12 +61,12 @@ class Audit(NamedTuple):
     first_rows: bool
     cutoff: float
     max_order: int | None
-    conditional: bool
-    unchecked: int
-    faults: tuple[Fault, ...]
-    missing: Missing | None
-    total: ToolTotal | None
-    union: float | None
+    conditional: bool = False
+    unchecked: int = 0
+    faults: tuple[Fault, ...] = ()
+    missing: Missing | None = None
+    total: ToolTotal | None = None
+    union: float | None = None
 
     @property
     def failed(self) -> bool:

@@ -113,7 +113,7 @@ class Rows:
                     sides[negated].add(nodes[name])
                     known = known and nodes[name] in chance
                 elif kind == "gate":  # a success branch, at a value that only the tool knows
-                    known = False
+                    known = entry.checked = False
             entry.true, entry.false = tuple(sorted(sides[0])), tuple(sorted(sides[1]))
             if known:
                 entry.probability = math.prod(map(chance.__getitem__, entry.true), start=1.0)
