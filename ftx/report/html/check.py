@@ -6,11 +6,12 @@ from pathlib import Path
 
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.totals import Total
+from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.report.analyze import value_text
 from ftx.report.check import _METHODS, _units
 from ftx.report.cutsets import limits_text
-from ftx.report.html import page
+from ftx.report.html import audit, page
 from ftx.report.html.markup import Content, note, table, tag
 from ftx.report.html.page import Input, Section
 from ftx.report.html.top import TONES, Tops, verdict_badge
@@ -27,14 +28,21 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
     inputs = [Input("model", file) for file in model.files]
     if listing := options.get("against"):
         inputs.append(Input("listing", str(listing)))
-    results = sorted(found.results, key=lambda result: _GRAVITY.index(result.verdict))
+    results = sorted(found.results, key=lambda r: (_GRAVITY.index(r.verdict), -(r.value or 0)))
     trees = Trees(model, results)
-    tops = Tops(model, found, trees)
+    expanded = expand(model) if model.ccf_groups else model  # cut sets name the expanded events
+    tops = Tops(expanded, found, trees)
+    audited = any(result.audit for result in results)
     details: list[Content] = [tops.article(r, i) for i, r in enumerate(results[:_MOST_DETAILS], 1)]
     if (more := len(results) - _MOST_DETAILS) > 0:
         details.insert(0, note(f"Left out: the details of {counted(more, 'top')}; use --top."))
     sections = [
-        Section("verdicts", "Verdicts", _verdicts(found, results)),
+        Section("audit", "Audit of the listing", audit.chapter(results, expanded)),
+        Section(
+            "verdicts",
+            "ftx's own cut sets, for information" if audited else "Verdicts",
+            _verdicts(found, results),
+        ),
         Section("totals", "Totals", _totals(found.totals or ())),
         Section("details", "Details", details),
         page.diagnostics(found.diagnostics),
@@ -42,7 +50,10 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
         Section("tree", "Fault trees", trees.chapter()),
     ]
     subject = model.name or (Path(model.files[0]).name if model.files else "Model")
-    verdict = (model.label and tag("p", " ".join(model.label.split())[:600]), _overall(found))
+    verdict = (
+        model.label and tag("p", " ".join(model.label.split())[:600]),
+        _overall(found, bool(listing)),
+    )
     page.write(path, page.page("Cut-set check", subject, verdict, sections), inputs)
 
 
@@ -53,10 +64,17 @@ def _in_force(model: Model, found: Check) -> dict[str, object]:
     return {"mission_time": f"{hours:.12g} h", **({"cutoff": retained.cutoff} if retained else {})}
 
 
-def _overall(found: Check) -> Iterator[Content]:
+def _overall(found: Check, audited: bool) -> Iterator[Content]:
     counts = Counter[str](result.verdict for result in found.results)
     if any(d.code == "no-probability" for d in found.diagnostics):
         yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
+    if audited:  # ftx's own verdict must not pass for one on the listing
+        untested = sum(not result.audit for result in found.results)
+        if untested:
+            yield page.banner("UNKNOWN", "open", f"Not audited: {counted(untested, 'top')}.")
+        if untested < len(found.results):
+            yield from audit.banners(found)
+        return
     worst = next((verdict for verdict in _GRAVITY if verdict in counts), None)
     if worst is None:
         yield page.banner("UNKNOWN", "open", "Nothing was checked.")

@@ -9,7 +9,8 @@ from ftx.model.model import Model
 from ftx.model.wording import listed
 from ftx.report.diff import _OPERATORS, _matching, _row, _summary, _title, _value
 from ftx.report.html import page
-from ftx.report.html.drawing import Artist, label, legend
+from ftx.report.html.drawing import Artist, legend
+from ftx.report.html.events import event_list, named
 from ftx.report.html.layout import Node, develop, fits, node
 from ftx.report.html.markup import Content, left_out, note, table, tag
 from ftx.report.html.page import Input, Section
@@ -29,7 +30,7 @@ def write_diff(
         inputs.append(Input("map", str(pairs)))
     results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
-        [c.kind.replace("-", " "), _event(c.name, a, b), _value(c.a), _value(c.b)]
+        [c.kind.replace("-", " "), named(c.name, a, b), _value(c.a), _value(c.b)]
         for c in found.changes
         if c.kind != NO_DATA
     ]
@@ -57,11 +58,6 @@ def _overall(found: Difference) -> Content:
     return page.banner("DIFFERENT", "wrong", f"What differs: {_summary(found)}.")
 
 
-def _event(name: str, *models: Model) -> Content:
-    words = next(filter(None, (label(model, name) for model in models)), "")
-    return tag("code", name), words and tag("span.label", " ", words[:160])
-
-
 def _values(results: Sequence[Comparison]) -> Content:
     rows = []
     for result in results:
@@ -81,13 +77,13 @@ def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
     for result in results:
         if result.counterexample is None:
             continue
-        events = [tag("div", _event(x, a, b)) for x in result.counterexample[:_MOST_EVENTS]]
+        events = event_list(result.counterexample, a, b, most=_MOST_EVENTS)
         size = "smallest" if result.smallest else "irreducible; a smaller one may exist"
         rows.append(
             [
                 _title(result),
                 str(result.true_in).upper(),
-                (events or "no event", left_out(len(result.counterexample) - _MOST_EVENTS)),
+                events or "no event",
                 size + ("" if result.possible else "; needs an event of probability 0"),
             ]
         )

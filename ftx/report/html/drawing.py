@@ -8,6 +8,7 @@ from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective
 from ftx.model.model import Model
+from ftx.report.html.events import label
 from ftx.report.html.layout import COLUMNS, STACK, Key, Node, fits
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 
@@ -59,12 +60,6 @@ def legend() -> Markup:
     return svg(90 * len(parts), 58, "Key to the symbols", parts, text(225, 26, "k", "tiny.bold"))
 
 
-def label(model: Model, name: str | None) -> str:
-    """An event's label on one line, or nothing."""
-    event = None if name is None else model.events.get(name)
-    return " ".join(((event and event.label) or "").split())
-
-
 class Artist:
     """Draws sheets of one model. Without `placed`, transfers lead nowhere and say nothing."""
 
@@ -112,7 +107,7 @@ class Artist:
         elif not name:
             words = "nested formula" if node.body else "constant"
         names = _wrapped(name, _NAME_LENGTH, 2 if words else _LINES)
-        rows = [(row, "mono") for row in names]
+        rows = [(row, "mono.short" if len(name) <= 17 else "mono") for row in names]
         length = 19 if words.isupper() else 25
         rows += [(row, "tiny") for row in _wrapped(words, length, _LINES - len(names))]
         top = y + _BOX_HEIGHT / 2 - 5.25 * len(rows) + 8
@@ -120,7 +115,7 @@ class Artist:
         size = {"width": _BOX_WIDTH, "height": _BOX_HEIGHT}
         return tag(
             "g",
-            tag("title", ": ".join(filter(None, (name, words[:300])))),
+            tag("title", ": ".join(filter(None, (name, words)))),
             tag(f"rect.box.{style}", x=x - _BOX_WIDTH / 2, y=y, rx=2, **size),
             (text(x, top + 10.5 * i, row, font) for i, (row, font) in enumerate(rows)),
         )

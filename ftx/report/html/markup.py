@@ -64,9 +64,9 @@ def note(*content: Content) -> Markup:
     return tag("p.note", content)
 
 
-def left_out(count: int) -> Content:
+def left_out(count: int, remedy: str = "--json") -> Content:
     """Says that a list was cut short, if it was."""
-    return note(f"Left out: {count:,} more. --json lists all.") if count > 0 else None
+    return note(f"Left out: {count:,} more. {remedy} lists all.") if count > 0 else None
 
 
 def part(title: str, *content: Content, level: str = "h3") -> Content:

@@ -10,7 +10,7 @@ from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.text import big, counted, number, percent
 
 _WIDTH, _HEIGHT = 380, 215
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 364, 14, 178
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 364, 19, 178
 _LINEAR_UP_TO = 5
 """Above this multiple of the exact value, a linear axis would squash the tolerance band."""
 _SHAPES = {"under": ("bad", "l4 -7h-8z", 4), "over": ("warn", "l4 7h-8z", -4)}
@@ -113,12 +113,16 @@ def convergence(
         x = frame.x(used)
         side, shift = ("end", -4) if x > _WIDTH / 2 else ("start", 4)
         marks.append(line(x, _TOP, x, _BOTTOM, "limit"))
-        marks.append(text(x + shift, _BOTTOM - 6, f"used: {used:g}", f"halo.{side}"))
+        marks.append(text(x + shift, _BOTTOM - 30, f"used: {used:g}", f"halo.{side}"))
     for (x, y), point in zip(spots, points, strict=True):
         tip = tag("title", f"{counted(point.count, 'set')}: {number(point.conventional)}")
         marks.append(_mark(x, y, point.verdict, tip))
-    words = f"exact {number(exact)} ± {100 * tolerance:g}%"
-    marks.append(text(_LEFT + 5, max(high - 4, 9), words, "halo.start"))
+    words = f"exact value {number(exact)} ± {100 * tolerance:g}%"
+    marks += [
+        tag("rect.band", x=_LEFT, y=2, width=22, height=9),
+        line(_LEFT, 6.5, _LEFT + 22, 6.5, "exact"),
+        text(_LEFT + 27, 10, words, "start"),
+    ]
     return frame.draw(f"Convergence of the conventional value. {across.title}", marks)
 
 
@@ -148,7 +152,8 @@ def error_split(error: ErrorSplit, tolerance: float) -> Content:
     if not all(map(math.isfinite, values)):
         return None
     reach = min(tolerance, 1e6)
-    axis = _linear("", min(-reach, *values), max(reach, *values), lambda v: f"{100 * v:g}%")
+    low, high = min(-reach, *values), max(reach, *values)
+    axis = _linear("", low, high, lambda v: f"{100 * v:g}%", (high - low) / 4)
 
     def x(value: float) -> float:
         return 100 + axis.share(value) * 215
@@ -205,10 +210,16 @@ def agreement(
 ) -> Content:
     """Each event's estimate against its exact value, with the threshold on both axes."""
     floor = threshold * 1e-4
-    drawn = [row for row in rows if all(floor <= value < math.inf for value in row[1:])]
+    # An estimate of 0 for an event that matters is the very thing to show: it goes on the edge.
+    drawn = [row for row in rows if max(row[1:]) >= floor and not any(map(math.isnan, row[1:]))]
     if not drawn:
         return None
-    values = [threshold, *(value for row in drawn for value in row[1:])]
+    values = [
+        threshold,
+        *(value for row in drawn for value in row[1:] if floor <= value < math.inf),
+    ]
+    if any(min(row[1:]) < floor for row in drawn):
+        values.append(max(floor, min(values) / 10))
     frame = _Frame(_decades(f"Exact {measure}", values), _decades("Cut-set estimate", values))
     x, y = frame.x(threshold), frame.y(threshold)
     # One mark for each spot keeps the plot small, however many events there are.
@@ -230,5 +241,5 @@ def agreement(
         line(_LEFT, y, _RIGHT, y, "limit"),
         text(x + 4, _TOP + 8, f"threshold {threshold:g}", "halo.start.soft"),
         marks,
-        text(_RIGHT, _BOTTOM - 5, f"{off:,} off the scale", "halo.end.soft") if off else None,
+        text(_RIGHT, 10, f"{off:,} too small to draw", "halo.end.soft") if off else None,
     )

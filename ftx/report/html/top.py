@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.importance import Crossing, Importance
+from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRESHOLD
 from ftx.analysis.sweep import Sweep
-from ftx.model.ccf import expand
 from ftx.model.model import Model
 from ftx.report.analyze import case_rows, frequency_text, probability_text, title
 from ftx.report.check import _METHODS, _SOURCES, _UNSUBSTITUTED, _source, _verdict
 from ftx.report.cutsets import P_CUTS, limits_text, orders_text
 from ftx.report.html import plots
-from ftx.report.html.drawing import label
-from ftx.report.html.markup import Content, facts, note, part, table, tag
+from ftx.report.html.events import event_list, label, named
+from ftx.report.html.markup import Content, facts, left_out, note, part, table, tag
 from ftx.report.html.page import badge
 from ftx.report.html.tree import Trees
 from ftx.report.text import big, counted, percent
@@ -22,7 +22,7 @@ from ftx.report.totals import optional
 TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
 """The look of each verdict, gravest first."""
 
-_MOST_EVENTS_OF_A_SET, _MOST_CROSSINGS = 12, 30
+_MOST_CROSSINGS = 30
 _MEASURES = {"fussell_vesely": "Fussell-Vesely", "raw": "RAW"}
 
 
@@ -35,7 +35,7 @@ class Tops:
     """Sets out the results of one check. The more there are, the shorter their lists."""
 
     def __init__(self, model: Model, found: Check, trees: Trees) -> None:
-        self._model = expand(model) if model.ccf_groups else model
+        self._model = model
         self._found, self._trees = found, trees
         self._rows = 20 if len(found.results) <= 10 else 5
 
@@ -47,7 +47,7 @@ class Tops:
         return tag(
             "article",
             tag("h3", verdict_badge(result.verdict), " ", name),
-            note(words[:600], link and (" · " * bool(words), "Drawn on ", link)),
+            note(words, link and (" · " * bool(words), "Drawn on ", link)),
             self._values(result),
             tag("p", " ".join(_verdict(result, self._found.tolerance))),
             table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
@@ -70,7 +70,7 @@ class Tops:
                 (f"{word} frequency", frequency_text(result)),
                 (f"Conventional ({method})", optional(result.conventional)),
                 ("Error against exact", result.error and percent(result.error.total)),
-                ("Method", result.method or ("BDD" if result.exact else None)),
+                ("Method", None if result.method == "bdd" else result.method),
             ]
         )
 
@@ -103,10 +103,6 @@ class Tops:
         by_order = result.cut_sets and plots.orders(result.cut_sets.by_order)
         return _pair(("Error by cause", split), ("Cut sets by order", by_order))
 
-    def _event(self, name: str) -> Content:
-        words = label(self._model, name)
-        return tag("code", name), words and tag("span.label", " ", words[:160])
-
     def _sets(self, result: CheckResult) -> Iterator[Content]:
         if not result.sets or not result.retained:
             return
@@ -114,11 +110,8 @@ class Tops:
         rows = []
         for rank, found in enumerate(result.sets[: self._rows], 1):
             value = found.probability if found.frequency is None else found.frequency
-            events = [tag("div", self._event(x)) for x in found.events[:_MOST_EVENTS_OF_A_SET]]
-            if more := len(found.events) - len(events):
-                events.append(tag("small", f"and {counted(more, 'more event')}"))
             share = f"{value / whole:.2%}" if value is not None and whole else "-"
-            listed = events or "none: true with no failure"
+            listed = event_list(found.events, self._model) or "none: true with no failure"
             rows.append([str(rank), optional(value), share, found.case, listed])
         kind = "Probability" if result.sets[0].frequency is None else "Frequency"
         yield table(["Rank", kind, "Share", "Case", "Events"], rows, "rrrll")
@@ -130,32 +123,30 @@ class Tops:
     def _importance(
         self, events: Sequence[Importance], crossings: Sequence[Crossing] | None
     ) -> Iterator[Content]:
-        # Where the union of an event's cut sets was too costly, criticality stands in, by name.
-        whole = not any(math.isnan(event.fussell_vesely) for event in events)
-        first = ("fussell_vesely", "Fussell-Vesely") if whole else ("criticality", "criticality")
-        figures = []
-        for field, name, estimated, threshold in (
-            (*first, "fussell_vesely", 0.005),
-            ("raw", "RAW", "raw", 2.0),
+        costly = [math.isnan(event.fussell_vesely) for event in events]
+        name = "Fussell-Vesely"
+        if any(costly):
+            name = "criticality" if all(costly) else "Fussell-Vesely or criticality"
+        shares = [(e.event, _share(e), e.estimate.fussell_vesely) for e in events if e.estimate]
+        worths = [(e.event, e.raw, e.estimate.raw) for e in events if e.estimate]
+        by_share = {c.event for c in crossings or () if c.measure != "raw"}
+        by_worth = {c.event for c in crossings or () if c.measure == "raw"}
+        if drawn := _pair(
+            (
+                f"Importance: {name}",
+                plots.agreement(name, shares, FUSSELL_VESELY_THRESHOLD, by_share),
+            ),
+            ("Importance: RAW", plots.agreement("RAW", worths, RAW_THRESHOLD, by_worth)),
         ):
-            pairs = [
-                (e.event, getattr(e, field), getattr(e.estimate, estimated))
-                for e in events
-                if e.estimate
-            ]
-            crossing = {
-                c.event for c in crossings or () if (c.measure == "raw") == (field == "raw")
-            }
-            figures.append(
-                (f"Importance: {name}", plots.agreement(name, pairs, threshold, crossing))
-            )
-        if drawn := _pair(*figures):
             yield drawn
-            yield note("On the diagonal the estimate is exact. ◆ passes a threshold one way only.")
-        ranked = sorted(events, key=lambda e: -_rank(getattr(e, first[0])))[: min(self._rows, 15)]
+            yield note(
+                "On the diagonal the estimate is exact. ◆ passes the threshold by one method only. "
+                "Values beyond an axis, such as 0 and infinity, are drawn at its end."
+            )
+        ranked = sorted(events, key=lambda e: -_rank(_share(e)))[: min(self._rows, 15)]
         rows = [
             [
-                self._event(e.event),
+                named(e.event, self._model),
                 *map(_measure, (e.probability, e.criticality, e.fussell_vesely)),
                 e.estimate and _measure(e.estimate.fussell_vesely),
                 _measure(e.raw),
@@ -167,9 +158,11 @@ class Tops:
         yield tag("h4", "Most important events")
         yield table([*head, "RAW exact", "RAW estimate"], rows, "lrrrrrr")
         yield note(
-            f"{len(rows)} of {counted(len(events), 'event')}, by exact {first[1]}. "
+            f"{len(rows)} of {counted(len(events), 'event')}, by exact {name}. "
             "Estimates come from the retained cut sets. A dash is a value that was not computed."
         )
+        if any(event.fussell_vesely > 1 + 1e-9 for event in events):
+            yield note("Fussell-Vesely can exceed 1 here, since cut sets ignore success logic.")
         if crossings is not None:
             yield part("Threshold crossings", self._crossings(crossings), level="h4")
 
@@ -177,15 +170,22 @@ class Tops:
         rows = [
             [
                 badge("missed", "bad") if c.exact > c.estimate else badge("overrated", "warn"),
-                self._event(c.event),
-                tag("span.word", _MEASURES.get(c.measure.replace("-", "_"), c.measure)),
+                named(c.event, self._model),
+                tag("span.word", _MEASURES.get(c.measure, c.measure)),
                 *(f"{value:.6g}" for value in (c.threshold, c.exact, c.estimate)),
             ]
             for c in sorted(crossings, key=lambda c: c.exact <= c.estimate)
         ]
         head = ["By cut sets", "Event", "Measure", "Threshold", "Exact", "Estimate"]
         none = tag("p", "None: both methods screen the same events.")
-        return table(head, rows, "lllrrr", min(_MOST_CROSSINGS, 2 * self._rows)) or none
+        most = min(_MOST_CROSSINGS, 2 * self._rows)
+        more = left_out(len(rows) - most, "--importance --json")
+        return (table(head, rows[:most], "lllrrr"), more) if rows else none
+
+
+def _share(event: Importance) -> float:
+    """Fussell-Vesely, or criticality where that was too costly, as in the screening."""
+    return event.criticality if math.isnan(event.fussell_vesely) else event.fussell_vesely
 
 
 def _rank(value: float) -> float:
@@ -204,12 +204,12 @@ def _pair(*figures: tuple[str, Content]) -> Content:
 def _counts(result: CheckResult) -> Content:
     if not result.retained:
         return None
-    named = (
+    families = (
         ("All minimal cut sets", result.cut_sets),
         (f"Retained ({limits_text(result.retained)})", result.retained),
         ("After substitutions", result.substituted),
     )
-    rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in named if s]
+    rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s]
     by_order = result.cut_sets and result.cut_sets.by_order
     remarks = [
         orders_text(by_order, 20) + "." if by_order else "",

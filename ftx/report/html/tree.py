@@ -8,7 +8,8 @@ from ftx.model.elements import Gate
 from ftx.model.formula import references
 from ftx.model.graph import postorder
 from ftx.model.model import Model
-from ftx.report.html.drawing import Artist, label, legend
+from ftx.report.html.drawing import Artist, legend
+from ftx.report.html.events import label
 from ftx.report.html.layout import MOST_SHEETS, Node, sheets
 from ftx.report.html.markup import Content, note, tag
 from ftx.report.text import counted
@@ -61,7 +62,7 @@ class Trees:
         links = [(", " if i else " · from ", _link(n)) for i, n in enumerate(callers[:_MOST_LINKS])]
         more = " and others" if len(callers) > _MOST_LINKS else ""
         name = (root.name or "a nested formula") + (", continued" if root.start else "")
-        rest = tag("span.label", " ", label(self._model, root.name)[:200], links, more)
+        rest = tag("span.label", " ", label(self._model, root.name), links, more)
         return tag("figcaption", f"Sheet {sheet}: {name}", rest)
 
     def _coverage(self) -> str:
@@ -82,7 +83,7 @@ class Trees:
         if nested := sum(node.name is None and not node.start for node in loose):
             missing.append(counted(nested, "nested formula"))
         if not missing:
-            return f"{words} Nothing is left out."
+            return f"{words} No gate is left out."
         return (
             f"{words} Left out of the drawing, though not of the results: {'; '.join(missing)}. "
             f"Dashed triangles show where. A page has at most {MOST_SHEETS} sheets; "

@@ -1,0 +1,108 @@
+"""The audit of another tool's listing, on the page of `check`."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ftx.analysis.audit.results import Audit, Missing
+from ftx.analysis.check import Check, CheckResult
+from ftx.model.model import Model
+from ftx.report.analyze import title, value_text
+from ftx.report.audit import FORMATS, _matched, _scope, verdicts
+from ftx.report.html.events import event_list
+from ftx.report.html.markup import Content, facts, left_out, note, table, tag
+from ftx.report.html.page import badge, banner
+from ftx.report.text import big, counted, number, percent
+from ftx.report.totals import optional
+
+_TONES = {
+    "under": "bad",
+    "faulty": "wrong",
+    "over": "warn",
+    "unknown": "open",
+    "clean": "good",
+    "pass": "good",
+}
+_MOST_OF_A_KIND, _MOST_FINDINGS, _MOST_ROWS = 15, 60, 1000
+
+
+def banners(found: Check) -> Iterator[Content]:
+    """The verdicts on the listed sets and on the tool's totals, gravest first."""
+    said = [line.partition(": ") for line in verdicts(found)]
+    toned = [(next(v for v in _TONES if v.upper() in word), word, rest) for word, _, rest in said]
+    for verdict, word, rest in sorted(toned, key=lambda entry: list(_TONES).index(entry[0])):
+        yield banner(word, _TONES[verdict], rest[0].upper() + rest[1:])
+
+
+def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
+    """A row for each audited result, and then what is wrong with each."""
+    audits = [(result, result.audit) for result in results if result.audit]
+    if not audits:
+        return
+    audits.sort(key=lambda pair: (not pair[1].failed, pair[1].passed))
+    yield tag("p", f"{audits[0][1].file} ({FORMATS[audits[0][1].format]})")
+    exact = "Exact" if all(result.exact for result, _ in audits) else "Exact, or bounds"
+    head = ["Sets", "Total", "Top", "Listed", exact, "Union of its sets", "Tool's total", "Error"]
+    yield table(head, [_row(*pair) for pair in audits], "lllrrrrr", _MOST_ROWS)
+    if any(audit.conditional for _, audit in audits):
+        yield note("* Without the initiator's frequency, as in the listing.")
+    detailed = [pair for pair in audits if len(audits) == 1 or not pair[1].passed]
+    for result, audit in detailed[:_MOST_FINDINGS]:
+        yield tag("h3", "Findings for ", title(result.name, result.initiator, result.alignment))
+        yield _findings(audit, model)
+    yield left_out(len(detailed) - _MOST_FINDINGS)
+
+
+def _row(result: CheckResult, audit: Audit) -> list[Content]:
+    total, mark = audit.total, "*" * audit.conditional
+    return [
+        badge(audit.verdict.upper(), _TONES[audit.verdict]),
+        total and badge(total.verdict.upper(), _TONES[total.verdict]),
+        title(result.name, result.initiator, result.alignment),
+        big(audit.listed),
+        value_text(result),
+        "out of reach" if audit.union is None else number(audit.union) + mark,
+        total and number(total.value) + mark,
+        total and ("-" if total.error is None else percent(total.error)),
+    ]
+
+
+def _findings(audit: Audit, model: Model) -> Iterator[Content]:
+    yield facts(
+        [
+            ("Limits of the listing", _scope(audit)),
+            ("The total matches", audit.total and _matched(audit.total)),
+            ("Faults", big(len(audit.faults))),
+            ("Missing sets", big(audit.missing.count) if audit.missing else "search stopped"),
+            ("Rows not tested in full", big(audit.unchecked) if audit.unchecked else None),
+        ]
+    )
+    seen: Counter[str] = Counter()
+    rows = []
+    for fault in audit.faults:
+        seen[fault.kind] += 1
+        if seen[fault.kind] <= _MOST_OF_A_KIND:
+            kind = tag("span.word", fault.kind.replace("-", " "))
+            rows.append(
+                [str(fault.line), kind, event_list(fault.events, model), fault.message[:400]]
+            )
+    yield table(["Line", "Fault", "Events", "Why"], rows, "rlll")
+    yield left_out(len(audit.faults) - len(rows))
+    if audit.missing and audit.missing.count:
+        yield _missing(audit.missing, model)
+
+
+def _missing(missing: Missing, model: Model) -> Iterator[Content]:
+    above = f" above {missing.above:g}" if missing.above else ""
+    worth = number(missing.rare_event)
+    yield tag("h4", f"Missing{above}: {counted(missing.count, 'set')}, worth {worth}")
+    rows = [
+        [
+            optional(each.probability if each.frequency is None else each.frequency),
+            each.case,
+            event_list(each.events, model) or "none: true with no failure",
+        ]
+        for each in missing.sets[:_MOST_OF_A_KIND]
+    ]
+    yield table(["Value", "Case", "Events"], rows, "rll")
+    if missing.count > len(rows):
+        yield note(f"The likeliest {len(rows)} are shown.")
