@@ -62,7 +62,7 @@ def test_intensity_is_the_flow_into_failed_states(seed):
     x, weights = np.polynomial.legendre.leggauss(40)
     times = np.append(x + 1, 2)
     p = {n: a / (a + b) * -np.expm1(-(a + b) * times) for n, (a, b) in rates.items()}
-    down, flows = 0 * times, dict.fromkeys(rates, 0 * times)
+    down, flows = 0 * times, {name: np.zeros(len(times)) for name in rates}
     for state in states(rates):
         chance = math.prod(p[n] if n in state else 1 - p[n] for n in p)
         if holds(model, "top", state):

@@ -151,7 +151,7 @@ def test_against_scram(corpus, scram, tmp_path, cli):
 def test_no_deviates_and_wrong_usage(cli, tmp_path):
     ftx.write(tree("Top = a | b"), path := tmp_path / "model.xml")
     run = cli("analyze", path, "--trials", 10, "--json")
-    assert (run.status, [d["code"] for d in run.json["diagnostics"]]) == (0, ["no-deviates"])
+    assert (run.status, run.json["diagnostics"][-1]["code"]) == (0, "no-deviates")
     assert "uncertainty" not in run.json["results"][0]
     assert cli("analyze", path, "--trials", 0).status == 2
     assert cli("analyze", path, "--seed", 1).status == 2

@@ -72,7 +72,7 @@ def analyze(
     study.require_data("warning")
     extras: dict[str, Callable[[Target], Any]] = {}
     varying: set[int] = set()
-    curves = sampled = None
+    sampled = None
     if importance or fussell_vesely:
         from ftx.analysis.importance import exact
 
@@ -90,8 +90,6 @@ def analyze(
         extras["uncertainty"] = sampled.of
         varying.update(sampled.data.events)
     _fold(study, study.fold_flags if "importance" in extras else study.fold_certain_events, varying)
-    if curves and engine == "dd":  # which solves only the roots that it starts with
-        study.roots = list(dict.fromkeys([*study.roots, *curves.prepare()]))
     finished: dict[Target, dict[str, Any]] = {}
 
     def work(target: Target) -> AnalyzedValue:

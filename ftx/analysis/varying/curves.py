@@ -34,11 +34,6 @@ class Curves:
         self._end = self.data.point.value(MISSION_TIME)
         self._intensities: dict[Target, Intensity | None] = {}
 
-    def prepare(self) -> list[int]:
-        """The roots that the curves need beside the targets' own."""
-        found = filter(None, map(self._intensity, self._study.targets))
-        return [root for intensity in found for root in intensity.critical.values()]
-
     @np.errstate(all="ignore")
     def of(self, target: Target) -> Curve:
         """The target's curve. Raises one of `STOPS`."""
@@ -46,8 +41,6 @@ class Curves:
         roots = dict.fromkeys(case.root for case in target.cases + target.given)
         functions = {root: study.solution(root).function() for root in roots}
         intensity = self._intensity(target)
-        if intensity and not intensity.obstacles:
-            intensity.build()
         study.watch.stage(f"{target.name}: integrating over time")
         nodes = self.data.under(target)
         rule = partial(self._panels, target, functions, nodes)

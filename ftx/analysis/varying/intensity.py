@@ -14,8 +14,8 @@ from ftx.analysis.varying.laws import Array
 from ftx.analysis.varying.processes import process_of, slope
 from ftx.analysis.varying.quadrature import SLOPES, WEIGHTS
 from ftx.bdd.kernel.gradient import gradient
-from ftx.logic.circuit import FALSE, TRUE
-from ftx.logic.polarity import BOTH, NEGATIVE, POSITIVE, polarities
+from ftx.bdd.sensitivity import Sensitivity
+from ftx.logic.polarity import BOTH, POSITIVE, polarities
 
 
 class Intensity:
@@ -25,7 +25,9 @@ class Intensity:
     """
 
     def __init__(self, data: Dependence, root: int, nodes: list[int]) -> None:
-        self._data, self._study, self._root, self.nodes = data, data.study, root, nodes
+        self._data, self._study, self.nodes = data, data.study, nodes
+        self._solution = data.study.solution(root)
+        self._function = self._solution.function()
         circuit = data.study.circuit
         self._signs = polarities(circuit, root, circuit.cone([root]))
         self._processes = [process_of(data, data.events[node]) for node in nodes]
@@ -35,21 +37,6 @@ class Intensity:
                 self.obstacles[node] = process.obstacle
             elif process.law == "periodic-test" and self._signs[node] != POSITIVE:
                 self.obstacles[node] = "is tested periodically and occurs negated"
-        # An event of both signs needs its critical states as functions of their own.
-        self.critical: dict[tuple[int, int], int] = {}
-        for node, process in zip(nodes, self._processes, strict=True):
-            if self._signs[node] == BOTH and not self.obstacles:
-                failed, sound = (circuit.substitute([root], {node: x})[0] for x in (TRUE, FALSE))
-                self.critical[node, POSITIVE] = circuit.conjoin([failed, sound ^ 1])
-                if process.repairable:
-                    self.critical[node, NEGATIVE] = circuit.conjoin([sound, failed ^ 1])
-        chances = data.study.chances
-        chances.extend([0.5] * (2 * len(circuit.inputs) - len(chances)))
-
-    def build(self) -> None:
-        """Gets the diagrams. Raises one of `STOPS`."""
-        roots = {self._root, *self.critical.values()}
-        self._functions = {root: self._study.solution(root).function() for root in sorted(roots)}
 
     def at(self, batch: Batch, samples: Array, end: float) -> Array:
         """The intensity at the times of a batch."""
@@ -90,18 +77,20 @@ class Intensity:
         return found.T
 
     def _importances(self, batch: Batch, samples: Array) -> tuple[Array, Array]:
-        chances, watch = array("d", self._study.chances), self._study.watch
+        """The failure and the repair importance of each event at each time."""
+        chances, effort = array("d", self._study.chances), self._study.effort
         pairs, nodes = np.frombuffer(chances).reshape(-1, 2), np.array(self.nodes, int)
-        slopes = np.empty((len(nodes), batch.count))
+        rising = np.array([self._signs[node] == POSITIVE for node in self.nodes], bool)
+        # The slope is the difference of the two, so it tells them only for an event of one sign.
+        both = {node: row for row, node in enumerate(self.nodes) if self._signs[node] == BOTH}
+        found = np.zeros((2, len(nodes), batch.count))
         for at in range(batch.count):
+            effort.watch.tick()
             pairs[nodes] = samples[:, :, at]
-            slopes[:, at] = np.asarray(gradient(self._functions[self._root], chances, watch))[nodes]
-            watch.tick()
-        found = {POSITIVE: np.zeros_like(slopes), NEGATIVE: np.zeros_like(slopes)}
-        for row, node in enumerate(self.nodes):
-            for sign, direction in ((POSITIVE, 1), (NEGATIVE, -1)):
-                if self._signs[node] == sign:
-                    found[sign][row] = np.maximum(direction * slopes[row], 0)
-                elif (root := self.critical.get((node, sign))) is not None:
-                    found[sign][row] = batch.probability(self._functions[root], self.nodes, samples)
-        return found[POSITIVE], found[NEGATIVE]
+            slopes = np.asarray(gradient(self._function, chances, effort.watch))[nodes]
+            found[:, :, at] = np.maximum([slopes * rising, -slopes * ~rising], 0)
+            if both:
+                critical = Sensitivity(self._solution, chances, effort).critical(both)
+                for node, row in both.items():
+                    found[:, row, at] = critical.get(node, 0.0)
+        return found[0], found[1]
