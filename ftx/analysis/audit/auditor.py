@@ -41,6 +41,7 @@ class Auditor:
     def __init__(self, study: Study, model: Model, listing: Listing, standard: Standard) -> None:
         self._study, self._listing, self._standard = study, listing, standard
         self._events = Events(model, study)
+        self._rows: dict[int, Rows] = {}
 
     def audit(self, target: Target, job: Job, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
@@ -58,10 +59,13 @@ class Auditor:
             max_order=limits.max_order,
             unchecked=len(section.rows),
         )
+        rows = self._rows.get(id(job))  # an earlier try stands if a limit ends this one
         try:
-            rows = Rows(study, self._events, section, target, whole)
+            if rows is None or not all(entry.checked for entry in rows.entries):
+                rows = self._rows[id(job)] = Rows(study, self._events, section, target, whole)
         except LimitError as stop:
             study.stopped(stop)
+        if rows is None:
             return audit
         entries = rows.entries
         sums = known.sums | _sums(target, entries)
