@@ -86,7 +86,7 @@ class Evaluator:
             raise ModelError(next(malformed(item, where)))
         if form.compute is None:
             return self._control(item, where)
-        if item.op == "add" and (difference := _as_difference(item)):
+        if item.op == "add" and (difference := as_difference(item)):
             return self._evaluate(difference, where)
         args = [self._evaluate(arg, where) for arg in item.args]
         mean = _apply(item.op, form, args, place(item, where))
@@ -129,7 +129,7 @@ class Evaluator:
         return value != 0
 
 
-def _as_difference(total: Operation) -> Operation | None:
+def as_difference(total: Operation) -> Operation | None:
     """a + (-b) as a - b, since negation drops the complement that 1 + (-exp(-x)) needs."""
     added: list[Expression] = []
     taken: list[Expression] = []

@@ -12,7 +12,7 @@ _State = tuple[float, ...]
 _Step = tuple[_State, ...]
 """The state that each of the three leads to."""
 
-_SAME_INSTANT = 1e-14  # relative: decimal times such as 3 * 0.1 and 0.3 differ by rounding
+SAME_INSTANT = 1e-14  # relative: decimal times such as 3 * 0.1 and 0.3 differ by rounding
 
 
 def exponential(rate: float, time: float) -> Chance:
@@ -92,28 +92,28 @@ def tested(
 
     periods, since = _schedule(interval, first, time)
     state: _State = (*exp(-rate * first), 0)
-    period = _then(test(duration), service(interval - duration))
+    period = followed_by(test(duration), service(interval - duration))
     while periods:  # by squaring, so that the cost does not grow with the number of tests
         if periods & 1:
-            state = _advance(state, period)
-        period = _then(period, period)
+            state = advanced(state, period)
+        period = followed_by(period, period)
         periods >>= 1
-    if duration == 0 or since > duration + _SAME_INSTANT * time:
-        last = _then(test(duration), service(since - duration))
+    if duration == 0 or since > duration + SAME_INSTANT * time:
+        last = followed_by(test(duration), service(since - duration))
     elif available_in_test:
         last = test(since)
     else:  # only a component that was in repair, and so is not being tested, can be available
         last = ((0, 1, 0), *test(since)[1:])
-    available, failed, in_repair = _advance(state, last)
+    available, failed, in_repair = advanced(state, last)
     return _normalised(failed + in_repair, available)
 
 
 def _schedule(interval: float, first: float, time: float) -> tuple[int, float]:
     """The whole periods since the first test, and the time since the latest test began."""
     periods, since = divmod(time - first, interval)
-    if interval - since <= _SAME_INSTANT * time:
+    if interval - since <= SAME_INSTANT * time:
         return int(periods) + 1, 0.0
-    return int(periods), since if since > _SAME_INSTANT * time else 0.0
+    return int(periods), since if since > SAME_INSTANT * time else 0.0
 
 
 def _after_repair(rate: float, repair: float, bad_restart: float, hours: float) -> _State:
@@ -133,14 +133,14 @@ def _after_repair(rate: float, repair: float, bad_restart: float, hours: float) 
     return good * repair * hours * between, bad_restart * repaired + good * failed_again, waiting
 
 
-def _advance(state: _State, step: _Step) -> _State:
+def advanced(state: _State, step: _Step) -> _State:
     after = [sum(p * row[to] for p, row in zip(state, step, strict=True)) for to in range(3)]
     total = sum(after)  # 1 but for rounding, which squaring would compound
     return tuple(p / total for p in after)
 
 
-def _then(first: _Step, second: _Step) -> _Step:
-    return tuple(_advance(state, second) for state in first)
+def followed_by(first: _Step, second: _Step) -> _Step:
+    return tuple(advanced(state, second) for state in first)
 
 
 def _normalised(p: float, q: float) -> Chance:

@@ -48,11 +48,11 @@ def _title(result: CheckResult) -> str:
     return title(result.name, result.initiator, result.alignment)
 
 
-def _matched(total: ToolTotal) -> str:
+def matched_text(total: ToolTotal) -> str:
     return MATCHES[total.matches[0]] if total.matches else "no usual approximation"
 
 
-def _scope(audit: Audit) -> str:
+def scope_text(audit: Audit) -> str:
     text = f"cut-off {audit.cutoff:g}" if audit.cutoff else "no cut-off"
     if audit.max_order is not None:
         text += f", order at most {audit.max_order}"
@@ -63,11 +63,13 @@ def _scope(audit: Audit) -> str:
 
 def _one(result: CheckResult, audit: Audit, approximation: str) -> Iterator[str]:
     yield styled(_title(result), "bold")
-    rows = [["Listed sets", big(audit.listed), _scope(audit)]]
+    rows = [["Listed sets", big(audit.listed), scope_text(audit)]]
     rows.append(["Exact value" if result.exact else "Bounds", value_text(result), ""])
     if total := audit.total:
         error = "" if total.error is None else f"{percent(total.error)} against exact; "
-        rows.append(["The tool's total", number(total.value), f"{error}matches {_matched(total)}"])
+        rows.append(
+            ["The tool's total", number(total.value), f"{error}matches {matched_text(total)}"]
+        )
     if audit.union is None:
         rows.append(["Union of its sets", "-", "out of reach"])
     else:
@@ -88,13 +90,13 @@ def _several(audits: list[tuple[CheckResult, Audit]]) -> Iterator[str]:
         if total := audit.total:
             error = "-" if total.error is None else percent(total.error)
             value = number(total.value) + "*" * audit.conditional
-            cells = [value, error, total.verdict, _matched(total)]
+            cells = [value, error, total.verdict, matched_text(total)]
         union = "-" if audit.union is None else number(audit.union) + "*" * audit.conditional
         rows.append(
             [_title(result), big(audit.listed), audit.verdict, value_text(result), union, *cells]
         )
     yield from table(rows, "lrlrrrrll")
-    scopes = {_scope(audit._replace(claimed=None)): None for _, audit in audits}
+    scopes = {scope_text(audit._replace(claimed=None)): None for _, audit in audits}
     yield f"  Limits: {' | '.join(scopes)}."
     if any(audit.conditional for _, audit in audits):
         yield "  * Without the initiator's frequency, as in the listing."

@@ -11,12 +11,10 @@ from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
 from ftx.report.text import Style, big, number, percent, styled, table
 from ftx.report.totals import filled, optional, total_lines
 
-_METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
+METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
-_UNSUBSTITUTED = (
-    "Substitutions that remove events have no exact value: the verdict leaves them out."
-)
-_SOURCES = {
+UNSUBSTITUTED = "Substitutions that remove events have no exact value: the verdict leaves them out."
+SOURCES = {
     "": "The conventional generator and the ZDD retain the same sets.",
     "*": "Too many to generate quickly: the retained sets come from the ZDD alone.",
     "+": "The BDD does not fit: the retained sets come from the generator alone.",
@@ -50,7 +48,7 @@ def lines(check: Check) -> Iterator[str]:
 
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
-    method = _METHODS[check.approximation]
+    method = METHODS[check.approximation]
     yield styled(title(result.name, result.initiator, result.alignment), "bold")
     rows = [["Exact probability" if result.exact else "Probability", probability_text(result), ""]]
     if frequency := frequency_text(result):
@@ -67,19 +65,19 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
         if result.cut_sets and result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, 5)
         if result.substituted:
-            yield "  " + _UNSUBSTITUTED
+            yield "  " + UNSUBSTITUTED
         if not result.coherent:
             yield "  " + P_CUTS
-        yield "  " + _SOURCES[_source(result)]
+        yield "  " + SOURCES[source_mark(result)]
     if result.error:
         yield ""
         yield from table(_causes(result.error, method), "lrl")
     yield from total_lines(check.totals)
     yield ""
-    yield from _verdict(result, check.tolerance)
+    yield from verdict_lines(result, check.tolerance)
 
 
-def _source(result: CheckResult) -> str:
+def source_mark(result: CheckResult) -> str:
     return "" if result.cross_checked else "*" if result.cut_sets else "+"
 
 
@@ -106,7 +104,7 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
     ]
 
 
-def _verdict(result: CheckResult, tolerance: float) -> Iterator[str]:
+def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
     within = f"{100 * tolerance:g}%"
     text = {
         "pass": f"PASS: the conventional value is within {within} of the exact one.",
@@ -122,7 +120,7 @@ def _verdict(result: CheckResult, tolerance: float) -> Iterator[str]:
         yield _ADVICE["approximation" if overlap else "success_branches"]
 
 
-def _units(check: Check) -> Iterator[str]:
+def unit_lines(check: Check) -> Iterator[str]:
     rated = [result for result in check.results if frequency_text(result)]
     bare = [result for result in check.results if not frequency_text(result)]
     if unrated := sorted({result.initiator for result in bare if result.initiator}):
@@ -138,7 +136,7 @@ def _several(check: Check) -> Iterator[str]:
     rows = [[*head, "Error", "Truncation", "Approx.", "Success", "Verdict"]]
     for result in check.results:
         shares = result.error or (None,) * len(ErrorSplit._fields)
-        marks = "'" * (not result.coherent) + _source(result)
+        marks = "'" * (not result.coherent) + source_mark(result)
         rows.append(
             [
                 result.name,
@@ -161,14 +159,14 @@ def _several(check: Check) -> Iterator[str]:
     counted = [result for result in check.results if result.retained]
     if counted and counted[0].retained:
         limits = limits_text(counted[0].retained)
-        yield f"Conventional: {_METHODS[check.approximation]} of the retained sets ({limits})."
-    yield from _units(check)
+        yield f"Conventional: {METHODS[check.approximation]} of the retained sets ({limits})."
+    yield from unit_lines(check)
     if any(result.substituted for result in counted):
-        yield _UNSUBSTITUTED
+        yield UNSUBSTITUTED
     if not all(result.coherent for result in counted):
         yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
-    for mark in sorted({*map(_source, counted)} - {""}):
-        yield f"{mark} {_SOURCES[mark]}"
+    for mark in sorted({*map(source_mark, counted)} - {""}):
+        yield f"{mark} {SOURCES[mark]}"
     verdicts = Counter(result.verdict for result in check.results)
     worst = next(v for v in ("under", "over", "unknown", "pass") if v in verdicts)
     tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())

@@ -10,7 +10,7 @@ from ftx.report.text import counted, number, percent, styled, table
 
 _MOST_ROWS = 20
 _MOST_GATES_A_TREE = 5
-_OPERATORS = {"identity": "a single input"}
+OPERATORS = {"identity": "a single input"}
 _RULES = {
     "map": "by the map",
     "name": "by name",
@@ -36,7 +36,7 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
     elif found.equivalent is None:
         yield styled("Undecided: no difference was found, and no proof", "warn")
     else:
-        yield styled(f"Different: {_summary(found)}", "bad")
+        yield styled(f"Different: {summary_line(found)}", "bad")
     yield from (f"  A: {a}", f"  B: {b}")
     shared = [result for result in found.results if not result.only_in]
     shared.sort(key=lambda r: (r.same_logic is not False, bool(r.equivalent)))
@@ -44,18 +44,23 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
         yield from ("", *_logic_alone(shared))
     elif shared:
         heading = ["", "", "exact in A", "exact in B", "change"]
-        yield from ("", *_capped(table([heading, *map(_row, shared)], "llrrr"), _MOST_ROWS + 1))
+        yield from (
+            "",
+            *_capped(table([heading, *map(result_row, shared)], "llrrr"), _MOST_ROWS + 1),
+        )
     examples = [f"  {_example(r)}" for r in shared if r.counterexample is not None]
     yield from _section("Counter-examples (all other events are false)", examples)
     if found.gates:
         yield from ("", styled("Gates that differ, deepest first", "bold"), *_gates(found.gates))
     changes = (change for change in found.changes if change.kind != NO_DATA)
-    rows = [[c.kind.replace("-", " "), c.name, _value(c.a), "->", _value(c.b)] for c in changes]
+    rows = [
+        [c.kind.replace("-", " "), c.name, value_text(c.a), "->", value_text(c.b)] for c in changes
+    ]
     yield from _section("Changed data, from A to B", table(rows, "llrll"))
-    yield from _section("Matching", list(_matching(found)))
+    yield from _section("Matching", list(matching_lines(found)))
 
 
-def _summary(found: Difference) -> str:
+def summary_line(found: Difference) -> str:
     parts = []
     if logic := sum(result.same_logic is False for result in found.results):
         parts.append(f"the logic of {counted(logic, 'top')}")
@@ -73,18 +78,18 @@ def _without_data(found: Difference) -> str | None:
 
 def _logic_alone(results: Sequence[Comparison]) -> Iterator[str]:
     for same, words in ((False, "other logic"), (None, "undecided"), (True, "the same logic")):
-        if names := [_title(result) for result in results if result.same_logic is same]:
+        if names := [result_title(result) for result in results if result.same_logic is same]:
             shown = listed(names) if same else listed(names, _MOST_ROWS)
             yield f"  {words}, {counted(len(names), 'top')}: {shown}"
 
 
-def _title(result: Comparison) -> str:
+def result_title(result: Comparison) -> str:
     where = ", ".join(filter(None, (result.initiator, result.alignment)))
     name = f"{result.name} / {result.name_b}" if result.name_b else result.name
     return f"{name} ({where})" if where else name
 
 
-def _row(result: Comparison) -> list[str]:
+def result_row(result: Comparison) -> list[str]:
     logic = {True: "", False: "logic", None: ""}[result.same_logic]
     parts = " and ".join(filter(None, (logic, "data" if result.same_data is False else "")))
     verdict = {True: "equivalent", False: f"differs in {parts or 'value'}", None: "undecided"}
@@ -92,7 +97,7 @@ def _row(result: Comparison) -> list[str]:
     if None in values:
         values = result.probability_a, result.probability_b
     return [
-        _title(result),
+        result_title(result),
         verdict[result.equivalent],
         *("not computed" if value is None else number(value) for value in values),
         "" if result.relative_change is None else percent(result.relative_change),
@@ -104,7 +109,7 @@ def _example(result: Comparison) -> str:
     remarks = ["smallest" if result.smallest else "irreducible; a smaller one may exist"]
     remarks += [] if result.possible else ["needs an event of probability 0"]
     side = str(result.true_in).upper()
-    return f"{_title(result)} is true only in {side} with: {events}  ({'; '.join(remarks)})"
+    return f"{result_title(result)} is true only in {side} with: {events}  ({'; '.join(remarks)})"
 
 
 def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
@@ -117,7 +122,7 @@ def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
         for gate in inside[:most]:
             yield indent + (f"{gate.name} / {gate.name_b}" if gate.name_b else gate.name)
             if gate.operator_a != gate.operator_b:
-                old, new = (_OPERATORS.get(op, op) for op in (gate.operator_a, gate.operator_b))
+                old, new = (OPERATORS.get(op, op) for op in (gate.operator_a, gate.operator_b))
                 yield f"{indent}  {old} in A, {new} in B"
             for side, inputs in (("A", gate.only_a), ("B", gate.only_b)):
                 if inputs:
@@ -128,7 +133,7 @@ def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
             yield styled(f"{indent}and {count - most:,} more; --json lists all", "dim")
 
 
-def _matching(found: Difference) -> Iterator[str]:
+def matching_lines(found: Difference) -> Iterator[str]:
     counts = [f"{count:,} {_RULES[rule]}" for rule, count in found.matched.items()]
     yield "  matched " + (", ".join(counts) or "nothing")
     for rule, words in _RULES.items():
@@ -140,7 +145,7 @@ def _matching(found: Difference) -> Iterator[str]:
                 yield f"  {counted(len(names), noun)} only in {side.upper()}: {listed(names)}"
 
 
-def _value(value: Value) -> str:
+def value_text(value: Value) -> str:
     if isinstance(value, float):
         return f"{value:.13g}"
     return "none" if value is None else str(value).lower() if isinstance(value, bool) else value

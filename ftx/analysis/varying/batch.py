@@ -15,7 +15,7 @@ from ftx.logic.targets import Case
 from ftx.model.chance import Chance
 from ftx.model.diagnostics import error
 from ftx.model.errors import ModelError
-from ftx.model.evaluate import _as_difference
+from ftx.model.evaluate import as_difference
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.graph import postorder
 from ftx.model.operations import DEVIATES, Domain, Form, form_of
@@ -107,7 +107,7 @@ class Batch:
             return np.float64(p), np.float64(q)
         if item.op == "system-mission-time":
             return number(self.times)
-        if item.op == "add" and (difference := _as_difference(item)):
+        if item.op == "add" and (difference := as_difference(item)):
             return self._evaluate(difference)
         form, args = form_of(item), [self._evaluate(arg) for arg in item.args]
         if form is None or item.op == "extern-function":

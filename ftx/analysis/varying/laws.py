@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ftx.model.failure_models import _SAME_INSTANT, _advance, _then
+from ftx.model.failure_models import SAME_INSTANT, advanced, followed_by
 
 Array = Any
 """An array, or a number that stands for equal entries."""
@@ -113,15 +113,15 @@ def _tested(*args: Array) -> State:
 
     periods, since = _schedule(interval, first, time)
     state: Any = (*_exp(-rate * first), 0)
-    period = _then(test(duration), service(interval - duration))
+    period = followed_by(test(duration), service(interval - duration))
     while np.any(periods > 0):
-        state = _either(periods % 2 == 1, _advance(state, period), state)
-        period, periods = _then(period, period), periods // 2
-    testing = (duration > 0) & (since <= duration + _SAME_INSTANT * time)
+        state = _either(periods % 2 == 1, advanced(state, period), state)
+        period, periods = followed_by(period, period), periods // 2
+    testing = (duration > 0) & (since <= duration + SAME_INSTANT * time)
     working, *others = test(np.minimum(since, duration))
     working = _either(testing & (usable == 0), (0, 1, 0), working)
     rest = service(np.where(testing, 0, since - duration))
-    available, failed, in_repair = _advance(_advance(state, (working, *others)), rest)
+    available, failed, in_repair = advanced(advanced(state, (working, *others)), rest)
     under_test = np.where(testing, state[0] * working[0], 0)
     failing = rate_in_test * under_test + rate * (available - under_test)
     found = _either(
@@ -136,9 +136,9 @@ def _either(condition: Array, yes: Any, no: Any) -> tuple[Array, ...]:
 
 def _schedule(interval: Array, first: Array, time: Array) -> tuple[Array, Array]:
     periods, since = np.divmod(np.maximum(time - first, 0), interval)
-    due = interval - since <= _SAME_INSTANT * time
+    due = interval - since <= SAME_INSTANT * time
     periods = np.where(np.isfinite(periods), periods + due, 0)
-    return periods, np.where(due | (since <= _SAME_INSTANT * time), 0, since)
+    return periods, np.where(due | (since <= SAME_INSTANT * time), 0, since)
 
 
 def _after_repair(rate: Array, repair: Array, bad: Array, hours: Array) -> tuple[Array, ...]:

@@ -7,7 +7,7 @@ from ftx.analysis.audit.results import Audit, Missing
 from ftx.analysis.check import Check, CheckResult
 from ftx.model.model import Model
 from ftx.report.analyze import title, value_text
-from ftx.report.audit import FORMATS, _matched, _scope, verdicts
+from ftx.report.audit import FORMATS, matched_text, scope_text, verdicts
 from ftx.report.html.events import event_list
 from ftx.report.html.markup import Content, facts, left_out, note, table, tag
 from ftx.report.html.page import badge, banner
@@ -69,8 +69,8 @@ def _row(result: CheckResult, audit: Audit) -> list[Content]:
 def _findings(audit: Audit, model: Model) -> Iterator[Content]:
     yield facts(
         [
-            ("Limits of the listing", _scope(audit)),
-            ("The total matches", audit.total and _matched(audit.total)),
+            ("Limits of the listing", scope_text(audit)),
+            ("The total matches", audit.total and matched_text(audit.total)),
             ("Faults", big(len(audit.faults))),
             ("Missing sets", big(audit.missing.count) if audit.missing else "search stopped"),
             ("Rows not tested in full", big(audit.unchecked) if audit.unchecked else None),

@@ -9,7 +9,7 @@ from ftx.analysis.totals import Total
 from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.report.analyze import value_text
-from ftx.report.check import _METHODS, _units
+from ftx.report.check import METHODS, unit_lines
 from ftx.report.cutsets import limits_text
 from ftx.report.html import audit, page
 from ftx.report.html.markup import Content, note, table, tag
@@ -115,9 +115,9 @@ def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]
     exact = "Exact" if all(result.exact for result in results) else "Exact, or bounds"
     head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Conventional", "Error", "Sets"]
     yield table(head, rows, "llllrrrr", _MOST_ROWS)
-    sentences = list(_units(found))
+    sentences = list(unit_lines(found))
     if retained := next((result.retained for result in results if result.retained), None):
-        method = _METHODS[found.approximation]
+        method = METHODS[found.approximation]
         sentences.insert(
             0, f"Conventional: {method} of the retained sets ({limits_text(retained)})."
         )

@@ -7,7 +7,14 @@ from ftx.analysis.diff.results import NO_DATA, Comparison, Difference, GateDiffe
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
 from ftx.model.wording import listed
-from ftx.report.diff import _OPERATORS, _matching, _row, _summary, _title, _value
+from ftx.report.diff import (
+    OPERATORS,
+    matching_lines,
+    result_row,
+    result_title,
+    summary_line,
+    value_text,
+)
 from ftx.report.html import page
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import event_list, named
@@ -30,12 +37,12 @@ def write_diff(
         inputs.append(Input("map", str(pairs)))
     results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
-        [c.kind.replace("-", " "), named(c.name, a, b), _value(c.a), _value(c.b)]
+        [c.kind.replace("-", " "), named(c.name, a, b), value_text(c.a), value_text(c.b)]
         for c in found.changes
         if c.kind != NO_DATA
     ]
     data = table(["Kind", "Name", "In A", "In B"], changes, "llll", _MOST_ROWS)
-    matching = tag("ul", (tag("li", line.strip()) for line in _matching(found)))
+    matching = tag("ul", (tag("li", line.strip()) for line in matching_lines(found)))
     sections = [
         Section("verdicts", "Verdicts and values", _values(results)),
         Section("examples", "Counter-examples", _examples(results, a, b)),
@@ -55,13 +62,13 @@ def _overall(found: Difference) -> Content:
         return page.banner("EQUIVALENT", "good", "The same logic, proved, and the same data.")
     if found.equivalent is None:
         return page.banner("UNDECIDED", "open", "No difference was found, and no proof.")
-    return page.banner("DIFFERENT", "wrong", f"What differs: {_summary(found)}.")
+    return page.banner("DIFFERENT", "wrong", f"What differs: {summary_line(found)}.")
 
 
 def _values(results: Sequence[Comparison]) -> Content:
     rows = []
     for result in results:
-        name, verdict, *values = _row(result)
+        name, verdict, *values = result_row(result)
         rated = None not in (result.frequency_a, result.frequency_b)
         measure = "frequency" if rated else "probability"
         if result.only_in:
@@ -81,7 +88,7 @@ def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
         size = "smallest" if result.smallest else "irreducible; a smaller one may exist"
         rows.append(
             [
-                _title(result),
+                result_title(result),
                 str(result.true_in).upper(),
                 events or "no event",
                 size + ("" if result.possible else "; needs an event of probability 0"),
@@ -130,7 +137,7 @@ def _side(
         if more := len(root.arguments) - len(root.inputs):
             remarks.append(f"Left out of the drawing: {counted(more, 'input')}.")
         drawing = artist.draw(root, _COLUMNS, marked)
-    caption = tag("figcaption", f"{side}: {_OPERATORS.get(operator, operator.upper())}")
+    caption = tag("figcaption", f"{side}: {OPERATORS.get(operator, operator.upper())}")
     return tag("figure.sheet", caption, drawing, note(" ".join(remarks)))
 
 

@@ -9,7 +9,7 @@ from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRE
 from ftx.analysis.sweep import Sweep
 from ftx.model.model import Model
 from ftx.report.analyze import case_rows, frequency_text, probability_text, title
-from ftx.report.check import _METHODS, _SOURCES, _UNSUBSTITUTED, _source, _verdict
+from ftx.report.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
 from ftx.report.cutsets import P_CUTS, limits_text, orders_text
 from ftx.report.html import plots
 from ftx.report.html.events import event_list, label, named
@@ -49,7 +49,7 @@ class Tops:
             tag("h3", verdict_badge(result.verdict), " ", name),
             note(words, link and (" · " * bool(words), "Drawn on ", link)),
             self._values(result),
-            tag("p", " ".join(_verdict(result, self._found.tolerance))),
+            tag("p", " ".join(verdict_lines(result, self._found.tolerance))),
             table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
             self._convergence(result, result.sweep) if result.sweep else None,
             self._error(result),
@@ -63,7 +63,7 @@ class Tops:
     def _values(self, result: CheckResult) -> Content:
         word = "Exact" if result.exact else "Bounds on the"
         given = ", given the initiator" if result.initiator else ""
-        method = _METHODS[self._found.approximation]
+        method = METHODS[self._found.approximation]
         return facts(
             [
                 (f"{word} probability{given}", probability_text(result)),
@@ -213,9 +213,9 @@ def _counts(result: CheckResult) -> Content:
     by_order = result.cut_sets and result.cut_sets.by_order
     remarks = [
         orders_text(by_order, 20) + "." if by_order else "",
-        _SOURCES[_source(result)],
+        SOURCES[source_mark(result)],
         "" if result.coherent else P_CUTS,
-        _UNSUBSTITUTED if result.substituted else "",
+        UNSUBSTITUTED if result.substituted else "",
     ]
     listing = table(["Sets", "Count", "Rare event", "MCUB"], rows, "lrrr")
     return listing, note(" ".join(filter(None, remarks)))

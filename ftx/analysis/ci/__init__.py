@@ -1,0 +1,1 @@
+"""Checks every model of a repository."""
