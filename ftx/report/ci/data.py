@@ -1,0 +1,18 @@
+"""The JSON keys of `ftx ci`."""
+
+from ftx.analysis.ci.results import Repository
+from ftx.report.document import Json, plain
+
+
+def body(found: Repository) -> Json:
+    """The models, and the results of all of them in one list."""
+    models = [
+        {key: value for key, value in plain(model._replace(results=())).items() if key != "results"}
+        for model in found.models
+    ]
+    return {
+        "status": found.status,
+        **plain(found._replace(models=())),
+        "models": models,
+        "results": [plain(result) for model in found.models for result in model.results],
+    }

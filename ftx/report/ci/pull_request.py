@@ -1,0 +1,102 @@
+"""The Markdown summary for a pull request."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
+from ftx.model.diagnostics import Diagnostic
+from ftx.report.ci import common
+from ftx.report.text import counted, number, percent
+
+_MOST_BYTES = 60_000  # a comment on GitHub holds 65,536 characters
+_MOST_ROWS = 15
+_KINDS = {"model": "Model", "logic": "Logic", "data": "Data", "result": "Results"}
+
+
+def markdown(found: Repository) -> str:
+    """The verdict, then for each model what changed and why it failed."""
+    folder = common.checkout_folder(found)
+    head = [f"## ftx ci {common.VERDICTS[found.status]}", "", f"{common.tally(found)}."]
+    changed = sum(bool(model.changes) for model in found.models)
+    if changed or found.base:
+        since = _code(found.base) if found.base else "the baseline"
+        count = f"{counted(changed, 'model')} changed" if changed else "No change was found"
+        head.append(f"{count} since {since}.")
+    own = [d for d in common.placed(found.diagnostics, folder) if d.severity != "note"]
+    text = "\n".join([*head, *_list("Repository", [*map(_finding, own)]), ""])
+    tail = _warnings(found, folder)
+    models = [m for m in common.worst_first(found) if m.status != "pass" or m.changes]
+    left = 0
+    for model in models:
+        section = "\n".join(["", *_section(model, folder), ""])
+        if len((text + section + tail).encode()) <= _MOST_BYTES:
+            text += section
+        else:
+            left += 1
+    if left:
+        text += f"\n**No room for {counted(left, 'more model')}**; `--json` lists all.\n"
+    return text + tail
+
+
+def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
+    yield f"### {_code(model.name)} {common.VERDICTS[model.status]}"
+    moved = sorted(filter(common.shift, model.results), key=lambda top: -abs(common.shift(top)))
+    results = sum(change.kind == "result" for change in model.changes)
+    for kind, heading in _KINDS.items():
+        if kind == "result" and len(moved) >= results:
+            continue  # the table says it all
+        items = [
+            _code(c.message) + _place(c.file and common.within(folder, c.file), c.line)
+            for c in model.changes
+            if c.kind == kind
+        ]
+        yield from _list(heading, items)
+    if moved:
+        yield from ("", "| Result | Before | Now | Change |", "|---|--:|--:|--:|")
+        yield from map(_row, moved[:_MOST_ROWS])
+        if len(moved) > _MOST_ROWS:
+            yield from ("", f"And {counted(len(moved) - _MOST_ROWS, 'smaller change')}.")
+    reasons = common.placed(common.reasons(model), folder, model.files)
+    yield from _list("Findings", [*map(_finding, reasons)])
+
+
+def _row(top: TopOutcome) -> str:
+    name = _code(common.title(top)).replace("|", r"\|")
+    cells = name, number(top.before or 0), common.value_text(top), percent(common.shift(top))
+    return f"| {' | '.join(cells)} |"
+
+
+def _finding(diagnostic: Diagnostic) -> str:
+    fix = f"\n  - Fix: {_code(diagnostic.fix)}" if diagnostic.fix else ""
+    place = _place(diagnostic.file, diagnostic.line)
+    return f"{diagnostic.code}{place}: {_code(diagnostic.message)}{fix}"
+
+
+def _place(file: str | None, line: int | None) -> str:
+    return f" in {_code(f'{file}:{line}' if line else file)}" if file else ""
+
+
+def _warnings(found: Repository, folder: str) -> str:
+    counts = Counter(d.code for d in common.findings(found, folder) if d.severity == "warning")
+    rules = ", ".join(f"{code} ({count:,})" for code, count in counts.most_common())
+    return f"\n{counted(counts.total(), 'warning')}: {rules}.\n" if counts else ""
+
+
+def _list(heading: str, items: Sequence[str]) -> list[str]:
+    shown, size = [], 0
+    for item in items[:_MOST_ROWS]:
+        size += len(item.encode())
+        if size > _MOST_BYTES // 8:
+            break
+        shown.append(f"- {item}")
+    if left := len(items) - len(shown):
+        shown.append(f"- and {left:,} more")
+    return ["", f"**{heading}**", "", *shown] if shown else []
+
+
+def _code(text: str) -> str:
+    """A code span: the one place where a host makes no link, mention, emoji or markup of a name."""
+    text = common.clipped(common.printable(text), 500)
+    ticks = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{ticks} {text} {ticks}" if "`" in text or not text else f"`{text}`"
