@@ -1,0 +1,55 @@
+"""Runs jobs in worker processes on this machine."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import closing, suppress
+from queue import SimpleQueue
+from typing import Any
+
+from ftx.analysis.ci.executor import Job, Lost
+from ftx.analysis.ci.worker import Worker, pack, unpack
+
+
+class LocalExecutor:
+    """Runs `jobs` jobs at a time, by default one for each processor, in the order given."""
+
+    def __init__(self, jobs: int | None = None) -> None:
+        self.jobs = max(1, jobs or _processors())
+
+    def run(self, jobs: Sequence[Job]) -> Generator[tuple[int, Any], None, None]:
+        """Each job's index with its result or a `Lost`, as they end. Closing it ends all work."""
+        waiting = deque(enumerate(jobs))
+        ended: SimpleQueue[tuple[int, bytes | Lost]] = SimpleQueue()
+        stop = threading.Event()
+
+        def attend() -> None:
+            with closing(Worker()) as worker, suppress(IndexError):
+                while not stop.is_set():
+                    index, job = waiting.popleft()
+                    try:
+                        ended.put((index, worker.run(pack(job), stop.is_set)))
+                    except Exception as problem:  # every job must get an answer
+                        ended.put((index, Lost("crash", f"the job cannot be sent: {problem}")))
+
+        # Threads keep the limits in force while the caller is busy with a result.
+        threads = []
+        try:
+            for _ in range(min(self.jobs, len(jobs))):
+                thread = threading.Thread(target=attend, daemon=True)
+                thread.start()
+                threads.append(thread)
+            for _ in jobs:
+                index, reply = ended.get()
+                yield index, unpack(reply)
+        finally:
+            stop.set()
+            for thread in threads:
+                thread.join()
+
+
+def _processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,197 @@
+"""A process that runs one job after another, and the means to watch and end it."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+import psutil
+
+from ftx.analysis.ci.executor import Job, Lost
+from ftx.logic.watch import default_memory_limit
+
+_POLL_SECONDS = 0.05
+_POLLS_PER_CENSUS = 10
+"""Finding a job's own child processes reads the whole process table, so it is done less often."""
+_LOADING_SECONDS = 60.0
+"""Starting Python and importing the job's code do not count against its time limit."""
+_GRACE = 1.1
+_GRACE_SECONDS = 2.0
+_GRACE_BYTES = 32 << 20
+"""A job that stops itself explains more than one that is ended, so it gets the chance."""
+_LEFTOVER_BYTES = 64 << 20
+"""A process that has grown by more is replaced, or the next job would be charged for it."""
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:];"
+    "from ftx.analysis.ci.serving import serve; serve(int(sys.argv[1]))"
+)
+
+
+class Packed(NamedTuple):
+    """A job whose code and data are opened by no process but the one that runs it."""
+
+    call: bytes
+    time_limit: float | None
+    memory_limit: int | None
+
+
+def pack(job: Job) -> Packed:
+    """The job, ready to be sent."""
+    return Packed(pickle.dumps((job.function, job.argument)), job.time_limit, job.memory_limit)
+
+
+def unpack(reply: bytes | Lost) -> Any:
+    """The result in a worker's reply, or a `Lost`."""
+    if isinstance(reply, Lost):
+        return reply
+    try:
+        return pickle.loads(reply)
+    except Exception as problem:
+        return Lost("crash", f"the result cannot be read: {problem}")
+
+
+class Worker:
+    """Starts its process when needed, and anew after a job that was lost. For one thread."""
+
+    def __init__(self) -> None:
+        self._process: _Process | None = None
+
+    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | Lost:
+        """The reply to one job, for `unpack`. The job is ended once `cancelled` says so."""
+        keep = False
+        try:
+            if self._process and not self._process.is_fit():
+                self.close()
+            self._process = self._process or _Process()
+            reply = self._process.run(job, cancelled)
+            keep = not isinstance(reply, Lost) and self._process.is_fit()
+            return reply
+        except OSError as problem:
+            return Lost("crash", f"cannot run a worker process: {problem}")
+        finally:
+            if not keep:
+                self.close()
+
+    def close(self) -> None:
+        """Ends the process and all that it started."""
+        process, self._process = self._process, None
+        if process:
+            process.close()
+
+
+class _Process:
+    def __init__(self) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        # Nothing is written to this pipe. It closes when this process ends, however it ends.
+        far_end, self._lifeline = os.pipe()
+        home = str(Path(__file__).parents[3])  # for a copy of ftx that is not on the path
+        try:
+            self._child = subprocess.Popen(
+                [sys.executable, "-c", _START, str(far_end), *map(str, sys.path), home],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._log,
+                pass_fds=[far_end] if os.name == "posix" else [],
+                start_new_session=True,
+            )
+        except OSError:
+            os.close(self._lifeline)
+            self._log.close()
+            raise
+        finally:
+            os.close(far_end)
+        self._handle = psutil.Process(self._child.pid)
+        self._first_size = 0
+
+    def is_fit(self) -> bool:
+        return 0 < _size([self._handle]) <= self._first_size + _LEFTOVER_BYTES
+
+    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | Lost:
+        self._log.seek(0)
+        self._log.truncate()
+        messages: SimpleQueue[bytes | Lost | None] = SimpleQueue()
+        threading.Thread(target=self._exchange, args=(job.call, messages), daemon=True).start()
+        memory = job.memory_limit or default_memory_limit()
+        seconds = float("inf") if job.time_limit is None else job.time_limit
+        deadline = time.monotonic() + seconds + _LOADING_SECONDS
+        family, polls = [self._handle], 0
+        while not cancelled():
+            with suppress(Empty):
+                message = messages.get(timeout=_POLL_SECONDS)
+                if message is None:
+                    return self._post_mortem()
+                if message:
+                    return message
+                deadline = time.monotonic() + seconds * _GRACE + _GRACE_SECONDS
+                self._first_size = self._first_size or _size([self._handle])
+                continue
+            if time.monotonic() > deadline:
+                return Lost("time-limit", f"ended at the time limit of {seconds:g} s")
+            polls += 1
+            if polls % _POLLS_PER_CENSUS == 0:
+                family = self._family()
+            if _size(family) > memory * _GRACE + _GRACE_BYTES:
+                return Lost("memory-limit", f"ended at the memory limit of {memory >> 20:,} MB")
+        return Lost("crash", "cancelled")
+
+    def _exchange(self, call: bytes, messages: "SimpleQueue[bytes | Lost | None]") -> None:
+        """Passes on empty bytes when the job begins, then its reply, or None if there is none."""
+        assert self._child.stdin and self._child.stdout
+        try:
+            pickle.dump(call, self._child.stdin)
+            self._child.stdin.flush()
+            while not (message := pickle.load(self._child.stdout)):
+                messages.put(message)
+            messages.put(message)
+        except Exception:
+            messages.put(None)
+
+    def _post_mortem(self) -> Lost:
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(_GRACE_SECONDS)
+        status = self._child.returncode
+        if status is None:
+            end = "stopped answering"
+        elif status < 0:
+            end = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+        else:
+            end = f"exited with status {status}"
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
+        last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return Lost("crash", f"the worker process {end}" + (f": {last}" if last else ""))
+
+    def _family(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            return [self._handle, *self._handle.children(recursive=True)]
+        return []
+
+    def close(self) -> None:
+        family = self._family()  # some may have left the process group
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._child.pid, signal.SIGKILL)
+        for member in family:
+            with suppress(psutil.Error):
+                member.kill()
+        self._child.wait()
+        os.close(self._lifeline)
+        for stream in filter(None, (self._child.stdin, self._child.stdout, self._log)):
+            with suppress(OSError):
+                stream.close()
+
+
+def _size(processes: list[psutil.Process]) -> int:
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total
