@@ -1,0 +1,13 @@
+- id: ftx
+  name: ftx ci
+  description: Check the fault tree models against their rules, limits and baseline
+  entry: ftx ci
+  language: python
+  # A model may span files that the commit leaves alone, so ftx finds the models itself.
+  pass_filenames: false
+  require_serial: true
+  files: |
+    (?xi)
+    (^|/)ftx\.toml$
+    | \.(xml|mef|opsa|jsinp|json|fta|ped|dft|ftp|ftap|aralia|ara|csv|tsv|dat|faunet|txt)$
+    | \.(mard|ftl|ftd|bei|bed|gtd)$
