@@ -1,14 +1,19 @@
 """What every command does around its work: output, errors and exit status."""
 
+import errno
 import os
+import signal
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple, NoReturn, TextIO
 
 import typer
 
 from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import FtxError
+from ftx.model.errors import FtxError, UsageError
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, render
 
@@ -28,11 +33,41 @@ class Outcome(NamedTuple):
     lines_hold_diagnostics: bool = False
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which unwinds the work as Ctrl-C does, so that drafts and workers are removed."""
+
+
 def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
     """Does the work, prints its outcome or its error, and exits."""
     sys.set_int_max_str_digits(0)  # counts of cut sets are exact, whatever their size
     try:
-        outcome = work()
+        with _unwinding_on_sigterm():
+            status, messages, results = _texts(command, as_json, work)
+            _write(messages, sys.stderr)
+            failure = _write(results, sys.stdout)
+    except KeyboardInterrupt as stop:
+        _write("ftx: interrupted\n", sys.stderr)
+        number = signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT
+        raise typer.Exit(128 + number) from None
+    if failure and failure.errno != errno.EPIPE:  # a reader such as `head` has what it wants
+        problem = error("cannot-write", f"cannot write to standard output: {failure.strerror}")
+        _write(_rendered(diagnostic_lines([problem], 0), sys.stderr), sys.stderr)
+        status = UsageError.exit_status
+    raise typer.Exit(status)
+
+
+def _texts(command: str, as_json: bool, work: Callable[[], Outcome]) -> tuple[int, str, str]:
+    """The exit status, and all that goes to standard error and to standard output."""
+
+    def shown(outcome: Outcome) -> tuple[int, str, str]:
+        if as_json:
+            return outcome.status, "", document(command, outcome.diagnostics, outcome.json()) + "\n"
+        apart = () if outcome.lines_hold_diagnostics else outcome.diagnostics
+        messages = _rendered(diagnostic_lines(apart, _WARNINGS_SHOWN), sys.stderr)
+        return outcome.status, messages, _rendered(outcome.lines(), sys.stdout)
+
+    try:
+        return shown(work())
     except FtxError as problem:
         outcome = Outcome(problem.diagnostics, dict, list, problem.exit_status)
     except MemoryError:
@@ -44,17 +79,45 @@ def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
             raise
         fix = "report this with the model; FTX_DEBUG=1 shows where it happened"
         outcome = Outcome([error("internal-error", repr(problem), fix=fix)], dict, list, FINDING)
-    if as_json:
-        print(document(command, outcome.diagnostics, outcome.json()))
-    else:
-        if not outcome.lines_hold_diagnostics:
-            _show(diagnostic_lines(outcome.diagnostics, _WARNINGS_SHOWN), sys.stderr)
-        _show(outcome.lines(), sys.stdout)
-    raise typer.Exit(outcome.status)
+    return shown(outcome)
 
 
-def _show(lines: Iterable[str], stream: TextIO) -> None:
-    text = render(lines, stream.isatty() and "NO_COLOR" not in os.environ)
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    owner = os.getpid()
+
+    def terminate(number: int, _frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
+        if os.getpid() != owner:  # a forked worker has nothing of its own to remove
+            signal.raise_signal(number)
+        raise _Terminated
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _rendered(lines: Iterable[str], stream: TextIO | None) -> str:
+    return render(lines, bool(stream and stream.isatty()) and "NO_COLOR" not in os.environ)
+
+
+def _write(text: str, stream: TextIO | None) -> OSError | None:
+    """Writes the text, or returns why it could not. A stream that is closed is None."""
+    if stream is None:
+        return None
     encoding = stream.encoding or "utf-8"
-    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-    stream.flush()
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as problem:
+        # Python flushes once more as it exits, and would report the failure in its own way.
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return problem
+    return None

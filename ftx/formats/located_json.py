@@ -7,10 +7,13 @@ out of range through in silence. So the values come from a second pass over the 
 import json
 import math
 import re
+import unicodedata
+from collections.abc import Iterable
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error
+from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import ModelError
 from ftx.model.formula import MAX_NESTING
 
@@ -18,6 +21,7 @@ MAX_DEPTH = 2 * MAX_NESTING + 20
 """Room for an object and an array at each level of a formula, and for the document around it."""
 
 _TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[-+.\w]+')
+_LAX = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|(\xa0|(?<=\d)[dD](?=[-+]?\d))')
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _WORDS = {"true": True, "false": False, "null": None}
 
@@ -48,14 +52,27 @@ class Document(NamedTuple):
 
 def parse(source: Source, max_depth: int = MAX_DEPTH) -> Document:
     """The file's content. Raises `ModelError` for bad syntax and for nesting beyond `max_depth`."""
+    text = source.unicode
+    problems: list[Diagnostic] = []
     try:
-        json.loads(source.text, parse_int=len, parse_float=len, object_pairs_hook=len)
+        try:
+            _check(text)
+        except json.JSONDecodeError as problem:
+            text = _LAX.sub(lambda m: m[0] if not m[1] else " " if m[1].isspace() else "e", text)
+            _check(text)
+            message = "JSON has no Fortran exponents or no-break spaces; other tools refuse them"
+            fix = "write e before an exponent, and plain blanks"
+            problems.append(warning("json-dialect", message, source.at(problem.lineno), fix))
     except json.JSONDecodeError as problem:
         raise ModelError(_syntax_error(source, problem)) from None
     except RecursionError:
-        _build(source, max_depth)  # stops at the line that is too deep
+        _build(source, text, max_depth, problems)  # stops at the line that is too deep
         raise ModelError(_too_deep(source, None, max_depth)) from None
-    return _build(source, max_depth)
+    return _build(source, text, max_depth, problems)
+
+
+def _check(text: str) -> None:
+    json.loads(text, parse_int=len, parse_float=len, object_pairs_hook=len)
 
 
 def describe(value: Any) -> str:
@@ -87,6 +104,14 @@ def _syntax_error(source: Source, problem: json.JSONDecodeError) -> Diagnostic:
         message, fix = "JSON allows no comma after the last item", "remove the comma"
     elif rest.startswith(("//", "/*", "#")):
         message, fix = "JSON has no comments", "remove the comment"
+    elif re.search(r"\d,\Z|[:\[,]\s*0\Z", before[-40:]) and rest[0].isdigit():
+        message = "this number has a decimal comma, a thousands separator or a leading zero"
+        fix = "write it like 0.001 or 1e-3"
+    elif re.match(r"(?i)(true|false|null)\b", rest) and not rest[:4].islower():
+        message, fix = "JSON has true, false and null in small letters", "write it so"
+    elif cause == "extra data":
+        message = "there is more text after the end of the JSON document"
+        fix = "check the brackets before it, and give joined files as several files"
     return error("malformed-json", message, source.at(line), fix)
 
 
@@ -109,9 +134,13 @@ def _number(token: str) -> int | float | None:
     return None if underflow else value
 
 
-def _build(source: Source, max_depth: int) -> Document:
+def _tokens(text: str) -> Iterable[str]:
+    """A list is faster, but that of a huge file would fill the memory before any refusal."""
+    return _TOKEN.findall(text) if len(text) < 2**24 else map(itemgetter(0), _TOKEN.finditer(text))
+
+
+def _build(source: Source, text: str, max_depth: int, problems: list[Diagnostic]) -> Document:
     """One loop with no call for the common tokens: large models have millions of them."""
-    problems: list[Diagnostic] = []
     outside = JsonArray()
     outside.lines = []
     holder: Any = outside
@@ -120,7 +149,7 @@ def _build(source: Source, max_depth: int) -> Document:
     key: str | None = None
     value: Any
     line = 1
-    for token in _TOKEN.findall(source.text):
+    for token in _tokens(text):
         first, opens = token[0], False
         if first == '"':
             value = _unescaped(token, source, line, problems) if "\\" in token else token[1:-1]
@@ -170,7 +199,7 @@ def _unescaped(token: str, source: Source, line: int, problems: list[Diagnostic]
         message = f"the string {_shortened(token)} holds half of a surrogate pair"
         fix = "write the character itself in place of the \\u escape"
         problems.append(error("malformed-json", message, source.at(line), fix))
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _bad_number(token: str, source: Source, line: int) -> Diagnostic:

@@ -61,17 +61,24 @@ def detect(source: Source) -> Format:
     if found := _recognised(source, added.formats):
         return found
     message = "the file is in no format that ftx knows"
+    if not source.unicode.strip():
+        message = "the file is empty"
     unknown = error("unknown-format", message, source.at(), "name the format with --from")
     raise ModelError(unknown, *added.broken.values())
 
 
 def _signed(source: Source, entry: Format) -> bool:
-    return bool(entry.signature and re.search(entry.signature, source.text[:_SIGNATURE_SPAN]))
+    start = source.unicode[:_SIGNATURE_SPAN].replace("\xa0", " ")
+    return bool(entry.signature and re.search(entry.signature, start))
 
 
 def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
-    by_extension = (entry for entry in formats if source.path.suffix.lower() in entry.extensions)
-    return next((entry for entry in formats if _signed(source, entry)), next(by_extension, None))
+    named = [entry for entry in formats if source.path.suffix.lower() in entry.extensions]
+    # A title could pass for another format, so content that fits the extension comes first.
+    # JSON is the exception, since other formats are written in it.
+    likely = [entry for entry in named if entry.name != "json"]
+    signed = (entry for entry in (*likely, *formats) if _signed(source, entry))
+    return next(signed, next(iter(named), None))
 
 
 def _tables(path: Path) -> list[Format]:

@@ -105,9 +105,11 @@ class Source:
                 message = f"the file is in {wide[:6].upper()}, but is damaged or cut short"
                 self._refuse("encoding", message, data[: problem.start].decode(wide), "restore it")
         try:
-            return data.decode()
+            # A code page with escape sequences has only ASCII bytes.
+            return data.decode(code_page if code_page.startswith("iso2022") else "utf-8")
         except UnicodeDecodeError as problem:
-            before, cut = data[: problem.start].decode(), problem.reason.endswith("end of data")
+            before = data[: problem.start].decode("latin-1")
+            cut = problem.reason.endswith("end of data")
         if (code_page == "cp1252" and (other := _UTF8.search(data))) or (
             other := re.match(codecs.BOM_UTF8, data)
         ):

@@ -1,5 +1,6 @@
 """From a lowered model to files, which appear whole or not at all."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -19,6 +20,8 @@ from ftx.formats.table import Format
 from ftx.model.diagnostics import Location, error
 from ftx.model.errors import UsageError
 from ftx.model.model import Model
+
+_FIX = "give -o a file name in a folder that exists and is writable"
 
 
 def output_format(path: Path, name: str | None = None) -> Format:
@@ -65,7 +68,9 @@ def staged(files: dict[Path, str], main: Path) -> Iterator[Path]:
             yield Path(folder, "new", main.name)
             _publish(drafts, Path(folder))
     except OSError as problem:
-        raise _unwritable(main, problem.strerror or str(problem)) from None
+        full = problem.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        fix = "free some space, or write to another disk" if full else _FIX
+        raise _unwritable(main, problem.strerror or str(problem), fix) from None
     except UnicodeEncodeError:
         raise _unwritable(main, "the model holds text that is not valid Unicode") from None
 
@@ -81,18 +86,17 @@ def _publish(drafts: dict[Path, Path], folder: Path) -> None:
             if path.exists():
                 shutil.copymode(path, draft)
                 backup = Path(shutil.copy2(path, folder / f"old-{index}"))
+            done.append((path, backup))  # first, since Ctrl-C may come between the two
             draft.replace(path)
-            done.append((path, backup))
     except BaseException:
         for path, backup in done:
             if backup:
                 backup.replace(path)
             else:
-                path.unlink()
+                path.unlink(missing_ok=True)
         raise
 
 
-def _unwritable(path: Path, reason: str) -> UsageError:
+def _unwritable(path: Path, reason: str, fix: str = _FIX) -> UsageError:
     message = f"cannot write the file: {reason}"
-    fix = "give -o a file name in a folder that exists and is writable"
     return UsageError(error("cannot-write", message, Location(str(path)), fix))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error, note
+from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.errors import ModelError
 from ftx.model.wording import listed
 
@@ -71,12 +71,29 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and guarded(cell[1:]) == cell else cell.strip()
 
 
+def separators(text: str) -> tuple[str, str]:
+    """The text without Excel's `sep=` line, and the characters that may separate its cells."""
+    if stated := re.match(r'(?i)(\s*)"?sep=([^\n"])"?[,;\t ]*(?=\n|\Z)', text):
+        return stated[1] + text[stated.end() :], stated[2]
+    return text, "\t;,"
+
+
 def sheet(source: Source) -> Sheet:
     """The table in a file. Raises `ModelError` if its layout is not clear."""
-    text, separators = source.text, "\t;,"
-    if stated := re.match(r'(?i)"?sep=([^\n"])"?[,;\t ]*(?=\n|\Z)', text):
-        text, separators = text[stated.end() :], stated[1]
-    splits = {separator: _split(text, separator) for separator in separators}
+    found = _sheet(source)
+    if found.rows and "\n" not in source.text[len(source.text.rstrip()) :]:
+        last = found.rows[-1]
+        # Nothing else shows that 1e-3 was cut to 1.
+        if not {*found.roles[len(last.cells) - 1 :]}.isdisjoint(NUMBERS):
+            message = "the last row has no line end, so the file may be cut short"
+            fix = "check the row's value, and end the line"
+            found.notes.append(warning("table-cut-short", message, source.at(last.line), fix))
+    return found
+
+
+def _sheet(source: Source) -> Sheet:
+    text, choices = separators(source.text)
+    splits = {separator: _split(text, separator) for separator in choices}
     for separator, (rows, broken) in splits.items():
         for index, row in enumerate(rows[:_TITLE_ROWS]):
             roles = _roles(row.cells)

@@ -6,7 +6,9 @@ from pathlib import Path
 from ftx.formats.listings.records import Listing, malformed
 from ftx.formats.source import Source
 
-_BANOV = re.compile(r"^\s*(Final Cut Sets\s*$|Reporting for |MCS set size|GENPRG\b)", re.M)
+_BANOV = re.compile(
+    r"^[ \t]*(Final Cut Sets\s*$|Reporting for |MCS set size|GENPRG\b)", re.M | re.I
+)
 _SAPHIRE = re.compile(r"Prob\.?/Freq|Displaying [\d,]+ (of [\d,]+ )?cut sets", re.I)
 
 
@@ -15,7 +17,7 @@ def read_listing(path: Path) -> Listing:
     from ftx.formats.listings import jscut, printouts, report_xml, tables
 
     source = Source.open(path)
-    start = source.text.lstrip()[:4000]
+    start = source.unicode.lstrip()[:4000]
     if not start:
         malformed(source, 1, "the listing is empty", "export it again")
     if start.startswith("<"):

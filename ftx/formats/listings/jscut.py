@@ -5,6 +5,7 @@ from typing import Any
 
 from ftx.formats.listings.records import Listing, Row, Section, malformed, printed
 from ftx.formats.located_json import JsonArray, JsonObject, describe, parse
+from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.diagnostics import has_errors
 from ftx.model.errors import ModelError
@@ -29,7 +30,7 @@ def read(source: Source) -> Listing:
         if limits.get("sizeopt", "ENoTrunc") != "ENoTrunc":
             common = common._replace(max_order=_field(source, limits, "sizeval", int))
     # The parser keeps values but not their digits.
-    texts = {float(text): text for text in _TOTAL.findall(source.text) if text[-1].isdigit()}
+    texts = {parse_number(text): text for text in _TOTAL.findall(source.unicode)}
     sections = []
     for sequence in _objects(source, results, "sequencelist"):
         value = _field(source, sequence, "valcutsets", float)

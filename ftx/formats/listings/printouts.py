@@ -11,9 +11,11 @@ _FACTS = {
     "count": r"proba\s*\(.*?\((\d+) cut sets|MCS set size\s*:\s*(\S+)",
     "total": r"value\s*=\s*(\S+)|proba\s*\(.*?=\s*(\S+)|TOP probability from CSs\s*:\s*(\S+)",
 }
-_START = re.compile(r"KCUT Version|GENPRG|Reporting for|Fault Tree after compaction|Top gate name")
-_END = re.compile(r"Execution time|Rare event approximation|Final CS from")
-_HEADING = re.compile(r"[-=+|\s]*$|no\s+value\b|\|?\s*#MCS#")
+_START = re.compile(
+    r"KCUT Version|GENPRG|Reporting for|Fault Tree after compaction|Top gate name", re.I
+)
+_END = re.compile(r"Execution time|Rare event approximation|Final CS from", re.I)
+_HEADING = re.compile(r"[-=+|\s]*$|no\s+value\b|\|?\s*#MCS#", re.I)
 _Lines = list[tuple[int, str]]
 
 
@@ -23,7 +25,7 @@ def read(source: Source) -> Listing:
     head: _Lines = []
     table: _Lines | None = None
     for number, text in enumerate(map(str.strip, source.text.split("\n")), 1):
-        if text == "Final Cut Sets":
+        if text.lower().split() == ["final", "cut", "sets"]:
             table = []
             runs.append((head, table))
             head = []
@@ -36,7 +38,7 @@ def read(source: Source) -> Listing:
     if unfinished or not runs:
         message = 'this run has no table of "Final Cut Sets"'
         malformed(source, min(unfinished, default=1), message, "give the whole printout")
-    is_bdd = "MCS set size" in source.text or "#MCS#" in source.text
+    is_bdd = bool(re.search("(?i)MCS set size|#MCS#", source.text))
     sections = [_section(source, *run, is_bdd) for run in runs]
     return Listing(str(source.path), "bdd" if is_bdd else "kirap", sections)
 
@@ -45,7 +47,7 @@ def _section(source: Source, head: _Lines, table: _Lines, is_bdd: bool) -> Secti
     facts: dict[str, tuple[int, str]] = {}
     for number, text in head:
         for key, pattern in _FACTS.items():
-            if found := re.match(pattern, text):
+            if found := re.match(pattern, text, re.I):
                 facts[key] = number, found[found.lastindex or 0]
     rows = _rows(source, table, is_bdd)
     count = whole(source, *facts["count"]) if "count" in facts else None

@@ -8,7 +8,7 @@ from ftx.formats.source import Source
 from ftx.model.diagnostics import error
 from ftx.model.errors import ModelError
 
-_NUMBER = re.compile(r"\+?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([-+]?\d{1,4}))?")
+_NUMBER = re.compile(r"\+?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([-+]?\d{1,4}))?")
 _ARITHMETIC = 2e-7
 """Room for a tool that multiplies in single precision."""
 
@@ -83,7 +83,7 @@ def malformed(source: Source, line: int, message: str, fix: str) -> NoReturn:
 def printed(source: Source, line: int, text: str, digits: int = 0) -> Printed:
     """A probability or frequency, from a tool that prints at least so many significant digits."""
     found = _NUMBER.fullmatch(text.strip())
-    if not found or not math.isfinite(value := float(text)):
+    if not found or not math.isfinite(value := float(text.lower().replace("d", "e"))):
         message = f"{text.strip()[:40]!r} is not a probability or a frequency"
         malformed(source, line, message, "write a number of 0 or more, such as 2.5e-4")
     _, decimals, exponent = found.groups()

@@ -3,10 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from ftx.formats.event_table.sheet import guarded, unguarded
-from ftx.formats.listings.records import Listing, Row, Section, malformed, printed, whole
+from ftx.formats.event_table.sheet import guarded, separators, unguarded
+from ftx.formats.listings.records import Listing, Printed, Row, Section, malformed, printed, whole
 from ftx.formats.source import Source
 
 _ROLES = {
@@ -24,13 +24,31 @@ _ROLES = {
 _COLUMNS = {word: role for role, words in _ROLES.items() for word in words.split()}
 _OF_SECTION = ("name", "initiator", "alignment", "cutoff", "max_order", "count")
 _DISPLAYING = re.compile(r"Displaying\s+([\d,]+)(?:\s+of\s+([\d,]+))?", re.I)
+_TITLE_LINES = 40
+_DATA = re.compile(r'[^,;\t]*[,;\t][ "]*\d+(?:[.,]\d+|[EeDd]-\d)')
+_SPLIT_NUMBER = re.compile(r"0,\d+|\d,\d+[EeDd][-+]\d+")
 _LAYOUT = 'begin with the heading "ID, Prob, MCS", and give each event of a set its own cell'
 
 
-def _records(source: Source) -> Iterator[tuple[int, list[str]]]:
-    first = source.text.lstrip().partition("\n")[0]
-    separator = max(",\t;", key=first.count)
-    text = io.StringIO(source.text)
+def _table(
+    source: Source, is_heading: Callable[[list[str]], bool]
+) -> tuple[str, Iterator[tuple[int, list[str]]]]:
+    """The separator, and the rows from the heading on. Lines above the heading are a title."""
+    text, choices = separators(source.text)
+    lines = text.split("\n", _TITLE_LINES)
+    for index, line in enumerate(lines[:_TITLE_LINES]):
+        for separator in sorted(choices, key=line.count, reverse=True):
+            if is_heading([cell.strip(' "') for cell in line.split(separator)]):
+                table = "\n" * index + "\n".join(lines[index:])
+                return separator, _records(source, table, separator)
+        if _DATA.match(line):
+            break
+    separator = max(reversed(choices), key=text.lstrip().partition("\n")[0].count)
+    return separator, _records(source, text, separator)
+
+
+def _records(source: Source, content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    text = io.StringIO(content)
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
@@ -42,6 +60,31 @@ def _records(source: Source) -> Iterator[tuple[int, list[str]]]:
         malformed(source, line, f"the row cannot be read: {problem}", "check its quotes")
 
 
+def _value(source: Source, line: int, cells: Sequence[str], separator: str) -> Printed:
+    """The number in the first cell. A decimal comma must not be taken for a separator."""
+    text = cells[0].strip()
+    joined = ",".join(map(str.strip, cells[:2]))
+    if separator == "," and _SPLIT_NUMBER.fullmatch(joined):
+        message = f"{joined} may be one number with a decimal comma, or two cells"
+        malformed(source, line, message, "write numbers with a decimal point")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        message = f"{text} may have decimals or thousands"
+        malformed(source, line, message, "write numbers with a decimal point")
+    return printed(source, line, text.replace(",", "."))
+
+
+def _is_saphire_heading(cells: list[str]) -> bool:
+    return any("prob./freq" in cell.lower() or "prob/freq" in cell.lower() for cell in cells)
+
+
+def _roles(heading: list[str]) -> list[str]:
+    """The meaning of each column, or nothing if the row is not a heading."""
+    words = [re.sub(r"[-_.\s]", "", cell.lower()) for cell in heading if cell.strip()]
+    roles = [_COLUMNS.get(word, "") for word in words]
+    known = roles[-1:] == ["events"] and "" not in roles and len(set(roles)) == len(roles)
+    return roles if known else []
+
+
 def _events(cells: Sequence[str]) -> tuple[str, ...]:
     return tuple(filter(None, map(unguarded, cells)))
 
@@ -49,15 +92,16 @@ def _events(cells: Sequence[str]) -> tuple[str, ...]:
 def read_saphire(source: Source) -> Listing:
     """A total row for each tree or sequence, and then its ranked sets."""
     sections: list[Section] = []
-    for line, cells in _records(source):
-        if any("prob./freq" in cell.lower() or "prob/freq" in cell.lower() for cell in cells):
+    separator, records = _table(source, _is_saphire_heading)
+    for line, cells in records:
+        if _is_saphire_heading(cells):
             continue
         if not cells[0].strip() and cells[3:] and cells[3].strip().endswith("%"):
             del cells[0]
         if len(cells) < 4:
             fix = "a row has a rank, a value, a percentage and then the events"
             malformed(source, line, "this line is not a cut set", fix)
-        name, value = cells[0].strip(), printed(source, line, cells[1])
+        name, value = cells[0].strip(), _value(source, line, cells[1:], separator)
         if shown := _DISPLAYING.search(",".join(cells[3:])):
             count = whole(source, line, (shown[2] or shown[1]).replace(",", ""))
             sections.append(Section(line, [], name or None, count=count, total=value))
@@ -78,11 +122,9 @@ def _marked(section: Section) -> Section:
 
 def read_csv(source: Source) -> Listing:
     """A heading, and a row for each set. The last column and the cells after it hold events."""
-    records = _records(source)
+    separator, records = _table(source, lambda cells: bool(_roles(cells)[1:]))
     start, heading = next(records, (1, []))
-    words = [re.sub(r"[-_. ]", "", cell.lower()) for cell in heading if cell.strip()]
-    roles = [_COLUMNS.get(word, "") for word in words]
-    if roles[-1:] != ["events"] or "" in roles or len(set(roles)) < len(roles):
+    if not (roles := _roles(heading)):
         message = "this is not the start of a cut-set listing in any format that ftx reads"
         malformed(source, start, message, f"for plain CSV, {_LAYOUT}")
     width = len(roles) - 1
@@ -94,7 +136,11 @@ def read_csv(source: Source) -> Listing:
         key = tuple(given.get(role, "") for role in _OF_SECTION)
         if key not in sections:
             sections[key] = _section(source, line, *key)
-        value = printed(source, line, given["value"]) if given.get("value") else None
+        value = None
+        if given.get("value"):
+            value = _value(
+                source, line, [given["value"], *cells[roles.index("value") + 1 :]], separator
+            )
         events = _events(cells[width:])
         if events or value or given.get("rank"):  # else the row only names a top that lists no set
             sections[key].rows.append(Row(line, events, value, case=given.get("case") or None))
@@ -110,7 +156,7 @@ def _section(source: Source, line: int, *cells: str) -> Section:
         initiator or None,
         alignment or None,
         count=whole(source, line, count) if count else None,
-        cutoff=printed(source, line, cutoff).value if cutoff else None,
+        cutoff=_value(source, line, [cutoff], ";").value if cutoff else None,
         max_order=whole(source, line, max_order) if max_order else None,
     )
 

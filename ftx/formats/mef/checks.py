@@ -7,7 +7,7 @@ from ftx.formats.mef.tree import Node
 from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.formula import MAX_NESTING
 
-_DOUBLE = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|INF)|NaN", re.ASCII)
+_DOUBLE = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?|INF)|NaN", re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,300}", re.ASCII)  # anything longer overflows a float
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -66,6 +66,8 @@ class Checks:
         near = [folded[tag] for tag in get_close_matches(node.tag.lower(), folded, 1, 0.75)]
         choices = f"use one of {', '.join(expected)}" if expected else "remove it"
         fix = f"did you mean <{near[0]}>?" if near else choices
+        if near and near[0] != node.tag and near[0].lower() == node.tag.lower():
+            fix += " XML tells capitals from small letters"
         self.error(node, "unknown-element", f"<{node.tag}> is not allowed {place}", fix)
 
     def only(self, node: Node, body: list[Node], what: str, optional: bool = False) -> Node | None:
@@ -119,6 +121,9 @@ class Checks:
         value = node.attrs[key].strip()
         if value in choices:
             return value
+        if value.lower() in choices:
+            self.dialect(node, f"the {key} {value} has capitals", f"write {value.lower()}")
+            return value.lower()
         message = f"{value!r} is not a valid {key} of <{node.tag}>"
         self.error(node, "invalid-value", message, f"use one of {', '.join(choices)}")
         return None
@@ -136,6 +141,9 @@ class Checks:
     def double(self, node: Node, key: str = "value") -> float | None:
         """An xsd:double, which may be NaN or infinite."""
         value = self._number(node, key, _DOUBLE, "a number", "0.001 or 1e-3")
+        if value and "d" in value.lower():
+            self.dialect(node, "a number has Fortran's D before its exponent", "write E")
+            value = value.lower().replace("d", "e")
         return None if value is None else float(value)
 
     def _number(
@@ -145,5 +153,7 @@ class Checks:
         if value is None or pattern.fullmatch(value):
             return value
         message = f"the {key} {value[:40]!r} of <{node.tag}> is not {what}"
+        if re.search(r"\d,\d", value):
+            message += ": MEF has no decimal comma or thousands separator"
         self.error(node, "invalid-number", message, f"write it like {example}")
         return None

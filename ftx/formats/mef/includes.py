@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.tree import ENTITY, Document, Node, parse, relocate
 from ftx.formats.mef.vocabulary import ROOTS
-from ftx.formats.source import Source
+from ftx.formats.source import Source, read_bounded
 from ftx.model.errors import ModelError
 
 MAX_DEPTH = 40
@@ -165,7 +165,10 @@ class Includes:
         try:
             if real.exists() and not real.is_file():  # reading a pipe would never end
                 raise OSError(0, "it is not a regular file")
-            data = real.read_bytes()
+            data = read_bounded(real)
+        except ModelError as problem:
+            checks.diagnostics.extend(problem.diagnostics)
+            return None
         except OSError as problem:
             message = f"cannot include {path}: {problem.strerror}"
             fix = "give the path from the folder of the file that names it"

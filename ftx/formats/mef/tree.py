@@ -4,6 +4,7 @@ The parser is expat because it knows every element's line. libxml2 keeps lines i
 guesses the rest from neighbouring text.
 """
 
+import codecs
 import re
 from collections.abc import Collection
 from typing import NamedTuple, NoReturn
@@ -16,8 +17,18 @@ from ftx.model.errors import ModelError
 ENTITY = "&entity"
 """The tag that stands for a use of a file entity. No XML element can have it."""
 
+MAX_DEPTH = 10_000
+"""Of elements of any kind. Formulas and instructions have a lower limit of their own."""
+MAX_DEFAULTS = 1000
+"""Characters in a DOCTYPE's attribute defaults, which are copied to every element."""
+
+_NO_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _INCLUDE = r"<(?:[^\s<>:]+:)?include[\s/>]"
-_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+_ENCODING = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+_MARKUP = re.compile(
+    r"<!\[CDATA\[.*?(?:]]>|\Z)|<[^<>]*+>|\A\s++|(?<=>)\s++(?=<(?!/label|!\[)|\Z)", re.S
+)
+_BLANK = re.compile(r"""(\A<!\[CDATA.*|"[^"]*"?|'[^']*'?)|\xa0""", re.S)
 _ENTITY_USE = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&<>\"']+);", re.S
 )
@@ -70,6 +81,7 @@ def parse(source: Source, entities: Collection[str] | None = None) -> Document:
         text = _enclosed(text, entities)
     declared: dict[str, str] = {}
     uses: dict[str, list[int]] = {}
+    defaults = 0
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Node()]
@@ -84,6 +96,18 @@ def parse(source: Source, entities: Collection[str] | None = None) -> Document:
         node.text = ""
         stack[-1].append(node)
         stack.append(node)
+        if len(stack) > MAX_DEPTH + 1:
+            message = f"elements are nested more than {MAX_DEPTH:,} deep"
+            fix = "move inner parts to definitions of their own"
+            raise ModelError(error("nesting-too-deep", message, source.at(node.line), fix))
+
+    def attribute(_tag: str, name: str, _kind: str, default: str | None, _needed: int) -> None:
+        nonlocal defaults
+        defaults += 0 if default is None else len(name) + len(default)
+        if defaults > MAX_DEFAULTS:
+            message = f"the DOCTYPE's attribute defaults pass {MAX_DEFAULTS:,} characters"
+            where = source.at(parser.CurrentLineNumber)
+            raise ModelError(error("xml-entity", message, where, "write them in the elements"))
 
     def characters(data: str) -> None:
         if not data.isspace() or stack[-1].tag == "label":
@@ -114,22 +138,40 @@ def parse(source: Source, entities: Collection[str] | None = None) -> Document:
     parser.StartDoctypeDeclHandler = lambda *_: uses.update(_entity_uses(text))
     parser.EndDoctypeDeclHandler = check_entities
     parser.EntityDeclHandler = declare
+    parser.AttlistDeclHandler = attribute
     parser.ExternalEntityRefHandler = entity
     try:
         parser.Parse(text, True)
     except expat.ExpatError as problem:
-        message = f"the XML is malformed at column {problem.offset + 1}: "
-        message += expat.ErrorString(problem.code)
-        fix = "correct the XML here; write & as &amp; and < as &lt; in text"
-        unclosed = (expat.errors.XML_ERROR_TAG_MISMATCH, expat.errors.XML_ERROR_NO_ELEMENTS)
-        if stack[1:] and expat.ErrorString(problem.code) in unclosed:
-            fix = f"close the <{stack[-1].tag}> of line {stack[-1].line}"
+        message, fix = _malformed(problem, text, stack[1:])
         raise ModelError(error("malformed-xml", message, source.at(problem.lineno), fix)) from None
     finally:
         parser.StartElementHandler = parser.EntityDeclHandler = None  # frees the tree promptly
-        parser.ExternalEntityRefHandler = None
+        parser.ExternalEntityRefHandler = parser.AttlistDeclHandler = None
     has_includes = bool(declared) or ("include" in text and bool(re.search(_INCLUDE, text)))
     return Document(stack[0].pop(), declared, has_includes)
+
+
+def _malformed(problem: expat.ExpatError, text: str, opened: list[Node]) -> tuple[str, str]:
+    """The cause and the fix."""
+    cause, errors = expat.ErrorString(problem.code), expat.errors
+    rest = text.split("\n", problem.lineno - 1)[-1][problem.offset :]
+    close = f"close the <{opened[-1].tag}> of line {opened[-1].line}" if opened else ""
+    if not text.strip():
+        return "the file is empty", "restore its content"
+    if cause in (errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN):
+        fix = "restore the missing end" + (close and f", or {close}")
+        return "the file ends in the middle of the XML document", fix
+    fix = "correct the XML here; write & as &amp; and < as &lt; in text"
+    if close and cause == errors.XML_ERROR_TAG_MISMATCH:
+        fix = close
+    elif cause == errors.XML_ERROR_JUNK_AFTER_DOC_ELEMENT:
+        fix = "an XML file holds one document; give joined files as several files"
+    elif not text.lstrip().startswith("<"):
+        cause, fix = "there is text before the first tag", "put it in a comment, <!-- like this -->"
+    elif rest.startswith(tuple("“”„\u2018\u2019")):
+        cause, fix = "this is a typographic quote", 'write a straight one, "'
+    return f"the XML is malformed at column {problem.offset + 1}: {cause}", fix
 
 
 def _enclosed(text: str, entities: Collection[str]) -> str:
@@ -141,15 +183,25 @@ def _enclosed(text: str, entities: Collection[str]) -> str:
 
 
 def _decoded(source: Source) -> str:
+    """The text, with every line where it was. Editors change encodings and keep declarations."""
     declared = _ENCODING.match(source.data)
-    encoding = declared[1].decode() if declared else "utf-8"
-    if encoding.lower().startswith("utf"):
-        return source.text
+    name = declared[1].decode() if declared else "utf-8"
     try:
-        return source.data.decode(encoding)
-    except (LookupError, UnicodeError):
-        message = f"the file cannot be read in its declared encoding, {encoding}"
+        codec = "cp1252" if name.lower() in ("ansi", "unicode") else codecs.lookup(name).name
+        if codec.startswith("utf") or codec in ("ascii", "iso8859-1", "cp1252"):
+            text = source.unicode
+        elif codec not in _NO_CODE_PAGES and b"<?xml".decode(codec, "replace") == "<?xml":
+            text = source.decoded(codec)
+        else:
+            raise LookupError(name)
+    except LookupError:
+        message = f"the file cannot be read in its declared encoding, {name}"
         raise ModelError(error("encoding", message, source.at(1), "save it as UTF-8")) from None
+    if "\xa0" in text:
+        text = _MARKUP.sub(lambda match: _BLANK.sub(lambda m: m[1] or " ", match[0]), text)
+    if start := re.match(r"(\s*)<\?(?i:xml)(\s[^>]*\?>)", text):
+        text = "<?xml" + start[2] + "\n" * start[1].count("\n") + text[start.end() :]
+    return text
 
 
 def _entity_uses(text: str) -> dict[str, list[int]]:
