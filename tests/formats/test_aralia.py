@@ -92,7 +92,7 @@ def test_definitions_share_a_line_and_p_is_a_name():
         ("h := a\ng = a | b", "aralia-syntax", 2, "g := "),
         ("pump a := b", "aralia-syntax", 1, "a name has"),
         ("true := a", "aralia-syntax", 1, "cannot name"),
-        ("My tree\ng := a", "aralia-syntax", 1, "one word"),
+        ("My tree | a\ng := a", "aralia-syntax", 1, "title"),
         ("g := a /* b\n", "aralia-syntax", 1, "add */"),
         ("s(h) = 1", "aralia-syntax", 1, "true or false"),
         ("p(a) = 0.1\nb", "aralia-syntax", 2, "'b' is not a definition"),

@@ -121,6 +121,8 @@ class _Parser:
         negations = []
         while self.next.kind in _NEGATIONS:
             negations.append(self.take())
+            if len(negations) > MAX_NESTING:
+                raise _too_deep(self.next.line)
         token = self.next
         result: Formula
         if is_name(token):

@@ -1,10 +1,12 @@
 """From Aralia text to a model. A mistake costs only the definition that holds it."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile
 
-from ftx.formats.aralia.formulas import CONSTANTS, Mistake, is_name, parse
+from ftx.formats.aralia.formulas import CONSTANTS, INFIX, Mistake, is_name, parse
 from ftx.formats.aralia.tokens import TITLE, Token, tokens
 from ftx.formats.numbers import parse_number
+from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
@@ -12,6 +14,7 @@ from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model, merge
 
 _FORMS = "a definition reads like top := a | b, p(a) = 0.01 or s(h) = true"
+_LOGIC = frozenset((*INFIX, ":=", "=", "~", "@", "#", "[", ";"))
 _NAMES = "a name has letters, digits and '_', with single '-' or '.' inside"
 
 
@@ -42,6 +45,22 @@ def _statements(found: list[Token]) -> Iterator[list[Token]]:
         yield current
 
 
+def _title(found: list[Token]) -> list[Token]:
+    """The first line, if it is several words of prose and not a damaged definition."""
+    line = list(takewhile(lambda token: token.line == found[0].line, found))
+    rest = found[len(line) :]
+    if not line[1:] or not rest[1:] or rest[0].kind != "word" or rest[1].kind not in (":=", "("):
+        return []
+    if any(token.kind in _LOGIC for token in line):
+        return []
+    if line[0].text.lower() in ("p", "s") and line[1].kind == "(":
+        return []
+    known = {token.text for token in rest if is_name(token)}
+    defined = {token.text for token, after in pairwise(rest) if after.kind == ":="}
+    name, *others = [token.text for token in line if token.kind == "word"] or [""]
+    return [] if name in known - defined or (others and known.issuperset(others)) else line
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -54,7 +73,10 @@ class _Reader:
         found = tokens(self.source.text)
         self.check_ending(found)
         name = None
-        for index, statement in enumerate(_statements(found)):
+        if title := _title(found):
+            where = self.source.at(title[0].line)
+            self.problems.append(title_note("aralia-title", self.quoted(title), where))
+        for index, statement in enumerate(_statements(found[len(title) :])):
             if index == 0 and len(statement) == 1 and statement[0].kind == "word":
                 name = TITLE.decode(statement[0].text)
                 continue
@@ -76,11 +98,12 @@ class _Reader:
         if not found:
             return
         last = found[-1]
-        closed = last.kind in (";", ")") or last.text.lower() in CONSTANTS
+        is_state = found[-2:][0].kind == "=" and last.text.lower() in CONSTANTS
+        closed = last.kind == ";" or is_state
         if last.kind == "unclosed":
             self.report(Mistake("this comment is never closed", found.pop().line, "add */"))
-        elif not (closed or self.source.text[last.start + len(last.text) :].strip(" \t")):
-            message = f"the file stops at '{last.text}' with no line end, as if cut short"
+        elif not (closed or "\n" in self.source.text[last.start :]):
+            message = f"the file stops at '{clipped(last.text)}' with no line end, as if cut short"
             fix = "if the line is whole, end it with a line break or ';'"
             where = self.source.at(last.line)
             self.problems.append(warning("aralia-unterminated", message, where, fix))
@@ -98,12 +121,11 @@ class _Reader:
             if any(token.kind == ":=" for token in line[1:]):
                 fix = _NAMES
             elif not (self.gates or self.events or self.houses):
-                fix += "; the tree's name is one word, and a comment starts with #"
+                fix += "; a comment starts with #, and so must a title that reads like a formula"
             self.report(Mistake(f"'{self.quoted(line)}' is not a definition", head.line, fix))
 
     def quoted(self, span: list[Token]) -> str:
-        text = self.source.text[span[0].start : span[-1].start + len(span[-1].text)]
-        return text if len(text) <= 60 else text[:60] + "…"
+        return clipped(self.source.text[span[0].start : span[-1].start + len(span[-1].text)])
 
     def named(self, token: Token) -> bool:
         if not is_name(token):

@@ -1,6 +1,7 @@
 """The words and signs of Aralia text."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from ftx.formats.names import NameRule
@@ -8,16 +9,14 @@ from ftx.formats.names import NameRule
 TITLE = NameRule()
 """The tree's name is not in the name table, so it is spelt with escapes."""
 
-_TOKEN = re.compile(
-    r"""\s*(?:
-      (?P<word>\w+(?:[-.]\w+)*)
+_JOINERS = "\u200c\u200d"  # inside words of Persian and Indic scripts
+_TOKEN = r"""(?xs)\s*+(?:
+      (?P<word>\w[\w{marks}]*+(?:[-.]\w[\w{marks}]*+)*+)
     | (?P<cardinality>\#(?=\(|[ \t]+\(\s*\d+\s*,\s*\d+\s*,))
     | (?P<comment>(?:\#|//)[^\n]*|/\*.*?\*/|\x1a\s*\Z)
     | (?P<unclosed>/\*.*)
     | (?P<sign>:=|<=>|=>|\S)
-    )""",
-    re.VERBOSE | re.DOTALL,
-)
+    )"""
 
 
 class Token(NamedTuple):
@@ -33,7 +32,9 @@ def tokens(text: str) -> list[Token]:
     """The tokens of a file, without comments and without an "end"."""
     found = []
     line, counted = 1, 0
-    for match in _TOKEN.finditer(text.rstrip()):
+    # To `re`, combining accents and vowel signs are not letters.
+    marks = (c for c in set(text) if c in _JOINERS or unicodedata.category(c).startswith("M"))
+    for match in re.finditer(_TOKEN.format(marks="".join(sorted(marks))), text.rstrip()):
         kind = match.lastgroup or ""
         if kind != "comment":
             start, piece = match.start(kind), match[kind]

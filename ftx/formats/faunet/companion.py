@@ -1,13 +1,17 @@
 """The companion file: names, failure data and all else that classic rows cannot hold."""
 
 import json
-import math
+import os
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.formats.numbers import parse_number
+from ftx.formats.slips import clipped, number_fix, open_line, open_line_warning, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
+from ftx.model.errors import ModelError
+from ftx.model.wording import listed
 
 HEADER = "faunet-companion 1"
 UNUSED = "-"
@@ -24,9 +28,10 @@ _KEYS = {
 }
 _NUMBERS = (*_VALUES, "cutoff", "mission-time")
 _FLAGS = ("value", "initiator")
-_WORD = re.compile(r'\s*(?:#.*|(?:([a-z-]+)=)?("(?:[^"\\]|\\.)*"|[^\s"]+)(?=\s|$))')
+_WORD = re.compile(r'\s*+(?:#.*|(?:([A-Za-z-]++)=)?("(?:[^"\\]|\\.)*+"|[^\s"]++)(?=\s|$))')
 _PLAIN = re.compile(r"[\w.+/:-]+")
-_START = re.compile(r"(?:[^\S\n]*(?:#.*)?\n)*[^\S\n]*faunet-companion\b")
+_SKIPPED = r"(?:\s++|#.*+)*+"
+_START = re.compile(rf"{_SKIPPED}(?:[^=\n]++\n{_SKIPPED})??faunet-companion\b", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -41,6 +46,25 @@ class Entry(NamedTuple):
 def path_beside(listing: Path) -> Path:
     """Where the companion of a listing is kept."""
     return listing.with_name(listing.name + ".events")
+
+
+def find_beside(listing: Source) -> Path | None:
+    """The companion of a listing, with its name in any case, as Windows would find it."""
+    exact = path_beside(listing.path)
+    if os.path.lexists(exact):
+        return exact
+    try:
+        names = {path.name for path in exact.parent.iterdir()}
+    except OSError:
+        return None
+    others = names - {listing.path.name}  # a listing in another case keeps its own companion
+    alike = sorted(
+        n for n in names if n.lower() == exact.name.lower() and Path(n).stem not in others
+    )
+    if alike[1:]:
+        message = f"the companion could be any of {listed(alike)}"
+        raise ModelError(error("companion-mismatch", message, listing.at(), "keep one of them"))
+    return exact.with_name(alike[0]) if alike else None
 
 
 def is_companion(source: Source) -> bool:
@@ -68,7 +92,10 @@ def parse(source: Source, problems: list[Diagnostic]) -> list[Entry]:
         for index, text in enumerate(source.text.split("\n"), 1)
         if text.strip()[:1] not in ("", "#")
     ]
-    if not lines or lines[0][1].partition("#")[0].split() != HEADER.split():
+    if lines[1:] and _is_header(lines[1][1]) and "=" not in lines[0][1]:
+        where, title = lines.pop(0)
+        problems.append(title_note("listing-title", title, where))
+    if not lines or not _is_header(lines[0][1]):
         message = "the file is not a companion of a version that ftx reads"
         where = lines[0][0] if lines else source.at(1)
         problems.append(error("companion-syntax", message, where, f"start it with: {HEADER}"))
@@ -80,7 +107,13 @@ def parse(source: Source, problems: list[Diagnostic]) -> list[Entry]:
         except ValueError as problem:
             fix = "an entry reads like: event 7 name=pump probability=0.01"
             problems.append(error("companion-syntax", str(problem), where, fix))
+    if open_line(source)[:1] not in ("", "#"):
+        problems.append(open_line_warning("listing-cut-short", source))
     return entries
+
+
+def _is_header(text: str) -> bool:
+    return text.partition("#")[0].lower().split() == HEADER.split()
 
 
 def _entry(text: str, where: Location) -> Entry:
@@ -98,11 +131,11 @@ def _entry(text: str, where: Location) -> Entry:
         word = json.loads(word, strict=False) if word[0] == '"' else word
         if key is None:
             bare.append(word)
-        elif key in settings:
+        elif (key := key.lower()) in settings:
             raise ValueError(f"{key} is given twice")
         else:
             settings[key] = _setting(key, word)
-    keyword = bare[0] if bare else ""
+    keyword = bare[0].lower() if bare else ""
     if keyword not in _KEYS:
         raise ValueError("an entry must start with one of " + ", ".join(_KEYS))
     if len(bare) != (1 if keyword == "model" else 2):
@@ -129,13 +162,10 @@ def _setting(key: str, word: str) -> str | float | bool:
         return word.lower() == "true"
     if key not in _NUMBERS:
         return word
-    try:
-        value = float(word.replace("_", "?"))
-    except ValueError:
-        raise ValueError(f"{key} must be a number, not {word}") from None
+    if (value := parse_number(word)) is None:
+        fix = number_fix(word, "write one such as 0.001 or 1e-3")
+        raise ValueError(f"{key} must be a number, not {clipped(word)}; {fix}")
     # The range of a probability is left to validation, as in every other format.
-    if key != "probability" and not 0 <= value <= (
-        1 if key == "cutoff" else math.nextafter(math.inf, 0)
-    ):
+    if (key != "probability" and value < 0) or (key == "cutoff" and value > 1):
         raise ValueError(f"{key} cannot be {word}")
     return value

@@ -7,6 +7,7 @@ from typing import Any
 from ftx.formats.faunet import companion
 from ftx.formats.faunet.companion import UNUSED, Entry
 from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
+from ftx.formats.slips import open_line, open_line_warning
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
@@ -30,19 +31,20 @@ def read(sources: Sequence[Source]) -> Model:
     parts: list[tuple[list[Row], list[Entry]]] = []
     for source in listings:
         entries = []
-        beside = companion.path_beside(source.path)
-        if beside.exists() or beside.is_symlink():
+        if beside := companion.find_beside(source):
             given.pop(beside.resolve(), None)
             entries = companion.parse(Source.open(beside), problems)
             files.append(str(beside))
-        rows = parse(source, problems)
+        rows = parse(source, listings, problems)
+        if "#" not in (last := open_line(source)) and last[-1:].strip() and not _sealed(entries):
+            problems.append(open_line_warning("listing-cut-short", source))
         if not rows and not entries and not problems:
             message = "the listing has no rows"
             problems.append(error("listing-syntax", message, source.at(1), "write a row per gate"))
         parts.append((rows, entries))
 
     # A listing whose companion has a fingerprint owns its numbers. The rest share theirs.
-    groups = [part for part in parts if any(entry.keyword == "listing" for entry in part[1])]
+    groups = [part for part in parts if _sealed(part[1])]
     loose = [part for part in parts if not any(part is group for group in groups)]
     if loose:
         groups.append(([r for p in loose for r in p[0]], [e for p in loose for e in p[1]]))
@@ -53,6 +55,10 @@ def read(sources: Sequence[Source]) -> Model:
     if model.tops:
         model = replace(model, tops=tuple(top for each in models for top in each.top_names))
     return replace(model, files=tuple(files), diagnostics=tuple(problems))
+
+
+def _sealed(entries: list[Entry]) -> bool:
+    return any(entry.keyword == "listing" for entry in entries)
 
 
 def _unpadded(token: str) -> str:
@@ -198,6 +204,7 @@ class _Listing:
         undefined = self._undefined_gates(row, tokens)
         gates: list[Formula] = []
         events: list[Formula] = []
+        moved = False
         for word, token in zip(row.inputs, tokens, strict=True):
             negated = word != token
             if twin := self._complement_of(token):
@@ -207,12 +214,13 @@ class _Listing:
             if not is_gate and token not in self.stand_ins:
                 kind = self._event(token, row)
             ref = Ref(self._name(self.stand_ins.get(token, token)), kind, line)
-            if is_gate and events and not row.complex:
-                message = f"{row.token} lists an event before a gate; the gates were moved first"
-                self.problems.append(note("listing-order", message, row.where))
+            moved = moved or (is_gate and bool(events))
             (gates if is_gate else events).append(
                 Connective("not", (ref,), line=line) if negated else ref
             )
+        if moved and not row.complex:
+            message = f"{row.token} lists an event before a gate; the gates were moved first"
+            self.problems.append(note("listing-order", message, row.where))
         formula = Connective(row.kind, (*gates, *events), line=line)
         entry = self.described.get(row.token)
         details = _common(entry) if entry else {"name": row.token}

@@ -1,15 +1,22 @@
 """The rows of a listing, before their tokens have a meaning."""
 
 import hashlib
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
 
 Kind = Literal["and", "or"]
+_Line = tuple[list[str], Location]
 _KINDS: dict[str, Kind] = {"1": "or", "OR": "or", "2": "and", "AND": "and"}
-_LAYOUT = "a row is: gate, type, number of gate inputs, number of event inputs, inputs"
+_LAYOUT = (
+    "a row is: gate, type, number of gate inputs, number of event inputs, inputs,"
+    " with blanks between them; a comment starts with #"
+)
 
 
 class Numbering(NamedTuple):
@@ -45,16 +52,55 @@ def fingerprint(rows: Iterable[Row]) -> str:
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]
 
 
-def parse(source: Source, problems: list[Diagnostic]) -> list[Row]:
-    """The rows of a file. What is wrong with them goes to `problems`."""
-    rows = []
+def parse(source: Source, listings: Sequence[Source], problems: list[Diagnostic]) -> list[Row]:
+    """The rows of one of a model's listings. What is wrong with them goes to `problems`."""
+    lines = list(_lines(source))
+    titles = _count_titles(lines, listings)
+    problems += (title_note("listing-title", " ".join(w), where) for w, where in lines[:titles])
+    return [row for words, where in lines[titles:] if (row := _row(words, where, problems))]
+
+
+def _lines(source: Source) -> Iterator[_Line]:
     for line, text in enumerate(source.text.rstrip("\x1a\n").split("\n"), 1):
         words = text.split()
         if "#" in text:
             words = words[: next((i for i, w in enumerate(words) if w[0] == "#"), len(words))]
-        if words and (row := _row(words, source.at(line), problems)):
-            rows.append(row)
-    return rows
+        if words:
+            yield words, source.at(line)
+
+
+def _count_titles(lines: list[_Line], listings: Sequence[Source]) -> int:
+    """How many lines above the rows are prose. A damaged row must not pass for that."""
+    if not lines or _has_row_shape(lines[0][0]):
+        return 0
+    rows = [w for source in listings for w, _ in _lines(source) if w[1:] and w[1].upper() in _KINDS]
+    counted = [words for words in rows if _has_row_shape(words)]
+    defined = {words[0] for words in rows}
+    used = {word.removeprefix("-") for words in counted for word in words[2:]}
+    tops = {words[0] for words in counted} - used
+    for index, (words, _) in enumerate(lines):
+        # Commas in place of blanks are one way to damage a row.
+        name, *rest = (word.removeprefix("-") for word in re.split("[ ,;]+", " ".join(words)))
+        coded = [word for word in rest if word in _KINDS or number(word) >= 0]
+        named = [word for word in rest if word not in _KINDS and (word in used or word in defined)]
+        if (
+            _has_row_shape([name, *rest])
+            or name in used
+            or (named and len({*named, *coded}) >= len({*rest}) - bool(coded))
+            or (coded and not tops.isdisjoint(rest))
+        ):
+            return index
+    return 0
+
+
+def _has_row_shape(words: list[str]) -> bool:
+    """Whether the line has a gate's number, a type in capitals or a pair of counts."""
+    numbers = [number(word) for word in words[:5]]
+    if len(numbers) < 2:
+        return numbers[0] >= 0
+    if numbers[0] >= 0 and (numbers[1] >= 0 or words[1].upper() in _KINDS):
+        return True
+    return words[1] in ("AND", "OR") or any(min(pair) >= 0 for pair in pairwise(numbers[1:]))
 
 
 def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row | None:
@@ -63,7 +109,8 @@ def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row |
     if len(rest) > 3 and (rest[0] == "-" or number(rest[0]) >= NARROW.gates.stop):
         module = rest.pop(0)
     if len(rest) < 3 or token.startswith("-"):
-        problems.append(error("listing-syntax", f"cannot read the row of {token}", where, _LAYOUT))
+        message = f"cannot read the row of {clipped(token)}"
+        problems.append(error("listing-syntax", message, where, _LAYOUT))
         return None
     kind = _KINDS.get(rest[0].upper())
     if kind is None:

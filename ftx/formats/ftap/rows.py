@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ftx.formats.numbers import parse_number
+from ftx.formats.slips import clipped, number_fix
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 
@@ -81,9 +82,9 @@ class Rows:
     def _metadata(self, text: str, words: list[str], line: int) -> None:
         if title := _TITLE.match(text):
             self.title = self.title or title[1].strip() or None
-        elif words[0] == PLACEHOLDER:
+        elif words[0].upper() == PLACEHOLDER:
             self.placeholders.update(words[1:])
-        elif words[0] == DECLARATION and words[1:] and words[2:] in ([], ["I"]):
+        elif words[0].upper() == DECLARATION and words[1:] and words[2:] in ([], ["I"], ["i"]):
             self.values.append(ValueRow(words[1], None, bool(words[2:]), self.source.at(line)))
 
     def _ends_tree(self, words: list[str], line: int) -> bool:
@@ -147,7 +148,8 @@ class Rows:
             if len(words) == 2 and (limit := parse_number(words[1])) is not None:
                 self.limits.append((limit, where))
             else:
-                self._error("LIMIT takes one number", line, "write it as: LIMIT 1E-12")
+                fix = number_fix(words[-1], "write it as: LIMIT 1E-12")
+                self._error("LIMIT takes one number", line, fix)
         elif self._section == "process" and indented and not _is_fraction(words[0]):
             self.tops += [(word, where) for word in words]
         elif self._section == "import":
@@ -165,7 +167,8 @@ class Rows:
     def _value_row(self, words: list[str], line: int) -> None:
         value = parse_number(words[0])
         if value is None:
-            self._error(f"{words[0]} is not a number", line, _VALUE_ROW, "ftap-value")
+            fix = number_fix(words[0], _VALUE_ROW)
+            self._error(f"{clipped(words[0])} is not a number", line, fix, "ftap-value")
         elif not words[1:]:
             self._error(f"the value {words[0]} has no event", line, _VALUE_ROW, "ftap-value")
         elif words[2:] not in ([], ["I"], ["i"]):
@@ -190,6 +193,8 @@ class Rows:
         known = defined | used | {row.name for row in self.values}
         words, line = self._heading or (self.source.text.split("\n")[first - 1].split(), first)
         named = [word.removeprefix("-") in known for word in words]
+        # Commas for blanks, or an operator that touches its neighbours, hide a row's names.
+        pieces = {word.removeprefix("-") for word in re.split(r"[ ,;+*]+", " ".join(words))}
         if self._heading is None:  # "Unit 2 cooling water" reads as a vote that nothing touches
             if any(named) or (top and top.inputs and top.inputs[-1][1] != first):
                 return
@@ -197,12 +202,13 @@ class Rows:
         elif (
             words[0] in used - defined
             or (words[2:] and (all(named[2:]) or _LIKE_OPERATOR.fullmatch(words[1])) and any(named))
-            or (not self.tops and any(word in defined - used for word in words[1:]))
+            or (not self.tops and (pieces - {words[0]}) & (defined - used))
+            or (pieces - {*words}) & (used - defined - {row.name for row in self.values})
         ):
             self._bad_gate(words, line)
             return
         self.title = self.title or " ".join(words)
-        message = f"this line is read as a title, not as a gate: {' '.join(words)}"
+        message = f"this line is read as a title, not as a gate: {clipped(' '.join(words))}"
         self._problems.append(note("ftap-title", message, self.source.at(line)))
 
     def _check_end(self, last: int, unterminated: bool) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ftx.formats.galileo.statements import Word
 from ftx.formats.numbers import parse_number
+from ftx.formats.slips import number_fix
 from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.expression import MISSION_TIME, Expression, Operation
 from ftx.model.operations import Domain
@@ -81,7 +82,8 @@ def _refusal(name: str, word: Word, value: float | None, at: Location) -> Diagno
         return error("galileo-unsupported", message, at, _CHOICES)
     if value is None:
         message = f"{key} of {name} must be a number, not {word.value or 'nothing'}"
-        return error("galileo-value", message, at, "write a number such as 0.001 or 1e-3")
+        fix = number_fix(word.value, "write a number such as 0.001 or 1e-3")
+        return error("galileo-value", message, at, fix)
     if not _DOMAINS[key].holds(value):
         message = f"{key} of {name} must be {_DOMAINS[key].text}, not {word.value}"
         return error("galileo-value", message, at, "correct the value")

@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
+from ftx.model.errors import ModelError
 
 WITHOUT_DATA = "ftx-event"
 HOUSE = "ftx-house"
 """Statements for what the grammar lacks. They stand in `//` comments, which other tools skip."""
+
+MAX_NAME = 1000  # each message about a statement repeats its name
 
 VOTE = re.compile(r"([0-9]{1,9})of([0-9]{1,9})|vot([0-9]{1,9})")
 CONNECTIVES = ("and", "or", "not", "xor")
@@ -25,7 +29,7 @@ _DYNAMIC = {
 }
 _DYNAMIC_TYPE = re.compile("|".join(f"({pattern})" for pattern in _DYNAMIC.values()))
 
-_BARE = r'(?:[^\s;"=/]|/(?![/*])|(?<=<)=)+'
+_BARE = r'(?:[^\s;"=/]|/(?![/*])|(?<=<)=)++'
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
     |//[ \t]*(?P<remark>(?:{WITHOUT_DATA}|{HOUSE})[ \t].*)
@@ -35,7 +39,7 @@ _TOKEN = re.compile(
     |"(?P<quoted>[^"\n]+)"
     |(?P<bare>{_BARE})(?:[ \t]*=[ \t]*(?P<value>"[^"\n]*"|{_BARE}|))?
     |(?P<stray>""|"[^\n;]*|=)""",
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE,
 )
 _REMARK = re.compile(r'(\S+)\s+"([^"]+)"\s*')
 
@@ -71,8 +75,35 @@ def dynamic_kind(keyword: str) -> str | None:
 def parse(source: Source, problems: list[Diagnostic]) -> list[Statement]:
     """The statements of a file. What is wrong with their spelling goes to `problems`."""
     found = list(_scan(source, problems))
+    if long := next((w for each in found for w in each.words if len(w.text) > MAX_NAME), None):
+        message = f"the name {clipped(long.text)} has more than {MAX_NAME:,} characters"
+        raise ModelError(error("galileo-syntax", message, source.at(long.line), "shorten it"))
+    if found and (count := _count_title_words(found)):
+        words, where, _ = found[0]
+        title = " ".join(word.text for word in words[:count])
+        problems.append(title_note("galileo-title", title, where))
+        found[0] = Statement(words[count:], source.at(words[count].line))
     names = {statement.words[0].text for statement in found}
     return [part for statement in found for part in _separated(statement, names, problems)]
+
+
+def _count_title_words(found: list[Statement]) -> int:
+    """How many words are prose above the first statement, and not one that lacks its semicolon."""
+    words, _, damaged = found[0]
+    if damaged or words[0].keyword == "toplevel":
+        return 0
+    for index, (before, word, after) in enumerate(
+        zip(words, words[1:], words[2:], strict=False), 1
+    ):
+        if before.quoted or before.value is not None:
+            return 0
+        opens_line = word.line > before.line and word.value is None
+        if opens_line and (word.keyword == "toplevel" or _defines(after, set())):
+            used = {w.text for each in found[1:] for w in each.words[1:]}
+            used.update(w.text for w in words[index + 1 :])
+            defined = {word.text, *(each.words[0].text for each in found[1:])}
+            return 0 if words[0].text in used - defined else index
+    return 0
 
 
 def _scan(source: Source, problems: list[Diagnostic]) -> Iterator[Statement]:

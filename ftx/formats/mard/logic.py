@@ -5,6 +5,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from ftx.formats.mard.sections import Line, Project, Section, field, sections
+from ftx.formats.slips import open_line
 from ftx.model.diagnostics import Location, error, warning
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Operator, Ref
@@ -40,7 +41,9 @@ class Logic:
             found = sections(source)
             for section in found:
                 self._section(section, len(found) == 1)
-            if found and not found[-1].closed and (found[1:] or source.text[-1] != "\n"):
+            # CAFTA's one section has no ^EOS.
+            bare = len(found) == 1 and field(found[0].header, 0).upper() == "CAFTA"
+            if found and not found[-1].closed and (not bare or open_line(source)):
                 message = "the last tree does not end in ^EOS, so the file may be cut short"
                 where = source.at(source.text.rstrip().count("\n") + 1)
                 project.problems.append(warning("mard-cut-short", message, where, "add ^EOS"))

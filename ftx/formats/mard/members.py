@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ftx.formats.mard.sections import Line, Project, lines, sections
+from ftx.formats.mard.sections import END, Line, Project, field, lines, sections, title
+from ftx.formats.slips import open_line, open_line_warning, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Location, error, note
 from ftx.model.errors import ModelError, UsageError
@@ -25,6 +26,7 @@ _UNAPPLIED = {
     "CSI": "change sets or flag sets",
 }
 _KNOWN = (*_READ, *_UNAPPLIED, "ETL")
+_PATH = re.compile(r'\\|\.[A-Za-z]{1,4}"?$')
 _OTHER = re.compile(r"(?:BE|FT|GT|SQ|ET|ES|FA|EG|MT|PH|CS|HI)[A-Z]{1,4}")
 
 
@@ -61,11 +63,14 @@ def gather(sources: Sequence[Source]) -> Project:
         members.add(source, kind if kind in _KNOWN or _OTHER.fullmatch(kind) else "FTL")
     for source in indexes:
         members.follow(source)
+    if indexes:
+        members.report_unlisted(indexes[0])
     stated = set(members.project.files)
     for source in given:
         if _kind(source.path) == "FTL":
             members.look_beside(source, stated)
     members.report_unread(sources[0])
+    members.check_edges()
     return members.project
 
 
@@ -82,6 +87,15 @@ def _is_index(source: Source) -> bool:
     if _kind(source.path) in (INDEX, *_KNOWN):
         return _kind(source.path) == INDEX
     return any(line.text.upper().endswith(".FTL") for line in lines(source))
+
+
+def _stops_in_row(source: Source, kind: str) -> bool:
+    """A whole row ends in the project's name, and a whole sequence in a full stop."""
+    last = open_line(source).strip().upper()
+    if last in ("", END) or last[0] == "*" or (kind == "SQL" and last[-1] == "."):
+        return False
+    found = sections(source)
+    return not found or last.rpartition(",")[2].strip() != field(found[-1].header, 0).upper()
 
 
 def _listing(folder: Path) -> list[Path]:
@@ -116,7 +130,10 @@ class _Members:
 
     def follow(self, index: Source) -> None:
         problems, folder, absent = self.project.problems, index.path.parent, []
-        for text, where in lines(index):
+        entries = list(lines(index))
+        if entries[1:] and " " in entries[0].text and not _PATH.search(entries[0].text):
+            problems.append(title_note("mard-title", *entries.pop(0)))
+        for text, where in entries:
             parts = re.split(r"[\\/]+", text.strip('"'))
             kind = _kind(Path(parts[-1]))
             outside = not parts[0] or ":" in parts[0] or ".." in parts
@@ -139,6 +156,29 @@ class _Members:
         if absent:
             message = f"optional members are listed but absent: {listed(absent)}"
             problems.append(note("mard-members", message, index.at()))
+
+    def report_unlisted(self, index: Source) -> None:
+        """An index that lost its last lines would silently lose those members."""
+        files = self.project.files
+        stems = {s.path.with_suffix("") for group in files.values() for s in group}
+        found = [
+            Line(path.name, index.at())
+            for folder in sorted({stem.parent for stem in stems})
+            for path in _listing(folder)
+            if _kind(path) in _READ and _kind(path) not in files and path.with_suffix("") in stems
+        ]
+        cause = "the index may be cut short, since it does not list these files beside its members"
+        self.project.warn_of("mard-cut-short", cause, found, "list them, or move them away")
+
+    def check_edges(self) -> None:
+        """Reports titles, and last rows that may have lost their ends."""
+        problems = self.project.problems
+        for kind in _READ:
+            for source in self.project.files.get(kind, ()):
+                if heading := title(source):
+                    problems.append(title_note("mard-title", *heading))
+                if kind != "FTL" and _stops_in_row(source, kind):
+                    problems.append(open_line_warning("mard-cut-short", source))
 
     def find(self, folder: Path, parts: list[str], where: Location) -> Path | None:
         """The file that Windows would open."""

@@ -9,6 +9,7 @@ from ftx.model.diagnostics import Location, error
 
 _WIDTHS = (12, 17)  # versions 7 and 8
 _NUMBERS = {4: "uncertainty", 5: "probability", 6: "rate", 7: "tau", 8: "mission time", 12: "value"}
+_UNIT = 13
 _NEAR_TIE = 1e-6  # SAPHIRE prints 9.99950002e-5 as 9.999E-005
 _INITIATOR = {"I": True, "Y": True, "N": False, "0": False, "": False}
 
@@ -72,7 +73,14 @@ def _row(project: Project, line: Line) -> Rate | None:
 
     if len(fields) not in _WIDTHS or not fields[0]:
         fix = "a row has a name and 12 or 17 fields in all; write decimals with a point"
-        refuse(f"has {len(fields)} fields", fix)
+        if line.text.count(";") >= _WIDTHS[0] - 1:
+            refuse("has semicolons between its fields", "save it with commas and decimal points")
+        else:
+            refuse(f"has {len(fields)} fields", fix)
+        return None
+    if len(fields) > _UNIT and all(fields[i][:1].isdigit() for i in range(4, _UNIT + 1)):
+        # Five decimal commas give a row of version 7 the width of version 8.
+        refuse("seems to have decimal commas", "write decimals with a point")
         return None
     numbers = {index: parse_number(field(fields, index)) for index in _NUMBERS}
     for index, what in _NUMBERS.items():
@@ -94,6 +102,6 @@ def _row(project: Project, line: Line) -> Rate | None:
         fields[10].upper(),
         # Programs that write files for SAPHIRE put a bare 0 where it is yet to calculate.
         None if field(fields, 12) in ("0", "0.0") else numbers[12],
-        field(fields, 13).upper(),
+        field(fields, _UNIT).upper(),
         line.where,
     )

@@ -1,6 +1,8 @@
 """The layout that all MAR-D files share: comments, headers that end in `=`, rows and `^EOS`."""
 
+import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ftx.formats.source import Source
@@ -8,6 +10,7 @@ from ftx.model.diagnostics import Diagnostic, Location, warning
 from ftx.model.wording import listed
 
 END = "^EOS"
+_DATA = re.compile(r"\^|(?:[^,]*+,){4}|\S++\s++(?:N?AND|N?OR|TRAN|CONT|[0-9]++/[0-9]++)\s")
 
 
 class Line(NamedTuple):
@@ -57,8 +60,20 @@ class Project:
             self.problems.append(warning(code, f"{what}: {names}", found[0].where, fix))
 
 
+def title(source: Source) -> Line | None:
+    """A line of prose above the first header."""
+    first, *rest = [*islice(_lines(source), 3)] or [Line("=", source.at())]
+    headed = rest and rest[0].text != "=" and (rest[0].text[-1] == "=" or rest[-1].text == "=")
+    return first if headed and "=" not in first.text and not _DATA.match(first.text) else None
+
+
 def lines(source: Source) -> Iterator[Line]:
-    """The lines that say something. SAPHIRE repeats the byte-order mark inside some files."""
+    """The lines that say something, after any title."""
+    return islice(_lines(source), 1 if title(source) else 0, None)
+
+
+def _lines(source: Source) -> Iterator[Line]:
+    """SAPHIRE repeats the byte-order mark inside some files."""
     for number, line in enumerate(source.text.split("\n"), 1):
         text = line.replace("\ufeff", "").strip().removesuffix("\x1a")
         if text and not text.startswith("*"):

@@ -75,7 +75,7 @@ class _Files:
             self._add_entries(source)
         for source, root in self.queue:  # which grows as transfers are found
             try:
-                tree = self.trees[source.path.resolve()] = symbols.parse(source)
+                tree = self.trees[source.path.resolve()] = symbols.parse(source, self.problems)
             except ModelError as problem:
                 self.problems += problem.diagnostics
                 continue

@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from ftx.formats.slips import title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error
+from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.errors import ModelError
 
 PRIMARY = frozenset("BUECND")
@@ -13,6 +14,7 @@ PRIMARY = frozenset("BUECND")
 _LETTERS = PRIMARY | frozenset("MAOXHPIT")
 # A second letter D marks a dormant event, which is only drawn differently.
 _SYMBOL = re.compile(r"\s*([A-Za-z])[Dd\0]?\s+(\S(?:.*\S)?)\s+([0-9]{1,9})\s*")
+_START = re.compile(r"\s*+[Ss]\s++\S++\s++[0-9]++\s*+")
 _TEXT = re.compile(r"\s*([0-9]{1,9})(?:[ \t](.*))?")
 _LAYOUT = "a symbol is: letter, id or NULL, number of children"
 
@@ -36,11 +38,16 @@ class Tree(NamedTuple):
     symbols: list[Symbol]
 
 
-def parse(source: Source) -> Tree:
+def parse(source: Source, problems: list[Diagnostic]) -> Tree:
     """Raises `ModelError` at the first flaw in the layout, since all later counts hang on it."""
     lines = _Lines(source)
     database = lines.take("the name of the database").strip()
-    if lines.take("the row S NULL 0").upper().split()[:1] != ["S"]:
+    first = source.at(lines.taken)
+    start = lines.take("the row S NULL 0")
+    if lines.more() and _START.fullmatch(lines.lines[lines.taken]):
+        problems.append(title_note("openfta-title", database, first))
+        database, start = start.strip(), lines.take("")
+    if start.upper().split()[:1] != ["S"]:
         fix = "a tree starts with the name of its .ped file or NULL, and then the row S NULL 0"
         raise lines.flaw("this is not the start of an OpenFTA tree", fix)
     title = lines.text()
@@ -61,6 +68,11 @@ def parse(source: Source) -> Tree:
         lines.take("")
         raise lines.flaw("the tree is complete before this row", "correct the counts of children")
     return Tree(source, None if database.upper() == "NULL" else database, title, symbols)
+
+
+def _extra_bytes(text: str) -> int:
+    """How much longer the text is if it was measured in UTF-8."""
+    return len(text.encode(errors="replace")) - len(text)
 
 
 class _Lines:
@@ -93,7 +105,7 @@ class _Lines:
             fix = "the letters are " + ", ".join(sorted(_LETTERS))
             raise self.flaw(f"there is no symbol {found[1]}", fix)
         text = self.text() if letter == "M" else None
-        name = None if found[2] == "NULL" else found[2]
+        name = found[2] if (found[2] if letter in PRIMARY else found[2].upper()) != "NULL" else None
         return Symbol(letter, name, text, [], where), int(found[3])
 
     def text(self) -> str | None:
@@ -102,15 +114,19 @@ class _Lines:
         if found is None:
             fix = "write its length, a blank and the text; or 0 for none"
             raise self.flaw("a description must follow an S or M row", fix)
-        parts = [found[2] or ""]
+        parts = [(found[2] or "").rstrip()]
         left = int(found[1]) - len(parts[0]) - 1
+        extra = _extra_bytes(parts[0])
         # Editors trim blanks and change encodings, so the length can be too large. A symbol ends
         # the text regardless; were it really text, the counts of children would not work out.
         while left > 0 and self.taken < len(self.lines):
-            line = self.lines[self.taken]
-            if (row := _SYMBOL.fullmatch(line)) and (" " not in row[2] or row[1] in "IT"):
+            line = self.lines[self.taken].rstrip()
+            row = _SYMBOL.fullmatch(line)
+            if row and (" " not in row[2] or row[1] in "ITit" or left <= extra):
                 break
-            parts.append(line)
-            left -= len(line) + 1
+            if line:
+                parts.append(line)
+                left -= len(line) + 1
+                extra += _extra_bytes(line)
             self.taken += 1
         return " ".join(" ".join(parts).split()) or None
