@@ -9,5 +9,7 @@
   files: |
     (?xi)
     (^|/)ftx\.toml$
-    | \.(xml|mef|opsa|jsinp|json|fta|ped|dft|ftp|ftap|aralia|ara|csv|tsv|dat|faunet|txt)$
-    | \.(mard|ftl|ftd|bei|bed|gtd)$
+    | \.(xml|mef|opsa|jsinp|json|fta|ped|dft|ftp|ftap|aralia|ara|csv|tsv|dat|faunet)$
+    | \.(txt|in|inp|ft|ent|names|events|companion)$
+    | \.(mard|(be|ft|gt|sq|et|fa|cs)[a-z])$
+    | (^|/)[^./]+$

@@ -99,6 +99,12 @@ def test_markdown_tells_logic_data_and_results(found):
     assert "fine" not in text
 
 
+def test_the_table_of_results_hides_no_other_change(found):
+    changes = Change("result", "Top went from 0.002 to 0.003"), Change("result", "Other is gone")
+    text = ci.markdown(found._replace(models=(found.models[1]._replace(changes=changes),)))
+    assert "Other is gone" in text and "went from" not in text
+
+
 @pytest.mark.parametrize("name", AWKWARD)
 def test_names_stay_text(tmp_path, name):
     top = TopOutcome(name, name, "gate", True, probability=0.5, before=0.25)

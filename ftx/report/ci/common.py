@@ -3,8 +3,9 @@
 import posixpath
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
@@ -80,8 +81,14 @@ def reasons(model: ModelOutcome) -> list[Diagnostic]:
     if model.status == "pass":
         return []
     errors = [d for d in model.diagnostics if d.severity == "error"]
-    limits = [d for d in model.diagnostics if d.code.endswith(("-limit", "stopped"))]
+    limits = [d for d in model.diagnostics if d.code.endswith(("-limit", "stopped", "undecided"))]
     return errors or limits or list(model.diagnostics)
+
+
+def fix_once(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """Where neighbours share a fix, only the last keeps it."""
+    pairs = zip_longest(diagnostics, diagnostics[1:])
+    return [replace(d, fix=None) if after and after.fix == d.fix else d for d, after in pairs]
 
 
 def explained(diagnostic: Diagnostic) -> list[str]:

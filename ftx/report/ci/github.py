@@ -13,7 +13,8 @@ _PROPERTY = _MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
 def annotations(found: Repository) -> list[str]:
     """The first errors and warnings, spread over the files, and a notice of how many are left."""
     every = common.findings(found, common.checkout_folder(found))
-    commands, left = [], []
+    commands: list[str] = []
+    left = []
     for level in ("error", "warning"):
         alike = [d for d in every if d.severity == level]
         firsts = {(d.file, d.code): d for d in reversed(alike)}

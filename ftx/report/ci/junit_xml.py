@@ -38,7 +38,7 @@ def _case(model: ModelOutcome, folder: str) -> Element:
         problem = SubElement(case, "failure" if model.status == "fail" else "error")
         problem.set("type", reasons[0].code if reasons else model.status)
         problem.set("message", common.printable(reasons[0].message) if reasons else model.status)
-        problem.text = _text([*diagnostic_lines(reasons), *changes])
+        problem.text = _text([*diagnostic_lines(common.fix_once(reasons)), *changes])
     if output := [*changes, *map(common.top_text, model.results)]:
         SubElement(case, "system-out").text = _text(output)
     return case

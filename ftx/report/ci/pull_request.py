@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
+from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
 from ftx.model.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.text import counted, number, percent
@@ -42,14 +42,12 @@ def markdown(found: Repository) -> str:
 def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
     yield f"### {_code(model.name)} {common.VERDICTS[model.status]}"
     moved = sorted(filter(common.shift, model.results), key=lambda top: -abs(common.shift(top)))
-    results = sum(change.kind == "result" for change in model.changes)
+    tabled = {top.name for top in moved}
     for kind, heading in _KINDS.items():
-        if kind == "result" and len(moved) >= results:
-            continue  # the table says it all
         items = [
             _code(c.message) + _place(c.file and common.within(folder, c.file), c.line)
             for c in model.changes
-            if c.kind == kind
+            if c.kind == kind and not _repeats(c, tabled)
         ]
         yield from _list(heading, items)
     if moved:
@@ -58,7 +56,17 @@ def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
         if len(moved) > _MOST_ROWS:
             yield from ("", f"And {counted(len(moved) - _MOST_ROWS, 'smaller change')}.")
     reasons = common.placed(common.reasons(model), folder, model.files)
-    yield from _list("Findings", [*map(_finding, reasons)])
+    yield from _list("Findings", [*map(_finding, common.fix_once(reasons))])
+
+
+def _repeats(change: Change, tabled: set[str]) -> bool:
+    """Whether the table says as much. Other changes of results, such as a lost top, it cannot."""
+    subject, verb, _ = change.message.partition(" went from ")
+    return (
+        change.kind == "result"
+        and bool(verb)
+        and not tabled.isdisjoint((subject, *subject.split()))
+    )
 
 
 def _row(top: TopOutcome) -> str:

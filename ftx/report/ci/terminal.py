@@ -41,6 +41,8 @@ def _lines(found: Repository) -> Iterator[str]:
     for section in filter(None, sections):
         yield from (*section, "")
     yield from (f"wrote {common.within(folder, file)}" for file in found.written)
+    if found.written and not found.models and found.status == "pass":
+        return  # only a starter was written, and nothing checked
     cached = sum(model.cached for model in found.models)
     verdict = f"{common.VERDICTS[found.status].capitalize()}. {common.tally(found)}"
     yield styled(
@@ -101,7 +103,7 @@ def _trouble(model: ModelOutcome, folder: str) -> list[str]:
     shown = [d for d in reasons if firsts[d.code] is d or next(spare, None) is not None]
     return [
         styled(f"{model.name} {common.VERDICTS[model.status]}", "bold"),
-        *diagnostic_lines(shown),
+        *diagnostic_lines(common.fix_once(shown)),
         *_more(len(reasons) - len(shown), "in this model"),
     ]
 
