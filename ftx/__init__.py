@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from ftx.analysis.analyze import analyze as analyze
     from ftx.analysis.check import check as check
+    from ftx.analysis.ci.run import ci as ci
     from ftx.analysis.convert import convert as convert
     from ftx.analysis.convert import write as write
     from ftx.analysis.cutsets import cutsets as cutsets
@@ -38,6 +39,7 @@ _HOMES = {
         ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
         "model.errors",
     ),
+    "ci": "analysis.ci.run",
     "diff": "analysis.diff",
     "list_formats": "analysis.formats",
     "read": "analysis.load",

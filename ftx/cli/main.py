@@ -22,6 +22,7 @@ COMMANDS = (
     "cutsets",
     "simplify",
     "info",
+    "ci",
     "formats",
 )
 """Each is a module of this package with a function `command`."""

@@ -23,6 +23,7 @@ class TopOutcome(NamedTuple):
     conventional: float | None = None
     verdict: str | None = None
     before: float | None = None
+    frequency_bounds: tuple[float, float] | None = None
 
 
 class Change(NamedTuple):

@@ -1,0 +1,150 @@
+"""The committed record of each model's exact values, data and logic."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ftx.analysis.ci.changes import moved, shown
+from ftx.analysis.ci.results import Change
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.errors import ModelError
+from ftx.model.wording import listed
+
+Entry = dict[str, dict[str, Any]]
+ACCEPT = "if this is intended, run `ftx ci --update-baseline` and commit the baseline"
+
+_FORMAT, _VERSION = "ftx-baseline", 1
+_NUMBER = (float, int, type(None))
+_SECTIONS = {"tops": _NUMBER, "events": (*_NUMBER, bool), "gates": (str,), "sequences": (str,)}
+_NOISE = {"tops": 1e-9, "events": 1e-12}
+"""Another variable order or another machine rounds differently."""
+_MOST_ERRORS = 20
+
+
+def load(root: Path, name: str) -> dict[str, Entry] | None:
+    """The entries by model, or None without a file. Raises `ModelError` if it is damaged."""
+    if not (root / name).exists():
+        return None
+
+    def refusal(cause: str, line: int | None = None, fix: str | None = None) -> ModelError:
+        fix = fix or "restore it, or delete it and run `ftx ci --update-baseline`"
+        return ModelError(error("baseline-unreadable", cause, Location(name, line), fix))
+
+    try:
+        document = json.loads(Source.open(root / name).text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as problem:
+        cause = f"the baseline is damaged: {getattr(problem, 'msg', problem)}"
+        raise refusal(cause, getattr(problem, "lineno", None)) from None
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise refusal("this is not a baseline of ftx")
+    if document.get("version") != _VERSION:
+        raise refusal(f"the baseline has version {document.get('version')}", fix="upgrade ftx")
+    models = document.get("models")
+    if not isinstance(models, dict):
+        raise refusal("the baseline lists no models")
+    for model, entry in models.items():
+        for section, types in _SECTIONS.items():
+            part = entry.get(section) if isinstance(entry, dict) else None
+            if not isinstance(part, dict) or any(type(x) not in types for x in part.values()):
+                raise refusal(f"the {section} of {model} are damaged")
+    return models
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{key} is listed twice")
+        found[key] = value
+    return found
+
+
+def render(models: Mapping[str, Entry]) -> str:
+    """The text of the file: sorted, with a line for each fact."""
+    ordered = {
+        name: {section: dict(sorted(models[name][section].items())) for section in _SECTIONS}
+        for name in sorted(models)
+    }
+    return json.dumps({"format": _FORMAT, "version": _VERSION, "models": ordered}, indent=2) + "\n"
+
+
+def updated(old: Entry | None, new: Entry) -> Entry:
+    """The entry to write. A top keeps its value if only rounding moved it, or it has none now."""
+    known = old["tops"] if old else {}
+    tops = {key: x if x is None else float(f"{x:.12g}") for key, x in new["tops"].items()}
+    kept = {k: known[k] for k, x in tops.items() if k in known and _same("tops", known[k], x)}
+    return {**new, "tops": tops | kept}
+
+
+def _same(section: str, old: Any, new: Any) -> bool:
+    if section == "tops" and new is None:  # the run was stopped, which is reported as such
+        return True
+    if all(type(x) in (int, float) for x in (old, new)):
+        return math.isclose(old, new, rel_tol=_NOISE[section])
+    return bool(old == new and type(old) is type(new))
+
+
+def _differences(section: str, old: Entry, new: Entry) -> Iterator[tuple[str, str]]:
+    """Each name that differs, with what happened to it."""
+    a, b = old[section], new[section]
+    for name in sorted(b):
+        if name not in a:
+            yield name, f"is new ({shown(b[name], 6)})"
+        elif not _same(section, a[name], b[name]):
+            if section == "tops":
+                yield name, f"went {moved(a[name], b[name])}"
+            else:
+                yield name, f"changed from {shown(a[name])} to {shown(b[name])}"
+    yield from ((name, f"is gone (was {shown(a[name], 6)})") for name in sorted(a) if name not in b)
+
+
+def compare(
+    old: Entry, new: Entry, places: Mapping[str, Any], tolerance: float | None = None
+) -> tuple[list[Change], list[Diagnostic]]:
+    """What differs from the baseline. With a `tolerance`, only tops that move more are errors."""
+
+    def at(name: str) -> tuple[str | None, int | None]:
+        # A common-cause event stands with its group, and a sequence is keyed with its initiator.
+        bare = name.partition(" in ")[0].removesuffix(" (frequency)")
+        names = (name, bare, bare.partition("[")[0], bare.partition("/")[2])
+        file, line = next((places[x] for x in names if places.get(x)), (None, None))
+        return file, line
+
+    causes = [Change("logic", f"gate {x} {y}", *at(x)) for x, y in _differences("gates", old, new)]
+    if not causes:  # a changed gate changes every sequence above it
+        rewired = (x for x, _ in _differences("sequences", old, new) if x in old["sequences"])
+        causes = [
+            Change("logic", f"the logic of sequence {x} changed", *at(x))
+            for x in rewired
+            if x in new["sequences"]
+        ]
+    causes[:0] = [
+        Change("data", f"event {x} {y}", *at(x)) for x, y in _differences("events", old, new)
+    ]
+    causes.sort(key=lambda change: " changed" not in change.message)
+    results = [Change("result", f"{x} {y}", *at(x)) for x, y in _differences("tops", old, new)]
+    effect = listed([change.message for change in results], 3)
+    if None in new["tops"].values():
+        effect = effect or "not every top has an exact value to compare"
+    elif new["tops"]:
+        kept = [f"{key} stays {shown(value, 6)}" for key, value in new["tops"].items()]
+        effect = effect or listed(kept, 3)
+    report = warning if tolerance is not None and _within(old, new, tolerance) else error
+    found = []
+    for change in (causes or results)[:_MOST_ERRORS]:
+        message = f"{change.message}; {effect}" if causes and effect else change.message
+        where = Location(change.file, change.line) if change.file else None
+        found.append(report("baseline-mismatch", message, where, ACCEPT))
+    if (more := len(causes or results) - _MOST_ERRORS) > 0:
+        found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
+    return causes + results, found
+
+
+def _within(old: Entry, new: Entry, tolerance: float) -> bool:
+    a, b = old["tops"], new["tops"]
+    if not a or a.keys() != b.keys() or None in (*a.values(), *b.values()):
+        return False
+    return all(abs(b[key] - a[key]) <= max(tolerance, _NOISE["tops"]) * a[key] for key in a)

@@ -1,0 +1,76 @@
+"""Differences between two models, in words for a reviewer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ftx.analysis.ci.results import Change
+from ftx.model.wording import listed
+
+if TYPE_CHECKING:
+    from ftx.analysis.diff.results import Difference, GateDifference
+    from ftx.model.model import Model
+
+
+def shown(value: object, digits: int = 14) -> str:
+    """A datum as text."""
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return (
+        "no value" if value is None else str(value).lower() if type(value) is bool else str(value)
+    )
+
+
+def moved(old: float | None, new: float | None) -> str:
+    """Two values of a top, with enough digits to tell them apart."""
+    digits = next((n for n in (6, 9) if shown(old, n) != shown(new, n)), 12)
+    share = f" ({100 * (new - old) / old:+.3g}%)" if old and new is not None else ""
+    return f"from {shown(old, digits)} to {shown(new, digits)}{share}"
+
+
+def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, float]]:
+    """The changes, placed in the second model, and the value of each top in the first."""
+    from ftx.analysis.ci.snapshot import places, top_key
+
+    where = places(new)
+    names = {match.a: match.b for match in found.renamed}
+
+    def at(name: str) -> tuple[str | None, int | None]:
+        return where.get(names.get(name, name)) or (None, None)
+
+    changes = [Change("logic", _gate(gate), *at(gate.name)) for gate in found.gates]
+    for kind, name, a, b in found.changes:
+        message = f"{kind.replace('-', ' ')} of {name} changed from {shown(a)} to {shown(b)}"
+        changes.append(Change("data", message, *at(name)))
+    for kind, name, side in found.unmatched:
+        message = f"{kind} {name} was {'removed' if side == 'a' else 'added'}"
+        changes.append(Change("logic", message, *at(name)))
+    if names:
+        changes.append(Change("logic", "renamed: " + listed([f"{a} to {names[a]}" for a in names])))
+    before = {}
+    for top in (top for top in found.results if not top.only_in):
+        key = top_key(top.name_b or top.name, top.kind, top.initiator, top.alignment)
+        old, now = top.probability_a, top.probability_b
+        if top.frequency_a is not None and top.frequency_b is not None:
+            old, now = top.frequency_a, top.frequency_b
+        if old is not None:
+            before[key] = old
+        if top.counterexample is not None:
+            events = listed(top.counterexample, 10) or "no event"
+            outcome = "no longer occurs" if top.true_in == "a" else "now occurs"
+            changes.append(Change("logic", f"{key} {outcome} with {events} true", *at(top.name)))
+        if top.relative_change:
+            changes.append(Change("result", f"{key} went {moved(old, now)}", *at(top.name)))
+        elif top.equivalent is not True:
+            state = "keeps its value" if top.relative_change == 0 else "was not quantified in both"
+            changes.append(Change("result", f"{key} {state}", *at(top.name)))
+    return changes, before
+
+
+def _gate(gate: GateDifference) -> str:
+    parts = []
+    if gate.operator_a != gate.operator_b:
+        parts.append(f"changed from {gate.operator_a} to {gate.operator_b}")
+    parts += [f"lost {listed(gate.only_a)}"] if gate.only_a else []
+    parts += [f"gained {listed(gate.only_b)}"] if gate.only_b else []
+    return f"gate {gate.name_b or gate.name} {' and '.join(parts) or 'changed'}"

@@ -1,0 +1,91 @@
+"""From the models of a folder, and of its base revision, to tasks."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ftx.analysis.ci import git
+from ftx.analysis.ci.discovery import Folder, Found
+from ftx.analysis.ci.settings import Settings, Table, load, size
+from ftx.analysis.ci.work import Bundle, Task
+from ftx.formats.source import Source
+from ftx.model.diagnostics import Diagnostic
+from ftx.model.errors import FtxError, UsageError
+
+DEFAULT_TIME_LIMIT = 300.0
+_OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation")
+
+
+class Packed(NamedTuple):
+    """A model with its settings and its content, or else the reasons why it has none."""
+
+    found: Found
+    options: Table
+    bundle: Bundle | None
+    problems: tuple[Diagnostic, ...] = ()
+
+
+def pack(folder: Folder, model: Found) -> Packed:
+    """Reads all the files of a model."""
+    options = folder.settings.options(model.own)
+    if model.problems:
+        return Packed(model, options, None, model.problems)
+    contents = {}
+    for name in model.needs:
+        try:
+            contents[name] = Source.open(folder.root / name).data
+        except FtxError as problem:
+            return Packed(
+                model, options, None, tuple(replace(d, file=name) for d in problem.diagnostics)
+            )
+    bundle = Bundle(model.files, contents, options.get("format"), options.get("mission-time"))
+    return Packed(model, options, bundle)
+
+
+class Limits(NamedTuple):
+    """The limits given to the run, which come before those of the settings."""
+
+    time: float | None
+    memory: int | None
+
+    def task(self, options: Table, *bundles: Bundle) -> Task:
+        """The check of one bundle, or the comparison of two."""
+        keys = _OF_CHECK if len(bundles) == 1 else ("tops",)
+        arguments = {key.replace("-", "_"): options[key] for key in keys if key in options}
+        time = options.get("time-limit", DEFAULT_TIME_LIMIT) if self.time is None else self.time
+        stated = size(options["memory-limit"]) if "memory-limit" in options else None
+        return Task(bundles, arguments, float(time), self.memory or stated)
+
+
+def earlier(
+    root: Path, commit: str, models: Sequence[Packed]
+) -> tuple[dict[str, Packed], list[Packed]]:
+    """What each model was in a commit, by its present name, and the models that are gone."""
+    with tempfile.TemporaryDirectory(prefix="ftx-") as name:
+        copy = Path(name).resolve()
+        git.export(root, commit, copy)
+        try:
+            folder = Folder(copy, load(copy))
+            found = folder.models()
+        except UsageError:  # the change under review may be the one that mends the settings
+            folder = Folder(copy, Settings({}, {}))
+            found = folder.models()
+        old = {model.name: pack(folder, model) for model in found}
+    twins = {m.found.name: old.pop(m.found.name) for m in models if m.found.name in old}
+    renames = git.renames(root, commit)
+    for model in (m for m in models if m.found.name not in twins):
+        files = {renames.get(file, file) for file in model.found.files}
+        for former, candidate in old.items():
+            if files & {*candidate.found.files} or same_content(candidate, model):
+                twins[model.found.name] = old.pop(former)
+                break
+    return twins, list(old.values())
+
+
+def same_content(a: Packed, b: Packed) -> bool:
+    """Whether two models have the very same bytes and mission time, under whatever paths."""
+    if not a.bundle or not b.bundle or a.bundle.mission_time != b.bundle.mission_time:
+        return False
+    return list(a.bundle.contents.values()) == list(b.bundle.contents.values())

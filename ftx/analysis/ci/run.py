@@ -1,0 +1,285 @@
+"""One run over a repository."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ftx.analysis.ci import baseline, git, policy
+from ftx.analysis.ci.cache import Cache
+from ftx.analysis.ci.discovery import Folder
+from ftx.analysis.ci.dispatch import answers, executor_for
+from ftx.analysis.ci.executor import Executor
+from ftx.analysis.ci.plan import Limits, Packed, earlier, pack, same_content
+from ftx.analysis.ci.results import Change, ModelOutcome, Repository, Status, TopOutcome
+from ftx.analysis.ci.settings import BASELINE, FILE, load, starter
+from ftx.analysis.ci.snapshot import top_key
+from ftx.analysis.ci.work import Answer, Task
+from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note, warning
+from ftx.model.errors import ModelError, UsageError
+from ftx.model.wording import listed
+
+
+def ci(
+    directory: str | PathLike[str] = ".",
+    *,
+    init: bool = False,
+    update_baseline: bool = False,
+    base: str | None = None,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    cache: bool = True,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Repository:
+    """Validates and checks every model under a folder, and holds it to the baseline.
+
+    `init` only writes a starter `ftx.toml`. `base` is a git revision to describe changes from.
+    The limits are for each model. A model that fails is a result; wrong settings or arguments
+    raise `UsageError`.
+    """
+    root = Path(directory)
+    if not root.is_dir():
+        fix = "give the folder that holds the models; `ftx check` takes single files"
+        raise UsageError(error("cannot-open", "this is not a folder", Location(str(root)), fix))
+    if (jobs is not None and jobs < 1) or not 0 <= (time_limit or 0) < float("inf"):
+        raise UsageError(error("usage", "jobs must be 1 or more, and the time limit 0 or more"))
+    if init:
+        if update_baseline or base is not None:
+            raise UsageError(error("usage", "--init only writes ftx.toml", fix="run it alone"))
+        return _initialised(root)
+    run = _Run(Folder(root, load(root)), Limits(time_limit, memory_limit), update_baseline)
+    if base is not None:
+        run.compare_with(base)
+    if len(run.tasks) == 1 and scheduler is None:
+        run.tasks = {key: task._replace(cores=jobs) for key, task in run.tasks.items()}
+    store = Cache(root) if cache else None
+    run.answers = answers(
+        run.tasks, store, lambda: executor or executor_for(jobs, scheduler), progress
+    )
+    outcomes = run.outcomes()
+    written = run.write_baseline() if update_baseline else ()
+    return Repository(str(root), outcomes, run.general(outcomes), base, written)
+
+
+def write_file(path: Path, text: str) -> None:
+    """Writes a file whole or not at all. Raises `UsageError`."""
+    from ftx.formats.writing import staged
+
+    try:
+        with staged({path: text}, path):
+            pass
+    except UsageError as problem:
+        raise UsageError(*(replace(d, fix=None) for d in problem.diagnostics)) from None
+
+
+def _initialised(root: Path) -> Repository:
+    if (root / FILE).exists() or (root / FILE).is_symlink():
+        fix = "edit it, or delete it to start again"
+        raise UsageError(error("cannot-write", "the file exists already", Location(FILE), fix))
+    names = [model.name for model in Folder(root, load(root)).models()]
+    write_file(root / FILE, starter(names))
+    found = note("models-found", f"models found: {listed(names) or 'none yet'}", Location(FILE))
+    return Repository(str(root), (), (found,), written=(FILE,))
+
+
+def _said(answer: Answer) -> list[Diagnostic]:
+    return [Diagnostic(*fields) for fields in answer.get("diagnostics", ())]
+
+
+def _status(diagnostics: Iterable[Diagnostic], stopped: bool) -> Status:
+    return "fail" if has_errors(diagnostics) else "stopped" if stopped else "pass"
+
+
+class _Run:
+    def __init__(self, folder: Folder, limits: Limits, updating: bool) -> None:
+        self.folder, self.settings = folder, folder.settings
+        self.limits, self.updating = limits, updating
+        self.models = {model.name: pack(folder, model) for model in folder.models()}
+        self.diagnostics = list(folder.diagnostics)
+        self.tasks: dict[tuple[str, str | int], Task] = {
+            ("check", name): limits.task(model.options, model.bundle)
+            for name, model in self.models.items()
+            if model.bundle
+        }
+        self.answers: dict[tuple[str, str | int], Answer] = {}
+        self.pairs = [self._pair(i) for i in range(len(self.settings.table.get("equivalent", ())))]
+        self.base: str | None = None
+        self.twins: dict[str, Packed] = {}
+        self.removed: list[Packed] = []
+        self.baseline_file = self.settings.table.get("baseline", BASELINE)
+        self.entries: dict[str, baseline.Entry] = {}
+        self.recorded: dict[str, baseline.Entry] | None = None
+        try:
+            self.recorded = baseline.load(folder.root, self.baseline_file)
+        except ModelError as problem:
+            if updating:  # it may hold the only record of a model that fails now
+                raise
+            self.diagnostics += problem.diagnostics
+        else:
+            if self.recorded is None and "baseline" in self.settings.table and not updating:
+                message = f"the baseline {self.baseline_file} does not exist"
+                where, fix = self.settings.at("baseline"), "run `ftx ci --update-baseline`"
+                self.diagnostics.append(error("baseline-unreadable", message, where, fix))
+
+    def _pair(self, index: int) -> tuple[Packed, Packed]:
+        table = self.settings.table["equivalent"][index]
+
+        def side(key: str) -> Packed:
+            if isinstance(table[key], str) and table[key] in self.models:
+                return self.models[table[key]]
+            where = self.settings.at("equivalent", index, key)
+            return pack(self.folder, self.folder.listed(table[key], where))
+
+        a, b = side("a"), side("b")
+        if a.bundle and b.bundle:
+            options = self.settings.options(table)
+            self.tasks["pair", index] = self.limits.task(options, a.bundle, b.bundle)
+        return a, b
+
+    def compare_with(self, revision: str) -> None:
+        root, self.base = self.folder.root, revision
+        self.twins, self.removed = earlier(
+            root, git.commit(root, revision), [*self.models.values()]
+        )
+        for name, old in self.twins.items():
+            new = self.models[name]
+            if old.bundle and new.bundle and not same_content(old, new):
+                self.tasks["base", name] = self.limits.task(new.options, old.bundle, new.bundle)
+
+    def outcomes(self) -> tuple[ModelOutcome, ...]:
+        found = [self._model(name, model) for name, model in self.models.items()]
+        found += [self._equivalence(index, *pair) for index, pair in enumerate(self.pairs)]
+        return (*found, *self._vanished())
+
+    def _model(self, name: str, model: Packed) -> ModelOutcome:
+        answer = self.answers.get(("check", name), {})
+        said = [*model.problems, *_said(answer)]
+        tops = {
+            top_key(t["name"], t["kind"], t["initiator"], t["alignment"]): t
+            for t in answer.get("tops", ())
+        }
+        values = {key: policy.value_of(top) for key, top in tops.items()}
+        changes: list[Change] = []
+        old = (self.recorded or {}).get(name)
+        before = old["tops"] if old else {}
+        if "tops" in answer:
+            said += policy.verdicts(answer, tops, "tops" in model.options)
+            said += policy.limits(model.found, self.settings, answer, tops)
+            entry = self.entries[name] = {**answer["snapshot"], "tops": values}
+            if old:
+                tolerance = model.options.get("baseline-tolerance")
+                changes, mismatches = baseline.compare(old, entry, answer["places"], tolerance)
+                said += [] if self.updating else mismatches
+            elif self.recorded is not None:
+                changes = [Change("model", f"{name} is new to the baseline", model.found.files[0])]
+                if not self.updating:
+                    message = "the baseline does not guard this model yet"
+                    said.append(warning("baseline-new-model", message, fix=baseline.ACCEPT))
+        elif self.updating:
+            kept = "keeps its earlier entry" if old else "has no entry"
+            said.append(note("baseline-kept", f"the baseline {kept} for this model"))
+        if self.base is not None:
+            changes, before = self._since_base(name, model, values)
+        home = next(iter(model.found.files), FILE)
+        placed = (d if d.file else replace(d, file=home) for d in said)
+        diagnostics = policy.ruled(placed, self.settings.rules(model.found.own))
+        return ModelOutcome(
+            name,
+            model.found.needs,
+            _status(diagnostics, answer.get("stopped", False)),
+            answer.get("cached", False),
+            tuple(_top(name, top, before.get(key)) for key, top in tops.items()),
+            tuple(changes),
+            diagnostics,
+        )
+
+    def _since_base(
+        self, name: str, model: Packed, values: dict[str, float | None]
+    ) -> tuple[list[Change], dict[str, float | None]]:
+        home = next(iter(model.found.files), None)
+        if (old := self.twins.get(name)) is None:
+            return [Change("model", f"{name} was added", home)], {}
+        changes = []
+        if old.found.name != name:
+            changes.append(Change("model", f"{old.found.name} was renamed to {name}", home))
+        if same_content(old, model):
+            return changes, values
+        answer = self.answers.get(("base", name), {})
+        changes += [Change(*fields) for fields in answer.get("changes", ())]
+        if "changes" not in answer:
+            said = [*old.problems, *model.problems, *_said(answer)]
+            cause = next((d for d in said if d.severity == "error"), said[-1]).message
+            changes.append(Change("model", f"cannot be compared with {self.base}: {cause}", home))
+        elif answer["equivalent"] is None:
+            changes.append(Change("model", f"the comparison with {self.base} is incomplete", home))
+        elif answer["equivalent"]:
+            changes.append(Change("model", "the files changed, but not their meaning", home))
+        return changes, answer.get("before", {})
+
+    def _equivalence(self, index: int, a: Packed, b: Packed) -> ModelOutcome:
+        answer = self.answers.get(("pair", index), {})
+        said = [*a.problems, *b.problems, *_said(answer)]
+        if has_errors(said):
+            said = [d for d in said if d.severity == "error"]
+        if answer.get("equivalent") is False:
+            causes = listed([Change(*fields).message for fields in answer["changes"]])
+            message = f"{b.found.name} differs from {a.found.name}: {causes}"
+            where = self.settings.at("equivalent", index)
+            said.append(error("not-equivalent", message, where, "`ftx diff` shows it in full"))
+        diagnostics = policy.ruled(said, self.settings.rules({}))
+        return ModelOutcome(
+            f"{a.found.name} = {b.found.name}",
+            tuple(dict.fromkeys((*a.found.files, *b.found.files))),
+            _status(diagnostics, answer.get("equivalent") is None),
+            answer.get("cached", False),
+            diagnostics=diagnostics,
+        )
+
+    def _vanished(self) -> Iterable[ModelOutcome]:
+        removed = [model.found.name for model in self.removed]
+        recorded = self.recorded or {}
+        for name in sorted({*removed, *(recorded.keys() - self.models.keys())}):
+            said = []
+            if name in recorded and name not in self.models and not self.updating:
+                message = f"{name} is in the baseline, but is no longer found as a model"
+                for heir in sorted(self.entries.keys() - recorded.keys()):
+                    if not baseline.compare(recorded[name], self.entries[heir], {})[0]:
+                        message += f"; {heir} has the same content"
+                        break
+                where = Location(self.baseline_file)
+                said.append(error("baseline-missing-model", message, where, baseline.ACCEPT))
+            diagnostics = policy.ruled(said, self.settings.rules({}))
+            changes = (Change("model", f"{name} was removed"),)
+            if self.base is not None and name not in removed:
+                changes = (Change("model", f"{name} is only in the baseline"),)
+            status = _status(diagnostics, False)
+            yield ModelOutcome(name, (), status, changes=changes, diagnostics=diagnostics)
+
+    def write_baseline(self) -> tuple[str, ...]:
+        if not self.models or has_errors(self.diagnostics):  # models may have been overlooked
+            return ()
+        recorded = self.recorded or {}
+        entries = {name: entry for name, entry in recorded.items() if name in self.models}
+        entries |= {x: baseline.updated(recorded.get(x), new) for x, new in self.entries.items()}
+        write_file(self.folder.root / self.baseline_file, baseline.render(entries))
+        return (self.baseline_file,)
+
+    def general(self, outcomes: Iterable[ModelOutcome]) -> tuple[Diagnostic, ...]:
+        said = list(self.diagnostics)
+        if not self.models:
+            fix = (
+                "run it on the folder that holds them, or list them under [[model]] in ftx.toml; "
+                "hidden, git-ignored and excluded files are not looked at"
+            )
+            said.append(error("no-models", f"found no model under {self.folder.root}", fix=fix))
+        seen = {d.code for outcome in outcomes for d in outcome.diagnostics}
+        said += policy.misspelt_rules(self.settings, seen)
+        return policy.ruled(said, self.settings.rules({}))
+
+
+def _top(model: str, top: policy.Top, before: float | None) -> TopOutcome:
+    fields: policy.Top = {key: tuple(x) if isinstance(x, list) else x for key, x in top.items()}
+    return TopOutcome(model, before=before, **fields)

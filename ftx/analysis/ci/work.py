@@ -1,0 +1,154 @@
+"""What a worker does. Tasks carry their files, and answers are plain JSON values."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ftx.model.diagnostics import Diagnostic, error, warning
+from ftx.model.errors import FtxError, InternalError, LimitError, ModelError
+from ftx.model.model import Model
+
+Answer = dict[str, Any]
+_JOIN = "if the rest is in other files, list them together under [[model]] in ftx.toml"
+
+
+class Bundle(NamedTuple):
+    """The files to read, the content of all that they need, and how to read them."""
+
+    files: tuple[str, ...]
+    contents: dict[str, bytes]
+    format: str | None = None
+    mission_time: float | None = None
+
+
+class Task(NamedTuple):
+    """One bundle to check or two to compare, with arguments for `check` or `diff`."""
+
+    bundles: tuple[Bundle, ...]
+    options: dict[str, Any]
+    time_limit: float | None = None
+    memory_limit: int | None = None
+    cores: int | None = 1
+
+
+def perform(task: Task) -> Answer:
+    """Does a task. `stopped` says that a limit cut it short, `transient` that it may not recur."""
+    worker = _Worker(task)
+    answer = worker.answer
+    try:
+        if len(task.bundles) == 1:
+            worker.check()
+        else:
+            worker.compare()
+    except LimitError as problem:
+        answer["stopped"] = True
+        worker.say(replace(d, severity="warning") for d in problem.diagnostics)
+    except FtxError as problem:
+        answer["transient"] = isinstance(problem, InternalError)
+        worker.say(problem.diagnostics)
+    except MemoryError:
+        answer["stopped"] = answer["transient"] = True
+        worker.say([warning("memory-limit", "the machine ran out of memory")])
+    except Exception as problem:
+        if os.environ.get("FTX_DEBUG"):
+            raise
+        answer["transient"] = True
+        worker.say([error("internal-error", repr(problem), fix="report this with the model")])
+    answer["diagnostics"] = list(dict.fromkeys(map(astuple, answer["diagnostics"])))
+    result: Answer = _mapped(answer, worker.local)
+    return result
+
+
+def _mapped(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _mapped(item, change) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_mapped(item, change) for item in value]
+    return change(value) if isinstance(value, str) else value
+
+
+class _Worker:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.answer: Answer = {"diagnostics": [], "stopped": False, "transient": False}
+        self._folders: list[str] = []
+        self._start = time.monotonic()
+
+    def say(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.answer["diagnostics"] += diagnostics
+
+    def local(self, text: str) -> str:
+        """The text with the repository's paths for those of the copies."""
+        for folder in self._folders:
+            if text.startswith(folder):
+                text = text.removeprefix(folder).replace(os.sep, "/")
+            text = text.replace(folder, "")
+        return text
+
+    def _read(self, bundle: Bundle) -> Model:
+        """The copies are gone before the long work starts, so an ended worker leaves none."""
+        from ftx.analysis.load import read
+
+        with tempfile.TemporaryDirectory(prefix="ftx-") as name:
+            folder = Path(name).resolve()
+            self._folders.append(f"{folder}{os.sep}")
+            for file, data in bundle.contents.items():
+                (folder / file).parent.mkdir(parents=True, exist_ok=True)
+                (folder / file).write_bytes(data)
+            paths = [folder / file for file in bundle.files]
+            return read(paths, format=bundle.format, mission_time=bundle.mission_time)
+
+    def _limits(self) -> dict[str, Any]:
+        limit, spent = self.task.time_limit, time.monotonic() - self._start
+        left = None if limit is None else max(limit - spent, 0)
+        return {"time_limit": left, "memory_limit": self.task.memory_limit}
+
+    def check(self) -> None:
+        from ftx.analysis.check import check
+        from ftx.analysis.ci.snapshot import places, snapshot
+        from ftx.analysis.truncation import DEFAULT_CUTOFF
+
+        task, answer = self.task, self.answer
+        model = self._read(task.bundles[0])
+        self.say(model.diagnostics)
+        answer |= {"snapshot": snapshot(model), "places": places(model)}
+        try:
+            found = check(model, **task.options, **self._limits(), jobs=task.cores)
+            results, said = found.results, found.diagnostics
+        except ModelError as problem:
+            errors = {d.code for d in problem.diagnostics if d.severity == "error"}
+            if not errors <= {"no-probability", "nothing-to-analyse"}:
+                raise
+            results, said = (), problem.diagnostics
+        for d in said:
+            if d.code in ("no-probability", "nothing-to-analyse"):
+                message = f"validated only: {d.message}"
+                d = Diagnostic("not-quantified", "warning", message, d.file, d.line, _JOIN)
+            elif d.code in ("time-limit", "memory-limit"):
+                d, answer["stopped"] = replace(d, severity="warning"), True
+            self.say([d])
+        default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
+        answer["cutoff"] = task.options.get("cutoff", default)
+        answer["stopped"] |= any(not r.exact or r.verdict == "unknown" for r in results)
+        fields = ("name", "kind", "exact", "initiator", "alignment", "probability", "frequency")
+        fields_of_check = ("bounds", "frequency_bounds", "conventional", "verdict")
+        answer["tops"] = [
+            {field: getattr(r, field) for field in (*fields, *fields_of_check)} for r in results
+        ]
+
+    def compare(self) -> None:
+        from ftx.analysis.ci.changes import described
+        from ftx.analysis.diff import diff
+
+        a, b = map(self._read, self.task.bundles)
+        found = diff(a, b, **self.task.options, **self._limits())
+        known = {*a.diagnostics, *b.diagnostics}
+        self.say(d for d in found.diagnostics if d not in known)
+        cut_short = any(d.code in ("time-limit", "memory-limit") for d in found.diagnostics)
+        self.answer["stopped"] = found.equivalent is None or cut_short
+        self.answer["equivalent"] = found.equivalent
+        self.answer["changes"], self.answer["before"] = described(found, b)

@@ -1,0 +1,85 @@
+"""`ftx ci`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.ci.run import ci, write_file
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.model.diagnostics import error
+from ftx.model.errors import UsageError
+from ftx.report import ci as report
+
+_STATUSES = {"pass": 0, "fail": FINDING, "stopped": STOPPED}
+
+
+def command(
+    directory: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="The repository.", readable=False)
+    ] = Path(),
+    init: Annotated[bool, typer.Option("--init", help="Write a starter ftx.toml.")] = False,
+    update_baseline: Annotated[
+        bool, typer.Option("--update-baseline", help="Record the present values as intended.")
+    ] = False,
+    base: Annotated[
+        str | None, typer.Option(metavar="REV", help="Say what changed since a git revision.")
+    ] = None,
+    sarif: Annotated[Path | None, typer.Option(metavar="FILE", help="Write SARIF 2.1.0.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    markdown: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a summary for a pull request.")
+    ] = None,
+    annotations: Annotated[
+        bool, typer.Option("--annotations", help="Also print GitHub annotations.")
+    ] = False,
+    jobs: options.Jobs = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", min=0, help="For each model. Default: 300.")
+    ] = None,
+    memory_limit: options.MemoryLimit = None,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Neither read nor write the cache.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check every model of a repository, and hold it to its baseline."""
+
+    def work() -> Outcome:
+        if annotations and as_json:
+            raise UsageError(error("usage", "--annotations and --json both need standard output"))
+        with progress_line() as progress:
+            found = ci(
+                directory,
+                init=init,
+                update_baseline=update_baseline,
+                base=base,
+                jobs=jobs,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                cache=not no_cache,
+                scheduler=scheduler,
+                progress=progress,
+            )
+        for path, form in (
+            (sarif, report.sarif),
+            (junit, report.junit),
+            (markdown, report.markdown),
+        ):
+            if path:
+                write_file(path, form(found))
+
+        def lines() -> Iterator[str]:
+            yield from report.lines(found)
+            yield from report.annotations(found) if annotations else ()
+
+        said = [*found.diagnostics, *(d for model in found.models for d in model.diagnostics)]
+        return Outcome(said, lambda: report.body(found), lines, _STATUSES[found.status], True)
+
+    run("ci", as_json, work)
