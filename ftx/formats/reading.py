@@ -67,9 +67,10 @@ def detect(source: Source) -> Format:
     raise ModelError(unknown, *added.broken.values())
 
 
-def _signed(source: Source, entry: Format) -> bool:
+def _signed(source: Source, entry: Format, pattern: str | None = None) -> bool:
     start = source.unicode[:_SIGNATURE_SPAN].replace("\xa0", " ")
-    return bool(entry.signature and re.search(entry.signature, start))
+    pattern = pattern or entry.signature
+    return bool(pattern and re.search(pattern, start))
 
 
 def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
@@ -78,7 +79,9 @@ def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
     # JSON is the exception, since other formats are written in it.
     likely = [entry for entry in named if entry.name != "json"]
     signed = (entry for entry in (*likely, *formats) if _signed(source, entry))
-    return next(signed, next(iter(named), None))
+    if found := next(signed, next(iter(named), None)):
+        return found
+    return next((entry for entry in formats if _signed(source, entry, entry.hint)), None)
 
 
 def _tables(path: Path) -> list[Format]:
@@ -102,7 +105,9 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
     for entry, table in models.items():
         if logic and entry.supplements:
             model = call(entry, "supplement", model, table)
-    return replace(model, files=tuple(dict.fromkeys((*map(str, paths), *model.files))))
+    doubts = [d for group in groups.values() for source in group for d in source.doubts]
+    files = tuple(dict.fromkeys((*map(str, paths), *model.files)))
+    return replace(model, files=files, diagnostics=(*doubts, *model.diagnostics))
 
 
 def _folder_format(path: Path, forced: Format | None) -> Format | None:

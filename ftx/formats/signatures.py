@@ -1,9 +1,10 @@
 """The regular expressions that tell the text formats apart by the start of a file."""
 
 _AFTER_STAR_COMMENTS = r"\A(?:[ \t]*+(?:\*.*+)?\n)*+[ \t]*+"
+_FTAP_GATE = r"[^\s#/,;][^\s,;]*+[ \t]++[+*][ \t]++\S"
 
 JSINP = r'(?is)\A\s*+\{.*?"saphire(?:solveinput|results)"\s*:\s*\{'
-OPENFTA = r"\A.*+\nS[ \t]+\S+[ \t]+\d+[ \t]*\n"
+OPENFTA = r"\A(?:.*+\n\s*+){1,4}[Ss][ \t]+\S+[ \t]+\d+[ \t]*\n"
 GALILEO = r'(?im)(?:^|;|\*/)[ \t]*+toplevel(?:\s*+"[^"\n]*+"|\s++[^\s;,"]++)\s*+;'
 MARD = (
     rf"(?im)^\^EOS\b|{_AFTER_STAR_COMMENTS}(?![#/])"
@@ -13,11 +14,12 @@ MARD = (
 )
 FTAP = (
     r"(?im)^(?:ENDTREE|\*XEQ|\*\*CHAR\d+)[ \t]*$"
-    rf"|{_AFTER_STAR_COMMENTS}[^\s#/,;][^\s,;]*+[ \t]++[+*][ \t]++\S"
+    rf"|{_AFTER_STAR_COMMENTS}{_FTAP_GATE}.*+\s++{_FTAP_GATE}"  # one alone could be a title
 )
+FTAP_ROW = rf"(?m)^[ \t]*+{_FTAP_GATE}"
 ARALIA = r"(?m)^[ \t]*+(?:\w[\w.\-]*+[ \t]*+:=|[pPsS]\([ \t]*+[\w.\-]++[ \t]*+\)[ \t]*+=)"
 EVENT_TABLE = (
-    r'(?im)\A"?sep=.|^"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
+    r'(?im)\A\s*+"?sep=.|^[ \t,;]*+"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
     r'(?:.*[,;\t])?[ "]*+(?:prob|(?:failure[ _])?rate|lambda|value|freq)'
 )
 FAUNET = (

@@ -4,12 +4,13 @@ import codecs
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
-from ftx.model.diagnostics import Location, error
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.errors import ModelError, UsageError
 
 MAX_BYTES = 256 * 2**20
@@ -32,6 +33,8 @@ _UTF8 = re.compile(  # only sequences that Windows-1252 text does not form by ch
     rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|\xcc[\x80-\xaf]|\xe2[\x80-\x89][\x80-\xbf]|\xef\xbb\xbf"
     rb"|(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}){2}"
 )
+_DECLARATION = re.compile(rb"\s*+<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+_NO_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _DOS_END = "\x1a"
 _SAVE = "save it as UTF-8"
 
@@ -58,7 +61,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The content for formats of words and rows: `decoded`, with no-break spaces as blanks."""
+        """The content for formats of words and rows: `unicode`, with no-break spaces as blanks."""
         text = self.unicode
         if text.isascii():
             return text
@@ -69,19 +72,15 @@ class Source:
 
     @cached_property
     def unicode(self) -> str:
-        """The content for formats that quote their strings, with the blanks in those kept."""
-        return self.decoded()
-
-    def decoded(self, code_page: str = "cp1252") -> str:
         """The content with no byte-order or end-of-file mark, and line feeds to end the lines.
 
-        `code_page` applies unless the bytes are Unicode. Accents are composed (NFC), so that a
-        name is the same however it was typed. Raises `ModelError` unless the file is text.
+        Accents are composed (NFC), so that a name is the same however it was typed. Raises
+        `ModelError` unless the file is text.
         """
         for start, (kind, fix) in _BINARY.items():
             if self.data.startswith(start):
                 raise ModelError(error("binary-file", f"the file is {kind}", self.at(), fix))
-        text = _line_feeds(self._characters(code_page))
+        text = _line_feeds(self._characters(self._code_page()))
         if (end := text.find(_DOS_END)) >= 0:
             if text[end:].strip("\x1a\0 \t\n"):
                 message = "there is more text after a DOS end-of-file mark (Ctrl-Z)"
@@ -95,6 +94,37 @@ class Source:
         if "\ufeff" in text:  # each of several joined files may bring its own
             text = re.sub("(?m)^\ufeff+", "", text)
         return unicodedata.normalize("NFC", text)
+
+    @property
+    def doubts(self) -> list[Diagnostic]:
+        """A warning if the file had to be taken for Windows-1252, and does not look like it."""
+        if self.data.isascii() or _wide_encoding(self.data) or self._code_page() != "cp1252":
+            return []
+        with suppress(UnicodeDecodeError):
+            self.data.decode()
+            return []
+        if not (run := re.search(rb"[\x80-\xff]{5,20}", self.data)):  # no Western word has so many
+            return []
+        message = (
+            f"the file is read as Windows-1252, which gives {run[0].decode('cp1252', 'replace')}"
+        )
+        where = self.at(_last_line(self.data[: run.start()].decode("latin-1")))
+        return [warning("code-page", message, where, f"if that is not what it says, {_SAVE}")]
+
+    def _code_page(self) -> str:
+        """What applies unless the bytes are Unicode, which overrule a stale XML declaration."""
+        declared = _DECLARATION.match(self.data)
+        name = declared[1].decode() if declared else "ANSI"
+        if name.lower() in ("ansi", "unicode"):
+            return "cp1252"
+        with suppress(LookupError):
+            codec = codecs.lookup(name).name
+            if codec.startswith("utf") or codec in ("ascii", "iso8859-1"):
+                return "cp1252"
+            if codec not in _NO_CODE_PAGES and b"<?xml".decode(codec, "replace") == "<?xml":
+                return codec
+        message = f"the file cannot be read in its declared encoding, {name}"
+        raise ModelError(error("encoding", message, self.at(1), _SAVE))
 
     def _characters(self, code_page: str) -> str:
         data = self.data
@@ -110,15 +140,15 @@ class Source:
         except UnicodeDecodeError as problem:
             before = data[: problem.start].decode("latin-1")
             cut = problem.reason.endswith("end of data")
-        if (code_page == "cp1252" and (other := _UTF8.search(data))) or (
-            other := re.match(codecs.BOM_UTF8, data)
-        ):
+        if code_page == "cp1252" and (other := _UTF8.search(data)):
             if cut:
                 message = "the file is cut short, in the middle of a character"
                 self._refuse("encoding", message, before, "restore the missing end")
             line = _last_line(data[: other.start()].decode("latin-1"))
             message = f"the file mixes encodings: this line is not UTF-8, but line {line} has UTF-8"
-            self._refuse("encoding", message, before, f"retype the accents here, and {_SAVE}")
+            self._refuse(
+                "encoding", message, before, f"check the accents and other scripts, and {_SAVE}"
+            )
         try:
             return data.decode(code_page)
         except UnicodeDecodeError as problem:

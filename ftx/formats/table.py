@@ -27,6 +27,7 @@ class Format(NamedTuple):
     with the folder's path and no content. With `supplements`, its files give data to the model
     beside them, through the module's `supplement(model, table) -> Model`. `dialect` names a
     module whose `narrow(model, ledger) -> Model` first removes what `holds` is too coarse to name.
+    `hint` is a signature so loose that it counts only after all others and the extension.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Format(NamedTuple):
     folders: bool = False
     supplements: bool = False
     dialect: str | None = None
+    hint: str | None = None
 
 
 _SCRAM = EVERYTHING - {  # standard, but unknown to SCRAM 0.16, or refused unless it is asked
@@ -150,7 +152,14 @@ FORMATS = (
         folders=True,
     ),
     Format(
-        "ftap", "FTAP", "ftx.formats.ftap", (".ftp", ".ftap"), signatures.FTAP, _FTAP, _FTAP_NAMES
+        "ftap",
+        "FTAP",
+        "ftx.formats.ftap",
+        (".ftp", ".ftap"),
+        signatures.FTAP,
+        _FTAP,
+        _FTAP_NAMES,
+        hint=signatures.FTAP_ROW,
     ),
     Format(
         "aralia",

@@ -4,7 +4,6 @@ The parser is expat because it knows every element's line. libxml2 keeps lines i
 guesses the rest from neighbouring text.
 """
 
-import codecs
 import re
 from collections.abc import Collection
 from typing import NamedTuple, NoReturn
@@ -22,9 +21,7 @@ MAX_DEPTH = 10_000
 MAX_DEFAULTS = 1000
 """Characters in a DOCTYPE's attribute defaults, which are copied to every element."""
 
-_NO_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _INCLUDE = r"<(?:[^\s<>:]+:)?include[\s/>]"
-_ENCODING = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _MARKUP = re.compile(
     r"<!\[CDATA\[.*?(?:]]>|\Z)|<[^<>]*+>|\A\s++|(?<=>)\s++(?=<(?!/label|!\[)|\Z)", re.S
 )
@@ -183,20 +180,8 @@ def _enclosed(text: str, entities: Collection[str]) -> str:
 
 
 def _decoded(source: Source) -> str:
-    """The text, with every line where it was. Editors change encodings and keep declarations."""
-    declared = _ENCODING.match(source.data)
-    name = declared[1].decode() if declared else "utf-8"
-    try:
-        codec = "cp1252" if name.lower() in ("ansi", "unicode") else codecs.lookup(name).name
-        if codec.startswith("utf") or codec in ("ascii", "iso8859-1", "cp1252"):
-            text = source.unicode
-        elif codec not in _NO_CODE_PAGES and b"<?xml".decode(codec, "replace") == "<?xml":
-            text = source.decoded(codec)
-        else:
-            raise LookupError(name)
-    except LookupError:
-        message = f"the file cannot be read in its declared encoding, {name}"
-        raise ModelError(error("encoding", message, source.at(1), "save it as UTF-8")) from None
+    """The text with plain blanks in its markup, its declaration first, and every line kept."""
+    text = source.unicode
     if "\xa0" in text:
         text = _MARKUP.sub(lambda match: _BLANK.sub(lambda m: m[1] or " ", match[0]), text)
     if start := re.match(r"(\s*)<\?(?i:xml)(\s[^>]*\?>)", text):
