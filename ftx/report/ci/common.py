@@ -9,6 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
+from ftx.analysis.ci.snapshot import top_key
 from ftx.model.diagnostics import Diagnostic
 from ftx.report.text import counted, number, percent, render
 
@@ -107,9 +108,8 @@ def tally(found: Repository) -> str:
 
 
 def title(top: TopOutcome) -> str:
-    """A top's name, with its initiator and alignment."""
-    where = ", ".join(filter(None, (top.initiator, top.alignment)))
-    return f"{top.name} ({where})" if where else top.name
+    """A top's name, as the baseline and the messages give it."""
+    return top_key(top.name, top.kind, top.initiator, top.alignment)
 
 
 def value(top: TopOutcome) -> float | None:
@@ -122,7 +122,8 @@ def value_text(top: TopOutcome) -> str:
     now = value(top)
     if top.exact and now is not None:
         return number(now)
-    return " to ".join(map(number, top.bounds)) + " (bounds)" if top.bounds else "not computed"
+    bounds = top.frequency_bounds or top.bounds
+    return " to ".join(map(number, bounds)) + " (bounds)" if bounds else "not computed"
 
 
 def shift(top: TopOutcome) -> float:

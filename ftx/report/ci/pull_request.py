@@ -42,7 +42,7 @@ def markdown(found: Repository) -> str:
 def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
     yield f"### {_code(model.name)} {common.VERDICTS[model.status]}"
     moved = sorted(filter(common.shift, model.results), key=lambda top: -abs(common.shift(top)))
-    tabled = {top.name for top in moved}
+    tabled = {common.title(top) for top in moved}
     for kind, heading in _KINDS.items():
         items = [
             _code(c.message) + _place(c.file and common.within(folder, c.file), c.line)
@@ -62,11 +62,7 @@ def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
 def _repeats(change: Change, tabled: set[str]) -> bool:
     """Whether the table says as much. Other changes of results, such as a lost top, it cannot."""
     subject, verb, _ = change.message.partition(" went from ")
-    return (
-        change.kind == "result"
-        and bool(verb)
-        and not tabled.isdisjoint((subject, *subject.split()))
-    )
+    return change.kind == "result" and bool(verb) and subject in tabled
 
 
 def _row(top: TopOutcome) -> str:
