@@ -53,6 +53,13 @@ def format_by_extension(path: Path) -> Format | None:
 
 def detect(source: Source) -> Format:
     """The format of a file, from its content and then its extension."""
+    try:
+        source.unicode  # noqa: B018
+    except ModelError:
+        # Left to the reader, which refuses it likewise unless its format has zero bytes (.ped).
+        if entry := format_by_extension(source.path):
+            return entry
+        raise
     # The descriptions in a table are free text, and could pass for anything.
     tables = [entry for entry in _tables(source.path) if _signed(source, entry)]
     if found := _recognised(source, tables or FORMATS):

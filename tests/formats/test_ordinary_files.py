@@ -145,6 +145,10 @@ def test_another_code_page_is_flagged(tmp_path):
         assert [d.code for d in ftx.read(path).diagnostics if d.severity == "warning"] == codes
 
 
+def test_zero_bytes_are_left_to_the_reader_of_the_extension(tmp_path):
+    assert detect(Source(tmp_path / "m.ped", b"PUMP;;B\0;Pump fails;1e-3;\0;\n")).name == "openfta"
+
+
 def test_windows_text_that_resembles_utf8(tmp_path):
     text = "„Maß“ «café\xa0» ÉTÉ\xa0:"
     assert Source(tmp_path, text.encode("cp1252")).unicode == text
