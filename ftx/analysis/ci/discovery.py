@@ -19,14 +19,14 @@ _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 class Found(NamedTuple):
     """A model: the `files` to name to a reader, and all that it `needs`.
 
-    `own` is its table in the settings, and `index` says which.
+    `own` is its table in the settings, and `position` says which.
     """
 
     name: str
     files: tuple[str, ...]
     needs: tuple[str, ...]
     own: Table
-    index: int | None = None
+    position: int | None = None
     problems: tuple[Diagnostic, ...] = ()
 
 
@@ -69,7 +69,7 @@ class Folder:
         listed: dict[str, Found] = {}
         for index, own in enumerate(self.settings.table.get("model", ())):
             where = self.settings.at("model", index, "files")
-            model = self.listed(own["files"], where)._replace(own=own, index=index)
+            model = self.listed(own["files"], where)._replace(own=own, position=index)
             model = model._replace(name=own.get("name", model.name))
             if listed.setdefault(model.name, model) is not model:
                 message = f"two models are named {model.name}"

@@ -50,11 +50,14 @@ def renames(root: Path, revision: str) -> dict[str, str]:
 
 def export(root: Path, revision: str, target: Path) -> None:
     """Copies the folder as it was in a commit."""
+    entries = _ask(root, "ls-tree", "-r", "-z", "-l", revision)
+    if entries is None:
+        raise UsageError(error("unknown-revision", f"git cannot list the files of {revision}"))
     links: dict[Path, str] = {}
     command, pipe = [*_GIT, "cat-file", "--batch"], subprocess.PIPE
     with subprocess.Popen(command, cwd=root, stdin=pipe, stdout=pipe) as git:
         assert git.stdin and git.stdout
-        for entry in _ask(root, "ls-tree", "-r", "-z", "-l", revision) or ():
+        for entry in entries:
             facts, _, name = entry.partition("\t")
             mode, kind, blob, size = facts.split()
             path = Path(os.path.normpath(target / name))

@@ -67,7 +67,7 @@ def limits(
 ) -> Iterator[Diagnostic]:
     """The limits that are broken, or that guard nothing."""
     for name, most in model.own.get("limits", {}).items():
-        stated = settings.at("model", model.index or 0, "limits", name)
+        stated = settings.at("model", model.position or 0, "limits", name)
         meant = {k: t for k, t in tops.items() if name in (k, k.partition(" in ")[0], t["name"])}
         if not meant:
             message = f"{name} has a limit, but is no quantified top of {model.name}"
@@ -101,7 +101,7 @@ def ruled(diagnostics: Iterable[Diagnostic], rules: Mapping[str, str]) -> tuple[
 
 def misspelt_rules(settings: Settings, seen: set[str]) -> Iterator[Diagnostic]:
     """Readers and plugins have codes of their own, so only a near miss is sure to be a slip."""
-    tables = [{}, *settings.table.get("model", ())]
+    tables: list[dict[str, Any]] = [{}, *settings.table.get("model", ())]
     if codes := {code for own in tables for code in settings.rules(own)} - {*seen, *ADJUSTABLE}:
         from ftx.validation.rules import RULES
 

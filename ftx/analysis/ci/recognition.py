@@ -10,6 +10,7 @@ from typing import Literal
 from urllib.parse import unquote
 
 from ftx.formats.reading import read_files
+from ftx.formats.signatures import OPENFTA
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS
 from ftx.model.diagnostics import has_errors
@@ -67,7 +68,7 @@ def recognise(path: Path) -> Literal["model", "doubtful", "other"]:
         return "doubtful" if suffix == ".dat" else "other"
     if suffix == ".dat":
         return "model"
-    with suppress(FtxError):  # signatures are loose: a makefile has lines like Aralia's
+    with suppress(Exception):  # signatures are loose: a makefile has lines like Aralia's
         model = read_files([path])
         if model.gates and not has_errors(model.diagnostics):
             return "model"
@@ -81,6 +82,14 @@ def _is_mef(path: Path, start: str) -> bool:
     if root is None:
         return is_xml
     return root[1].lower() in ("opsa-mef", "open-psa") or bool(is_xml and _MEF.search(bare))
+
+
+def _is_mard_member(path: Path) -> bool:
+    """Some other formats have extensions like those of MAR-D's members."""
+    suffix = path.suffix.lower()
+    if suffix == ".fta":
+        return not re.search(OPENFTA, _text(path, _SPAN))
+    return suffix not in _CERTAIN and bool(_MARD_MEMBER.fullmatch(suffix))
 
 
 class Needs:
@@ -134,16 +143,17 @@ class Needs:
         yield from (x for x in beside.get(path.name.lower(), ()) if x.suffix.lower() in _SIDE_FILES)
         if suffix == ".ftl":
             namesakes = beside.get(path.stem.lower(), ())
-            yield from (x for x in namesakes if _MARD_MEMBER.fullmatch(x.suffix.lower()))
+            yield from filter(_is_mard_member, namesakes)
         elif suffix == ".mard":
             for line in filter(None, map(str.strip, _text(path).split("\n"))):
                 yield from self._in_any_case(folder, re.split(r"[\\/]+", line.strip('"\x1a')))
         elif suffix == ".fta":
             try:
                 yield from map(Path, read_files([path]).files)
-            except FtxError:
+            except Exception:  # the worker meets it again, and fails this model alone
                 yield from (x for x in folder.iterdir() if x.suffix.lower() == ".ped")
         elif "<" in _text(path, _SPAN):
             for match in _ADDRESS.finditer(_COMMENT.sub("", _text(path))):
                 address = unescape(match[1] or match[2] or "").strip()
-                yield from (folder / address, folder / unquote(address))
+                for spelling in dict.fromkeys((address, unquote(address))):
+                    yield from (folder / spelling, folder / spelling.replace("\\", "/"))

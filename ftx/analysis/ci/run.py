@@ -1,6 +1,7 @@
 """One run over a repository."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -68,6 +69,8 @@ def write_file(path: Path, text: str) -> None:
     """Writes a file whole or not at all. Raises `UsageError`."""
     from ftx.formats.writing import staged
 
+    with suppress(OSError):  # writing says what is wrong
+        path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with staged({path: text}, path):
             pass
