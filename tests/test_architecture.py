@@ -10,6 +10,7 @@ LAYERS = [
     {"model"},
     {"logic"},
     {"bdd", "conventional"},
+    {"reference"},
     {"formats", "validation"},
     {"analysis"},
     {"report"},

@@ -4,7 +4,9 @@ Run as a program, this is the worker: it reads one job from standard input and w
 after another to standard output.
 """
 
+import ctypes
 import pickle
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -12,6 +14,8 @@ from typing import Any, NamedTuple
 from ftx.bdd.diagram import Diagram, empty_nodes
 from ftx.logic.circuit import Circuit
 from ftx.model.graph import postorder
+
+_PR_SET_PDEATHSIG = 1
 
 
 class Built(NamedTuple):
@@ -85,6 +89,8 @@ def _read_out(manager: Any, root: Any, chances: Sequence[float]) -> Built:
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":  # a CUDD call would otherwise outlive a parent that is killed
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     sys.setrecursionlimit(1_000_000)  # dd's Python BDDs recurse once for each variable
     for built in build(*pickle.load(sys.stdin.buffer)):
         pickle.dump(tuple(built), sys.stdout.buffer)

@@ -1,0 +1,1 @@
+"""Published methods in short plain Python, to be read beside their sources."""
