@@ -86,6 +86,7 @@ def test_a_link_out_of_the_folder_is_refused(pond, tmp_path):
         ("FTL", "POND, POWER =\nPOWER    AND   GRID DIESEL\n^EOS", "", "mard-transfer", 5),
         ("FTL", "VALVE POWER", "VALVE PUMPS\nPUMPS OR GRID", "mard-gate-redefined", 9),
         ("FTL", " DIESEL\n^EOS\n", "", "mard-cut-short", 12),
+        ("SQA", "3, BOILING", "", "mard-cut-short", None),
         ("BEI", "2.000E-002", "0,02", "mard-data", 8),
         ("BEI", "2.000E-002", "often", "mard-data", 8),
         ("BEI", "2.000E-002", "", "mard-data", 8),

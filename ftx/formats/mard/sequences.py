@@ -117,7 +117,7 @@ class Sequences:
     def _with_attributes(self, model: Model, tables: dict[str, Table]) -> Model:
         project = self._project
         ends: dict[str, list[Consequence]] = {}
-        cutoffs, flagged, lacking = set(), [], []
+        cutoffs, flagged, lacking, described = set(), [], [], set()
         for section in project.sections("SQA"):
             tree = project.name(field(section.header, 1))
             for line in section.rows:
@@ -126,6 +126,7 @@ class Sequences:
                     lacking.append(Line(f"{tree}:{fields[0]}", where))
                     continue
                 name = row.sequence.name
+                described.add(name)
                 if state := project.name(field(fields, _END_STATE)):
                     end = Consequence(name, tables[tree].initiator.name, name, location=where)
                     if end not in ends.setdefault(state, []):
@@ -137,6 +138,12 @@ class Sequences:
         project.warn_of("mard-not-applied", cause, flagged)
         cause = "these sequences have attributes but no logic, and are left out"
         project.warn_of("mard-cut-short", cause, lacking, "check that the .SQL file is whole")
+        if ends:  # an end state would silently lose the frequency of these
+            every = (row.sequence.name for rows in self._trees.values() for row in rows.values())
+            last = project.files["SQA"][-1].at()
+            cause = "the attributes may be cut short, since these sequences have none"
+            bare = [Line(name, last) for name in every if name not in described]
+            project.warn_of("mard-cut-short", cause, bare, "check that the .SQA file is whole")
         consequences, groups = [], []
         for state, members in ends.items():
             if members[1:]:
