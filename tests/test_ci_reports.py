@@ -146,3 +146,10 @@ def test_a_noisy_fleet_stays_short(tmp_path):
     assert "1,490 more errors, 29,990 more warnings" in commands[-1]
     results = json.loads(ci.sarif(found))["runs"][0]["results"]
     assert len(results) == 25_000 and sum(r["level"] == "error" for r in results) == 1500
+
+
+def test_a_run_that_cannot_start_leaves_no_earlier_report_standing(cli, tmp_path):
+    (tmp_path / "ftx.toml").write_text("no-such-key = 1\n")
+    (tmp_path / "junit.xml").write_text("an earlier pass")
+    assert cli("ci", tmp_path, "--junit", tmp_path / "junit.xml").status == 2
+    assert "no-such-key" in (tmp_path / "junit.xml").read_text()

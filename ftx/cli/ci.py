@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
+from ftx.analysis.ci.results import Repository
 from ftx.analysis.ci.run import ci, write_file
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.model.diagnostics import error
-from ftx.model.errors import UsageError
+from ftx.model.errors import FtxError, UsageError
 from ftx.report import ci as report
 
 _STATUSES = {"pass": 0, "fail": FINDING, "stopped": STOPPED}
@@ -51,29 +52,33 @@ def command(
 ) -> None:
     """Check every model of a repository, and hold it to its baseline."""
 
+    def write_reports(found: Repository) -> None:
+        forms = ((sarif, report.sarif), (junit, report.junit), (markdown, report.markdown))
+        for path, form in forms:
+            if path:
+                write_file(path, form(found))
+
     def work() -> Outcome:
         if annotations and as_json:
             raise UsageError(error("usage", "--annotations and --json both need standard output"))
-        with progress_line() as progress:
-            found = ci(
-                directory,
-                init=init,
-                update_baseline=update_baseline,
-                base=base,
-                jobs=jobs,
-                time_limit=time_limit,
-                memory_limit=memory_limit,
-                cache=not no_cache,
-                scheduler=scheduler,
-                progress=progress,
-            )
-        for path, form in (
-            (sarif, report.sarif),
-            (junit, report.junit),
-            (markdown, report.markdown),
-        ):
-            if path:
-                write_file(path, form(found))
+        try:
+            with progress_line() as progress:
+                found = ci(
+                    directory,
+                    init=init,
+                    update_baseline=update_baseline,
+                    base=base,
+                    jobs=jobs,
+                    time_limit=time_limit,
+                    memory_limit=memory_limit,
+                    cache=not no_cache,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
+        except FtxError as problem:  # or the report of an earlier run would pass for this one's
+            write_reports(Repository(str(directory), (), problem.diagnostics))
+            raise
+        write_reports(found)
 
         def lines() -> Iterator[str]:
             yield from report.lines(found)

@@ -15,11 +15,12 @@ from ftx.model.model import Model
 
 _KEYWORD = "ftx-name"
 _HEADER = "# The original of each respelt name. Keep this file beside the model.\n"
-_ENTRY = re.compile(r'(.+?)\s+("(?:[^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})+")')
+_ENTRY = re.compile(r'(.*?\S)\s++("(?:[^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})+")')
 
 
 def _beside(path: Path) -> Path:
-    return path.with_name(path.name + ".names")
+    plain, upper = (path.with_name(path.name + suffix) for suffix in (".names", ".NAMES"))
+    return upper if upper.exists() and not plain.exists() else plain
 
 
 def with_table(

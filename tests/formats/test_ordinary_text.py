@@ -204,7 +204,7 @@ EXCESSES = [
     ("m.dat", "T OR 999999999999 1 a\n", "listing-count"),
     ("m.dat", "x" * LONG, "listing-syntax"),
     ("m.ftp", "T 999999999 a b\nENDTREE\nPROCESS T\n", "vote-number"),
-    ("m.ftp", f"T + a b\nENDTREE\nIMPORT\n{'1' * 2000}x a\n", "ftap-value"),
+    ("m.ftp", f"T + a b\nENDTREE\nIMPORT\n{'1' * LONG}x a\n", "ftap-value"),
     ("m.ftl", "P, T =\nT 999999999/999999999 a b\n^EOS\n", "mard-vote"),
     ("m.ftl", "P, T =\nT OR U\nU TRAN\n^EOS\nP, U =\nU OR T a\nT TRAN\n^EOS\n", "cycle"),
     ("m.dft", "toplevel T; T vot999999999 a b; a prob=0; b prob=0;", "vote-number"),
