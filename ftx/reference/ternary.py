@@ -4,7 +4,7 @@ A node is ifre(x, f1, f0, f2). The consensus branch f2 is f1·f0 if x is dual, a
 """
 
 from ftx.logic.circuit import Circuit
-from ftx.logic.polarity import NEGATIVE, POSITIVE
+from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.watch import Watch
 from ftx.reference.paths import read
 from ftx.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
@@ -102,4 +102,4 @@ def _branches(space: Workspace, f: int) -> list[tuple[int | None, int]]:
 
 
 def _is_dual(space: Workspace, x: int) -> bool:
-    return space.polarity[x] == POSITIVE | NEGATIVE
+    return space.polarity[x] == BOTH
