@@ -12,7 +12,7 @@ from pathlib import Path
 import ftx
 from benchmarks.bench import TIMEOUT, Bench, Skip
 from benchmarks.report import machine, render, replace_section
-from benchmarks.suites import SUITES
+from benchmarks.suites import PAGES, SUITES
 
 
 def _parse(words: Sequence[str] | None, corpus: Path) -> argparse.Namespace:
@@ -70,8 +70,9 @@ def main(words: Sequence[str] | None = None) -> int:
             print(f"\n## {name}\n\n{render(section, detailed=True)}", flush=True)
             if options.markdown:
                 text = f"{render(section)}\n\n{' '.join(footer)}"
-                page = replace_section(options.markdown.read_text("utf-8"), name, text)
-                options.markdown.write_text(page, "utf-8")
+                page = options.markdown.with_name(PAGES.get(name, options.markdown.name))
+                old = page.read_text("utf-8") if page.exists() else ""
+                page.write_text(replace_section(old, name, text), "utf-8")
     return 1 if wrong else 0 if ran else 2
 
 

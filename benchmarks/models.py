@@ -62,3 +62,36 @@ def generate(target: Path, gates: int, seed: int = 1) -> None:
         for event in range(gates)
     )
     target.write_text("\n".join([*lines, "</model-data>", "</opsa-mef>\n"]), "utf-8")
+
+
+def mission(target: Path, phases: int, components: int, seed: int = 1) -> None:
+    """Write the tops phase1, phase2, … over systems of three trains that share their supplies.
+
+    Each phase needs most of the systems, some with two trains working and some with one.
+    """
+    chance = random.Random(seed)
+    systems = components // 10
+    lines = ["<opsa-mef>", '<define-fault-tree name="mission">']
+
+    def gate(name: str, op: str, inputs: list[str]) -> None:
+        body = "".join(f'<event name="{each}"/>' for each in inputs)
+        lines.append(f'<define-gate name="{name}"><{op}>{body}</{op.split()[0]}></define-gate>')
+
+    for system in range(systems):
+        trains = [f"train{system}-{train}" for train in range(3)]
+        for number, train in enumerate(trains):
+            own = [f"c{10 * system + 3 * number + part}" for part in range(3)]
+            gate(train, "or", [*own, f"c{10 * ((system + number) % systems) + 9}"])
+        gate(f"lost{system}", "and", trains)
+        gate(f"degraded{system}", 'atleast min="2"', trains)
+    for phase in range(phases):
+        needed = [s for s in range(systems) if s % phases == phase or chance.random() < 0.6]
+        states = [f"{chance.choice(('lost', 'degraded'))}{system}" for system in needed]
+        gate(f"phase{phase + 1}", "or", states)
+    lines += (
+        f'<define-basic-event name="c{number}"><exponential>'
+        f'<float value="{chance.uniform(1e-6, 1e-4):.3e}"/><system-mission-time/>'
+        "</exponential></define-basic-event>"
+        for number in range(components)
+    )
+    target.write_text("\n".join([*lines, "</define-fault-tree>", "</opsa-mef>\n"]), "utf-8")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import aralia, measures, overhead, plants, reach
+from benchmarks import aralia, measures, methods, overhead, plants, reach
 from benchmarks.bench import Bench
 from benchmarks.report import Section
 
@@ -19,4 +19,8 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "scaling": overhead.scaling,
     "importance": measures.importance,
     "uncertainty": measures.uncertainty,
+    "mission": methods.mission,
+    "methods": methods.methods,
 }
+PAGES = {"methods": "methods.md"}
+"""The suites whose section is on a page of its own, beside the main one."""

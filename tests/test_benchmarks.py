@@ -10,7 +10,7 @@ from benchmarks import models, overhead, pairs, report, values
 from benchmarks.__main__ import main
 from benchmarks.bench import Bench
 from benchmarks.process import Run, measure
-from benchmarks.suites import SUITES
+from benchmarks.suites import PAGES, SUITES
 from tests.support import ROOT, close
 
 # top = a | (b & ~c) = 0.1 + 0.9 × 0.2 × 0.7, with the cut sets {a} and {b}.
@@ -146,5 +146,6 @@ def test_rendering():
 
 
 def test_the_page_has_a_section_for_each_suite():
-    page = (ROOT / "docs" / "benchmarks.md").read_text("utf-8")
-    assert [name for name in SUITES if f"<!-- begin {name} -->" not in page] == []
+    for name in SUITES:
+        page = ROOT / "docs" / PAGES.get(name, "benchmarks.md")
+        assert f"<!-- begin {name} -->" in page.read_text("utf-8")
