@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,7 +25,7 @@ from ftx.analysis.truncation import (
 )
 from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, share, split_error
 from ftx.bdd.diagram import BudgetError
-from ftx.bdd.engine import STOPS, Stop
+from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Problem, Solver, Stop, solver
 from ftx.bdd.kernel.passes import probabilities
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
@@ -36,8 +37,11 @@ if TYPE_CHECKING:
     from ftx.analysis.audit.auditor import Job
     from ftx.analysis.audit.results import Audit
     from ftx.analysis.cutsets import CutSet
+    from ftx.analysis.implicants import Implicants
     from ftx.analysis.importance import Crossing
+    from ftx.analysis.second_opinion import Opinion
     from ftx.analysis.sweep import Sweep
+    from ftx.bdd.solution import Solution
     from ftx.formats.listings.records import Listing
     from ftx.model.model import Model
 
@@ -67,6 +71,13 @@ class CheckResult(ExactValue):
     sweep: Sweep | None = None
     crossings: tuple[Crossing, ...] | None = None
     audit: Audit | None = None
+    prime_implicants: Implicants | None = None
+    opinions: tuple[Opinion, ...] | None = None
+
+    @property
+    def disputed(self) -> bool:
+        """Whether another engine found a different exact value."""
+        return any(opinion.status == "disagrees" for opinion in self.opinions or ())
 
 
 class Check(NamedTuple):
@@ -92,8 +103,13 @@ class Check(NamedTuple):
     def failed(self) -> bool:
         """Whether there is a finding, as opposed to a limit that was reached."""
         lacks_data = any(d.code == "no-probability" for d in self.diagnostics)
-        return lacks_data or any(
-            r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
+        disputed = any(result.disputed for result in self.results)
+        return (
+            lacks_data
+            or disputed
+            or any(
+                r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
+            )
         )
 
 
@@ -110,6 +126,8 @@ def check(
     sweep: bool = False,
     importance: bool = False,
     fussell_vesely: bool = False,
+    prime_implicants: bool = False,
+    second_opinion: bool = False,
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
@@ -124,6 +142,8 @@ def check(
     `sets` lists so many of the likeliest retained sets, `sweep` adds advice on the cut-off, and
     `importance` sets the cut-set estimates of importance beside the exact measures.
     `against` audits another tool's listing, for just the tops and sequences that it covers.
+    `prime_implicants` shows what the coherent approximation costs on a non-coherent top.
+    `second_opinion` computes each exact value again by the independent engines that fit.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
@@ -131,11 +151,19 @@ def check(
     model = read(source, mission_time=mission_time, overrides=overrides)
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
-    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely)
+    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
     standard = Standard(approximation, tolerance)
 
     def study_of(names: str | Sequence[str]) -> Study:
-        return Study(model, names, engine, watch, order, jobs)
+        kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
+        return kind(model, names, engine, watch, order, jobs)
+
+    def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
+        if not second_opinion:
+            return results
+        from ftx.analysis.second_opinion import with_opinions
+
+        return with_opinions(study, results)
 
     if against is not None:
         from ftx.analysis.audit.plan import Limits, plan
@@ -144,15 +172,28 @@ def check(
         listing = read_listing(Path(against))
         names = [tops] if isinstance(tops, str) else tops
         study, work = plan(model, listing, names, Limits(cutoff, max_order, default), study_of)
-        results = _audited(study, model, listing, work, standard, extras)
+        results = confirmed(study, _audited(study, model, listing, work, standard, extras))
         return Check(approximation, tolerance, results, tuple(study.diagnostics))
     study = study_of(tops)
     study.require_data()
     study.fold_flags()
     checker = _Checker(study, truncation, standard, extras)
-    results = study.each(checker.check)
+    results = confirmed(study, study.each(checker.check))
     sums = add_up(study, results)
     return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
+
+
+class _StudyWithKernel(Study):
+    """For an engine that gives only the probability."""
+
+    @cached_property
+    def _kernel(self) -> Solver:
+        message = f"the {self._engine} engine gives the exact values; the kernel gives all the rest"
+        self.say(note("kernel-diagrams", message))
+        return solver("kernel", Problem(self.circuit, self.roots, self.chances, self.effort))
+
+    def solution(self, root: int) -> Solution:
+        return self._kernel.solution(root)
 
 
 class _Extras(NamedTuple):
@@ -160,6 +201,7 @@ class _Extras(NamedTuple):
     sweep: bool
     importance: bool
     fussell_vesely: bool
+    prime_implicants: bool
 
 
 class _Checker:
@@ -220,6 +262,13 @@ class _Checker:
 
             rows, crossings = compared(study, target, kept, extras.fussell_vesely)
             result = replace(result, importance=rows, crossings=crossings)
+        if extras.prime_implicants and result.coherent:
+            message = "the prime implicants of a coherent top are its minimal cut sets"
+            study.say(note("coherent", message))
+        elif extras.prime_implicants:
+            from ftx.analysis.implicants import cost
+
+            result = replace(result, prime_implicants=cost(study, target, self._truncation, exact))
         return result
 
     def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:

@@ -1,5 +1,6 @@
 """The interface of the exact engines."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NamedTuple, Protocol
@@ -11,7 +12,17 @@ from ftx.logic.circuit import Circuit
 from ftx.model.diagnostics import error
 from ftx.model.errors import LimitError, UsageError
 
-ENGINES = {"kernel": "ftx.bdd.native", "dd": "ftx.bdd.second_opinion"}
+DIAGRAM_ENGINES = {"kernel": "ftx.bdd.native", "dd": "ftx.bdd.second_opinion"}
+"""The engines whose diagrams suit the kernel's passes. The others give only a probability."""
+_CONNECTION = (
+    *("top-down", "bottom-up", "bottom-up-1", "bottom-up-2", "bottom-up-3"),
+    *("sharing", "hybrid", "hybrid-basic"),
+)
+ENGINES = {
+    **DIAGRAM_ENGINES,
+    "elimination": "ftx.bdd.elimination.solver",
+    **dict.fromkeys(_CONNECTION, "ftx.reference.connection.solver"),
+}
 """The module of each engine. It has a class `Solver`."""
 
 Stop = LimitError | BudgetError
@@ -27,6 +38,7 @@ class Problem(NamedTuple):
     chances: Sequence[float]
     effort: Effort
     order: str | None = None
+    engine: str = "kernel"
 
 
 class Value(NamedTuple):
@@ -53,6 +65,41 @@ class Solver(Protocol):
         """The diagrams. Raises one of `STOPS`."""
 
 
+class ValueSolver(ABC):
+    """The solver of an engine that has no diagrams to give."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._values: dict[int, Value] = {}
+        self._levels: dict[int, int] = {}
+
+    @abstractmethod
+    def evaluate(self, root: int) -> Value:
+        """The exact probability. Raises one of `STOPS`."""
+
+    def value(self, root: int) -> Value:
+        """The exact probability, or the bounds 0 and 1."""
+        known, effort = self._values.get(root), self.problem.effort
+        if not known or (isinstance(known.stop, BudgetError) and self._levels[root] < effort.level):
+            self._levels[root] = effort.level
+            try:
+                effort.watch.tick()
+                self._values[root] = self.evaluate(root)
+            except LimitError as stop:
+                self._values[root] = Value(0.0, 1.0, stop=stop.bare())
+            except BudgetError:
+                self._values[root] = Value(0.0, 1.0, stop=BudgetError())
+        return self._values[root]
+
+    def solution(self, root: int) -> Solution:
+        """Refuses, with `UsageError`."""
+        message = (
+            f"the {self.problem.engine} engine gives only a probability, "
+            "and no cut sets, importance, curves or trials"
+        )
+        raise UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
+
+
 def engine_module(name: str) -> str:
     """The module of the engine of that name, or `UsageError`."""
     if name not in ENGINES:
@@ -63,5 +110,5 @@ def engine_module(name: str) -> str:
 
 def solver(name: str, problem: Problem) -> Solver:
     """The named engine's solver for a problem."""
-    found: Solver = import_module(engine_module(name)).Solver(problem)
+    found: Solver = import_module(engine_module(name)).Solver(problem._replace(engine=name))
     return found

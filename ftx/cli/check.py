@@ -38,6 +38,13 @@ def command(
     ] = False,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
+    prime_implicants: Annotated[
+        bool,
+        typer.Option("--prime-implicants", help="Show what the coherent approximation costs."),
+    ] = False,
+    second_opinion: Annotated[
+        bool, typer.Option("--second-opinion", help="Confirm exact values by other engines.")
+    ] = False,
     html: options.Html = None,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
@@ -67,6 +74,8 @@ def command(
                 sweep=sweep or html is not None,
                 importance=importance or html is not None,
                 fussell_vesely=fussell_vesely,
+                prime_implicants=prime_implicants,
+                second_opinion=second_opinion,
                 engine=engine,
                 order=order,
                 jobs=jobs,
@@ -88,6 +97,8 @@ def command(
                 "tolerance": tolerance,
                 "approximation": approximation,
                 "fussell_vesely": fussell_vesely or None,
+                "prime_implicants": prime_implicants or None,
+                "second_opinion": second_opinion or None,
                 "mission_time": mission_time,
                 "set": settings,
                 "engine": engine,

@@ -72,7 +72,12 @@ Tolerance = Annotated[
     typer.Option("--tolerance", metavar="R", parser=_share, help="Allowed error: 0.05 or 5%."),
 ]
 Engine = Annotated[
-    str, typer.Option("--engine", metavar="NAME", help="kernel, or dd for a second opinion.")
+    str,
+    typer.Option(
+        "--engine",
+        metavar="NAME",
+        help="kernel, dd, elimination, top-down, bottom-up[-1|-2|-3], sharing or hybrid[-basic].",
+    ),
 ]
 Importance = Annotated[bool, typer.Option("--importance", help="Add the importance of each event.")]
 FussellVesely = Annotated[

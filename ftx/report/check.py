@@ -36,6 +36,11 @@ def lines(check: Check) -> Iterator[str]:
         yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
     for result in check.results:
         name = title(result.name, result.initiator, result.alignment)
+        if result.prime_implicants:
+            from ftx.report import implicants
+
+            yield from ("", styled(f"Prime implicants of {name}", "bold"))
+            yield from implicants.lines(result)
         if result.sweep:
             from ftx.report import sweep
 
@@ -45,6 +50,10 @@ def lines(check: Check) -> Iterator[str]:
 
             yield from ("", styled(f"Importance for {name}", "bold"))
             yield from importance.compared_lines(result.importance, result.crossings or ())
+    if any(result.opinions for result in check.results):
+        from ftx.report import opinions
+
+        yield from ("", *opinions.lines(check.results))
 
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
@@ -105,6 +114,9 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
 
 
 def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
+    if result.disputed:
+        yield styled("NO VERDICT: the engines disagree on the exact value.", "bad")
+        return
     within = f"{100 * tolerance:g}%"
     text = {
         "pass": f"PASS: the conventional value is within {within} of the exact one.",

@@ -1,0 +1,136 @@
+"""Exact values computed again by independent engines."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ftx.analysis.study import ExactValue, Study, summed
+from ftx.bdd.diagram import BudgetError
+from ftx.bdd.effort import Effort
+from ftx.bdd.engine import Problem, solver
+from ftx.logic.targets import Target
+from ftx.logic.watch import Watch
+from ftx.model.diagnostics import error, warning
+from ftx.model.errors import InternalError, LimitError
+from ftx.model.wording import listed
+
+if TYPE_CHECKING:
+    from ftx.analysis.check import CheckResult
+
+AGREEMENT = 1e-9
+"""The relative difference up to which two values agree."""
+
+_SECONDS = {
+    "kernel": 10,
+    "elimination": 20,
+    "dd": 15,
+    "hybrid": 4,
+    "sharing": 2,
+    "bottom-up": 2,
+    "top-down": 2,
+}
+"""Each engine's time for all tops together. A time limit is shared out in these proportions."""
+_FAILURES = 2
+"""An engine that has failed so often is not tried on larger tops."""
+
+
+class Opinion(NamedTuple):
+    """What one engine finds. `value` is the frequency if there is one, else the probability."""
+
+    engine: str
+    status: Literal["agrees", "disagrees", "did-not-fit"]
+    value: float | None = None
+
+
+class _Share(Watch):
+    """A part of the time of another watch."""
+
+    def __init__(self, whole: Watch, seconds: float) -> None:
+        super().__init__(seconds, whole.memory_limit)
+        self._whole = whole
+
+    def tick(self) -> None:
+        self._whole.tick()
+        super().tick()
+
+
+def with_opinions(study: Study, results: Sequence["CheckResult"]) -> tuple["CheckResult", ...]:
+    """The results of the study's targets with opinions, and with no verdict where one disagrees."""
+    pairs = list(zip(study.targets, results, strict=True))
+    opinions: list[list[Opinion]] = [[] for _ in pairs]
+    for engine in _SECONDS:
+        asked = [i for i, result in enumerate(results) if _is_independent(engine, result)]
+        values = _values(study, engine, [study.targets[i] for i in asked]) if asked else {}
+        for i in asked:
+            opinions[i].append(_opinion(engine, *pairs[i], values))
+    judged = [_judged(study, *pair) for pair in zip(results, opinions, strict=True)]
+    if alone := [
+        result.name
+        for result in judged
+        if result.opinions and all(each.status == "did-not-fit" for each in result.opinions)
+    ]:
+        message = f"no other engine fits, so the exact value of {listed(alone)} is unconfirmed"
+        fix = "give a generous --time-limit, which the engines share, or one --top at a time"
+        study.say(warning("unconfirmed", message, fix=fix))
+    return tuple(judged)
+
+
+def _is_independent(engine: str, result: ExactValue) -> bool:
+    """A method gives no opinion on itself or on its variants."""
+    own = ("bdd", "elimination") if engine == "kernel" else (engine,)  # it may fall back
+    return result.exact and not (result.method or "").startswith(own)
+
+
+def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, float]:
+    """The probabilities of those roots that the engine finishes, smallest first."""
+    roots = dict.fromkeys(case.root for target in targets for case in target.cases + target.given)
+    pending = sorted(roots, key=lambda root: len(study.circuit.cone([root])))
+    seconds = _SECONDS[engine] * max(1, (study.watch.time_limit or 0) / sum(_SECONDS.values()))
+    effort = Effort(_Share(study.watch, seconds), study.effort.jobs)
+    effort.alone = len(pending) == 1
+    values: dict[int, float] = {}
+    try:
+        study.watch.stage(f"second opinion: {engine}")
+        asked = solver(engine, Problem(study.circuit, pending, study.chances, effort))
+        while pending:
+            effort.watch.tick()
+            again, failures = [], 0
+            for root in pending:
+                found = asked.value(root)
+                if found.stop is None:
+                    values[root] = found.low
+                elif isinstance(found.stop, BudgetError):
+                    again.append(root)
+                elif (failures := failures + 1) == _FAILURES:
+                    break
+            pending = again
+            effort.level += 1
+    except LimitError:
+        pass  # what is missing is reported as not fitting
+    except InternalError as crash:
+        study.say(*(replace(d, severity="warning") for d in crash.diagnostics))
+    return values
+
+
+def _opinion(engine: str, target: Target, result: ExactValue, values: dict[int, float]) -> Opinion:
+    if any(case.root not in values for case in target.cases + target.given):
+        return Opinion(engine, "did-not-fit")
+    probability, frequency = summed(target.cases, target.given, values)
+    agrees = all(
+        math.isclose(ours or 0, theirs or 0, rel_tol=AGREEMENT, abs_tol=1e-308)
+        for ours, theirs in ((result.probability, probability), (result.frequency, frequency))
+    )
+    value = probability if frequency is None else frequency
+    return Opinion(engine, "agrees" if agrees else "disagrees", value)
+
+
+def _judged(study: Study, result: "CheckResult", opinions: list[Opinion]) -> "CheckResult":
+    result = replace(result, opinions=tuple(opinions) or None)
+    if others := [f"{x.engine} gives {x.value!r}" for x in opinions if x.status == "disagrees"]:
+        first = f"{result.method} gives {result.value!r}"
+        message = f"the engines disagree on {result.name}: {first}, but {listed(others)}"
+        fix = "rely on none of these values, and report this with the model"
+        study.say(error("engines-disagree", message, fix=fix))
+        return replace(result, verdict="unknown")
+    return result

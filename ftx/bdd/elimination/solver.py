@@ -1,0 +1,69 @@
+"""Elimination as an engine: the unreduced circuit as one module, with no decision diagram."""
+
+import math
+import sys
+
+from ftx.bdd.diagram import BudgetError
+from ftx.bdd.elimination.contract import contract
+from ftx.bdd.elimination.network import Network
+from ftx.bdd.elimination.plan import Planner
+from ftx.bdd.elimination.program import Program
+from ftx.bdd.engine import Problem, Value, ValueSolver
+from ftx.bdd.fallback import _BYTES_PER_ENTRY, _HOPELESS, _LARGEST_TABLE, _PER_STEP
+from ftx.logic.modules import Module
+from ftx.logic.watch import default_memory_limit
+from ftx.model.diagnostics import error
+from ftx.model.errors import LimitError
+from ftx.model.evaluate import Chance
+
+_NO_UNDERFLOW = 1000
+"""So many halves can be multiplied in floating point."""
+
+
+class Solver(ValueSolver):
+    """Improves a root's plan at each level of effort, until it can afford to carry it out."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._planners: dict[int, Planner] = {}
+
+    def evaluate(self, root: int) -> Value:
+        """The root's probability."""
+        circuit, given, effort = self.problem.circuit, self.problem.chances, self.problem.effort
+        if not circuit.inputs[root >> 1]:
+            p = given[root] if root >> 1 else float(root)
+            return Value(p, p, "elimination", never=root == 0)
+        watch = effort.watch
+        room = (watch.memory_limit or default_memory_limit()) // 2 // _BYTES_PER_ENTRY
+        largest = min(_LARGEST_TABLE, 1 << room.bit_length() >> 1)
+        planner = self._planned(root)
+        program = Program(planner.network, planner.plan())
+        whole = program.fit(sys.maxsize)  # the cost unsliced, which the planner has allowed
+        if program.fit(largest) > whole + 4 * effort.steps * _PER_STEP:
+            raise BudgetError
+        del self._planners[root]
+        leaves, jobs = planner.network.leaves, min(effort.jobs, room // largest)
+        chances = {leaf: Chance(given[2 * leaf], given[2 * leaf + 1]) for leaf in leaves}
+        p = contract(program, chances, jobs, watch)[root & 1]
+        never = False
+        if p == 0 and len(leaves) < _NO_UNDERFLOW:
+            halves = dict.fromkeys(leaves, Chance(0.5, 0.5))
+            never = contract(program, halves, jobs, watch)[root & 1] == 0
+        return Value(p, p, "elimination", never=never)
+
+    def _planned(self, root: int) -> Planner:
+        circuit, effort = self.problem.circuit, self.problem.effort
+        if root not in self._planners:
+            nodes = circuit.cone([root])
+            gates = [node for node in nodes if node not in circuit.variables]
+            module = Module((root,), gates, [node for node in nodes if node in circuit.variables])
+            self._planners[root] = Planner(Network(circuit, module), effort.watch)
+        planner, allowed = self._planners[root], effort.steps * _PER_STEP
+        if allowed / 50 < planner.cost < math.inf:
+            planner.improve(effort.steps // 4)
+        if planner.cost > _HOPELESS:
+            message = "the logic is too densely connected for the elimination engine"
+            raise LimitError(error("too-hard", message, fix="use the default engine"))
+        if planner.cost > allowed:
+            raise BudgetError
+        return planner

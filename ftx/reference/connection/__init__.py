@@ -1,0 +1,1 @@
+"""The component connection method (Remenyte-Prescott 2007, chapter 4)."""
