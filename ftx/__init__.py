@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ftx.analysis.formats import list_formats as list_formats
     from ftx.analysis.info import info as info
     from ftx.analysis.load import read as read
+    from ftx.analysis.mission import mission as mission
     from ftx.analysis.simplify import simplify as simplify
     from ftx.analysis.validate import validate as validate
     from ftx.model.diagnostics import Diagnostic as Diagnostic
@@ -42,6 +43,7 @@ _HOMES = {
     "ci": "analysis.ci.run",
     "diff": "analysis.diff",
     "list_formats": "analysis.formats",
+    "mission": "analysis.mission",
     "read": "analysis.load",
     "write": "analysis.convert",
     "Diagnostic": "model.diagnostics",

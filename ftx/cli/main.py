@@ -20,6 +20,7 @@ COMMANDS = (
     "diff",
     "analyze",
     "cutsets",
+    "mission",
     "simplify",
     "info",
     "ci",

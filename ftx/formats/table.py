@@ -43,7 +43,8 @@ class Format(NamedTuple):
     hint: str | None = None
 
 
-_SCRAM = EVERYTHING - {  # standard, but unknown to SCRAM 0.16, or refused unless it is asked
+_MEF = EVERYTHING - {"missions"}
+_SCRAM = _MEF - {  # standard, but unknown to SCRAM 0.16, or refused unless it is asked
     *("iff", "imply", "cardinality", "initiating-event-groups"),
     *("consequences", "consequence-groups", "extern-libraries", "extern-functions"),
 }
@@ -110,7 +111,7 @@ _ARALIA_NAMES = NameRule(
 
 # Content is tried in this order, so a signature comes before any looser one that would take it.
 FORMATS = (
-    Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<"),
+    Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<", _MEF),
     Format(
         "mef-scram",
         "Open-PSA MEF for SCRAM",

@@ -32,6 +32,7 @@ if TYPE_CHECKING:  # most models have none of these, and their classes take time
     )
     from ftx.model.extras import CcfGroup, ExternFunction, ExternLibrary, Substitution
     from ftx.model.instructions import Instruction
+    from ftx.model.missions import Mission
 
 DEFAULT_MISSION_TIME = 8760.0
 
@@ -66,6 +67,7 @@ class Model:
     tops: tuple[str, ...] = ()
     cutoff: float | None = None
     mission_time: float | None = None
+    missions: tuple[Mission, ...] = ()
     files: tuple[str, ...] = field(default=(), compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
 
@@ -110,6 +112,8 @@ class Model:
         for initiator in self.initiating_events:
             if isinstance(initiator.source, Ref):
                 yield initiator, initiator.source
+        for mission in self.missions:
+            yield from ((phase, phase.top) for phase in mission.phases)
 
     def expressions(self) -> Iterator[tuple[Element, Expression]]:
         """Every expression of the model, with the definition that holds it."""

@@ -24,8 +24,11 @@ _NOUNS = {
     "ExternLibrary": "extern library",
     "Group": "group",
     "InitiatingEvent": "initiating event",
+    "Mission": "mission",
+    "MissionPhase": "phase",
     "NamedBranch": "branch",
     "Phase": "phase",
+    "PhaseData": "component",
     "Procedure": "rule",
     "Substitution": "substitution",
 }

@@ -34,6 +34,7 @@ _NEEDED: dict[str, Callable[[Survey], object]] = {
     "definitions": lambda survey: survey.has_extras,
     "event_trees": lambda survey: survey.has_trees or _TESTS & survey.operators,
     "externs": lambda survey: survey.has_externs or "extern-function" in survey.operators,
+    "missions": lambda survey: survey.model.missions,
     "process_flags": lambda survey: survey.has_trees,
     "substitutions": lambda survey: survey.model.substitutions,
     "tree_data": lambda survey: survey.has_trees,
@@ -155,6 +156,7 @@ RULES = (
         ("duplicate-definition", "group-cycle"),
     ),
     Rule("phase-fraction", "error", _lazy("alignments.phase_fraction")),
+    Rule("invalid-mission", "error", _lazy("missions.invalid_mission"), (_UNREAD,)),
     Rule(
         "ccf-members", "error", _both(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
     ),

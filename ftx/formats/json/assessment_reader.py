@@ -16,6 +16,7 @@ from ftx.model.extras import (
     Substitution,
 )
 from ftx.model.formula import Ref
+from ftx.model.missions import Mission, MissionPhase, PhaseData
 
 
 class AssessmentReader(EventTreeReader):
@@ -34,6 +35,7 @@ class AssessmentReader(EventTreeReader):
             "consequences": (layout.CONSEQUENCE, self.consequence),
             "consequence_groups": (layout.CONSEQUENCE_GROUP, self.consequence_group),
             "alignments": (layout.ALIGNMENT, self.alignment),
+            "missions": (layout.MISSION, self.mission),
         }
         found: dict[str, Any] = {key: self.definitions(root, key, *named[key]) for key in named}
         substitutions = self.objects(root, "substitutions", layout.SUBSTITUTION)
@@ -150,6 +152,38 @@ class AssessmentReader(EventTreeReader):
             sequence=self.name(item, "sequence") or "",
             **self.element(item),
         )
+
+    def mission(self, item: JsonObject) -> Mission:
+        """A phased mission."""
+        phases = self.definitions(item, "phases", layout.MISSION_PHASE, self.mission_phase)
+        components = [
+            self.phase_data(value, kind)
+            for value, line in self.entries(item, "components")
+            if (kind := self.form(value, line, "a component", layout.PHASE_DATA))
+        ]
+        return Mission(
+            phases=tuple(phase for phase in phases if phase.top.name),
+            components=tuple(data for data in components if data.name),
+            **self.element(item),
+        )
+
+    def mission_phase(self, item: JsonObject) -> MissionPhase:
+        """A phase of a mission."""
+        top = Ref(self.name(item, "top") or "", "gate", item.lines.get("top"))
+        duration = self.setting(item, "duration")
+        return MissionPhase(
+            top=top, duration=0 if duration is None else duration, **self.element(item)
+        )
+
+    def phase_data(self, item: JsonObject, kind: Any) -> PhaseData:
+        """The probabilities or rates of a component, by phase."""
+        values = []
+        for value, line in self.entries(item, kind):
+            if type(value) in (int, float):
+                values.append(value)
+            else:
+                self.wrong_type(f'each item of "{kind}"', "a number", value, line)
+        return PhaseData(kind=kind, values=tuple(values), **self.element(item))
 
     def alignment(self, item: JsonObject) -> Alignment:
         """An alignment."""

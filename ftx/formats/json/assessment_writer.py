@@ -42,6 +42,7 @@ from ftx.model.instructions import (
     Instruction,
     SetExpression,
 )
+from ftx.model.missions import Mission
 from ftx.model.model import Model
 
 _OUTER = 2 * STEP  # of a definition in a section
@@ -62,6 +63,7 @@ def sections(model: Model) -> list[str]:
         consequences=section(map(_consequence, model.consequences)),
         consequence_groups=section(map(_group, model.consequence_groups)),
         alignments=section(map(_alignment, model.alignments)),
+        missions=section(map(_mission, model.missions)),
     )
 
 
@@ -130,6 +132,15 @@ def _group(group: Group) -> str:
 def _consequence(item: Consequence) -> str:
     initiator = quote(item.initiating_event)
     return definition(item, initiating_event=initiator, sequence=quote(item.sequence))
+
+
+def _mission(item: Mission) -> str:
+    phases = [definition(p, top=quote(p.top.name), duration=value(p.duration)) for p in item.phases]
+    components = [
+        definition(data, **{str(data.kind): row([expression_text(x) for x in data.values])})
+        for data in item.components
+    ]
+    return definition(item, phases=block(phases, _OUTER), components=section(components, _OUTER))
 
 
 def _alignment(item: Alignment) -> str:

@@ -18,7 +18,7 @@ REFERENCE_KINDS: dict[str, EventKind] = {
 ASSESSMENT_SECTIONS = (
     *("ccf_groups", "substitutions", "extern_libraries", "extern_functions"),
     *("initiating_events", "initiating_event_groups", "event_trees", "rules"),
-    *("consequences", "consequence_groups", "alignments"),
+    *("consequences", "consequence_groups", "alignments", "missions"),
 )
 """What a plain fault tree lacks. Each is also the name of a field of `Model`."""
 NON_FINITE = ("inf", "-inf", "nan")
@@ -71,6 +71,12 @@ SOURCES = {
 INITIATING_EVENT_GROUP = _shape(
     "a group of initiating events", "name members", f"{_ELEMENT} event_tree"
 )
+MISSION = _shape("a mission", "name phases", "label attributes components")
+MISSION_PHASE = _shape("a phase of a mission", "name top duration", "label attributes")
+PHASE_DATA = {
+    key: _shape("a component", f"name {key}", "label attributes")
+    for key in ("probabilities", "rates")
+}
 CONSEQUENCE = _shape("a consequence", "name initiating_event sequence", _ELEMENT)
 CONSEQUENCE_GROUP = _shape("a group of consequences", "name members", _ELEMENT)
 SUBGROUP = _shape("a reference to a group", "group")

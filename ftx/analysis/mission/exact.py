@@ -1,0 +1,58 @@
+"""The probability of failing in each phase (Remenyte-Prescott 2007, sections 7.2 and 7.4).
+
+The source's variables "fails in phase j" exclude one another and need an algebra of their own.
+"Fails in phase j, given survival so far" are independent, and "has failed by j" is still their OR.
+So the ordinary probability of a BDD applies, and nothing is subtracted.
+"""
+
+from array import array
+from typing import NamedTuple
+
+from ftx.analysis.mission.diagrams import Unfolding, orders
+from ftx.analysis.mission.lives import within
+from ftx.analysis.mission.reduction import Reduced, persist
+from ftx.bdd.kernel.passes import probabilities
+from ftx.logic.circuit import FALSE, TRUE
+from ftx.model.chance import Chance
+
+
+class Exact(NamedTuple):
+    """By phase, the probability of failing in it and at its start. `orders` has the best first."""
+
+    failing: list[float]
+    latent: list[float]
+    reliability: float
+    nodes: int
+    orders: list[list[int]]
+
+
+def solve(reduced: Reduced) -> Exact:
+    """The exact values of a mission. Raises `LimitError`."""
+    effort = reduced.effort
+    unfolding = Unfolding(effort.watch)
+    circuit = unfolding.circuit
+    chances: dict[int, Chance] = {}
+    failed: list[dict[int, int]] = [{} for _ in range(len(reduced.gates) + 1)]
+    for leaf, phases in reduced.phases.items():
+        so_far, first = FALSE, 0
+        # Steps between which no tree looks at the leaf need only one variable.
+        for step in sorted({*phases, *(j - 1 for j in phases)}):
+            chance = within(reduced.lives[leaf][first : step + 1])
+            if chance.p:
+                literal = unfolding.variable(leaf) if chance.q else TRUE
+                chances[literal >> 1] = chance
+                so_far = circuit.disjoin([so_far, literal])
+            failed[step][leaf], first = so_far, step + 1
+    roots, alive = [], TRUE
+    for j in range(1, len(failed)):
+        at_end, at_start = (reduced.tree(j, circuit, failed[k].__getitem__) for k in (j, j - 1))
+        roots += [circuit.conjoin([alive, at_end]), circuit.conjoin([alive, at_start])]
+        alive = circuit.conjoin([alive, at_end ^ 1])
+    candidates = list(orders(reduced))
+    unfolding.enter([*roots, alive], candidates)
+    diagrams = persist(effort, lambda: unfolding.build(effort.steps))
+    by_level = array("d", [side for node in unfolding.levels for side in chances[node]] or [0, 1])
+    by_edge = probabilities(diagrams[0], by_level, effort.watch)  # they share one array
+    *values, reliability = (min(by_edge[diagram.root], 1.0) for diagram in diagrams)
+    best_first = [unfolding.order, *candidates]
+    return Exact(values[::2], values[1::2], reliability, diagrams[0].size, best_first)

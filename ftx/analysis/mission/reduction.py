@@ -1,0 +1,121 @@
+"""Simplification across phases (Remenyte-Prescott 2007, section 7.3).
+
+A gate that is a module of all the phase trees together, and coherent, never recovers once it has
+failed. So it is one more non-repairable component.
+"""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import TypeVar
+
+from ftx.analysis.mission.lives import Life, gain, life_of, within
+from ftx.bdd.diagram import BudgetError, Diagram
+from ftx.bdd.effort import Effort
+from ftx.bdd.engine import Problem, solver
+from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.solution import Solution
+from ftx.logic.circuit import Circuit
+from ftx.logic.modules import Module, find_modules
+from ftx.logic.polarity import true_at_rest
+from ftx.model.chance import Chance
+from ftx.model.diagnostics import error
+from ftx.model.errors import LimitError
+
+T = TypeVar("T")
+
+_SMALLEST_GAIN = 1e-5
+"""A module whose probability rises by a smaller share is not used: the rise would lose digits."""
+
+
+def persist(effort: Effort, work: Callable[[], T]) -> T:
+    """The work's result, at as much effort as it takes. Raises `LimitError`."""
+    while True:
+        effort.watch.tick()
+        try:
+            return work()
+        except BudgetError:
+            if effort.last:
+                message = "stopped, since the greatest effort that needs no asking was not enough"
+                fix = "give a --time-limit, and ftx will use it all"
+                raise LimitError(error("too-hard", message, fix=fix)) from None
+            effort.level += 1
+
+
+class Reduced:
+    """The phase trees over leaves, which are basic events and modules.
+
+    `top` holds the gates above the leaves, `lives` the life of each basic event and leaf, and
+    `phases` the phases, from 1, in which each leaf matters.
+    """
+
+    def __init__(
+        self, circuit: Circuit, tops: Sequence[int], lives: Mapping[int, Life], effort: Effort
+    ) -> None:
+        self.circuit, self.effort, self.lives = circuit, effort, dict(lives)
+        self._chances = array("d", [0.5]) * (2 * len(circuit.inputs))
+        self._solutions: dict[int, Solution] = {}
+        self._inverted = true_at_rest(circuit, tops)
+        heads = set(find_modules(circuit, tops))
+        is_leaf = cache(lambda node: node in lives or (node in heads and self._adopt(node)))
+        nodes = circuit.cone(tops, is_leaf)
+        gates = [node for node in nodes if not is_leaf(node)]
+        self.top = Module(tuple(tops), gates, list(filter(is_leaf, nodes)))
+        self.phases: dict[int, list[int]] = {leaf: [] for leaf in self.top.leaves}
+        self.gates: list[list[int]] = []
+        """The gates of each phase."""
+        for j, top in enumerate(tops, 1):
+            cone = circuit.cone([top], is_leaf)
+            self.gates.append([node for node in cone if not is_leaf(node)])
+            for leaf in filter(is_leaf, cone):
+                self.phases[leaf].append(j)
+
+    def failure(self, leaf: int) -> int:
+        """The literal that says that a leaf has failed."""
+        return 2 * leaf + (leaf in self._inverted)
+
+    def solution(self, literal: int) -> Solution:
+        """The diagrams of a literal, over basic events."""
+        if literal not in self._solutions:
+            engine = solver("kernel", Problem(self.circuit, [literal], self._chances, self.effort))
+            self._solutions[literal] = persist(self.effort, lambda: engine.solution(literal))
+        return self._solutions[literal]
+
+    def chance(self, function: Diagram, events: Iterable[tuple[int, Chance]]) -> Chance:
+        """The chance of a BDD over basic events, given that of each."""
+        for node, chance in events:
+            self._chances[2 * node], self._chances[2 * node + 1] = chance
+        found = probabilities(function, self._chances, self.effort.watch)
+        return Chance(found[function.root], found[function.root ^ 1])
+
+    def tree(self, phase: int, into: Circuit, failed: Callable[[int], int]) -> int:
+        """A phase's top in another circuit, where `failed` gives the failure of each leaf."""
+
+        def literal(x: int) -> int:
+            if x >> 1 in self.phases:
+                return failed(x >> 1) ^ x ^ self.failure(x >> 1)
+            return image[x >> 1] ^ (x & 1)
+
+        self.effort.watch.tick()
+        image = {0: 0}
+        for gate in self.gates[phase - 1]:
+            inputs = map(literal, self.circuit.inputs[gate])
+            image[gate] = into.at_least(self.circuit.votes[gate], inputs)
+        return literal(self.top.roots[phase - 1])
+
+    def _adopt(self, head: int) -> bool:
+        """Gives a module its life, unless that would cost accuracy."""
+        cone = self.circuit.cone([2 * head])
+        events = {node: self.lives[node] for node in cone if node in self.circuit.variables}
+        function = self.solution(self.failure(head)).function()
+        steps = list(zip(*events.values(), strict=True))
+        failed = [
+            self.chance(function, ((node, within(life[: k + 1])) for node, life in events.items()))
+            for k in range(len(steps))
+        ]
+        for (before, after), step in zip(pairwise(failed), steps[1:], strict=True):
+            if gain(before, after) < _SMALLEST_GAIN * min(before) and any(x.p for x in step):
+                return False
+        self.lives[head] = life_of(failed)
+        return True

@@ -1,0 +1,101 @@
+"""`ftx mission`."""
+
+from typing import Annotated
+
+import typer
+
+from ftx.analysis.load import read
+from ftx.analysis.mission import DEFAULT_LIMIT, mission
+from ftx.analysis.study import require
+from ftx.cli import options
+from ftx.cli.progress import progress_line
+from ftx.cli.running import Outcome, run
+from ftx.model.diagnostics import error
+from ftx.model.errors import UsageError
+from ftx.report.document import plain
+from ftx.report.mission import lines
+
+
+def _phase(text: str) -> tuple[str, float]:
+    top, _, hours = text.rpartition(":")
+    try:
+        return top, float(hours if top else "")
+    except ValueError:
+        fix = "write --phase TOP:HOURS, such as --phase no-thrust:0.5"
+        raise UsageError(error("usage", f"{text} is not a phase", fix=fix)) from None
+
+
+def _by_phase(texts: list[str] | None) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
+    for text in texts or ():
+        event, _, values = text.rpartition("=")
+        require(event not in found, f"{event} is given twice")
+        try:
+            found[event] = [float(value) for value in (values if event else "").split(",")]
+        except ValueError:
+            message = f"{text} is not an event with a number for each phase"
+            raise UsageError(error("usage", message, fix="write it as pump=1e-4,2e-4")) from None
+    return found
+
+
+def command(
+    models: options.Models,
+    phase: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TOP:HOURS", help="A phase; repeat it, in the mission's order."),
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option("--mission", metavar="NAME", help="A mission of the model. Default: all."),
+    ] = None,
+    probabilities: Annotated[
+        list[str] | None,
+        typer.Option(metavar="EVENT=P,P...", help="Unconditional, one per phase; repeatable."),
+    ] = None,
+    rates: Annotated[
+        list[str] | None,
+        typer.Option(metavar="EVENT=R,R...", help="Per hour, one per phase; repeatable."),
+    ] = None,
+    limit: Annotated[
+        int, typer.Option(metavar="N", help="Implicants to list for each phase.")
+    ] = DEFAULT_LIMIT,
+    no_implicants: Annotated[
+        bool, typer.Option("--no-implicants", help="Give the probabilities alone.")
+    ] = False,
+    settings: options.Set = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    format: options.From = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Give the exact probability that a phased mission fails, phase by phase."""
+
+    def work() -> Outcome:
+        phases = [_phase(text) for text in phase or ()]
+        by_probability, by_rate = _by_phase(probabilities), _by_phase(rates)
+        overrides = options.overrides(settings)
+        with progress_line() as progress:
+            model = read(models, format=format, overrides=overrides)
+            stated = () if phases else [m for m in model.missions if name in (None, m.name)]
+            for event in (
+                *by_probability,
+                *by_rate,
+                *(c.name for m in stated for c in m.components),
+            ):
+                message = f"{event} has data by phase; change it with --rates or --probabilities"
+                require(event not in (overrides or ()), message)
+            found = mission(
+                model,
+                name=name,
+                phases=phases,
+                probabilities=by_probability,
+                rates=by_rate,
+                implicants=not no_implicants,
+                limit=limit,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                progress=progress,
+            )
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found))
+
+    run("mission", as_json, work)
