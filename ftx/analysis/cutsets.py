@@ -1,4 +1,4 @@
-"""Counting and listing minimal cut sets."""
+"""Counting and listing minimal cut sets and prime implicants."""
 
 import heapq
 from array import array
@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from ftx.analysis.implicants import implicant_families, method_named
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.study import Study, require, scale
 from ftx.analysis.truncation import (
@@ -19,6 +20,7 @@ from ftx.analysis.truncation import (
     totals,
 )
 from ftx.bdd.engine import STOPS
+from ftx.bdd.family import Family
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Progress, Watch
@@ -33,18 +35,27 @@ _Sets = Iterable[tuple[float, Iterable[str]]]
 
 
 class CutSet(NamedTuple):
-    """One set. `frequency` includes its initiator; `case` names its initiator, phase or path."""
+    """One set. `frequency` includes its initiator; `case` names its initiator, phase or path.
+
+    `events` have failed. A prime implicant also has `negated`, the events that must work.
+    """
 
     events: tuple[str, ...]
     probability: float | None
     frequency: float | None = None
     case: str | None = None
+    negated: tuple[str, ...] | None = None
+
+
+_Entry = tuple[float, int, tuple[str, ...], tuple[str, ...], str, CutSet]
+"""A set after the keys that rank it."""
 
 
 class CutSetResult(NamedTuple):
     """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work.
 
-    Where `substituted` is set, `sets` are those after substitution.
+    Where `substituted` is set, `sets` are those after substitution. Where `implicants` is true,
+    all counts, sums and sets are of prime implicants.
     """
 
     name: str
@@ -57,6 +68,7 @@ class CutSetResult(NamedTuple):
     sets: tuple[CutSet, ...] = ()
     alignment: str | None = None
     substituted: Substituted | None = None
+    implicants: bool | None = None
 
 
 class CutSets(NamedTuple):
@@ -74,6 +86,8 @@ def cutsets(
     output: FilePath | None = None,
     cutoff: float | None = None,
     max_order: int | None = None,
+    prime_implicants: bool = False,
+    method: str | None = None,
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
     engine: str = "kernel",
@@ -87,7 +101,10 @@ def cutsets(
 
     No cut-off applies unless one is given. Without failure data the shortest sets come first.
     `output` also writes the listed sets to a MEF report (.xml) or a table (.csv).
+    `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
     """
+    require(prime_implicants or method is None, "a method needs --prime-implicants")
+    method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
@@ -96,15 +113,21 @@ def cutsets(
         from ftx.analysis import export
 
         export.require_writable(Path(output), model)
+        as_table = Path(output).suffix.lower() == ".csv"
+        require(as_table or not prime_implicants, "prime implicants can be written to .csv only")
     study = Study(model, tops, engine, watch, order, jobs)
     if cutoff:
         study.require_data()
-    study.fold_flags()
+    if not prime_implicants:  # an event that never fails is still a literal of implicants
+        study.fold_flags()
+    elif not all(each.declarative for each in study.model.substitutions):
+        message = "substitutions that remove events are not applied to prime implicants"
+        study.say(warning("cut-set-substitutions", message))
     if study.missing:
         study.chances = array("d", [0.5]) * len(study.chances)
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
     to_file = output is not None
-    results = study.each(lambda target: _cutsets(study, target, truncation, limit, to_file))
+    results = study.each(lambda target: _cutsets(study, target, truncation, limit, to_file, method))
     if output is not None and all(result.exact for result in results):
         export.write(Path(output), results, truncation)
     elif to_file:
@@ -113,21 +136,32 @@ def cutsets(
 
 
 def _cutsets(
-    study: Study, target: Target, truncation: Truncation, limit: int | None, to_file: bool
+    study: Study,
+    target: Target,
+    truncation: Truncation,
+    limit: int | None,
+    to_file: bool,
+    method: str | None,
 ) -> CutSetResult:
     coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
     result = CutSetResult(
         target.name, target.kind, target.initiator, False, coherent, alignment=target.alignment
     )
     try:
-        families = cut_set_families(study, target)
+        if method:
+            result = result._replace(implicants=True)
+            families = implicant_families(study, target, method)
+        else:
+            families = cut_set_families(study, target)
         result = result._replace(cut_sets=totals(families, not study.missing))
         if truncation != (0, None):
             families = truncation.apply(families)
             result = result._replace(retained=truncation.summary(families, not study.missing))
         if to_file:
             _require_few(target, families, limit)
-        if all(each.declarative for each in study.model.substitutions):
+        if method:
+            sets = _leading_implicants(study, families, limit)
+        elif all(each.declarative for each in study.model.substitutions):
             sets = leading(study, families, limit)
         else:
             from ftx.analysis.substitutions import Substituter, summary
@@ -159,22 +193,46 @@ def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet
     return merged(study, listings, limit)
 
 
+def _leading_implicants(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
+    def listing(case: Case, family: Family) -> Iterator[_Entry]:
+        for value, literals in family.likeliest():
+            failed, working = (
+                tuple(sorted(study.name_of(x >> 1) for x in literals if x & 1 == sign))
+                for sign in (0, 1)
+            )
+            yield _entry(study, case, value, failed, working)
+
+    return _first([listing(*each) for each in families], limit)
+
+
 def merged(
     study: Study, listings: Sequence[tuple[Case, _Sets]], limit: int | None
 ) -> tuple[CutSet, ...]:
     """The likeliest sets of some cases, each of which gives its own in that order."""
-    entries = heapq.merge(*(_listing(study, case, sets) for case, sets in listings))
-    return tuple(entry[-1] for entry in sorted(islice(entries, limit), key=lambda entry: entry[:3]))
+
+    def listing(case: Case, sets: _Sets) -> Iterator[_Entry]:
+        return (_entry(study, case, value, tuple(sorted(names))) for value, names in sets)
+
+    return _first([listing(*each) for each in listings], limit)
 
 
-def _listing(
-    study: Study, case: Case, sets: _Sets
-) -> Iterator[tuple[float, int, tuple[str, ...], str, CutSet]]:
-    factor = 1.0 if study.missing else scale(case)
-    for value, names in sets:
-        events = tuple(sorted(names))
-        found = CutSet(events, None, None, case.label)
-        if not study.missing:
-            frequency = None if case.frequency is None else scale(case) * value
-            found = CutSet(events, case.weight * value, frequency, case.label)
-        yield -factor * value, len(events), events, case.label or "", found
+def _first(listings: Sequence[Iterator[_Entry]], limit: int | None) -> tuple[CutSet, ...]:
+    entries = islice(heapq.merge(*listings), limit)
+    return tuple(entry[-1] for entry in sorted(entries, key=lambda entry: entry[:4]))
+
+
+def _entry(
+    study: Study,
+    case: Case,
+    value: float,
+    events: tuple[str, ...],
+    negated: tuple[str, ...] | None = None,
+) -> _Entry:
+    if study.missing:
+        found = CutSet(events, None, None, case.label, negated)
+    else:
+        frequency = None if case.frequency is None else scale(case) * value
+        found = CutSet(events, case.weight * value, frequency, case.label, negated)
+        value *= scale(case)
+    working = negated or ()
+    return -value, len(events) + len(working), events, working, case.label or "", found

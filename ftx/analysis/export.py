@@ -42,7 +42,8 @@ def _section(result: CutSetResult, limits: Truncation) -> Section:
     for each in result.sets:
         value = each.probability if each.frequency is None else each.frequency
         shown = None if value is None else Printed(value, 0.0)
-        rows.append(Row(0, each.events, shown, case=each.case))
+        working = tuple(f"/{name}" for name in each.negated or ())
+        rows.append(Row(0, each.events + working, shown, case=each.case))
     kept = result.substituted or result.retained or result.cut_sets
     assert kept
     return Section(

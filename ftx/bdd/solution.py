@@ -28,23 +28,45 @@ class Local:
     def __init__(self, function: Diagram, levels: int, monotone: bool, effort: Effort) -> None:
         self.function = function
         self._levels = levels
-        self._monotone = monotone
+        self.monotone = monotone
         self._effort, self._watch = effort, effort.watch
+        self._primes: dict[int, Diagram] = {}
 
     @cached_property
     def cut_sets(self) -> Diagram:
         """The ZDD of the minimal cut sets. Raises `BudgetError` if it needs more effort."""
         families = Families(self._watch, self._effort.pass_steps)
-        minimal = partial(families.minimal, self.function, self._monotone)
+        minimal = partial(families.minimal, self.function, self.monotone)
         return with_depth(self._levels, self._watch, minimal)
 
     @cached_property
     def union(self) -> Diagram:
         """The BDD of the union of the minimal cut sets. Raises `BudgetError` if it is too large."""
-        if self._monotone:
+        if self.monotone:
             return self.function
         union = partial(Functions(self._watch, _UNION_STEPS).union, self.cut_sets)
         return with_depth(self._levels, self._watch, union)
+
+    def primes(self, negated: int) -> Diagram:
+        """The ZDD of the prime implicants, over `2 * level + negated`. May raise `BudgetError`."""
+        from ftx.bdd.kernel.primes import Primes
+
+        if negated not in self._primes:
+            function = self.function._replace(root=self.function.root ^ negated)
+            primes = Primes(self._watch, self._effort.pass_steps)
+            work = partial(primes.implicants, function, self.monotone)
+            self._primes[negated] = with_depth(2 * self._levels, self._watch, work)
+        return self._primes[negated]
+
+    def cofactor(self, values: dict[int, int]) -> Local:
+        """The module with the variables at some levels set to 0 or 1."""
+        nodes = self.function.nodes[:]
+        for at in range(3, len(nodes), 3):
+            if nodes[at] in values:
+                nodes[at + 1] = nodes[at + 2] = nodes[at + 1 + values[nodes[at]]]
+        table = Functions(self._watch)
+        (function,) = table.export(table.load([Diagram(nodes, self.function.root)]))
+        return Local(function, self._levels, self.monotone, self._effort)
 
 
 class Part(NamedTuple):

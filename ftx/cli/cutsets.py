@@ -30,6 +30,17 @@ def command(
         float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
     ] = None,
     max_order: options.MaxOrder = None,
+    prime_implicants: Annotated[
+        bool,
+        typer.Option("--prime-implicants", help="Give prime implicants, with the working events."),
+    ] = False,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="For prime implicants: zbdd (default), tdd, meta-products, labelled.",
+        ),
+    ] = None,
     mission_time: options.MissionTime = None,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
@@ -58,6 +69,8 @@ def command(
                 output=output,
                 cutoff=cutoff,
                 max_order=max_order,
+                prime_implicants=prime_implicants,
+                method=method,
                 engine=engine,
                 order=order,
                 jobs=jobs,

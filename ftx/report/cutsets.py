@@ -9,6 +9,7 @@ from ftx.report.analyze import title
 from ftx.report.text import big, counted, number, styled, table
 
 P_CUTS = "The logic has negations: these are minimal p-cuts, as delete-term gives."
+NO_BOUND = "The MCUB of prime implicants is no upper bound."
 _ORDERS_SHOWN = 8
 
 
@@ -21,12 +22,15 @@ def limits_text(retained: Retained) -> str:
 
 
 def sums_table(
-    everything: CutSetTotals | None, retained: Retained | None, substituted: Substituted | None
+    everything: CutSetTotals | None,
+    retained: Retained | None,
+    substituted: Substituted | None,
+    kind: str = "minimal cut sets",
 ) -> list[str]:
     """Counts and sums, of all sets and of those retained."""
     named: list[tuple[str, CutSetTotals | Retained | Substituted]] = []
     if everything:
-        named.append(("All minimal cut sets", everything))
+        named.append((f"All {kind}", everything))
     if retained:
         named.append((f"Retained ({limits_text(retained)})", retained))
     if substituted:
@@ -52,14 +56,18 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
         if index:
             yield ""
         yield styled(title(result.name, result.initiator, result.alignment), "bold")
+        kind = "prime implicants" if result.implicants else "cut sets"
         if not result.exact or not result.cut_sets:
-            yield styled("  Stopped before the cut sets were found.", "warn")
+            yield styled(f"  Stopped before the {kind} were found.", "warn")
             continue
-        yield from sums_table(result.cut_sets, result.retained, result.substituted)
+        kind = kind if result.implicants else f"minimal {kind}"
+        yield from sums_table(result.cut_sets, result.retained, result.substituted, kind)
         if result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, None)
         if not result.coherent:
-            yield "  " + P_CUTS
+            yield "  " + (
+                f"~ marks an event that works. {NO_BOUND}" if result.implicants else P_CUTS
+            )
         if result.substituted:
             yield "  The listed sets are those after substitution; the orders are those before."
         if result.sets and not written:
@@ -76,7 +84,9 @@ def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
     for rank, found in enumerate(result.sets, 1):
         value = found.probability if found.frequency is None else found.frequency
         whole = (result.substituted or everything).rare_event
-        events = " ".join(found.events) or "(none: true with no failure)"
+        literals = [*found.events, *(f"~{name}" for name in found.negated or ())]
+        empty = "(none: always true)" if result.implicants else "(none: true with no failure)"
+        events = " ".join(literals) or empty
         rows.append(
             [
                 str(rank),

@@ -49,6 +49,10 @@ class Families(Table):
                     image[edge] = self._node(source[at], low, high)
         return self.export([image[function.root]])[0]
 
+    def difference(self, a: cython.int, b: cython.int) -> int:
+        """The sets of `a` that are not in `b`."""
+        return self._minus(a, b)
+
     @cython.cfunc
     @cython.inline
     @cython.nogil
