@@ -132,5 +132,8 @@ def _judged(study: Study, result: "CheckResult", opinions: list[Opinion]) -> "Ch
         message = f"the engines disagree on {result.name}: {first}, but {listed(others)}"
         fix = "rely on none of these values, and report this with the model"
         study.say(error("engines-disagree", message, fix=fix))
-        return replace(result, verdict="unknown")
+        if audit := result.audit:
+            total = audit.total and audit.total._replace(verdict="unknown")
+            audit = audit._replace(verdict="unknown", total=total)
+        return replace(result, verdict="unknown", audit=audit)
     return result

@@ -156,3 +156,13 @@ def test_a_value_that_no_engine_reaches_is_called_unconfirmed(monkeypatch):
     found = ftx.check(tree(VOTE, 0.01), second_opinion=True)
     assert (found.passed, found.results[0].opinions) == (True, (("sharing", "did-not-fit", None),))
     assert "unconfirmed" in {d.code for d in found.diagnostics}
+
+
+def test_a_disagreement_reaches_the_audit_and_the_page(cli, saved, monkeypatch, without_dd):
+    path = saved(tree(VOTE, 0.01))
+    listing, page = path.with_name("sets.csv"), path.with_name("page.html")
+    cli("cutsets", path, "-o", listing)
+    monkeypatch.setattr(Forest, "quantify", lambda *_: (0.25, 0.75, 1))
+    run = cli("check", path, "--against", listing, "--second-opinion", "--html", page, "--json")
+    assert (run.status, run.json["results"][0]["audit"]["verdict"]) == (1, "unknown")
+    assert "NO VERDICT" in page.read_text("utf-8")

@@ -68,6 +68,10 @@ def _overall(found: Check, audited: bool) -> Iterator[Content]:
     counts = Counter[str](result.verdict for result in found.results)
     if any(d.code == "no-probability" for d in found.diagnostics):
         yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
+    if disputed := sum(result.disputed for result in found.results):
+        text = f"The engines disagree on {counted(disputed, 'top')}: see the diagnostics."
+        yield page.banner("NO VERDICT", "wrong", text)
+        return
     if audited:  # ftx's own verdict must not pass for one on the listing
         untested = sum(not result.audit for result in found.results)
         if untested:
