@@ -57,6 +57,7 @@ def data_alone(model: Model, ledger: Ledger) -> Model:
     """The events, for a table that is to be read beside the logic. Those without data are in it."""
     if model.gates or model.event_trees:
         ledger.lose("logic", "gates or sequences; read it beside the model that has them")
+    ledger.lose_each("missions", "the phases and their data", model.missions)
     then = "; their members are left out"
     ledger.lose_each("ccf-groups", "the common-cause model", model.ccf_groups, then)
     known = {*model.events, *model.ccf_members}

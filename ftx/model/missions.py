@@ -58,7 +58,7 @@ def problems(mission: Mission, model: Model) -> Iterator[Diagnostic]:
         if not 0 <= phase.duration < 1e300:
             message = f"the duration of {phase.name} is {phase.duration}"
             yield invalid(phase, message, "give a finite number of hours, 0 or more")
-    used = {ref.name for _, refs in model.uses for ref in refs} if mission.components else set()
+    used = {ref.name for owner, refs in model.uses if isinstance(owner, Gate) for ref in refs}
     for data in mission.components:
         name, event = data.name, model.events.get(data.name)
         what = f"the {data.kind} of {name}"

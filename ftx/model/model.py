@@ -114,6 +114,7 @@ class Model:
                 yield initiator, initiator.source
         for mission in self.missions:
             yield from ((phase, phase.top) for phase in mission.phases)
+            yield from ((data, Ref(data.name, "basic-event")) for data in mission.components)
 
     def expressions(self) -> Iterator[tuple[Element, Expression]]:
         """Every expression of the model, with the definition that holds it."""

@@ -100,6 +100,7 @@ def missing_data(survey: Survey) -> Findings:
     events = survey.model.basic_events
     bare = [e for e in events if e.expression is None and e.name in survey.used]
     supplied = survey.model.ccf_members.keys() | {item.name for _, item in survey.settings}
+    supplied |= {data.name for mission in survey.model.missions for data in mission.components}
     bare = [e for e in bare if e.name not in survey.clashing and e.name not in supplied]
     if len(bare) > 1 and not supplied and all(event.expression is None for event in events):
         yield Finding(

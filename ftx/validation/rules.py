@@ -156,7 +156,12 @@ RULES = (
         ("duplicate-definition", "group-cycle"),
     ),
     Rule("phase-fraction", "error", _lazy("alignments.phase_fraction")),
-    Rule("invalid-mission", "error", _lazy("missions.invalid_mission"), (_UNREAD,)),
+    Rule(
+        "invalid-mission",
+        "error",
+        _lazy("missions.invalid_mission"),
+        (_UNREAD, "undefined-basic-event", "wrong-kind"),
+    ),
     Rule(
         "ccf-members", "error", _both(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
     ),

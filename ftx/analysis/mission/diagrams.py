@@ -19,6 +19,7 @@ _FIRST_STEPS = 100_000
 _SHARES = (1, 4, 12, 32)
 """An order of each rank may have taken the leader's steps divided by this."""
 _SETTLING_ROUNDS = 30
+_NARROW = 6
 
 
 def orders(reduced: Reduced) -> Iterator[list[int]]:
@@ -27,9 +28,34 @@ def orders(reduced: Reduced) -> Iterator[list[int]]:
     first = walks.fewest_new()
     yield first
     yield _settled(reduced, first)
-    yield _settled(reduced, walks.events_first())
+    yield (swept := _swept(reduced, first))
+    yield _settled(reduced, swept)
     yield walks.events_first()
     yield from walks.others()
+
+
+def _swept(reduced: Reduced, order: list[int]) -> list[int]:
+    """Goes breadth-first through each cluster of narrow gates, from one of its ends."""
+    near = defaultdict(list)
+    for gate in reduced.top.gates:
+        if len(inputs := reduced.circuit.inputs[gate]) <= _NARROW:
+            for x in inputs:
+                near[gate].append(x >> 1)
+                near[x >> 1].append(gate)
+
+    def sweep(start: int) -> list[int]:
+        queue, seen = [start], {start}
+        for node in queue:
+            fresh = [other for other in dict.fromkeys(near[node]) if other not in seen]
+            seen.update(fresh)
+            queue += fresh
+        return queue
+
+    placed: dict[int, None] = {}
+    for leaf in order:
+        if leaf not in placed:
+            placed |= dict.fromkeys(sweep(sweep(leaf)[-1]))
+    return [node for node in placed if node in reduced.phases]
 
 
 def _settled(reduced: Reduced, order: list[int]) -> list[int]:
