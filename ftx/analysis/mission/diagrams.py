@@ -25,19 +25,29 @@ _NARROW = 6
 def orders(reduced: Reduced) -> Iterator[list[int]]:
     """Orders of the leaves. A walk suits one tree, so each is also settled to suit them all."""
     walks = Walks(reduced.circuit, reduced.top)
-    first = walks.fewest_new()
+    first, gates = walks.fewest_new(), _binding(reduced)
     yield first
-    yield _settled(reduced, first)
-    yield (swept := _swept(reduced, first))
-    yield _settled(reduced, swept)
+    yield _settled(reduced, gates, first)
+    yield (swept := _swept(reduced, gates, first))
+    yield _settled(reduced, gates, swept)
     yield walks.events_first()
     yield from walks.others()
 
 
-def _swept(reduced: Reduced, order: list[int]) -> list[int]:
+def _binding(reduced: Reduced) -> list[int]:
+    """The gates less the ORs at the top, whose inputs can lie far apart at little cost."""
+    circuit = reduced.circuit
+    bound: set[int] = set()
+    for gate in reversed(reduced.top.gates):
+        if gate in bound or not (circuit.is_and(gate) and reduced.failure(gate) & 1):
+            bound.update([gate, *(x >> 1 for x in circuit.inputs[gate])])
+    return [gate for gate in reduced.top.gates if gate in bound]
+
+
+def _swept(reduced: Reduced, gates: list[int], order: list[int]) -> list[int]:
     """Goes breadth-first through each cluster of narrow gates, from one of its ends."""
     near = defaultdict(list)
-    for gate in reduced.top.gates:
+    for gate in gates:
         if len(inputs := reduced.circuit.inputs[gate]) <= _NARROW:
             for x in inputs:
                 near[gate].append(x >> 1)
@@ -58,10 +68,10 @@ def _swept(reduced: Reduced, order: list[int]) -> list[int]:
     return [node for node in placed if node in reduced.phases]
 
 
-def _settled(reduced: Reduced, order: list[int]) -> list[int]:
+def _settled(reduced: Reduced, gates: list[int], order: list[int]) -> list[int]:
     """Moves each node towards the centres of the gates that it touches, as FORCE does."""
     inputs = reduced.circuit.inputs
-    nets = [[gate, *(x >> 1 for x in inputs[gate])] for gate in reduced.top.gates]
+    nets = [[gate, *(x >> 1 for x in inputs[gate])] for gate in gates]
     place = {leaf: float(i) for i, leaf in enumerate(order)}
     for gate, *below in nets:
         place[gate] = sum(place[node] for node in below) / len(below)

@@ -71,9 +71,9 @@ class Reduced:
             for leaf in filter(is_leaf, cone):
                 self.phases[leaf].append(j)
 
-    def failure(self, leaf: int) -> int:
-        """The literal that says that a leaf has failed."""
-        return 2 * leaf + (leaf in self._inverted)
+    def failure(self, node: int) -> int:
+        """The literal that says that a leaf or a gate has failed."""
+        return 2 * node + (node in self._inverted)
 
     def solution(self, literal: int) -> Solution:
         """The diagrams of a literal, over basic events."""
