@@ -137,7 +137,7 @@ def _consequence(item: Consequence) -> str:
 def _mission(item: Mission) -> str:
     phases = [definition(p, top=quote(p.top.name), duration=value(p.duration)) for p in item.phases]
     components = [
-        definition(data, **{str(data.kind): row([expression_text(x) for x in data.values])})
+        definition(data, **{str(data.kind): row([*map(expression_text, data.values)]) or "[]"})
         for data in item.components
     ]
     return definition(item, phases=block(phases, _OUTER), components=section(components, _OUTER))
