@@ -139,7 +139,9 @@ def test_command(cli, tmp_path):
     assert result["sets"][0] == {"events": ["c"], "negated": ["a"], "probability": close(0.27)}
 
 
-@pytest.mark.parametrize(("name", "negation"), [("sets.csv", "c,/a")])
+@pytest.mark.parametrize(
+    ("name", "negation"), [("sets.csv", "c,/a"), ("sets.xml", '<not><basic-event name="a"/></not>')]
+)
 def test_files_carry_negations(tmp_path, name, negation):
     primes(E9, output=tmp_path / name)
     assert negation in (tmp_path / name).read_text()

@@ -113,8 +113,6 @@ def cutsets(
         from ftx.analysis import export
 
         export.require_writable(Path(output), model)
-        as_table = Path(output).suffix.lower() == ".csv"
-        require(as_table or not prime_implicants, "prime implicants can be written to .csv only")
     study = Study(model, tops, engine, watch, order, jobs)
     if cutoff:
         study.require_data()

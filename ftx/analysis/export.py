@@ -42,8 +42,7 @@ def _section(result: CutSetResult, limits: Truncation) -> Section:
     for each in result.sets:
         value = each.probability if each.frequency is None else each.frequency
         shown = None if value is None else Printed(value, 0.0)
-        working = tuple(f"/{name}" for name in each.negated or ())
-        rows.append(Row(0, each.events + working, shown, case=each.case))
+        rows.append(Row(0, each.events, shown, each.negated or (), each.case))
     kept = result.substituted or result.retained or result.cut_sets
     assert kept
     return Section(
@@ -56,4 +55,5 @@ def _section(result: CutSetResult, limits: Truncation) -> Section:
         first_rows=kept.count > len(rows),
         cutoff=limits.cutoff,
         max_order=limits.max_order,
+        prime=bool(result.implicants),
     )

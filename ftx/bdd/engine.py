@@ -12,7 +12,7 @@ from ftx.logic.circuit import Circuit
 from ftx.model.diagnostics import error
 from ftx.model.errors import LimitError, UsageError
 
-DIAGRAM_ENGINES = {"kernel": "ftx.bdd.native", "dd": "ftx.bdd.second_opinion"}
+DIAGRAM_ENGINES = {"kernel": "ftx.bdd.native", "dd": "ftx.bdd.dd_engine"}
 """The engines whose diagrams suit the kernel's passes. The others give only a probability."""
 _CONNECTION = (
     *("top-down", "bottom-up", "bottom-up-1", "bottom-up-2", "bottom-up-3"),

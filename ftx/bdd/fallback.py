@@ -14,14 +14,14 @@ from ftx.logic.watch import Watch, default_memory_limit
 from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
-_PER_STEP = 8000
+PER_STEP = 8000
 """Multiplications allowed for each step of effort. They take longer, but are sure to end."""
 _PROMISING = 2.0**42
-_HOPELESS = 2.0**75
+HOPELESS = 2.0**75
 _ANNEALED = 1000
 """What brief annealing may be hoped to save, as a factor. Longer annealing saves more."""
-_LARGEST_TABLE = 1 << 24
-_BYTES_PER_ENTRY = 64
+LARGEST_TABLE = 1 << 24
+BYTES_PER_ENTRY = 64
 """Several tables are alive at once, with their copies."""
 _UNTIMED_LEVEL = 3
 """Without a time limit, bounds are tightened as far as this level."""
@@ -86,21 +86,21 @@ class Fallback:
 
     def _eliminate(self, race: Race, leaves: Mapping[int, Interval]) -> None:
         effort, watch, planner = self._effort, self._effort.watch, race.planner
-        if planner.cost > min(_HOPELESS, effort.steps * _PER_STEP * _ANNEALED * 30**effort.level):
+        if planner.cost > min(HOPELESS, effort.steps * PER_STEP * _ANNEALED * 30**effort.level):
             return
         watch.stage("planning an elimination")
-        if planner.cost > effort.steps * _PER_STEP / 50:
+        if planner.cost > effort.steps * PER_STEP / 50:
             planner.improve(effort.steps // (2 if self._cost < _PROMISING else 8))
         self._cost = planner.cost
-        if planner.cost > effort.steps * _PER_STEP:
+        if planner.cost > effort.steps * PER_STEP:
             return
         from ftx.bdd.elimination.contract import contract
         from ftx.bdd.elimination.program import Program
 
-        room = (watch.memory_limit or default_memory_limit()) // 2 // _BYTES_PER_ENTRY
-        largest = min(_LARGEST_TABLE, 1 << room.bit_length() >> 1)
+        room = (watch.memory_limit or default_memory_limit()) // 2 // BYTES_PER_ENTRY
+        largest = min(LARGEST_TABLE, 1 << room.bit_length() >> 1)
         program = Program(planner.network, planner.plan())
-        if program.fit(largest) <= 4 * effort.steps * _PER_STEP:
+        if program.fit(largest) <= 4 * effort.steps * PER_STEP:
             watch.stage("eliminating")
             chances = {leaf: interval.low for leaf, interval in leaves.items()}
             gate = contract(program, chances, min(effort.jobs, room // largest), watch)

@@ -58,7 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     gc.set_threshold(100_000, 20, 100)  # analyses make many objects and hardly any cycles
     named = [word for word in words[:1] if word in COMMANDS]
-    app = application(named or COMMANDS)
+    try:
+        app = application(named or COMMANDS)
+    except KeyboardInterrupt:  # loading is most of a short run
+        sys.exit(130)
     if not named or "--json" not in words:
         app(words, prog_name="ftx")
     try:

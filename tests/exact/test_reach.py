@@ -109,7 +109,7 @@ def test_bounds_hold_through_modules(seed, no_bdd_fits):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_elimination_holds_through_modules(seed, no_bdd_fits, monkeypatch):
-    monkeypatch.setattr(fallback, "_PER_STEP", 1e12)
+    monkeypatch.setattr(fallback, "PER_STEP", 1e12)
     model = random_model(seed, coherent=seed % 2, events=40, gates=25)
     assert ftx.analyze(model).results[0].probability == close(by_cudd(model))
 
@@ -145,7 +145,7 @@ def test_a_verdict_is_given_where_the_bounds_decide_it(
     cutoff, tolerance, verdict, no_bdd_fits, monkeypatch
 ):
     monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
-    monkeypatch.setattr(fallback, "_HOPELESS", 0)
+    monkeypatch.setattr(fallback, "HOPELESS", 0)
     monkeypatch.setattr(fallback.Fallback, "tighten", lambda *_: None)
     model = tree("T = a & b | b & c | c & d | d & a & e", 0.1)
     result = ftx.check(model, cutoff=cutoff, tolerance=tolerance).results[0]

@@ -18,7 +18,7 @@ from ftx.formats.json import layout
 from ftx.formats.reading import read_files
 from ftx.formats.source import Source
 from ftx.model import event_trees as trees
-from ftx.model import extras
+from ftx.model import extras, missions
 from ftx.model import instructions as steps
 from ftx.model.elements import Element
 from ftx.model.expression import ParameterRef
@@ -61,8 +61,9 @@ def test_version_1_has_every_key_and_every_field():
     keys = set(SCHEMA["properties"])
     keys.update(*(part.get("properties", ()) for part in SCHEMA["$defs"].values()))
     # No valid model has a non-finite number; the text in test_json.py covers those.
-    assert set(re.findall(r'"(\w+)":', text)) == keys - {"$schema", "float"}
-    assert all(getattr(PLANT, f.name) for f in fields(Model) if f.compare)
+    later = {"missions", "top", "duration", "components", "rates", "probabilities"}
+    assert set(re.findall(r'"(\w+)":', text)) == keys - {"$schema", "float", *later}
+    assert all(getattr(PLANT, f.name) for f in fields(Model) if f.compare and f.name not in later)
     assert dump(PLANT) == text
 
 
@@ -121,7 +122,14 @@ SOURCE = (
     | mention("consequence", "consequence-group")
 )
 FACTORS = several(st.builds(extras.CcfFactor, EXPRESSION, COUNT))
+HOURS = st.floats(0, 1e6)
+GATE = st.builds(Ref, NAME, st.just("gate"))
+BY_PHASE = st.builds(missions.PhaseData, NAME, one_of("rates", "probabilities"), several(HOURS))
+MISSION_PHASE = st.builds(missions.MissionPhase, NAME, GATE, HOURS)
 SECTIONS = {
+    "missions": several(
+        st.builds(missions.Mission, NAME, several(MISSION_PHASE), several(BY_PHASE))
+    ),
     "ccf_groups": elements(
         extras.CcfGroup, one_of(*get_args(extras.CcfModel)), BASICS, EXPRESSION, FACTORS
     ),
@@ -193,7 +201,8 @@ ADDED = [
 
 @pytest.mark.parametrize("key", layout.ASSESSMENT_SECTIONS)
 def test_schema_and_reader_agree(key):
-    items = json.loads(FROZEN.read_text("utf-8"))[key]
+    example = FROZEN.with_name("flight.json") if key == "missions" else FROZEN
+    items = json.loads(example.read_text("utf-8"))[key]
     if key == "rules":
         items += [{"name": "r", "instructions": [step]} for step in SMALL_STEPS]
     items = {"event_trees": [SMALL_TREE], "ccf_groups": items[:1]}.get(key, items)

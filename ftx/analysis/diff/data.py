@@ -74,7 +74,23 @@ def other_changes(
     if events is None:
         old, new = _totals(a, {}), _totals(b, matching.gates.to_a | matching.initiators.to_a)
         found += [Change("total", key, old[key], new[key]) for key in old if key in new]
+        old, new = _missions(a, {}), _missions(b, matching.gates.to_a | matching.events.to_a)
+        found += [Change("mission", key, old.get(key), new.get(key)) for key in old | new]
     return [change for change in found if not same(change.a, change.b)]
+
+
+def _missions(side: Side, to_a: dict[str, str]) -> dict[str, Value]:
+    """Each fact of each mission, with gates and events under their names in the first model."""
+    facts: dict[str, Value] = {}
+    for mission in side.written.missions:
+        for j, phase in enumerate(mission.phases, 1):
+            facts[f"{mission.name}, phase {j}, top"] = to_a.get(phase.top.name, phase.top.name)
+            facts[f"{mission.name}, phase {j}, duration"] = float(phase.duration)
+        for data in mission.components:
+            event = to_a.get(data.name, data.name)
+            for j, value in enumerate(data.values, 1):
+                facts[f"{mission.name}, phase {j}, {data.kind} of {event}"] = float(value)
+    return facts
 
 
 def reworded(a: Side, b: Side, matching: Matching) -> list[str]:

@@ -9,7 +9,7 @@ from ftx.bdd.elimination.network import Network
 from ftx.bdd.elimination.plan import Planner
 from ftx.bdd.elimination.program import Program
 from ftx.bdd.engine import Problem, Value, ValueSolver
-from ftx.bdd.fallback import _BYTES_PER_ENTRY, _HOPELESS, _LARGEST_TABLE, _PER_STEP
+from ftx.bdd.fallback import BYTES_PER_ENTRY, HOPELESS, LARGEST_TABLE, PER_STEP
 from ftx.logic.modules import Module
 from ftx.logic.watch import default_memory_limit
 from ftx.model.diagnostics import error
@@ -34,12 +34,12 @@ class Solver(ValueSolver):
             p = given[root] if root >> 1 else float(root)
             return Value(p, p, "elimination", never=root == 0)
         watch = effort.watch
-        room = (watch.memory_limit or default_memory_limit()) // 2 // _BYTES_PER_ENTRY
-        largest = min(_LARGEST_TABLE, 1 << room.bit_length() >> 1)
+        room = (watch.memory_limit or default_memory_limit()) // 2 // BYTES_PER_ENTRY
+        largest = min(LARGEST_TABLE, 1 << room.bit_length() >> 1)
         planner = self._planned(root)
         program = Program(planner.network, planner.plan())
         whole = program.fit(sys.maxsize)  # the cost unsliced, which the planner has allowed
-        if program.fit(largest) > whole + 4 * effort.steps * _PER_STEP:
+        if program.fit(largest) > whole + 4 * effort.steps * PER_STEP:
             raise BudgetError
         del self._planners[root]
         leaves, jobs = planner.network.leaves, min(effort.jobs, room // largest)
@@ -58,10 +58,10 @@ class Solver(ValueSolver):
             gates = [node for node in nodes if node not in circuit.variables]
             module = Module((root,), gates, [node for node in nodes if node in circuit.variables])
             self._planners[root] = Planner(Network(circuit, module), effort.watch)
-        planner, allowed = self._planners[root], effort.steps * _PER_STEP
+        planner, allowed = self._planners[root], effort.steps * PER_STEP
         if allowed / 50 < planner.cost < math.inf:
             planner.improve(effort.steps // 4)
-        if planner.cost > _HOPELESS:
+        if planner.cost > HOPELESS:
             message = "the logic is too densely connected for the elimination engine"
             raise LimitError(error("too-hard", message, fix="use the default engine"))
         if planner.cost > allowed:

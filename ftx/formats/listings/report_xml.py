@@ -102,7 +102,8 @@ def write(sections: Sequence[Section], frequencies: Sequence[bool]) -> str:
 
 def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<report>\n  <information>'
-    yield '    <software name="ftx"/>\n    <calculated-quantity name="Minimal Cut Sets">'
+    quantity = "Prime Implicants" if sections[0].prime else "Minimal Cut Sets"
+    yield f'    <software name="ftx"/>\n    <calculated-quantity name="{quantity}">'
     yield '      <calculation-method name="Binary Decision Diagram">\n        <limits>'
     if sections[0].max_order is not None:
         yield f"          <product-order>{sections[0].max_order}</product-order>"
@@ -110,7 +111,7 @@ def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator
     yield "        </limits>\n      </calculation-method>\n    </calculated-quantity>"
     yield "  </information>\n  <results>"
     for section, is_frequency in zip(sections, frequencies, strict=True):
-        events = {event for row in section.rows for event in row.events}
+        events = {event for row in section.rows for event in row.events + row.negated}
         tags = {e: f'        <basic-event name="{escaped(str(e))}"/>' for e in events}
         head = {
             "name": section.name,
@@ -124,9 +125,10 @@ def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator
         kind = "frequency" if is_frequency else "probability"
         for row in section.rows:
             value = f"{row.value.value:.15g}" if row.value else None
-            head = {"order": len(row.events) or None, kind: value, "case": row.case}
+            head = {"order": len(row.events + row.negated) or None, kind: value, "case": row.case}
             yield f"      <product{_attributes(head)}>"
             yield from map(tags.__getitem__, row.events)
+            yield from (f"        <not>{tags[event].lstrip()}</not>" for event in row.negated)
             yield "      </product>"
         yield "    </sum-of-products>"
     yield "  </results>\n</report>"

@@ -175,7 +175,8 @@ def write(sections: Sequence[Section]) -> str:
         }
         for rank, row in enumerate(each.rows, 1):
             value = f"{row.value.value:.9e}" if row.value else None
-            rows.append(({**common, "Case": row.case, "ID": rank, "Value": value}, row.events))
+            literals = (*row.events, *(f"/{event}" for event in row.negated))
+            rows.append(({**common, "Case": row.case, "ID": rank, "Value": value}, literals))
         if not each.rows:
             rows.append(({**common, "Case": None, "ID": None, "Value": None}, ()))
     used = [key for key in rows[0][0] if any(cells[key] is not None for cells, _ in rows)]
