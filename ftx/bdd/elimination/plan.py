@@ -13,7 +13,7 @@ from ftx.logic.watch import Watch
 from ftx.model.graph import postorder
 
 _COLDNESS = (2.0, 15.0)
-_FILL_COUNTED = 16
+_FILL_COUNTED = 28
 """An index with more neighbours is scored as if none of them were linked yet."""
 _STAGES = 50
 
