@@ -1,0 +1,123 @@
+"""The manual agrees with the product: links, flags and examples."""
+
+import re
+import shlex
+from functools import cache
+from pathlib import Path
+
+import pytest
+import typer
+
+from ftx.cli.main import COMMANDS, application
+from tests.support import ROOT, close
+
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+SPAN = re.compile(r"`([^`]+)`")
+FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+LINK = re.compile(r'\]\(([^)\s]+)\)|<(?:img|a) [^>]*?(?:src|href)="([^"]+)"')
+CALL = re.compile(rf"\bftx ({'|'.join(COMMANDS)})\b([^|&;#\n]*)")
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
+
+
+def prose(page: Path) -> str:
+    return FENCED.sub("", page.read_text("utf-8"))
+
+
+def blocks(page: Path, language: str | None = None) -> list[str]:
+    found = FENCED.findall(page.read_text("utf-8"))
+    return [text.replace("\\\n", " ") for tag, text in found if language in (None, tag)]
+
+
+def links(page: Path) -> list[tuple[Path, str]]:
+    """The file and the anchor of each relative link."""
+    targets = [a or b for a, b in LINK.findall(SPAN.sub("", prose(page)))]
+    parts = [target.partition("#") for target in targets if not re.match(r"[a-z]+:", target)]
+    return [((page.parent / path).resolve() if path else page, anchor) for path, _, anchor in parts]
+
+
+def anchors(page: Path) -> set[str]:
+    """The anchors that GitHub makes of the headings."""
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@cache
+def flags() -> dict[str, set[str]]:
+    """The long options of each command, and under "" those of `ftx` itself."""
+    group = typer.main.get_command(application())
+    return {
+        name: {o for p in command.params for o in p.opts + p.secondary_opts if o.startswith("--")}
+        for name, command in {"": group, **group.commands}.items()
+    }
+
+
+@each_page
+def test_links_and_anchors_resolve(page):
+    broken = [
+        f"{path}#{anchor}"
+        for path, anchor in links(page)
+        if not path.exists() or (anchor and path.suffix == ".md" and anchor not in anchors(path))
+    ]
+    assert broken == []
+
+
+def test_every_page_is_reachable_from_the_readme():
+    reached = [README]
+    for page in reached:
+        reached += {path for path, _ in links(page) if path in PAGES} - set(reached)
+    assert set(PAGES) - set(reached) == set()
+
+
+@each_page
+def test_examples_use_the_flags_of_their_command(page):
+    spans = [span.replace("\n", " ") for span in SPAN.findall(prose(page))]
+    wrong = [
+        (command, flag)
+        for text in blocks(page) + spans
+        for command, rest in CALL.findall(text)
+        for flag in FLAG.findall(rest)
+        if flag not in flags()[command] | {"--help"}
+    ]
+    assert wrong == []
+
+
+@each_page
+def test_flags_in_tables_exist(page):
+    """A span that starts with another word may be the command line of another program."""
+    rows = "\n".join(line for line in prose(page).splitlines() if line.startswith("|"))
+    ours = [span for span in SPAN.findall(rows) if span.startswith(("-", *COMMANDS))]
+    known = {"--help"}.union(*flags().values())
+    if page.name == "benchmarks.md":  # it also has the options of `python -m benchmarks`
+        for source in (ROOT / "benchmarks").glob("*.py"):
+            known.update(FLAG.findall(source.read_text("utf-8")))
+    assert set(FLAG.findall(" ".join(ours))) - known == set()
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_every_flag_is_documented(command):
+    named = {flag for page in PAGES for flag in FLAG.findall(page.read_text("utf-8"))}
+    assert flags()[command] - named == set()
+
+
+def test_the_python_example_runs(monkeypatch, capsys, cli):
+    monkeypatch.chdir(ROOT)
+    (example,) = blocks(ROOT / "docs" / "commands.md", "python")
+    exec(example, {})
+    first, *sets = capsys.readouterr().out.splitlines()
+    (result,) = cli("check", "fixtures/cooling.xml", "--cutoff", "1e-9", "--json").json["results"]
+    probability, _, verdict = first.split()
+    assert float(probability) == close(result["probability"])
+    assert (verdict, len(sets)) == (result["verdict"], 3)
+
+
+@pytest.mark.parametrize("name", ["event-trees.md", "missions.md"])
+def test_transcripts_are_what_ftx_prints(name, monkeypatch, cli):
+    monkeypatch.chdir(ROOT)
+    (transcript,) = blocks(ROOT / "docs" / name, "console")
+    command, *printed = transcript.splitlines()
+    run = cli(*shlex.split(command.removeprefix("$ ftx ")))
+    assert run.status == 0
+    assert (run.err + run.out).splitlines() == printed
