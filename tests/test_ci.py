@@ -317,3 +317,14 @@ def test_a_namesake_in_another_format_is_no_member_of_a_project(repo, tmp_path):
     for name in ("m.ftl", "m.ftp", "m.faunet"):
         ftx.convert(tmp_path / "m.dft", tmp_path / name, allow_loss=True)
     assert set(statuses(repo())) == {"m.dft", "m.ftl", "m.ftp", "m.faunet"}
+
+
+def test_a_changed_mission_fails_against_the_baseline(cli, tmp_path):
+    model = json.loads((ROOT / "fixtures" / "flight.json").read_text("utf-8"))
+    (tmp_path / "flight.json").write_text(json.dumps(model))
+    assert cli("ci", tmp_path, "--update-baseline").status == 0
+    phase = model["missions"][0]["phases"][0]
+    phase["duration"] *= 2
+    (tmp_path / "flight.json").write_text(json.dumps(model))
+    run = cli("ci", tmp_path)
+    assert (run.status, f"{phase['name']} (hours in" in run.out) == (1, True)

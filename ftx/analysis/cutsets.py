@@ -82,7 +82,7 @@ def cutsets(
     source: ModelSource,
     *,
     tops: str | Sequence[str] = (),
-    limit: int | None = DEFAULT_LIMIT,
+    limit: int | Literal["default"] | None = "default",
     output: FilePath | None = None,
     cutoff: float | None = None,
     max_order: int | None = None,
@@ -100,12 +100,14 @@ def cutsets(
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
 
     No cut-off applies unless one is given. Without failure data the shortest sets come first.
-    `output` also writes the listed sets to a MEF report (.xml) or a table (.csv).
+    `output` also writes the listed sets to a MEF report (.xml) or a table (.csv). The default
+    limit is 100, or none with `output`.
     `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
     """
+    most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
     require(prime_implicants or method is None, "a method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
-    require(limit is None or limit >= 0, "the number of sets to list must be 0 or more")
+    require(most is None or most >= 0, "the number of sets to list must be 0 or more")
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
     model = read(source, mission_time=mission_time, overrides=overrides)
@@ -125,7 +127,7 @@ def cutsets(
         study.chances = array("d", [0.5]) * len(study.chances)
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
     to_file = output is not None
-    results = study.each(lambda target: _cutsets(study, target, truncation, limit, to_file, method))
+    results = study.each(lambda target: _cutsets(study, target, truncation, most, to_file, method))
     if output is not None and all(result.exact for result in results):
         export.write(Path(output), results, truncation)
     elif to_file:

@@ -53,8 +53,6 @@ def command(
 ) -> None:
     """Count the minimal cut sets and list them, most probable first."""
 
-    most = DEFAULT_LIMIT if limit is None and output is None else limit
-
     def work() -> Outcome:
         with progress_line() as progress:
             found = cutsets(
@@ -65,7 +63,7 @@ def command(
                     overrides=options.overrides(settings),
                 ),
                 tops=top or (),
-                limit=None if every else most,
+                limit=None if every else "default" if limit is None else limit,
                 output=output,
                 cutoff=cutoff,
                 max_order=max_order,

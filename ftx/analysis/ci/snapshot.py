@@ -40,9 +40,17 @@ def snapshot(model: Model) -> dict[str, Any]:
     for initiator in model.initiating_events:
         if initiator.frequency is not None:
             events[f"{initiator.name} (frequency)"] = value(initiator.frequency)
+    logic = {gate.name: _fingerprint(gate.formula) for gate in model.gates}
+    for mission in model.missions:
+        logic[f"{mission.name} (mission)"] = ", ".join(phase.top.name for phase in mission.phases)
+        for phase in mission.phases:
+            events[f"{phase.name} (hours in {mission.name})"] = phase.duration
+        for data in mission.components:
+            for phase, number in zip(mission.phases, data.values, strict=True):
+                events[f"{data.name} ({data.kind}: {phase.name} of {mission.name})"] = number
     return {
         "events": events,
-        "gates": {gate.name: _fingerprint(gate.formula) for gate in model.gates},
+        "gates": logic,
         "sequences": _sequences(builder) if model.event_trees else {},
     }
 

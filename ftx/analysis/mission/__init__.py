@@ -30,7 +30,7 @@ _IMPLICANT_STEPS = 60_000_000
 
 
 def mission(
-    model: ModelSource,
+    source: ModelSource,
     *,
     name: str | None = None,
     phases: Sequence[tuple[str, float]] = (),
@@ -50,7 +50,7 @@ def mission(
     """
     require(limit is None or limit >= 0, "the limit must be 0 or more")
     watch = Watch(time_limit, memory_limit, progress)
-    valid = read(model)
+    valid = read(source)
     missions = chosen(valid, name, phases, probabilities or {}, rates or {})
     supplied = set.intersection(*({data.name for data in each.components} for each in missions))
     lacking = {event.name for event in valid.basic_events if event.expression is None}

@@ -152,7 +152,7 @@ class _File:
                 continue
             if key in settings and settings[key] != value:
                 message = f"{key} is {value} here and {settings[key]} in an earlier file"
-                self._checks.error(node, "conflicting-setting", message, "state it once")
+                self._checks.error(node, "conflicting-settings", message, "state it once")
             settings.setdefault(key, value)
 
     def _element(self, found: Declaration) -> Element | None:
