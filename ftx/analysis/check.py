@@ -30,7 +30,7 @@ from ftx.bdd.kernel.passes import probabilities
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
-from ftx.model.diagnostics import Diagnostic, note
+from ftx.model.diagnostics import Diagnostic, note, warning
 from ftx.model.errors import LimitError, ModelError
 
 if TYPE_CHECKING:
@@ -276,11 +276,18 @@ class _Checker:
         study = self._study
         retained = self._generator.retained(target)
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
-        if retained is None or not result.exact or early:
+        limited, wanted = isinstance(stop, LimitError), any(self._extras)
+        if retained is None or not result.exact or early or (limited and wanted):
             study.stopped(stop)
+        elif isinstance(stop, LimitError):
+            why = stop.diagnostics[0]
+            message = f"the cut sets of {target.name} were not all counted: {why.message}"
+            study.say(note("no-diagram", message, fix=why.fix))
         else:
             message = f"the cut sets of {target.name} are too many to count, or to split its error"
-            study.say(note("no-diagram", message))
+            if wanted:
+                message += "; it gets no sweep, importance or prime implicants either"
+            study.say((warning if wanted else note)("no-diagram", message))
         return result if retained is None else self._judged(result, retained)
 
     def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
@@ -345,6 +352,9 @@ def _union(study: Study, target: Target) -> float | None:
             if union is None:
                 return None
             values[case.root] = probabilities(union, study.chances, study.watch)[union.root]
-        except LimitError:
+        except LimitError as stop:
+            why = stop.diagnostics[0]
+            message = f"the error of {target.name} is not split by cause in full: {why.message}"
+            study.say(note("no-union", message, fix=why.fix))
             return None
     return total(target, values.__getitem__)

@@ -77,6 +77,11 @@ class CutSets(NamedTuple):
     results: tuple[CutSetResult, ...]
     diagnostics: tuple[Diagnostic, ...]
 
+    @property
+    def lacks_data(self) -> bool:
+        """Whether a top was left out, since the cut-off needs data that it has not."""
+        return any(d.code == "no-probability" for d in self.diagnostics)
+
 
 def cutsets(
     source: ModelSource,
@@ -128,7 +133,8 @@ def cutsets(
         study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
     to_file = output is not None
     results = study.each(lambda target: _cutsets(study, target, truncation, most, to_file, method))
-    if output is not None and all(result.exact for result in results):
+    found = CutSets(results, tuple(study.diagnostics))
+    if output is not None and all(result.exact for result in results) and not found.lacks_data:
         export.write(Path(output), results, truncation)
     elif to_file:
         study.say(warning("not-written", f"{output} is not written, since it would lack sets"))

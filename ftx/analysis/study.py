@@ -159,7 +159,7 @@ class Study:
             f"cannot quantify {listed([t.name for t in lacking])} "
             f"without a probability for {listed(self.missing)}",
             event.location if event else None,
-            "give the data, or use `ftx cutsets`, which needs none",
+            "give the data, or use `ftx cutsets`, which needs none without --cutoff",
         )
         if self._named or not any(complete) or any(t.kind == "sequence" for t in lacking):
             raise ModelError(*self.diagnostics, problem)

@@ -8,7 +8,7 @@ from ftx.analysis.analyze import analyze
 from ftx.analysis.load import read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import STOPPED, Outcome, run
+from ftx.cli.running import STOPPED, Outcome, run, was_stopped
 from ftx.report.analyze import lines
 from ftx.report.document import plain
 
@@ -22,7 +22,6 @@ _Trials = Annotated[
     int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
 ]
 _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
-_STOPS = ("time-limit", "memory-limit", "too-hard")
 
 
 def command(
@@ -69,7 +68,7 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        stopped = any(diagnostic.code in _STOPS for diagnostic in found.diagnostics)
+        stopped = was_stopped(found.diagnostics)
         status = STOPPED if stopped or not all(result.exact for result in found.results) else 0
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
 

@@ -10,7 +10,7 @@ from ftx.analysis.check import Check, check
 from ftx.analysis.load import read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.cli.running import FINDING, STOPPED, Outcome, run, was_stopped
 from ftx.report.check import lines
 from ftx.report.document import plain, present
 
@@ -83,7 +83,8 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        status = 0 if found.passed and all(r.exact for r in found.results) else STOPPED
+        complete = all(r.exact for r in found.results) and not was_stopped(found.diagnostics)
+        status = 0 if found.passed and complete else STOPPED
         if found.failed:
             status = FINDING
         if html:

@@ -9,7 +9,7 @@ from ftx.analysis.cutsets import DEFAULT_LIMIT, cutsets
 from ftx.analysis.load import read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import STOPPED, Outcome, run
+from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.report.cutsets import lines
 from ftx.report.document import plain
 
@@ -77,6 +77,8 @@ def command(
                 progress=progress,
             )
         status = 0 if all(result.exact for result in found.results) else STOPPED
+        if found.lacks_data:
+            status = FINDING
         report = lines(found, None if status else output)
         if output:  # the sets are in the file
             found = found._replace(results=tuple(r._replace(sets=()) for r in found.results))

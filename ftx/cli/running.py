@@ -21,6 +21,7 @@ FINDING, STOPPED = 1, 3
 """Exit statuses."""
 
 _WARNINGS_SHOWN = 3
+_STOPS = ("time-limit", "memory-limit", "too-hard")
 
 
 class Outcome(NamedTuple):
@@ -35,6 +36,11 @@ class Outcome(NamedTuple):
 
 class _Terminated(KeyboardInterrupt):
     """SIGTERM, which unwinds the work as Ctrl-C does, so that drafts and workers are removed."""
+
+
+def was_stopped(diagnostics: Iterable[Diagnostic]) -> bool:
+    """Whether a limit kept back something that was asked for."""
+    return any(d.code in _STOPS and d.severity == "error" for d in diagnostics)
 
 
 def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:

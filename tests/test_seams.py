@@ -1,0 +1,121 @@
+"""Where features meet: limits with extras, missions with diff, prime implicants with check."""
+
+import json
+
+import pytest
+
+import ftx
+from ftx.model.diagnostics import error
+from ftx.model.errors import LimitError
+from tests.support import ROOT, close, tree
+
+FLIGHT = ROOT / "fixtures" / "flight.json"
+
+
+@pytest.fixture
+def e9(tmp_path):
+    """Remenyte-Prescott 2007, section 5.2.3."""
+    path = tmp_path / "e9.xml"
+    ftx.write(tree("Top = a & b | ~a & c", {"a": 0.1, "b": 0.2, "c": 0.3}), path)
+    return path
+
+
+@pytest.fixture
+def limit_in(monkeypatch):
+    """Makes the memory run out in one step of the work."""
+
+    def stop(*_):
+        raise LimitError(error("memory-limit", "stopped at the memory limit"))
+
+    return lambda step: monkeypatch.setattr(step, stop)
+
+
+def codes(run):
+    return [diagnostic["code"] for diagnostic in run.json["diagnostics"]]
+
+
+@pytest.mark.parametrize(
+    ("flag", "key", "step"),
+    [
+        ("--sweep", "sweep", "ftx.analysis.sweep.Sweeper.sweep"),
+        ("--importance", "importance", "ftx.analysis.importance.compared"),
+        ("--prime-implicants", "prime_implicants", "ftx.analysis.implicants.cost"),
+        ("--sweep", "sweep", "ftx.analysis.check.cut_set_families"),
+    ],
+)
+def test_an_extra_lost_to_a_limit_gives_status_3(cli, e9, limit_in, flag, key, step):
+    limit_in(step)
+    run = cli("check", e9, flag, "--tolerance", "10%", "--json")
+    (result,) = run.json["results"]
+    assert result["verdict"] == "pass" and key not in result
+    assert run.status == 3 and "memory-limit" in codes(run)
+
+
+def test_a_finding_outranks_a_lost_extra(cli, e9, limit_in):
+    limit_in("ftx.analysis.sweep.Sweeper.sweep")
+    assert cli("check", e9, "--sweep").status == 1
+
+
+@pytest.mark.parametrize(
+    ("step", "code"), [("cut_set_families", "no-diagram"), ("probabilities", "no-union")]
+)
+def test_a_verdict_that_outlives_a_limit_names_it(cli, e9, limit_in, step, code):
+    limit_in(f"ftx.analysis.check.{step}")
+    run = cli("check", e9, "--tolerance", "10%", "--json")
+    (said,) = (d for d in run.json["diagnostics"] if d["code"] == code)
+    assert run.status == 0 and "memory limit" in said["message"]
+
+
+def test_check_sets_prime_implicants_beside_p_cuts(cli, e9):
+    """The p-cuts are {a, b} and {c}; the prime implicants {a, b}, {~a, c} and {b, c}."""
+    run = cli("check", e9, "--prime-implicants", "--json")
+    (result,) = run.json["results"]
+    exact, p_cuts, primes = 0.02 + 0.27, result["cut_sets"], result["prime_implicants"]
+    assert (run.status, result["verdict"], result["coherent"]) == (1, "over", False)
+    assert result["probability"] == close(exact)
+    assert p_cuts["by_order"] == {"1": 1, "2": 1} and p_cuts["rare_event"] == close(0.02 + 0.3)
+    assert primes["all"]["by_order"] == {"2": 3} and primes["retained"]["count"] == 3
+    rare_event, mcub = 0.02 + 0.27 + 0.06, 1 - 0.98 * 0.73 * 0.94
+    assert primes["all"]["rare_event"] == close(rare_event) and primes["all"]["mcub"] == close(mcub)
+    assert primes["rare_event_error"] == close(rare_event / exact - 1)
+    assert primes["mcub_error"] == close(mcub / exact - 1)
+    assert "rime implicants" in cli("check", e9, "--prime-implicants").out
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda missions: missions[0]["phases"][1].update(duration=11),
+        lambda missions: missions[0]["phases"][1].update(top="no-landing"),
+        lambda missions: missions[0]["phases"].reverse(),
+        lambda missions: missions[0]["components"][0].update(rates=[0.0006, 0.0002, 0.0004]),
+        lambda missions: missions[0]["components"].pop(),
+        lambda missions: missions.clear(),
+    ],
+    ids=["duration", "top", "order", "rate", "component", "removed"],
+)
+def test_diff_sees_a_change_to_a_mission_alone(cli, tmp_path, edit):
+    model, other = json.loads(FLIGHT.read_text("utf-8")), tmp_path / "other.json"
+    other.write_text(json.dumps(model), "utf-8")
+    assert cli("diff", FLIGHT, other).status == 0
+    edit(model["missions"])
+    other.write_text(json.dumps(model), "utf-8")
+    for pair in ((FLIGHT, other), (other, FLIGHT)):
+        run = cli("diff", *pair, "--json")
+        assert run.status == 1 and run.json["equivalent"] is False
+        assert "survey" in cli("diff", *pair).out
+
+
+def test_a_top_that_a_cutoff_leaves_out_is_a_finding(cli, tmp_path):
+    model, listing = tmp_path / "model.json", tmp_path / "sets.csv"
+    gates = [
+        {"name": top, "formula": {"op": "or", "args": ["pump", other]}}
+        for top, other in (("known", "valve"), ("unknown", "tank"))
+    ]
+    events = [{"name": name, "probability": 0.1} for name in ("pump", "valve")] + [{"name": "tank"}]
+    content = {"format": "ftx-model", "version": 1, "gates": gates, "basic_events": events}
+    model.write_text(json.dumps(content), "utf-8")
+    run = cli("cutsets", model, "--cutoff", "1e-3", "-o", listing, "--json")
+    assert [result["name"] for result in run.json["results"]] == ["known"]
+    assert run.status == 1 and "not-written" in codes(run) and not listing.exists()
+    assert cli("cutsets", model, "-o", listing).status == 0 and listing.exists()
