@@ -61,6 +61,7 @@ class Planner:
         """Anneals from the best plan so far, trying about so many changes."""
         if self.cost == math.inf:
             return
+        rotations = min(rotations, 100 * len(self._nodes) ** 2)  # a small tree has few shapes
         children = self._children[:]
         annealer = self._annealer(children)
         sweeps = max(1, 2 * rotations // (_STAGES * len(self._nodes)))
