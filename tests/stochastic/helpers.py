@@ -1,6 +1,5 @@
 import subprocess
-
-from lxml import etree
+from xml.etree import ElementTree
 
 from ftx.model.elements import Parameter
 from ftx.model.evaluate import Evaluator
@@ -28,5 +27,5 @@ def xml(item):
 def scram_tops(scram, path):
     """The probability of each top by SCRAM, to six digits."""
     command = [scram, "--bdd", "--probability", "1", "--ccf", "1", str(path)]
-    report = etree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
     return {e.get("name"): float(e.get("probability")) for e in report.iter("sum-of-products")}
