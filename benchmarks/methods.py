@@ -98,7 +98,7 @@ def _counts(run: Run) -> list[object]:
 def mission(bench: Bench) -> Section:
     """A generated mission. Its first phase is an ordinary fault tree, which SCRAM can check."""
     path, run = _mission(bench)
-    found = values.results(run)
+    found = [phase for result in values.results(run) for phase in result["phases"]]
     peer = bench.scram(path, options=("--mission-time", "1"))
     first = values.scram_values(peer).get("phase1")
     if found and first and not math.isclose(found[0]["probability"], first, rel_tol=1e-5):

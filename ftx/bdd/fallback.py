@@ -35,7 +35,7 @@ class Fallback:
         self.exact: Chance | None = None
         self._cost = 0.0
         self._planned = self._bracketed = -1
-        self._brackets: list[tuple[list[int], Bracket]] = []
+        self._brackets: list[tuple[tuple[int, ...], Bracket]] = []
         self._out_of_memory: set[str] = set()
 
     @property
@@ -63,7 +63,7 @@ class Fallback:
         if self._bracketed < level:
             self._bracketed = level
             steps = self._effort.steps >> 2 * (self._effort.level - level)
-            self._attempt("bounds", partial(self._bracket, race.leading_order, leaves, steps))
+            self._attempt("bounds", partial(self._bracket, race, leaves, steps))
 
     def interval(self, leaves: Mapping[int, Interval]) -> Interval:
         """The best that is known. It needs no more time or memory than is already held."""
@@ -106,11 +106,14 @@ class Fallback:
             gate = contract(program, chances, min(effort.jobs, room // largest), watch)
             self.exact = gate.negated() if self._module.roots[0] & 1 else gate
 
-    def _bracket(self, order: list[int], leaves: Mapping[int, Interval], steps: int) -> None:
+    def _bracket(self, race: Race, leaves: Mapping[int, Interval], steps: int) -> None:
         watch = self._effort.watch
         watch.stage("tightening bounds")
         edges = sum(len(self._circuit.inputs[gate]) for gate in self._module.gates)
-        chances = [Chance(leaves[leaf].high.p, leaves[leaf].low.q) for leaf in order]
-        keep = max(16, steps // (4 * edges))
-        work = partial(bracket, self._circuit, self._module, order, chances, keep, watch)
-        self._brackets.append((order, with_depth(len(order), watch, work)))
+        keep = max(16, steps // (3 * edges))
+        # The order that leads the race is not always the one that loses least when cut.
+        for order in dict.fromkeys(map(tuple, (race.leading_order, *race.orders[:3]))):
+            chances = [Chance(leaves[leaf].high.p, leaves[leaf].low.q) for leaf in order]
+            work = partial(bracket, self._circuit, self._module, order, chances, keep, watch)
+            self._brackets.append((order, with_depth(len(order), watch, work)))
+            keep = max(16, keep // 2)
