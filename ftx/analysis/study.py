@@ -246,7 +246,7 @@ class Study:
             self.say(*limit.diagnostics)
             return
         if self.effort.last:
-            message = "stopped, since the greatest effort that needs no asking was not enough"
+            message = "stopped after the most work that ftx does without a time limit"
             self.say(error("too-hard", message, fix="give a --time-limit, and ftx will use it all"))
         else:
             self._unfinished = True

@@ -5,7 +5,7 @@ from ftx.logic.watch import Watch
 
 _FIRST_STEPS = 2_000_000
 _GROWTH = 4
-_LAST_LEVEL = 5
+_LAST_LEVEL = 4
 """Where work ends if no time limit does: some minutes for one top."""
 
 
