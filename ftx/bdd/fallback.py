@@ -5,24 +5,19 @@ from functools import partial
 
 from ftx.bdd.bracketing import Bracket, bracket
 from ftx.bdd.effort import Effort
+from ftx.bdd.elimination.limits import HOPELESS, PER_STEP, slicing
 from ftx.bdd.intervals import Interval, between, rough
 from ftx.bdd.race import Race
 from ftx.bdd.threads import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch, default_memory_limit
+from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
-PER_STEP = 8000
-"""Multiplications allowed for each step of effort. They take longer, but are sure to end."""
 _PROMISING = 2.0**42
-HOPELESS = 2.0**75
 _ANNEALED = 1000
 """What brief annealing may be hoped to save, as a factor. Longer annealing saves more."""
-LARGEST_TABLE = 1 << 24
-BYTES_PER_ENTRY = 64
-"""Several tables are alive at once, with their copies."""
 _UNTIMED_LEVEL = 3
 """Without a time limit, bounds are tightened as far as this level."""
 
@@ -97,13 +92,12 @@ class Fallback:
         from ftx.bdd.elimination.contract import contract
         from ftx.bdd.elimination.program import Program
 
-        room = (watch.memory_limit or default_memory_limit()) // 2 // BYTES_PER_ENTRY
-        largest = min(LARGEST_TABLE, 1 << room.bit_length() >> 1)
+        largest, jobs = slicing(effort)
         program = Program(planner.network, planner.plan())
         if program.fit(largest) <= 4 * effort.steps * PER_STEP:
             watch.stage("eliminating")
             chances = {leaf: interval.low for leaf, interval in leaves.items()}
-            gate = contract(program, chances, min(effort.jobs, room // largest), watch)
+            gate = contract(program, chances, jobs, watch)
             self.exact = gate.negated() if self._module.roots[0] & 1 else gate
 
     def _bracket(self, race: Race, leaves: Mapping[int, Interval], steps: int) -> None:

@@ -5,13 +5,12 @@ import sys
 
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.elimination.contract import contract
+from ftx.bdd.elimination.limits import HOPELESS, PER_STEP, slicing
 from ftx.bdd.elimination.network import Network
 from ftx.bdd.elimination.plan import Planner
 from ftx.bdd.elimination.program import Program
 from ftx.bdd.engine import Problem, Value, ValueSolver
-from ftx.bdd.fallback import BYTES_PER_ENTRY, HOPELESS, LARGEST_TABLE, PER_STEP
 from ftx.logic.modules import Module
-from ftx.logic.watch import default_memory_limit
 from ftx.model.diagnostics import error
 from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
@@ -34,15 +33,14 @@ class Solver(ValueSolver):
             p = given[root] if root >> 1 else float(root)
             return Value(p, p, "elimination", never=root == 0)
         watch = effort.watch
-        room = (watch.memory_limit or default_memory_limit()) // 2 // BYTES_PER_ENTRY
-        largest = min(LARGEST_TABLE, 1 << room.bit_length() >> 1)
+        largest, jobs = slicing(effort)
         planner = self._planned(root)
         program = Program(planner.network, planner.plan())
         whole = program.fit(sys.maxsize)  # the cost unsliced, which the planner has allowed
         if program.fit(largest) > whole + 4 * effort.steps * PER_STEP:
             raise BudgetError
         del self._planners[root]
-        leaves, jobs = planner.network.leaves, min(effort.jobs, room // largest)
+        leaves = planner.network.leaves
         chances = {leaf: Chance(given[2 * leaf], given[2 * leaf + 1]) for leaf in leaves}
         p = contract(program, chances, jobs, watch)[root & 1]
         never = False

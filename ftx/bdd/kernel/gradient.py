@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 from ftx.bdd.diagram import Diagram
-from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.kernel.passes import power_sums, probabilities
 from ftx.bdd.kernel.table import allocate
 from ftx.logic.watch import Watch
 
@@ -64,23 +64,18 @@ def sum_gradient(family: Diagram, chances: Any, watch: Watch) -> Any:
     source: cython.p_int = ints(family.nodes)
     given: cython.p_double = reals(chances)
     count: cython.int = family.size + 1
-    values = allocate("d", 2 * count, watch)
+    values = power_sums(family, chances, 1, watch)
     value: cython.p_double = reals(values)
-    value[1] = 1.0
-    node: cython.int
-    for node in range(1, count):
-        variable: cython.int = source[3 * node]
-        p: cython.double = given[2 * variable] if variable >= 0 else value[~variable]
-        value[2 * node] = p * value[source[3 * node + 2]] + value[source[3 * node + 1]]
     buffer = allocate("d", count, watch)
     weight: cython.p_double = reals(buffer)
     result = allocate("d", len(chances) // 2, watch)
     slope: cython.p_double = reals(result)
     weight[family.root >> 1] = 1.0
+    node: cython.int
     for node in range(count - 1, 0, -1):
-        variable = source[3 * node]
+        variable: cython.int = source[3 * node]
         high: cython.int = source[3 * node + 2]
-        p = given[2 * variable] if variable >= 0 else value[~variable]
+        p: cython.double = given[2 * variable] if variable >= 0 else value[~variable]
         weight[source[3 * node + 1] >> 1] += weight[node]
         weight[high >> 1] += p * weight[node]
         if variable >= 0:

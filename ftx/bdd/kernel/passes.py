@@ -100,6 +100,11 @@ def probabilities(function: Diagram, chances: Any, watch: Watch) -> Any:
 
 def power_sum(family: Diagram, chances: Any, power: cython.int, watch: Watch) -> float:
     """The sum over the sets of a ZDD of their probability to a power."""
+    return power_sums(family, chances, power, watch)[family.root]
+
+
+def power_sums(family: Diagram, chances: Any, power: cython.int, watch: Watch) -> Any:
+    """`power_sum` for every edge."""
     source: cython.p_int = ints(family.nodes)
     given: cython.p_double = reals(chances)
     count: cython.int = family.size + 1
@@ -115,7 +120,7 @@ def power_sum(family: Diagram, chances: Any, power: cython.int, watch: Watch) ->
         variable: cython.int = source[3 * node]
         p: cython.double = weight[variable] if variable >= 0 else value[~variable]
         value[2 * node] = p * value[source[3 * node + 2]] + value[source[3 * node + 1]]
-    return value[family.root]
+    return buffer
 
 
 def extremes(family: Diagram, chances: Any, watch: Watch) -> Any:
