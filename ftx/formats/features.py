@@ -38,11 +38,12 @@ DATA = {
     "tops": "a stated list of tops",
     "cutoff": "the model's cut-off",
     "mission-time": "the model's mission time",
+    "convention": "the cut-set convention of the tool that the model is for",
 }
 
 _LOWERED_FIELDS = {
     *("name", "label", "attributes", "containers", "gates", "basic_events", "house_events"),
-    *("parameters", "tops", "cutoff", "mission_time"),
+    *("parameters", "tops", "cutoff", "mission_time", "convention"),
 }
 LAYERS = {
     item.name.replace("_", "-"): item

@@ -121,6 +121,7 @@ class _Lowering(Ledger):
             ("model-name", "name", "name"),
             ("cutoff", "cutoff", "cut-off"),
             ("mission-time", "mission_time", "mission time"),
+            ("convention", "convention", "cut-set convention"),
         ):
             if feature not in self.holds and (value := getattr(model, key)) is not None:
                 self.lose(feature, f"the model's {what}, {value}")

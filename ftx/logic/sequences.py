@@ -106,7 +106,7 @@ class Sequences:
         """One gate, or any other event, as a top."""
 
         def part(phase: Phase | None) -> _Part:
-            path = self._walker.start(None, phase)
+            path = self._walker.flagged(self._walker.start(None, phase), "gate", name)
             setting = self._walker.setting(path)
             top = Collected(CollectFormula(Ref(name)), setting, None)
             path = path._replace(collected=(*path.collected, top))

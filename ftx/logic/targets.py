@@ -93,4 +93,5 @@ def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:
 
 def _is_plain(model: Model) -> bool:
     layers = (model.event_trees, model.initiating_events, model.alignments, model.substitutions)
-    return not any(layers) and not any(event.initiator for event in model.basic_events)
+    initiators = (event.initiator for event in model.basic_events)
+    return not (any(layers) or model.flag_set_uses or any(initiators))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 from ftx.logic.flavours import Change, Flavours, Setting, answered, key_of
 from ftx.model.diagnostics import Location, error
@@ -66,6 +66,23 @@ class Walker:
         self._sequences = {s.name: s for tree in trees for s in tree.sequences}
         self._rules = {rule.name: rule for rule in flavours.model.rules}
         self._steps = 0
+        self._flag_sets = {each.name: each for each in flavours.model.flag_sets}
+        self._uses = {(use.kind, use.name): use for use in flavours.model.flag_set_uses}
+
+    def flagged(self, path: Path, kind: Literal["sequence", "gate"], name: str) -> Path:
+        """The path with the flag set of its end in force, from its very start."""
+        use = self._uses.get((kind, name))
+        if use is None or use.flag_set not in self._flag_sets:
+            return path
+        flags = self._flag_sets[use.flag_set]
+        new = {("event", f.name): Change(f.value, True, flags.at(f.line)) for f in flags.flags}
+        collected = tuple(c._replace(setting={**c.setting, **new}) for c in path.collected)
+        return path._replace(setting={**path.setting, **new}, collected=collected)
+
+    def undefined_flag_set(self, kind: Literal["sequence", "gate"], name: str) -> str | None:
+        """The flag set that a sequence or top gate needs, if the model lacks it."""
+        use = self._uses.get((kind, name))
+        return use.flag_set if use and use.flag_set not in self._flag_sets else None
 
     def start(self, initiator: str | None, phase: Phase | None) -> Path:
         """The state before any tree is entered."""
@@ -107,6 +124,7 @@ class Walker:
                     _too_long(first, f"more than {MOST_PATHS:,} paths after {start.initiator}")
                 sequence = self._sequences[end.name]
                 path, link = self._run(path, sequence.instructions, sequence, may_link=True)
+                path = self.flagged(path, "sequence", end.name)
                 (ends.linked if link else ends.final)[end.name].append(path)
                 if link:
                     tree = self._trees[link]

@@ -23,6 +23,7 @@ class Mention:
         "initiating-event-group",
         "consequence",
         "consequence-group",
+        "event-tree",
     ]
     name: str
     line: int | None = field(default=None, compare=False)
@@ -107,7 +108,7 @@ class InitiatingEvent(Element):
 
 @dataclass(frozen=True, slots=True)
 class Group(Element):
-    """A group of initiating events, which may start an event tree, or of consequences."""
+    """A group of initiating events, which may start an event tree, of consequences or of trees."""
 
     members: tuple[Mention, ...] = ()
     event_tree: str | None = None

@@ -25,6 +25,7 @@ _EXPRESSIONS = ("expression", "distribution", "frequency")
 _NAMES = (
     *("name", "scope", "tops", "library"),
     *("event_tree", "functional_event", "initiating_event", "sequence"),
+    *("flag_set", "subject"),
 )
 _ATOMS = frozenset((str, float, int, bool, type(None)))
 

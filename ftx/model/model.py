@@ -22,6 +22,7 @@ from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Formula, Ref, references
 
 if TYPE_CHECKING:  # most models have none of these, and their classes take time to load
+    from ftx.model.conventions import ProcessFlag
     from ftx.model.event_trees import (
         Alignment,
         Consequence,
@@ -31,8 +32,10 @@ if TYPE_CHECKING:  # most models have none of these, and their classes take time
         Procedure,
     )
     from ftx.model.extras import CcfGroup, ExternFunction, ExternLibrary, Substitution
+    from ftx.model.flag_sets import ChangeSet, FlagSet, FlagSetUse
     from ftx.model.instructions import Instruction
     from ftx.model.missions import Mission
+    from ftx.model.rules import CutSetRule, DeleteTerm
 
 DEFAULT_MISSION_TIME = 8760.0
 
@@ -42,6 +45,8 @@ class Model:
     """Definitions in the order written. Clashes are kept, so that validation can show them.
 
     `tops`, `cutoff` and `mission_time` (hours) are set only where a file states them.
+    `convention` names that of the tool that wrote the model. `rules` are the MEF's named
+    instructions; post-processing rules are `cut_set_rules`.
     `diagnostics` holds what reading and validation had to say.
     """
 
@@ -70,6 +75,14 @@ class Model:
     missions: tuple[Mission, ...] = ()
     files: tuple[str, ...] = field(default=(), compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    event_tree_groups: tuple[Group, ...] = ()
+    flag_sets: tuple[FlagSet, ...] = ()
+    flag_set_uses: tuple[FlagSetUse, ...] = ()
+    change_sets: tuple[ChangeSet, ...] = ()
+    cut_set_rules: tuple[CutSetRule, ...] = ()
+    delete_terms: tuple[DeleteTerm, ...] = ()
+    process_flags: tuple[ProcessFlag, ...] = ()
+    convention: str | None = None
 
     @cached_property
     def events(self) -> dict[str, Event]:
@@ -134,6 +147,11 @@ class Model:
                 yield initiator, initiator.frequency
             if isinstance(initiator.source, ParameterRef):
                 yield initiator, initiator.source
+        for changes in self.change_sets:
+            yield from ((changes, change.expression) for change in changes.changes)
+        for flag in self.process_flags:
+            if flag.expression is not None:
+                yield flag, flag.expression
 
     @cached_property
     def uses(self) -> list[tuple[Element, list[Ref]]]:
