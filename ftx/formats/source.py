@@ -98,6 +98,8 @@ class Source:
     @property
     def doubts(self) -> list[Diagnostic]:
         """A warning if the file had to be taken for Windows-1252, and does not look like it."""
+        if self.data.startswith(tuple(_BINARY)):
+            return []
         if self.data.isascii() or _wide_encoding(self.data) or self._code_page() != "cp1252":
             return []
         with suppress(UnicodeDecodeError):

@@ -92,11 +92,9 @@ def test_a_link_out_of_the_folder_is_refused(pond, tmp_path):
         ("BEI", "2.000E-002", "", "mard-data", 8),
         ("BEI", "GRID ", "VALVE", "mard-event-redefined", 9),
         ("BEI", "2.000E-002", "3.000E-002", "mard-value-differs", 8),
-        ("BEI", "I, ,", "I, W,", "mard-process-flag", 2),
         ("BEI", "RANDOM", "FIRE", "mard-not-applied", 2),
         ("SQL", "COOLING MAKEUP .", "COOLING", "mard-sequence", 7),
         ("SQL", "/MAKEUP", "/MAKEDOWN", "mard-sequence", 4),
-        ("SQA", "2, OK", "2, OK" + "," * 18 + "FLAGS", "mard-not-applied", 4),
         ("ETA", "LEAK", "SPILL", "mard-no-initiator", 1),
     ],
 )

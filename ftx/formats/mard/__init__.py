@@ -1,6 +1,7 @@
 """SAPHIRE's MAR-D flat files, which CAFTA also writes."""
 
+from ftx.formats.mard.members import holds_project, project_members
 from ftx.formats.mard.reader import read
 from ftx.formats.mard.writer import write
 
-__all__ = ["read", "write"]
+__all__ = ["holds_project", "project_members", "read", "write"]

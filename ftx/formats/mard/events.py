@@ -32,8 +32,9 @@ class Events:
         self._rows = {
             name: row
             for name, row in rows.items()
-            if name not in gates and name.upper() not in CONSTANTS
+            if (name not in gates or row.initiator) and name.upper() not in CONSTANTS
         }
+        self._gates = gates
         self._recipes = recipes(project)
         self._evaluator = Evaluator(Model())
         self._factors: dict[str, Expression] = {}
@@ -65,7 +66,7 @@ class Events:
 
     def _direct(self, row: Rate | None) -> Expression | None:
         """A mission time of 0 stands for a default that the row does not give."""
-        if row and row.type in ("1", "N"):
+        if row and row.type in ("1", "N", "V", "X", "S"):
             return row.probability
         if row and row.type == "3" and row.rate is not None and row.mission:
             return Operation("exponential", (row.rate, row.mission), line=row.where.line)
@@ -108,12 +109,6 @@ class Events:
 
     def _caveats(self, trees: list[Rate]) -> None:
         warn, rows = self._project.warn_of, self._rows.values()
-        flagged = [Line(f"{r.name} ({r.flag})", r.where) for r in (*trees, *rows) if r.flag]
-        cause = (
-            "SAPHIRE treats a branch with a process flag differently, above all a success branch;"
-            " ftx uses the full logic of"
-        )
-        warn("mard-process-flag", cause, flagged)
         cause = "these trees are set to true, false or ignored, but ftx uses their logic"
         warn(
             "mard-not-applied", cause, [r.mention for r in trees if r.type in (*_HOUSES, _IGNORED)]
@@ -137,7 +132,11 @@ class Events:
         events, parts = [], []
         for name, value in self.values.items():
             row = self._rows[name]
+            if name in self._gates:
+                continue
             if name not in self._used:
+                if row.type == "V" and value is not None:
+                    self._factors[name] = value
                 if name in initiators or name in self._factors or name.upper() == "<INIT>":
                     continue
                 owner, _, letters = name.rpartition("-")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ftx.formats.mard.sections import Line, Project, Section, field, sections
 from ftx.formats.slips import open_line
+from ftx.model.conventions import FTREX, SAPHIRE
 from ftx.model.diagnostics import Location, error, warning
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Operator, Ref
@@ -34,6 +35,7 @@ class Logic:
         self.rows: dict[str, _Row] = {}
         self.trees: dict[str, Location] = {}
         self.title: str | None = None
+        self.convention = SAPHIRE.name
         self._transfers: dict[tuple[str | None, str], Location] = {}
         self._defined: set[tuple[str | None, str]] = set()
         self._signed: list[Line] = []
@@ -71,6 +73,8 @@ class Logic:
             self._refuse("mard-syntax", "this logic has no header", section.where, fix)
         elif section.header[0].upper() != "CAFTA":
             self.title = self.title or section.header[0]
+        else:
+            self.convention = FTREX.name
         if tree and tree in own:
             self.trees.setdefault(tree, section.where)
         else:

@@ -1,10 +1,11 @@
-"""Finds the files of a project: those that an index lists, or those beside a logic file."""
+"""Finds the files of a project: in an archive or a folder, by an index, or beside a logic file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ftx.formats.mard.sections import END, Line, Project, field, lines, sections, title
+from ftx.formats.mard.stores import Archive, Store, is_archive
 from ftx.formats.slips import open_line, open_line_warning, title_note
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Location, error, note
@@ -13,7 +14,20 @@ from ftx.model.wording import listed
 
 INDEX = "MARD"
 _ESSENTIAL = {"FTL": "fault-tree logic", "BEI": "failure data", "SQL": "sequence logic"}
-_READ = (*_ESSENTIAL, "BEC", "BER", "BED", "GTD", "FTD", "FTA", "ETA", "ETD", "SQA", "SQD")
+_READ: tuple[str, ...] = (
+    *_ESSENTIAL,
+    "BEC",
+    "BER",
+    "BED",
+    "GTD",
+    "FTD",
+    "FTA",
+    "ETA",
+    "ETD",
+    "SQA",
+    "SQD",
+)
+_READ += ("EGI", "EGD", "ESD")
 _UNAPPLIED = {
     "BET": "event transformations",
     "FAY": "recovery rules",
@@ -34,30 +48,60 @@ def _kind(path: Path) -> str:
     return path.suffix[1:].upper()
 
 
-def _entry_points(folder: Path) -> list[Path]:
-    """What stands for a folder: its index, or else its logic files."""
-    files = _listing(folder)
-    if not any(_kind(path) in (INDEX, "FTL") for path in files):
-        inner = [x for x in files if any(_kind(path) == "FTL" for path in _listing(x))]
-        files = _listing(inner[0]) if len(inner) == 1 else []
+def _entry_points(folder: Path, store: Store) -> list[Path]:
+    """What stands for a folder or an archive: its index, or else its members."""
+    place = "archive" if isinstance(store, Archive) else "folder"
+    files = store.files if isinstance(store, Archive) else store.listing(folder)
+    if place == "folder" and not any(_kind(path) in (INDEX, "FTL") for path in files):
+        inner = [x for x in files if any(_kind(path) == "FTL" for path in store.listing(x))]
+        files = store.listing(inner[0]) if len(inner) == 1 else []
     indexes = [path for path in files if _kind(path) == INDEX]
-    if len(indexes) > 1:
-        message = f"the folder holds several projects: {listed([p.name for p in indexes])}"
-        raise UsageError(error("cannot-open", message, Location(str(folder)), "name one of them"))
-    if indexes:
-        return indexes
-    if not any(_kind(path) == "FTL" for path in files):
-        message = "this folder does not hold one MAR-D project (.MARD or .FTL)"
-        raise UsageError(error("cannot-open", message, Location(str(folder)), "name the files"))
-    return sorted((p for p in files if _kind(p) in _KNOWN), key=lambda p: _kind(p) != "FTL")
+    logic = [path for path in files if _kind(path) == "FTL"]
+    stems = {path.with_suffix("") for path in logic}
+    whole = [path for path in files if _kind(path) == "BEI" and path.with_suffix("") in stems]
+    several = indexes or (logic if len({path.parent for path in logic}) > 1 else [])
+    if not several and len({_owner(store.open(path)) for path in whole if whole[1:]}) > 1:
+        several = whole
+    if several[1:]:
+        names = listed([path.relative_to(folder).as_posix() for path in several])
+        message = f"the {place} holds several projects: {names}"
+        fix = "name one of them" if place == "folder" else "zip each project by itself"
+        raise UsageError(error("cannot-open", message, Location(str(folder)), fix))
+    if not indexes and not logic:
+        message = f"this {place} does not hold one MAR-D project (.MARD or .FTL)"
+        fix = "name the files" if place == "folder" else "unpack it, and name the model's files"
+        raise UsageError(error("cannot-open", message, Location(str(folder)), fix))
+    beside_logic = (path for path in files if path.parent == logic[0].parent)
+    return indexes or sorted(beside_logic, key=lambda path: (_kind(path) != "FTL", path))
 
 
-def gather(sources: Sequence[Source]) -> Project:
+def _owner(source: Source) -> str:
+    """The project that a file's first header names."""
+    return next((field(section.header, 0).upper() for section in sections(source)), "")
+
+
+def holds_project(source: Source) -> bool:
+    """Whether a file is an archive with a project in it. Raises `ModelError` if it is damaged."""
+    return is_archive(source) and any(_kind(x) in (INDEX, "FTL") for x in Archive(source).files)
+
+
+def project_members(path: Path, kinds: Collection[str]) -> dict[str, list[Source]]:
+    """The members with these extensions, such as "SQC", of an archive, folder, index or `.FTL`.
+
+    A kind that the project lacks is left out. Raises `UsageError` or `ModelError`.
+    """
+    project = gather([Source(path, b"") if path.is_dir() else Source.open(path)], kinds)
+    if errors := [each for each in project.problems if each.severity == "error"]:
+        raise ModelError(*errors)
+    return {kind: found for kind, found in project.files.items() if kind in kinds}
+
+
+def gather(sources: Sequence[Source], kinds: Collection[str] = _KNOWN) -> Project:
     """The given files, with the members of each index and the namesakes of each logic file."""
-    members = _Members()
-    sources = [each for source in sources for each in _opened(source, members.project)]
-    indexes = members.project.indexes = [source for source in sources if _is_index(source)]
-    given = [source for source in sources if source not in indexes]
+    members = _Members(kinds)
+    opened = [each for source in sources for each in members.contents(source)]
+    indexes = members.project.indexes = [source for source in opened if _is_index(source)]
+    given = [source for source in opened if source not in indexes]
     for source in given:
         kind = _kind(source.path)
         members.add(source, kind if kind in _KNOWN or _OTHER.fullmatch(kind) else "FTL")
@@ -71,16 +115,13 @@ def gather(sources: Sequence[Source]) -> Project:
             members.look_beside(source, stated)
     members.report_unread(sources[0])
     members.check_edges()
+    read = (x.path for group in (indexes, *members.project.files.values()) for x in group)
+    members.project.paths = [x for x in read if not isinstance(members.store(x), Archive)]
     return members.project
 
 
-def _opened(source: Source, project: Project) -> list[Source]:
-    if not source.path.is_dir():
-        return [source]
-    paths = _entry_points(source.path)
-    message = f"read from this folder: {listed([path.name for path in paths], 20)}"
-    project.problems.append(note("mard-members", message, source.at()))
-    return [Source.open(path) for path in paths]
+def _is_member(path: Path) -> bool:
+    return bool(_OTHER.fullmatch(_kind(path)))
 
 
 def _is_index(source: Source) -> bool:
@@ -98,22 +139,35 @@ def _stops_in_row(source: Source, kind: str) -> bool:
     return not found or last.rpartition(",")[2].strip() != field(found[-1].header, 0).upper()
 
 
-def _listing(folder: Path) -> list[Path]:
-    try:
-        return sorted(folder.iterdir())
-    except OSError:
-        return []
-
-
 def _inside(path: Path, folder: Path) -> bool:
     return path.resolve().is_relative_to(folder.resolve())
 
 
 class _Members:
-    def __init__(self) -> None:
+    def __init__(self, kinds: Collection[str]) -> None:
+        self.kinds = kinds
+        self.archives: dict[Path, Archive] = {}
         self.project = Project()
         self.seen: set[Path] = set()
         self.unread: list[str] = []
+
+    def store(self, path: Path) -> Store:
+        return next((x for root, x in self.archives.items() if path.is_relative_to(root)), Store())
+
+    def contents(self, source: Source) -> list[Source]:
+        """The files that stand for a folder or an archive. Any other file stands for itself."""
+        if is_archive(source):
+            self.archives[source.path] = Archive(source)
+        elif not source.path.is_dir():
+            return [source]
+        store = self.store(source.path)
+        paths = _entry_points(source.path, store)
+        wanted = [path for path in paths if _kind(path) in (INDEX, *self.kinds)]
+        self.unread += [f".{_kind(x)}" for x in paths if x not in wanted and _is_member(x)]
+        place = "archive" if is_archive(source) else "folder"
+        message = f"read from this {place}: {listed([path.name for path in wanted], 30)}"
+        self.project.problems.append(note("mard-members", message, source.at()))
+        return [store.open(path) for path in wanted]
 
     def add(self, source: Source, kind: str) -> None:
         if (real := source.path.resolve()) not in self.seen:
@@ -123,8 +177,8 @@ class _Members:
                 self.unread.append(f".{kind}")
 
     def open(self, path: Path) -> None:
-        if _kind(path) in _KNOWN:
-            self.add(Source.open(path), _kind(path))
+        if _kind(path) in self.kinds:
+            self.add(self.store(path).open(path), _kind(path))
         else:
             self.unread.append(f".{_kind(path)}")
 
@@ -164,7 +218,7 @@ class _Members:
         found = [
             Line(path.name, index.at())
             for folder in sorted({stem.parent for stem in stems})
-            for path in _listing(folder)
+            for path in self.store(folder).listing(folder)
             if _kind(path) in _READ and _kind(path) not in files and path.with_suffix("") in stems
         ]
         cause = "the index may be cut short, since it does not list these files beside its members"
@@ -183,7 +237,8 @@ class _Members:
     def find(self, folder: Path, parts: list[str], where: Location) -> Path | None:
         """The file that Windows would open."""
         for part in (part for part in parts if part != "."):
-            alike = [path for path in _listing(folder) if path.name.lower() == part.lower()]
+            held = self.store(folder).listing(folder)
+            alike = [path for path in held if path.name.lower() == part.lower()]
             exact = [path for path in alike if path.name == part]
             if not alike:
                 return None
@@ -191,12 +246,12 @@ class _Members:
                 message = f"{part} could be any of {listed([path.name for path in alike])}"
                 raise ModelError(error("mard-member", message, where, "keep one of them"))
             folder = (exact or alike)[0]
-        return folder if folder.is_file() else None
+        return folder if self.store(folder).is_file(folder) else None
 
     def look_beside(self, logic: Source, stated: set[str]) -> None:
         """A kind of file that was given is not looked for."""
         found, path = [], logic.path
-        for kind in (kind for kind in _KNOWN if kind not in stated):
+        for kind in (kind for kind in self.kinds if kind not in stated):
             other = self.find(path.parent, [beside(path, kind).name], logic.at())
             if other and other.resolve() not in self.seen:
                 self.open(other)

@@ -7,7 +7,7 @@ from ftx.formats.mard.sections import Line, Project, field
 from ftx.formats.numbers import parse_number
 from ftx.model.diagnostics import Location, error
 
-_WIDTHS = (12, 17)  # versions 7 and 8
+_WIDTHS = (12, 14, 17)  # version 7, and version 8 without and with a model type
 _NUMBERS = {4: "uncertainty", 5: "probability", 6: "rate", 7: "tau", 8: "mission time", 12: "value"}
 _UNIT = 13
 _NEAR_TIE = 1e-6  # SAPHIRE prints 9.99950002e-5 as 9.999E-005
@@ -55,7 +55,8 @@ def rates(project: Project) -> dict[str, Rate]:
         if (row := _row(project, line)) is None:
             continue
         if (analysis := field(line.fields, 14).upper()) not in ("", "RANDOM"):
-            others.append(Line(f"{row.name} ({analysis})", line.where))
+            if row.name[0] != "<":  # SAPHIRE's own constants have a row for each model type
+                others.append(Line(f"{row.name} ({analysis})", line.where))
         elif (first := found.setdefault(row.name, row))[:-1] != row[:-1]:
             message = f"{row.name} has other data at {first.where.file}:{first.where.line}"
             fix = "keep one row; export one phase at a time"
@@ -72,11 +73,14 @@ def _row(project: Project, line: Line) -> Rate | None:
         project.problems.append(error("mard-data", message, line.where, fix))
 
     if len(fields) not in _WIDTHS or not fields[0]:
-        fix = "a row has a name and 12 or 17 fields in all; write decimals with a point"
+        fix = "a row has a name and 12, 14 or 17 fields in all; write decimals with a point"
         if line.text.count(";") >= _WIDTHS[0] - 1:
             refuse("has semicolons between its fields", "save it with commas and decimal points")
         else:
             refuse(f"has {len(fields)} fields", fix)
+        return None
+    if len(fields) == _WIDTHS[1] and fields[_UNIT][:1].isdigit():
+        refuse("seems to have decimal commas", "write decimals with a point")
         return None
     if len(fields) > _UNIT and all(fields[i][:1].isdigit() for i in range(4, _UNIT + 1)):
         # Five decimal commas give a row of version 7 the width of version 8.
@@ -98,7 +102,7 @@ def _row(project: Project, line: Line) -> Rate | None:
         numbers[5],
         numbers[6],
         numbers[8],
-        initiator or kind == "N",
+        initiator,
         fields[10].upper(),
         # Programs that write files for SAPHIRE put a bare 0 where it is yet to calculate.
         None if field(fields, 12) in ("0", "0.0") else numbers[12],

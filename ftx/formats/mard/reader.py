@@ -1,24 +1,25 @@
 """From the files of a MAR-D project to a model."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from ftx.formats.mard.descriptions import descriptions, subtree_marks
 from ftx.formats.mard.events import Events
-from ftx.formats.mard.logic import Logic
+from ftx.formats.mard.flags import process_flags, tree_flag_sets
+from ftx.formats.mard.logic import CONSTANTS, Logic
 from ftx.formats.mard.members import gather
 from ftx.formats.mard.rates import rates
-from ftx.formats.mard.sections import Line, Project, field
+from ftx.formats.mard.sections import Line, Project
 from ftx.formats.mard.sequences import Sequences
 from ftx.formats.source import Source
 from ftx.model.diagnostics import error
 from ftx.model.elements import Container, Element
 from ftx.model.errors import ModelError
+from ftx.model.mapping import retyped
 from ftx.model.model import Model
 
 E = TypeVar("E", bound=Element)
-_FLAG_SETS = slice(21, 23)
 
 
 def read(sources: Sequence[Source]) -> Model:
@@ -31,8 +32,8 @@ def read(sources: Sequence[Source]) -> Model:
     logic = Logic(project)
     rows = rates(project)
     gates = logic.gates(rows)
-    events = Events(project, rows, logic.rows, logic.used)
-    sequences = Sequences(project, logic.rows)
+    sequences = Sequences(project, {*logic.rows, *(x for x in rows if x.upper() not in CONSTANTS)})
+    events = Events(project, rows, logic.rows, {*logic.used, *sequences.asked})
     starts = {start.text for start in sequences.starts.values()}
     labels = descriptions(project, project.sections("BED"))
     titles = descriptions(project, project.sections("FTD"))
@@ -44,16 +45,17 @@ def read(sources: Sequence[Source]) -> Model:
         basic_events=_labelled(events.basic_events(starts), labels),
         house_events=_labelled(events.house_events(), labels),
         parameters=_labelled(events.parameters(), labels),
+        flag_set_uses=tree_flag_sets(project, logic.rows),
+        process_flags=process_flags(project, rows, {*logic.rows, *sequences.asked}),
+        convention=logic.convention,
     )
-    if (tops := _tops(project, logic)) and set(tops) != set(model.top_names):
+    if (tops := _tops(project, logic, rows)) and set(tops) != set(model.top_names):
         model = replace(model, tops=tops)
     model = sequences.added_to(model, events.values, labels)
-    attributes = (line for section in project.sections("FTA") for line in section.rows)
-    flagged = [Line(field(x.fields, 0), x.where) for x in attributes if any(x.fields[_FLAG_SETS])]
-    cause = "flag sets are not applied, so the logic may not be SAPHIRE's in"
-    project.warn_of("mard-not-applied", cause, flagged)
-    groups = (project.indexes, *project.files.values())
-    files = tuple(str(source.path) for group in groups for source in group)
+    if own := sequences.asked.keys() - logic.rows.keys():  # a top without logic is its own event
+        houses = {event.name for event in model.house_events}
+        model = retyped(retyped(model, own & houses, "house-event"), own - houses, "basic-event")
+    files = tuple(map(str, project.paths))
     return replace(model, files=files, diagnostics=tuple(project.problems))
 
 
@@ -61,10 +63,10 @@ def _labelled(items: Iterable[E], labels: Mapping[str, str]) -> tuple[E, ...]:
     return tuple(replace(x, label=labels[x.name]) if x.name in labels else x for x in items)
 
 
-def _tops(project: Project, logic: Logic) -> tuple[str, ...]:
+def _tops(project: Project, logic: Logic, events: Collection[str]) -> tuple[str, ...]:
     """Each tree that is not marked as a subtree. Where nothing is said, each unused gate."""
     marks = subtree_marks(project)
-    if absent := [name for name in marks if name not in logic.rows]:
+    if absent := [name for name in marks if name not in logic.rows and name not in events]:
         cause = "these trees are described but have no logic"
         found = [Line(name, project.files["FTD"][0].at()) for name in absent]
         project.warn_of("mard-cut-short", cause, found, "check that the .FTL file is whole")

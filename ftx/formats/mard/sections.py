@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from ftx.formats.source import Source
@@ -40,6 +41,7 @@ class Project:
     def __init__(self) -> None:
         self.files: dict[str, list[Source]] = {}
         self.indexes: list[Source] = []
+        self.paths: list[Path] = []  # those of the files that are not in an archive
         self.problems: list[Diagnostic] = []
         self._spellings: dict[str, str] = {}
 

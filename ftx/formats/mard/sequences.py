@@ -5,6 +5,7 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from ftx.formats.mard.descriptions import descriptions
+from ftx.formats.mard.flags import flag_set_named
 from ftx.formats.mard.logic import CONSTANTS
 from ftx.formats.mard.sections import Line, Project, Section, field, lines
 from ftx.formats.numbers import parse_number
@@ -13,6 +14,7 @@ from ftx.model.diagnostics import Location, error, warning
 from ftx.model.elements import Element
 from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
 from ftx.model.expression import Expression
+from ftx.model.flag_sets import FlagSetUse
 from ftx.model.fresh_names import FreshNames
 from ftx.model.model import Model
 
@@ -26,10 +28,14 @@ _END_STATE, _CUTOFF, _FLAG_SETS = 1, 4, slice(19, 21)
 
 
 class Sequences:
-    """The sequences of a project. `starts` has the initiator of each event tree with sequences."""
+    """The sequences of a project. `starts` has the initiator of each event tree with sequences.
 
-    def __init__(self, project: Project, gates: Container[str]) -> None:
-        self._project, self._gates = project, gates
+    `known` are the names of gates and events, and `asked` those that sequences use as tops.
+    """
+
+    def __init__(self, project: Project, known: Container[str]) -> None:
+        self._project, self._known = project, known
+        self.asked: dict[str, Location] = {}
         self._trees: dict[str, dict[str, Row]] = {}
         self._whole = any(WHOLE_NAMES in each.text for each in project.files.get("SQL", ()))
         self._labels = {
@@ -62,10 +68,13 @@ class Sequences:
         tops = []
         for word in text.removesuffix(".").split():
             top = Top(spell(word.removeprefix("/")), not word.startswith("/"))
-            if top.gate in self._gates:
+            if top.gate in self._known:
+                self.asked.setdefault(top.gate, section.where)
                 tops.append(top)
             elif CONSTANTS.get(top.gate.upper()) != top.failed:
-                message = f"the sequence {name} asks for {top.gate}, which is no fault tree"
+                message = (
+                    f"the sequence {name} asks for {top.gate}, which is no fault tree or event"
+                )
                 self._refuse(message, section.where, "give the logic of that tree too")
         header = Element(name, label=self._labels.get((tree, own)), location=section.where)
         row = Row(header, tuple(tops))
@@ -114,10 +123,28 @@ class Sequences:
             tables[tree] = Table(initiator, header, tuple(rows.values()))
         return self._with_attributes(with_tables(model, list(tables.values())), tables)
 
+    def _groups(self) -> tuple[Group, ...]:
+        """A tree that is only transferred to has no sequences of its own, and is left out."""
+        project, groups = self._project, []
+        labels = descriptions(project, project.sections("EGD"))
+        members: dict[str, list[Line]] = {}
+        for line in (line for section in project.sections("EGI") for line in section.rows):
+            name, *trees = map(project.name, line.fields)
+            members.setdefault(name, []).extend(
+                Line(tree, line.where) for tree in trees if tree in self._trees
+            )
+        for name, found in members.items():
+            if mentions := tuple(dict.fromkeys(Mention("event-tree", x.text) for x in found)):
+                groups.append(
+                    Group(name, mentions, label=labels.get(name), location=found[0].where)
+                )
+        return tuple(groups)
+
     def _with_attributes(self, model: Model, tables: dict[str, Table]) -> Model:
         project = self._project
-        ends: dict[str, list[Consequence]] = {}
-        cutoffs, flagged, lacking, described = set(), [], [], set()
+        ends: dict[str, dict[str, Consequence]] = {}
+        uses: dict[str, FlagSetUse] = {}
+        cutoffs, lacking, described = set(), [], set()
         for section in project.sections("SQA"):
             tree = project.name(field(section.header, 1))
             for line in section.rows:
@@ -129,13 +156,10 @@ class Sequences:
                 described.add(name)
                 if state := project.name(field(fields, _END_STATE)):
                     end = Consequence(name, tables[tree].initiator.name, name, location=where)
-                    if end not in ends.setdefault(state, []):
-                        ends[state].append(end)
+                    ends.setdefault(state, {}).setdefault(name, end)
                 cutoffs.add(parse_number(field(fields, _CUTOFF)))
-                if any(fields[_FLAG_SETS]):
-                    flagged.append(Line(name, where))
-        cause = "flag sets are not applied, so the logic may not be SAPHIRE's in"
-        project.warn_of("mard-not-applied", cause, flagged)
+                if flags := flag_set_named(project, fields[_FLAG_SETS]):
+                    uses[name] = FlagSetUse(name, "sequence", flags, location=where)
         cause = "these sequences have attributes but no logic, and are left out"
         project.warn_of("mard-cut-short", cause, lacking, "check that the .SQL file is whole")
         if ends:  # an end state would silently lose the frequency of these
@@ -145,15 +169,25 @@ class Sequences:
             bare = [Line(name, last) for name in every if name not in described]
             project.warn_of("mard-cut-short", cause, bare, "check that the .SQA file is whole")
         consequences, groups = [], []
-        for state, members in ends.items():
+        labels = descriptions(project, project.sections("ESD"))
+        for state, ending in ends.items():
+            members = list(ending.values())
             if members[1:]:
                 mentions = tuple(Mention("consequence", each.name) for each in members)
-                groups.append(Group(state, mentions, location=members[0].location))
-            consequences += members if members[1:] else [replace(members[0], name=state)]
+                groups.append(
+                    Group(state, mentions, label=labels.get(state), location=members[0].location)
+                )
+            consequences += (
+                members
+                if members[1:]
+                else [replace(members[0], name=state, label=labels.get(state))]
+            )
         stated = [value for value in cutoffs if value]
         return replace(
             model,
             consequences=tuple(consequences),
             consequence_groups=tuple(groups),
+            flag_set_uses=(*model.flag_set_uses, *uses.values()),
+            event_tree_groups=self._groups(),
             cutoff=stated[0] if len(stated) == 1 else None,
         )
