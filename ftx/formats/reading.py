@@ -114,7 +114,8 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
             model = call(entry, "supplement", model, table)
     doubts = [d for group in groups.values() for source in group for d in source.doubts]
     files = tuple(dict.fromkeys((*map(str, paths), *model.files)))
-    return replace(model, files=files, diagnostics=(*doubts, *model.diagnostics))
+    formats = tuple(entry.name for entry in groups)
+    return replace(model, files=files, formats=formats, diagnostics=(*doubts, *model.diagnostics))
 
 
 def _folder_format(path: Path, forced: Format | None) -> Format | None:

@@ -47,7 +47,8 @@ class Model:
     `tops`, `cutoff` and `mission_time` (hours) are set only where a file states them.
     `convention` names that of the tool that wrote the model. `rules` are the MEF's named
     instructions; post-processing rules are `cut_set_rules`.
-    `diagnostics` holds what reading and validation had to say.
+    `diagnostics` holds what reading and validation had to say, and `formats` the names of the
+    formats that it was read from.
     """
 
     name: str | None = None
@@ -83,6 +84,7 @@ class Model:
     delete_terms: tuple[DeleteTerm, ...] = ()
     process_flags: tuple[ProcessFlag, ...] = ()
     convention: str | None = None
+    formats: tuple[str, ...] = field(default=(), compare=False)
 
     @cached_property
     def events(self) -> dict[str, Event]:
