@@ -17,8 +17,8 @@ from ftx.formats import mef
 from ftx.formats.json import layout
 from ftx.formats.reading import read_files
 from ftx.formats.source import Source
+from ftx.model import conventions, extras, flag_sets, missions, rules
 from ftx.model import event_trees as trees
-from ftx.model import extras, missions
 from ftx.model import instructions as steps
 from ftx.model.elements import Element
 from ftx.model.expression import ParameterRef
@@ -62,6 +62,9 @@ def test_version_1_has_every_key_and_every_field():
     keys.update(*(part.get("properties", ()) for part in SCHEMA["$defs"].values()))
     # No valid model has a non-finite number; the text in test_json.py covers those.
     later = {"missions", "top", "duration", "components", "rates", "probabilities"}
+    later |= {*layout.PLANT_SECTIONS, *layout.CONDITIONS.keys() - {"op", "initiator"}}
+    later |= {"convention", "flags", "flag", "flag_set", "kind", "changes", "event", "action"}
+    later |= {"reach", "subject", "clauses", "unsupported"}
     assert set(re.findall(r'"(\w+)":', text)) == keys - {"$schema", "float", *later}
     assert all(getattr(PLANT, f.name) for f in fields(Model) if f.compare and f.name not in later)
     assert dump(PLANT) == text
@@ -126,7 +129,39 @@ HOURS = st.floats(0, 1e6)
 GATE = st.builds(Ref, NAME, st.just("gate"))
 BY_PHASE = st.builds(missions.PhaseData, NAME, one_of("rates", "probabilities"), several(HOURS))
 MISSION_PHASE = st.builds(missions.MissionPhase, NAME, GATE, HOURS)
+CONDITION = st.recursive(
+    st.booleans()
+    | st.builds(
+        rules.Criterion, one_of("event", "complement", "initiator", "failed", "succeeded"), NAME
+    ),
+    lambda c: (
+        st.builds(rules.Combination, one_of("and", "or"), several(c))
+        | st.builds(rules.Combination, st.just("not"), st.tuples(c))
+    ),
+    max_leaves=4,
+)
+ACTION = st.builds(rules.Action, one_of("add-event", "delete-event"), NAME) | st.builds(
+    rules.Action, one_of("delete-root", "new-set", "copy-set", "copy-root")
+)
+CLAUSES = several(st.builds(rules.Clause, CONDITION, several(ACTION)))
 SECTIONS = {
+    "event_tree_groups": elements(trees.Group, several(mention("event-tree"))),
+    "flag_sets": elements(
+        flag_sets.FlagSet, several(st.builds(flag_sets.Flag, NAME, st.booleans()))
+    ),
+    "flag_set_uses": elements(flag_sets.FlagSetUse, one_of("sequence", "gate"), NAME),
+    "change_sets": elements(
+        flag_sets.ChangeSet, several(st.builds(flag_sets.EventChange, NAME, EXPRESSION))
+    ),
+    "cut_set_rules": several(
+        st.builds(rules.CutSetRule, TEXT, CLAUSES, one_of("everything", "sequences", "gates"))
+        | st.builds(rules.CutSetRule, TEXT, CLAUSES, one_of("event-tree", "gate"), NAME, MAYBE)
+    ),
+    "delete_terms": elements(rules.DeleteTerm),
+    "process_flags": elements(
+        conventions.ProcessFlag, one_of("I", "W"), st.none() | EXPRESSION, st.none() | NAME
+    ),
+    "convention": one_of(*conventions.CONVENTIONS),
     "missions": several(
         st.builds(missions.Mission, NAME, several(MISSION_PHASE), several(BY_PHASE))
     ),
@@ -156,7 +191,7 @@ SECTIONS = {
 }
 
 
-@pytest.mark.parametrize("key", layout.ASSESSMENT_SECTIONS)
+@pytest.mark.parametrize("key", [*layout.ASSESSMENT_SECTIONS, *layout.PLANT_SECTIONS, "convention"])
 @settings(max_examples=12)
 @given(st.data())
 def test_any_section_comes_back_and_conforms(key, data):

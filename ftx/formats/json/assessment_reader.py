@@ -20,7 +20,7 @@ from ftx.model.missions import Mission, MissionPhase, PhaseData
 
 
 class AssessmentReader(EventTreeReader):
-    """Reads everything that the format holds."""
+    """Reads fault trees and the layers above them."""
 
     def further_sections(self, root: JsonObject) -> dict[str, Any]:
         """The fields of the model that a plain fault tree lacks."""

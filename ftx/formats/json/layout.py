@@ -21,6 +21,11 @@ ASSESSMENT_SECTIONS = (
     *("consequences", "consequence_groups", "alignments", "missions"),
 )
 """What a plain fault tree lacks. Each is also the name of a field of `Model`."""
+PLANT_SECTIONS = (
+    *("event_tree_groups", "flag_sets", "flag_set_uses", "change_sets"),
+    *("cut_set_rules", "delete_terms", "process_flags"),
+)
+"""What a plant model adds, besides its "convention". These too are fields of `Model`."""
 NON_FINITE = ("inf", "-inf", "nan")
 
 
@@ -41,8 +46,9 @@ _ELEMENT = "label attributes scope private"
 MODEL = _shape(
     "the model",
     "format version",
-    "$schema name label attributes tops cutoff mission_time "
-    "containers gates basic_events house_events parameters " + " ".join(ASSESSMENT_SECTIONS),
+    "$schema name label attributes tops cutoff mission_time convention "
+    "containers gates basic_events house_events parameters "
+    + " ".join((*ASSESSMENT_SECTIONS, *PLANT_SECTIONS)),
 )
 ATTRIBUTE = _shape("an attribute", "name value", "type")
 CONTAINER = _shape("a container", "name", _ELEMENT)
@@ -83,6 +89,24 @@ SUBGROUP = _shape("a reference to a group", "group")
 ALIGNMENT = _shape("an alignment", "name phases", _ELEMENT)
 PHASE = _shape("a phase", "name time_fraction", f"{_ELEMENT} instructions")
 RULE = _shape("a rule", "name", f"{_ELEMENT} instructions")
+
+EVENT_TREE_GROUP = _shape("a group of event trees", "name members", _ELEMENT)
+FLAG_SET = _shape("a flag set", "name", f"{_ELEMENT} flags")
+FLAG = _shape("a flag", "event value")
+FLAG_SET_USE = _shape("a use of a flag set", "name kind flag_set", _ELEMENT)
+CHANGE_SET = _shape("a change set", "name", f"{_ELEMENT} changes")
+CHANGE = _shape("a change", "event value")
+CUT_SET_RULE = _shape(
+    "a post-processing rule", "", f"{_ELEMENT} name reach subject clauses unsupported"
+)
+CLAUSE = _shape("a clause", "if then")
+ACTION = _shape("an action", "action", "event")
+CONDITIONS = {
+    "op": _shape("a combination of conditions", "op args"),
+    **{k: _shape("a condition", k) for k in ("complement", "initiator", "failed", "succeeded")},
+}
+DELETE_TERM = _shape("a delete term", "name", _ELEMENT)
+PROCESS_FLAG = _shape("a process flag", "name flag", f"{_ELEMENT} event value")
 
 ENDS = ("sequence", "branch", "fork")
 _BRANCH = "instructions sequence branch fork paths"

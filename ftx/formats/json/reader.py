@@ -30,6 +30,10 @@ def read(sources: Sequence[Source]) -> Model:
 
 
 def _reader(source: Source, document: Document) -> FaultTreeReader:
+    if not document.root.keys().isdisjoint((*layout.PLANT_SECTIONS, "convention")):
+        from ftx.formats.json.plant_reader import PlantReader
+
+        return PlantReader(source, document.problems)
     if document.root.keys().isdisjoint(layout.ASSESSMENT_SECTIONS):
         return FaultTreeReader(source, document.problems)
     from ftx.formats.json.assessment_reader import AssessmentReader  # slow to load

@@ -30,6 +30,7 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         tops=section(map(quote, model.tops)),
         cutoff=value(model.cutoff),
         mission_time=value(model.mission_time),
+        convention=text(model.convention),
         containers=section(map(definition, model.containers)),
         gates=section(map(_gate, model.gates)),
         basic_events=section(map(_basic_event, model.basic_events)),
@@ -40,6 +41,10 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         from ftx.formats.json.assessment_writer import sections  # slow to load
 
         parts += sections(model)
+    if any(getattr(model, key) for key in layout.PLANT_SECTIONS):
+        from ftx.formats.json.plant_writer import WRITERS
+
+        parts += members(**{k: section(map(WRITERS[k], getattr(model, k))) for k in WRITERS})
     return {path: block(parts, "", "{}") + "\n"}
 
 

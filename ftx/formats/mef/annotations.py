@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.tree import Node
-from ftx.formats.mef.vocabulary import EXTENSIONS, WRAPPED
+from ftx.formats.mef.vocabulary import EXTENSIONS, PLANT, WRAPPED
 from ftx.model.elements import Attribute
 
 
@@ -32,9 +32,10 @@ def annotated(checks: Checks, node: Node, understood: tuple[str, ...]) -> Annota
             for item in child:
                 if (attribute := _attribute(checks, item)) is None:
                     continue
-                if attribute.name in understood and attribute.name not in extensions:
+                kind = PLANT if attribute.name.startswith(PLANT) else attribute.name
+                if kind in understood and attribute.name not in extensions:
                     extensions[attribute.name] = item
-                elif attribute.name in EXTENSIONS:
+                elif attribute.name in EXTENSIONS or kind == PLANT:
                     message = f"{attribute.name} is repeated, or has no meaning on <{node.tag}>"
                     checks.error(item, "unknown-attribute", message, "remove it")
                 elif attribute.name.startswith(WRAPPED):

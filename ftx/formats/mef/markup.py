@@ -71,7 +71,7 @@ def _legal(attributes: Iterable[Attribute]) -> Iterator[Attribute]:
     seen: set[str] = set()
     for position, attribute in enumerate(attributes, 1):
         name, *texts = attribute
-        reserved = name in words.EXTENSIONS or name.startswith(words.WRAPPED)
+        reserved = name in words.EXTENSIONS or name.startswith((words.WRAPPED, words.PLANT))
         safe = all(t and t == t.strip() and not _NOT_XML.search(t) for t in texts if t is not None)
         if safe and words.is_identifier(name) and not reserved and name not in seen:
             seen.add(name)

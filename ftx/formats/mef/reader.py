@@ -118,7 +118,8 @@ class _File:
             message = f"the root <{root.tag}> is XFTA's, and is read as <{words.ROOT}>"
             checks.dialect(root, message, f"write <{words.ROOT}>")
         checks.shape(root, "name")
-        self._parts = annotated(checks, root, (words.NAME, words.TOPS, words.STATES, *_SETTINGS))
+        understood = (words.NAME, words.TOPS, words.STATES, words.PLANT, *_SETTINGS)
+        self._parts = annotated(checks, root, understood)
         self._states = table(checks, self._parts, words.STATES)
         self._declarations = list(outline(checks, names, root, self._parts.body))
         self._contexts: dict[Scope, Context] = {}
@@ -135,7 +136,7 @@ class _File:
         tops = parts.extensions[words.TOPS].attrs["value"] if words.TOPS in parts.extensions else ""
         name = verbatim(self._checks, parts, words.NAME) or self._root.attrs.get("name", "").strip()
         lists: dict[str, Any] = {field: tuple(elements) for field, elements in found.items()}
-        return Model(
+        model = Model(
             name=name or None,
             label=parts.label,
             attributes=parts.attributes,
@@ -144,6 +145,13 @@ class _File:
             mission_time=settings.get(words.MISSION_TIME),
             **lists,
         )
+        held = [node for key, node in parts.extensions.items() if key.startswith(words.PLANT)]
+        marks = (each.name for x in (*model.rules, *model.substitutions) for each in x.attributes)
+        if held or words.COPY in marks:
+            from ftx.formats.mef.plant import restored
+
+            return restored(model, held, self._checks)
+        return model
 
     def _settle(self, settings: dict[str, float]) -> None:
         for key in _SETTINGS:

@@ -52,6 +52,9 @@ SCOPE = "ftx-scope"
 ROLE = "ftx-role"
 TYPE = "ftx-type"
 SYMBOL = "ftx-symbol"
+PLANT = "ftx-plant-"
+"""The start of the name of each attribute that holds a flag set, a rule or the like."""
+COPY = "ftx-copy"
 EXTENSIONS = frozenset(
     (NAME, TOPS, CUTOFF, MISSION_TIME, INITIATOR, GENERATED, FORMULA, FORMULAS, FREQUENCY)
 ) | {MEMBERS, STATES, SCOPE, ROLE, TYPE, SYMBOL}

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
 from ftx.formats.failure_data import above_one
+from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.layout import Block, arrange, complete
 from ftx.formats.mef.markup import Markup, double, exact
@@ -27,7 +28,12 @@ _EVENT_TREE_LAYER = (
 
 def document(model: Model) -> str:
     """The model as one MEF document. Raises `LossError` for what MEF cannot say."""
-    return _Writer(model).text()
+    if model.convention or any(getattr(model, key) for key in PLANT_SECTIONS):
+        from ftx.formats.mef.copies import with_copies
+        from ftx.formats.mef.plant import attributes
+
+        return _Writer(with_copies(model)).text(attributes(model))
+    return _Writer(model).text({})
 
 
 class _Writer:
@@ -55,7 +61,7 @@ class _Writer:
             elements += _members(group, group.scope in private)
         self._spelling = Spelling(model, containers, elements)
 
-    def text(self) -> str:
+    def text(self, plant: dict[str, str]) -> str:
         model, out, spelling = self._model, self._out, self._spelling
         extensions = {}
         name = Identifiers([model.name])[model.name] if model.name else None
@@ -70,7 +76,7 @@ class _Writer:
                 extensions[key] = double(value)
         if states := spelling.states.replaced:
             extensions[words.STATES] = json.dumps({new: old for old, new in states.items()})
-        with out.annotated(words.ROOT, model, extensions, name=name):
+        with out.annotated(words.ROOT, model, extensions | plant, name=name):
             if any(getattr(model, field) for field in _EVENT_TREE_LAYER):
                 from ftx.formats.mef.write_event_trees import event_tree_layer
 
