@@ -1,9 +1,9 @@
 """The sizes and modules of a model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Unpack
 
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.analysis.orders import OrderTrial, compare
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.analysis.study import Study, require
@@ -67,6 +67,7 @@ def info(
     orders: bool = False,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    **options: Unpack[RunOptions],
 ) -> Info:
     """Describes a model and each of its tops.
 
@@ -74,7 +75,7 @@ def info(
     """
     require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
     watch = Watch(time_limit, progress=progress)
-    model = read(source, overrides=overrides)
+    model = read(source, overrides=overrides, **options)
     builder = Builder(model)
     chosen, _, notes = select(builder, tops)
     names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}

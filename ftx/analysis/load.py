@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TypedDict, TypeVar, cast
 
 from ftx.formats.reading import read_files
 from ftx.model.diagnostics import error, has_errors
@@ -20,6 +21,16 @@ ModelSource = Model | FilePath | Sequence[FilePath]
 """A model, or the file or files that hold one."""
 
 _VALID = "_validated"
+_T = TypeVar("_T", bound=FilePath)
+
+
+class RunOptions(TypedDict, total=False):
+    """The arguments of `read` that choose rules and change sets, for those who pass them on."""
+
+    rules: FilePath | Sequence[FilePath]
+    no_rules: bool
+    change_sets: str | Sequence[str]
+    delete_terms: str | Sequence[str]
 
 
 def read(
@@ -28,17 +39,36 @@ def read(
     format: str | None = None,
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
+    rules: FilePath | Sequence[FilePath] = (),
+    no_rules: bool = False,
+    change_sets: str | Sequence[str] = (),
+    delete_terms: str | Sequence[str] = (),
 ) -> Model:
     """Reads and validates a model. Raises `ModelError` with every problem if it has errors.
 
     Warnings are in the model's `diagnostics`. `mission_time` (hours) replaces the model's own.
     `overrides` gives house events, basic events, initiators and parameters other values, by name;
     one that does not fit raises `UsageError`.
+
+    `rules` are files of post-processing rules in SAPHIRE's language, which run after the model's
+    own. `delete_terms` are gates that, where negated, only delete cut sets. `no_rules` leaves out
+    all of these, and the model's too. `change_sets` are applied in order, before `overrides`.
     """
-    unchanged = mission_time is None and not overrides
+    options = (overrides, rules, no_rules, change_sets, delete_terms)
+    unchanged = mission_time is None and not any(options)
     if isinstance(source, Model) and unchanged and _VALID in vars(source):
         return source
-    model = inspect(source, *more, format=format, mission_time=mission_time, overrides=overrides)
+    model = inspect(
+        source,
+        *more,
+        format=format,
+        mission_time=mission_time,
+        overrides=overrides,
+        rules=rules,
+        no_rules=no_rules,
+        change_sets=change_sets,
+        delete_terms=delete_terms,
+    )
     if has_errors(model.diagnostics):
         raise ModelError(*model.diagnostics)
     vars(model)[_VALID] = True  # cached like a property: a changed copy is validated afresh
@@ -64,6 +94,10 @@ def inspect(
     format: str | None = None,
     mission_time: float | None = None,
     overrides: Mapping[str, bool | float] | None = None,
+    rules: FilePath | Sequence[FilePath] = (),
+    no_rules: bool = False,
+    change_sets: str | Sequence[str] = (),
+    delete_terms: str | Sequence[str] = (),
 ) -> Model:
     """Like `read`, but leaves errors in the model's `diagnostics` where it can."""
     if isinstance(source, Model):
@@ -72,7 +106,7 @@ def inspect(
         kept = tuple(d for d in source.diagnostics if d.code not in codes)
         model = replace(source, diagnostics=kept)
     else:
-        paths = [source] if isinstance(source, str | PathLike) else source
+        paths = _several(source)
         if not paths:
             raise UsageError(error("usage", "no model file was given"))
         model = read_files([Path(path) for path in (*paths, *more)], format)
@@ -81,10 +115,23 @@ def inspect(
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
         kept = tuple(d for d in model.diagnostics if d.code != "galileo-mission-time")
         model = replace(model, mission_time=mission_time, diagnostics=kept)
-    # A file that was read only in part may lack the very names that are to be set.
-    if overrides and not has_errors(model.diagnostics):
-        return _overridden(model, overrides)
+    if rules or delete_terms:
+        from ftx.analysis.run_options import with_delete_terms, with_rule_files
+
+        if not has_errors(model.diagnostics):
+            model = with_delete_terms(model, _several(delete_terms))
+        model = with_rule_files(model, _several(rules))
+    if model.flag_sets or model.change_sets or model.cut_set_rules:
+        from ftx.model.spelling import respelt
+
+        model = respelt(model)
+    if overrides or no_rules or change_sets:
+        return _altered(model, overrides or {}, no_rules, _several(change_sets))
     return _diagnosed(model)
+
+
+def _several(given: _T | Sequence[_T]) -> Sequence[_T]:
+    return [cast(_T, given)] if isinstance(given, str | PathLike) else given
 
 
 def _diagnosed(model: Model) -> Model:
@@ -92,18 +139,36 @@ def _diagnosed(model: Model) -> Model:
     return replace(model, diagnostics=tuple(found))
 
 
-def _overridden(original: Model, overrides: Mapping[str, bool | float]) -> Model:
+def _altered(
+    original: Model,
+    overrides: Mapping[str, bool | float],
+    no_rules: bool,
+    change_sets: Sequence[str],
+) -> Model:
     """Sets values before validating, since they may supply what the file lacks."""
     from ftx.model.overrides import apply
 
-    model = _diagnosed(apply(original, overrides))
+    model, chosen = original, []
+    if no_rules:
+        from ftx.analysis.run_options import without_rules
+
+        model = without_rules(model)
+    # A file that was read only in part may lack the very names that are to be set.
+    if has_errors(model.diagnostics):
+        return _diagnosed(model)
+    if change_sets:
+        from ftx.analysis.run_options import change_sets_named
+
+        chosen = change_sets_named(model, change_sets)
+    model = _diagnosed(apply(model, overrides, chosen))
     if all(d.severity == "note" for d in model.diagnostics):
         return model
     before = set(_diagnosed(original).diagnostics)
     if has_errors(model.diagnostics) and not has_errors(before):
-        message = f"the values set for {listed(list(overrides))} make the model invalid"
+        causes = [*(f"change set {each.name}" for each in chosen), *overrides]
+        message = f"the values set for {listed(causes)} make the model invalid"
         errors = (d for d in model.diagnostics if d.severity == "error")
         raise UsageError(error("usage", message, fix="set other values"), *errors)
-    # A parameter that only a replaced expression used is no fault of the file.
+    # What only a replaced expression or a rule left out used is no fault of the file.
     kept = (d for d in model.diagnostics if d in before or not d.code.startswith("unused"))
     return replace(model, diagnostics=tuple(kept))

@@ -1,8 +1,9 @@
 """Validation as a result rather than as an error."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
-from ftx.analysis.load import ModelSource, inspect
+from ftx.analysis.load import ModelSource, RunOptions, inspect
 from ftx.model.diagnostics import Diagnostic
 from ftx.model.errors import ModelError
 from ftx.model.model import Model
@@ -32,14 +33,20 @@ class Validation:
         return not (self.errors or (self.strict and self.warnings))
 
 
-def validate(source: ModelSource, *, strict: bool = False, format: str | None = None) -> Validation:
+def validate(
+    source: ModelSource,
+    *,
+    strict: bool = False,
+    format: str | None = None,
+    **options: Unpack[RunOptions],
+) -> Validation:
     """Finds every problem of a model, in file order. With `strict`, warnings make it invalid.
 
     An invalid or malformed model is a result. A file that cannot be opened or an unknown `format`
-    raises `UsageError`.
+    raises `UsageError`. `options` are those of `read`, such as `rules`.
     """
     try:
-        model = inspect(source, format=format)
+        model = inspect(source, format=format, **options)
     except ModelError as problem:
         return Validation(problem.diagnostics, strict)
     ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}

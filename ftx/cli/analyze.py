@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.analyze import analyze
-from ftx.analysis.load import read
+from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import STOPPED, Outcome, run, was_stopped
@@ -24,6 +24,7 @@ _Trials = Annotated[
 _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
 
 
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -42,6 +43,8 @@ def command(
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Compute exact values, without cut sets."""
 
@@ -53,6 +56,7 @@ def command(
                     format=format,
                     mission_time=mission_time,
                     overrides=options.overrides(settings),
+                    **run_options,
                 ),
                 tops=top or (),
                 importance=importance,

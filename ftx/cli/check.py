@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.check import Check, check
-from ftx.analysis.load import read
+from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run, was_stopped
@@ -17,6 +17,7 @@ from ftx.report.document import plain, present
 _SETS_ON_PAGE = 20
 
 
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -55,13 +56,17 @@ def command(
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Set the conventional cut-set result against the exact one, with a verdict."""
 
     def work() -> Outcome:
         with progress_line() as progress:
             overrides = options.overrides(settings)
-            model = read(models, format=format, mission_time=mission_time, overrides=overrides)
+            model = read(
+                models, format=format, mission_time=mission_time, overrides=overrides, **run_options
+            )
             found = check(
                 model,
                 tops=top or (),
@@ -102,6 +107,7 @@ def command(
                 "second_opinion": second_opinion or None,
                 "mission_time": mission_time,
                 "set": settings,
+                **options.as_typed(run_options),
                 "engine": engine,
                 "order": order,
                 "time_limit": time_limit,

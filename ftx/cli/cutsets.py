@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.cutsets import DEFAULT_LIMIT, cutsets
-from ftx.analysis.load import read
+from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
@@ -14,6 +14,7 @@ from ftx.report.cutsets import lines
 from ftx.report.document import plain
 
 
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -50,6 +51,8 @@ def command(
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Count the minimal cut sets and list them, most probable first."""
 
@@ -61,6 +64,7 @@ def command(
                     format=format,
                     mission_time=mission_time,
                     overrides=options.overrides(settings),
+                    **run_options,
                 ),
                 tops=top or (),
                 limit=None if every else "default" if limit is None else limit,

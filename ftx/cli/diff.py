@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.diff import diff
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.report.diff import body, lines
 
 
+@options.with_run_options
 def command(
     a: Annotated[Path, typer.Argument(metavar="A", help="The first model.", readable=False)],
     b: Annotated[Path, typer.Argument(metavar="B", help="The second model.", readable=False)],
@@ -34,12 +35,16 @@ def command(
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Prove that two models mean the same, or show where they do not."""
 
     def work() -> Outcome:
         sources: list[ModelSource] = [[a, *(with_a or ())], [b, *(with_b or ())]]
-        models = [read(source, format=format) for source in sources] if html else []
+        models = [
+            read(source, format=format, **run_options) for source in sources if html or run_options
+        ]
         with progress_line() as progress:
             found = diff(
                 *(models or sources),
@@ -54,7 +59,13 @@ def command(
             from ftx.report.html import write_diff
 
             limits = {"time_limit": time_limit, "memory_limit": memory_limit}
-            settings = {"map": map, "top": top, "from": format, **limits}
+            settings = {
+                "map": map,
+                "top": top,
+                "from": format,
+                **limits,
+                **options.as_typed(run_options),
+            }
             write_diff(html, models[0], models[1], found, settings)
         status = {True: 0, False: FINDING, None: STOPPED}[found.equivalent]
         return Outcome(

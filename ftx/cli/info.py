@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ftx.analysis.info import info
-from ftx.analysis.load import read
+from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import STOPPED, Outcome, run
@@ -13,6 +13,7 @@ from ftx.report.document import plain
 from ftx.report.info import lines
 
 
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -23,11 +24,13 @@ def command(
     settings: options.Set = None,
     format: options.From = None,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Show the sizes and modules of a model."""
 
     def work() -> Outcome:
-        model = read(models, format=format, overrides=options.overrides(settings))
+        model = read(models, format=format, overrides=options.overrides(settings), **run_options)
         with progress_line() as progress:
             found = info(
                 model, tops=top or (), orders=orders, time_limit=time_limit, progress=progress

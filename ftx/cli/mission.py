@@ -63,6 +63,7 @@ def command(
         bool, typer.Option("--no-implicants", help="Give the probabilities alone.")
     ] = False,
     settings: options.Set = None,
+    change_sets: options.ChangeSets = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
     format: options.From = None,
@@ -75,7 +76,7 @@ def command(
         by_probability, by_rate = _by_phase(probabilities), _by_phase(rates)
         overrides = options.overrides(settings)
         with progress_line() as progress:
-            model = read(models, format=format, overrides=overrides)
+            model = read(models, format=format, overrides=overrides, change_sets=change_sets or ())
             stated = () if phases else [m for m in model.missions if name in (None, m.name)]
             for event in (
                 *by_probability,

@@ -1,10 +1,16 @@
 """Arguments and options that several commands share."""
 
+import functools
+import inspect
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from ftx.analysis.load import RunOptions
 
 Models = Annotated[
     list[Path], typer.Argument(metavar="MODEL...", help="The files of one model.", readable=False)
@@ -62,6 +68,71 @@ def overrides(settings: list[str] | None) -> dict[str, bool | float] | None:
     from ftx.model.overrides import parse
 
     return parse(settings)
+
+
+ChangeSets = Annotated[
+    list[str] | None,
+    typer.Option("--change-set", metavar="NAME", help="Apply a change set; repeatable."),
+]
+_RUN_OPTIONS = {
+    "rules": Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--rules",
+            metavar="FILE",
+            help="More post-processing rules, in SAPHIRE's language; repeatable.",
+            readable=False,
+        ),
+    ],
+    "no_rules": Annotated[
+        bool, typer.Option("--no-rules", help="The logic alone, without rules or delete terms.")
+    ],
+    "change_sets": ChangeSets,
+    "delete_terms": Annotated[
+        list[str] | None,
+        typer.Option(
+            "--delete-term",
+            metavar="GATE",
+            help="This gate, where negated, only deletes cut sets; repeatable.",
+        ),
+    ],
+}
+
+
+def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options for rules and change sets, in place of its `run_options`.
+
+    That parameter gets those that were given, as keywords for `read`.
+    """
+
+    @functools.wraps(command)
+    def gathering(**given: Any) -> None:
+        chosen = {key: value for key in _RUN_OPTIONS if (value := given.pop(key))}
+        command(**given, run_options=chosen)
+
+    signature = inspect.signature(command)
+    parameters = [each for each in signature.parameters.values() if each.name != "run_options"]
+    parameters += [
+        inspect.Parameter(
+            key,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if key == "no_rules" else None,
+            annotation=kind,
+        )
+        for key, kind in _RUN_OPTIONS.items()
+    ]
+    vars(gathering)["__signature__"] = signature.replace(parameters=parameters)
+    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathering
+
+
+def as_typed(chosen: "RunOptions") -> dict[str, Any]:
+    """The options that were given, under their names on the command line, for a report."""
+    names = {"change_sets": "change_set", "delete_terms": "delete_term"}
+    return {
+        names.get(key, key): [*map(str, value)] if isinstance(value, list) else value
+        for key, value in chosen.items()
+    }
 
 
 MaxOrder = Annotated[

@@ -1,12 +1,13 @@
 """`ftx simplify`."""
 
-from ftx.analysis.load import read
+from ftx.analysis.load import RunOptions, read
 from ftx.analysis.simplify import simplify
 from ftx.cli import options
 from ftx.cli.running import Outcome, run
 from ftx.report.simplify import body, lines
 
 
+@options.with_run_options
 def command(
     models: options.Models,
     output: options.Output,
@@ -14,11 +15,15 @@ def command(
     format: options.From = None,
     allow_loss: options.AllowLoss = False,
     as_json: options.AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Write the reduced model, and say what each step did."""
 
     def work() -> Outcome:
-        done = simplify(read(models, format=format), output, to=to, allow_loss=allow_loss)
+        done = simplify(
+            read(models, format=format, **run_options), output, to=to, allow_loss=allow_loss
+        )
         return Outcome(done.diagnostics, lambda: body(done), lambda: lines(done))
 
     run("simplify", as_json, work)

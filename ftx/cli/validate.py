@@ -4,22 +4,26 @@ from typing import Annotated
 
 import typer
 
+from ftx.analysis.load import RunOptions
 from ftx.analysis.validate import validate
-from ftx.cli.options import AsJson, From, Models
+from ftx.cli.options import AsJson, From, Models, with_run_options
 from ftx.cli.running import Outcome, run
 from ftx.report import validate as report
 
 
+@with_run_options
 def command(
     models: Models,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     format: From = None,
     as_json: AsJson = False,
+    *,
+    run_options: RunOptions,
 ) -> None:
     """Report every problem of a model, with its place, cause and fix."""
 
     def work() -> Outcome:
-        result = validate(models, strict=strict, format=format)
+        result = validate(models, strict=strict, format=format, **run_options)
         return Outcome(
             result.diagnostics,
             lambda: report.body(result),

@@ -61,7 +61,7 @@ def detect(source: Source) -> Format:
             return entry
         raise
     # The descriptions in a table are free text, and could pass for anything.
-    tables = [entry for entry in _tables(source.path) if _signed(source, entry)]
+    tables = [entry for entry in _tables(source) if _signed(source, entry)]
     if found := _recognised(source, tables or FORMATS):
         return found
     added = plugins()
@@ -91,12 +91,21 @@ def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
     return next((entry for entry in formats if _signed(source, entry, entry.hint)), None)
 
 
-def _tables(path: Path) -> list[Format]:
-    return [e for e in FORMATS if e.supplements and path.suffix.lower() in e.extensions]
+def _tables(source: Source) -> list[Format]:
+    """The kinds of table that the file may be. One with no extension is known by its heading."""
+    suffix = source.path.suffix.lower()
+    with suppress(ModelError):  # it is not text
+        return [
+            entry
+            for entry in FORMATS
+            if entry.supplements
+            and (suffix in entry.extensions if entry.extensions else _signed(source, entry))
+        ]
+    return [entry for entry in FORMATS if entry.supplements and suffix in entry.extensions]
 
 
 def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
-    """The files as one model, not yet validated. `format` leaves an event table beside it be."""
+    """The files as one model, not yet validated. `format` leaves a table beside it be."""
     forced = format_named(format) if format else None
     groups: dict[Format, list[Source]] = {}
     for path in dict.fromkeys(paths):
@@ -104,12 +113,13 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
             source = Source(path, b"")
         else:
             source = Source.open(path)
-            entry = next(iter(_tables(path)), forced) if forced and paths[1:] else forced
+            entry = next(iter(_tables(source)), forced) if forced and paths[1:] else forced
         groups.setdefault(entry or detect(source), []).append(source)
     models = {entry: _read(entry, group) for entry, group in groups.items()}
     logic = [model for entry, model in models.items() if not entry.supplements]
     model = merge(logic or list(models.values()))
-    for entry, table in models.items():
+    # An event table may define events that a table of flag sets names.
+    for entry, table in sorted(models.items(), key=lambda item: bool(item[1].flag_sets)):
         if logic and entry.supplements:
             model = call(entry, "supplement", model, table)
     doubts = [d for group in groups.values() for source in group for d in source.doubts]

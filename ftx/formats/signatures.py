@@ -18,6 +18,10 @@ FTAP = (
 )
 FTAP_ROW = rf"(?m)^[ \t]*+{_FTAP_GATE}"
 ARALIA = r"(?m)^[ \t]*+(?:\w[\w.\-]*+[ \t]*+:=|[pPsS]\([ \t]*+[\w.\-]++[ \t]*+\)[ \t]*+=)"
+FLAG_TABLE = (  # a heading, after a few rows of title at most
+    r'(?i)\A(?:\s*+.*+\n){0,20}?(?=(?:.*[,;\t])?[ "]*+event[ _-]?(?:name)?[ "]*+(?:[,;\t\n]|\Z))'
+    r'(?:.*[,;\t])?[ "]*+flag[ _-]?set[ _-]?(?:name)?[ "]*+(?:[,;\t\n]|\Z)'
+)
 EVENT_TABLE = (
     r'(?im)\A\s*+"?sep=.|^[ \t,;]*+"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
     r'(?:.*[,;\t])?[ "]*+(?:prob|(?:failure[ _])?rate|lambda|value|freq)'

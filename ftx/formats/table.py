@@ -172,6 +172,15 @@ FORMATS = (
         _ARALIA_NAMES,
     ),
     Format(
+        "flag-sets",
+        "CSV table of flag sets",
+        "ftx.formats.flag_table",
+        (),
+        signatures.FLAG_TABLE,
+        frozenset(),
+        supplements=True,
+    ),
+    Format(
         "csv",
         "CSV event table",
         "ftx.formats.event_table",

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ftx.model.diagnostics import error, note
+from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.errors import UsageError
+from ftx.model.expression import Expression
 from ftx.model.formula import Ref
 from ftx.model.mapping import retyped
 from ftx.model.model import Model
+from ftx.model.wording import listed
+
+if TYPE_CHECKING:
+    from ftx.model.flag_sets import ChangeSet
 
 Overrides = Mapping[str, bool | float]
 """New values by name. Where kinds share a name, it takes a prefix, as in "parameter:NAME"."""
@@ -44,34 +49,37 @@ def parse(settings: Iterable[str] | None) -> dict[str, bool | float]:
     return found
 
 
-def apply(model: Model, overrides: Overrides) -> Model:
+def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] = ()) -> Model:
     """The model with the new values, and a note of each. Raises `UsageError`.
 
     A basic event that is set to true or false becomes a house event, and so leaves the cut sets.
+    Where they set the same event, a later change set wins, and `overrides` win over all.
     """
     index = _index(model)
     changed: dict[int, Element] = {}
-    constants: list[HouseEvent] = []
-    notes = []
+    notes = [d for each in change_sets for d in _apply_set(model, index, each, changed)]
+    overridden: set[int] = set()
     for name, given in overrides.items():
         kind, old = _find(model, index, name)
-        if id(old) in changed:
+        if id(old) in overridden:
             raise _usage(f"{old.name} is set twice, under two names", "set it once")
+        overridden.add(id(old))
         value = _checked(name, given)
-        new = changed[id(old)] = _changed(model, old, value)
-        if isinstance(old, BasicEvent) and isinstance(new, HouseEvent):
-            constants.append(new)
+        changed[id(old)] = _changed(model, old, value)
         message = f"{kind.replace('-', ' ')} {old.name} is set to {str(value).lower()} for this run"
         if _instructed(model, kind, old.name):
             message += ", except where an instruction of the model sets it"
-        notes.append(note("override", message, old.location))
+        notes.append(note("override", message + _where_flagged(model, {old.name}), old.location))
+    constants = [
+        new for old in model.basic_events if isinstance(new := changed.get(id(old)), HouseEvent)
+    ]
     lists: dict[str, Any] = {
         key: tuple(
             new
             for old in getattr(model, key)
             if type(new := changed.get(id(old), old)) is type(old)
         )
-        for key in _FIELDS.values()
+        for key in (*_FIELDS.values(), "gates")
     }
     lists["house_events"] += tuple(constants)
     model = replace(model, diagnostics=(*model.diagnostics, *notes), **lists)
@@ -79,6 +87,58 @@ def apply(model: Model, overrides: Overrides) -> Model:
 
 
 _Index = dict[str, list[tuple[str, Element]]]
+
+
+def _apply_set(
+    model: Model, index: _Index, changes: ChangeSet, changed: dict[int, Element]
+) -> Iterator[Diagnostic]:
+    """Enters the changes in `changed`, and says what they are."""
+    made: dict[str, str] = {}
+    for change in changes.changes:
+        name, value = change.name, change.expression
+        old: Element | None = model.events.get(name)
+        kinds = {kind for kind, _ in index.get(name, ())} - {"parameter"}
+        if not (old or index.get(name) or name in model.ccf_members):
+            message = f"change set {changes.name} sets {name}, which the model does not have"
+            yield warning("change-not-made", message, changes.at(change.line), "correct the name")
+            continue
+        try:
+            if isinstance(old, Gate) and isinstance(value, bool) and not kinds:
+                changed[id(old)] = replace(old, formula=value)
+            else:
+                _, old = _find(model, index, f"{min(kinds)}:{name}" if len(kinds) == 1 else name)
+                if isinstance(value, bool) and _is_initiator(model, old):
+                    value = float(value)
+                changed[id(old)] = _changed(model, old, value)
+        except UsageError as problem:
+            message = f"in change set {changes.name}, {problem.diagnostics[0].message}"
+            fix = problem.diagnostics[0].fix
+            raise UsageError(error("usage", message, changes.at(change.line), fix)) from None
+        made[name] = f"{name} to {_shown(value)}"
+    message = f"change set {changes.name} sets {listed([*made.values()]) or 'nothing'} for this run"
+    yield note("change-set", message + _where_flagged(model, {*made}), changes.location)
+
+
+def _where_flagged(model: Model, names: set[str]) -> str:
+    """The end of a note, if a flag set overrules the new value somewhere."""
+    used = {use.flag_set for use in model.flag_set_uses}
+    sets = [
+        each.name
+        for each in model.flag_sets
+        if each.name in used and any(flag.name in names for flag in each.flags)
+    ]
+    return f"; a flag set wins where it applies: {listed(sets)}" if sets else ""
+
+
+def _shown(value: Expression) -> str:
+    return str(value).lower() if isinstance(value, int | float) else "a formula"
+
+
+def _is_initiator(model: Model, old: Element) -> bool:
+    if not isinstance(old, BasicEvent):
+        return not isinstance(old, HouseEvent | Parameter)
+    sources = (each.source for each in model.initiating_events)
+    return old.initiator or any(isinstance(s, Ref) and s.name == old.name for s in sources)
 
 
 def _index(model: Model) -> _Index:
@@ -132,26 +192,26 @@ def _checked(name: str, value: object) -> bool | float:
     raise _usage(f"cannot set {name} to {value!r}", "give true, false or a finite number")
 
 
-def _changed(model: Model, old: Any, value: bool | float) -> Element:
-    refusal = f"cannot set {old.name} to {str(value).lower()}"
+def _changed(model: Model, old: Any, value: Expression) -> Element:
+    refusal = f"cannot set {old.name} to {_shown(value)}"
     if isinstance(old, Parameter):
         return replace(old, expression=value)
     if isinstance(old, HouseEvent):
         if value not in (0, 1):
             raise _usage(f"{refusal}: it is a house event", "give true or false")
         return replace(old, value=bool(value))
-    sources = {each.source.name for each in model.initiating_events if isinstance(each.source, Ref)}
-    if not isinstance(old, BasicEvent) or old.initiator or old.name in sources:
-        if isinstance(value, bool) or value < 0:
+    if _is_initiator(model, old):
+        if isinstance(value, bool) or (isinstance(value, int | float) and value < 0):
             raise _usage(f"{refusal}: it is an initiator", "give a frequency of 0 or more")
         if isinstance(old, BasicEvent):
             return replace(old, expression=value)
         initiator: Element = replace(old, frequency=value, source=None)
         return initiator
     if not isinstance(value, bool):
-        if not 0 <= value <= 1:
+        if isinstance(value, int | float) and not 0 <= value <= 1:
             raise _usage(f"{refusal}: it is a basic event", "give a probability from 0 to 1")
-        return replace(old, expression=value)
+        event: Element = replace(old, expression=value)
+        return event
     if _instructed(model, "basic-event", old.name) or _substituted(model, old.name):
         message = f"{refusal}: an instruction or a substitution needs it as a basic event"
         raise _usage(message, f"give it the probability {value:d}")
