@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ftx.analysis.audit.results import Audit, Missing, ToolTotal
+from ftx.analysis.audit.results import Audit, Coverage, Missing, ToolTotal
 from ftx.analysis.check import Check, CheckResult
+from ftx.model.wording import listed
 from ftx.report.analyze import title, value_text
-from ftx.report.text import big, counted, number, percent, styled, table
+from ftx.report.text import Style, big, counted, number, percent, styled, table
 
 FORMATS = {
     "scram": "SCRAM report",
@@ -16,6 +17,7 @@ FORMATS = {
     "kirap": "KIRAP listing",
     "bdd": "BDD listing",
     "csv": "CSV",
+    "mard": "SAPHIRE's stored results",
 }
 MATCHES = {
     "exact": "the exact value",
@@ -28,6 +30,10 @@ MATCHES = {
     "rare-event-all": "the rare-event sum of all the model's sets",
 }
 _SHOWN = 10
+_COVERAGE: dict[str, tuple[str, Style]] = {
+    "incomplete": ("INCOMPLETE", "bad"),
+    "unknown": ("UNKNOWN", "warn"),
+}
 
 
 def lines(check: Check) -> Iterator[str]:
@@ -40,6 +46,8 @@ def lines(check: Check) -> Iterator[str]:
     for result, audit in audits:
         if details := list(_details(audit)):
             yield from ("", styled(f"Findings for {_title(result)}", "bold"), *details)
+    if first.coverage:
+        yield from ("", styled("Not in the listing", "bold"), *_left_out(first.coverage))
     yield ""
     yield from verdicts(check)
 
@@ -49,10 +57,14 @@ def _title(result: CheckResult) -> str:
 
 
 def matched_text(total: ToolTotal) -> str:
+    if total.too_few_digits:
+        return "nothing for certain: it has too few digits"
     return MATCHES[total.matches[0]] if total.matches else "no usual approximation"
 
 
 def scope_text(audit: Audit) -> str:
+    if audit.totals_only:
+        return "the listing gives only the total"
     text = f"cut-off {audit.cutoff:g}" if audit.cutoff else "no cut-off"
     if audit.max_order is not None:
         text += f", order at most {audit.max_order}"
@@ -70,10 +82,10 @@ def _one(result: CheckResult, audit: Audit, approximation: str) -> Iterator[str]
         rows.append(
             ["The tool's total", number(total.value), f"{error}matches {matched_text(total)}"]
         )
-    if audit.union is None:
-        rows.append(["Union of its sets", "-", "out of reach"])
-    else:
+    if audit.union is not None:
         rows.append(["Union of its sets", number(audit.union), "exact"])
+    elif not audit.totals_only:
+        rows.append(["Union of its sets", "-", "out of reach"])
     if result.conventional is not None and result.error:
         name = "MCUB" if approximation == "mcub" else "rare-event sum"
         remark = f"{percent(result.error.total)} against exact; for information"
@@ -92,9 +104,8 @@ def _several(audits: list[tuple[CheckResult, Audit]]) -> Iterator[str]:
             value = number(total.value) + "*" * audit.conditional
             cells = [value, error, total.verdict, matched_text(total)]
         union = "-" if audit.union is None else number(audit.union) + "*" * audit.conditional
-        rows.append(
-            [_title(result), big(audit.listed), audit.verdict, value_text(result), union, *cells]
-        )
+        sets = ["-", "-"] if audit.totals_only else [big(audit.listed), audit.verdict]
+        rows.append([_title(result), *sets, value_text(result), union, *cells])
     yield from table(rows, "lrlrrrrll")
     scopes = {scope_text(audit._replace(claimed=None)): None for _, audit in audits}
     yield f"  Limits: {' | '.join(scopes)}."
@@ -114,10 +125,46 @@ def _details(audit: Audit) -> Iterator[str]:
             yield styled(f"  and {count - _SHOWN:,} more [{kind}]; --json lists all", "dim")
     if audit.unchecked:
         yield f"  {counted(audit.unchecked, 'row')} could not be tested in full."
-    if audit.missing is None:
+    if audit.too_few_digits:
+        yield f"  Too few digits are printed to confirm {counted(audit.too_few_digits, 'value')}."
+    if audit.missing is None and not audit.totals_only:
         yield "  A limit stopped the search for missing sets."
-    elif audit.missing.count:
+    elif audit.missing and audit.missing.count:
         yield from _missing(audit.missing)
+
+
+def unlisted_rows(coverage: Coverage, most: int) -> list[list[str]]:
+    """The name and exact value of the first few that a listing leaves out."""
+    return [
+        [title(each.name, each.initiator, None), "" if each.value is None else number(each.value)]
+        for each in coverage.unlisted[:most]
+    ]
+
+
+def gap_sentences(coverage: Coverage, most: int) -> Iterator[str]:
+    """The share of each total that is left out: end states first, and the largest of those."""
+    gaps = sorted(coverage.totals, key=lambda gap: (not gap.is_end_state, -(gap.share or 0.0)))
+    for gap in gaps[:most]:
+        share = "An unknown share" if gap.share is None else f"{100 * gap.share:.3g}%"
+        yield f"{share} of {gap.name} is not listed."
+    if coverage.never_solved:
+        yield f"The tool has never solved {big(coverage.never_solved)} of these."
+
+
+def _left_out(coverage: Coverage) -> Iterator[str]:
+    yield from table(unlisted_rows(coverage, _SHOWN), "lr")
+    if (more := len(coverage.unlisted) - _SHOWN) > 0:
+        yield styled(f"  and {big(more)} more; --json lists all", "dim")
+    yield from (f"  {sentence}" for sentence in gap_sentences(coverage, _SHOWN))
+
+
+def _coverage_verdict(coverage: Coverage) -> Iterator[str]:
+    names = listed([each.name for each in coverage.unlisted], 3)
+    if coverage.verdict != "pass":
+        word, style = _COVERAGE[coverage.verdict]
+        advice = "Name what to audit with --top if that is meant."
+        share = next(gap_sentences(coverage, 1))
+        yield styled(f"{word}: the listing leaves out {names}. {share} {advice}", style)
 
 
 def _missing(missing: Missing) -> Iterator[str]:
@@ -144,18 +191,26 @@ def verdicts(check: Check) -> Iterator[str]:
         yield styled(f"FAULTY: the listing has faults ({', '.join(parts)}).", "bad")
     elif any(audit.verdict == "unknown" for audit in audits):
         yield styled("UNKNOWN: no fault was found, but not everything could be tested.", "warn")
-    else:
+    elif not all(audit.totals_only for audit in audits):
         sets = counted(sum(audit.listed for audit in audits), "set")
-        yield styled(f"CLEAN: the listing audits clean ({sets}; none wrong, none missing).", "good")
-    totals = Counter(audit.total.verdict for audit in audits if audit.total)
+        text = f"the listing audits clean ({sets}; none wrong, none missing)"
+        if audits[0].coverage or any(audit.totals_only for audit in audits):
+            parts_with_sets = counted(sum(not audit.totals_only for audit in audits), "top")
+            text = f"the listing audits clean for the {parts_with_sets} whose sets it has ({sets})"
+        yield styled(f"CLEAN: {text}.", "good")
+    if audits[0].coverage:
+        yield from _coverage_verdict(audits[0].coverage)
+    totals = Counter((a.total.verdict, a.total.too_few_digits) for a in audits if a.total)
     within = f"{100 * check.tolerance:g}%"
-    for verdict, count in sorted(totals.items()):
+    for (verdict, rounded), count in sorted(totals.items()):
         text = {
             "pass": f"is within {within} of the exact value",
             "over": f"overstates the risk by more than {within}",
             "under": f"UNDERSTATES the risk by more than {within}",
             "unknown": "cannot be judged, since a limit stopped the work",
         }[verdict]
+        if rounded:
+            text = f"has too few digits to tell whether it is within {within} of the exact value"
         where = f" in {count} of {totals.total()}" if totals.total() > 1 else ""
         line = f"TOTAL {verdict.upper()}{where}: the tool's total {text}."
         yield styled(line, "good" if verdict == "pass" else "bad" if verdict == "under" else "warn")

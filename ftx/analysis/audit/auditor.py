@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftx.analysis.audit import logic, missing
 from ftx.analysis.audit.events import Events
-from ftx.analysis.audit.results import Audit, Fault, ToolTotal
+from ftx.analysis.audit.results import Audit, Coverage, Fault, ToolTotal
 from ftx.analysis.audit.rows import Entry, Rows
 from ftx.analysis.study import ExactValue, Study, scale
 from ftx.analysis.truncation import Families, Truncation, cut_set_families
@@ -18,6 +18,12 @@ from ftx.logic.targets import Target
 from ftx.model.errors import LimitError
 from ftx.model.model import Model
 
+_SIX_DIGITS = 5e-6
+"""A total that is the exact value to so many digits passes, whatever the tolerance."""
+
+_TWO_DIGITS = 0.05
+"""How far rounding may move the value of a set, whatever the tolerance."""
+
 
 class Job(NamedTuple):
     """A section, its target with no event made false, and the limits in force for it."""
@@ -25,6 +31,7 @@ class Job(NamedTuple):
     section: Section
     whole: Target
     limits: Truncation
+    coverage: Coverage | None = None
 
 
 class Known(NamedTuple):
@@ -45,10 +52,10 @@ class Auditor:
 
     def audit(self, target: Target, job: Job, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
-        study, (section, whole, limits) = self._study, job
+        study, (section, whole, limits, coverage) = self._study, job
         study.watch.name(f"{target.name}: testing the listed sets")
         audit = Audit(
-            self._listing.file,
+            section.file or self._listing.file,
             self._listing.format,
             section.line,
             "unknown",
@@ -58,7 +65,14 @@ class Auditor:
             cutoff=limits.cutoff,
             max_order=limits.max_order,
             unchecked=len(section.rows),
+            coverage=coverage and _judged(coverage, self._standard.tolerance, len(study.targets)),
         )
+        if not section.has_sets:
+            unit = _unit(target, section, (), known.sums, known.exact)
+            total = section.total and self._total(section.total, unit, known.sums, known.exact)
+            return audit._replace(
+                verdict="clean", conditional=unit != 1, total=total, totals_only=True
+            )
         rows = self._rows.get(id(job))  # an earlier try stands if a limit ends this one
         try:
             if rows is None or not all(entry.checked for entry in rows.entries):
@@ -71,7 +85,7 @@ class Auditor:
         sums = known.sums | _sums(target, entries)
         unit = _unit(target, section, entries, sums, known.exact)
         factors = _factors(target, unit)
-        faults = [*rows.faults, *_wrong_values(entries, factors)]
+        faults = [*rows.faults, *_wrong_values(target, entries, factors)]
         families = lacking = None
         try:
             families = cut_set_families(study, target)
@@ -85,8 +99,10 @@ class Auditor:
         if union is not None:
             sums["union-listed"] = union
         unchecked = sum(not entry.checked for entry in entries)
+        rounded = _rounded_away(entries, factors, max(self._standard.tolerance, _TWO_DIGITS))
         audit = audit._replace(
             conditional=unit != 1,
+            too_few_digits=rounded,
             unchecked=unchecked,
             faults=tuple(sorted(faults, key=lambda fault: fault.line)),
             missing=lacking,
@@ -95,19 +111,25 @@ class Auditor:
         )
         if faults or (lacking and lacking.count):
             return audit._replace(verdict="faulty")
-        return audit._replace(verdict="clean") if lacking and not unchecked else audit
+        return audit._replace(verdict="clean") if lacking and not unchecked + rounded else audit
 
     def _total(
         self, total: Printed, unit: float, sums: dict[str, float], exact: ExactValue
     ) -> ToolTotal:
         matches = tuple(_matches(total, unit, sums, exact))
         value, judge = total.value * unit, self._standard.verdict
-        if exact.value is None:
-            verdicts = {judge(value, end) for end in exact.frequency_bounds or exact.bounds or ()}
-            verdict: Verdict = verdicts.pop() if len(verdicts) == 1 else "unknown"
-            return ToolTotal(total.value, matches, None, verdict)
-        verdict = "pass" if "exact" in matches else judge(value, exact.value)
-        return ToolTotal(total.value, matches, share(value, exact.value, exact.value), verdict)
+        truths = exact.frequency_bounds or exact.bounds or ()
+        error = None
+        if exact.value is not None:
+            truths, error = (exact.value, exact.value), share(value, exact.value, exact.value)
+        as_printed = {judge(value, truth) for truth in truths}
+        if "exact" in matches and (as_printed == {"pass"} or abs(error or 0.0) <= _SIX_DIGITS):
+            return ToolTotal(total.value, matches, error, "pass")
+        ends = max(value - total.slack * unit, 0.0), value + total.slack * unit
+        verdicts = {judge(end, truth) for end in ends for truth in truths}
+        verdict: Verdict = verdicts.pop() if len(verdicts) == 1 else "unknown"
+        rounded = verdict == "unknown" and len(as_printed) == 1
+        return ToolTotal(total.value, matches, error, verdict, rounded)
 
     def _union(
         self, target: Target, rows: Rows, families: Families | None, known: Known
@@ -128,6 +150,14 @@ class Auditor:
                 parts.append(scale(case) * logic.union(study, products, order, rows.chances[index]))
             return math.fsum(parts)
         return None
+
+
+def _judged(coverage: Coverage, tolerance: float, parts: int) -> Coverage:
+    """A listing of one sequence does not claim to be more."""
+    shares = [gap.share for gap in coverage.totals if gap.is_end_state and parts > 1]
+    if any(share and share > tolerance for share in shares):
+        return coverage._replace(verdict="incomplete")
+    return coverage._replace(verdict="unknown") if None in shares else coverage
 
 
 def _sums(target: Target, entries: Sequence[Entry]) -> dict[str, float]:
@@ -169,29 +199,47 @@ def _unit(
 ) -> float:
     """What the tool's values must be multiplied by: 1, or the frequency that it leaves out.
 
-    One choice holds for the whole section, and none is open if the sets name their initiator.
+    One choice holds for the whole section, and none is open if the sets name their initiator or
+    the listing does not call its values probabilities.
     """
+    if not section.conditional:
+        return 1.0
     case = target.cases[0]
-    units = [1.0, case.frequency or 1.0] if target.initiator else [1.0]
+    units = [case.frequency or 1.0, 1.0] if target.initiator else [1.0]
     if len(target.cases) == 1 and scale(case):
         units.append(scale(case))
     if {*units} == {1.0} or any(m.kind == "initiator" for e in entries for m in e.meanings):
         return 1.0
 
     def misfit(unit: float) -> tuple[int, bool]:
-        wrong = sum(1 for _ in _wrong_values(entries, _factors(target, unit)))
+        wrong = sum(1 for _ in _wrong_values(target, entries, _factors(target, unit)))
         return wrong, not (section.total and any(_matches(section.total, unit, sums, exact)))
 
     return min(units, key=misfit)
 
 
-def _wrong_values(entries: Sequence[Entry], factors: Sequence[float]) -> Iterator[Fault]:
+def _wrong_values(
+    target: Target, entries: Sequence[Entry], factors: Sequence[float]
+) -> Iterator[Fault]:
     for entry in entries:
-        if entry.row.value and entry.probability is not None:
+        if (value := entry.row.value) and entry.probability is not None:
             true = factors[entry.case] * entry.probability
-            if not entry.row.value.fits(true):
-                message = f"it is listed at {entry.row.value.value:.7g}; the model gives {true:.7g}"
+            if not value.fits(true):
+                message = f"it is listed at {value.value:.7g}; the model gives {true:.7g}"
+                frequency = target.cases[entry.case].frequency
+                if frequency and value.fits(true / frequency):
+                    message += f", with the initiator's frequency of {frequency:g}"
                 yield entry.fault("wrong-probability", message)
+
+
+def _rounded_away(entries: Sequence[Entry], factors: Sequence[float], tolerance: float) -> int:
+    """How many values are right to their digits, and yet far from the model's."""
+    pairs = ((e.row.value, factors[e.case] * e.probability) for e in entries if e.probability)
+    return sum(
+        value.fits(true) and abs(value.value - true) > tolerance * true
+        for value, true in pairs
+        if value
+    )
 
 
 def _above(

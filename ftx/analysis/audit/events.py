@@ -1,5 +1,7 @@
 """From the events that a listing mentions to the events of the model."""
 
+import re
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftx.analysis.study import Study
@@ -12,6 +14,9 @@ from ftx.model.model import Model
 _ALWAYS = ("<PASS>", "<TRUE>")
 _BUILT_IN = {1: "<TRUE>", 2: "<FALSE>", 3: "<PASS>"}
 """SAPHSOLVE's own events, which a model keeps only if a gate uses them."""
+
+_BETWEEN = re.compile(r"[\s,;*]+(?![^\[\]]*\])")
+"""What parts the events of a set that stand in one cell."""
 
 
 class Meaning(NamedTuple):
@@ -35,7 +40,7 @@ class Events:
         self._initiators |= {each.name for each in model.basic_events if each.initiator}
         self._groups = {name: g for g in model.ccf_groups for name in (g.local_name, g.name)}
         self._groups |= {group.name: group for group in model.ccf_groups}
-        self._known: dict[Mention, Meaning] = {}
+        self._known: dict[Mention, list[Meaning]] = {}
         leaves: list[Element] = [*model.basic_events, *model.house_events, *model.initiating_events]
         self._ids = {str(number): name for number, name in _BUILT_IN.items()}
         for key, elements in ((EVENT_ID, model.gates), (ID, leaves)):
@@ -44,8 +49,8 @@ class Events:
     def of(self, row: Row) -> list[Meaning]:
         """The meaning of each event in a row."""
         known = self._known
-        found = [known.get(each) or self._learn(each) for each in row.events]
-        return found + [self._learn(each)._replace(negated=True) for each in row.negated]
+        found = [m for each in row.events for m in known.get(each) or self._learn(each)]
+        return found + [m._replace(negated=True) for each in row.negated for m in self._learn(each)]
 
     def probability(self, name: str) -> float | None:
         """The probability of an event that the top does not depend on, if it has one."""
@@ -56,10 +61,26 @@ class Events:
             return None
         return self._evaluator.chance(event.expression, event.location)[0]
 
-    def _learn(self, mention: Mention) -> Meaning:
+    def _learn(self, mention: Mention) -> list[Meaning]:
         if mention not in self._known:
-            self._known[mention] = self._meaning(self._name(mention))
+            found = [self._meaning(self._name(mention))]
+            if found[0].kind == "unknown" and isinstance(mention, str):
+                parts = [self._meaning(part) for part in _BETWEEN.split(mention) if part]
+                found = parts if any(part.kind != "unknown" for part in parts) else found
+            self._known[mention] = found
         return self._known[mention]
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """The model's names without case, where that leaves no doubt."""
+        alike: dict[str, set[str]] = {}
+        for name in (*self._events, *self._initiators, *self._model.ccf_members, *_ALWAYS):
+            alike.setdefault(name.casefold(), set()).add(name)
+        return {key: min(names) for key, names in alike.items() if len(names) == 1}
+
+    def _spelt(self, name: str) -> str:
+        exists = name in self._events or name in self._initiators
+        return name if exists else self._spellings.get(name.casefold(), name)
 
     def _name(self, mention: Mention) -> str:
         if isinstance(mention, int):
@@ -67,6 +88,7 @@ class Events:
         return self._common_cause(mention) if isinstance(mention, CommonCause) else mention
 
     def _meaning(self, name: str) -> Meaning:
+        name = self._spelt(name)
         event = self._events.get(name)
         if name in self._initiators:
             return Meaning(name, "initiator")
@@ -74,9 +96,9 @@ class Events:
             return Meaning(name, "true")
         if event is not None:
             return Meaning(name, "event" if isinstance(event, BasicEvent | HouseEvent) else "gate")
-        if name[:1] in ("/", "~") and name[1:] in self._events:
+        if name[:1] in ("/", "~") and self._spelt(name[1:]) in self._events:
             return self._meaning(name[1:])._replace(negated=True)
-        members = tuple(name[1:-1].split())  # SCRAM's name for a CCF event is "[A B]"
+        members = tuple(map(self._spelt, name[1:-1].split()))  # SCRAM calls a CCF event "[A B]"
         if name[:1] + name[-1:] == "[]" and members and members[0] in self._model.ccf_members:
             group = self._model.ccf_members[members[0]]
             return self._meaning(self._common_cause(CommonCause(group.name, members)))

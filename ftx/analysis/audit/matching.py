@@ -1,6 +1,6 @@
 """Which top or sequence each section of a listing is about."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ftx.formats.listings.records import Listing, Section
 from ftx.logic.targets import Case, Target
@@ -16,7 +16,14 @@ Wish = tuple[Section, str | None]
 def wishes(model: Model, listing: Listing, tops: Sequence[str]) -> list[Wish]:
     """The sections to audit: all of them, or those of the given tops."""
     names = _names(model)
-    found = [(section, _selector(section, names)) for section in listing.sections]
+    found = [(section, _selector(section, names)) for section in listing.sections if section.solved]
+    if not found:
+        message = "the listing holds no results: the tool has solved nothing"
+        raise UsageError(error("unknown-top", message, Location(listing.file), "solve and export"))
+    for section in listing.sections:
+        if not section.solved and _aliases(section, _selector(section, names)) & {*tops}:
+            message = f"the tool has never solved {section.name}"
+            raise _unmatched(listing, section, message, "solve it, and export the results again")
     if len(found) == 1 and len(tops) == 1:
         return [(found[0][0], tops[0])]
     if tops:
@@ -67,12 +74,8 @@ def pair(
             by_name.setdefault(key, []).append(target)
     chosen, notes = [], []
     for section, name in wanted:
-        fitting = [
-            target
-            for target in by_name.get(name, ())
-            if section.initiator in (None, target.initiator)
-            and section.alignment in (None, target.alignment)
-        ]
+        named = by_name.get(name, ())
+        fitting = _fitting(section, named, str) or _fitting(section, named, str.casefold)
         if len(fitting) != 1:
             what = " after ".join(filter(None, (section.name, section.initiator))) or "these sets"
             titles = ["/".join(filter(None, (t.initiator, t.name))) for t in fitting]
@@ -84,11 +87,24 @@ def pair(
         if not target.cases:
             message = f"the model has no phase {section.phase}"
             raise _unmatched(listing, section, message, "give the model that the tool solved")
-        if section.name and section.name != target.name:
+        if section.name and section.name.casefold() != target.name.casefold():
             message = f"the sets listed for {section.name} are audited against {target.name}"
-            notes.append(note("listing-renamed", message, Location(listing.file, section.line)))
+            notes.append(note("listing-renamed", message, _place(listing, section)))
         chosen.append(target)
     return chosen, notes
+
+
+def _fitting(
+    section: Section, targets: Sequence[Target], spelt: Callable[[str], str]
+) -> list[Target]:
+    def agree(stated: str | None, own: str | None) -> bool:
+        return stated is None or spelt(stated) == spelt(own or "")
+
+    return [
+        target
+        for target in targets
+        if agree(section.initiator, target.initiator) and agree(section.alignment, target.alignment)
+    ]
 
 
 def _in_phase(target: Target, phase: str) -> Target:
@@ -101,4 +117,8 @@ def _in_phase(target: Target, phase: str) -> Target:
 
 
 def _unmatched(listing: Listing, section: Section, message: str, fix: str) -> UsageError:
-    return UsageError(error("unknown-top", message, Location(listing.file, section.line), fix))
+    return UsageError(error("unknown-top", message, _place(listing, section), fix))
+
+
+def _place(listing: Listing, section: Section) -> Location:
+    return Location(section.file or listing.file, section.line)

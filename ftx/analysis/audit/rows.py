@@ -81,7 +81,9 @@ class Rows:
         meanings = self._events.of(row)
         cases: Sequence[tuple[int, Case]] = list(enumerate(target.cases))
         if row.case:
-            cases = [(i, case) for i, case in cases if case.label == row.case]
+            cases = [(i, case) for i, case in cases if case.label == row.case] or [
+                (i, case) for i, case in cases if (case.label or "").upper() == row.case.upper()
+            ]
         problem: tuple[FaultKind, str] = "not-a-cut-set", f"{target.name} has no case {row.case}"
         for each in meanings:
             if each.kind == "unknown":

@@ -9,13 +9,14 @@ from ftx.formats.source import Source
 _BANOV = re.compile(
     r"^[ \t]*(Final Cut Sets\s*$|Reporting for |MCS set size|GENPRG\b)", re.M | re.I
 )
-_SAPHIRE = re.compile(r"Prob\.?/Freq|Displaying [\d,]+ (of [\d,]+ )?cut sets", re.I)
 
 
 def read_listing(path: Path) -> Listing:
-    """Reads a listing, whose content tells its format. Raises `ModelError` if it is damaged."""
-    from ftx.formats.listings import jscut, printouts, report_xml, tables
+    """Reads a listing, or a project's stored results. Raises `ModelError` if it is damaged."""
+    from ftx.formats.listings import jscut, printouts, project, report_xml, tables
 
+    if project.holds_results(path):
+        return project.read(path)
     source = Source.open(path)
     start = source.unicode.lstrip()[:4000]
     if not start:
@@ -26,4 +27,5 @@ def read_listing(path: Path) -> Listing:
         return jscut.read(source)
     if _BANOV.search(source.text):
         return printouts.read(source)
-    return tables.read_saphire(source) if _SAPHIRE.search(start) else tables.read_csv(source)
+    has_totals = tables.DISPLAYING.search(start)
+    return tables.read_saphire(source) if has_totals else tables.read_csv(source)

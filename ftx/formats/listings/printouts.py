@@ -60,6 +60,7 @@ def _section(source: Source, head: _Lines, table: _Lines, is_bdd: bool) -> Secti
         first_rows=count is None or count > len(rows),
         total=printed(source, *facts["total"]) if "total" in facts else None,
         cutoff=0.0 if is_bdd else cutoff,  # the BDD program counts every set
+        conditional=True,
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 from ftx.formats.source import Source
 from ftx.model.diagnostics import error
@@ -35,6 +35,9 @@ Mention = str | int | CommonCause
 """An event by name, by SAPHSOLVE id, or by its CCF group."""
 
 
+Kind = Literal["gate", "sequence", "end-state"]
+
+
 class Row(NamedTuple):
     """One set. `cut_short` says that the tool left out its last events."""
 
@@ -50,7 +53,12 @@ class Section(NamedTuple):
     """The sets of one top or sequence.
 
     `count` is the number of sets that the tool claims. With `first_rows`, only the likeliest are
-    printed. `prime` says that the rows are meant as prime implicants.
+    printed. `prime` says that the rows are meant as prime implicants. `conditional` says that the
+    listing calls its values probabilities, so that they may leave out the initiator's frequency.
+
+    Without `has_sets`, the listing gives only the total. Without `solved`, the tool names the top
+    and never solved it; one that it solved and found no set for has `has_sets` and no rows.
+    `file` is given where a listing has several.
     """
 
     line: int
@@ -65,10 +73,16 @@ class Section(NamedTuple):
     cutoff: float | None = None
     max_order: int | None = None
     prime: bool = False
+    conditional: bool = False
+    mission_time: float | None = None
+    has_sets: bool = True
+    solved: bool = True
+    kind: Kind | None = None
+    file: str | None = None
 
 
 class Listing(NamedTuple):
-    """One file."""
+    """One file, or the stored results of one project."""
 
     file: str
     format: str

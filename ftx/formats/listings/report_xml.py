@@ -23,7 +23,7 @@ _FIX = "a <product> holds <basic-event>, <ccf-event> and <not> around one of tho
 
 
 def read(source: Source) -> Listing:
-    """Every sum of products in the file."""
+    """Every sum of products in the file, and the value of each sequence that has none."""
     found: dict[str, list[Node]] = {}
     stack = [root := parse(source).root]
     while stack:
@@ -31,9 +31,6 @@ def read(source: Source) -> Listing:
         found.setdefault(node.tag, []).append(node)
         if node.tag != "sum-of-products":
             stack += reversed(node)
-    if "sum-of-products" not in found:
-        fix = "give the tool's report, not its model"
-        malformed(source, root.line, "the XML has no <sum-of-products>", fix)
     tool = next((node.attrs.get("name", "") for node in found.get("software", ())), "")
     reader = _Reader(source, _DIGITS.get(tool, 0))
     common = Section(0, [])
@@ -44,8 +41,20 @@ def read(source: Source) -> Listing:
         common = common._replace(cutoff=printed(source, node.line, node.text).value)
     for node in found.get("product-order", ())[:1]:
         common = common._replace(max_order=whole(source, node.line, node.text))
-    sections = [reader.section(node, common) for node in found["sum-of-products"]]
+    for node in found.get("mission-time", ())[:1]:
+        common = common._replace(mission_time=printed(source, node.line, node.text).value)
+    sections = [reader.section(node, common) for node in found.get("sum-of-products", ())]
+    with_sets = {*map(_subject, sections)}
+    for node in found.get("initiating-event", ()):
+        sections += [s for s in reader.sequences(node, common) if _subject(s) not in with_sets]
+    if not sections:
+        fix = "give the tool's report, not its model"
+        malformed(source, root.line, "the XML has no <sum-of-products>", fix)
     return Listing(str(source.path), "scram" if tool == "SCRAM" else "mef", sections)
+
+
+def _subject(section: Section) -> tuple[str | None, ...]:
+    return section.name, section.initiator, section.alignment, section.phase
 
 
 class _Reader:
@@ -65,7 +74,23 @@ class _Reader:
             count=None if count is None else whole(self._source, node.line, count),
             first_rows="retained-products" in attrs,
             total=self._value(node),
+            conditional=not any("frequency" in each.attrs for each in (node, *node)),
         )
+
+    def sequences(self, initiator: Node, common: Section) -> Iterator[Section]:
+        """SCRAM's value of each sequence, given that its initiator has occurred."""
+        for node in initiator:
+            if node.tag == "sequence" and "value" in node.attrs:
+                yield common._replace(
+                    line=node.line,
+                    name=node.attrs.get("name"),
+                    initiator=initiator.attrs.get("name"),
+                    alignment=initiator.attrs.get("alignment"),
+                    phase=initiator.attrs.get("phase"),
+                    total=printed(self._source, node.line, node.attrs["value"], self._digits),
+                    conditional=True,
+                    has_sets=False,
+                )
 
     def _value(self, node: Node) -> Printed | None:
         text = node.attrs.get("probability", node.attrs.get("frequency"))
@@ -107,6 +132,8 @@ def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator
     yield '      <calculation-method name="Binary Decision Diagram">\n        <limits>'
     if sections[0].max_order is not None:
         yield f"          <product-order>{sections[0].max_order}</product-order>"
+    if sections[0].mission_time is not None:
+        yield f"          <mission-time>{sections[0].mission_time!r}</mission-time>"
     yield f"          <cut-off>{sections[0].cutoff!r}</cut-off>"
     yield "        </limits>\n      </calculation-method>\n    </calculated-quantity>"
     yield "  </information>\n  <results>"

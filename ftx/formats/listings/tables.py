@@ -11,8 +11,9 @@ from ftx.formats.source import Source
 
 _ROLES = {
     "rank": "id no rank number #",
-    "value": "prob probability frequency freq value",
-    "events": "mcs cutset cutsets events",
+    "value": "frequency freq value prob/freq probability/frequency freq/prob",
+    "probability": "prob probability conditional conditionalprobability ccdp",
+    "events": "mcs cutset cutsets events minimalcutset minimalcutsets basicevents",
     "name": "top sequence",
     "initiator": "initiator",
     "alignment": "alignment",
@@ -20,10 +21,13 @@ _ROLES = {
     "cutoff": "cutoff",
     "max_order": "maxorder",
     "count": "count",
+    "mission_time": "missiontime",
+    "unused": "% total% %total %oftotal percent percentage share share% contribution contribution% "
+    "fv acc cumulative cumulative% cum% order size description comment",
 }
 _COLUMNS = {word: role for role, words in _ROLES.items() for word in words.split()}
-_OF_SECTION = ("name", "initiator", "alignment", "cutoff", "max_order", "count")
-_DISPLAYING = re.compile(r"Displaying\s+([\d,]+)(?:\s+of\s+([\d,]+))?", re.I)
+_OF_SECTION = ("name", "initiator", "alignment", "cutoff", "max_order", "count", "mission_time")
+DISPLAYING = re.compile(r"Displaying\s+([\d,]+)(?:\s+of\s+([\d,]+))?", re.I)
 _TITLE_LINES = 40
 _DATA = re.compile(r'[^,;\t]*[,;\t][ "]*\d+(?:[.,]\d+|[EeDd]-\d)')
 _SPLIT_NUMBER = re.compile(r"0,\d+|\d,\d+[EeDd][-+]\d+")
@@ -79,10 +83,14 @@ def _is_saphire_heading(cells: list[str]) -> bool:
 
 def _roles(heading: list[str]) -> list[str]:
     """The meaning of each column, or nothing if the row is not a heading."""
-    words = [re.sub(r"[-_.\s]", "", cell.lower()) for cell in heading if cell.strip()]
-    roles = [_COLUMNS.get(word, "") for word in words]
-    known = roles[-1:] == ["events"] and "" not in roles and len(set(roles)) == len(roles)
-    return roles if known else []
+    words = [re.sub(r"[-_.\s()]", "", cell.lower()) for cell in heading]
+    while words and not words[-1]:
+        words.pop()
+    roles = [_COLUMNS.get(word, "") if word else "unused" for word in words]
+    if "value" in roles:  # a frequency, with its conditional probability beside it
+        roles = ["unused" if role == "probability" else role for role in roles]
+    used = [role for role in roles if role != "unused"]
+    return roles if "events" in roles and "" not in roles and len({*used}) == len(used) else []
 
 
 def _events(cells: Sequence[str]) -> tuple[str, ...]:
@@ -102,7 +110,7 @@ def read_saphire(source: Source) -> Listing:
             fix = "a row has a rank, a value, a percentage and then the events"
             malformed(source, line, "this line is not a cut set", fix)
         name, value = cells[0].strip(), _value(source, line, cells[1:], separator)
-        if shown := _DISPLAYING.search(",".join(cells[3:])):
+        if shown := DISPLAYING.search(",".join(cells[3:])):
             count = whole(source, line, (shown[2] or shown[1]).replace(",", ""))
             sections.append(Section(line, [], name or None, count=count, total=value))
         elif sections and name.isdecimal():
@@ -121,34 +129,37 @@ def _marked(section: Section) -> Section:
 
 
 def read_csv(source: Source) -> Listing:
-    """A heading, and a row for each set. The last column and the cells after it hold events."""
+    """A heading, and a row for each set. Events in the last column may go on in further cells."""
     separator, records = _table(source, lambda cells: bool(_roles(cells)[1:]))
     start, heading = next(records, (1, []))
     if not (roles := _roles(heading)):
         message = "this is not the start of a cut-set listing in any format that ftx reads"
         malformed(source, start, message, f"for plain CSV, {_LAYOUT}")
-    width = len(roles) - 1
+    first = roles.index("events")
+    ragged = first == len(roles) - 1
+    column = "probability" if "probability" in roles else "value"
     sections: dict[tuple[str, ...], Section] = {}
     for line, cells in records:
-        if len(cells) < width:
+        if len(cells) < len(roles) - ragged:
             malformed(source, line, "the row has fewer cells than the heading", _LAYOUT)
-        given = dict(zip(roles, map(unguarded, cells[:width]), strict=False))
+        if not ragged and any(map(str.strip, cells[len(roles) :])):
+            malformed(source, line, "the row has more cells than the heading", _LAYOUT)
+        given = dict(zip(roles, map(unguarded, cells), strict=False))
         key = tuple(given.get(role, "") for role in _OF_SECTION)
         if key not in sections:
-            sections[key] = _section(source, line, *key)
+            sections[key] = _section(source, line, *key)._replace(conditional=column != "value")
         value = None
-        if given.get("value"):
-            value = _value(
-                source, line, [given["value"], *cells[roles.index("value") + 1 :]], separator
-            )
-        events = _events(cells[width:])
+        if given.get(column):
+            after = cells[roles.index(column) + 1 :]
+            value = _value(source, line, [given[column], *after], separator)
+        events = _events(cells[first:] if ragged else [cells[first]])
         if events or value or given.get("rank"):  # else the row only names a top that lists no set
             sections[key].rows.append(Row(line, events, value, case=given.get("case") or None))
     return Listing(str(source.path), "csv", [*map(_marked, sections.values())] or [Section(1, [])])
 
 
 def _section(source: Source, line: int, *cells: str) -> Section:
-    name, initiator, alignment, cutoff, max_order, count = cells
+    name, initiator, alignment, cutoff, max_order, count, hours = cells
     return Section(
         line,
         [],
@@ -158,6 +169,7 @@ def _section(source: Source, line: int, *cells: str) -> Section:
         count=whole(source, line, count) if count else None,
         cutoff=_value(source, line, [cutoff], ";").value if cutoff else None,
         max_order=whole(source, line, max_order) if max_order else None,
+        mission_time=_value(source, line, [hours], ";").value if hours else None,
     )
 
 
@@ -171,6 +183,7 @@ def write(sections: Sequence[Section]) -> str:
             "Alignment": each.alignment,
             "Cut-off": each.cutoff,
             "Max order": each.max_order,
+            "Mission time": each.mission_time,
             "Count": each.count,
         }
         for rank, row in enumerate(each.rows, 1):

@@ -7,7 +7,14 @@ from ftx.analysis.audit.results import Audit, Missing
 from ftx.analysis.check import Check, CheckResult
 from ftx.model.model import Model
 from ftx.report.analyze import title, value_text
-from ftx.report.audit import FORMATS, matched_text, scope_text, verdicts
+from ftx.report.audit import (
+    FORMATS,
+    gap_sentences,
+    matched_text,
+    scope_text,
+    unlisted_rows,
+    verdicts,
+)
 from ftx.report.html.events import event_list
 from ftx.report.html.markup import Content, facts, left_out, note, table, tag
 from ftx.report.html.page import badge, banner
@@ -17,6 +24,7 @@ from ftx.report.totals import optional
 _TONES = {
     "under": "bad",
     "faulty": "wrong",
+    "incomplete": "wrong",
     "over": "warn",
     "unknown": "open",
     "clean": "good",
@@ -45,6 +53,11 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
     yield table(head, [_row(*pair) for pair in audits], "lllrrrrr", _MOST_ROWS)
     if any(audit.conditional for _, audit in audits):
         yield note("* Without the initiator's frequency, as in the listing.")
+    for coverage in filter(None, (audit.coverage for _, audit in audits)):
+        yield tag("h3", "Not in the listing")
+        yield from (tag("p", text) for text in gap_sentences(coverage, _MOST_OF_A_KIND))
+        yield table(["Top", "Exact"], unlisted_rows(coverage, _MOST_FINDINGS), "lr")
+        yield left_out(len(coverage.unlisted) - _MOST_FINDINGS)
     detailed = [pair for pair in audits if len(audits) == 1 or not pair[1].passed]
     for result, audit in detailed[:_MOST_FINDINGS]:
         yield tag("h3", "Findings for ", title(result.name, result.initiator, result.alignment))
@@ -54,25 +67,31 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
 
 def _row(result: CheckResult, audit: Audit) -> list[Content]:
     total, mark = audit.total, "*" * audit.conditional
+    no_union = "-" if audit.totals_only else "out of reach"
     return [
-        badge(audit.verdict.upper(), _TONES[audit.verdict]),
+        "-" if audit.totals_only else badge(audit.verdict.upper(), _TONES[audit.verdict]),
         total and badge(total.verdict.upper(), _TONES[total.verdict]),
         title(result.name, result.initiator, result.alignment),
         big(audit.listed),
         value_text(result),
-        "out of reach" if audit.union is None else number(audit.union) + mark,
+        no_union if audit.union is None else number(audit.union) + mark,
         total and number(total.value) + mark,
         total and ("-" if total.error is None else percent(total.error)),
     ]
 
 
 def _findings(audit: Audit, model: Model) -> Iterator[Content]:
+    missing = big(audit.missing.count) if audit.missing else "search stopped"
     yield facts(
         [
             ("Limits of the listing", scope_text(audit)),
             ("The total matches", audit.total and matched_text(audit.total)),
             ("Faults", big(len(audit.faults))),
-            ("Missing sets", big(audit.missing.count) if audit.missing else "search stopped"),
+            ("Missing sets", None if audit.totals_only else missing),
+            (
+                "Values with too few digits",
+                big(audit.too_few_digits) if audit.too_few_digits else None,
+            ),
             ("Rows not tested in full", big(audit.unchecked) if audit.unchecked else None),
         ]
     )

@@ -1,0 +1,77 @@
+"""The tops and sequences of a model that a listing leaves out, and what they are worth."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from ftx.analysis.audit.results import Coverage, Gap, Unlisted
+from ftx.analysis.study import Study
+from ftx.logic.targets import Sum, Target
+from ftx.model.model import Model
+
+_EFFORT = 2
+"""The level of effort for values that serve only to give a share."""
+
+_Key = tuple[str | None, str]
+
+
+def coverage(
+    model: Model,
+    audited: Sequence[Target],
+    cutoff: float,
+    study_of: Callable[[Sequence[str]], Study],
+) -> Coverage | None:
+    """What is left out, of the kinds that are listed. A sequence below the cut-off is not."""
+    have = {_key(target) for target in audited}
+    kinds = {target.kind for target in audited}
+    unlisted, gaps = [], []
+    if "sequence" in kinds:
+        plant = study_of(())
+        every = dict.fromkeys(_key(t) for t in plant.targets if t.kind == "sequence")
+        lacking = [key for key in every if key not in have]
+        sums = [each for each in plant.sums if not have.issuperset(each.members)]
+        needed = dict.fromkeys((*lacking, *(key for each in sums for key in each.members)))
+        values = _values(study_of([f"{start}/{name}" for start, name in needed])) if lacking else {}
+        lacking = [key for key in lacking if _matters(values.get(key), cutoff)]
+        unlisted = [Unlisted(name, start, values.get((start, name))) for start, name in lacking]
+        unlisted.sort(key=lambda each: -math.inf if each.value is None else -each.value)
+        gaps = list(_gaps(sums, have, set(lacking), values))
+    if "gate" in kinds:
+        unlisted += [Unlisted(name) for name in model.top_names if (None, name) not in have]
+    return Coverage(tuple(unlisted), tuple(gaps)) if unlisted else None
+
+
+def _key(target: Target) -> _Key:
+    return target.initiator if target.kind == "sequence" else None, target.name
+
+
+def _matters(value: float | None, cutoff: float) -> bool:
+    return value is None or (value > 0 and value >= cutoff)
+
+
+def _values(study: Study) -> dict[_Key, float]:
+    """The exact values that come cheaply, in the model's first alignment."""
+    if study.missing:
+        return {}
+    study.fold_certain_events()
+    study.effort.level = _EFFORT
+    found = {}
+    for target in study.targets:
+        if target.alignment == study.targets[0].alignment:
+            study.watch.name(f"{target.name}: its share of what the listing leaves out")
+            if (value := study.exact(target).value) is not None:
+                found[_key(target)] = value
+    return found
+
+
+def _gaps(
+    sums: Sequence[Sum], have: set[_Key], lacking: set[_Key], values: Mapping[_Key, float]
+) -> Iterator[Gap]:
+    """The totals of which the listing has one part and lacks another."""
+    for each in sums:
+        if have.isdisjoint(each.members) or lacking.isdisjoint(each.members):
+            continue
+        share = None
+        if all(key in values for key in each.members):
+            left_out = math.fsum(values[key] for key in each.members if key in lacking)
+            share = left_out / math.fsum(values[key] for key in each.members)
+        yield Gap(each.kind, each.name, share)
