@@ -100,12 +100,18 @@ def test_a_mutation_agrees_with_the_truth_table(seed):
     apart = set(true_states(model, "top")) ^ set(true_states(copy, "top"))
     found = ftx.diff(model, copy)
     (result,) = found.results
-    assert found.equivalent is (not apart)
     assert result.probability_a == close(brute_probability(model, "top"))
     assert result.probability_b == close(brute_probability(copy, "top"))
+    houses = tuple(replace(house, value=not house.value) for house in model.house_events)
+    if houses and not apart:
+        model, copy = (replace(each, house_events=houses) for each in (model, copy))
+        apart = set(true_states(model, "top")) ^ set(true_states(copy, "top"))
+        assert result.setting == ({"h": houses[0].value} if apart else None)
+    assert found.equivalent is (not apart)
     if apart:
-        assert frozenset(result.counterexample) in apart
-        assert result.smallest and len(result.counterexample) == min(map(len, apart))
+        events = frozenset(result.counterexample) - {"h"}
+        assert events in apart
+        assert result.smallest and len(events) == min(map(len, apart))
         assert holds(model, "top", result.counterexample) == (result.true_in == "a")
         assert [gate.name for gate in found.gates] == [name]
 

@@ -3,14 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.diff.results import NO_DATA, Comparison, Difference, GateDifference, Value
+from ftx.analysis.diff.results import NO_DATA, Change, Comparison, Difference, GateDifference, Value
+from ftx.analysis.sameness.changes import contrasted
 from ftx.model.wording import listed
 from ftx.report.document import Json, plain
 from ftx.report.text import counted, number, percent, styled, table
 
 _MOST_ROWS = 20
 _MOST_GATES_A_TREE = 5
+WORDY = ("law", "instructions", "total", "rule")
+"""The kinds of change whose values are too long for a table."""
 OPERATORS = {"identity": "a single input"}
+_NOUNS = {
+    **dict.fromkeys(("rule", "substitution", "delete-term"), "rules"),
+    **dict.fromkeys(("flag", "flag-set", "flag-set-use", "process-flag"), "flags"),
+    "total": "totals",
+}
 _RULES = {
     "map": "by the map",
     "name": "by name",
@@ -19,6 +27,7 @@ _RULES = {
     "functional-event": "by functional event",
     "sequences": "by sequences",
     "place": "by place",
+    "content": "by content",
 }
 
 
@@ -34,38 +43,56 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
     if found.equivalent:
         yield styled("Equivalent: the same logic, proved, and the same data", "good")
     elif found.equivalent is None:
-        yield styled("Undecided: no difference was found, and no proof", "warn")
+        yield styled(f"Undecided: {undecided_line(found)}", "warn")
     else:
         yield styled(f"Different: {summary_line(found)}", "bad")
     yield from (f"  A: {a}", f"  B: {b}")
     shared = [result for result in found.results if not result.only_in]
-    shared.sort(key=lambda r: (r.same_logic is not False, bool(r.equivalent)))
+    shared.sort(
+        key=lambda r: (r.same_logic is not False, r.equivalent is not False, bool(r.equivalent))
+    )
     if _without_data(found):  # every top differs in data, and there is nothing to tabulate
         yield from ("", *_logic_alone(shared))
     elif shared:
-        heading = ["", "", "exact in A", "exact in B", "change"]
+        heading = ["", "", *value_headings(shared), "change"]
         yield from (
             "",
             *_capped(table([heading, *map(result_row, shared)], "llrrr"), _MOST_ROWS + 1),
         )
+        yield from (styled(f"  {remark}", "dim") for remark in value_remarks(shared))
     examples = [f"  {_example(r)}" for r in shared if r.counterexample is not None]
     yield from _section("Counter-examples (all other events are false)", examples)
     if found.gates:
         yield from ("", styled("Gates that differ, deepest first", "bold"), *_gates(found.gates))
-    changes = (change for change in found.changes if change.kind != NO_DATA)
+    changes = (c for c in found.changes if c.kind != NO_DATA and c.kind not in WORDY)
     rows = [
         [c.kind.replace("-", " "), c.name, value_text(c.a), "->", value_text(c.b)] for c in changes
     ]
     yield from _section("Changed data, from A to B", table(rows, "llrll"))
+    if wordy := [change for change in found.changes if change.kind in WORDY]:
+        yield from ("", styled("Changed laws, totals and rules", "bold"))
+        for change in wordy[:_MOST_ROWS]:
+            old, new = contrast(change)
+            yield from (f"  {change.kind} {change.name}", f"    A: {old}", f"    B: {new}")
+        if (more := len(wordy) - _MOST_ROWS) > 0:
+            yield styled(f"  and {more:,} more; --json lists all", "dim")
     yield from _section("Matching", list(matching_lines(found)))
+
+
+def undecided_line(found: Difference) -> str:
+    if withheld := sum(bool(result.withheld) for result in found.results):
+        return (
+            f"no difference was found, but a flag set is not defined for {counted(withheld, 'top')}"
+        )
+    return "no difference was found, and no proof"
 
 
 def summary_line(found: Difference) -> str:
     parts = []
     if logic := sum(result.same_logic is False for result in found.results):
         parts.append(f"the logic of {counted(logic, 'top')}")
-    if changes := sum(change.kind != NO_DATA for change in found.changes):
-        parts.append(f"{counted(changes, 'change')} of data")
+    nouns = Counter(_NOUNS.get(c.kind, "data") for c in found.changes if c.kind != NO_DATA)
+    parts += [f"{counted(count, 'change')} of {noun}" for noun, count in nouns.items()]
     if lone := sum(bool(result.only_in) for result in found.results):
         parts.append(f"{counted(lone, 'top')} in one model only")
     side = _without_data(found)
@@ -89,25 +116,54 @@ def result_title(result: Comparison) -> str:
     return f"{name} ({where})" if where else name
 
 
+def value_headings(results: Sequence[Comparison]) -> list[str]:
+    """What the two columns of values hold."""
+    what = "after rules" if any(result.ruled for result in results) else "exact"
+    return [f"{what} in A", f"{what} in B"]
+
+
+def value_remarks(results: Sequence[Comparison]) -> Iterator[str]:
+    """What a reader must know of the values."""
+    if any(map(_logic_only, results)):
+        yield "(logic) is the value of the logic alone; `ftx analyze` gives that after rules"
+
+
+def _logic_only(result: Comparison) -> bool:
+    return bool(result.ruled) and result.values == (None, None) != result.logic_values
+
+
 def result_row(result: Comparison) -> list[str]:
     logic = {True: "", False: "logic", None: ""}[result.same_logic]
     parts = " and ".join(filter(None, (logic, "data" if result.same_data is False else "")))
-    verdict = {True: "equivalent", False: f"differs in {parts or 'value'}", None: "undecided"}
-    values = result.frequency_a, result.frequency_b
-    if None in values:
-        values = result.probability_a, result.probability_b
+    undecided = f"lacks flag set {result.withheld}" if result.withheld else "undecided"
+    verdict = {True: "equivalent", False: f"differs in {parts or 'value'}", None: undecided}
+    values, mark = (result.logic_values, " (logic)") if _logic_only(result) else (result.values, "")
+    blank = "no value" if result.withheld else "not computed"
     return [
         result_title(result),
         verdict[result.equivalent],
-        *("not computed" if value is None else number(value) for value in values),
+        *(blank if value is None else number(value) + mark for value in values),
         "" if result.relative_change is None else percent(result.relative_change),
     ]
+
+
+def contrast(change: Change) -> tuple[str, str]:
+    """The two values of a change, without most of what long ones have in common."""
+    return contrasted(value_text(change.a), value_text(change.b))
+
+
+def setting_text(result: Comparison) -> list[str]:
+    """The remarks on a counter-example that needs house events set, or lacks its flags."""
+    houses = [f"{name}={value_text(value)}" for name, value in (result.setting or {}).items()]
+    remarks = [f"with the house events set to {', '.join(houses)}"] if houses else []
+    return remarks + ([f"without the flag set {result.withheld}"] if result.withheld else [])
 
 
 def _example(result: Comparison) -> str:
     events = ", ".join(result.counterexample or ()) or "no event"
     remarks = ["smallest" if result.smallest else "irreducible; a smaller one may exist"]
     remarks += [] if result.possible else ["needs an event of probability 0"]
+    remarks += setting_text(result)
     side = str(result.true_in).upper()
     return f"{result_title(result)} is true only in {side} with: {events}  ({'; '.join(remarks)})"
 

@@ -12,12 +12,15 @@ from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.logic import Prover, Verdict
 from ftx.analysis.diff.map_file import entries
 from ftx.analysis.diff.matching import Matching
+from ftx.analysis.diff.meaning import Meaning, added_events
 from ftx.analysis.diff.results import Change, Comparison, Difference, Unmatched, Which
 from ftx.analysis.diff.side import Side
-from ftx.analysis.diff.values import Exact, exact_values
+from ftx.analysis.diff.values import Exact, exact_values, has_rules
 from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.sameness import alike
+from ftx.analysis.sameness.logic import formula_text, named_gates
 from ftx.logic.watch import Progress, Watch
-from ftx.model.diagnostics import Diagnostic, error, note, warning
+from ftx.model.diagnostics import error, note, warning
 from ftx.model.errors import UsageError
 from ftx.model.graph import postorder
 from ftx.model.wording import listed
@@ -92,17 +95,22 @@ class _Comparer:
     def difference(self) -> Difference:
         a, b, joint, matching = self.a, self.b, self.joint, self.matching
         paired = {x: pair_cases(joint, matching, x, y) for x, y in self.twins.items()}
-        verdicts = self._verdicts(paired)
-        differing = [x for x, verdict in verdicts.items() if not verdict.same_logic]
-        roots = [gate for x in differing for gate in a.gates_of(x)]
+        used = None if self.everything else self._used()
+        verdicts, rewired = self._verdicts(paired, used)
+        differing = [x for x, verdict in verdicts.items() if verdict.same_logic is False]
+        differing += [x for x, v in verdicts.items() if v.same_logic is None and not self._lacks(x)]
+        roots = list(dict.fromkeys(gate for x in differing for gate in a.gates_of(x))) + rewired
         gates = differing_gates(joint, matching, roots, self.watch) if roots else []
         changed = data.event_changes(a, b, matching)
-        touched = self._touched(changed)
-        used = None if self.everything else self._used()
+        meaning = Meaning(joint, matching, changed)
+        touched = meaning.touched(self.twins)
         changes = [change for name, change in changed.items() if used is None or name in used]
         changes = data.condensed(a, b, changes)
         changes += data.other_changes(a, b, matching, used)
+        same_logic = all(verdict.same_logic for verdict in verdicts.values())
+        changes += meaning.changes(self.twins, used, same_logic)
         changes += [change for top in paired.values() for change in top.changes]
+        changes += [Change("named-gate", x, "its logic", "other logic") for x in rewired]
         if not self.twins and not self.lone:
             changes += [
                 Change("defined", name, side == "a", side == "b")
@@ -114,45 +122,58 @@ class _Comparer:
         for i, result in enumerate(results):
             if result.equivalent is not False and abs(result.relative_change or 0) > _VALUE_NOISE:
                 results[i] = replace(result, equivalent=False)
-                changes.append(Change("value", result.name, *_headline(result)))
+                changes.append(Change("value", result.name, *result.values))
         answers = {result.equivalent for result in results}
-        self._explain(results, changed)
+        self.diagnostics += meaning.notes
+        self._explain(results)
+        matches = [*matching.matches, *meaning.renamed]
         return Difference(
             False if changes or False in answers else None if None in answers else True,
             tuple(results),
             tuple(gates),
             tuple(dict.fromkeys(gate.fault_tree for gate in gates if gate.fault_tree)),
             tuple(dict.fromkeys(changes)),
-            dict(Counter(match.by for match in matching.matches)),
-            tuple(match for match in matching.matches if match.a != match.b),
+            dict(Counter(match.by for match in matches)),
+            tuple(match for match in matches if match.a != match.b),
             tuple(self._unmatched()),
             tuple(dict.fromkeys(self.diagnostics)),
         )
 
-    def _verdicts(self, paired: Mapping[str, Paired]) -> dict[str, Verdict]:
-        hints = []
-        if any(x != y for top in paired.values() for x, y in top.pairs):
-            hints = [
-                (self.joint.a.gate(x), self.joint.b.gate(y))
-                for x, y in self.matching.gates.to_b.items()
-                if x in self.a.gates and y in self.b.gates
-            ]
-        prover = Prover(self.joint, hints, self.watch)
-        verdicts = prover.verdicts(paired)
-        self.diagnostics += prover.diagnostics
-        return verdicts
+    def _lacks(self, name: str) -> str | None:
+        return self.a.lacks(name) or self.b.lacks(self.twins[name])
 
-    def _touched(self, changed: Mapping[str, Change]) -> set[str]:
-        """The tops with a changed basic event under them."""
-        to_b = self.matching.events.to_b
-        ours = self.a.depending_on(set(changed), self.twins)
-        theirs = self.b.depending_on({to_b[name] for name in changed}, self.twins.values())
-        return {x for x, y in self.twins.items() if x in ours or y in theirs}
+    def _verdicts(
+        self, paired: Mapping[str, Paired], used: set[str] | None
+    ) -> tuple[dict[str, Verdict], list[str]]:
+        """The verdict on each top, and else the gates that differ and that some fact names."""
+        a, b, joint = self.a, self.b, self.joint
+        gates = {x: y for x, y in self.matching.gates.to_b.items() if x in a.gates and y in b.gates}
+        named = {
+            x: Paired([(joint.a.gate(x), joint.b.gate(gates[x]))], [None], [])
+            for x in named_gates(a.model)
+            if x in gates and (used is None or x in used)
+        }
+        # With a flag set on one side only, a counter-example would be one of another model.
+        tops = {x: top for x, top in paired.items() if a.lacks(x) == b.lacks(self.twins[x])}
+        hints = []
+        if any(x != y for top in (*tops.values(), *named.values()) for x, y in top.pairs):
+            hints = [(joint.a.gate(x), joint.b.gate(y)) for x, y in gates.items()]
+        prover = Prover(joint, hints, self.watch)
+        found = prover.verdicts(tops)
+        verdicts = {x: found.get(x, Verdict(None)) for x in paired}
+        rewired = []
+        if all(verdict.same_logic is not False for verdict in verdicts.values()):
+            rewired = [x for x, v in prover.verdicts(named).items() if v.same_logic is False]
+        if (a.pinned or b.pinned) and _structure(a) != _structure(b):
+            verdicts = {x: Verdict(None) if v.same_logic else v for x, v in verdicts.items()}
+        self.diagnostics += prover.diagnostics
+        return verdicts, rewired
 
     def _used(self) -> set[str]:
         """The events and gates under the chosen tops, by their names in `a`."""
         to_a = self.matching.events.to_a | self.matching.gates.to_a
-        ours = postorder([g for x in self.twins for g in self.a.gates_of(x)], self.a.inputs)
+        roots = [g for x in self.twins for g in self.a.gates_of(x)]
+        ours = postorder([*roots, *added_events(self.a)], self.a.inputs)
         roots = [g for y in self.twins.values() for g in self.b.gates_of(y)]
         return {*ours, *(to_a[y] for y in postorder(roots, self.b.inputs) if y in to_a)}
 
@@ -162,24 +183,28 @@ class _Comparer:
         a, b = self.a, self.b
         changed = [x for x in self.twins if not (verdicts[x].same_logic and same_data[x])]
         steps = _STEPS_IF_CHANGED if changed else _STEPS_IF_SAME
-        ours = exact_values(a, {x: a.target(x) for x in self.twins}, self.watch, steps)
-        hopeful = {x: b.target(self.twins[x]) for x in (*ours, *changed)}
+        ours = exact_values(a, self.twins, self.watch, steps)
+        hopeful = dict.fromkeys(self.twins[x] for x in (*ours, *changed))
         theirs = exact_values(b, hopeful, self.watch, steps)
+        ruled = has_rules(a.model) or has_rules(b.model)
         results = []
         for x, y in self.twins.items():
-            old, new = ours.get(x, Exact()), theirs.get(x, Exact())
+            old, new = ours.get(x, Exact()), theirs.get(y, Exact())
+            withheld, equivalent = self._lacks(x), same_data[x] and verdicts[x].same_logic
             result = replace(
                 _bare(a, x),
                 name_b=None if x == y else y,
-                equivalent=same_data[x] and verdicts[x].same_logic,
+                equivalent=None if withheld and equivalent else equivalent,
                 same_data=same_data[x],
                 **verdicts[x]._asdict(),
                 probability_a=old.probability,
                 probability_b=new.probability,
                 frequency_a=old.frequency,
                 frequency_b=new.frequency,
+                ruled=ruled or None,
+                withheld=withheld,
             )
-            change = _relative(*_headline(result))
+            change = _relative(*result.values)
             if change is None and result.equivalent:
                 change = 0.0
             results.append(replace(result, relative_change=change))
@@ -193,16 +218,25 @@ class _Comparer:
         found += [Unmatched("event", x, "a") for x in events.a if x not in events.to_b]
         return found + [Unmatched("event", y, "b") for y in events.b if y not in events.to_a]
 
-    def _explain(self, results: list[Comparison], changed: Mapping[str, Change]) -> None:
-        notes: list[Diagnostic] = []
-        if undecided := [result.name for result in results if result.equivalent is None]:
+    def _explain(self, results: list[Comparison]) -> None:
+        if undecided := [r.name for r in results if r.equivalent is None and not r.withheld]:
             message = f"found neither a proof nor a counter-example for {listed(undecided)}"
-            notes.append(warning("undecided", message, fix="compare the gates under it with --top"))
-        reworded = data.reworded(self.a, self.b, self.matching)
-        if names := [name for name in reworded if name not in changed]:
-            message = f"the distribution of {listed(names)} differs; point values are what counts"
-            notes.append(note("changed-distribution", message))
-        self.diagnostics += notes
+            fix = "compare the gates under it with --top"
+            self.diagnostics.append(warning("undecided", message, fix=fix))
+        if sets := list(dict.fromkeys(r.withheld for r in results if r.withheld)):
+            names = [result.name for result in results if result.withheld]
+            message = (
+                f"{listed(names, 3)} cannot be shown to be the same, since a model does not define "
+                f"the flag set {listed(sets, 3)}"
+            )
+            fix = "give a table with the heading `flag set,event,value` with --with-a and --with-b"
+            self.diagnostics.append(warning("undefined-flag-set", message, fix=fix))
+
+
+def _structure(side: Side) -> object:
+    model = side.model
+    gates = {gate.name: formula_text(gate.formula, {}) for gate in model.gates}
+    return gates, model.event_trees, model.rules, model.alignments
 
 
 def _bare(side: Side, name: str) -> Comparison:
@@ -216,16 +250,9 @@ def _bare(side: Side, name: str) -> Comparison:
     )
 
 
-def _headline(result: Comparison) -> tuple[float | None, float | None]:
-    """The frequencies if both models give one, else the probabilities."""
-    if result.frequency_a is None or result.frequency_b is None:
-        return result.probability_a, result.probability_b
-    return result.frequency_a, result.frequency_b
-
-
 def _relative(old: float | None, new: float | None) -> float | None:
     if old is None or new is None:
         return None
-    if data.same(old, new):
+    if alike(old, new):
         return 0.0
     return (new - old) / old if old else math.inf

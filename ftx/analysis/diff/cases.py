@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftx.analysis.diff.data import same
 from ftx.analysis.diff.joint import Joint, View
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import Change, Value
+from ftx.analysis.sameness import alike
 from ftx.logic.circuit import FALSE
 from ftx.logic.targets import Case, Target
 
@@ -30,14 +30,23 @@ class Paired(NamedTuple):
 
 def pair_cases(joint: Joint, matching: Matching, name: str, twin: str) -> Paired:
     """Lines up the cases of a top in `a` and its twin in `b`."""
+    paired = _lined_up(joint, matching, name, twin)
+    ours, theirs = joint.a.side.target(name), joint.b.side.target(twin)
+    if ours.kind == theirs.kind == "sequence":
+        x, y, known = ours.initiator or "", theirs.initiator or "", matching.initiators
+        if known.to_b.get(x) != y and (x in known.to_b or y in known.to_a):
+            paired.changes.append(Change("initiator", name, x, y))
+    return paired
+
+
+def _lined_up(joint: Joint, matching: Matching, name: str, twin: str) -> Paired:
     a, b = joint.a, joint.b
     ours, theirs = a.side.target(name), b.side.target(twin)
-    renamed = matching.events.to_a | matching.initiators.to_a
-    old, new = _cases(a, ours, {}), _cases(b, theirs, renamed)
+    old, new = _cases(a, ours, {}), _cases(b, theirs, matching.origins)
     as_gates = not (a.side.is_sequence(name) or b.side.is_sequence(twin))
     if as_gates and joint.initiators_disputed:
         return Paired([(a.gate(ours.name), b.gate(theirs.name))], [None], [])
-    events = a.initiators | b.initiators
+    events = joint.initiators
     by_initiator = as_gates and all(origin in events for origin, _ in (*old, *new))
     lined: list[tuple[_Key, Case | None, Case | None]]
     if old.keys() == new.keys() or (by_initiator and _labels(old) == _labels(new)):
@@ -69,7 +78,7 @@ def pair_cases(joint: Joint, matching: Matching, name: str, twin: str) -> Paired
     return Paired(
         [(_root(a, x), _root(b, y)) for _, x, y in lined],
         [origin if origin in events else None for (origin, _), _, _ in lined],
-        [change for change in changes if not same(change.a, change.b)],
+        [change for change in changes if not alike(change.a, change.b)],
     )
 
 
@@ -108,8 +117,8 @@ def _unlabelled(joint: Joint, name: str, old: list[Case], new: list[Case]) -> Pa
         plain = False  # equal sums could hide that the initiators have traded places
     if len(ours) == len(theirs) == 1:
         x, y = sum(ours.values()), sum(theirs.values())
-        return Paired(pairs, [None], [] if same(x, y) else [Change("weight", name, x, y)], plain)
-    agree = all(same(ours.get(root), theirs.get(root)) for root in ours | theirs)
+        return Paired(pairs, [None], [] if alike(x, y) else [Change("weight", name, x, y)], plain)
+    agree = all(alike(ours.get(root), theirs.get(root)) for root in ours | theirs)
     return Paired(pairs, [None], [], agree and plain)
 
 

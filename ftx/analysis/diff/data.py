@@ -1,25 +1,15 @@
 """Changes in everything but the logic."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping
 
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import NO_DATA, Change, Value
-from ftx.analysis.diff.side import Side, describe
+from ftx.analysis.diff.side import Side
+from ftx.analysis.sameness import alike
 from ftx.model.elements import BasicEvent, HouseEvent
 from ftx.model.expression import Operation, parameters_of, subexpressions
-from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.graph import postorder
 from ftx.model.model import DEFAULT_MISSION_TIME
-
-_NOISE = 1e-12
-
-
-def same(a: Value, b: Value) -> bool:
-    """Equality, but for the last digits of a number."""
-    if isinstance(a, int | float) and isinstance(b, int | float):
-        return math.isclose(a, b, rel_tol=_NOISE)
-    return a == b
 
 
 def event_changes(a: Side, b: Side, matching: Matching) -> dict[str, Change]:
@@ -29,7 +19,7 @@ def event_changes(a: Side, b: Side, matching: Matching) -> dict[str, Change]:
         (kind, old), (other, new) = _datum(a, a.leaves[name]), _datum(b, b.leaves[twin])
         if (kind == "frequency") != (other == "frequency"):
             changes[name] = Change("event-kind", name, f"{kind} {old}", f"{other} {new}")
-        elif not same(old, new):
+        elif not alike(old, new):
             changes[name] = Change(kind, name, old, new)
     return changes
 
@@ -66,47 +56,9 @@ def other_changes(
             found += [Change(f"ccf-{key}", name, old.get(key), new.get(key)) for key in old | new]
     if events is None or any(name in events for name in event_changes(a, b, matching)):
         found += [Change("mission-time", "mission time", *t) for t in _mission_times(a, b)]
-    if not a.lost and not b.lost:
-        old, new = _rules(a, {}), _rules(b, matching.events.to_a)
-        found += [Change("substitution", key, key in old, key in new) for key in old | new]
     found += [Change(feature, what, True, False) for feature, what in a.lost]
     found += [Change(feature, what, False, True) for feature, what in b.lost]
-    if events is None:
-        old, new = _totals(a, {}), _totals(b, matching.gates.to_a | matching.initiators.to_a)
-        found += [Change("total", key, old[key], new[key]) for key in old if key in new]
-        old, new = _missions(a, {}), _missions(b, matching.gates.to_a | matching.events.to_a)
-        found += [Change("mission", key, old.get(key), new.get(key)) for key in old | new]
-    return [change for change in found if not same(change.a, change.b)]
-
-
-def _missions(side: Side, to_a: dict[str, str]) -> dict[str, Value]:
-    """Each fact of each mission, with gates and events under their names in the first model."""
-    facts: dict[str, Value] = {}
-    for mission in side.written.missions:
-        for j, phase in enumerate(mission.phases, 1):
-            facts[f"{mission.name}, phase {j}, top"] = to_a.get(phase.top.name, phase.top.name)
-            facts[f"{mission.name}, phase {j}, duration"] = float(phase.duration)
-        for data in mission.components:
-            event = to_a.get(data.name, data.name)
-            for j, value in enumerate(data.values, 1):
-                facts[f"{mission.name}, phase {j}, {data.kind} of {event}"] = float(value)
-    return facts
-
-
-def reworded(a: Side, b: Side, matching: Matching) -> list[str]:
-    """The events and parameters whose uncertainty differs, though their point value does not."""
-    ours, theirs = _deviates(a), _deviates(b)
-    names = matching.events.to_b | matching.parameters.to_b
-    return [x for x, y in names.items() if ours.get(x) != theirs.get(y)]
-
-
-def _deviates(side: Side) -> dict[str, list[object]]:
-    found: dict[str, list[object]] = {}
-    for owner, expression in side.model.expressions():
-        for part in subexpressions(expression):
-            if isinstance(part, Operation) and part.op.endswith(("-deviate", "histogram")):
-                found.setdefault(owner.name, []).append((part.op, *map(side.value, part.args)))
-    return found
+    return [change for change in found if not alike(change.a, change.b)]
 
 
 def _datum(side: Side, event: BasicEvent | HouseEvent) -> tuple[str, Value]:
@@ -150,35 +102,3 @@ def _mission_times(a: Side, b: Side) -> Iterator[tuple[float, float]]:
         for model in models
     ):
         yield old, new
-
-
-def _rules(side: Side, renamed: Mapping[str, str]) -> dict[str, Value]:
-    """The substitutions that act on cut sets. The others are compared as part of the logic."""
-
-    def text(formula: Formula) -> str:
-        if isinstance(formula, Connective):
-            votes = "".join(f" {k}" for k in (formula.min, formula.max) if k is not None)
-            args = list(map(text, formula.args))
-            ordered = args if formula.op == "imply" else sorted(args)
-            return f"{formula.op}{votes}({', '.join(ordered)})"
-        return renamed.get(formula.name, formula.name) if isinstance(formula, Ref) else str(formula)
-
-    def texts(events: tuple[Ref, ...] | bool) -> str:
-        return describe(events) if isinstance(events, bool) else " ".join(sorted(map(text, events)))
-
-    return {
-        f"if {text(each.hypothesis)}, {texts(each.source)} becomes {texts(each.target)}": True
-        for each in side.written.substitutions
-        if not each.declarative
-    }
-
-
-def _totals(side: Side, renamed: Mapping[str, str]) -> dict[str, Value]:
-    """What each consequence and group adds up."""
-    model = side.model
-    parts = {each.name: [each.initiating_event, each.sequence] for each in model.consequences}
-    for group in (*model.consequence_groups, *model.initiating_event_groups):
-        parts[group.name] = [member.name for member in group.members]
-    return {
-        key: ", ".join(sorted(renamed.get(n, n) for n in names)) for key, names in parts.items()
-    }

@@ -15,15 +15,18 @@ class View:
     def __init__(self, side: Side, circuit: Circuit, names: dict[str, str]) -> None:
         self.side, self.circuit, self.names = side, circuit, names
         self.constants: dict[str, int] = {}
+        self.houses: dict[str, int] = {}
         self.initiators = {
             names.get(e.name, e.name) for e in side.model.basic_events if e.initiator
         }
         self._image = {0: FALSE}
 
     def variable(self, name: str) -> int:
-        """The joint literal of a basic event."""
+        """The joint literal of a basic or house event."""
         if name in self.constants:
             return self.constants[name]
+        if name in self.houses:
+            return self.houses[name]
         return self.circuit.variable(Variable(self.names.get(name, name)))
 
     def literal(self, own: int) -> int:
@@ -46,9 +49,7 @@ class View:
     def builder(self, known: dict[str, int]) -> Builder:
         """A builder in the joint circuit for which the `known` gates are already built."""
         builder = Builder(self.side.model, self.circuit)
-        for name, event in self.side.leaves.items():
-            if not isinstance(event, HouseEvent):
-                builder.literals[name] = self.variable(name)
+        builder.literals.update({name: self.variable(name) for name in self.side.leaves})
         builder.literals.update(known)
         return builder
 
@@ -57,7 +58,8 @@ class Joint:
     """Matched events are one variable, under its name in `a`.
 
     `impossible` holds the variables whose probability is 0 wherever they occur, and `padding`
-    those of them that only one model has.
+    those of them that only one model has. A house event that has one value in both is a variable
+    of `switches`, which is true where it is set to the other value.
     """
 
     def __init__(self, a: Side, b: Side, matching: Matching) -> None:
@@ -68,6 +70,18 @@ class Joint:
         self.b = View(b, self.circuit, events.to_a | {name: f"{name} (B)" for name in clashing})
         disputed = self.a.initiators ^ self.b.initiators
         self.initiators_disputed = any(name in events.to_b for name in disputed)
+        self.initiators = self.a.initiators | self.b.initiators
+        self.switches: dict[int, bool] = {}
+        for view in (self.a, self.b):
+            view.houses = {x.name: TRUE if x.value else FALSE for x in view.side.model.house_events}
+        for house in a.model.house_events:
+            namesake = events.to_b.get(house.name, "")
+            if house.name not in a.houses or namesake not in b.houses:
+                continue
+            if self.a.houses[house.name] == self.b.houses[namesake]:
+                switch = self.circuit.variable(Variable(house.name))
+                self.a.houses[house.name] = self.b.houses[namesake] = switch ^ house.value
+                self.switches[switch >> 1] = not house.value
         for view, names in zip((self.a, self.b), matching.fillers, strict=True):
             view.constants |= dict.fromkeys(names, FALSE)
         zero: dict[int, list[bool]] = {}

@@ -8,6 +8,7 @@ from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.results import Which
 from ftx.bdd.equivalence import Decision, Pair, decide_within_limits
 from ftx.bdd.witness import is_true, minimise
+from ftx.logic.circuit import FALSE
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import InternalError
@@ -23,6 +24,7 @@ class Verdict(NamedTuple):
     true_in: Which | None = None
     smallest: bool | None = None
     possible: bool | None = None
+    setting: dict[str, bool] | None = None
 
 
 class Prover:
@@ -39,9 +41,13 @@ class Prover:
         pairs = list(dict.fromkeys(pair for top in tops.values() for pair in top.pairs))
         decided = dict(zip(pairs, self._decide(pairs, self._hints, quick=False), strict=True))
         shown = {pair: (pair, d.witness) for pair, d in decided.items() if d.witness is not None}
-        # A state that can occur says more than one that cannot, so it is looked for first.
+        # A state that can occur says more than one that cannot, so it is looked for first,
+        # and one in the present setting of the house events before any other.
         left = [pair for pair in pairs if not decided[pair].equal]
-        for held in filter(None, (joint.impossible, joint.padding)):
+        present = dict.fromkeys(joint.switches, FALSE)
+        choices: list[dict[int, int]] = [joint.impossible, joint.padding, {}]
+        holds = [each | houses for each in choices for houses in (present, {})]
+        for held in (each for i, each in enumerate(holds) if each and each not in holds[:i]):
             narrowed = joint.without(held, left)
             hints = joint.without(held, self._hints) if left else []
             found = zip(left, narrowed, self._decide(narrowed, hints, quick=True), strict=True)
@@ -59,7 +65,7 @@ class Prover:
                 if pair in shown
             ]
             if examples:
-                best = min(examples, key=lambda v: (not v.possible, len(v.counterexample or ())))
+                best = min(examples, key=_rank)
                 known = all(pair in shown or decided[pair].equal for pair in top.pairs)
                 verdicts[name] = best._replace(smallest=known and all(v.smallest for v in examples))
             else:
@@ -84,11 +90,18 @@ class Prover:
         if in_a == in_b:
             message = "internal error: a counter-example does not separate the models"
             raise InternalError(error("proof-failed", message, fix="report this with the models"))
-        names = sorted(circuit.variables[node].name for node in true)
+        switches = self._joint.switches
+        setting = {circuit.variables[x].name: switches[x] for x in sorted(true & switches.keys())}
+        names = sorted(circuit.variables[x].name for x in true if switches.get(x, True))
         return Verdict(
             False,
             (initiator, *names) if initiator else tuple(names),
             "a" if in_a else "b",
             smallest,
             true.isdisjoint(self._joint.impossible),
+            setting or None,
         )
+
+
+def _rank(verdict: Verdict) -> tuple[bool, bool, int]:
+    return not verdict.possible, bool(verdict.setting), len(verdict.counterexample or ())

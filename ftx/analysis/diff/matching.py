@@ -80,6 +80,7 @@ class Matching:
         if a.written.ccf_groups and b.written.ccf_groups:
             self._match_common_causes()
         self.fillers = self._find_fillers()
+        self.origins = self.events.to_a | self.initiators.to_a
         every = (self.events, self.gates, self.parameters, self.groups, self.initiators)
         self.matches = [match for each in every for match in each.matches]
         used = {frozenset((m.a, m.b)) for m in self.matches if m.by == "map"}
@@ -116,6 +117,8 @@ class Matching:
         gates.by_name_and_label()
         if len(self.initiators.a) == len(self.initiators.b) == 1:
             self.initiators.add(min(self.initiators.a), min(self.initiators.b), "place")
+        ends_a, ends_b = _sequences_after(a, {}), _sequences_after(b, gates.to_a)
+        self.initiators.by_keys("sequences", lambda x: [ends_a.get(x)], lambda y: [ends_b.get(y)])
 
         def place(side: Side, name: str, renamed: Mapping[str, str]) -> list[Hashable]:
             if (top := side.tops.get(name)) is None:
@@ -167,6 +170,14 @@ def _gates_and_sequences(side: Side) -> Labels:
     labels = {s.name: s.label for tree in side.model.event_trees for s in tree.sequences}
     tops = {name: labels.get(name) for name in side.tops}
     return tops | {name: gate.label for name, gate in side.gates.items()}
+
+
+def _sequences_after(side: Side, renamed: Mapping[str, str]) -> dict[str | None, frozenset[str]]:
+    found = defaultdict(set)
+    for name, top in side.tops.items():
+        if top.kind == "sequence":
+            found[top.initiator].add(renamed.get(name, top.name))
+    return {initiator: frozenset(names) for initiator, names in found.items()}
 
 
 def _head_names(side: Side) -> dict[str, set[str | None]]:

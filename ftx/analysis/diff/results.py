@@ -1,13 +1,16 @@
 """What `diff` finds. `a` and `b` are the two models; a bare name is the one in `a`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ftx.analysis.sameness.changes import Change as Change
+from ftx.analysis.sameness.changes import Value as Value
 from ftx.model.diagnostics import Diagnostic
 
 Which = Literal["a", "b"]
-Rule = Literal["map", "name", "label", "only-top", "functional-event", "sequences", "place"]
-Value = float | bool | str | None
+Rule = Literal[
+    "map", "name", "label", "only-top", "functional-event", "sequences", "place", "content"
+]
 
 NO_DATA = "failure-data"
 """The kind of the one change that says which model has failure data, if the other has none."""
@@ -30,15 +33,6 @@ class Unmatched(NamedTuple):
     only_in: Which
 
 
-class Change(NamedTuple):
-    """A datum that differs. None means that a model does not give it."""
-
-    kind: str
-    name: str
-    a: Value
-    b: Value
-
-
 class GateDifference(NamedTuple):
     """A gate whose own definition makes it differ. Each model's inputs have that model's names."""
 
@@ -57,7 +51,12 @@ class Comparison:
 
     In the `counterexample`, just the listed events are true, and the top is so in model `true_in`.
     It is `possible` unless it needs an event of probability 0, and `smallest` if no other has
-    fewer events. Values that were not computed are None.
+    fewer events. House events have their own values, but for those in `setting`.
+
+    Values that were not computed are None. Probabilities and frequencies are those of the logic.
+    If the top is `ruled`, `after_rules_a` and `after_rules_b` are the frequency, or else the
+    probability, after each model's rules, and `relative_change` is between those. A top has no
+    value in a model that lacks its flag set, which `withheld` then names.
     """
 
     name: str
@@ -78,6 +77,24 @@ class Comparison:
     frequency_a: float | None = None
     frequency_b: float | None = None
     relative_change: float | None = None
+    setting: dict[str, bool] | None = field(default=None, hash=False)
+    ruled: bool | None = None
+    after_rules_a: float | None = None
+    after_rules_b: float | None = None
+    withheld: str | None = None
+
+    @property
+    def values(self) -> tuple[float | None, float | None]:
+        """The value in each model: after any rules, and a frequency if both give one."""
+        return (self.after_rules_a, self.after_rules_b) if self.ruled else self.logic_values
+
+    @property
+    def logic_values(self) -> tuple[float | None, float | None]:
+        """The same for the logic alone."""
+        frequencies = self.frequency_a, self.frequency_b
+        if None not in frequencies or (self.withheld and frequencies != (None, None)):
+            return frequencies
+        return self.probability_a, self.probability_b
 
 
 class Difference(NamedTuple):

@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
+from ftx.analysis.sameness import switchable
 from ftx.logic.build import Builder
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
@@ -19,14 +21,19 @@ class Side:
     """`written` is the model as read. `model` has its common-cause groups expanded.
 
     Against a model without event trees, it also has a gate for each sequence, just as a
-    conversion would. `lost` then names what those gates cannot express.
+    conversion would. It is then `flat`, and `lost` names what those gates cannot express.
+
+    If both models have house events, those in `houses` are variables of the circuit. The side is
+    `pinned` if they had to keep their values, because its paths are not valid in every setting.
     """
 
     def __init__(self, written: Model, other: Model, wanted: Sequence[str]) -> None:
         self.written = model = written
+        self._wanted = wanted
         self.lost: list[tuple[str, str]] = []
         self.from_sequences: set[str] = set()
-        if written.event_trees and not other.event_trees:
+        self.flat = bool(written.event_trees and not other.event_trees)
+        if self.flat:
             from ftx.logic.sequence_gates import flatten
 
             model, lost = flatten(written)
@@ -36,10 +43,16 @@ class Side:
             model = _every_tree_started(written)
         self.builder = Builder(model)
         self.model = model = self.builder.model
-        self.circuit = self.builder.circuit
         self.evaluator = Evaluator(model)
         self.gates = {gate.name: gate for gate in model.gates}
-        every = targets(self.builder)
+        self.houses = {house.name for house in model.house_events if other.house_events}
+        self.pinned = False
+        try:
+            every = targets(switchable(self.builder, sorted(self.houses)))
+        except ModelError:
+            self.builder, self.houses, self.pinned = Builder(model), set(), True
+            every = targets(self.builder)
+        self.circuit = self.builder.circuit
         self.only_top = every[0].name if len({(t.name, t.initiator) for t in every}) == 1 else None
         inner = sorted(self.gates.keys() & {*wanted} - {target.name for target in every})
         self.tops = _by_unique_name(every + (targets(self.builder, inner) if inner else []))
@@ -126,18 +139,52 @@ class Side:
             if expression != getattr(self.leaves.get(name), "expression", None)
         }
 
+    @cached_property
+    def sources(self) -> dict[str | None, str]:
+        """What each initiating event takes its frequency from."""
+        return {each.name: each.source.name for each in self.model.initiating_events if each.source}
+
+    def lacks(self, name: str) -> str | None:
+        """The flag set that a top needs, if the model does not define it."""
+        top = self.target(name)
+        if name in self.from_sequences:  # its gate may have the initiator's name in front
+            ends = (y for (_, x), y in self._undefined.items() if f"-{name}".endswith(f"-{x}"))
+            return next(ends, None)
+        return self._undefined.get((top.kind, top.name))
+
+    @cached_property
+    def _undefined(self) -> dict[tuple[str, str], str]:
+        known, uses = {each.name for each in self.written.flag_sets}, self.written.flag_set_uses
+        return {(u.kind, u.name): u.flag_set for u in uses if u.flag_set not in known}
+
+    @cached_property
+    def as_set(self) -> "Side":
+        """A side whose cases are those of an analysis. Open house events can split them further."""
+        sequences = [top for top in self.tops.values() if top.kind == "sequence"]
+        split = any(c.origin not in (None, top.initiator) for top in sequences for c in top.cases)
+        if not self.houses or not sequences or not (split or self.local_data):
+            return self
+        return Side(self.written, replace(self.written, house_events=()), self._wanted)
+
     def depending_on(self, events: set[str], tops: Iterable[str]) -> set[str]:
-        """Those of the tops that have one of the basic events under them."""
-        if not events:
-            return set()
+        """Those of the tops that have one of the events under them."""
+        return {name for name, mask in self._masks(dict.fromkeys(events, 1), tops).items() if mask}
+
+    def events_under(self, events: set[str], tops: Iterable[str]) -> dict[str, set[str]]:
+        """For each of the tops, those of the events that are under it."""
+        bits = {name: 1 << i for i, name in enumerate(events)}
+        masks = self._masks(bits, tops)
+        return {top: {x for x, bit in bits.items() if bit & mask} for top, mask in masks.items()}
+
+    def _masks(self, bits: dict[str, int], tops: Iterable[str]) -> dict[str, int]:
         roots = {name: [case.root for case in self.target(name).cases] for name in tops}
-        above = {
-            node for node, variable in self.circuit.variables.items() if variable.name in events
-        }
-        for node, inputs in enumerate(self.circuit.inputs):
-            if any(x >> 1 in above for x in inputs):
-                above.add(node)
-        return {name for name, own in roots.items() if any(root >> 1 in above for root in own)}
+        masks = [0] * len(self.circuit.inputs)
+        for node, variable in self.circuit.variables.items():
+            masks[node] = bits.get(variable.name, 0)
+        for node, inputs in enumerate(self.circuit.inputs if bits else ()):
+            for x in inputs:
+                masks[node] |= masks[x >> 1]
+        return {name: reduce(or_, (masks[x >> 1] for x in own), 0) for name, own in roots.items()}
 
     def inputs(self, name: str) -> list[str]:
         """The names that a gate uses. Other events use none."""

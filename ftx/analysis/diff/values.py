@@ -1,6 +1,6 @@
 """Exact values, as far as a small budget goes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from ftx.analysis.study import summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
-from ftx.logic.targets import Target
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Chance
+from ftx.model.model import Model
 
 _MOST_FAILURES = 2
 
@@ -24,10 +24,17 @@ class Exact(NamedTuple):
     frequency: float | None = None
 
 
-def exact_values(
-    side: Side, wanted: Mapping[str, Target], watch: Watch, steps: int
-) -> dict[str, Exact]:
+def has_rules(model: Model) -> bool:
+    """Whether anything acts on the model's cut sets, so that its logic does not give its value."""
+    moving = any(not each.declarative for each in model.substitutions)
+    return bool(model.cut_set_rules or model.delete_terms or moving)
+
+
+def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> dict[str, Exact]:
     """The values of the targets that have all their data, and need few enough steps a module."""
+    side = side.as_set
+    wanted = {name: side.target(name) for name in names if not side.lacks(name)}
+    houses = {house.name: house.value for house in side.model.house_events}
     circuit = side.circuit
     chances, lacking = {}, set()
     roots = list(
@@ -38,8 +45,8 @@ def exact_values(
     for node in circuit.cone(roots):
         if variable := circuit.variables.get(node):
             with suppress(ModelError):
-                if variable.expression is not None:
-                    chances[node] = side.evaluator.chance(variable.expression)
+                if (expression := houses.get(variable.name, variable.expression)) is not None:
+                    chances[node] = side.evaluator.chance(expression)
             if node not in chances:
                 lacking.add(node)
         elif any(x >> 1 in lacking for x in circuit.inputs[node]):

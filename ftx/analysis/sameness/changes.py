@@ -44,6 +44,24 @@ def same_law(a: str, b: str) -> bool:
     return a == b or (same_shape(a, b) and all(alike(float(x), float(y)) for x, y in pairs))
 
 
+def contrasted(a: str, b: str, most: int = 160) -> tuple[str, str]:
+    """Two texts for a reader. Of long ones, only the words that differ and a few around them."""
+    if max(len(a), len(b)) <= most:
+        return a, b
+    from difflib import SequenceMatcher
+
+    words = a.split(), b.split()
+    groups = list(SequenceMatcher(None, *words).get_grouped_opcodes(4))
+
+    def excerpt(own: list[str], at: int) -> str:
+        spans = [(group[0][at], group[-1][at + 1]) for group in groups] or [(0, len(own))]
+        text = " … ".join(" ".join(own[int(i) : int(j)]) for i, j in spans)
+        cut = len(text) > most or spans[-1][1] != len(own)
+        return "… " * (spans[0][0] != 0) + text[:most] + " …" * cut
+
+    return excerpt(words[0], 1), excerpt(words[1], 3)
+
+
 def changed_facts(a: Facts, b: Facts) -> list[Change]:
     """Each fact that is not the same in both. Rules are lined up, so a new one is one change."""
     found: list[Change] = []

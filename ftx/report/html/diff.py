@@ -9,11 +9,15 @@ from ftx.model.model import Model
 from ftx.model.wording import listed
 from ftx.report.diff import (
     OPERATORS,
+    contrast,
     matching_lines,
     result_row,
     result_title,
+    setting_text,
     summary_line,
-    value_text,
+    undecided_line,
+    value_headings,
+    value_remarks,
 )
 from ftx.report.html import page
 from ftx.report.html.drawing import Artist, legend
@@ -37,7 +41,7 @@ def write_diff(
         inputs.append(Input("map", str(pairs)))
     results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
-        [c.kind.replace("-", " "), named(c.name, a, b), value_text(c.a), value_text(c.b)]
+        [c.kind.replace("-", " "), named(c.name, a, b), *contrast(c)]
         for c in found.changes
         if c.kind != NO_DATA
     ]
@@ -61,7 +65,7 @@ def _overall(found: Difference) -> Content:
     if found.equivalent:
         return page.banner("EQUIVALENT", "good", "The same logic, proved, and the same data.")
     if found.equivalent is None:
-        return page.banner("UNDECIDED", "open", "No difference was found, and no proof.")
+        return page.banner("UNDECIDED", "open", f"{undecided_line(found).capitalize()}.")
     return page.banner("DIFFERENT", "wrong", f"What differs: {summary_line(found)}.")
 
 
@@ -75,8 +79,9 @@ def _values(results: Sequence[Comparison]) -> Content:
             verdict, measure, values = f"only in {result.only_in.upper()}", "", ["", "", ""]
         badge = page.badge(verdict, _TONES[result.equivalent])
         rows.append([badge, name, tag("span.word", measure), *values])
-    head = ["Verdict", "Top", "Value", "Exact in A", "Exact in B", "Change"]
-    return table(head, rows, "lllrrr", _MOST_ROWS)
+    values = [text[0].upper() + text[1:] for text in value_headings(results)]
+    listing = table(["Verdict", "Top", "Value", *values, "Change"], rows, "lllrrr", _MOST_ROWS)
+    return listing and (listing, *map(note, value_remarks(results)))
 
 
 def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
@@ -86,12 +91,13 @@ def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
             continue
         events = event_list(result.counterexample, a, b, most=_MOST_EVENTS)
         size = "smallest" if result.smallest else "irreducible; a smaller one may exist"
+        impossible = [] if result.possible else ["needs an event of probability 0"]
         rows.append(
             [
                 result_title(result),
                 str(result.true_in).upper(),
                 events or "no event",
-                size + ("" if result.possible else "; needs an event of probability 0"),
+                "; ".join((size, *impossible, *setting_text(result))),
             ]
         )
     listing = table(["Top", "True only in", "With these events true", "Remarks"], rows, "llll")
