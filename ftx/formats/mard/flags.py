@@ -2,14 +2,13 @@
 
 from collections.abc import Container, Mapping, Sequence
 
-from ftx.formats.mard.rates import Rate
+from ftx.formats.mard.rates import HOUSES, Rate
 from ftx.formats.mard.sections import Line, Project
 from ftx.model.conventions import SAPHIRE, ProcessFlag
 from ftx.model.flag_sets import FlagSetUse
 
 _OF_A_TREE = slice(21, 23)
 _INITIATOR_TREE = "Z"  # marks a tree that gives a frequency, which is solved like any other
-_CONSTANT = {"T": 1.0, "F": 0.0}
 
 
 def flag_set_named(project: Project, fields: Sequence[str]) -> str | None:
@@ -43,4 +42,6 @@ def process_flags(
 
 
 def _stored(row: Rate) -> float | None:
-    return _CONSTANT.get(row.type, row.probability if row.calculated is None else row.calculated)
+    if row.type in HOUSES:
+        return float(HOUSES[row.type])
+    return row.probability if row.calculated is None else row.calculated

@@ -118,13 +118,11 @@ class Logic:
 
     def gates(self, events: Container[str]) -> list[Gate]:
         """The gates, given the names that have failure data."""
-        negated: list[Line] = []
         foreign: list[Line] = []
 
         def argument(item: Line, tree: str | None) -> Formula:
             name, where = item
             if re.match("/[^/]", name) and name not in events and name not in self.rows:
-                negated.append(item)
                 plain = Line(self._project.name(name[1:]), where)
                 self.used[plain.text] = where
                 return Connective("not", (argument(plain, tree),), line=where.line)
@@ -146,7 +144,6 @@ class Logic:
             for row in self.rows.values()
         ]
         warn = self._project.warn_of
-        warn("mard-assumed", "an input that starts with / is read as a negation", negated)
         cause = "an input that is a gate of another tree is read as a transfer"
         warn("mard-assumed", cause, foreign, "add a TRAN row for it")
         passes = [Line(name, at) for name, at in self.used.items() if name.upper() == "<PASS>"]

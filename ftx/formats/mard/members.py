@@ -14,32 +14,18 @@ from ftx.model.wording import listed
 
 INDEX = "MARD"
 _ESSENTIAL = {"FTL": "fault-tree logic", "BEI": "failure data", "SQL": "sequence logic"}
-_READ: tuple[str, ...] = (
-    *_ESSENTIAL,
-    "BEC",
-    "BER",
-    "BED",
-    "GTD",
-    "FTD",
-    "FTA",
-    "ETA",
-    "ETD",
-    "SQA",
-    "SQD",
+_READ = (
+    *(*_ESSENTIAL, "BEC", "BER", "BED", "GTD", "FTD", "FTA", "ETA", "ETD", "SQA", "SQD"),
+    *("EGI", "EGD", "ESD", "CSI", "CSA", "CSD"),
 )
-_READ += ("EGI", "EGD", "ESD")
+_SCRIPTS = ("ETL", "ETR", "FAY", "FAS", "ETY", "SQY", "FTY")  # these do not consist of rows
 _UNAPPLIED = {
     "BET": "event transformations",
-    "FAY": "recovery rules",
-    "FTY": "recovery rules",
-    "ETY": "recovery rules",
-    "SQY": "recovery rules",
     "FAP": "partition rules",
     "ETP": "partition rules",
     "SQP": "partition rules",
-    "CSI": "change sets or flag sets",
 }
-_KNOWN = (*_READ, *_UNAPPLIED, "ETL")
+_KNOWN = (*_READ, *_SCRIPTS, *_UNAPPLIED)
 _PATH = re.compile(r'\\|\.[A-Za-z]{1,4}"?$')
 _OTHER = re.compile(r"(?:BE|FT|GT|SQ|ET|ES|FA|EG|MT|PH|CS|HI)[A-Z]{1,4}")
 
@@ -165,7 +151,10 @@ class _Members:
         wanted = [path for path in paths if _kind(path) in (INDEX, *self.kinds)]
         self.unread += [f".{_kind(x)}" for x in paths if x not in wanted and _is_member(x)]
         place = "archive" if is_archive(source) else "folder"
-        message = f"read from this {place}: {listed([path.name for path in wanted], 30)}"
+        names = [path.name for path in wanted]
+        if wanted[5:] and len({path.stem for path in wanted}) == 1:
+            names[1:] = (path.suffix for path in wanted[1:])
+        message = f"read from this {place}: {listed(names, 40)}"
         self.project.problems.append(note("mard-members", message, source.at()))
         return [store.open(path) for path in wanted]
 
@@ -219,7 +208,8 @@ class _Members:
             Line(path.name, index.at())
             for folder in sorted({stem.parent for stem in stems})
             for path in self.store(folder).listing(folder)
-            if _kind(path) in _READ and _kind(path) not in files and path.with_suffix("") in stems
+            if _kind(path) in self.kinds and _kind(path) not in files
+            if path.with_suffix("") in stems
         ]
         cause = "the index may be cut short, since it does not list these files beside its members"
         self.project.warn_of("mard-cut-short", cause, found, "list them, or move them away")
@@ -263,7 +253,7 @@ class _Members:
     def report_unread(self, first: Source) -> None:
         project = self.project
         if self.unread:
-            message = f"members that are not read: {listed(list(dict.fromkeys(self.unread)))}"
+            message = f"members that are not read: {listed(sorted({*self.unread}), 60)}"
             project.problems.append(note("mard-members", message, first.at()))
         for kind, what in _UNAPPLIED.items():
             filled = (s for x in project.files.get(kind, ()) for s in sections(x) if s.rows)

@@ -7,10 +7,18 @@ from ftx.formats.mard.sections import Line, Project, field
 from ftx.formats.numbers import parse_number
 from ftx.model.diagnostics import Location, error
 
+HOUSES = {"T": True, "F": False}
+IGNORED = "I"  # takes the event out of the logic, which no probability does
+OF_A_TREE = "S"
+
 _WIDTHS = (12, 14, 17)  # version 7, and version 8 without and with a model type
-_NUMBERS = {4: "uncertainty", 5: "probability", 6: "rate", 7: "tau", 8: "mission time", 12: "value"}
+_NUMBERS = {
+    **{4: "uncertainty", 5: "probability", 6: "rate", 7: "tau", 8: "mission time"},
+    **{11: "second uncertainty", 12: "value"},
+}
 _UNIT = 13
 _NEAR_TIE = 1e-6  # SAPHIRE prints 9.99950002e-5 as 9.999E-005
+_ROUNDED_INPUTS = 2e-3
 _INITIATOR = {"I": True, "Y": True, "N": False, "0": False, "": False}
 
 
@@ -27,6 +35,9 @@ class Rate(NamedTuple):
     flag: str
     calculated: float | None
     unit: str
+    correlation: str
+    spread: float | None
+    second_spread: float | None
     where: Location
 
     @property
@@ -34,11 +45,12 @@ class Rate(NamedTuple):
         """Its name and place."""
         return Line(self.name, self.where)
 
-    def agrees(self, value: float) -> bool:
-        """Whether the value rounds to the calculated column. The rate was rounded too."""
+    def agrees(self, value: float, rough: bool = False) -> bool:
+        """Whether the value rounds to the calculated column. `rough` allows for its inputs."""
         if not self.calculated:
             return value == self.calculated
         slack = _rounding(self.rate) if self.type == "3" and self.rate else _NEAR_TIE
+        slack += _ROUNDED_INPUTS if rough else 0
         return abs(value / self.calculated - 1) <= _rounding(self.calculated) + slack
 
 
@@ -79,11 +91,9 @@ def _row(project: Project, line: Line) -> Rate | None:
         else:
             refuse(f"has {len(fields)} fields", fix)
         return None
-    if len(fields) == _WIDTHS[1] and fields[_UNIT][:1].isdigit():
-        refuse("seems to have decimal commas", "write decimals with a point")
-        return None
-    if len(fields) > _UNIT and all(fields[i][:1].isdigit() for i in range(4, _UNIT + 1)):
-        # Five decimal commas give a row of version 7 the width of version 8.
+    numeric = [text[:1].isdigit() for text in fields[4 : _UNIT + 1]]
+    if len(fields) > _UNIT and (all(numeric) or (len(fields) == _WIDTHS[1] and numeric[-1])):
+        # Decimal commas can give a row of version 7 a width of version 8.
         refuse("seems to have decimal commas", "write decimals with a point")
         return None
     numbers = {index: parse_number(field(fields, index)) for index in _NUMBERS}
@@ -98,7 +108,7 @@ def _row(project: Project, line: Line) -> Rate | None:
     return Rate(
         project.name(fields[0]),
         kind,
-        fields[3],
+        fields[3].upper(),
         numbers[5],
         numbers[6],
         numbers[8],
@@ -107,5 +117,8 @@ def _row(project: Project, line: Line) -> Rate | None:
         # Programs that write files for SAPHIRE put a bare 0 where it is yet to calculate.
         None if field(fields, 12) in ("0", "0.0") else numbers[12],
         field(fields, _UNIT).upper(),
+        fields[2],
+        numbers[4],
+        numbers[11],
         line.where,
     )

@@ -2,28 +2,35 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from ftx.formats.mard.change_sets import Sets
 from ftx.formats.mard.descriptions import descriptions, subtree_marks
 from ftx.formats.mard.events import Events
 from ftx.formats.mard.flags import process_flags, tree_flag_sets
 from ftx.formats.mard.logic import CONSTANTS, Logic
 from ftx.formats.mard.members import gather
+from ftx.formats.mard.outcomes import Attributes
 from ftx.formats.mard.rates import rates
+from ftx.formats.mard.rules import cut_set_rules, with_initiators
 from ftx.formats.mard.sections import Line, Project
 from ftx.formats.mard.sequences import Sequences
+from ftx.formats.sequence_rows import with_tables
 from ftx.formats.source import Source
 from ftx.model.diagnostics import error
-from ftx.model.elements import Container, Element
+from ftx.model.elements import Container, Element, Gate
 from ftx.model.errors import ModelError
-from ftx.model.mapping import retyped
+from ftx.model.event_trees import EventTree, Procedure
+from ftx.model.formula import Ref
+from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.rules import RuleReach
 
 E = TypeVar("E", bound=Element)
 
 
-def read(sources: Sequence[Source]) -> Model:
-    """Reads indexes, members or both as one project."""
+def read(sources: Sequence[Source], headings: Mapping[str, str] | None = None) -> Model:
+    """Reads archives, indexes or members as one project. `headings` maps drawings to gates."""
     project = gather(sources)
     if not project.files.keys() & {"FTL", "BEI"}:
         message = "the project has neither logic (.FTL) nor failure data (.BEI)"
@@ -32,31 +39,74 @@ def read(sources: Sequence[Source]) -> Model:
     logic = Logic(project)
     rows = rates(project)
     gates = logic.gates(rows)
-    sequences = Sequences(project, {*logic.rows, *(x for x in rows if x.upper() not in CONSTANTS)})
-    events = Events(project, rows, logic.rows, {*logic.used, *sequences.asked})
+    known = {*logic.rows, *(name for name in rows if name.upper() not in CONSTANTS)}
+    sequences = Sequences(project, known, headings or {})
+    attributes = Attributes(project, sequences.trees, sequences.ends)
+    rules = cut_set_rules(project, _subjects(logic, sequences))
+    ruled = (x.name for rule in rules for x in (*rule.criteria(), *rule.actions()) if x.name)
     starts = {start.text for start in sequences.starts.values()}
+    used = {*logic.used, *sequences.asked, *({*ruled} - starts)}
+    events = Events(project, rows, logic.rows, used, starts)
+    tree_uses = tree_flag_sets(project, logic.rows)
+    named = {use.flag_set for use in (*tree_uses, *attributes.uses.values())}
+    flag_sets, change_sets = Sets(project).read(rows, events.values.direct, named)
+    events.values.report()
     labels = descriptions(project, project.sections("BED"))
     titles = descriptions(project, project.sections("FTD"))
     trees = (Container(name, location=where) for name, where in logic.trees.items())
+    tables = sequences.tables(events, labels)
+    copies: dict[str, list[str]] = {}
+    for tree, start in sequences.starts.items():
+        copies.setdefault(start.text, []).append(tables[tree].initiator.name)
     model = Model(
         name=logic.title or None,
         containers=_labelled(trees, titles),
         gates=_labelled(gates, titles | descriptions(project, project.sections("GTD"))),
-        basic_events=_labelled(events.basic_events(starts), labels),
+        basic_events=_labelled(events.basic_events(), labels),
         house_events=_labelled(events.house_events(), labels),
-        parameters=_labelled(events.parameters(), labels),
-        flag_set_uses=tree_flag_sets(project, logic.rows),
+        parameters=_labelled(events.values.parameters(), labels),
+        flag_sets=flag_sets,
+        flag_set_uses=tree_uses,
+        change_sets=change_sets,
+        cut_set_rules=(*with_initiators(rules, copies), *sequences.unlinked),
         process_flags=process_flags(project, rows, {*logic.rows, *sequences.asked}),
         convention=logic.convention,
     )
     if (tops := _tops(project, logic, rows)) and set(tops) != set(model.top_names):
         model = replace(model, tops=tops)
-    model = sequences.added_to(model, events.values, labels)
-    if own := sequences.asked.keys() - logic.rows.keys():  # a top without logic is its own event
-        houses = {event.name for event in model.house_events}
-        model = retyped(retyped(model, own & houses, "house-event"), own - houses, "basic-event")
+    model = _with_own_events(with_tables(model, list(tables.values())), sequences)
+    model = attributes.added_to(model, {tree: x.initiator.name for tree, x in tables.items()})
     files = tuple(map(str, project.paths))
     return replace(model, files=files, diagnostics=tuple(project.problems))
+
+
+def _subjects(logic: Logic, sequences: Sequences) -> dict[RuleReach, dict[tuple[str, ...], str]]:
+    """What can have rules of its own, by the names in their header."""
+    return {
+        "gate": {(name,): name for name in logic.rows},
+        "event-tree": {(tree,): tree for tree in sequences.trees},
+        "sequence": {
+            (tree, own): row.sequence.name
+            for tree, rows in sequences.trees.items()
+            for own, row in rows.items()
+        },
+    }
+
+
+def _with_own_events(model: Model, sequences: Sequences) -> Model:
+    """A top without logic is its own event."""
+    own = {name for name in sequences.asked if not isinstance(model.events.get(name), Gate)}
+
+    def edit(item: Any) -> Any:
+        is_own = isinstance(item, Ref) and item.name in own
+        return replace(item, kind="event") if is_own else item
+
+    def asks(tree: EventTree) -> bool:
+        rows = sequences.trees[tree.name].values()
+        return any(top.gate in own for row in rows for top in row.tops)
+
+    trees = (mapped(tree, edit, (Procedure,)) if asks(tree) else tree for tree in model.event_trees)
+    return replace(model, event_trees=tuple(trees))
 
 
 def _labelled(items: Iterable[E], labels: Mapping[str, str]) -> tuple[E, ...]:

@@ -23,7 +23,7 @@ class Line(NamedTuple):
     @property
     def fields(self) -> list[str]:
         """The parts between commas, without their padding."""
-        return [field.strip() for field in self.text.split(",")]
+        return list(map(str.strip, self.text.split(",")))
 
 
 class Section(NamedTuple):
@@ -76,10 +76,11 @@ def lines(source: Source) -> Iterator[Line]:
 
 def _lines(source: Source) -> Iterator[Line]:
     """SAPHIRE repeats the byte-order mark inside some files."""
+    file = str(source.path)
     for number, line in enumerate(source.text.split("\n"), 1):
         text = line.replace("\ufeff", "").strip().removesuffix("\x1a")
         if text and not text.startswith("*"):
-            yield Line(text, source.at(number))
+            yield Line(text, Location(file, number))
 
 
 def sections(source: Source) -> list[Section]:
@@ -89,14 +90,14 @@ def sections(source: Source) -> list[Section]:
         is_open = bool(found) and not found[-1].closed
         if line.text.upper() == END:
             if is_open:
-                found[-1] = found[-1]._replace(closed=True)
+                found[-1] = Section(*found[-1][:-1], closed=True)
         elif line.text == "=" and is_open and found[-1].rows:
             header = found[-1].rows.pop()
             if not found[-1].header and not found[-1].rows:
                 found.pop()
             found.append(Section(header.fields, header.where, []))
         elif line.text.endswith("=") or (not is_open and "=" in line.text and "," not in line.text):
-            header = line._replace(text=line.text.removesuffix("=").rpartition("=")[2])
+            header = Line(line.text.removesuffix("=").rpartition("=")[2], line.where)
             found.append(Section(header.fields, line.where, []))
         elif is_open:
             found[-1].rows.append(line)

@@ -1,22 +1,22 @@
-"""Sequences (`.SQL`), with their initiators (`.ETA` or `.ETL`) and end states (`.SQA`)."""
+"""Sequences (`.SQL`, or else `.ETL`), with their initiators (`.ETA` or `.ETL`)."""
 
 import re
 from collections.abc import Container, Mapping
-from dataclasses import replace
 
 from ftx.formats.mard.descriptions import descriptions
-from ftx.formats.mard.flags import flag_set_named
+from ftx.formats.mard.drawings import Drawing, Linker, Turn, drawings
+from ftx.formats.mard.events import Events
 from ftx.formats.mard.logic import CONSTANTS
-from ftx.formats.mard.sections import Line, Project, Section, field, lines
-from ftx.formats.numbers import parse_number
-from ftx.formats.sequence_rows import Row, Table, Top, with_tables
+from ftx.formats.mard.rules import scripts
+from ftx.formats.mard.sections import Line, Project, Section, field
+from ftx.formats.sequence_rows import Row, Table, Top
+from ftx.model.derived import LAST_VALUE, VALUE_OF
 from ftx.model.diagnostics import Location, error, warning
-from ftx.model.elements import Element
-from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
-from ftx.model.expression import Expression
-from ftx.model.flag_sets import FlagSetUse
+from ftx.model.elements import Attribute, Element
+from ftx.model.errors import ModelError
+from ftx.model.event_trees import InitiatingEvent
 from ftx.model.fresh_names import FreshNames
-from ftx.model.model import Model
+from ftx.model.rules import CutSetRule
 
 WHOLE_NAMES = "* ftx-whole-sequence-names"
 """A comment in `.SQL`: the names need no event tree before them."""
@@ -24,19 +24,28 @@ WHOLE_NAMES = "* ftx-whole-sequence-names"
 ALIAS = "* ftx-initiator"
 """A comment in `.ETA`: a row of failure data, and the name of the initiator that it is for."""
 
-_END_STATE, _CUTOFF, _FLAG_SETS = 1, 4, slice(19, 21)
+_ASSIGNMENT = re.compile(r"(?i)eventree\s*\([^()]*\)\s*=\s*(?:flag|endstate)\b|\|.*")
 
 
 class Sequences:
-    """The sequences of a project. `starts` has the initiator of each event tree with sequences.
+    """The sequences of a project, by event tree and own name.
 
     `known` are the names of gates and events, and `asked` those that sequences use as tops.
+    `headings` gives the gate for a heading of a drawing, or for TREE:HEADING. `starts` has the
+    initiator of each event tree, `ends` the end states that drawings give, and `unlinked` stands
+    for linkage rules that would have changed the sequences of a drawing.
     """
 
-    def __init__(self, project: Project, known: Container[str]) -> None:
+    def __init__(
+        self, project: Project, known: Container[str], headings: Mapping[str, str]
+    ) -> None:
         self._project, self._known = project, known
         self.asked: dict[str, Location] = {}
-        self._trees: dict[str, dict[str, Row]] = {}
+        self.trees: dict[str, dict[str, Row]] = {}
+        self.ends: dict[str, Line] = {}
+        self.unlinked: list[CutSetRule] = []
+        self._headings = {key.upper(): gate for key, gate in headings.items()}
+        self._unknown: set[Turn] = set()
         self._whole = any(WHOLE_NAMES in each.text for each in project.files.get("SQL", ()))
         self._labels = {
             (project.name(field(section.header, 1)), name): label
@@ -48,146 +57,127 @@ class Sequences:
         for section in found:
             if section.header[2:] or section.rows:
                 self._sequence(section, dotted or not (section.closed or section.rows))
-        self.starts = {tree: x for tree, x in self._starts().items() if tree in self._trees}
+        drawn = drawings(project)
+        if found:
+            lost = [x for x in drawn if not x.transfer_only and x.name not in self.trees]
+            cause = "these event trees are drawn but have no sequences in .SQL, and are left out"
+            fix = "link them and export again, or remove the .SQL file to use the drawings"
+            project.warn_of("mard-cut-short", cause, [Line(x.name, x.where) for x in lost], fix)
+        else:
+            self._link(drawn)
+        self.starts = {tree: x for tree, x in self._starts(drawn).items() if tree in self.trees}
 
     def _refuse(self, message: str, where: Location, fix: str) -> None:
         self._project.problems.append(error("mard-sequence", message, where, fix))
 
     def _sequence(self, section: Section, dotted: bool) -> None:
-        spell = self._project.name
+        spell, where = self._project.name, section.where
         tree, own = (spell(field(section.header, index)) for index in (1, 2))
         if not tree or not own:
             fix = "start it with a line such as: PROJECT, EVENT-TREE, SEQUENCE ="
-            self._refuse("this sequence has no header", section.where, fix)
+            self._refuse("this sequence has no header", where, fix)
             return
         name = own if self._whole else f"{tree}:{own}"
         text = " ".join(line.text for line in section.rows)
         if dotted and not text.endswith("."):
             fix = "end its list of trees with a full stop"
-            self._refuse(f"the sequence {name} is cut short", section.where, fix)
-        tops = []
-        for word in text.removesuffix(".").split():
-            top = Top(spell(word.removeprefix("/")), not word.startswith("/"))
-            if top.gate in self._known:
-                self.asked.setdefault(top.gate, section.where)
-                tops.append(top)
-            elif CONSTANTS.get(top.gate.upper()) != top.failed:
-                message = (
-                    f"the sequence {name} asks for {top.gate}, which is no fault tree or event"
-                )
-                self._refuse(message, section.where, "give the logic of that tree too")
-        header = Element(name, label=self._labels.get((tree, own)), location=section.where)
-        row = Row(header, tuple(tops))
-        if self._trees.setdefault(tree, {}).setdefault(own, row) != row:
-            self._refuse(f"the sequence {name} is defined twice", section.where, "keep one")
+            self._refuse(f"the sequence {name} is cut short", where, fix)
+        words = text.removesuffix(".").split()
+        tops = [Top(spell(word.removeprefix("/")), not word.startswith("/")) for word in words]
+        for top in filter(self._is_unknown, tops):
+            message = f"the sequence {name} asks for {top.gate}, which is no fault tree or event"
+            self._refuse(message, where, "give the logic of that tree too")
+        self._add(tree, own, name, tops, where)
 
-    def _starts(self) -> dict[str, Line]:
+    def _is_unknown(self, top: Top) -> bool:
+        return top.gate not in self._known and CONSTANTS.get(top.gate.upper()) != top.failed
+
+    def _add(self, tree: str, own: str, name: str, tops: list[Top], where: Location) -> None:
+        header = Element(name, label=self._labels.get((tree, own)), location=where)
+        row = Row(header, tuple(top for top in tops if top.gate in self._known))
+        for top in row.tops:
+            self.asked.setdefault(top.gate, where)
+        if self.trees.setdefault(tree, {}).setdefault(own, row) != row:
+            self._refuse(f"the sequence {name} is defined twice", where, "keep one")
+
+    def _link(self, drawn: list[Drawing]) -> None:
+        problems = self._project.problems
+        linker = Linker(self._project, drawn)
+        for tree in (each.name for each in drawn if not each.transfer_only):
+            try:
+                found = linker.sequences(tree)
+            except ModelError as problem:
+                problems += problem.diagnostics
+                continue
+            for own, turns, end, _, where in found:
+                tops = list(dict.fromkeys(self._top(tree, turn) for turn in turns))
+                self._add(tree, own, f"{tree}:{own}", tops, where)
+                self.ends[f"{tree}:{own}"] = Line(end, where)
+        self._note_linkage({tree: linker.passed[tree] for tree in self.trees})
+
+    def _top(self, tree: str, turn: Turn) -> Top:
+        heading, given = turn.top.upper(), self._headings
+        gate = given.get(f"{tree.upper()}:{heading}") or given.get(heading)
+        top = Top(self._project.name(gate) if gate else turn.top, turn.failed)
+        if self._is_unknown(top) and (key := turn._replace(failed=True)) not in self._unknown:
+            self._unknown.add(key)
+            what = f"is mapped to {gate}, which is" if gate else "is"
+            message = f"the heading {turn.top} of {tree} {what} no gate or event of the model"
+            fix = f"give --map FILE, with the line heading,gate and then {turn.top},ITS-GATE"
+            fix = "correct the map" if gate else fix
+            self._project.problems.append(error("mard-heading", message, turn.where, fix))
+        return top
+
+    def _note_linkage(self, passed: Mapping[str, Container[str]]) -> None:
+        """The flag sets and end states that such rules assign are in `.SQA`, if there is one."""
+        project, found = self._project, []
+        for header, text, where in scripts(project, "ETR") if passed else ():
+            owner = project.name(field(header, 1))
+            if "SQA" in project.files and "=" not in _ASSIGNMENT.sub("", text):
+                continue
+            for tree in (tree for tree, others in passed.items() if owner in others):
+                found.append(Line(tree, where))
+                said = f"the linkage rules of {owner}"
+                self.unlinked.append(CutSetRule("", (), "event-tree", tree, said, location=where))
+        cause = "linkage rules are not run, so trees or flag sets may not be SAPHIRE's in"
+        project.warn_of("mard-not-applied", cause, found, "give the project's .SQL and .SQA files")
+
+    def _starts(self, drawn: list[Drawing]) -> dict[str, Line]:
         project = self._project
         pairs = [(x.fields, x.where) for section in project.sections("ETA") for x in section.rows]
-        for source in project.files.get("ETL", ()):
-            first = True
-            for line in lines(source):  # its free text may look like a header
-                if first:
-                    pairs.append((Line(line.text.rstrip("="), line.where).fields[1:], line.where))
-                first = line.text.upper() == "^EOS"
+        pairs += [([each.name, each.initiator], each.where) for each in drawn]
         return {
             project.name(fields[0]): Line(project.name(fields[1]), where)
             for fields, where in reversed(pairs)
             if field(fields, 1)
         }
 
-    def added_to(
-        self, model: Model, values: Mapping[str, Expression | None], labels: Mapping[str, str]
-    ) -> Model:
-        """The model with the event trees, given the value and description of each event."""
+    def tables(self, events: Events, labels: Mapping[str, str]) -> dict[str, Table]:
+        """Each event tree, given the description of each event."""
         project, tables = self._project, {}
         titles = descriptions(project, project.sections("ETD"))
         text = "\n".join(source.text for source in project.files.get("ETA", ()))
         aliases = dict(re.findall(rf"(?m)^{re.escape(ALIAS)} (\S+) (\S+)", text))
         fresh = FreshNames(())
-        for tree, rows in self._trees.items():
+        for tree, rows in self.trees.items():
             where = next(iter(rows.values())).sequence.location
             start = self.starts[tree].text if tree in self.starts else ""
-            if (frequency := values.get(start)) is None:
+            if (frequency := events.values.expressions.get(start)) is None:
                 lack = f"no frequency for its initiator {start}" if start else "no initiator"
                 message = f"the event tree {tree} has {lack}, so its sequences are probabilities"
                 fix = "give the project's .ETA and .BEI files too"
                 project.problems.append(warning("mard-no-initiator", message, where, fix))
+            marks: tuple[Attribute, ...] = ()
+            if start in events.frequency_trees and frequency is not None:
+                frequency = events.values.point(start)
+                marks = (Attribute(VALUE_OF, start), Attribute(LAST_VALUE, repr(frequency)))
             initiator = InitiatingEvent(
                 fresh.like(aliases.get(start, start) or tree),  # one may start several trees
                 frequency=frequency,
                 label=labels.get(start),
+                attributes=marks,
                 location=self.starts[tree].where if start else where,
             )
             header = Element(tree, label=titles.get(tree), location=where)
             tables[tree] = Table(initiator, header, tuple(rows.values()))
-        return self._with_attributes(with_tables(model, list(tables.values())), tables)
-
-    def _groups(self) -> tuple[Group, ...]:
-        """A tree that is only transferred to has no sequences of its own, and is left out."""
-        project, groups = self._project, []
-        labels = descriptions(project, project.sections("EGD"))
-        members: dict[str, list[Line]] = {}
-        for line in (line for section in project.sections("EGI") for line in section.rows):
-            name, *trees = map(project.name, line.fields)
-            members.setdefault(name, []).extend(
-                Line(tree, line.where) for tree in trees if tree in self._trees
-            )
-        for name, found in members.items():
-            if mentions := tuple(dict.fromkeys(Mention("event-tree", x.text) for x in found)):
-                groups.append(
-                    Group(name, mentions, label=labels.get(name), location=found[0].where)
-                )
-        return tuple(groups)
-
-    def _with_attributes(self, model: Model, tables: dict[str, Table]) -> Model:
-        project = self._project
-        ends: dict[str, dict[str, Consequence]] = {}
-        uses: dict[str, FlagSetUse] = {}
-        cutoffs, lacking, described = set(), [], set()
-        for section in project.sections("SQA"):
-            tree = project.name(field(section.header, 1))
-            for line in section.rows:
-                fields, where = line.fields, line.where
-                if (row := self._trees.get(tree, {}).get(project.name(fields[0]))) is None:
-                    lacking.append(Line(f"{tree}:{fields[0]}", where))
-                    continue
-                name = row.sequence.name
-                described.add(name)
-                if state := project.name(field(fields, _END_STATE)):
-                    end = Consequence(name, tables[tree].initiator.name, name, location=where)
-                    ends.setdefault(state, {}).setdefault(name, end)
-                cutoffs.add(parse_number(field(fields, _CUTOFF)))
-                if flags := flag_set_named(project, fields[_FLAG_SETS]):
-                    uses[name] = FlagSetUse(name, "sequence", flags, location=where)
-        cause = "these sequences have attributes but no logic, and are left out"
-        project.warn_of("mard-cut-short", cause, lacking, "check that the .SQL file is whole")
-        if ends:  # an end state would silently lose the frequency of these
-            every = (row.sequence.name for rows in self._trees.values() for row in rows.values())
-            last = project.files["SQA"][-1].at()
-            cause = "the attributes may be cut short, since these sequences have none"
-            bare = [Line(name, last) for name in every if name not in described]
-            project.warn_of("mard-cut-short", cause, bare, "check that the .SQA file is whole")
-        consequences, groups = [], []
-        labels = descriptions(project, project.sections("ESD"))
-        for state, ending in ends.items():
-            members = list(ending.values())
-            if members[1:]:
-                mentions = tuple(Mention("consequence", each.name) for each in members)
-                groups.append(
-                    Group(state, mentions, label=labels.get(state), location=members[0].location)
-                )
-            consequences += (
-                members
-                if members[1:]
-                else [replace(members[0], name=state, label=labels.get(state))]
-            )
-        stated = [value for value in cutoffs if value]
-        return replace(
-            model,
-            consequences=tuple(consequences),
-            consequence_groups=tuple(groups),
-            flag_set_uses=(*model.flag_set_uses, *uses.values()),
-            event_tree_groups=self._groups(),
-            cutoff=stated[0] if len(stated) == 1 else None,
-        )
+        return tables
