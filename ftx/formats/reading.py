@@ -13,6 +13,7 @@ from ftx.formats.table import FORMATS, Format
 from ftx.model.diagnostics import error
 from ftx.model.errors import FtxError, InternalError, ModelError, UsageError
 from ftx.model.model import Model, merge
+from ftx.model.units import with_units_applied
 
 if TYPE_CHECKING:
     from ftx.formats.plugins import Plugins
@@ -122,6 +123,7 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
     for entry, table in sorted(models.items(), key=lambda item: bool(item[1].flag_sets)):
         if logic and entry.supplements:
             model = call(entry, "supplement", model, table)
+    model = with_units_applied(model)
     doubts = [d for group in groups.values() for source in group for d in source.doubts]
     files = tuple(dict.fromkeys((*map(str, paths), *model.files)))
     formats = tuple(entry.name for entry in groups)

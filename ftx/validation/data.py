@@ -10,6 +10,7 @@ from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Operation, ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME
+from ftx.model.units import declares_units
 from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration
@@ -69,9 +70,9 @@ def unit_unstated(survey: Survey) -> Findings:
 
 
 def unconverted_unit(survey: Survey) -> Findings:
-    """A value in years or in FIT is used as if it were in hours."""
-    if survey.model.parameters or survey.operations:
-        from ftx.model.units import problems
+    """A declared unit cannot be applied."""
+    if (survey.model.parameters or survey.operations) and declares_units(survey.model):
+        from ftx.model.unit_conversion import problems
 
         yield from map(adopted, problems(survey.model))
 

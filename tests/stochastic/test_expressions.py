@@ -5,9 +5,8 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 
-from ftx.model import units
 from ftx.model.diagnostics import Location
-from ftx.model.elements import BasicEvent, Parameter
+from ftx.model.elements import Parameter
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
@@ -245,27 +244,3 @@ def test_one_evaluator_is_one_trial_at_one_time():
     evaluator = Evaluator(model, time=4, draw=draw)
     assert [evaluator.value(op("mul", A, A, MISSION_TIME)), evaluator.value(A)] == [0.25, 0.25]
     assert drawn == [("uniform-deviate", [0, 1])]
-
-
-@pytest.mark.parametrize(
-    ("unit", "expression", "warned"),
-    [
-        ("hours-1", op("exponential", A, MISSION_TIME), False),
-        ("years-1", op("exponential", A, MISSION_TIME), True),
-        ("years-1", op("exponential", op("mul", 0.5, A), 24), True),
-        ("years-1", op("sub", 1, op("exp", op("mul", op("neg", A), MISSION_TIME))), True),
-        ("years-1", op("mul", A, 8760), True),
-        ("years-1", op("exponential", op("div", A, 8760), MISSION_TIME), False),
-        ("years-1", op("exponential", A, op("div", MISSION_TIME, 8766)), False),
-        ("years-1", op("exponential", A, B), False),
-        ("hours-1", op("periodic-test", A, B, 0, MISSION_TIME), True),
-        ("hours-1", op("exponential", A, op("mul", B, 8760)), False),
-        ("hours-1", op("exponential", A, Operation("system-mission-time", unit="years")), True),
-        ("fit", op("exponential", A, MISSION_TIME), True),
-        ("fit", op("exponential", op("mul", A, 1e-9), MISSION_TIME), False),
-    ],
-)
-def test_years_and_fit_are_not_silently_hours(unit, expression, warned):
-    parameters = (Parameter("a", 0.01, unit), Parameter("b", 2, "years"))
-    model = Model(parameters=parameters, basic_events=(BasicEvent("e", expression),))
-    assert {d.code for d in units.problems(model)} == ({"unconverted-unit"} if warned else set())

@@ -95,9 +95,9 @@ FAULTS = {
     "deviate-range": [law("uniform-deviate", 0.5, 1.2), law("normal-deviate", 0.1, 0.1)],
     "unit-mismatch": [data(tag("parameter", name="r", unit="years-1"), RATE)],
     "unit-unstated": [
-        data(tag("parameter", name="r", unit="fit"), RATE.replace(' unit="hours-1"', ""))
+        data(tag("parameter", name="r", unit="float"), RATE.replace(' unit="hours-1"', ""))
     ],
-    "unconverted-unit": [law("exponential", 1e-5, tag("system-mission-time", unit="years"))],
+    "unconverted-unit": [law("exponential", 1e-5, tag("system-mission-time", unit="fit"))],
     "ccf-levels": [ccf("alpha-factor", {1: 0.9, 3: 0.1}), ccf("beta-factor", {2: 0.1, 3: 0.1})],
     "ccf-factor": [ccf("MGL", {2: 0.1, 3: 1.5})],
     "ccf-member-data": [ccf("beta-factor", {2: 0.1}, "xv") + data(0.2)],
