@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypedDict, TypeVar, cast
 
 from ftx.formats.reading import read_files
+from ftx.model.derived import VALUE_OF, linked, mark
 from ftx.model.diagnostics import error, has_errors
 from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
@@ -31,6 +32,7 @@ class RunOptions(TypedDict, total=False):
     no_rules: bool
     change_sets: str | Sequence[str]
     delete_terms: str | Sequence[str]
+    map: FilePath | Mapping[str, str] | None
 
 
 def read(
@@ -43,6 +45,7 @@ def read(
     no_rules: bool = False,
     change_sets: str | Sequence[str] = (),
     delete_terms: str | Sequence[str] = (),
+    map: FilePath | Mapping[str, str] | None = None,
 ) -> Model:
     """Reads and validates a model. Raises `ModelError` with every problem if it has errors.
 
@@ -53,8 +56,9 @@ def read(
     `rules` are files of post-processing rules in SAPHIRE's language, which run after the model's
     own. `delete_terms` are gates that, where negated, only delete cut sets. `no_rules` leaves out
     all of these, and the model's too. `change_sets` are applied in order, before `overrides`.
+    `map` gives the gate for each heading of an event tree that CAFTA drew.
     """
-    options = (overrides, rules, no_rules, change_sets, delete_terms)
+    options = (overrides, rules, no_rules, change_sets, delete_terms, map)
     unchanged = mission_time is None and not any(options)
     if isinstance(source, Model) and unchanged and _VALID in vars(source):
         return source
@@ -68,9 +72,14 @@ def read(
         no_rules=no_rules,
         change_sets=change_sets,
         delete_terms=delete_terms,
+        map=map,
     )
     if has_errors(model.diagnostics):
         raise ModelError(*model.diagnostics)
+    return _trusted(model)
+
+
+def _trusted(model: Model) -> Model:
     vars(model)[_VALID] = True  # cached like a property: a changed copy is validated afresh
     return model
 
@@ -98,9 +107,12 @@ def inspect(
     no_rules: bool = False,
     change_sets: str | Sequence[str] = (),
     delete_terms: str | Sequence[str] = (),
+    map: FilePath | Mapping[str, str] | None = None,
 ) -> Model:
     """Like `read`, but leaves errors in the model's `diagnostics` where it can."""
     if isinstance(source, Model):
+        if map:
+            raise UsageError(error("usage", "a map of headings applies when files are read"))
         # The rules run afresh, so that a repaired copy sheds the errors of its original.
         codes = {rule.code for rule in RULES}
         kept = tuple(d for d in source.diagnostics if d.code not in codes)
@@ -109,7 +121,7 @@ def inspect(
         paths = _several(source)
         if not paths:
             raise UsageError(error("usage", "no model file was given"))
-        model = read_files([Path(path) for path in (*paths, *more)], format)
+        model = read_files([Path(path) for path in (*paths, *more)], format, _headings(map))
     if mission_time is not None:
         if not 0 <= mission_time < math.inf:
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
@@ -126,8 +138,26 @@ def inspect(
 
         model = respelt(model)
     if overrides or no_rules or change_sets:
-        return _altered(model, overrides or {}, no_rules, _several(change_sets))
-    return _diagnosed(model)
+        model = _altered(model, overrides or {}, no_rules, _several(change_sets))
+    else:
+        model = _diagnosed(model)
+    from_trees = any(mark(event, VALUE_OF) for event in model.initiating_events)
+    if from_trees and not has_errors(model.diagnostics):
+        from ftx.analysis.initiator_trees import renewed
+
+        chosen = {name.upper() for name in _several(change_sets)}
+        sets = (each for each in model.change_sets if each.name.upper() in chosen)
+        changed = [*(overrides or ()), *(change.name for each in sets for change in each.changes)]
+        return renewed(model, _trusted, changed)
+    return model
+
+
+def _headings(given: FilePath | Mapping[str, str] | None) -> dict[str, str] | None:
+    if given is None:
+        return None
+    from ftx.analysis.diff.map_file import entries
+
+    return {heading: gate for heading, gate, _ in entries(given, one_to_one=False)}
 
 
 def _several(given: _T | Sequence[_T]) -> Sequence[_T]:
@@ -135,6 +165,7 @@ def _several(given: _T | Sequence[_T]) -> Sequence[_T]:
 
 
 def _diagnosed(model: Model) -> Model:
+    model = linked(model)
     found = dict.fromkeys((*model.diagnostics, *diagnose(model)))
     return replace(model, diagnostics=tuple(found))
 
@@ -160,7 +191,7 @@ def _altered(
         from ftx.analysis.run_options import change_sets_named
 
         chosen = change_sets_named(model, change_sets)
-    model = _diagnosed(apply(model, overrides, chosen))
+    model = _diagnosed(apply(linked(model, bool(overrides or chosen)), overrides, chosen))
     if all(d.severity == "note" for d in model.diagnostics):
         return model
     before = set(_diagnosed(original).diagnostics)

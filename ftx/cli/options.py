@@ -96,21 +96,32 @@ _RUN_OPTIONS = {
             help="This gate, where negated, only deletes cut sets; repeatable.",
         ),
     ],
+    "map": Annotated[
+        Path | None,
+        typer.Option(
+            "--map",
+            metavar="FILE",
+            help="A table heading,gate for the event trees that CAFTA drew.",
+            readable=False,
+        ),
+    ],
 }
 
 
 def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the options for rules and change sets, in place of its `run_options`.
 
-    That parameter gets those that were given, as keywords for `read`.
+    That parameter gets those that were given, as keywords for `read`. An option that the command
+    has already keeps its meaning there.
     """
+    signature = inspect.signature(command)
+    added = {key: kind for key, kind in _RUN_OPTIONS.items() if key not in signature.parameters}
 
     @functools.wraps(command)
     def gathering(**given: Any) -> None:
-        chosen = {key: value for key in _RUN_OPTIONS if (value := given.pop(key))}
+        chosen = {key: value for key in added if (value := given.pop(key))}
         command(**given, run_options=chosen)
 
-    signature = inspect.signature(command)
     parameters = [each for each in signature.parameters.values() if each.name != "run_options"]
     parameters += [
         inspect.Parameter(
@@ -119,7 +130,7 @@ def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
             default=False if key == "no_rules" else None,
             annotation=kind,
         )
-        for key, kind in _RUN_OPTIONS.items()
+        for key, kind in added.items()
     ]
     vars(gathering)["__signature__"] = signature.replace(parameters=parameters)
     gathering.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -1,10 +1,11 @@
 """From files to one model, whatever their formats."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,6 +55,8 @@ def format_by_extension(path: Path) -> Format | None:
 
 def detect(source: Source) -> Format:
     """The format of a file, from its content and then its extension."""
+    if source.data.startswith(b"PK") and _is_zipped_project(source):
+        return format_named("mard")
     try:
         source.unicode  # noqa: B018
     except ModelError:
@@ -73,6 +76,14 @@ def detect(source: Source) -> Format:
         message = "the file is empty"
     unknown = error("unknown-format", message, source.at(), "name the format with --from")
     raise ModelError(unknown, *added.broken.values())
+
+
+def _is_zipped_project(source: Source) -> bool:
+    """The reader says what is wrong with a `.zip` that is none."""
+    from ftx.formats.mard.stores import holds_project, is_archive
+
+    named = source.path.suffix.lower() == ".zip"
+    return is_archive(source) and (named or holds_project(BytesIO(source.data)))
 
 
 def _signed(source: Source, entry: Format, pattern: str | None = None) -> bool:
@@ -105,8 +116,13 @@ def _tables(source: Source) -> list[Format]:
     return [entry for entry in FORMATS if entry.supplements and suffix in entry.extensions]
 
 
-def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
-    """The files as one model, not yet validated. `format` leaves a table beside it be."""
+def read_files(
+    paths: Sequence[Path], format: str | None = None, headings: Mapping[str, str] | None = None
+) -> Model:
+    """The files as one model, not yet validated. `format` leaves a table beside it be.
+
+    `headings` gives the gates for the headings of MAR-D's event-tree drawings.
+    """
     forced = format_named(format) if format else None
     groups: dict[Format, list[Source]] = {}
     for path in dict.fromkeys(paths):
@@ -116,7 +132,10 @@ def read_files(paths: Sequence[Path], format: str | None = None) -> Model:
             source = Source.open(path)
             entry = next(iter(_tables(source)), forced) if forced and paths[1:] else forced
         groups.setdefault(entry or detect(source), []).append(source)
-    models = {entry: _read(entry, group) for entry, group in groups.items()}
+    if headings is not None and format_named("mard") not in groups:
+        message = "a map of headings is only for the event trees of a MAR-D project"
+        raise UsageError(error("usage", message, fix="leave --map out"))
+    models = {entry: _read(entry, group, headings) for entry, group in groups.items()}
     logic = [model for entry, model in models.items() if not entry.supplements]
     model = merge(logic or list(models.values()))
     # An event table may define events that a table of flag sets names.
@@ -163,11 +182,12 @@ def call(entry: Format, function: str, *arguments: object) -> Any:
         raise InternalError(error("broken-plugin", message, fix=fix)) from problem
 
 
-def _read(entry: Format, sources: Sequence[Source]) -> Model:
+def _read(entry: Format, sources: Sequence[Source], headings: Mapping[str, str] | None) -> Model:
     if not can_read(entry):
         message = f"ftx writes {entry.title} but does not read it"
         raise UsageError(error("write-only-format", message, sources[0].at()))
-    model: Model = call(entry, "read", sources)
+    more = [headings] if headings and entry.name == "mard" else []
+    model: Model = call(entry, "read", sources, *more)
     if entry.names is None:
         return model
     from ftx.formats.name_table import restored

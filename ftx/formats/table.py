@@ -146,7 +146,7 @@ FORMATS = (
         "mard",
         "SAPHIRE MAR-D",
         "ftx.formats.mard",
-        (".mard", ".ftl", ".zip"),
+        (".mard", ".ftl"),
         signatures.MARD,
         _MARD,
         _MARD_NAMES,

@@ -53,6 +53,11 @@ def recognise(path: Path) -> Literal["model", "doubtful", "other"]:
     if suffix in _NEVER or path.name.endswith("~"):
         return "other"
     try:
+        if suffix == ".zip":
+            from ftx.formats.mard.stores import holds_project
+
+            with path.open("rb") as file:
+                return "model" if holds_project(file) else "other"
         start = _text(path, _SPAN)
         opening = start.lstrip()[:1]
         if suffix == ".xml" or opening == "<":
@@ -152,7 +157,7 @@ class Needs:
                 yield from map(Path, read_files([path]).files)
             except Exception:  # the worker meets it again, and fails this model alone
                 yield from (x for x in folder.iterdir() if x.suffix.lower() == ".ped")
-        elif "<" in _text(path, _SPAN):
+        elif suffix != ".zip" and "<" in _text(path, _SPAN):
             for match in _ADDRESS.finditer(_COMMENT.sub("", _text(path))):
                 address = unescape(match[1] or match[2] or "").strip()
                 for spelling in dict.fromkeys((address, unquote(address))):

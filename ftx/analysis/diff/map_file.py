@@ -12,7 +12,7 @@ from ftx.formats.source import Source
 from ftx.model.diagnostics import Location, error
 from ftx.model.errors import UsageError
 
-_FORM = "write a name of A and a name of B on each line, with a comma, = or blanks between them"
+_FORM = "write the two names of a pair on each line, with a comma, = or blanks between them"
 
 
 class Entry(NamedTuple):
@@ -23,8 +23,11 @@ class Entry(NamedTuple):
     where: Location | None = None
 
 
-def entries(given: FilePath | Mapping[str, str] | None) -> list[Entry]:
-    """The pairs of a map file or a dictionary. Raises `UsageError` unless they are one to one."""
+def entries(given: FilePath | Mapping[str, str] | None, one_to_one: bool = True) -> list[Entry]:
+    """The pairs of a map file or a dictionary. Raises `UsageError` if a name has two partners.
+
+    Without `one_to_one`, only a first name may not.
+    """
     if given is None or isinstance(given, Mapping):
         found = [Entry(a, b) for a, b in (given or {}).items()]
     else:
@@ -33,7 +36,7 @@ def entries(given: FilePath | Mapping[str, str] | None) -> list[Entry]:
     forward: dict[str, str] = {}
     backward: dict[str, str] = {}
     for a, b, where in found:
-        if forward.setdefault(a, b) != b or backward.setdefault(b, a) != a:
+        if forward.setdefault(a, b) != b or (one_to_one and backward.setdefault(b, a) != a):
             message = f"{a if forward[a] != b else b} is mapped to two names"
             raise UsageError(error("invalid-map", message, where, "keep one of the two entries"))
     return found

@@ -66,11 +66,6 @@ def _owner(source: Source) -> str:
     return next((field(section.header, 0).upper() for section in sections(source)), "")
 
 
-def holds_project(source: Source) -> bool:
-    """Whether a file is an archive with a project in it. Raises `ModelError` if it is damaged."""
-    return is_archive(source) and any(_kind(x) in (INDEX, "FTL") for x in Archive(source).files)
-
-
 def project_members(path: Path, kinds: Collection[str]) -> dict[str, list[Source]]:
     """The members with these extensions, such as "SQC", of an archive, folder, index or `.FTL`.
 
@@ -148,6 +143,10 @@ class _Members:
             return [source]
         store = self.store(source.path)
         paths = _entry_points(source.path, store)
+        held = store.files if isinstance(store, Archive) else []
+        tables = [Line(x.name, source.at()) for x in held if _kind(x) == "NAMES"]
+        cause = "a table of original names is not applied inside an archive"
+        self.project.warn_of("mard-not-applied", cause, tables, "unpack it, and give the folder")
         wanted = [path for path in paths if _kind(path) in (INDEX, *self.kinds)]
         self.unread += [f".{_kind(x)}" for x in paths if x not in wanted and _is_member(x)]
         place = "archive" if is_archive(source) else "folder"

@@ -17,6 +17,7 @@ from ftx.model.errors import ModelError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.fresh_names import FreshNames
 from ftx.model.rules import CutSetRule
+from ftx.model.wording import listed
 
 WHOLE_NAMES = "* ftx-whole-sequence-names"
 """A comment in `.SQL`: the names need no event tree before them."""
@@ -45,6 +46,7 @@ class Sequences:
         self.ends: dict[str, Line] = {}
         self.unlinked: list[CutSetRule] = []
         self._headings = {key.upper(): gate for key, gate in headings.items()}
+        self._mapped: set[str] = set()
         self._unknown: set[Turn] = set()
         self._whole = any(WHOLE_NAMES in each.text for each in project.files.get("SQL", ()))
         self._labels = {
@@ -65,6 +67,11 @@ class Sequences:
             project.warn_of("mard-cut-short", cause, [Line(x.name, x.where) for x in lost], fix)
         else:
             self._link(drawn)
+        idle = [key for key in headings if key.upper() not in (*self._mapped, "HEADING")]
+        if idle:
+            message = f"the map names no heading of a drawing that is used: {listed(idle)}"
+            fix = "correct the names, or remove the entries"
+            project.problems.append(warning("unused-map-entry", message, fix=fix))
         self.starts = {tree: x for tree, x in self._starts(drawn).items() if tree in self.trees}
 
     def _refuse(self, message: str, where: Location, fix: str) -> None:
@@ -116,8 +123,9 @@ class Sequences:
         self._note_linkage({tree: linker.passed[tree] for tree in self.trees})
 
     def _top(self, tree: str, turn: Turn) -> Top:
-        heading, given = turn.top.upper(), self._headings
-        gate = given.get(f"{tree.upper()}:{heading}") or given.get(heading)
+        keys = (f"{tree}:{turn.top}".upper(), turn.top.upper())
+        self._mapped.update(keys)
+        gate = self._headings.get(keys[0]) or self._headings.get(keys[1])
         top = Top(self._project.name(gate) if gate else turn.top, turn.failed)
         if self._is_unknown(top) and (key := turn._replace(failed=True)) not in self._unknown:
             self._unknown.add(key)

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
 from ftx.formats import source as limits
 from ftx.formats.source import Source
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_MEMBERS = 10_000
 _STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
+_DAMAGED = re.compile(rb"(?s)PK\x03\x04.{26}[ -~]*?\.(?:MARD|(?:BE|FT|GT|SQ|ET|ES|FA|EG|PH)[A-Z])")
 _ENCRYPTED = 0x1
 _STORED_OR_DEFLATED = (0, 8)  # the library unpacks other methods without a bound on memory
 _AGAIN = "zip the project again, or unpack it and give the folder"
@@ -43,6 +44,19 @@ class Store:
 def is_archive(source: Source) -> bool:
     """Whether the file is a ZIP archive."""
     return source.data.startswith(_STARTS)
+
+
+def holds_project(file: BinaryIO) -> bool:
+    """Whether a file is an archive with an index, or with logic and data, even if it is damaged."""
+    from zipfile import BadZipFile, ZipFile
+
+    try:
+        names = ZipFile(file).namelist()
+    except (BadZipFile, NotImplementedError, ValueError, OverflowError, OSError):
+        file.seek(0)
+        return bool(_DAMAGED.match(file.read(1024)))
+    kinds = {name.rpartition(".")[2].upper() for name in names}
+    return "MARD" in kinds or kinds >= {"FTL", "BEI"}  # .ftl alone is also FreeMarker's
 
 
 class Archive(Store):
