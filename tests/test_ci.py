@@ -197,7 +197,8 @@ def test_verdicts_and_rules(repo):
     under = "[defaults]\ncutoff = 1e-3\ntolerance = 0.01\n"
     assert codes(run(under)) == ["verdict-under"]
     assert run(under + '[rules]\nignore = ["verdict-under"]').status == "pass"
-    found = run("[defaults]\ncutoff = 0.5")
+    assert codes(run("[defaults]\ncutoff = 0.5")) == ["verdict-under"]
+    found = run('[[model]]\nfiles = ["m.xml"]\ntops = ["TOP", "BOTH"]\ncutoff = 1e-3')
     assert (found.status, codes(found, "warning")) == ("pass", ["below-cutoff"])
     over = '[defaults]\napproximation = "rare-event"\ntolerance = 0\n'
     assert codes(run(over), "warning") == ["verdict-over"]

@@ -6,19 +6,28 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ftx.analysis.ci.changes import moved, shown
+from ftx.analysis.ci.changes import moved, shown, worded
 from ftx.analysis.ci.results import Change
+from ftx.analysis.sameness.changes import Change as Fact
+from ftx.analysis.sameness.changes import changed_facts, same_shape
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
+from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.errors import ModelError
 from ftx.model.wording import listed
 
-Entry = dict[str, dict[str, Any]]
-ACCEPT = "if this is intended, run `ftx ci --update-baseline` and commit the baseline"
+Entry = dict[str, Any]
+"""The sections of one model. An entry of version 1 has no "facts"."""
 
-_FORMAT, _VERSION = "ftx-baseline", 1
+ACCEPT = "if this is intended, run `ftx ci --update-baseline` and commit the baseline"
+OUTDATED = "baseline-version-1"
+
+_RENEW = "run `ftx ci --update-baseline` and commit the baseline"
+_FORMAT, _VERSION = "ftx-baseline", 2
 _NUMBER = (float, int, type(None))
 _SECTIONS = {"tops": _NUMBER, "events": (*_NUMBER, bool), "gates": (str,), "sequences": (str,)}
+_LATER = ("logic", "facts", "cutoff")
+_UNSEEN = ("total", "change-set", "correlation", "instructions", "process-flag", "convention")
+"""Kinds of fact that the exact values of tops do not show, so that no tolerance covers them."""
 _NOISE = {"tops": 1e-9, "events": 1e-12}
 """Another variable order or another machine rounds differently."""
 _MOST_ERRORS = 20
@@ -40,7 +49,7 @@ def load(root: Path, name: str) -> dict[str, Entry] | None:
         raise refusal(cause, getattr(problem, "lineno", None)) from None
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
         raise refusal("this is not a baseline of ftx")
-    if document.get("version") != _VERSION:
+    if document.get("version") not in (1, _VERSION):
         raise refusal(f"the baseline has version {document.get('version')}", fix="upgrade ftx")
     models = document.get("models")
     if not isinstance(models, dict):
@@ -50,7 +59,17 @@ def load(root: Path, name: str) -> dict[str, Entry] | None:
             part = entry.get(section) if isinstance(entry, dict) else None
             if not isinstance(part, dict) or any(type(x) not in types for x in part.values()):
                 raise refusal(f"the {section} of {model} are damaged")
+        if any(section in entry for section in _LATER) and not _whole(entry):
+            raise refusal(f"the facts of {model} are damaged")
     return models
+
+
+def _whole(entry: Entry) -> bool:
+    facts = entry.get("facts")
+    if not isinstance(facts, dict) or type(entry.get("cutoff")) not in _NUMBER:
+        return False
+    parts = (entry.get("logic"), *facts.values())
+    return all(isinstance(x, dict) and all(type(y) is str for y in x.values()) for x in parts)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -64,11 +83,20 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def render(models: Mapping[str, Entry]) -> str:
     """The text of the file: sorted, with a line for each fact."""
-    ordered = {
-        name: {section: dict(sorted(models[name][section].items())) for section in _SECTIONS}
-        for name in sorted(models)
-    }
+    ordered = {name: _ordered(models[name]) for name in sorted(models)}
     return json.dumps({"format": _FORMAT, "version": _VERSION, "models": ordered}, indent=2) + "\n"
+
+
+def _ordered(entry: Entry) -> Entry:
+    found: Entry = {section: dict(sorted(entry[section].items())) for section in _SECTIONS}
+    if "facts" in entry:
+        found["logic"] = dict(sorted(entry["logic"].items()))
+        found["facts"] = {
+            kind: stated if kind == "rule" else dict(sorted(stated.items()))
+            for kind, stated in sorted(entry["facts"].items())
+        }
+        found |= {} if entry.get("cutoff") is None else {"cutoff": entry["cutoff"]}
+    return found
 
 
 def updated(old: Entry | None, new: Entry) -> Entry:
@@ -104,7 +132,10 @@ def _differences(section: str, old: Entry, new: Entry) -> Iterator[tuple[str, st
 def compare(
     old: Entry, new: Entry, places: Mapping[str, Any], tolerance: float | None = None
 ) -> tuple[list[Change], list[Diagnostic]]:
-    """What differs from the baseline. With a `tolerance`, only tops that move more are errors."""
+    """What differs from the baseline.
+
+    With a `tolerance`, what the values of the tops can show is an error only if one moves more.
+    """
 
     def at(name: str) -> tuple[str | None, int | None]:
         # A common-cause event stands with its group, and a sequence is keyed with its initiator.
@@ -113,27 +144,43 @@ def compare(
         file, line = next((places[x] for x in names if places.get(x)), (None, None))
         return file, line
 
+    found = list(_remarks(old, new))
+    if "facts" not in old:
+        new = {key: x for key, x in new.items() if key not in _LATER} | new["version-1"]
     causes = [Change("logic", f"gate {x} {y}", *at(x)) for x, y in _differences("gates", old, new)]
-    if not causes:  # a changed gate changes every sequence above it
-        rewired = (x for x, _ in _differences("sequences", old, new) if x in old["sequences"])
-        causes = [
-            Change("logic", f"the logic of sequence {x} changed", *at(x))
-            for x in rewired
-            if x in new["sequences"]
-        ]
-    causes[:0] = [
-        Change("data", f"event {x} {y}", *at(x)) for x, y in _differences("events", old, new)
+    if causes and _same_logic(old, new):
+        message = f"gates were renamed or rearranged, and mean the same: {causes[0].message}"
+        found.append(note("baseline-reworded", message, fix=_RENEW))
+        causes = []
+    data = dict(_differences("events", old, new))
+    facts = [
+        fact
+        for fact in changed_facts(old.get("facts", {}), new.get("facts", {}))
+        if not _follows(fact, data, old, new)
     ]
+    for fact in facts:
+        place = at(f"rule {fact.name}" if fact.kind == "rule" else fact.name)
+        causes.append(Change("data", worded(fact), *place))
+    if not causes:  # a changed gate or flag changes every sequence above it
+        causes = [
+            Change("logic", f"the logic of {noun} {x} changed", *at(x))
+            for section, noun in (("sequences", "sequence"), ("logic", "gate"))
+            if section in old
+            for x, _ in _differences(section, old, new)
+            if x in old[section] and x in new[section]
+        ]
+    causes[:0] = [Change("data", f"event {x} {y}", *at(x)) for x, y in data.items()]
     causes.sort(key=lambda change: " changed" not in change.message)
     results = [Change("result", f"{x} {y}", *at(x)) for x, y in _differences("tops", old, new)]
+    unseen = any(f.kind in _UNSEEN or (f.kind == "law" and f.name not in data) for f in facts)
     effect = listed([change.message for change in results], 3)
     if None in new["tops"].values():
         effect = effect or "not every top has an exact value to compare"
     elif new["tops"]:
         kept = [f"{key} stays {shown(value, 6)}" for key, value in new["tops"].items()]
         effect = effect or listed(kept, 3)
-    report = warning if tolerance is not None and _within(old, new, tolerance) else error
-    found = []
+    tolerated = tolerance is not None and not unseen and _within(old, new, tolerance)
+    report = warning if tolerated else error
     for change in (causes or results)[:_MOST_ERRORS]:
         message = f"{change.message}; {effect}" if causes and effect else change.message
         where = Location(change.file, change.line) if change.file else None
@@ -141,6 +188,35 @@ def compare(
     if (more := len(causes or results) - _MOST_ERRORS) > 0:
         found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
     return causes + results, found
+
+
+def _remarks(old: Entry, new: Entry) -> Iterator[Diagnostic]:
+    if "facts" not in old:
+        message = (
+            "the baseline has version 1, which does not guard laws, distributions, totals, rules, "
+            "flags, or logic behind house events in event trees"
+        )
+        yield note(OUTDATED, message, fix=_RENEW)
+    elif old.get("cutoff") != new["cutoff"]:
+        message = f"the model's cut-off changed from {shown(old.get('cutoff'))} to "
+        yield note("changed-cutoff", message + shown(new["cutoff"]), fix=_RENEW)
+
+
+def _same_logic(old: Entry, new: Entry) -> bool:
+    """Whether the fingerprints, in which gates have no names, vouch for all the logic."""
+    missions = (
+        {x: y for x, y in e["gates"].items() if x.endswith(" (mission)")} for e in (old, new)
+    )
+    same = all(old.get(section) == new.get(section) for section in ("logic", "sequences"))
+    return bool(old.get("logic")) and same and next(missions) == next(missions)
+
+
+def _follows(fact: Fact, data: Mapping[str, str], old: Entry, new: Entry) -> bool:
+    """Whether the change of an event's value already tells of this one."""
+    if fact.kind not in ("law", "initiator") or fact.name not in data:
+        return False
+    both = fact.name in old["events"] and fact.name in new["events"]
+    return not both or (fact.kind == "law" and same_shape(str(fact.a), str(fact.b)))
 
 
 def _within(old: Entry, new: Entry, tolerance: float) -> bool:

@@ -11,7 +11,7 @@ import ftx
 from ftx.analysis.ci.work import Answer, Task
 
 FOLDER = ".ftx-cache"
-_LAYOUT = 1
+_LAYOUT = 2
 _KEPT_SECONDS = 30 * 24 * 3600
 
 

@@ -5,11 +5,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ftx.analysis.ci.results import Change
+from ftx.analysis.sameness.changes import Change as Fact
+from ftx.analysis.sameness.changes import contrasted
 from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.analysis.diff.results import Difference, GateDifference
     from ftx.model.model import Model
+
+_PRESENT = ("substitution", "delete-term")
+_OWN_NAMES = (*_PRESENT, "rule", "total", "flag", "flag-set", "change-set", "setting")
+"""Kinds of change whose name is that of the thing itself, and not of what has it."""
 
 
 def shown(value: object, digits: int = 14) -> str:
@@ -28,6 +34,21 @@ def moved(old: float | None, new: float | None) -> str:
     return f"from {shown(old, digits)} to {shown(new, digits)}{share}"
 
 
+def worded(change: Fact) -> str:
+    """A changed datum or fact as a sentence."""
+    kind, name, a, b = change.kind.replace("-", " "), *change[1:]
+    old, new = contrasted(shown(a), shown(b))
+    if change.kind in _OWN_NAMES:
+        if a is None or b is None or (change.kind in _PRESENT and isinstance(a, bool)):
+            gone, text = b in (None, False) and a is not None, old if b is None else new
+            detail = "" if change.kind in (*_PRESENT, "flag-set") else f" ({text})"
+            return f"{kind} {name} was {'removed' if gone else 'added'}{detail}"
+        return f"{kind} {name} changed from {old} to {new}"
+    if change.kind == "initiator" and isinstance(a, bool):
+        return f"{name} is {'now' if b else 'no longer'} an initiator"
+    return f"{kind} of {name} changed from {old} to {new}"
+
+
 def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, float]]:
     """The changes, placed in the second model, and the value of each top in the first."""
     from ftx.analysis.ci.snapshot import places, top_key
@@ -39,9 +60,9 @@ def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, fl
         return where.get(names.get(name, name)) or (None, None)
 
     changes = [Change("logic", _gate(gate), *at(gate.name)) for gate in found.gates]
-    for kind, name, a, b in found.changes:
-        message = f"{kind.replace('-', ' ')} of {name} changed from {shown(a)} to {shown(b)}"
-        changes.append(Change("data", message, *at(name)))
+    for each in found.changes:
+        place = at(f"rule {each.name}" if each.kind == "rule" else each.name)
+        changes.append(Change("data", worded(each), *place))
     for kind, name, side in found.unmatched:
         message = f"{kind} {name} was {'removed' if side == 'a' else 'added'}"
         changes.append(Change("logic", message, *at(name)))
@@ -50,15 +71,15 @@ def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, fl
     before = {}
     for top in (top for top in found.results if not top.only_in):
         key = top_key(top.name_b or top.name, top.kind, top.initiator, top.alignment)
-        old, now = top.probability_a, top.probability_b
-        if top.frequency_a is not None and top.frequency_b is not None:
-            old, now = top.frequency_a, top.frequency_b
+        old, now = top.values
         if old is not None:
             before[key] = old
         if top.counterexample is not None:
             events = listed(top.counterexample, 10) or "no event"
             outcome = "no longer occurs" if top.true_in == "a" else "now occurs"
-            changes.append(Change("logic", f"{key} {outcome} with {events} true", *at(top.name)))
+            houses = ", ".join(f"{x}={shown(y)}" for x, y in (top.setting or {}).items())
+            message = f"{key} {outcome} with {events} true{houses and f', when {houses}'}"
+            changes.append(Change("logic", message, *at(top.name)))
         if top.relative_change:
             changes.append(Change("result", f"{key} went {moved(old, now)}", *at(top.name)))
         elif top.equivalent is not True:

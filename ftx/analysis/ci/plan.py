@@ -32,6 +32,15 @@ def pack(folder: Folder, model: Found) -> Packed:
     options = folder.settings.options(model.own)
     if model.problems:
         return Packed(model, options, None, model.problems)
+    rules: list[str] = []
+    if patterns := model.own.get("rule-files"):
+        found = folder.listed(
+            patterns, folder.settings.at("model", model.position or 0, "rule-files")
+        )
+        if found.problems:
+            return Packed(model, options, None, found.problems)
+        rules += found.files
+        model = model._replace(needs=tuple(dict.fromkeys((*model.needs, *rules))))
     contents = {}
     for name in model.needs:
         try:
@@ -40,7 +49,16 @@ def pack(folder: Folder, model: Found) -> Packed:
             return Packed(
                 model, options, None, tuple(replace(d, file=name) for d in problem.diagnostics)
             )
-    bundle = Bundle(model.files, contents, options.get("format"), options.get("mission-time"))
+    bundle = Bundle(
+        model.files,
+        contents,
+        options.get("format"),
+        options.get("mission-time"),
+        tuple(rules),
+        tuple(options.get("delete-terms", ())),
+        tuple(options.get("change-sets", ())),
+        options.get("convention"),
+    )
     return Packed(model, options, bundle)
 
 
@@ -85,7 +103,10 @@ def earlier(
 
 
 def same_content(a: Packed, b: Packed) -> bool:
-    """Whether two models have the very same bytes and mission time, under whatever paths."""
-    if not a.bundle or not b.bundle or a.bundle.mission_time != b.bundle.mission_time:
-        return False
-    return list(a.bundle.contents.values()) == list(b.bundle.contents.values())
+    """Whether two models have the very same bytes, read in the same way, under whatever paths."""
+
+    def content(bundle: Bundle) -> object:
+        how = bundle._replace(files=(), contents={}, format=None, rules=())
+        return how, [*bundle.contents.values()], [bundle.contents[x] for x in bundle.rules]
+
+    return bool(a.bundle and b.bundle and content(a.bundle) == content(b.bundle))

@@ -1,11 +1,13 @@
 """Which findings fail a model."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ftx.analysis.ci.discovery import Found
 from ftx.analysis.ci.settings import Settings, suggestion
+from ftx.analysis.ci.snapshot import top_key
 from ftx.analysis.ci.work import Answer
 from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.wording import listed
@@ -34,6 +36,14 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
     """An error for each top whose conventional value is too low, and warnings for the rest."""
     cutoff = answer["cutoff"]
     has_sequences = not named and any(top["kind"] == "sequence" for top in tops.values())
+    if lost := _cut_off_whole(answer, tops, has_sequences):
+        message = (
+            f"the cut-off {cutoff:g} removes all the risk: no cut set is left of {listed(lost)}"
+        )
+        fix = "lower the cut-off; `ftx check --sweep` says how far"
+        yield error(
+            "verdict-under", message, _place(answer, tops.get(lost[0], {"name": lost[0]})), fix
+        )
     mild: dict[str, list[str]] = {}
     for key, top in tops.items():
         value = value_of(top)
@@ -42,7 +52,8 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
         elif top["verdict"] != "under":
             continue
         elif value is not None and value < cutoff:
-            mild.setdefault("below-cutoff", []).append(key)
+            if key not in lost:
+                mild.setdefault("below-cutoff", []).append(key)
         elif has_sequences and top["kind"] == "gate":
             mild.setdefault("inner-tree-under", []).append(key)
         else:
@@ -62,23 +73,72 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
         )
 
 
+def _cut_off_whole(answer: Answer, tops: Mapping[str, Top], has_sequences: bool) -> list[str]:
+    """The results that make up the model's risk, if the cut-off leaves nothing of any of them.
+
+    They are its consequences, or its groups of them, or its sequences but for the likely outcome
+    of each initiator, or else its tops.
+    """
+    totals = answer["totals"]
+    choices = (
+        {t["name"]: t for t in totals if t["kind"] == "consequence-group"},
+        {t["name"]: t for t in totals if t["kind"] in ("consequence", "consequence-group")},
+        {
+            key: top
+            for key, top in tops.items()
+            if not has_sequences or (top["kind"] == "sequence" and (top["probability"] or 0) < 0.5)
+        },
+    )
+    for results in choices:
+        risk = {key: top for key, top in results.items() if _interval(top)[0] > 0}
+        if risk and all(top["conventional"] == 0 for top in risk.values()):
+            return list(risk) if answer["cutoff"] else []
+    return []
+
+
+def _interval(top: Top) -> tuple[float, float]:
+    value = value_of(top)
+    low, high = top["frequency_bounds"] or top["bounds"] or (0, math.inf)
+    return (low, high) if value is None else (value, value)
+
+
+def _limited(name: str, answer: Answer, tops: Mapping[str, Top]) -> dict[str, list[Top]]:
+    """What a limit is on. A sequence's frequencies after each of its initiators add up."""
+    found: dict[str, list[Top]] = {}
+    for key, top in tops.items():
+        if name in (key, key.partition(" in ")[0], top["name"]):
+            rated = top["frequency"] is not None or top["frequency_bounds"]
+            if rated and top["kind"] == "sequence" and name == top["name"]:
+                key = f"sequence {top_key(name, 'sequence', None, top['alignment'])}"
+            found.setdefault(key, []).append(top)
+    for total in () if found else answer["totals"]:  # as with --top, a top wins a clash
+        if name.removeprefix("total:") == total["name"]:
+            key = top_key(total["name"], "total", None, total["alignment"])
+            found[key if key not in found else f"{key} ({total['kind']})"] = [total]
+    return found
+
+
 def limits(
     model: Found, settings: Settings, answer: Answer, tops: Mapping[str, Top]
 ) -> Iterator[Diagnostic]:
     """The limits that are broken, or that guard nothing."""
     for name, most in model.own.get("limits", {}).items():
         stated = settings.at("model", model.position or 0, "limits", name)
-        meant = {k: t for k, t in tops.items() if name in (k, k.partition(" in ")[0], t["name"])}
+        meant = _limited(name, answer, tops)
         if not meant:
-            message = f"{name} has a limit, but is no quantified top of {model.name}"
-            fix = suggestion(name, list(tops)) or "list it in tops, and give its events data"
+            message = f"{name} has a limit, but is no quantified top or total of {model.name}"
+            known = [*tops, *(total["name"] for total in answer["totals"])]
+            fix = suggestion(name, known) or "list it in tops, and give its events data"
             yield error("unknown-top", message, stated, fix)
-        for key, top in meant.items():
-            value = value_of(top)
-            bounds = top["frequency_bounds"] or top["bounds"] or (0, float("inf"))
-            low, high = bounds if value is None else (value, value)
+        for key, parts in meant.items():
+            top = parts[0]
+            if parts[1:]:
+                key += f", after its {len(parts):,} initiators together,"
+            elif top["kind"] == "sequence":
+                key = top_key(top["name"], top["kind"], top["initiator"], top["alignment"])
+            low, high = map(math.fsum, zip(*map(_interval, parts), strict=True))
             if low > most * (1 + _ROUNDING):
-                size = f"at least {low:.6g}" if value is None else f"{value:.6g}"
+                size = f"{low:.6g}" if low == high else f"at least {low:.6g}"
                 message = f"{key} is {size}, above its limit of {most:g}"
                 fix = f"the limit is set in {stated.file}, line {stated.line}"
                 yield error("limit-exceeded", message, _place(answer, top) or stated, fix)

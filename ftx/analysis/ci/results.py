@@ -9,7 +9,11 @@ Status = Literal["pass", "fail", "stopped"]
 
 
 class TopOutcome(NamedTuple):
-    """One top or sequence. `before` is its value in the base revision, or else in the baseline."""
+    """One top or sequence. `before` is its value in the base revision, or else in the baseline.
+
+    Its values are those that are judged: if it is `ruled`, they are after the model's rules, and
+    `logic` is the value of the logic alone. `withheld` says why it has none.
+    """
 
     model: str
     name: str
@@ -24,6 +28,9 @@ class TopOutcome(NamedTuple):
     verdict: str | None = None
     before: float | None = None
     frequency_bounds: tuple[float, float] | None = None
+    ruled: bool | None = None
+    logic: float | None = None
+    withheld: str | None = None
 
 
 class Change(NamedTuple):

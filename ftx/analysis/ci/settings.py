@@ -1,7 +1,9 @@
 """`ftx.toml`: what a repository says about its models."""
 
+import glob
 import json
 import math
+import posixpath
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -61,6 +63,10 @@ def load(root: Path) -> Settings:
         raise UsageError(error("settings", f"this is not TOML: {problem}", where)) from None
     if problems := list(_against_schema(settings)) or list(_contradictions(settings)):
         raise UsageError(*sorted(dict.fromkeys(problems), key=lambda d: d.line or 0))
+    rule_files = [x for own in settings.table.get("model", ()) for x in own.get("rule-files", ())]
+    if rule_files:  # whatever they look like, they are no models
+        names = (posixpath.normpath(name.replace("\\", "/")) for name in rule_files)
+        settings.table.setdefault("exclude", []).extend(f"/{glob.escape(name)}" for name in names)
     return settings
 
 
@@ -166,4 +172,6 @@ def starter(names: Sequence[str]) -> str:
 
 # Models are found without being listed. A table joins files into one model, or gives it
 # settings of its own: any key of [defaults], tops = ["TOP"], or limits = {{ TOP = 1e-4 }}.
+# A table of flag sets is one of its files. It can also have rule-files = ["recovery.txt"],
+# delete-terms = ["EXCLUSIONS"] and change-sets = ["OUTAGE"].
 {tables}"""

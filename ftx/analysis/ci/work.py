@@ -6,13 +6,18 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import FtxError, InternalError, LimitError, ModelError
 from ftx.model.model import Model
 
+if TYPE_CHECKING:
+    from ftx.analysis.check import CheckResult
+    from ftx.analysis.totals import Total
+
 Answer = dict[str, Any]
+_VALUES = ("exact", "probability", "frequency", "bounds", "frequency_bounds")
 _JOIN = "if the rest is in other files, list them together under [[model]] in ftx.toml"
 
 
@@ -23,6 +28,10 @@ class Bundle(NamedTuple):
     contents: dict[str, bytes]
     format: str | None = None
     mission_time: float | None = None
+    rules: tuple[str, ...] = ()
+    delete_terms: tuple[str, ...] = ()
+    change_sets: tuple[str, ...] = ()
+    convention: str | None = None
 
 
 class Task(NamedTuple):
@@ -71,6 +80,32 @@ def _mapped(value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if isinstance(value, str) else value
 
 
+def value_of(result: "CheckResult") -> float | None:
+    return result.probability if result.frequency is None else result.frequency
+
+
+def _judged(found: "CheckResult | Total") -> dict[str, Any]:
+    """The values that count, which are those after rules where there are rules."""
+    values = getattr(found, "after_rules", None) or found
+    fields = {key: getattr(values, key, None) for key in _VALUES}
+    return {"name": found.name, "kind": found.kind, "alignment": found.alignment, **fields}
+
+
+def _total(total: "Total") -> dict[str, Any]:
+    return _judged(total) | {"conventional": total.conventional}
+
+
+def _top(result: "CheckResult") -> dict[str, Any]:
+    own = {
+        key: getattr(result, key, None)
+        for key in ("initiator", "conventional", "verdict", "withheld")
+    }
+    ruled = (
+        {"ruled": True, "logic": value_of(result)} if getattr(result, "after_rules", None) else {}
+    )
+    return _judged(result) | own | ruled
+
+
 class _Worker:
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -100,7 +135,15 @@ class _Worker:
                 (folder / file).parent.mkdir(parents=True, exist_ok=True)
                 (folder / file).write_bytes(data)
             paths = [folder / file for file in bundle.files]
-            return read(paths, format=bundle.format, mission_time=bundle.mission_time)
+            model = read(
+                paths,
+                format=bundle.format,
+                mission_time=bundle.mission_time,
+                rules=[folder / file for file in bundle.rules],
+                delete_terms=bundle.delete_terms,
+                change_sets=bundle.change_sets,
+            )
+        return read(replace(model, convention=bundle.convention)) if bundle.convention else model
 
     def _limits(self) -> dict[str, Any]:
         limit, spent = self.task.time_limit, time.monotonic() - self._start
@@ -109,21 +152,24 @@ class _Worker:
 
     def check(self) -> None:
         from ftx.analysis.check import check
-        from ftx.analysis.ci.snapshot import places, snapshot
+        from ftx.analysis.ci.snapshot import places, snapshot, top_key
         from ftx.analysis.truncation import DEFAULT_CUTOFF
 
         task, answer = self.task, self.answer
         model = self._read(task.bundles[0])
         self.say(model.diagnostics)
-        answer |= {"snapshot": snapshot(model), "places": places(model)}
+        answer |= {
+            "snapshot": snapshot(model, task.options.get("tops", ())),
+            "places": places(model),
+        }
         try:
             found = check(model, **task.options, **self._limits(), jobs=task.cores)
-            results, said = found.results, found.diagnostics
+            results, totals, said = found.results, found.totals or (), found.diagnostics
         except ModelError as problem:
             errors = {d.code for d in problem.diagnostics if d.severity == "error"}
             if not errors <= {"no-probability", "nothing-to-analyse"}:
                 raise
-            results, said = (), problem.diagnostics
+            results, totals, said = (), (), problem.diagnostics
         for d in said:
             if d.code in ("no-probability", "nothing-to-analyse"):
                 message = f"validated only: {d.message}"
@@ -133,12 +179,16 @@ class _Worker:
             self.say([d])
         default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
         answer["cutoff"] = task.options.get("cutoff", default)
-        answer["stopped"] |= any(not r.exact or r.verdict == "unknown" for r in results)
-        fields = ("name", "kind", "exact", "initiator", "alignment", "probability", "frequency")
-        fields_of_check = ("bounds", "frequency_bounds", "conventional", "verdict")
-        answer["tops"] = [
-            {field: getattr(r, field) for field in (*fields, *fields_of_check)} for r in results
-        ]
+        answer["tops"] = list(map(_top, results))
+        answer["totals"] = list(map(_total, totals))
+        answer["stopped"] |= any(
+            r.value is None or r.verdict == "unknown"
+            for r in results
+            if not getattr(r, "withheld", None)
+        )
+        answer["snapshot"]["version-1"]["tops"] = {
+            top_key(r.name, r.kind, r.initiator, r.alignment): value_of(r) for r in results
+        }
 
     def compare(self) -> None:
         from ftx.analysis.ci.changes import described
