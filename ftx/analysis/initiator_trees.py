@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any, cast
 
 from ftx.analysis.analyze import analyze
 from ftx.model.derived import LAST_VALUE, VALUE_OF, mark
@@ -13,6 +14,11 @@ from ftx.model.event_trees import InitiatingEvent
 from ftx.model.model import Model
 
 _ROUNDING = 5e-3  # of the stored value and of the data, which have four digits
+_NOT_LOGIC = (
+    *("initiating_events", "initiating_event_groups", "event_trees", "event_tree_groups"),
+    *("consequences", "consequence_groups", "alignments", "cut_set_rules", "delete_terms"),
+    "diagnostics",
+)
 _SECONDS = 60.0
 _CODE = "initiator-tree"
 
@@ -25,9 +31,7 @@ def renewed(model: Model, trusted: Callable[[Model], Model], changed: Collection
     trees = trusted(
         replace(
             model,
-            **dict.fromkeys(("initiating_events", "initiating_event_groups", "event_trees"), ()),
-            **dict.fromkeys(("consequences", "consequence_groups", "event_tree_groups"), ()),
-            **dict.fromkeys(("cut_set_rules", "delete_terms", "alignments", "diagnostics"), ()),
+            **dict.fromkeys(_NOT_LOGIC, cast(Any, ())),
             flag_set_uses=tuple(use for use in model.flag_set_uses if use.kind == "gate"),
         )
     )
@@ -59,8 +63,9 @@ def _renewed(
         return event
     if not math.isclose(new, old, rel_tol=_ROUNDING):
         message = f"{event.name} has the frequency {new:.3e} of its tree, not the stored {old:.3e}"
-        fix = None if altered else f"if the stored one is meant, give --set {event.name}={old:g}"
-        problems.append((note if altered else warning)(_CODE, message, event.location, fix))
+        fix = f"if the stored one is meant, give --set {event.name}={old:g}"
+        said = note(_CODE, message, event.location)
+        problems.append(said if altered else warning(_CODE, message, event.location, fix))
     marks = (Attribute(VALUE_OF, gate), Attribute(LAST_VALUE, repr(new)))
     return replace(event, frequency=new, attributes=(*others, *marks))
 

@@ -75,8 +75,11 @@ def constant_top(survey: Survey) -> Findings:
     fixed = survey.has_constants or any(e.name in survey.used for e in model.house_events)
     if not fixed and all(item.op in MONOTONE for _, item in survey.connectives):
         return  # such logic is false with no event and true with all
-    # What an instruction sets is not fixed, so it counts as one more basic event.
+    # What an instruction or a flag sets is not fixed, so it counts as one more basic event.
     free = {item.name for _, item in survey.settings if item.kind in ("gate", "house-event")}
+    free |= {flag.name for each in model.flag_sets for flag in each.flags}
+    if {use.flag_set for use in model.flag_set_uses} - {each.name for each in model.flag_sets}:
+        free |= {event.name for event in model.house_events}  # the missing set may set any
     logic = Model(
         gates=tuple(gate for gate in model.gates if gate.name not in free),
         house_events=tuple(event for event in model.house_events if event.name not in free),

@@ -1,9 +1,13 @@
 """Rules on references: each has a definition of its kind, and each definition has a use."""
 
+from collections.abc import Sequence
+
 from ftx.model.elements import Element, Gate
 from ftx.model.formula import Ref
 from ftx.validation.finding import Finding, Findings, at, listed, noun, suggested, titled
 from ftx.validation.survey import Survey, Unknown
+
+_FEW = 10
 
 
 def undefined_gate(survey: Survey) -> Findings:
@@ -90,26 +94,35 @@ def unused_event(survey: Survey) -> Findings:
     model = survey.model
     unused = model.events.keys() - survey.used - survey.clashing - set(model.tops)
     unused -= model.ccf_members.keys()
+    unused -= {action.name for rule in model.cut_set_rules for action in rule.actions()}
     events = [
         event
         for event in survey.events
         if event.name in unused and (model.tops or not isinstance(event, Gate))
     ]
     meant = {survey.near(unknown) for unknown in survey.unknown_events} if events else set()
-    for event in events:
-        if event.name not in meant:
-            message = f"{titled(event)} is not used by any gate"
-            yield Finding(message, event.location, "add it to the gate that needs it, or remove it")
+    idle = [event for event in events if event.name not in meant]
+    fix = "add it to the gate that needs it, or remove it"
+    yield from _unused(survey, idle, "events", "gate", fix)
 
 
 def unused_parameter(survey: Survey) -> Findings:
     """A parameter is defined but not used."""
     used: set[str | None] = {ref.name for _, ref in survey.parameter_uses}
     used.update(map(survey.near, survey.unknown_parameters))
-    for name, parameter in survey.model.parameter_index.items():
-        if name not in used:
-            message = f"parameter {name} is not used by any expression"
-            yield Finding(message, parameter.location, "use it, or remove it")
+    idle = [each for name, each in survey.model.parameter_index.items() if name not in used]
+    yield from _unused(survey, idle, "parameters", "expression", "use it, or remove it")
+
+
+def _unused(survey: Survey, idle: Sequence[Element], what: str, user: str, fix: str) -> Findings:
+    """A tool's export holds its whole database, so one finding stands for all that is spare."""
+    if survey.model.convention and len(idle) > _FEW:
+        names = listed([each.name for each in idle], _FEW)
+        message = f"{len(idle):,} {what} are not used by any {user}: {names}"
+        yield Finding(message, idle[0].location, "check that the logic needs none of them")
+    else:
+        for each in idle:
+            yield Finding(f"{titled(each)} is not used by any {user}", each.location, fix)
 
 
 def _unknown(survey: Survey, *kinds: str) -> list[Unknown]:
