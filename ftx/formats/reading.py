@@ -188,6 +188,12 @@ def _read(entry: Format, sources: Sequence[Source], headings: Mapping[str, str] 
         raise UsageError(error("write-only-format", message, sources[0].at()))
     more = [headings] if headings and entry.name == "mard" else []
     model: Model = call(entry, "read", sources, *more)
+    if model.convention is None and any(
+        each.name.startswith("saphsolve-") for gate in model.gates for each in gate.attributes
+    ):
+        from ftx.formats.saphsolve.attributes import migrated
+
+        model = migrated(model)
     if entry.names is None:
         return model
     from ftx.formats.name_table import restored

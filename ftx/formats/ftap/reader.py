@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ftx.formats.ftap.rows import GateRow, Rows, ValueRow
 from ftx.formats.source import Source
+from ftx.model.conventions import FTREX
 from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref
@@ -17,6 +18,7 @@ def read(sources: Sequence[Source]) -> Model:
     """Reads the files as one model: a name that has no gate row in any is a basic event."""
     problems: list[Diagnostic] = []
     files = [Rows(source, problems) for source in sources]
+    _unify_case(files, problems)
     rows = [row for file in files for row in file.gates]
     gate_names = {row.name for row in rows}
     values = _values([row for file in files for row in file.values], gate_names, problems)
@@ -42,6 +44,7 @@ def read(sources: Sequence[Source]) -> Model:
     events += [BasicEvent(name, location=where) for name, where in bare.items()]
     tops = _tops(files, {*gate_names, *values, *bare}, problems)
     cutoff = _cutoff(files, problems)
+    max_order = _max_order(files, problems)
     return Model(
         name=next((file.title for file in files if file.title), None),
         gates=tuple(_gate(row, gate_names) for row in rows),
@@ -49,7 +52,34 @@ def read(sources: Sequence[Source]) -> Model:
         tops=tops,
         cutoff=cutoff,
         diagnostics=tuple(problems),
+        convention=FTREX.name,
+        max_order=max_order,
     )
+
+
+def _unify_case(files: list[Rows], problems: list[Diagnostic]) -> None:
+    """Spells each name as its gate row does, or else its value row, or else its first use."""
+    spellings: dict[str, str] = {}
+    others: dict[str, Location] = {}
+
+    def spelt(word: str, where: Location) -> str:
+        name = word.removeprefix("-")
+        if (usual := spellings.setdefault(name.upper(), name)) == name:
+            return word
+        others.setdefault(f"{name} as {usual}", where)
+        return word.removesuffix(name) + usual
+
+    for file in files:
+        file.gates = [row._replace(name=spelt(row.name, row.where)) for row in file.gates]
+    for file in files:
+        file.values = [row._replace(name=spelt(row.name, row.where)) for row in file.values]
+    for file in files:
+        for row in file.gates:
+            row.inputs[:] = [(spelt(word, row.where), line) for word, line in row.inputs]
+        file.tops = [(spelt(name, where), where) for name, where in file.tops]
+    if others:
+        message = f"letter case does not tell names apart, so ftx reads {listed([*others])}"
+        problems.append(note("ftap-case", message, next(iter(others.values()))))
 
 
 def _is_constant(row: GateRow, placeholders: set[str]) -> bool:
@@ -134,3 +164,12 @@ def _cutoff(files: list[Rows], problems: list[Diagnostic]) -> float | None:
             message = f"LIMIT is {limit:g} here, but {cutoff:g} before"
             problems.append(error("conflicting-settings", message, where, "state it once"))
     return cutoff
+
+
+def _max_order(files: list[Rows], problems: list[Diagnostic]) -> int | None:
+    sizes = [each for file in files for each in file.sizes]
+    for size, where in sizes:
+        if size != sizes[0][0]:
+            message = f"MAXSIZE is {size} here, but {sizes[0][0]} before"
+            problems.append(error("conflicting-settings", message, where, "state it once"))
+    return sizes[0][0] if sizes else None

@@ -16,6 +16,7 @@ PLACEHOLDER = "**FTX-PLACEHOLDER"
 
 _OPERATOR = re.compile(r"[+*]|[0-9]{1,9}")
 _LIKE_OPERATOR = re.compile(r"[&|^.x+*]+|and|or|[0-9]+/[0-9]+", re.IGNORECASE)
+_COMMENT_MARK = re.compile(r"[#!|%]+|//+|/\*+")
 _TITLE = re.compile(r"\*\*\s*FTITLE\b\s*:?(.*)", re.IGNORECASE)
 _GATE_ROW = "a row is: name, then + for OR, * for AND or k for a vote, then the inputs"
 _VALUE_ROW = "a row is: value, name, and I for an initiator, as in: 1.5E-03 PUMP-A"
@@ -49,6 +50,7 @@ class Rows:
         self.values: list[ValueRow] = []
         self.tops: list[tuple[str, Location]] = []
         self.limits: list[tuple[float, Location]] = []
+        self.sizes: list[tuple[int, Location]] = []
         self.placeholders: set[str] = set()
         self.title: str | None = None
         self.open_import: Location | None = None  # where values stop, if nothing follows them
@@ -61,7 +63,7 @@ class Rows:
         lines = self.source.text.rstrip("\x1a").split("\n")
         first = last = 0
         for line, text in enumerate(lines, 1):
-            if not (words := text.split()):
+            if not (words := self._words(text)):
                 continue
             first, last = first or line, line
             if words[0].startswith("**"):
@@ -75,6 +77,15 @@ class Rows:
                 self._command(words, text[0].isspace(), line)
         self._find_title(first)
         self._check_end(last, unterminated=last == len(lines))
+
+    def _words(self, text: str) -> list[str]:
+        """The words of a line, less any comment: from a `;` on, or a line that starts with `*`."""
+        if text.lstrip().startswith("**"):
+            return text.split()
+        words = text.partition(";")[0].split()
+        starred = words and words[0].startswith("*") and words[0].upper() != "*XEQ"
+        continues = text[:1].isspace() and self.gates and self._section == "tree"
+        return [] if starred and not continues else words
 
     def _error(self, message: str, line: int, fix: str, code: str = "ftap-syntax") -> None:
         self._problems.append(error(code, message, self.source.at(line), fix))
@@ -130,6 +141,9 @@ class Rows:
                 self._error(f"the operator {word} stands among the inputs of a gate", line, fix)
             elif word == "-" or word.startswith("--"):
                 self._error("a minus sign negates no input", line, "write a negated input as -NAME")
+            elif word.startswith("*") or _COMMENT_MARK.fullmatch(word):
+                self._error(f"{word} is no name of an input", line, "start a comment with ;")
+                break
             else:
                 inputs.append((word, line))
         return inputs
@@ -150,6 +164,13 @@ class Rows:
             else:
                 fix = number_fix(words[-1], "write it as: LIMIT 1E-12")
                 self._error("LIMIT takes one number", line, fix)
+        elif keyword == "MAXSIZE":
+            self._section = "commands"
+            if len(words) == 2 and re.fullmatch("[0-9]{1,9}", words[1]) and int(words[1]):
+                self.sizes.append((int(words[1]), where))
+            else:
+                fix = "give the most events that a cut set may have, as in: MAXSIZE 6"
+                self._error("MAXSIZE takes one whole number, of 1 or more", line, fix)
         elif self._section == "process" and indented and not _is_fraction(words[0]):
             self.tops += [(word, where) for word in words]
         elif self._section == "import":
@@ -159,7 +180,7 @@ class Rows:
             self._section = "import"
         else:
             message = f"ftx does not know what the command {words[0]} does to the model"
-            fix = "after ENDTREE, only PROCESS, IMPORT, LIMIT and *XEQ are read; delete the line"
+            fix = "after ENDTREE, only PROCESS, IMPORT, LIMIT, MAXSIZE and *XEQ are read; delete it"
             if words[1:] and words[1] in ("+", "*"):
                 message, fix = f"the gate {words[0]} follows ENDTREE", "move it above ENDTREE"
             self._error(message, line, fix, "ftap-command")
@@ -187,23 +208,24 @@ class Rows:
         if self._heading is None and not (vote and self.tops):
             return
         others = self.gates if self._heading else self.gates[1:]
-        defined = {row.name for row in others}
-        used = {word.removeprefix("-") for row in others for word, _ in row.inputs}
-        used.update(name for name, _ in self.tops)
-        known = defined | used | {row.name for row in self.values}
-        words, line = self._heading or (self.source.text.split("\n")[first - 1].split(), first)
-        named = [word.removeprefix("-") in known for word in words]
+        defined = {row.name.upper() for row in others}
+        used = {_key(word) for row in others for word, _ in row.inputs}
+        used.update(name.upper() for name, _ in self.tops)
+        valued = {row.name.upper() for row in self.values}
+        known = defined | used | valued
+        words, line = self._heading or (self._words(self.source.text.split("\n")[first - 1]), first)
+        named = [_key(word) in known for word in words]
         # Commas for blanks, or an operator that touches its neighbours, hide a row's names.
-        pieces = {word.removeprefix("-") for word in re.split(r"[ ,;+*]+", " ".join(words))}
+        pieces = {_key(word) for word in re.split(r"[ ,;+*]+", " ".join(words))}
         if self._heading is None:  # "Unit 2 cooling water" reads as a vote that nothing touches
             if any(named) or (top and top.inputs and top.inputs[-1][1] != first):
                 return
             del self.gates[0]
         elif (
-            words[0] in used - defined
+            words[0].upper() in used - defined
             or (words[2:] and (all(named[2:]) or _LIKE_OPERATOR.fullmatch(words[1])) and any(named))
-            or (not self.tops and (pieces - {words[0]}) & (defined - used))
-            or (pieces - {*words}) & (used - defined - {row.name for row in self.values})
+            or (not self.tops and (pieces - {words[0].upper()}) & (defined - used))
+            or (pieces - {*map(str.upper, words)}) & (used - defined - valued)
         ):
             self._bad_gate(words, line)
             return
@@ -225,6 +247,10 @@ class Rows:
             self._problems.append(warning("ftap-cut-short", message, self.source.at(last), _WHOLE))
         elif self._section == "import" and any(row.value is not None for row in self.values):
             self.open_import = self.source.at(last)
+
+
+def _key(word: str) -> str:
+    return word.removeprefix("-").upper()
 
 
 def _has_tree(source: Source) -> bool:

@@ -7,39 +7,27 @@ from typing import Any
 
 from ftx.formats.saphsolve import companion
 from ftx.formats.saphsolve import vocabulary as words
+from ftx.formats.saphsolve.groups import Part, joined, tree_copies
 from ftx.formats.saphsolve.records import EventRecord, GateRecord, TreeRecord, records
-from ftx.formats.sequence_rows import Row, Table, Top, with_tables
+from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.formats.source import Source
-from ftx.model.diagnostics import has_errors
+from ftx.model.conventions import SAPHIRE, ProcessFlag
+from ftx.model.diagnostics import has_errors, note
 from ftx.model.elements import Attribute, BasicEvent, Container, Element, Gate, HouseEvent
 from ftx.model.errors import ModelError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.fresh_names import FreshNames
-from ftx.model.model import Model, merge
-
-_CONSTANTS = {"T": True, "F": False, "<TRUE>": True, "<FALSE>": False}
+from ftx.model.model import Model
 
 
 def read(sources: Sequence[Source]) -> Model:
-    """The files as one model. What several of them define alike is defined once."""
-    parts = [_Builder(source).run() for source in sources]
-    model = merge([part for part, _ in parts])
-    if parts[1:]:
-        shared: dict[str, Any] = {
-            key: tuple(dict.fromkeys(getattr(model, key)))
-            for key in ("containers", "gates", "basic_events", "house_events")
-        }
-        model = replace(model, **shared)
-    joined: dict[InitiatingEvent, Table] = {}
-    for table in (table for _, tables in parts for table in tables):
-        first = joined.get(table.initiator, table._replace(rows=()))
-        rows = tuple(dict.fromkeys((*first.rows, *table.rows)))
-        if len({row.sequence.name for row in rows}) < len(rows):
-            joined[replace(table.initiator, event_tree=str(len(joined)))] = table  # a clash
-        else:
-            joined[table.initiator] = first._replace(rows=rows)
-    return with_tables(model, list(joined.values())) if joined else model
+    """The files as one model. Where their true and false events differ, those become flag sets."""
+    builders = [_Builder(source) for source in sources]
+    copies: list[dict[int, str]] = [{}]
+    if builders[1:]:
+        copies = tree_copies([(each.source, each.file) for each in builders])
+    return joined([each.run(names) for each, names in zip(builders, copies, strict=True)])
 
 
 class _Builder:
@@ -54,6 +42,7 @@ class _Builder:
         self.leaves: dict[int, BasicEvent | HouseEvent] = {}
         self.gates: dict[str, Gate] = {}
         self.tops: dict[int, Top] = {}
+        self.flags: dict[str, ProcessFlag] = {}
 
     def check_ids(self) -> None:
         file, fail = self.file, self.fields.fail
@@ -79,11 +68,20 @@ class _Builder:
                 if number not in file.trees:
                     fail("undefined-id", f'"faulttreelist" has no tree {number}', line)
 
-    def run(self) -> tuple[Model, list[Table]]:
+    def run(self, copies: Mapping[int, str]) -> Part:
+        """The content of the file. `copies` has other names for some of its trees."""
         file, kept = self.file, self.kept
         self.events()
         names = {leaf.name for leaf in self.leaves.values()}
         tree_names = self.distinct(file.trees, "fault tree")
+        for number, name in () if kept else copies.items():
+            message = (
+                f"fault tree {tree_names[number]} differs from that of an earlier file, which has"
+                f" other flags, so this one is read as {name}"
+            )
+            where = self.source.at(file.trees[number].line)
+            self.fields.problems.append(note("flags-differ", message, where))
+            tree_names[number] = name
         for number, tree in file.trees.items():
             self.tree(number, tree._replace(name=tree_names[number]), names)
         trees = [
@@ -98,6 +96,8 @@ class _Builder:
             house_events=tuple(x for x in self.leaves.values() if isinstance(x, HouseEvent)),
             cutoff=file.cutoff,
             diagnostics=tuple(self.fields.problems),
+            process_flags=tuple(self.flags.values()),
+            convention=SAPHIRE.name,
         )
         if kept:
             unstated = not kept.has_cutoff and file.cutoff == words.UNSTATED_CUTOFF
@@ -111,7 +111,7 @@ class _Builder:
                 cutoff=None if unstated else file.cutoff,
                 files=(str(companion.beside(self.source.path)),),
             )
-        return model, tables
+        return Part(self.source, model, tables, [top.gate for top in self.tops.values()])
 
     def header(self, item: Element, line: int | None, *more: tuple[str, object]) -> dict[str, Any]:
         """The fields that all definitions have, with an attribute for each of `more` not blank."""
@@ -186,9 +186,7 @@ class _Builder:
 
     def leaf(self, number: int, event: EventRecord, item: Element) -> BasicEvent | HouseEvent:
         header = self.header(item, event.line, (words.ID, number), (words.PROCESS_FLAG, event.flag))
-        constant = _CONSTANTS.get(event.name if event.name in words.BUILT_IN else "")
-        constant = _CONSTANTS.get(event.calculation, constant)
-        if constant is None:
+        if (constant := event.constant) is None:
             return BasicEvent(**header, expression=event.value, initiator=event.initiator)
         if event.value != constant:
             message = f"{item.name} is set {str(constant).lower()}; its value is not used"
@@ -204,13 +202,9 @@ class _Builder:
         }
         if tree.top not in kept and tree.name not in taken:
             items[tree.top] = Element(tree.name, scope=scope)
-        own = self.file.events.get(tree.event)
-        marks = (
-            (words.TREE_ID, number),
-            (words.EVENT_ID, tree.event),
-            (words.PROCESS_FLAG, tree.flag),
-            (words.VALUE, own.value if own and tree.flag else ""),
-        )
+        marks = ((words.TREE_ID, number), (words.EVENT_ID, tree.event))
+        if tree.flag:
+            self.flags[items[tree.top].name] = self.process_flag(items[tree.top].name, tree)
         self.tops[number] = Top(items[tree.top].name, tree.top not in self.negated)
         for each, item in items.items():
             if gate := tree.gates.get(each):
@@ -219,6 +213,15 @@ class _Builder:
                 formula, line = self.undeveloped(tree), tree.line
             header = self.header(item, line, *(marks if each == tree.top else ()))
             self.define(Gate(formula=formula, **header), each == tree.top)
+
+    def process_flag(self, gate: str, tree: TreeRecord) -> ProcessFlag:
+        event, value = tree.name, None
+        if own := self.file.events.get(tree.event):
+            leaf = self.leaves.get(tree.event)
+            event = leaf.name if leaf else own.name or event
+            value = own.value if own.constant is None else own.constant
+        named = None if event == gate else event
+        return ProcessFlag(gate, tree.flag, value, named, location=self.source.at(tree.line))
 
     def define(self, gate: Gate, is_top: bool) -> None:
         """With a companion, the copies of a gate in several trees become one gate again."""

@@ -19,6 +19,8 @@ _INPUTS = {
 }
 _GATE_KEYS = frozenset(("gateid", "gatetype", "numinputs", *_INPUTS))
 _VOTE = re.compile(r"([0-9]{1,9})\s*/\s*([0-9]{1,9})")
+_CONSTANTS = {"T": True, "F": False}
+_BUILT_IN = {"<TRUE>": True, "<FALSE>": False}
 _CALCULATIONS = frozenset(("", *"13CFIJNRSTX"))
 
 
@@ -49,6 +51,11 @@ class EventRecord(NamedTuple):
     initiator: bool
     flag: str
     line: int
+
+    @property
+    def constant(self) -> bool | None:
+        """True or false, if the event is set so."""
+        return _CONSTANTS.get(self.calculation, _BUILT_IN.get(self.name))
 
 
 class TreeRecord(NamedTuple):
