@@ -37,13 +37,14 @@ DATA = {
     "model-name": "the model's name",
     "tops": "a stated list of tops",
     "cutoff": "the model's cut-off",
+    "max-order": "the model's limit on the events in a cut set",
     "mission-time": "the model's mission time",
     "convention": "the cut-set convention of the tool that the model is for",
 }
 
 _LOWERED_FIELDS = {
     *("name", "label", "attributes", "containers", "gates", "basic_events", "house_events"),
-    *("parameters", "tops", "cutoff", "mission_time", "convention"),
+    *("parameters", "tops", "cutoff", "max_order", "mission_time", "convention"),
 }
 LAYERS = {
     item.name.replace("_", "-"): item

@@ -120,6 +120,7 @@ class _Lowering(Ledger):
         for feature, key, what in (
             ("model-name", "name", "name"),
             ("cutoff", "cutoff", "cut-off"),
+            ("max-order", "max_order", "limit on the order of cut sets"),
             ("mission-time", "mission_time", "mission time"),
             ("convention", "convention", "cut-set convention"),
         ):

@@ -55,11 +55,11 @@ _FAUNET = holding(
 _JSINP = holding(
     *("atleast", "negated-arguments", "single-argument", "probabilities", "initiators"),
     *("house-events", "fault-trees", "components", "labels", "attributes", "model-name"),
-    *("tops", "cutoff", "sequence-rows"),
+    *("tops", "cutoff", "sequence-rows", "process-flags"),
 )
 _FTAP = holding(
     *("atleast", "negated-arguments", "single-argument", "probabilities", "initiators"),
-    *("model-name", "tops", "cutoff", "constants"),
+    *("model-name", "tops", "cutoff", "max-order", "constants"),
 )
 _MARD = holding(
     *("atleast", "nor", "nand", "single-argument", "probabilities", "timed-rates", "initiators"),

@@ -44,7 +44,7 @@ DEFAULT_MISSION_TIME = 8760.0
 class Model:
     """Definitions in the order written. Clashes are kept, so that validation can show them.
 
-    `tops`, `cutoff` and `mission_time` (hours) are set only where a file states them.
+    `tops`, `cutoff`, `max_order` and `mission_time` (hours) are set only where a file states them.
     `convention` names that of the tool that wrote the model. `rules` are the MEF's named
     instructions; post-processing rules are `cut_set_rules`.
     `diagnostics` holds what reading and validation had to say, and `formats` the names of the
@@ -84,6 +84,7 @@ class Model:
     delete_terms: tuple[DeleteTerm, ...] = ()
     process_flags: tuple[ProcessFlag, ...] = ()
     convention: str | None = None
+    max_order: int | None = None
     formats: tuple[str, ...] = field(default=(), compare=False)
 
     @cached_property
@@ -185,7 +186,7 @@ def merge(models: Sequence[Model]) -> Model:
             merged[item.name] = tuple(entry for value in values for entry in value)
         else:
             merged[item.name] = next((value for value in values if value is not None), None)
-    for key in ("cutoff", "mission_time"):
+    for key in ("cutoff", "max_order", "mission_time"):
         stated = {getattr(model, key) for model in models} - {None}
         if len(stated) > 1:
             message = f"the files state different values of {key}: {sorted(stated)}"

@@ -35,7 +35,6 @@ _NEEDED: dict[str, Callable[[Survey], object]] = {
     "event_trees": lambda survey: survey.has_trees or _TESTS & survey.operators,
     "externs": lambda survey: survey.has_externs or "extern-function" in survey.operators,
     "missions": lambda survey: survey.model.missions,
-    "process_flags": lambda survey: survey.has_trees,
     "substitutions": lambda survey: survey.model.substitutions,
     "tree_data": lambda survey: survey.has_trees,
 }
@@ -236,7 +235,6 @@ RULES = (
     Rule("substituted-ccf-member", "warning", _lazy("substitutions.substituted_ccf_member")),
     Rule("substitution-type", "warning", _lazy("substitutions.substitution_type")),
     Rule("extern-not-loaded", "warning", _lazy("externs.not_loaded"), ("invalid-extern",)),
-    Rule("process-flag", "warning", _lazy("process_flags.process_flag")),
 )
 
 

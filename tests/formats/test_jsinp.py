@@ -7,6 +7,7 @@ import pytest
 import ftx
 from ftx.formats.lowering import lower
 from ftx.formats.reading import format_named
+from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import Attribute, BasicEvent
 from ftx.model.errors import LossError, ModelError
 from tests.support import FIXTURES, close, corpus_rows, random_model, tree, true_states
@@ -130,15 +131,59 @@ def test_groups_of_one_event_tree_are_one_model(tmp_path):
         ftx.read(COOLING, edited(tmp_path, ("[262145]", "[262146]")))
 
 
-def test_check_reports_process_flags_through_conversions(cli, tmp_path):
-    path = edited(tmp_path, FLAG)
+def test_process_flags_survive_conversions(tmp_path):
+    path = edited(tmp_path, FLAG, ('"INJECT", "value": 1.0', '"INJECT", "value": 0.25'))
     for suffix in ("json", "xml", "JSInp", None):
-        (found,) = cli("check", path, "--json").json["diagnostics"]
-        assert found["code"] == "process-flag" and "SAPHIRE" in found["message"]
-        assert found["message"].endswith(": flag I on the success branch of INJECT in S4")
-        assert found["message"] in cli("check", path).err
+        model = ftx.read(path)
+        assert model.process_flags == (ProcessFlag("INJECT", "I", 0.25),)
+        assert (model.convention, model.diagnostics) == ("saphire", ())
         if suffix:
             (path, *_) = ftx.convert(path, tmp_path / f"copy.{suffix}").files
+
+
+def test_process_flags_in_the_attributes_of_version_1_are_read(tmp_path):
+    old = FIXTURES / "formats" / "process-flag-attribute.xml"
+    value = '<attribute name="saphsolve-value" value="0.125"/></attributes>'
+    (path := tmp_path / "old.xml").write_text(old.read_text().replace("</attributes>", value))
+    model = ftx.read(path)
+    assert model.process_flags == (ProcessFlag("NoCooling", "I", 0.125),)
+    assert (model.convention, model.events["NoCooling"].attributes) == ("saphire", ())
+
+
+OTHER_GROUP = (('"seqid": 3', '"seqid": 8'), ('"seqid": 4', '"seqid": 9'))
+NO_LEAK = ('1.0, "calctype": "T"', '0.0, "calctype": "F"')
+SUMP_FAILED = ('0.25, "calctype": "1"', '1.0, "calctype": "T"')
+PRUNED = ('"numinputs": 2, "eventinput": [14, 16]', '"numinputs": 1, "eventinput": [16]')
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize(
+    ("changes", "recirculation"), [([NO_LEAK], 0), ([SUMP_FAILED], 1), ([SUMP_FAILED, PRUNED], 1)]
+)
+def test_groups_with_different_flags_are_one_model(tmp_path, changes, recirculation, reverse):
+    paths = [COOLING, edited(tmp_path, *OTHER_GROUP, *changes)]
+    found = sequences(paths[::-1] if reverse else paths)
+    assert found["S3"] == found["S8"] == close(2 * INJECT)
+    assert found["S4"] == close(2 * (1 - INJECT) * 0.25)
+    assert found["S9"] == close(2 * (1 - INJECT) * recirculation)
+
+
+def test_one_sequence_with_two_sets_of_flags_is_refused(tmp_path):
+    with pytest.raises(ModelError, match="S4"):
+        ftx.read(COOLING, edited(tmp_path, NO_LEAK))
+
+
+def test_a_tree_that_differs_under_the_same_flags_is_refused(tmp_path):
+    with pytest.raises(ModelError, match="duplicate-definition"):
+        ftx.read(COOLING, edited(tmp_path, *OTHER_GROUP, PRUNED))
+
+
+def test_published_groups_keep_their_values_together(corpus):
+    names = ("EQK-BIN1_Grp-4", "EQK-BIN4_Grp-5", "FRI-MCR_Grp-1", "LLOCA_Grp-1")
+    rows = [row for row in corpus_rows("pwr/expected-sequences.csv") if row["model"] in names]
+    expected = {row["sequence"]: close(float(row["frequency"])) for row in rows}
+    found = ftx.analyze([corpus / "pwr" / f"{name}.JSInp" for name in names], tops=[*expected])
+    assert {result.name: result.frequency for result in found.results} == expected
 
 
 @pytest.mark.parametrize("seed", range(30))

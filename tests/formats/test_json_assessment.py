@@ -64,7 +64,7 @@ def test_version_1_has_every_key_and_every_field():
     later = {"missions", "top", "duration", "components", "rates", "probabilities"}
     later |= {*layout.PLANT_SECTIONS, *layout.CONDITIONS.keys() - {"op", "initiator"}}
     later |= {"convention", "flags", "flag", "flag_set", "kind", "changes", "event", "action"}
-    later |= {"reach", "subject", "clauses", "unsupported"}
+    later |= {"reach", "subject", "clauses", "unsupported", "max_order"}
     assert set(re.findall(r'"(\w+)":', text)) == keys - {"$schema", "float", *later}
     assert all(getattr(PLANT, f.name) for f in fields(Model) if f.compare and f.name not in later)
     assert dump(PLANT) == text

@@ -38,6 +38,8 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         declarations.append(f"{PLACEHOLDER} {placeholder}")
     if model.cutoff is not None:
         lines.append(f"LIMIT    {_number(model.cutoff)}")
+    if model.max_order is not None:
+        lines.append(f"MAXSIZE  {model.max_order}")
     if model.name:
         lines.append(" ".join(("**FTITLE:", *model.name.split())))
     return {path: "\n".join((*lines, *declarations, "*XEQ", ""))}

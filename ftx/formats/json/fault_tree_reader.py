@@ -37,6 +37,7 @@ class FaultTreeReader(Fields):
             attributes=self.attributes(root),
             tops=self.names(root, "tops"),
             cutoff=self.setting(root, "cutoff"),
+            max_order=self.integer(root, "max_order"),
             mission_time=self.setting(root, "mission_time"),
             containers=self.definitions(root, "containers", layout.CONTAINER, self.container),
             gates=self.definitions(root, "gates", layout.GATE, self.gate),

@@ -46,7 +46,7 @@ _ELEMENT = "label attributes scope private"
 MODEL = _shape(
     "the model",
     "format version",
-    "$schema name label attributes tops cutoff mission_time convention "
+    "$schema name label attributes tops cutoff max_order mission_time convention "
     "containers gates basic_events house_events parameters "
     + " ".join((*ASSESSMENT_SECTIONS, *PLANT_SECTIONS)),
 )

@@ -29,6 +29,7 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         attributes=section(map(attribute, model.attributes)),
         tops=section(map(quote, model.tops)),
         cutoff=value(model.cutoff),
+        max_order=value(model.max_order),
         mission_time=value(model.mission_time),
         convention=text(model.convention),
         containers=section(map(definition, model.containers)),

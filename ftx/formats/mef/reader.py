@@ -20,7 +20,7 @@ from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent,
 from ftx.model.errors import ModelError
 from ftx.model.model import Model, merge
 
-_SETTINGS = (words.CUTOFF, words.MISSION_TIME)
+_SETTINGS = (words.CUTOFF, words.MAX_ORDER, words.MISSION_TIME)
 _FAULT_TREES = {
     "define-fault-tree": "containers",
     "define-component": "containers",
@@ -142,6 +142,7 @@ class _File:
             attributes=parts.attributes,
             tops=tuple(self._names.find("event", "", top) or top for top in tops.split()),
             cutoff=settings.get(words.CUTOFF),
+            max_order=int(settings[words.MAX_ORDER]) if words.MAX_ORDER in settings else None,
             mission_time=settings.get(words.MISSION_TIME),
             **lists,
         )
@@ -157,6 +158,10 @@ class _File:
         for key in _SETTINGS:
             node = self._parts.extensions.get(key)
             if node is None or (value := self._checks.double(node)) is None:
+                continue
+            if key == words.MAX_ORDER and not float(value).is_integer():
+                message = f"{key} is {value}, which is not a whole number"
+                self._checks.error(node, "invalid-cutoff", message, "write a number such as 6")
                 continue
             if key in settings and settings[key] != value:
                 message = f"{key} is {value} here and {settings[key]} in an earlier file"

@@ -39,6 +39,7 @@ SUBSTITUTION_TYPES = ("delete-terms", "recovery-rule", "exchange-event")
 NAME = "ftx-name"
 TOPS = "ftx-tops"
 CUTOFF = "ftx-cutoff"
+MAX_ORDER = "ftx-max-order"
 MISSION_TIME = "ftx-mission-time"
 INITIATOR = "ftx-initiator"
 GENERATED = "ftx-generated"
@@ -57,7 +58,7 @@ PLANT = "ftx-plant-"
 COPY = "ftx-copy"
 EXTENSIONS = frozenset(
     (NAME, TOPS, CUTOFF, MISSION_TIME, INITIATOR, GENERATED, FORMULA, FORMULAS, FREQUENCY)
-) | {MEMBERS, STATES, SCOPE, ROLE, TYPE, SYMBOL}
+) | {MEMBERS, STATES, SCOPE, ROLE, TYPE, SYMBOL, MAX_ORDER}
 
 _ASCII_IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
 _SHAPE = re.compile(r"[^-.:\s]+(?:-[^-.:\s]+)*")

@@ -74,6 +74,8 @@ class _Writer:
         for key, value in ((words.CUTOFF, model.cutoff), (words.MISSION_TIME, model.mission_time)):
             if value is not None:
                 extensions[key] = double(value)
+        if model.max_order is not None:
+            extensions[words.MAX_ORDER] = str(model.max_order)
         if states := spelling.states.replaced:
             extensions[words.STATES] = json.dumps({new: old for old, new in states.items()})
         with out.annotated(words.ROOT, model, extensions | plant, name=name):

@@ -8,7 +8,9 @@ from typing import Any, NoReturn
 
 from ftx.formats.saphsolve import companion
 from ftx.formats.saphsolve import vocabulary as words
+from ftx.formats.saphsolve.attributes import attribute
 from ftx.formats.sequence_rows import tables
+from ftx.model.conventions import ProcessFlag
 from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import LossError
@@ -33,10 +35,6 @@ def write(model: Model, path: Path) -> dict[Path, str]:
 
 def _refuse(message: str, fix: str, item: Element | None = None) -> NoReturn:
     raise LossError(error("inexpressible", message, item.location if item else None, fix))
-
-
-def _attribute(item: Element, name: str) -> str:
-    return next((each.value for each in item.attributes if each.name == name), "")
 
 
 def _ids(wishes: Sequence[str], what: str) -> list[int]:
@@ -70,6 +68,7 @@ class _Writer:
         self.model = model
         self.gates = {gate.name: gate for gate in model.gates}
         self.table = next(iter(tables(model)), None) if model.event_trees else None
+        self.flags = {flag.name: flag for flag in model.process_flags}
         self.check()
         own = Element(model.name or "", label=model.label, attributes=model.attributes)
         tree = self.table.tree if self.table else Element("")
@@ -109,16 +108,23 @@ class _Writer:
         names += [name for name in self.gates if name not in used]
         return [self.gates[name] for name in dict.fromkeys(names)]
 
+    def process_flag(self, gate: Gate) -> ProcessFlag | None:
+        """The flag of a top, or that of the one event that it stands for."""
+        (name, negated), *more = self.literals(gate.name)
+        alone = not (more or negated or name in self.gates)
+        return self.flags.get(gate.name) or (self.flags.get(name) if alone else None)
+
     def body(self) -> Json:
         roots = self.roots()
         events, own_ids, start = self.events(roots)
-        tree_ids = _ids([_attribute(gate, words.TREE_ID) for gate in roots], "fault trees")
+        tree_ids = _ids([attribute(gate, words.TREE_ID) for gate in roots], "fault trees")
         headings: list[Json] = []
         trees: list[Json] = []
         titles = FreshNames(())
         for gate, number, own in zip(roots, tree_ids, own_ids, strict=True):
             title = titles.like(gate.scope[0] if gate.private and gate.scope else gate.name)
-            top, flag = self.gate_id((gate.name, False)), _attribute(gate, words.PROCESS_FLAG)
+            top, given = self.gate_id((gate.name, False)), self.process_flag(gate)
+            flag = given.flag if given else ""
             headings.append(_heading(title, number, top, own, flag))
             head = {"ftid": number, "gtid": top, "evid": own, "defflag": 0, "numgates": 1}
             if own in events:
@@ -127,8 +133,9 @@ class _Writer:
                 continue
             gates = [self.gate(each) for each in postorder([(gate.name, False)], self.under)]
             trees.append({"ftheader": head | {"numgates": len(gates)}, "gatelist": gates})
-            name, value = self.fresh.like(title), _developed_value(gate)
-            events[own] = _event(own, name, value, corrgate=str(top), processf=flag)
+            name = self.fresh.like((given and given.event) or title)
+            value, kind = _developed(given)
+            events[own] = _event(own, name, value, corrgate=str(top), processf=flag, calctype=kind)
         sequences = self.sequences({g.name: n for g, n in zip(roots, tree_ids, strict=True)}, start)
         ids = {"ft": tree_ids, "sq": [each["seqid"] for each in sequences], "be": list(events)}
         return {
@@ -143,13 +150,13 @@ class _Writer:
         """The entries by id, the id of the event of each tree, and that of the initiator."""
         leaves: list[BasicEvent | HouseEvent] = [*self.model.basic_events, *self.model.house_events]
         starts = [self.table.initiator] if self.table else []
-        wishes = [_attribute(each, words.ID) for each in (*leaves, *starts)]
-        wishes += [_attribute(gate, words.EVENT_ID) for gate in roots]
+        wishes = [attribute(each, words.ID) for each in (*leaves, *starts)]
+        wishes += [attribute(gate, words.EVENT_ID) for gate in roots]
         ids = iter(_ids([*wishes, *[""] * len(words.BUILT_IN)], "events"))
         events = {}
         for leaf in leaves:
             number = self.event_ids[leaf.name] = next(ids)
-            codes = {"processf": _attribute(leaf, words.PROCESS_FLAG)}
+            codes = {"processf": attribute(leaf, words.PROCESS_FLAG)}
             if isinstance(leaf, HouseEvent):
                 value, codes["calctype"] = float(leaf.value), "T" if leaf.value else "F"
             else:
@@ -183,7 +190,7 @@ class _Writer:
         if more or negated or name in self.gates:
             return None
         number = self.event_ids[name]
-        return number if _attribute(gate, words.EVENT_ID) == str(number) else None
+        return number if attribute(gate, words.EVENT_ID) == str(number) else None
 
     def gate_id(self, signed: _Signed) -> int:
         if signed not in self.gate_ids:
@@ -269,15 +276,16 @@ class _Writer:
         }
 
 
-def _developed_value(gate: Gate) -> float:
-    """The value of the event that stands for a tree. Only a process flag makes SAPHIRE use it."""
-    text = _attribute(gate, words.VALUE) or "1"
-    try:
-        if 0 <= float(text) <= 1:
-            return float(text)
-    except ValueError:
-        pass
-    _refuse(f"the {words.VALUE} of {gate.name}, {text}, is no probability", "correct it", gate)
+def _developed(flag: ProcessFlag | None) -> tuple[float, str]:
+    """The value and type of the event that stands for a tree. Only a flag makes SAPHIRE use it."""
+    if flag is None or flag.expression is None:
+        return 1.0, ""
+    if isinstance(value := flag.expression, bool):
+        return float(value), "T" if value else "F"
+    if not isinstance(value, int | float):
+        message = f"JSInp needs a plain number for the process flag of {flag.name}"
+        _refuse(message, "give it one, or choose another format", flag)
+    return value, ""
 
 
 def _heading(name: str, number: int, top: int, event: int, flag: str) -> Json:
