@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Unpack
 
-from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.proof import Proof, prove
 from ftx.formats.losses import Loss
 from ftx.formats.lowering import lower
@@ -46,19 +47,22 @@ def convert(
     *,
     to: str | None = None,
     format: str | None = None,
-    tops: Sequence[str] = (),
+    tops: str | Sequence[str] = (),
     allow_loss: bool = False,
     watch: Watch | None = None,
+    **run_options: Unpack[RunOptions],
 ) -> Conversion:
     """Reads a model in `format` and writes it in the format `to`, as `write` does.
 
     Formats are otherwise found from the input's content and the output's extension.
     With `tops`, only those gates or sequences are written, with all that they need.
+    `run_options` are the arguments of `read` that choose rules and change sets.
     """
     target = output_format(Path(output), to)
-    model = read(source, format=format)
+    model = read(source, format=format, **run_options)
     inputs = () if isinstance(source, Model) else model.files
-    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs, tops)
+    names = [tops] if isinstance(tops, str) else tops
+    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs, names)
 
 
 def write(
@@ -67,7 +71,7 @@ def write(
     *,
     format: str | None = None,
     allow_loss: bool = False,
-    keep: tuple[str, ...] = (),
+    keep: str | Sequence[str] = (),
     watch: Watch | None = None,
 ) -> Conversion:
     """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
@@ -77,7 +81,8 @@ def write(
     one of the files in `keep`.
     """
     target = output_format(Path(output), format)
-    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), keep)
+    kept = (keep,) if isinstance(keep, str) else tuple(keep)
+    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), kept)
 
 
 def _write(

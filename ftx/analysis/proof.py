@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
+from ftx.analysis.sameness import differences, shared_houses, switchable
 from ftx.bdd.equivalence import decide
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.lowering import Lowered
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.watch import Watch
+from ftx.logic.written_initiators import written_initiators
 from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import InternalError, ModelError
@@ -35,7 +37,8 @@ class _ByName(Circuit):
 def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     """Shows that a valid copy agrees with the lowered model's meaning in all that is quantified.
 
-    The copy may have more gates, but no other tops. Raises `InternalError` otherwise.
+    "The same" is as `sameness` defines it. The copy may have more gates, but no other tops.
+    Raises `InternalError` otherwise.
     """
     original = lowered.meaning
     if changed := {*lowered.tops} ^ {*copy.top_names}:
@@ -58,9 +61,8 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
 
         original, copy = expand(original), expand(copy)
     _same_data(original, copy)
-    if lowered.expressions:
-        _same_expressions(original, copy)
     alike = _same_gates(original, copy, watch)
+    _same_initiators(original, copy)
     # Set instructions reach into gates and expressions, so those must agree in every setting.
     before, after = _layers(original), _layers(copy)
     if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):
@@ -68,6 +70,7 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
 
         if reason := difference(original, copy, watch):
             _fail(reason)
+    _same_facts(lowered, copy)
     return proof
 
 
@@ -86,7 +89,7 @@ def _same_definitions(lowered: Lowered, copy: Model) -> None:
     """Even a definition that takes part in no result must not go missing."""
     for feature, part in LAYERS.items():
         written, found = (len(getattr(model, part.name)) for model in (lowered.model, copy))
-        if written != found:
+        if found < written or (found > written and feature != "event-trees"):  # rows repeat one
             _fail(f"it has {found} {feature.replace('-', ' ')} instead of {written}")
     for feature in ("extern-libraries", "extern-functions"):
         for ours in getattr(lowered.meaning, LAYERS[feature].name):
@@ -98,18 +101,23 @@ def _bare(item: Element) -> Element:
     return replace(item, label=None, attributes=())
 
 
-def _same_expressions(original: Model, copy: Model) -> None:
-    """Equal point values are not enough where distributions and times were to be kept."""
-    twins = {event.name: event for event in copy.basic_events}
-    for event in original.basic_events:
-        if event.expression != twins.get(event.name, BasicEvent(event.name)).expression:
-            _fail(f"the expression of {event.name} differs")
-    for parameter in original.parameters:
-        twin = copy.parameter_index.get(parameter.name)
-        if twin is None or (twin.expression, twin.unit) != (parameter.expression, parameter.unit):
-            _fail(f"parameter {parameter.name} differs")
-    if original.mission_time != copy.mission_time:
+def _same_facts(lowered: Lowered, copy: Model) -> None:
+    """Laws, distributions, totals, rules and flags. A format may imply a convention of its own."""
+    stated = lowered.stated
+    for change in differences(
+        stated, replace(copy, convention=stated.convention and copy.convention)
+    ):
+        _fail(f"the {change.kind} of {change.name} is {change.b} instead of {change.a}")
+    if lowered.expressions and stated.mission_time != copy.mission_time:
         _fail("the mission time differs")
+
+
+def _same_initiators(original: Model, copy: Model) -> None:
+    """With the same logic and data, these settle the frequency of each gate."""
+    before, after = written_initiators(original), written_initiators(copy)
+    for gate in original.gates:
+        if changed := before.get(gate.name, frozenset()) ^ after.get(gate.name, frozenset()):
+            _fail(f"the initiator {min(changed)} counts for {gate.name} in only one of them")
 
 
 def _same_gates(original: Model, copy: Model, watch: Watch) -> bool:
@@ -125,11 +133,8 @@ def _same_gates(original: Model, copy: Model, watch: Watch) -> bool:
 def _same_functions(original: Model, copy: Model, names: Sequence[str], watch: Watch) -> None:
     """Compares the named gates in full, down to the basic and house events."""
     circuit = _ByName()
-    before, after = Builder(original, circuit), Builder(copy, circuit)
-    for house in original.house_events:
-        if house.name in copy.events:  # it can still be set, so both settings count
-            free = circuit.variable(Variable(house.name))
-            before.literals[house.name] = after.literals[house.name] = free
+    houses = shared_houses(original, copy)
+    before, after = (switchable(Builder(each, circuit), houses) for each in (original, copy))
     pairs = [(before.event(name), after.event(name)) for name in names]
     for name, decision in zip(names, decide(circuit, pairs, watch), strict=True):
         if decision.equal is None:
@@ -146,9 +151,9 @@ def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
     definition, so the proof is quick even for a model that is too large to solve.
     """
     circuit = _ByName()
-    houses = (house for house in original.house_events if house.name in copy.events)
-    free = {x.name: circuit.variable(Variable(x.name)) for x in (*original.gates, *houses)}
-    before, after = Builder(original, circuit), Builder(copy, circuit)
+    houses = shared_houses(original, copy)
+    free = {gate.name: circuit.variable(Variable(gate.name)) for gate in original.gates}
+    before, after = (switchable(Builder(each, circuit), houses) for each in (original, copy))
     before.literals.update(free)
     after.literals.update(free)
     pairs = {}

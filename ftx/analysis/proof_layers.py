@@ -1,19 +1,23 @@
-"""The part of a conversion's proof that concerns sequences, alignments and substitutions."""
+"""The part of a conversion's proof that concerns sequences, alignments and constraints."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ftx.analysis.analyze import analyze
+from ftx.analysis.sameness import shared_houses, switchable
 from ftx.analysis.study import ExactValue
 from ftx.bdd.equivalence import decide
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
-from ftx.logic.targets import Case, Target, select
+from ftx.logic.flattening import keeps_switches, lacking_flags, with_values
+from ftx.logic.selection import every_sequence
+from ftx.logic.sequences import Sequences
+from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Evaluator
-from ftx.model.formula import Ref
+from ftx.model.event_trees import Alignment
 from ftx.model.model import Model
 
 _SECONDS = 10
@@ -32,15 +36,15 @@ def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
     circuit = Circuit()
     # The standing of gates as tops is proved apart, and a format need not keep it.
     tops = original.top_names
+    houses = shared_houses(original, copy) if keeps_switches(original) else []
     try:
-        before, after = (_Side(replace(each, tops=tops), circuit) for each in (original, copy))
+        before, after = (_Side(replace(x, tops=tops), circuit, houses) for x in (original, copy))
     except ModelError as problem:
         yield f"the sequences were rewritten, and have no value: {problem.diagnostics[0].message}"
         return
     wanted = before.targets.keys()
     found = {key for key, target in after.targets.items() if target.kind != "gate" or key in wanted}
     yield from (f"{key} is in only one of them" for key in sorted(wanted ^ found))
-    yield from (f"the total of {key[1]} differs" for key in sorted(before.sums ^ after.sums))
     claims: list[Claim] = []
     for key, target in before.targets.items():
         twin = after.targets[key]
@@ -49,10 +53,6 @@ def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
             if list(map(_numbers, a)) != list(map(_numbers, b)):
                 yield f"the weights or frequencies of {key} differ"
             claims += [(key, before[x.root], after[y.root]) for x, y in zip(a, b, strict=True)]
-    if [effect for effect, _ in before.rules] != [effect for effect, _ in after.rules]:
-        yield "the substitutions differ"
-    for (effect, x), (_, y) in zip(before.rules, after.rules, strict=True):
-        claims.append((f"the hypothesis of substitution {effect[0]}", before[x], after[y]))
     claims = [claim for claim in claims if claim[1] != claim[2]]
     if not claims:
         return
@@ -74,7 +74,8 @@ def flattening_difference(original: Model, flat: Model, watch: Watch) -> str | N
     exact values are compared instead, as far as they have data and are quick to find.
     """
     circuit = Circuit()
-    before, after = _Side(original, circuit), _Side(flat, circuit)
+    houses = shared_houses(original, flat) if keeps_switches(original) else []
+    before, after = _Side(original, circuit, houses), _Side(flat, circuit, houses)
     targets = list(before.targets.values())
     gates = {target.name: target for target in after.targets.values()}
     names = [flat.gates[n].name if t.kind == "sequence" else t.name for n, t in enumerate(targets)]
@@ -109,8 +110,9 @@ def _selector(target: Target | ExactValue) -> str:
 
 
 def _values(model: Model, tops: Sequence[str]) -> dict[str, float | None]:
+    logic = replace(model, cut_set_rules=(), delete_terms=())
     try:
-        results = analyze(model, tops=tops, time_limit=_SECONDS).results
+        results = analyze(logic, tops=tops, time_limit=_SECONDS).results
     except (ModelError, LimitError):
         return {}
     return {_selector(r): r.probability if r.frequency is None else r.frequency for r in results}
@@ -122,17 +124,10 @@ class _Side:
     There, two variables are one if they have the same name and the same value.
     """
 
-    def __init__(self, model: Model, shared: Circuit) -> None:
-        builder = Builder(model)
-        selection = select(builder)
-        self.targets = {_title(target): target for target in selection.targets}
-        self.sums = {(s.kind, s.name, tuple(sorted(s.members))) for s in selection.sums}
+    def __init__(self, model: Model, shared: Circuit, houses: Sequence[str]) -> None:
+        builder = switchable(Builder(model), houses)
+        self.targets = {_title(target): target for target in _targets(builder)}
         self.gates = {gate.name: builder.event(gate.name) for gate in model.gates}
-        self.rules = [
-            ((s.name, _names(s.source), _names(s.target)), builder.formula(s.hypothesis))
-            for s in model.substitutions
-            if not s.declarative
-        ]
         circuit, evaluator = builder.circuit, Evaluator(model)
         self._image = [0]
         for node in range(1, len(circuit.inputs)):
@@ -144,6 +139,17 @@ class _Side:
 
     def __getitem__(self, literal: int) -> int:
         return self._image[literal >> 1] ^ (literal & 1)
+
+
+def _targets(builder: Builder) -> Iterator[Target]:
+    """Each sequence and then each top, but for those that have no value."""
+    model, sequences = builder.model, Sequences(builder)
+    alignments: Sequence[Alignment | None] = model.alignments or [None]
+    for pair in with_values(sequences, every_sequence(sequences)[0]):
+        yield from (sequences.sequence(*pair, each) for each in alignments)
+    lacking = lacking_flags(model, "gate")
+    for name in (name for name in model.top_names if name not in lacking):
+        yield from (sequences.gate(name, each) for each in alignments)
 
 
 def _valued(variable: Variable, evaluator: Evaluator) -> Variable:
@@ -162,7 +168,3 @@ def _title(target: Target) -> str:
 
 def _numbers(case: Case) -> tuple[float, float, tuple[str, float]]:
     return case.weight, -1 if case.frequency is None else case.frequency, case.phase or ("", 0)
-
-
-def _names(events: Sequence[Ref] | bool) -> list[str] | bool:
-    return events if isinstance(events, bool) else sorted(ref.name for ref in events)

@@ -1,5 +1,6 @@
 """The reduced model."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +13,16 @@ from ftx.logic import simplify as reduction
 from ftx.logic.build import Builder
 from ftx.logic.unbuild import unbuild
 from ftx.logic.watch import Watch
+from ftx.logic.written_initiators import mentioning, written_initiators
 from ftx.model.diagnostics import Diagnostic, error, note
 from ftx.model.elements import Gate
 from ftx.model.errors import InternalError
-from ftx.model.formula import Ref, references
+from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.fresh_names import FreshNames, taken_names
+from ftx.model.graph import postorder
 from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.wording import listed
 
 
 class Simplification(NamedTuple):
@@ -46,18 +50,18 @@ def simplify(
     All else stays as it is, and so does each gate and house event that it mentions.
     """
     model = read(source)
-    mentioned, settable = _mentioned(model)
+    fixed = _left_as_written(model)
+    mentioned, settable = _mentioned(model, fixed)
     # Whatever uses a settable gate must not look into it, so its definition goes under an alias.
+    free = [gate for gate in model.gates if gate.name not in fixed]
     fresh = FreshNames(taken_names(model))
-    aliases = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in settable}
+    aliases = {g.name: fresh.after(g.local_name) for g in free if g.name in settable}
     logic = Model(
-        gates=tuple(
-            replace(g, name=aliases[g.name]) if g.name in aliases else g for g in model.gates
-        ),
+        gates=tuple(replace(g, name=aliases[g.name]) if g.name in aliases else g for g in free),
         house_events=tuple(house for house in model.house_events if house.name not in mentioned),
     )
     wanted = [*model.top_names, *(gate.name for gate in model.gates if gate.name in mentioned)]
-    names = [aliases.get(name, name) for name in dict.fromkeys(wanted)]
+    names = [aliases.get(name, name) for name in dict.fromkeys(wanted) if name not in fixed]
     builder = Builder(logic)
     circuit = builder.circuit
     roots = [builder.event(name) for name in names]
@@ -69,10 +73,17 @@ def simplify(
     gates = unbuild(
         circuit, dict(zip(names, reduced.roots, strict=True)), known, taken_names(model)
     )
-    result = _with_gates(model, _without_aliases(gates, aliases), mentioned)
+    gates = [*(g for g in model.gates if g.name in fixed), *_without_aliases(gates, aliases)]
+    result = _with_gates(model, _with_initiators(model, gates), mentioned)
     steps = {"constants": _constant_gates(builder), **reduced.steps}
     dropped = _used_events(model) - _used_events(result)
     diagnostics = list(model.diagnostics)
+    if fixed:
+        message = (
+            "these gates are left as written, since results depend on their form and not only on"
+            f" their logic: {listed(list(fixed))}"
+        )
+        diagnostics.append(note("gates-kept", message))
     if logic.house_events:
         message = "the present settings of the house events are built into the reduced logic"
         diagnostics.append(note("house-events-folded", message))
@@ -87,15 +98,62 @@ def simplify(
     )
 
 
-def _mentioned(model: Model) -> tuple[set[str], set[str]]:
-    """The events that anything but a gate speaks of, and those of them that instructions set."""
+def _left_as_written(model: Model) -> dict[str, None]:
+    """The gates of which another form, with the same logic, could give other results.
+
+    Where negated events stay in cut sets or delete them, `a·b + ¬a·b` has other sets than `b`.
+    A sequence has a case for each initiator that is left in its logic.
+    """
+    gates = {gate.name: gate for gate in model.gates}
+    found = {name: None for name in written_initiators(model) if model.event_trees}
+    removing = any(not each.declarative for each in model.substitutions)
+    if (
+        model.cut_set_rules
+        or model.delete_terms
+        or removing
+        or model.convention not in (None, "plain")
+    ):
+        inputs = {g.name: [ref.name for ref in references(g.formula)] for g in model.gates}
+        negating: set[str] = set()
+        for name in filter(gates.get, postorder(gates, lambda name: inputs.get(name, ()))):
+            ops = (x.op for x in subformulas(gates[name].formula) if isinstance(x, Connective))
+            if {*ops} - {"and", "or", "atleast"} or negating.intersection(inputs[name]):
+                negating.add(name)
+                found[name] = None
+    return {name: None for name in gates if name in found}
+
+
+def _with_initiators(model: Model, gates: list[Gate]) -> list[Gate]:
+    """The gates, each with the initiators that were written under the gate of its name."""
+    before = written_initiators(model)
+    after = written_initiators(replace(model, gates=tuple(gates)))
+    none = frozenset[str]()
+    return [
+        replace(
+            g, formula=mentioning(g.formula, before.get(g.name, none) - after.get(g.name, none))
+        )
+        for g in gates
+    ]
+
+
+def _mentioned(model: Model, fixed: Collection[str]) -> tuple[set[str], set[str]]:
+    """The events that anything but a reducible gate speaks of, and those that can be set."""
     settable = {
         getattr(instruction, "name", "")
         for _, instruction in model.instructions()
         if getattr(instruction, "kind", None) in ("gate", "house-event", "basic-event")
     }
-    used = {ref.name for owner, refs in model.uses if not isinstance(owner, Gate) for ref in refs}
-    return {*used, *settable, *model.ccf_members}, settable
+    settable |= {flag.name for each in model.flag_sets for flag in each.flags}
+    settable |= {change.name for each in model.change_sets for change in each.changes}
+    settable |= {each.name for each in (*model.delete_terms, *model.process_flags)}
+    speaking = (refs for x, refs in model.uses if not isinstance(x, Gate) or x.name in fixed)
+    used = {ref.name for refs in speaking for ref in refs}
+    used |= {use.name for use in model.flag_set_uses if use.kind == "gate"}
+    for rule in model.cut_set_rules:
+        used |= {rule.subject or "", *(each.name for each in rule.criteria())}
+        used |= {each.name or "" for each in rule.actions()}
+    used |= {each.event or "" for each in model.process_flags}
+    return {*used, *settable, *model.ccf_members, *fixed}, settable
 
 
 def _without_aliases(gates: list[Gate], aliases: dict[str, str]) -> list[Gate]:

@@ -64,6 +64,12 @@ TREES: Features = frozenset(
 )
 """The layers that go together: where one that a model uses is lacking, all are lowered."""
 
+FLAGS: Features = frozenset(("flag-sets", "flag-set-uses"))
+"""Where these are lacking, the flags are built into gates."""
+
+ON_CUT_SETS: Features = frozenset(("cut-set-rules", "delete-terms", "process-flags"))
+"""The layers that act on cut sets, and so cannot be built into gates."""
+
 ROWS = {
     "sequence-rows": "an initiator with a frequency, and sequences as lists of tops",
     "several-initiators": "more than one such initiator",

@@ -1,16 +1,18 @@
-"""Lowers what lies above fault trees: CCF groups, event trees, substitutions and alignments."""
+"""Lowers what lies above fault trees: CCF groups, event trees, flag sets, rules and alignments."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ftx.formats.failure_data import above_one
-from ftx.formats.features import LAYERS, TREES
+from ftx.formats.features import FLAGS, LAYERS, ON_CUT_SETS, TREES
 from ftx.formats.losses import Ledger
 from ftx.formats.parts import without_sequences
-from ftx.logic.sequence_gates import flatten
+from ftx.logic.sequence_gates import UNDEFINED, flatten
 from ftx.model.ccf import expand
+from ftx.model.diagnostics import error
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
+from ftx.model.errors import LossError, ModelError
 from ftx.model.evaluate import EXTERN
 from ftx.model.event_trees import EventTree
 from ftx.model.formula import Ref
@@ -18,7 +20,19 @@ from ftx.model.mapping import definitions
 from ftx.model.model import Model
 from ftx.model.wording import listed
 
-_HARMLESS = ("extern-libraries", "extern-functions")  # each use is a loss of its own
+_HARMLESS = (
+    *("extern-libraries", "extern-functions"),  # each use is a loss of its own
+    *("event-tree-groups", "change-sets", *FLAGS),
+)
+_DEFINE = "give a table with the heading `flag set,event,value` beside the model"
+_WORDS = {
+    "substitutions": "the effect on cut sets",
+    "event-tree-groups": "the total",
+    "flag-sets": "the flags",
+    "change-sets": "the changes",
+    "delete-terms": "the standing as a delete term",
+    "process-flags": "the process flag",
+}
 
 
 class Layered(NamedTuple):
@@ -32,18 +46,23 @@ class Layered(NamedTuple):
     flattening: tuple[Model, Model] | None
 
 
-def lower_layers(model: Model, ledger: Ledger) -> Layered:
-    """Rewrites or drops each layer that the format lacks."""
+def lower_layers(model: Model, ledger: Ledger, tops: Sequence[str] = ()) -> Layered:
+    """Rewrites or drops each layer that the format lacks. Only `tops`, if given, are wanted."""
     groups, rows, flattening = model.ccf_groups, None, None
+    asked = bool(model.event_trees)
     if "ccf-groups" not in ledger.holds:
         model = expand(model)
     lacking = {feature for feature in TREES - ledger.holds if _part(model, feature)}
     if "substitutions" not in ledger.holds and any(s.declarative for s in model.substitutions):
         lacking.add("substitutions")
+    if model.flag_set_uses and not ledger.holds >= FLAGS:
+        lacking.add("flag-sets")
     if lacking and "sequence-rows" in ledger.holds and model.event_trees:
         model, rows = _as_rows(model, ledger)
     if lacking and rows is None:
-        source, model = _as_gates(model, ledger)
+        if model.event_trees:  # these speak of initiators and branches, which gates do not have
+            ledger.holds = ledger.holds - ON_CUT_SETS - {"convention"}
+        source, model = _as_gates(model, ledger, tops)
         flattening = (source, model) if source else None
     if not model.ccf_groups:
         then = "; each member is written as the OR of its causes"
@@ -51,10 +70,21 @@ def lower_layers(model: Model, ledger: Ledger) -> Layered:
     emptied: dict[str, Any] = {}
     for feature in LAYERS:
         if feature not in {*ledger.holds, *TREES} and (items := _part(model, feature)):
-            what = "the effect on cut sets" if feature == "substitutions" else "the definition"
-            ledger.lose_each(feature, what, items, grave=feature not in _HARMLESS)
+            idle = feature == "process-flags" and not asked
+            if feature == "cut-set-rules":
+                _lose_rules(items, ledger)
+            else:
+                grave = feature not in _HARMLESS and not idle
+                ledger.lose_each(feature, _WORDS.get(feature, "the definition"), items, grave=grave)
             emptied[LAYERS[feature].name] = ()
     return Layered(replace(model, **emptied), replace(rows or model, **emptied), flattening)
+
+
+def _lose_rules(rules: Sequence[Element], ledger: Ledger) -> None:
+    what = "the post-processing rule" + (f"s ({len(rules):,})" if rules[1:] else "")
+    names = [rule.name or f"rule {number}" for number, rule in enumerate(rules, 1)]
+    fix = "write all of the model as json or mef; or, for the logic alone, pass --no-rules"
+    ledger.lose("cut-set-rules", what, names, rules[0].location, True, fix)
 
 
 def _part(model: Model, feature: str) -> tuple[Element, ...]:
@@ -62,7 +92,7 @@ def _part(model: Model, feature: str) -> tuple[Element, ...]:
     return items
 
 
-def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
+def _as_gates(model: Model, ledger: Ledger, tops: Sequence[str]) -> tuple[Model | None, Model]:
     """The part of the model whose values the gates keep, if there is one, and the gates."""
     source = model
     try:
@@ -78,8 +108,16 @@ def _as_gates(model: Model, ledger: Ledger) -> tuple[Model | None, Model]:
     for feature, what, names, grave in lost:
         what, semicolon, then = what.partition(";")
         text = f"{what} ({listed([name or 'unnamed' for name in names])}){semicolon}{then}"
-        ledger.lose(feature, text, names, places.get(names[0]), grave)
-    changed = any(each.changes_results and each.feature != "alignments" for each in lost)
+        if feature != UNDEFINED:
+            ledger.lose(feature, text, names, places.get(names[0]), grave)
+        elif wanted := [name for name in names if name in tops or not flat.top_names]:
+            message = f"{listed(wanted)} would have no value, since a flag set is not defined"
+            raise LossError(error("undefined-flag-set", message, fix=_DEFINE))
+        elif not tops:
+            fix = f"{_DEFINE}, or pass --allow-loss"
+            ledger.lose(feature, text, names, places.get(names[0]), grave, fix)
+    compared = ("alignments", UNDEFINED)
+    changed = any(each.changes_results and each.feature not in compared for each in lost)
     return None if changed else replace(source, alignments=()), _rates_marked(model, flat)
 
 
@@ -103,6 +141,8 @@ def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
     from ftx.formats.sequence_rows import NotRowsError, tabulate, with_tables
 
     try:
+        if model.flag_set_uses and not ledger.holds >= FLAGS:
+            raise NotRowsError("flag sets")
         tables, helpers = tabulate(model)
         if tables[1:] and "several-initiators" not in ledger.holds:
             raise NotRowsError("more than one initiating event")

@@ -24,7 +24,8 @@ class Lowered(NamedTuple):
     `meaning` is the original but for the losses that change results, layers that became gates,
     and names that cannot come back. `expressions` says whether those are written as they are.
     `originals` has the name behind each spelling, for the name table. `flattening` has a
-    model with event trees and its gates, where that step was taken.
+    model with event trees and its gates, where that step was taken. `stated` is `model` under
+    the names of `meaning`.
     """
 
     model: Model
@@ -34,6 +35,7 @@ class Lowered(NamedTuple):
     expressions: bool
     originals: dict[str, str]
     flattening: tuple[Model, Model] | None
+    stated: Model
 
 
 def lower(
@@ -48,10 +50,12 @@ def lower(
     elif tops:
         target = target._replace(holds=target.holds - TREES - ROWS.keys())
     steps = _Lowering(target, allow_loss)
+    if model.convention == target.convention:
+        steps.holds = steps.holds | {"convention"}
     if "logic" not in target.holds:
         model = data_alone(under_tops(model, tops) if tops else model, steps)
-    if target.dialect:
-        model = import_module(target.dialect).narrow(model, steps)
+    if dialect := target.dialect and import_module(target.dialect):
+        model = dialect.narrow(model, steps)
     as_basic = {ref.name for _, refs in model.uses for ref in refs if ref.kind == "basic-event"}
     if mistagged := as_basic.intersection(gate.name for gate in model.gates):
         model = retyped(model, mistagged, "gate")  # validation lets it pass; other tools do not
@@ -60,7 +64,7 @@ def lower(
     if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in steps.holds):
         from ftx.formats.layers import lower_layers
 
-        meaning, result, flattening = lower_layers(model, steps)
+        meaning, result, flattening = lower_layers(model, steps, tops)
     if tops:
         meaning = result = under_tops(result, tops)
     if "several-tops" not in target.holds and result.top_names[1:]:
@@ -70,10 +74,12 @@ def lower(
         meaning, result = (replace(each, basic_events=events) for each in (meaning, result))
     if not expressions:
         result = point_values(result, steps)
+    if dialect and hasattr(dialect, "fit"):
+        result = dialect.fit(result, steps)
     result = steps.settings(steps.annotations(steps.scopes(result)))
     result = steps.tops(steps.logic(result), meaning)
     steps.idle_events(result)
-    lowered = Lowered(result, meaning, result.top_names, (), expressions, {}, flattening)
+    lowered = Lowered(result, meaning, result.top_names, (), expressions, {}, flattening, result)
     if target.names:
         lowered = steps.respelt(lowered, target.names)
     if not allow_loss and any(loss.changes_results for loss in steps.losses):
@@ -162,4 +168,6 @@ class _Lowering(Ledger):
         cut = {name: back for name in spelt if (back := rule.decode(spelt[name])) != name}
         self.lose_each("names", "the full name", [Element(name) for name in cut])
         meaning = renamed(lowered.meaning, lambda name: cut.get(name, name))
-        return lowered._replace(meaning=meaning, tops=tuple(cut.get(n, n) for n in lowered.tops))
+        stated = renamed(lowered.stated, lambda name: cut.get(name, name))
+        tops = tuple(cut.get(name, name) for name in lowered.tops)
+        return lowered._replace(meaning=meaning, stated=stated, tops=tops)

@@ -11,18 +11,40 @@ from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import references
 from ftx.model.fresh_names import event_names
 from ftx.model.graph import postorder
+from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.rules import Criterion
 from ftx.model.wording import listed
 
 
 def without_sequences(model: Model) -> Model:
     """The model without its event trees and all that belongs to them."""
     emptied: dict[str, Any] = {LAYERS[feature].name: () for feature in TREES - {"alignments"}}
-    return replace(model, **emptied)
+    events = {*event_names(model)}
+
+    def asked(item: Any) -> Any:
+        """A gate has no initiating event, and takes no branch."""
+        if not isinstance(item, Criterion):
+            return item
+        return (
+            item
+            if item.kind in ("event", "complement", "initiator") and item.name in events
+            else False
+        )
+
+    reaching = (r for r in model.cut_set_rules if r.reach in ("everything", "gates", "gate"))
+    return replace(
+        model,
+        cut_set_rules=mapped(tuple(reaching), asked),
+        flag_set_uses=tuple(use for use in model.flag_set_uses if use.kind == "gate"),
+        event_tree_groups=(),
+        process_flags=(),
+        **emptied,
+    )
 
 
 def under_tops(model: Model, tops: Sequence[str]) -> Model:
-    """The named gates as the tops, with the gates and events that they need."""
+    """The named gates as the tops, with the gates, events, flags and rules that they need."""
     gates = {gate.name: gate for gate in model.gates}
     for name in tops:
         if name not in gates:
@@ -33,12 +55,33 @@ def under_tops(model: Model, tops: Sequence[str]) -> Model:
 
     roots = [ref.name for owner, refs in model.uses if not isinstance(owner, Gate) for ref in refs]
     roots += [getattr(step, "name", "") for _, step in model.instructions()]
+    rules = [rule for rule in model.cut_set_rules if rule.reach != "gate" or rule.subject in tops]
+    roots += [each.name or "" for rule in rules for each in rule.actions()]
+    roots += [each.name for rule in rules for each in rule.criteria()]
     needed = {*postorder([*tops, *roots], inputs), *model.ccf_members}
     kept: dict[str, Any] = {
         key: tuple(event for event in getattr(model, key) if event.name in needed)
-        for key in ("gates", "basic_events", "house_events")
+        for key in ("gates", "basic_events", "house_events", "delete_terms", "process_flags")
     }
-    return replace(model, tops=tuple(dict.fromkeys(tops)), **kept)
+    uses = tuple(u for u in model.flag_set_uses if u.kind != "gate" or u.name in needed)
+    flag_sets = tuple(
+        replace(each, flags=tuple(flag for flag in each.flags if flag.name in needed))
+        for each in model.flag_sets
+        if any(use.flag_set == each.name for use in uses)
+    )
+    change_sets = tuple(
+        replace(each, changes=tuple(change for change in each.changes if change.name in needed))
+        for each in model.change_sets
+    )
+    return replace(
+        model,
+        tops=tuple(dict.fromkeys(tops)),
+        cut_set_rules=tuple(rules),
+        flag_sets=flag_sets,
+        flag_set_uses=uses,
+        change_sets=change_sets,
+        **kept,
+    )
 
 
 def one_top(model: Model, ledger: Ledger) -> Model:

@@ -1,7 +1,7 @@
 """Rewrites the logic of a model into the connectives and shapes that a format holds.
 
-Every gate keeps its name, and every formula its function. Helper gates are named after the
-definition that they serve.
+Every gate keeps its name and the initiators under it, and every formula its function. Helper gates
+are named after the definition that they serve.
 """
 
 from collections.abc import Sequence
@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from ftx.formats.features import LAYERS, Features
+from ftx.logic.written_initiators import written_initiators
 from ftx.model.diagnostics import error
-from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
+from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.fresh_names import FreshNames, event_names, taken_names
@@ -53,7 +54,9 @@ class _Reshaper:
         self.inline = False
         names = event_names(model)
         self.fresh = FreshNames(taken_names(model)).after
-        self.leaf = next((n for n in names if not isinstance(model.events.get(n), Gate)), None)
+        self.initiators = written_initiators(model)
+        leaves = (n for n in names if not isinstance(model.events.get(n), Gate))
+        self.leaf = next((name for name in leaves if name not in self.initiators), None)
         self.helpers: dict[str, Gate] = {}
         self.shared: dict[tuple[tuple[str, ...], Formula], Ref] = {}
         self.switches: dict[bool, HouseEvent] = {}
@@ -67,15 +70,15 @@ class _Reshaper:
         if folding:
             self.known = {house.name: house.value for house in houses}
             houses, order = (), self._inputs_first()
-            self.leaf = next((event.name for event in model.basic_events), None)
+            self.leaf = next((e.name for e in model.basic_events if not e.initiator), None)
         formulas = {}
         for gate in order:
             self.owner = gate
             formula = self.rewrite(gate.formula)
             if folding and isinstance(formula, bool):
                 self.known[gate.name] = formula
-            if formula is False:
-                formula = self.never(gate)
+            if gate.name in self.initiators:
+                formula = self.with_initiators(gate.name, formula)
             formulas[gate.name] = self.body(formula)
         gates = [
             gate
@@ -94,14 +97,25 @@ class _Reshaper:
             gates += [gate for name, gate in self.helpers.items() if name in live]
         return replace(model, gates=tuple(gates), house_events=(*houses, *self.switches.values()))
 
-    def never(self, gate: Gate) -> Formula:
-        """A gate that is false. A sequence keeps its initiator, so that its 0 stays a frequency."""
-        if isinstance(gate.formula, Connective) and gate.formula.op == "and":
-            for arg in gate.formula.args:
-                event = self.model.events.get(arg.name) if isinstance(arg, Ref) else None
-                if isinstance(event, BasicEvent) and event.initiator:
-                    return Connective("and", (arg, self.helper(False)))
-        return False
+    def with_initiators(self, name: str, formula: Formula) -> Formula:
+        """The gate's formula, with the initiators that folding took from it in a false part."""
+        kept: set[str] = set()
+        stack = references(formula)
+        seen: set[str] = set()
+        while stack:
+            ref = stack.pop()
+            kept.update(self.initiators.get(ref.name, ()))
+            if ref.name in self.helpers and ref.name not in seen:
+                seen.add(ref.name)
+                stack += references(self.helpers[ref.name].formula)
+        refs = [Ref(each, "basic-event") for each in sorted(self.initiators[name] - kept)]
+        if not refs:
+            return formula
+        never = Connective("and", (*refs, self.helper(False)))
+        if formula is False:
+            return never
+        rest = self.helper(True) if formula is True else self.argument(formula)
+        return Connective("or", (rest, self.argument(never)))
 
     def other_formulas(self) -> Model:
         """The model with its collected formulas, new definitions and hypotheses rewritten."""

@@ -10,8 +10,8 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
+from ftx.logic.flattening import keeps_switches, path_builder
 from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
 from ftx.logic.walk import Path, Walker
@@ -81,12 +81,12 @@ def tabulate(model: Model) -> Tabulated:
     """The event trees of a valid model as rows, with rules run and links followed.
 
     A formula that is not a gate or a negated gate gets a helper gate, and so do the paths of a
-    sequence that has several. Raises `NotRowsError`.
+    sequence that has several. Flag sets are left for the format to hold. Raises `NotRowsError`.
     """
     if model.alignments or constraints(model):
         raise NotRowsError("alignments or substitutions")
     try:
-        return _Tabulator(model).run()
+        return _Tabulator(replace(model, flag_set_uses=())).run()
     except ModelError as problem:
         raise NotRowsError("a tree that has no value") from problem
 
@@ -94,7 +94,7 @@ def tabulate(model: Model) -> Tabulated:
 class _Tabulator:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.builder = Builder(model)
+        self.builder = path_builder(model, keeps_switches(model))
         self.flavours = Flavours(self.builder)
         self.fresh = FreshNames(names(model))
         self.helpers: dict[Formula, Gate] = {}

@@ -26,7 +26,9 @@ class Format(NamedTuple):
     With `folders`, a folder that has files with its extensions is a model: `read` gets a `Source`
     with the folder's path and no content. With `supplements`, its files give data to the model
     beside them, through the module's `supplement(model, table) -> Model`. `dialect` names a
-    module whose `narrow(model, ledger) -> Model` first removes what `holds` is too coarse to name.
+    module whose `narrow(model, ledger) -> Model` first removes what `holds` is too coarse to name,
+    and whose `fit(model, ledger)`, if it has one, rewrites data that its tool would read otherwise.
+    `convention` names the one that the format's files are read with.
     `hint` is a signature so loose that it counts only after all others and the extension.
     """
 
@@ -41,12 +43,14 @@ class Format(NamedTuple):
     supplements: bool = False
     dialect: str | None = None
     hint: str | None = None
+    convention: str | None = None
 
 
 _MEF = EVERYTHING - {"missions"}
 _SCRAM = _MEF - {  # standard, but unknown to SCRAM 0.16, or refused unless it is asked
     *("iff", "imply", "cardinality", "initiating-event-groups"),
     *("consequences", "consequence-groups", "extern-libraries", "extern-functions"),
+    *("flag-sets", "flag-set-uses", "cut-set-rules", "delete-terms"),
 }
 _FAUNET = holding(
     *("negated-arguments", "single-argument", "probabilities", "initiators", "house-events"),
@@ -115,7 +119,7 @@ FORMATS = (
     Format(
         "mef-scram",
         "Open-PSA MEF for SCRAM",
-        "ftx.formats.mef",
+        "ftx.formats.mef.scram",
         (),
         None,
         _SCRAM,
@@ -151,6 +155,7 @@ FORMATS = (
         _MARD,
         _MARD_NAMES,
         folders=True,
+        convention="saphire",
     ),
     Format(
         "ftap",

@@ -2,28 +2,34 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
 from ftx.logic.circuit import TRUE
+from ftx.logic.flattening import (
+    keeps_switches,
+    lacking_flags,
+    path_builder,
+    with_tops_apart,
+    with_values,
+)
 from ftx.logic.polarity import NEGATIVE, polarities
-from ftx.logic.selection import every_sequence
+from ftx.logic.selection import Pair, every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
-from ftx.model.ccf import expand
-from ftx.model.elements import BasicEvent, Element, Gate
+from ftx.logic.walk import Walker
+from ftx.logic.written_initiators import mentioning
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
-from ftx.model.fresh_names import FreshNames, taken_names
-from ftx.model.instructions import SetFormula
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
 
 _ROUNDING = 1e-12
+UNDEFINED = "undefined-flag-sets"
+"""The loss of the sequences and tops that have no value, and so get no gate."""
 
 
 class Lost(NamedTuple):
@@ -43,7 +49,7 @@ class Flattened(NamedTuple):
 
 
 def flatten(model: Model) -> Flattened:
-    """A valid model with a top gate for each sequence, and declarative substitutions as logic.
+    """A valid model with a top gate for each sequence, and with flags and constraints as logic.
 
     Common-cause groups are expanded too, if there is anything else to do.
     """
@@ -52,17 +58,21 @@ def flatten(model: Model) -> Flattened:
         model.initiating_events,
         model.initiating_event_groups,
         model.rules,
+        model.flag_set_uses,
     )
     if not any((*layers, model.consequence_groups, model.alignments, constraints(model))):
         kept = tuple(each for each in model.substitutions if not each.declarative)
         same = kept == model.substitutions
         return Flattened(model if same else replace(model, substitutions=kept), ())
-    sequences = Sequences(Builder(_with_tops_apart(replace(model, alignments=()))))
-    targets = [sequences.sequence(*pair, None) for pair in every_sequence(sequences)[0]]
+    apart = with_tops_apart(replace(model, alignments=()))
+    sequences = Sequences(path_builder(apart, keeps_switches(model)))
+    pairs = every_sequence(sequences)[0]
+    targets = {pair: sequences.sequence(*pair, None) for pair in with_values(sequences, pairs)}
     writer = _Writer(sequences)
-    tops = writer.sequences(targets)
+    tops = writer.sequences(pairs, targets)
     base = sequences.model
-    gates = writer.constrained()
+    gates = writer.tops()
+    tops += [name for name in base.top_names if name not in writer.left_out]
     flat = replace(
         base,
         gates=(*writer.gates, *gates),
@@ -74,9 +84,12 @@ def flatten(model: Model) -> Flattened:
         rules=(),
         consequences=(),
         consequence_groups=(),
+        event_tree_groups=(),
+        flag_sets=(),
+        flag_set_uses=(),
     )
-    if base.tops or {*flat.top_names} != {*tops, *base.top_names}:
-        flat = replace(flat, tops=(*tops, *base.top_names))
+    if base.tops or {*flat.top_names} != {*tops}:
+        flat = replace(flat, tops=tuple(tops))
     return Flattened(flat, tuple(each for each in _lost(model, sequences, writer) if each.names))
 
 
@@ -90,6 +103,14 @@ def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Los
     yield Lost("initiating-event-groups", "groups", names(model.initiating_event_groups), False)
     what = "consequences, and so their totals"
     yield Lost("consequences", what, names(model.consequences, model.consequence_groups), False)
+    yield Lost("event-tree-groups", "groups of event trees", names(model.event_tree_groups), False)
+    what = "flag sets as such; their flags are built into the gates"
+    yield Lost("flag-sets", what, names(model.flag_sets), False)
+    what = "results whose flag set is not defined; they are left out"
+    yield Lost(UNDEFINED, what, tuple(writer.left_out), True)
+    if model.event_trees and not keeps_switches(model):
+        what = "switches in sequences; their present settings are built into those gates"
+        yield Lost("house-events", what, names(model.house_events), False)
     what = "alignments; the gates have the settings that hold outside any phase"
     yield Lost("alignments", what, names(model.alignments), True)
     declarative = [each for each in model.substitutions if each.declarative]
@@ -109,28 +130,6 @@ def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Los
     yield Lost("initiating-events", what, tuple(sorted(sequences.initiators.keys() - used)), False)
 
 
-def _with_tops_apart(model: Model) -> Model:
-    """The same model, in which nothing uses a top: constraints are about to be added to each."""
-    if not constraints(model):
-        return model
-    model = replace(expand(model))  # with no other gate, the members of groups become the tops
-    used = {ref.name for _, refs in model.uses for ref in refs}.intersection(model.top_names)
-    fresh = FreshNames(taken_names(model))
-    inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in used}
-
-    def edit(item: Any) -> Any:
-        if isinstance(item, Gate) and item.name in inner:
-            return Gate(inner[item.name], item.formula, scope=item.scope, location=item.location)
-        moved = isinstance(item, Ref | SetFormula) and item.name in inner
-        return replace(item, name=inner[item.name]) if moved else item
-
-    if not inner:
-        return model
-    tops = [replace(g, formula=Ref(inner[g.name], "gate")) for g in model.gates if g.name in inner]
-    below = mapped(model, edit)
-    return replace(below, gates=(*below.gates, *tops), tops=model.top_names)
-
-
 class _Writer:
     """Writes cases as gates, over the model's own gates wherever those mean the same."""
 
@@ -139,6 +138,7 @@ class _Writer:
         self.events: list[BasicEvent] = []
         self.weighted: list[str] = []
         self.rescaled: list[str] = []
+        self.left_out: dict[str, None] = {}
         self._sequences = sequences
         self._model = sequences.model
         self._builder = sequences.flavours.builder
@@ -146,41 +146,58 @@ class _Writer:
         self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
         self._initiators: dict[tuple[str | None, float], Ref] = {}
         self._known: dict[int, Formula] = {TRUE: True, TRUE ^ 1: False}
-        gates = [(self._builder.event(g.name), Ref(g.name, "gate")) for g in self._model.gates]
+        self._flagged = {use.name for use in self._model.flag_set_uses if use.kind == "gate"}
+        names = (gate.name for gate in self._model.gates if gate.name not in self._flagged)
+        gates = [(self._builder.event(name), Ref(name, "gate")) for name in names]
         self._written: dict[int, Formula] = {}
         for literal, formula in (*sequences.flavours.written.items(), *gates):
             if not any(sequences.written_under(ref.name) for ref in references(formula)):
                 self._written.setdefault(literal, formula)
 
-    def sequences(self, targets: Sequence[Target]) -> list[str]:
-        """Adds a gate for each sequence, and gives their names."""
-        uses = Counter(target.name.casefold() for target in targets)
+    def sequences(self, pairs: Sequence[Pair], targets: Mapping[Pair, Target]) -> list[str]:
+        """Adds a gate for each sequence that has a target, and gives their names."""
+        uses = Counter(end.casefold() for _, end in pairs)
         free = {name for name, n in uses.items() if n == 1} - self._taken
         self._taken |= free
-        names = [
-            t.name if t.name.casefold() in free else self._fresh(f"{t.initiator}-{t.name}")
-            for t in targets
-        ]
+        names = [end if end.casefold() in free else self._fresh(f"{i}-{end}") for i, end in pairs]
         defined = {each.name: each for tree in self._model.event_trees for each in tree.sequences}
         tops = []
-        for name, target in zip(names, targets, strict=True):
-            own = defined[target.name]
-            formula = self._sequence(name, target)
-            tops.append(Gate(name, formula, label=own.label, attributes=own.attributes))
+        for name, pair in zip(names, pairs, strict=True):
+            if pair in targets:
+                own, formula = defined[pair[1]], self._sequence(name, targets[pair])
+                tops.append(Gate(name, formula, label=own.label, attributes=own.attributes))
+            else:
+                self.left_out[name] = None
         self.gates[:0] = tops
-        return names
+        return [gate.name for gate in tops]
 
-    def constrained(self) -> Sequence[Gate]:
-        """The model's gates, with the constraints on each top."""
-        rules, tops = constraints(self._model), set(self._model.top_names)
-        if not rules or not tops:
-            return self._model.gates
+    def tops(self) -> Sequence[Gate]:
+        """The model's gates, with the constraints on each top, and with their own flags."""
+        rules, lacking = constraints(self._model), lacking_flags(self._model, "gate")
+        bound = set(self._model.top_names) - self._flagged if rules else set()
         # Under the constraint a top equals its old self, so other users of it are not affected.
-        rule = self._gate("constraints", _join("and", rules))
-        return [
-            replace(gate, formula=_join("and", [gate.formula, rule])) if gate.name in tops else gate
-            for gate in self._model.gates
-        ]
+        rule = self._gate("constraints", _join("and", rules)) if bound else True
+        gates = []
+        for gate in self._model.gates:
+            if gate.name in lacking:
+                self.left_out[gate.name] = None
+            elif gate.name in self._flagged:
+                gates.append(replace(gate, formula=self._with_flags(gate.name, rules)))
+            elif gate.name in bound:
+                gates.append(replace(gate, formula=_join("and", [gate.formula, rule])))
+            else:
+                gates.append(gate)
+        return gates
+
+    def _with_flags(self, name: str, rules: Sequence[Formula]) -> Formula:
+        flavours = self._sequences.flavours
+        walker = Walker(flavours)
+        setting = walker.setting(walker.flagged(walker.start(None, None), "gate", name))
+        root = flavours.literal(_join("and", [Ref(name, "gate"), *rules]), setting)
+        folded = self._sequences.written_under(name) - self._sequences.cases.initiators_under(
+            [root]
+        )
+        return mentioning(self._formula(name, root), folded)
 
     def _sequence(self, name: str, target: Target) -> Formula:
         groups: dict[tuple[str | None, float | None], list[Case]] = defaultdict(list)
@@ -260,8 +277,9 @@ class _Writer:
                 continue
             if variable := circuit.variables.get(node):
                 own = self._builder.event(variable.name) == 2 * node
+                house = isinstance(self._model.events.get(variable.name), HouseEvent)
                 self._known[2 * node] = (
-                    Ref(variable.name, "basic-event")
+                    Ref(variable.name, "house-event" if house else "basic-event")
                     if own
                     else self._event(variable.name, variable.expression)
                 )

@@ -80,7 +80,9 @@ def test_sequences_keep_their_frequency(scram, cli, tmp_path, parts, lost, frequ
     usual = {"start": 'event-tree="E"', "source": '<basic-event name="trip"/>', "trip": 3}
     source, out = tmp_path / "in.xml", tmp_path / "out.xml"
     source.write_text(TREE.format_map({"more": "", "step": "", **usual, **parts}))
-    assert lost in [loss.feature for loss in ftx.convert(source, out, to="mef-scram").losses]
+    done = ftx.convert(source, out, to="mef-scram", allow_loss=True)
+    assert lost in [loss.feature for loss in done.losses]
+    assert done.equivalent == (status(scram, "--probability", "true", out) == 0)
     assert status(scram, "--validate", out) == 0
     (result,) = cli("analyze", out, "--top", "S", "--json").json["results"]
     assert result["frequency"] == close(frequency)

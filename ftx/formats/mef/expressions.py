@@ -54,6 +54,13 @@ class ExpressionReader:
         if tag in SUBJECTS:
             return self._about(node, depth)
         checks.shape(node)
+        if tag == "histogram":
+            message = (
+                "tools differ on <histogram>: ftx takes each bin's second number for its value, as"
+                " the standard does, and SCRAM takes it for the bin's weight"
+            )
+            fix = "if the model was written for SCRAM, read it with --from mef-scram"
+            checks.warn(node, "histogram-dialect", message, fix)
         children = self._unpaired(node) if tag in PAIRED else node
         if children is None:
             return UNREADABLE

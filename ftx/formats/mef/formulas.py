@@ -36,6 +36,12 @@ class FormulaReader:
             return self._connective(node, depth)
         if tag in ("constant", "true", "false"):
             return self.constant(node)
+        if tag == "formula" and not self._checks.too_deep(node, depth):
+            self._checks.shape(node)
+            message = "<formula> is no element of MEF, and is read as the formula in it"
+            self._checks.dialect(node, message, "remove the tags around the formula")
+            inner = self._checks.only(node, node, "formula")
+            return False if inner is None else self.read(inner, depth + 1)
         self._checks.unexpected(node, "in a formula", (*CONNECTIVES, *_REFERENCES, "constant"))
         return False
 

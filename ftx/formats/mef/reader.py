@@ -13,7 +13,7 @@ from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.context import Context
 from ftx.formats.mef.names import Names, Scope, prefix_of
 from ftx.formats.mef.outline import Declaration, outline
-from ftx.formats.mef.tree import Node, parse
+from ftx.formats.mef.tree import Node, new_node, parse
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
@@ -21,6 +21,7 @@ from ftx.model.errors import ModelError
 from ftx.model.model import Model, merge
 
 _SETTINGS = (words.CUTOFF, words.MAX_ORDER, words.MISSION_TIME)
+_WHOLE_PARTS = ("define-event-tree", "define-fault-tree")
 _FAULT_TREES = {
     "define-fault-tree": "containers",
     "define-component": "containers",
@@ -88,6 +89,11 @@ def _load(
             failures[real] = problem.diagnostics
             continue
         root = document.root
+        if root.tag in _WHOLE_PARTS:
+            message = f"<{root.tag}> is the root, as RAVEN writes it, and is read as a model"
+            checks.dialect(root, message, f"enclose it in <{words.ROOT}>")
+            root, part = new_node(words.ROOT, {}, root), root
+            root.append(part)
         if root.tag not in words.ROOTS:
             message = f"the root element is <{root.tag}>, not <{words.ROOT}>"
             fix = f"give an Open-PSA model, enclosed in <{words.ROOT}>"
@@ -117,7 +123,7 @@ class _File:
         if root.tag == words.XFTA_ROOT:
             message = f"the root <{root.tag}> is XFTA's, and is read as <{words.ROOT}>"
             checks.dialect(root, message, f"write <{words.ROOT}>")
-        checks.shape(root, "name")
+        checks.shape(root, "name", *(["pure"] if root.tag == words.XFTA_ROOT else []))
         understood = (words.NAME, words.TOPS, words.STATES, words.PLANT, *_SETTINGS)
         self._parts = annotated(checks, root, understood)
         self._states = table(checks, self._parts, words.STATES)

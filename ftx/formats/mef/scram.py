@@ -1,24 +1,44 @@
-"""Narrows a model to the part of MEF that SCRAM 0.16.2 reads."""
+"""MEF as SCRAM 0.16.2 reads it: a part of the standard, with some meanings of its own."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from ftx.formats.failure_data import above_one
 from ftx.formats.features import ROWS, TREES
 from ftx.formats.losses import Ledger
+from ftx.formats.mef import reader, write
+from ftx.formats.mef.scram_data import fitted
+from ftx.formats.mef.scram_meaning import as_scram_reads
+from ftx.formats.source import Source
 from ftx.logic.build import Builder
+from ftx.logic.circuit import FALSE
+from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
+from ftx.logic.written_initiators import written_initiators
+from ftx.model.ccf import levels
 from ftx.model.elements import BasicEvent
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
-from ftx.model.extras import Substitution
+from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.formula import Ref
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
 from ftx.model.model import Model
+
+__all__ = ["fit", "narrow", "read", "write"]
 
 _REFUSED = {
     "mixed-collect": "an event tree that collects both formulas and expressions",
     "fork-order": "forks in another order than their functional events",
 }
 """What is a warning here and an error in SCRAM."""
+
+
+def read(sources: Sequence[Source]) -> Model:
+    """The files as one model, with the values that SCRAM gives it."""
+    model = reader.read(sources)
+    kept = tuple(d for d in model.diagnostics if d.code != "histogram-dialect")
+    return as_scram_reads(replace(model, diagnostics=kept))
 
 
 def narrow(model: Model, ledger: Ledger) -> Model:
@@ -30,13 +50,14 @@ def narrow(model: Model, ledger: Ledger) -> Model:
     if lost:
         model = replace(model, substitutions=tuple(filter(_is_rule, model.substitutions)))
     hidden = {container.path for container in model.containers if container.private}
-    if any(group.private or group.scope in hidden for group in model.ccf_groups):
-        ledger.holds = ledger.holds - {"ccf-groups"}  # SCRAM cannot find such a group's members
-    if "event-trees" not in ledger.holds:
+    # SCRAM cannot find the members of a private group.
+    if any(g.private or g.scope in hidden or not _has_factors(g) for g in model.ccf_groups):
+        ledger.holds = ledger.holds - {"ccf-groups"}
+    if "event-trees" not in ledger.holds or model.flag_set_uses:
         return model
     logic = {r.name for owner, refs in model.uses if not _starts(owner) for r in refs}
     events = [_with_frequency(event, model, logic) for event in model.initiating_events]
-    if reason := _obstacle(model, events):
+    if reason := _obstacle(model, events, logic):
         ledger.lose("event-trees", f"{reason}; sequences are written as gates")
         ledger.holds = ledger.holds - TREES - ROWS.keys()
         return model
@@ -62,6 +83,35 @@ def narrow(model: Model, ledger: Ledger) -> Model:
     )
 
 
+def fit(model: Model, ledger: Ledger) -> Model:
+    """Makes SCRAM's probability of each top its value here, or names the loss."""
+    written, builder = written_initiators(model), Builder(model)
+    large = {event.name for event in above_one(model, ())}
+
+    def is_product(top: str) -> bool:
+        """Whether it is one frequency, which can pass for a probability, times the rest."""
+        name, *others = written[top]
+        if others or name in large:
+            return False
+        without = {builder.event(name) >> 1: FALSE}
+        return builder.circuit.substitute([builder.event(top)], without)[0] == FALSE
+
+    wrong = [model.events[top] for top in model.top_names if top in written and not is_product(top)]
+    then = "; SCRAM takes each initiator for an event with a probability of at most 1"
+    ledger.lose_each("initiators", "the frequency", wrong, then, grave=True)
+    return fitted(model, ledger)
+
+
+def _has_factors(group: CcfGroup) -> bool:
+    """Whether SCRAM accepts the group's factors."""
+    if group.model == "beta-factor":
+        return levels(group) == [len(group.members)]
+    if group.model != "phi-factor":
+        return len(group.factors) > (group.model == "alpha-factor")
+    values = [x.expression for x in group.factors if isinstance(x.expression, int | float)]
+    return len(values) == len(group.factors) and math.isclose(math.fsum(values), 1, abs_tol=9e-5)
+
+
 def _is_rule(each: Substitution) -> bool:
     return each.declarative and (isinstance(each.target, bool) or len(each.target) == 1)
 
@@ -85,11 +135,15 @@ def _with_frequency(event: InitiatingEvent, model: Model, logic: set[str]) -> In
     return event
 
 
-def _obstacle(model: Model, events: list[InitiatingEvent]) -> str | None:
+def _obstacle(model: Model, events: list[InitiatingEvent], logic: set[str]) -> str | None:
     """The first thing that keeps SCRAM from reading the event trees and alignments."""
     for event in events:
         if event.source is not None:
             return f"the logic behind {event.name}"
+    if model.event_trees and any(e.initiator and e.name in logic for e in model.basic_events):
+        return "event trees beside initiators in fault trees"
+    if model.event_trees and Flavours(Builder(model)).testing:
+        return "data that depend on the path"
     for owner, step in model.instructions():
         if isinstance(step, SetFormula | SetExpression) and not _is_switch(step):
             how = "" if step.direction in (None, "forward") else f" ({step.direction})"
