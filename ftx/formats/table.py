@@ -126,7 +126,13 @@ FORMATS = (
         dialect="ftx.formats.mef.scram",
     ),
     Format(
-        "jsinp", "SAPHSOLVE JSInp", "ftx.formats.saphsolve", (".jsinp",), signatures.JSINP, _JSINP
+        "jsinp",
+        "SAPHSOLVE JSInp",
+        "ftx.formats.saphsolve",
+        (".jsinp",),
+        signatures.JSINP,
+        _JSINP,
+        convention="saphire",
     ),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
     Format(
@@ -166,6 +172,7 @@ FORMATS = (
         _FTAP,
         _FTAP_NAMES,
         hint=signatures.FTAP_ROW,
+        convention="ftrex",
     ),
     Format(
         "aralia",
