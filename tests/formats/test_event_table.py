@@ -10,7 +10,7 @@ import ftx
 from ftx.model.elements import BasicEvent, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.model import Model
-from tests.support import close
+from tests.support import close, tree
 
 LOGIC = "top := (pump | valve)\n"
 
@@ -62,13 +62,26 @@ def test_layouts(beside, table):
         ("pump,1e-5,24\n", "table-ambiguous", 1),
         ("name,prob,rate\npump,0.1,1e-5\n", "table-ambiguous", 2),
         ("name;rate;time\npump;0,001;8.760\n", "table-ambiguous", 2),
-        ("name,value,type\npump,1e-5,rate\n", "table-ambiguous", 2),
+        ("name,value,type\npump,1e-5,weibull\n", "table-ambiguous", 2),
+        ("name,prob,type\npump,1e-5,median\n", "table-ambiguous", 2),
+        ("name,rate,type\npump,1e-5,repairable\n", "table-ambiguous", 2),
+        ("name,rate,type\npump,1e-5,demand\n", "table-ambiguous", 2),
+        ("name,prob,unit\npump,0.1,/year\n", "table-ambiguous", 2),
+        ("name,rate,time,unit\npump,0.1,2,years\n", "table-ambiguous", 2),
+        ("name,rate,tau\npump,1e-5,720\n", "table-ambiguous", 2),
+        ("name,prob,demands\npump,0.01,3\n", "table-ambiguous", 2),
+        ("id,name,prob\nP1,pump,0.1\n", "table-columns", 1),
+        ("name,rate,time\npump,,24\n", "table-misfit", 2),
+        ("name,rate,mttr\npump,,24\n", "table-row", 2),
+        ("name,prob,unit\npump,0.1,h\n", "table-unit", 2),
+        ("name,rate (FIT),unit\npump,12,/h\n", "table-unit", 2),
+        ("name,rate,time,time unit\npump,1e-5,3,cycles\n", "table-unit", 2),
         ("name,prob,unavailability\npump,0.1,0.2\n", "table-columns", 1),
         ("Teil;Wert\npump;0,1\n", "table-columns", 1),
         ("name,mttf,description\npump,1000,\n", "table-columns", 1),
         ("valve,0.1\nname,prob\npump,0.1\n", "table-columns", 1),
-        ("name,rate (1/year)\npump,0.1\n", "table-unit", 1),
-        ("name,rate,unit\npump,12,FIT\n", "table-unit", 2),
+        ("name,rate (1/km)\npump,0.1\n", "table-unit", 1),
+        ("name,rate,unit\npump,12,%\n", "table-unit", 2),
         ("name,prob\npump,#N/A\n", "table-number", 2),
         ("name,prob\npump,0.1,0.2\n", "table-row", 2),
         ("name,prob\n,0.1\n", "table-row", 2),
@@ -79,6 +92,78 @@ def test_layouts(beside, table):
 )
 def test_refusals(beside, table, code, line):
     assert (code, line) in problems(beside(table), "error")
+
+
+def fails(x):
+    return -math.expm1(-x)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("name,probability,unit\npump,0.3,%", 0.003),
+        ("name,probability %\npump,0.3", 0.003),
+        ("name,probability,\npump,0.3,%", 0.003),
+        ("name,prob,rate,time\npump,0.003,-,n/a", 0.003),
+        ("ID,Name,Probability\n7,pump,0.003", 0.003),
+        ("ID,Name,Probability\npump,The pump fails,0.003", 0.003),
+        ("Name,Mean,EF\npump,0.003,5", 0.003),
+        ("name,prob,mean\npump,0.003,0.00301", 0.003),
+        ("name,probability,unit\npump,2e-5,/h", fails(2e-5 * 48)),
+        ("name,value,type\npump,2e-5,rate", fails(2e-5 * 48)),
+        ("name,rate,time\npump,2e-5,", fails(2e-5 * 48)),
+        ("name,rate,time\npump,,72", fails(1e-4 * 72)),
+        ("name,time,unit\npump,3,days", fails(1e-4 * 72)),
+        ("name,rate (FIT),time\npump,20000,10", fails(2e-4)),
+        ("name,rate,unit\npump,20,per 1e6 h", fails(2e-5 * 48)),
+        ("name,rate_per_year,time_days\npump,0.365,2", fails(0.002)),
+        ("name,rate,time,time unit\npump,1e-5,2,weeks", fails(336e-5)),
+        ("name,rate,unit,time,unit\npump,0.1,1/yr,6,months", fails(0.05)),
+        ("name,rate (1/h),time,unit\npump,1e-5,2,d", fails(48e-5)),
+        ("name,rate,time,MTTR\npump,1e-3,20,10", fails(0.101 * 20) / 101),
+        ("name,rate,time,test interval (days)\npump,1e-3,60,1", fails(0.012)),
+    ],
+)
+def test_units_and_qualifiers_are_applied(tmp_path, table, expected):
+    law = Operation("exponential", (ParameterRef("rate"), 48.0))
+    model = replace(
+        tree("top = pump"),
+        basic_events=(BasicEvent("pump", law),),
+        parameters=(Parameter("rate", 1e-4),),
+    )
+    ftx.write(model, tmp_path / "m.xml")
+    (tmp_path / "t.csv").write_text(table + "\n")
+    found = ftx.analyze([tmp_path / "m.xml", tmp_path / "t.csv"])
+    assert found.results[0].probability == close(expected)
+    assert not [d for d in found.diagnostics if d.code[:5] == "table" and d.severity != "note"]
+
+
+def test_a_rate_alone_keeps_the_repair_of_the_model(tmp_path):
+    (tmp_path / "t.csv").write_text("name,rate\npump,2e-3\n")
+    pump = BasicEvent("pump", Operation("GLM", (0.0, 1e-3, 0.1, MISSION_TIME)))
+    ftx.write(replace(tree("top = pump"), basic_events=(pump,)), tmp_path / "m.xml")
+    found = ftx.analyze([tmp_path / "m.xml", tmp_path / "t.csv"])
+    assert found.results[0].probability == close(2 / 102)
+
+
+def test_frequencies_are_per_year(beside):
+    events = ftx.read(beside("name,mean,type,unit\npump,1e-4,IE,/h\nvalve,2,IE,/yr\n")).events
+    assert events["pump"] == BasicEvent("pump", 0.876, True)
+    assert events["valve"] == BasicEvent("valve", 2.0, True)
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("name,probability\n", "table-empty"),
+        ("name,rate (1/y),time\npump,0.1,2\n", "unit-assumed"),
+        ("name,probability,time\npump,0.1,24\n", "table-unused-value"),
+        ("name,probability,type\npump,0.1,centrifugal\n", "table-unused-value"),
+        ("name,mean,distribution,ef\npump,0.1,beta,3\n", "table-unused-value"),
+    ],
+)
+def test_what_is_not_used_is_said(beside, table, code):
+    assert code in dict(problems(beside(table), "warning"))
 
 
 def test_rates_follow_the_mission_time_unless_they_have_their_own(beside):

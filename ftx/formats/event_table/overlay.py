@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+from ftx.formats.event_table.laws import completed, is_law, resolved
 from ftx.formats.event_table.reader import Entry, has_value
 from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import ModelError
-from ftx.model.expression import MISSION_TIME, Expression, Operation
+from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of
 from ftx.model.model import Model
 
+_OTHER = "an expression"
 _PARTS = ("gates", "basic_events", "house_events", "initiating_events")
 
 
@@ -30,10 +32,14 @@ def supplement(model: Model, table: Model) -> Model:
             if entry.name in model.ccf_members and has_value(entry):
                 group = model.ccf_members[entry.name].name
                 raise _misfit(entry, f"its probability comes from CCF group {group}", "clear it")
-            if old := known.get(entry.name):
-                changed[id(old)] = _updated(old, entry, found)
+            old = known.get(entry.name)
+            if isinstance(entry, BasicEvent) and (old or entry.name in used):
+                entry = _completed(entry, old, model)
+            if old:
+                changed[id(old)] = _updated(old, entry, found, model)
             elif used.get(entry.name) == "house-event" and has_value(entry):
-                added.append(_updated(HouseEvent(entry.name, location=entry.location), entry, []))
+                house = HouseEvent(entry.name, location=entry.location)
+                added.append(_updated(house, entry, [], model))
             elif used.get(entry.name) in ("event", "basic-event"):
                 if isinstance(entry, HouseEvent) and used[entry.name] != "event":
                     raise _misfit(entry, "it is a basic event", "give a probability, such as 1")
@@ -58,7 +64,19 @@ def _in_order(table: Model) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.location or ())
 
 
-def _updated(old: Any, entry: Entry, found: list[Diagnostic]) -> Any:
+def _completed(entry: BasicEvent, old: Element | None, model: Model) -> BasicEvent:
+    """The entry with what its empty cells leave of the event's law."""
+    own = getattr(old, "expression", None)
+    try:
+        hours = float(entry.attributes[0].value) if entry.attributes else None
+        return replace(
+            entry, expression=completed(entry.expression, hours, own, model), attributes=()
+        )
+    except ValueError as reason:
+        raise _misfit(entry, str(reason), "give both a rate and a time") from None
+
+
+def _updated(old: Any, entry: Entry, found: list[Diagnostic], model: Model) -> Any:
     new = replace(old, label=entry.label or old.label)
     if not has_value(entry):
         return new
@@ -75,7 +93,7 @@ def _updated(old: Any, entry: Entry, found: list[Diagnostic]) -> Any:
         new = replace(new, value=value)
     elif isinstance(entry, HouseEvent):
         raise _misfit(entry, "it is not a house event", "give a number, such as 1 or 0")
-    elif isinstance(value, Operation) and getattr(old, "initiator", True):
+    elif is_law(value) and getattr(old, "initiator", True):
         raise _misfit(entry, "it is an initiator, and has no rate", "give it a frequency")
     elif isinstance(old, BasicEvent):
         before, initiator = old.expression, old.initiator or entry.initiator
@@ -89,21 +107,33 @@ def _updated(old: Any, entry: Entry, found: list[Diagnostic]) -> Any:
         before = old.frequency if old.source is None else Operation("source")
         new = replace(new, frequency=value, source=None)
     if before is not None and before != value:
-        message = f"{old.name} is {_shown(value)} in the table, which replaces {_shown(before)}"
+        now, then = _shown(value, model), _shown(before, model)
+        message = f"{old.name} is {now} in the table, which replaces {then}"
         found.append(note("table-override", message, entry.location))
     return new
 
 
-def _shown(value: Expression | None) -> str:
-    if isinstance(value, bool | int | float):
+def _shown(value: Expression | None, model: Model) -> str:
+    if isinstance(value := resolved(value, model), bool | int | float):
         return str(value).lower()
-    if isinstance(value, Operation) and value.op == "exponential" and len(value.args) == 2:
-        rate, time = value.args
-        if isinstance(rate, float) and time == MISSION_TIME:
-            return f"{rate} per hour"
-        if isinstance(rate, float) and isinstance(time, float):
+    if not isinstance(value, Operation):
+        return _OTHER
+    args = [resolved(arg, model) for arg in value.args]
+    if value.op == "lognormal-deviate" and args[2:] and isinstance(args[0], float):
+        return f"{args[0]} (lognormal)"
+    if value.op == "exponential" and len(args) == 2 and _in_hours(value, model):
+        rate, time = args
+        if isinstance(rate, float) and isinstance(time, int | float):
             return f"{rate} per hour for {time:g} h"
-    return "an expression"
+        if isinstance(rate, float) and getattr(time, "op", None) == MISSION_TIME.op:
+            return f"{rate} per hour over the mission time"
+    return f"a law of type {value.op}" if is_law(value) else _OTHER
+
+
+def _in_hours(law: Operation, model: Model) -> bool:
+    refs = parameters_of(law)
+    units = (getattr(x, "unit", None) for r in refs for x in (r, model.parameter_index.get(r.name)))
+    return {*units} <= {None, "hours", "hours-1"}
 
 
 def _misfit(entry: Entry, reason: str, fix: str) -> ModelError:

@@ -3,21 +3,25 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from ftx.formats.event_table.sheet import NUMBERS, PER_HOUR, Row, Sheet, sheet, unguarded
+from ftx.formats.event_table.columns import NUMBERS
+from ftx.formats.event_table.sheet import Row, Sheet, sheet, unguarded
+from ftx.formats.event_table.values import Values
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.elements import BasicEvent, HouseEvent
+from ftx.model.elements import Attribute, BasicEvent, HouseEvent
 from ftx.model.errors import ModelError
-from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.model import Model
 
 Entry = BasicEvent | HouseEvent
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMALS = re.compile(r"\d+(?:[EeDd][+-]?\d+)?%?")
-_A_PROBABILITY = re.compile(r"-?|p|q|prob(?:ability)?|(?:1? ?/|per) ?d(?:emand)?|basic(?: event)?")
+_NOTHING = re.compile(r"(?i)\s*(?:[-\u2013\u2014]*|n/?a|n\.a\.)\s*")
+_TIME = "hours"
+"""The attribute of an entry whose row gives a time alone, for the law that the model has."""
 
 
 def read(sources: Sequence[Source]) -> Model:
@@ -33,6 +37,7 @@ def read(sources: Sequence[Source]) -> Model:
                 entries[entry.name] = _joined(entries.get(entry.name, entry), entry)
             except ModelError as problem:
                 found += problem.diagnostics
+        found += table.doubts
     return Model(
         basic_events=tuple(each for each in entries.values() if isinstance(each, BasicEvent)),
         house_events=tuple(each for each in entries.values() if isinstance(each, HouseEvent)),
@@ -42,7 +47,7 @@ def read(sources: Sequence[Source]) -> Model:
 
 def has_value(entry: Entry) -> bool:
     """Whether the row gave more than a name and a description."""
-    return isinstance(entry, HouseEvent) or entry.expression is not None
+    return isinstance(entry, HouseEvent) or entry.expression is not None or bool(entry.attributes)
 
 
 def _joined(first: Entry, second: Entry) -> Entry:
@@ -54,11 +59,17 @@ def _joined(first: Entry, second: Entry) -> Entry:
     return replace(first if has_value(first) else second, label=first.label or second.label)
 
 
+def _filled(role: str, cell: str) -> bool:
+    """A dash or n/a stands for an empty cell, but is a name or a description like any other."""
+    return bool(cell.strip()) if role in ("name", "description") else not _NOTHING.fullmatch(cell)
+
+
 class _Table:
     def __init__(self, source: Source, cells: Sheet) -> None:
         self.source = source
         self.sheet = cells
         self.where = source.at()
+        self.doubts: list[Diagnostic] = []
         numbers = (
             cell.strip()
             for row in cells.rows
@@ -77,7 +88,7 @@ class _Table:
         self.where = where = self.source.at(row.line)
         self.check_layout([cell.strip() for cell in row.cells])
         pairs = zip(self.sheet.roles, row.cells, strict=False)
-        cells = {role: unguarded(cell) for role, cell in pairs if role and cell.strip()}
+        cells = {role: unguarded(cell) for role, cell in pairs if role and _filled(role, cell)}
         if not (name := cells.get("name")):
             raise self.problem("table-row", "this row has no name", "name the event")
         if "cafta-method" in self.sheet.roles and "probability" in cells:
@@ -85,23 +96,18 @@ class _Table:
                 del cells["probability"]
             elif cells.get("cafta-symbol") == "I" or cells.get("cafta-method") == "9":
                 cells["frequency"] = cells.pop("probability")
-        given = [role for role in NUMBERS if role in cells and role != "time"]
         label = cells.get("description")
-        if not given:
-            return BasicEvent(name, label=label, location=where)
-        if given[1:]:
-            message = f"{name} has both a {given[0]} and a {given[1]}"
-            raise self.problem("table-ambiguous", message, "leave one of the cells empty")
-        role = given[0]
-        if role in ("probability", "value") and cells[role].lower() in ("true", "false"):
-            return HouseEvent(name, cells[role].lower() == "true", label=label, location=where)
-        self.check_unit(name, role, cells)
-        value = self.number(name, role, cells[role])
-        if role != "rate":
-            return BasicEvent(name, value, role == "frequency", label=label, location=where)
-        time = self.number(name, "time", cells["time"]) if "time" in cells else MISSION_TIME
-        law = Operation("exponential", (value, time))
-        return BasicEvent(name, law, label=label, location=where)
+        values = Values(cells, self.sheet.units, partial(self.number, name), where)
+        if not values.role:
+            hours = values.time()
+            time = () if hours is None else (Attribute(_TIME, repr(hours)),)
+            return BasicEvent(name, label=label, attributes=time, location=where)
+        state = cells[values.role].lower()
+        if values.role in ("probability", "value", "mean") and state in ("true", "false"):
+            return HouseEvent(name, state == "true", label=label, location=where)
+        event = BasicEvent(name, *values.data(), label=label, location=where)
+        self.doubts += values.doubts
+        return event
 
     def check_layout(self, cells: list[str]) -> None:
         """Refuses a row whose cells may have moved, as 0,001 moves them between commas."""
@@ -124,27 +130,13 @@ class _Table:
             message = "this row has two numbers, and no header says what they are"
             raise self.problem("table-ambiguous", message, "add a header, such as name,rate,time")
 
-    def check_unit(self, name: str, role: str, cells: dict[str, str]) -> None:
-        unit = cells.get("unit", "").lower()
-        if role == "rate" and unit and not PER_HOUR.fullmatch(unit):
-            message = f"the rate of {name} is in {cells['unit']}, which ftx does not convert"
-            raise self.problem("table-unit", message, "give the rate per hour")
-        for key in ("unit", "type") if role == "value" else ():
-            if not _A_PROBABILITY.fullmatch(cells.get(key, "").lower()):
-                message = f"the value of {name} may not be a probability: its {key} is {cells[key]}"
-                fix = "put it in a column headed probability, rate or frequency"
-                raise self.problem("table-ambiguous", message, fix)
-
     def number(self, name: str, role: str, text: str) -> float:
         certain = role == "probability" and text[:-4] == "1"  # never a thousand
         if _GROUPED.fullmatch(text) and text[-4] != self.decimal_marks and not certain:
             message = f"the {role} of {name}, {text}, may have decimals or thousands"
             fix = f"write {text[:-4]}{text[-3:]}, or {text}0 for decimals"
             raise self.problem("table-ambiguous", message, fix)
-        digits = text.replace(",", ".")
-        if role in ("probability", "value") and digits.endswith("%"):
-            digits = digits[:-1].strip() + "e-2"
-        value = parse_number(digits)
+        value = parse_number(text.replace(",", "."))
         if value is None or value < 0:
             message = f"the {role} of {name} is {text!r}, which is not a number of 0 or more"
             raise self.problem("table-number", message, "write it like 0.001 or 1e-3")

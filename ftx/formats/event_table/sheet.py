@@ -5,41 +5,13 @@ import io
 import re
 from typing import NamedTuple
 
+from ftx.formats.event_table.columns import NUMBERS, heading, roles_of, unit_for
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.errors import ModelError
 from ftx.model.wording import listed
 
-_HEADINGS = {
-    "name": "name|id|identifier|event|eventname|eventid|basicevent|basiceventname|basiceventid|be",
-    "probability": "probability|prob|p|q|failureprobability|failureprob|unavailability",
-    "value": "value",
-    "rate": "rate|failurerate|lambda|λ",
-    "time": "time|missiontime|hours",
-    "frequency": "frequency|freq",
-    "description": "description|desc|descr|label|eventdescription",
-    "unit": "unit|units",
-    "type": "type",
-}
-_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split("|")}
-# CAFTA computes Prob from its other columns, whose headings do not mean what they do elsewhere.
-_CAFTA = {
-    "name": "name",
-    "prob": "probability",
-    "c": "cafta-method",
-    "sym": "cafta-symbol",
-    "desc": "description",
-}
-NUMBERS = ("probability", "value", "rate", "time", "frequency")
-PER_HOUR = re.compile(r"(?:(?:1|failures?)? ?(?:/|per) ?)?h(?:rs?|ours?)?(?:\^?-1|⁻¹)?")
-_UNITS = {
-    "probability": re.compile(r"-|(?:1? ?/|per) ?d(?:emand)?"),
-    "value": re.compile(r"-|prob(?:ability)?"),
-    "rate": PER_HOUR,
-    "time": re.compile(r"h(?:rs?|ours?)?"),
-    "frequency": re.compile(r"(?:1? ?/|per) ?(?:a|y|yr|year)"),
-}
 _TITLE_ROWS = 20
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
@@ -52,13 +24,17 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The rows of data. `roles` has the meaning of each column, or None for one that is unused."""
+    """The rows of data. `roles` has the meaning of each column, or None for one that is unused.
+
+    `units` has those that the headings state, by role.
+    """
 
     separator: str
     roles: list[str | None]
     rows: list[Row]
     headed: bool
     notes: list[Diagnostic]
+    units: dict[str, str]
 
 
 def guarded(text: str) -> str:
@@ -81,6 +57,9 @@ def separators(text: str) -> tuple[str, str]:
 def sheet(source: Source) -> Sheet:
     """The table in a file. Raises `ModelError` if its layout is not clear."""
     found = _sheet(source)
+    if not found.rows:
+        message = "the table has a header and no rows, so it changes nothing"
+        found.notes.append(warning("table-empty", message, source.at(), "save it again, whole"))
     if found.rows and "\n" not in source.text[len(source.text.rstrip()) :]:
         last = found.rows[-1]
         # Nothing else shows that 1e-3 was cut to 1.
@@ -96,11 +75,13 @@ def _sheet(source: Source) -> Sheet:
     splits = {separator: _split(text, separator) for separator in choices}
     for separator, (rows, broken) in splits.items():
         for index, row in enumerate(rows[:_TITLE_ROWS]):
-            roles = _roles(row.cells)
+            roles = roles_of(row.cells, [each.cells for each in rows[index + 1 :]])
             if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
                 _refuse_broken(source, broken)
                 notes = _check_header(source, row, rows[:index], roles)
-                return Sheet(separator, roles, rows[index + 1 :], True, notes)
+                columns = zip(roles, row.cells, strict=True)
+                units = {role: heading(title)[1] for role, title in columns if role}
+                return Sheet(separator, roles, rows[index + 1 :], True, notes, units)
     separator = max(splits, key=lambda each: sum(map(_has_number, splits[each][0])))
     rows, broken = splits[separator]
     _refuse_broken(source, broken)
@@ -128,20 +109,6 @@ def _refuse_broken(source: Source, line: int | None) -> None:
         raise ModelError(error("table-syntax", message, source.at(line), fix))
 
 
-def _roles(headings: list[str]) -> list[str | None]:
-    words = [heading.strip().lower() for heading in headings]
-    if {"name", "prob", "c", "factor"} <= {*words}:
-        return [_CAFTA.get(word) for word in words]
-    return [_heading(heading)[0] for heading in headings]
-
-
-def _heading(cell: str) -> tuple[str | None, str]:
-    """The role of a column, and the unit that its heading states."""
-    word, *rest = re.split(r"(?=[(\[/]|\bper\b|\bin\b)", cell.lower(), maxsplit=1)
-    unit = "".join(rest).strip("()[] ").removeprefix("in ")
-    return _ROLES.get(re.sub(r"[\s_.:#-]", "", word)), unit
-
-
 def _has_number(row: Row) -> bool:
     second = "".join(row.cells[1:2]).replace(",", ".").strip().removesuffix("%")
     return parse_number(second) is not None
@@ -152,16 +119,17 @@ def _check_header(
 ) -> list[Diagnostic]:
     where, problems = source.at(header.line), []
     columns = list(zip(roles, (cell.strip() for cell in header.cells), strict=True))
-    for role in _HEADINGS:
+    for role in dict.fromkeys(filter(None, roles)):
         same = ("probability", "value") if role == "probability" else (role,)
-        if (titles := [title for each, title in columns if each in same])[1:]:
+        titles = [title for each, title in columns if each in same]
+        if titles[1:]:
             message = f"more than one column could be the {role}: {listed(titles)}"
             problems.append(error("table-columns", message, where, "rename or delete all but one"))
     for kind, title in columns:
-        unit = _heading(title)[1]
-        if unit and kind in _UNITS and not _UNITS[kind].fullmatch(unit):
-            message = f"the column {title} is in a unit that ftx does not convert"
-            fix = "give probabilities from 0 to 1, rates per hour and times in hours"
+        unit = heading(title)[1]
+        if unit and kind and kind in NUMBERS and not unit_for(kind, unit):
+            message = f"the column {title} is in {unit}, which is no unit of a {kind}"
+            fix = "write a unit such as %, /h, /year, FIT, h or days"
             problems.append(error("table-unit", message, where, fix))
     for row in filter(_has_number, above):
         if not row.cells[1].strip().isdigit():  # a title may have a year or a revision
@@ -188,4 +156,5 @@ def _headless(source: Source, separator: str, rows: list[Row]) -> Sheet:
         raise ModelError(error("table-columns", message, where, _HEADER_FIX))
     message = "the table has no header: its columns are read as name, probability and description"
     notes = [note("table-no-header", message, source.at(rows[start].line))]
-    return Sheet(separator, ["name", "probability", "description"], rows[start:], False, notes)
+    roles: list[str | None] = ["name", "probability", "description"]
+    return Sheet(separator, roles, rows[start:], False, notes, {})
