@@ -65,7 +65,10 @@ runs:
         if [ -n "$BASE" ]; then
           # The default checkout holds one commit only.
           if ! git -C "$DIRECTORY" cat-file -e --end-of-options "$BASE^{commit}" 2>/dev/null; then
-            git -C "$DIRECTORY" fetch --quiet --no-tags --depth=1 --end-of-options origin "$BASE"
+            fetch=(--quiet --no-tags)
+            # A depth would make a full clone shallow for the steps that follow.
+            [ "$(git -C "$DIRECTORY" rev-parse --is-shallow-repository)" = false ] || fetch+=(--depth=1)
+            git -C "$DIRECTORY" fetch "${fetch[@]}" --end-of-options origin "$BASE"
             BASE=$(git -C "$DIRECTORY" rev-parse FETCH_HEAD)
           fi
           options+=("--base=$BASE")

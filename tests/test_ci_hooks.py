@@ -105,3 +105,31 @@ def test_the_action_reports_a_change_in_a_shallow_checkout(guarded, tmp_path):
     assert "TankEmpty" in summary.read_text("utf-8")
     assert json.loads((checkout / "a b.sarif").read_text("utf-8"))["runs"][0]["results"]
     assert "<failure" in (checkout / "junit.xml").read_text("utf-8")
+
+
+def test_the_action_leaves_a_full_clone_whole(guarded, tmp_path):
+    git(tmp_path, "clone", guarded.as_uri(), "checkout")
+    raise_the_risk(guarded)
+    git(guarded, "commit", "-m", "Change the tank")
+    step, checkout = ACTION["runs"]["steps"][-1], tmp_path / "checkout"
+    given = dict.fromkeys(step["env"], "") | {"PROGRAM": "true", "DIRECTORY": "."}
+    given["BASE"] = git(guarded, "rev-parse", "HEAD")
+    assert run(checkout, "bash", "-ec", step["run"], **given, RUNNER_TEMP=tmp_path).returncode == 0
+    assert git(checkout, "rev-parse", "FETCH_HEAD") == given["BASE"]
+    assert git(checkout, "rev-parse", "--is-shallow-repository") == "false"
+
+
+@pytest.mark.parametrize("whole_path", [False, True])
+def test_the_variables_of_a_hook_do_not_mislead_git(guarded, cli, monkeypatch, whole_path):
+    monkeypatch.chdir(guarded)
+    monkeypatch.setenv("GIT_DIR", str(guarded / ".git") if whole_path else ".git")
+    done = cli("ci", FOLDER, "--base", "HEAD")
+    assert (done.status, "No change since HEAD" in done.out) == (0, True)
+
+
+def test_a_repository_of_another_user_is_called_so(guarded, cli, monkeypatch):
+    for key, text in (("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1"), ("GIT_CONFIG_NOSYSTEM", "1")):
+        monkeypatch.setenv(key, text)
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    assert "dubious ownership" in cli("ci", guarded / FOLDER, "--base", "HEAD").err
+    assert "git-refused" in cli("ci", guarded / FOLDER).out

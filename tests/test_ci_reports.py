@@ -31,7 +31,7 @@ def found(tmp_path, monkeypatch):
     moved = Diagnostic("moved", "error", "Top[1] rose 50%", FILE, 7, "review it")
     top = TopOutcome("pump", "Top", "gate", True, probability=0.003, before=0.002)
     changes = Change("logic", "G was and, is or", FILE, 3), Change("data", "A rose", FILE, 7)
-    unused = Diagnostic("unused", "warning", "B is unused", "fine.xml", 2)
+    unused = Diagnostic("unused-event", "warning", "B is unused", "fine.xml", 2)
     slow = Diagnostic("time-limit", "warning", "stopped after 5 s")
     models = (
         ModelOutcome("fine", ("fine.xml",), "pass", cached=True, diagnostics=(unused,)),
@@ -58,7 +58,7 @@ def test_the_json_has_one_list_of_results(found):
 def test_sarif_has_rules_levels_and_places(found):
     (run,) = json.loads(ci.sarif(found))["runs"]
     rules = [run["tool"]["driver"]["rules"][r["ruleIndex"]]["id"] for r in run["results"]]
-    assert rules == [r["ruleId"] for r in run["results"]] == ["moved", "time-limit", "unused"]
+    assert rules == [r["ruleId"] for r in run["results"]] == ["moved", "time-limit", "unused-event"]
     assert [r["level"] for r in run["results"]] == ["error", "warning", "warning"]
     first, second, _ = (r["locations"][0]["physicalLocation"] for r in run["results"])
     assert first["artifactLocation"]["uri"] == "models/pompe%20%C3%A9%2C%2050%25.xml"
@@ -130,7 +130,7 @@ def test_names_stay_text(tmp_path, name):
 def test_a_noisy_fleet_stays_short(tmp_path):
     def model(index):
         file = f"m{index}.xml"
-        noise = [Diagnostic("unused", "warning", f"e{i}", file, i + 1) for i in range(30)]
+        noise = [Diagnostic("unused-event", "warning", f"e{i}", file, i + 1) for i in range(30)]
         if index % 20:
             return ModelOutcome(file, (file,), "pass", diagnostics=tuple(noise))
         noise += [Diagnostic("undefined", "error", "é" * 400, file, i + 1) for i in range(30)]
@@ -153,3 +153,20 @@ def test_a_run_that_cannot_start_leaves_no_earlier_report_standing(cli, tmp_path
     (tmp_path / "junit.xml").write_text("an earlier pass")
     assert cli("ci", tmp_path, "--junit", tmp_path / "junit.xml").status == 2
     assert "no-such-key" in (tmp_path / "junit.xml").read_text()
+
+
+def test_sarif_meets_the_rules_of_github(cli, tmp_path):
+    def log(*words):
+        cli("ci", tmp_path, "--sarif", tmp_path / "r.sarif", *words)
+        return json.loads((tmp_path / "r.sarif").read_text("utf-8"))
+
+    empty = log()
+    (run,) = empty["runs"]
+    assert "sarif-2.1.0" in empty["$schema"] and run["invocations"][0]["executionSuccessful"]
+    assert [(r["ruleId"], len(r["locations"])) for r in run["results"]] == [("no-models", 1)]
+    (rule,) = run["tool"]["driver"]["rules"]
+    assert rule["fullDescription"]["text"] and rule["help"]["text"]
+    assert not log("--base", "none")["runs"][0]["invocations"][0]["executionSuccessful"]
+    braces = Repository(str(tmp_path), (), (Diagnostic("bad", "error", "the set {0}"),))
+    (result,) = json.loads(ci.sarif(braces))["runs"][0]["results"]
+    assert result["message"]["text"] == "the set {{0}}"

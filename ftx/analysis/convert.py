@@ -14,8 +14,8 @@ from ftx.formats.reading import can_read
 from ftx.formats.table import Format
 from ftx.formats.writing import output_format, render, staged
 from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import InternalError, ModelError, UsageError
+from ftx.model.diagnostics import Diagnostic, error
+from ftx.model.errors import InternalError, ModelError
 from ftx.model.model import Model
 
 
@@ -100,12 +100,7 @@ def _write(
     if target.names:
         files = with_table(files, path, target.names, lowered.originals)
     proof = None
-    with staged(files, path) as draft:
-        for file in filter(Path.exists, files):
-            if any(Path(kept).exists() and file.samefile(kept) for kept in keep):
-                message = "the output would replace a file of the model"
-                fix = "give -o another name"
-                raise UsageError(error("output-is-input", message, Location(str(file)), fix))
+    with staged(files, path, keep) as draft:
         if can_read(target):
             proof = prove(lowered, _read_back(draft, target), watch)
     return Conversion(

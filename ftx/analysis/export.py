@@ -7,7 +7,7 @@ from ftx.analysis.cutsets import CutSetResult
 from ftx.analysis.truncation import Truncation
 from ftx.formats.listings import report_xml, tables
 from ftx.formats.listings.records import Printed, Row, Section
-from ftx.formats.writing import staged
+from ftx.formats.writing import require_apart, write_files
 from ftx.model.diagnostics import Location, error
 from ftx.model.errors import UsageError
 from ftx.model.model import Model
@@ -20,9 +20,7 @@ def require_writable(path: Path, model: Model) -> None:
         message = "the file name does not say which format to write"
         fix = "end it in .xml for a MEF report, or in .csv"
         raise UsageError(error("unknown-format", message, where, fix))
-    if any(Path(file).resolve() == path.resolve() for file in model.files):
-        message = "the listing would replace a file of the model"
-        raise UsageError(error("cannot-write", message, where, "give -o another name"))
+    require_apart([path], model.files)
 
 
 def write(path: Path, results: Sequence[CutSetResult], limits: Truncation) -> None:
@@ -33,8 +31,7 @@ def write(path: Path, results: Sequence[CutSetResult], limits: Truncation) -> No
     else:
         rated = [any(each.frequency is not None for each in r.sets) for r in results]
         text = report_xml.write(sections, rated)
-    with staged({path: text}, path):
-        pass
+    write_files({path: text})
 
 
 def _section(result: CutSetResult, limits: Truncation) -> Section:

@@ -1,13 +1,15 @@
 """`ftx ci`."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ftx.analysis.ci.inputs import require_no_input
 from ftx.analysis.ci.results import Repository
-from ftx.analysis.ci.run import ci, write_file
+from ftx.analysis.ci.run import ci, write_with_folders
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
@@ -52,15 +54,18 @@ def command(
 ) -> None:
     """Check every model of a repository, and hold it to its baseline."""
 
-    def write_reports(found: Repository) -> None:
-        forms = ((sarif, report.sarif), (junit, report.junit), (markdown, report.markdown))
-        for path, form in forms:
-            if path:
-                write_file(path, form(found))
+    def write_reports(found: Repository, completed: bool = True) -> None:
+        forms = (
+            (sarif, partial(report.sarif, completed=completed)),
+            (junit, report.junit),
+            (markdown, report.markdown),
+        )
+        write_with_folders({path: form(found) for path, form in forms if path})
 
     def work() -> Outcome:
         if annotations and as_json:
             raise UsageError(error("usage", "--annotations and --json both need standard output"))
+        require_no_input(directory, [path for path in (sarif, junit, markdown) if path])
         try:
             with progress_line() as progress:
                 found = ci(
@@ -75,8 +80,10 @@ def command(
                     scheduler=scheduler,
                     progress=progress,
                 )
-        except FtxError as problem:  # or the report of an earlier run would pass for this one's
-            write_reports(Repository(str(directory), (), problem.diagnostics))
+        except Exception as problem:  # or the report of an earlier run would pass for this one's
+            crash = (error("internal-error", repr(problem)),)
+            causes = problem.diagnostics if isinstance(problem, FtxError) else crash
+            write_reports(Repository(str(directory), (), causes), completed=False)
             raise
         write_reports(found)
 

@@ -15,7 +15,7 @@ import typer
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import FtxError, UsageError
 from ftx.report.document import Json, document
-from ftx.report.text import diagnostic_lines, render
+from ftx.report.text import diagnostic_lines, inert_json, render
 
 FINDING, STOPPED = 1, 3
 """Exit statuses."""
@@ -67,7 +67,8 @@ def _texts(command: str, as_json: bool, work: Callable[[], Outcome]) -> tuple[in
 
     def shown(outcome: Outcome) -> tuple[int, str, str]:
         if as_json:
-            return outcome.status, "", document(command, outcome.diagnostics, outcome.json()) + "\n"
+            text = document(command, outcome.diagnostics, outcome.json())
+            return outcome.status, "", inert_json(text) + "\n"
         apart = () if outcome.lines_hold_diagnostics else outcome.diagnostics
         messages = _rendered(diagnostic_lines(apart, _WARNINGS_SHOWN), sys.stderr)
         return outcome.status, messages, _rendered(outcome.lines(), sys.stdout)

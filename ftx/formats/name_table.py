@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ftx.formats._shared.side_files import side_file
 from ftx.formats.names import NameRule
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error
@@ -14,13 +15,18 @@ from ftx.model.mapping import names, renamed
 from ftx.model.model import Model
 
 _KEYWORD = "ftx-name"
+_SUFFIX = ".names"
 _HEADER = "# The original of each respelt name. Keep this file beside the model.\n"
 _ENTRY = re.compile(r'(.*?\S)\s++("(?:[^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})+")')
 
 
-def _beside(path: Path) -> Path:
-    plain, upper = (path.with_name(path.name + suffix) for suffix in (".names", ".NAMES"))
-    return upper if upper.exists() and not plain.exists() else plain
+def _beside(path: Path) -> Path | None:
+    return side_file(path, path.name + _SUFFIX)
+
+
+def side_files(path: Path) -> list[Path | None]:
+    """The table beside a file, if it has one."""
+    return [_beside(path)]
 
 
 def with_table(
@@ -34,8 +40,9 @@ def with_table(
         table = "".join(f"{rule.comment} {line}{end}" for line in lines)
         return {**files, main: text.removesuffix(end) + end + table}
     # An earlier table is emptied, since it could rename what it never described.
-    if rule.side_file and (lines or _beside(main).exists()):
-        return {**files, _beside(main): _HEADER + "".join(f"{line}\n" for line in lines)}
+    if rule.side_file and ((earlier := _beside(main)) or lines):
+        path = earlier or main.with_name(main.name + _SUFFIX)
+        return {**files, path: _HEADER + "".join(f"{line}\n" for line in lines)}
     return files
 
 
@@ -48,7 +55,7 @@ def restored(model: Model, sources: Sequence[Source], rule: NameRule) -> Model:
         if len(given) < len(sources):  # a folder may hold the tables of other models too
             given += map(Path, model.files)
         paths = dict.fromkeys(map(_beside, given))
-        sources = [Source.open(path) for path in paths if path.exists()]
+        sources = [Source.open(path) for path in paths if path]
         model = replace(model, files=(*model.files, *(str(source.path) for source in sources)))
     problems: list[Diagnostic] = []
     table: dict[str, tuple[str, Location]] = {}

@@ -30,6 +30,8 @@ class Format(NamedTuple):
     and whose `fit(model, ledger)`, if it has one, rewrites data that its tool would read otherwise.
     `convention` names the one that the format's files are read with.
     `hint` is a signature so loose that it counts only after all others and the extension.
+    `side_files` names a module whose `side_files(path)` gives the paths that belong with a file of
+    this format, and none for any other file. `ftx ci` and the guard on outputs ask it.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Format(NamedTuple):
     dialect: str | None = None
     hint: str | None = None
     convention: str | None = None
+    side_files: str | None = None
 
 
 _MEF = EVERYTHING - {"missions"}
@@ -115,7 +118,15 @@ _ARALIA_NAMES = NameRule(
 
 # Content is tried in this order, so a signature comes before any looser one that would take it.
 FORMATS = (
-    Format("mef", "Open-PSA MEF", "ftx.formats.mef", (".xml", ".mef", ".opsa"), r"\A\s*<", _MEF),
+    Format(
+        "mef",
+        "Open-PSA MEF",
+        "ftx.formats.mef",
+        (".xml", ".mef", ".opsa"),
+        r"\A\s*<",
+        _MEF,
+        side_files="ftx.formats.mef.side_files",
+    ),
     Format(
         "mef-scram",
         "Open-PSA MEF for SCRAM",
@@ -133,6 +144,7 @@ FORMATS = (
         signatures.JSINP,
         _JSINP,
         convention="saphire",
+        side_files="ftx.formats.saphsolve.companion",
     ),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
     Format(
@@ -142,6 +154,7 @@ FORMATS = (
         (".fta", ".ped"),
         signatures.OPENFTA,
         frozenset(),
+        side_files="ftx.formats.openfta.side_files",
     ),
     Format(
         "galileo",
@@ -162,6 +175,7 @@ FORMATS = (
         _MARD_NAMES,
         folders=True,
         convention="saphire",
+        side_files="ftx.formats.mard.side_files",
     ),
     Format(
         "ftap",
@@ -208,6 +222,7 @@ FORMATS = (
         (".dat", ".faunet"),
         signatures.FAUNET,
         _FAUNET,
+        side_files="ftx.formats.faunet.companion",
     ),
     Format(
         "faunet-named", "Faunet-style named listing", "ftx.formats.faunet.named", (), None, _FAUNET

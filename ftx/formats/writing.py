@@ -1,12 +1,13 @@
-"""From a lowered model to files, which appear whole or not at all."""
+"""From a lowered model to files, which appear whole or not at all, and never onto an input."""
 
 import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NoReturn
 
 from ftx.formats.reading import (
     call,
@@ -16,12 +17,13 @@ from ftx.formats.reading import (
     format_named,
     plugins,
 )
+from ftx.formats.related import Related
 from ftx.formats.table import Format
 from ftx.model.diagnostics import Location, error
-from ftx.model.errors import UsageError
+from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
 
-_FIX = "give -o a file name in a folder that exists and is writable"
+_FIX = "give a file name in a folder that exists and is writable"
 
 
 def output_format(path: Path, name: str | None = None) -> Format:
@@ -47,12 +49,58 @@ def render(model: Model, path: Path, entry: Format) -> dict[Path, str]:
     return files
 
 
+def require_apart(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
+    """Raises `UsageError` if an output is another one, an input, or a file that belongs with one.
+
+    Links count, and so does a name in another letter case, which is the same file on Windows.
+    """
+    taken: dict[object, Path] = {}
+    for path in outputs:
+        marks = _marks(path)
+        if other := next((taken[mark] for mark in marks if mark in taken), None):
+            _refuse(path, f"two outputs would be written to this file: it is also {other}")
+        taken |= dict.fromkeys(marks, path)
+    given = [*dict.fromkeys(map(Path, inputs))]
+    if any(map(os.path.lexists, taken.values())):  # a new file belongs to no model yet
+        related = Related()
+        for path in tuple(given):
+            with suppress(ModelError):
+                given += related.of(path)
+    for source in dict.fromkeys(given):
+        if output := next((taken[mark] for mark in _marks(source) if mark in taken), None):
+            _refuse(output, f"the output would replace the input {source}")
+
+
+def _marks(path: Path) -> list[object]:
+    """What tells a file from others: its real path without case, and its place on the disk."""
+    marks: list[object] = []
+    with suppress(OSError, ValueError):  # the second for a name that no file can have
+        marks.append(os.path.realpath(path).casefold())
+        if (status := path.stat()).st_ino:
+            marks.append((status.st_dev, status.st_ino))
+    return marks
+
+
+def _refuse(path: Path, message: str) -> NoReturn:
+    fix = "give the output another name"
+    raise UsageError(error("output-is-input", message, Location(str(path)), fix))
+
+
+def write_files(files: Mapping[Path, str], inputs: Iterable[str | Path] = ()) -> None:
+    """Writes files in any folders. None appears until all are drafted. Raises `UsageError`."""
+    require_apart(files, inputs)
+    with ExitStack() as drafts:
+        for path, text in files.items():
+            drafts.enter_context(staged({path: text}, path))
+
+
 @contextmanager
-def staged(files: dict[Path, str], main: Path) -> Iterator[Path]:
+def staged(files: dict[Path, str], main: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
     """Writes the files to a temporary folder, and gives the copy of `main` there.
 
     They take their real names only if the block ends without an error.
     """
+    require_apart(files, inputs)
     try:
         for path in files:
             if path.exists() and not path.is_file():

@@ -15,6 +15,17 @@ Style = Literal["bold", "dim", "good", "warn", "bad"]
 _CODES = {"bold": "1", "dim": "2", "good": "32", "warn": "33", "bad": "1;31"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _SEVERITY: dict[str, Style] = {"error": "bad", "warning": "warn", "note": "dim"}
+# CI runners obey `::` at the start of a line, and `##[` or `##vso[` anywhere in it.
+_COMMAND = re.compile(r"^\s*:(?=:)|##(?:vso)?(?=\[)", re.IGNORECASE)
+_HOUSEKEEPING = {
+    *("unused-event", "unused-parameter", "unused-definition", "unused-map-entry"),
+    *("repeated-attribute", "empty-attribute", "fork-order", "listing-order", "mard-members"),
+    *("missing-data", "undeclared-event"),  # a result that needs the data is refused by name
+}
+
+
+class RunnerCommand(str):
+    """A line that is meant as a command to a CI runner."""
 
 
 class Styled(str):
@@ -31,14 +42,24 @@ def styled(line: str, style: Style) -> Styled:
 
 
 def render(lines: Iterable[str], colour: bool) -> str:
-    """The lines as text. Control characters from a model are escaped, never sent to a terminal."""
+    """The lines as text. Control characters from a model are escaped, never sent to a terminal.
+
+    No name can pass for a command to a CI runner.
+    """
     parts = []
     for line in lines:
         text = _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)
+        if not isinstance(line, RunnerCommand):
+            text = _COMMAND.sub(r"\g<0> ", text)
         if colour and isinstance(line, Styled):
             text = f"\x1b[{_CODES[line.style]}m{text}\x1b[0m"
         parts.append(text + "\n")
     return "".join(parts)
+
+
+def inert_json(text: str) -> str:
+    """The same JSON, in which no name can pass for a command to a CI runner."""
+    return _COMMAND.sub(lambda found: "\\u0023" + found[0][1:], text) if "##" in text else text
 
 
 def number(value: float) -> str:
@@ -84,12 +105,17 @@ def table(rows: Sequence[Sequence[str]], align: str, indent: int = 2) -> list[st
     ]
 
 
+def may_fold(diagnostic: Diagnostic) -> bool:
+    """Whether a report may show only the first few of its kind: none bears on a result."""
+    return diagnostic.severity != "error" and diagnostic.code in _HOUSEKEEPING
+
+
 def diagnostic_lines(diagnostics: Iterable[Diagnostic], most: int | None = None) -> list[str]:
-    """Each diagnostic with its fix. `most` limits the warnings and notes shown for each code."""
+    """Each diagnostic with its fix. `most` limits those shown for each code that may be folded."""
     lines: list[str] = []
     seen: Counter[str] = Counter()
     for diagnostic in diagnostics:
-        if most is not None and diagnostic.severity != "error":
+        if most is not None and may_fold(diagnostic):
             seen[diagnostic.code] += 1
             if seen[diagnostic.code] > most:
                 continue

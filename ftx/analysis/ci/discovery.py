@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ftx.analysis.ci import git
-from ftx.analysis.ci.recognition import Needs, recognise
+from ftx.analysis.ci.recognition import recognise
 from ftx.analysis.ci.settings import Settings, Table
+from ftx.formats.related import Related
 from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.errors import UsageError
+from ftx.model.errors import ModelError, UsageError
 
 _FOREIGN = ("node_modules", "site-packages", "__pycache__")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
@@ -36,14 +38,17 @@ class Folder:
     def __init__(self, root: Path, settings: Settings) -> None:
         self.root, self.settings = root.resolve(), settings
         self.diagnostics: list[Diagnostic] = []
-        self._needs = Needs(self.root)
+        self._needs = Related(self.root)
         self._files = sorted(self._walk())
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
 
     def _walk(self) -> Iterator[str]:
-        ignored, patterns = git.ignored(self.root), self.settings.table.get("exclude", ())
+        ignored, patterns = (
+            git.ignored(self.root, self.diagnostics),
+            self.settings.table.get("exclude", ()),
+        )
 
         def wanted(path: Path) -> bool:
             name = self._name(path)
@@ -122,7 +127,11 @@ class Folder:
                     "cannot-open", message, Location(name), "copy the file, or exclude it"
                 )
                 return Found(files[0], files, files, {}, None, (problem,))
-        needs = self._needs.of(*(self.root / name for name in files))
+        try:
+            needs = self._needs.of(*(self.root / name for name in files))
+        except ModelError as refusal:
+            problems = tuple(replace(d, file=files[0]) for d in refusal.diagnostics)
+            return Found(files[0], files, files, {}, None, problems)
         return Found(files[0], files, tuple(map(self._name, needs)), {})
 
 

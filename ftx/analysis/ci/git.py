@@ -4,26 +4,60 @@ import os
 import subprocess
 from pathlib import Path
 
-from ftx.model.diagnostics import error
+from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import UsageError
 
 _GIT = ("git", "--no-optional-locks", "-c", "core.fsmonitor=false")
 _LINK = "120000"
 _LARGEST = 1 << 30
+_OF_ONE_REPOSITORY = {
+    *("GIT_DIR", "GIT_WORK_TREE", "GIT_IMPLICIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_PREFIX"),
+    *("GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_ALTERNATE_OBJECT_DIRECTORIES"),
+    *("GIT_GRAFT_FILE", "GIT_SHALLOW_FILE"),
+}
+_DISTRUST = "git does not trust this repository, since another user owns it (dubious ownership)"
+_TRUST = "if you trust it, run `git config --global --add safe.directory` with its path"
+
+
+def _environment(root: Path) -> dict[str, str]:
+    """A hook's variables describe the folder that it started in, and mislead git in any other."""
+    kept = {key: text for key, text in os.environ.items() if key not in _OF_ONE_REPOSITORY}
+    stated = {key: os.environ.get(key) for key in ("GIT_DIR", "GIT_WORK_TREE")}
+    places = {key: os.path.realpath(text) for key, text in stated.items() if text}
+    if len(places) == 2 and root.resolve().is_relative_to(places["GIT_WORK_TREE"]):
+        kept |= places  # a work tree whose repository is kept elsewhere
+    return kept | {"LC_ALL": "C"}
+
+
+def _run(root: Path, *words: str) -> "subprocess.CompletedProcess[bytes] | None":
+    """None if there is no git to run."""
+    try:
+        return subprocess.run(
+            [*_GIT, *words], cwd=root, env=_environment(root), capture_output=True, check=False
+        )
+    except (OSError, ValueError):
+        return None
 
 
 def _ask(root: Path, *words: str) -> list[str] | None:
     """The entries that a command prints, or None if it fails."""
-    try:
-        done = subprocess.run([*_GIT, *words], cwd=root, capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
+    done = _run(root, *words)
+    if done is None or done.returncode:
         return None
     return [os.fsdecode(entry) for entry in done.stdout.split(b"\0") if entry]
 
 
-def ignored(root: Path) -> set[str]:
+def _distrusts(done: "subprocess.CompletedProcess[bytes]") -> bool:
+    return b"safe.directory" in done.stderr
+
+
+def ignored(root: Path, problems: list[Diagnostic]) -> set[str]:
     """The ignored files and folders. None are if the folder itself is, since it was asked for."""
-    if _ask(root, "check-ignore", "-q", ".") is not None:
+    done = _run(root, "check-ignore", "-q", ".")
+    if done and _distrusts(done):
+        message = f"{_DISTRUST}, so the files that it ignores are checked too"
+        problems.append(warning("git-refused", message, fix=_TRUST))
+    if done is None or done.returncode != 1:
         return set()
     found = _ask(root, "ls-files", "-z", "-oi", "--exclude-standard", "--directory")
     return {entry.rstrip("/") for entry in found or ()}
@@ -34,11 +68,20 @@ def commit(root: Path, revision: str) -> str:
     found = _ask(root, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")
     if found:
         return found[0].strip()
-    if _ask(root, "rev-parse", "--git-dir") is None:
+    done, fix = _run(root, "rev-parse", "--git-dir"), "--base needs git and a clone"
+    if done is None:
+        message = "git is not installed, or cannot be started"
+    elif not done.returncode:
+        message = f"git has no revision {revision}"
+        fix = "fetch it first; a shallow clone lacks other branches and earlier commits"
+    elif _distrusts(done):
+        message, fix = _DISTRUST, _TRUST
+    elif b"not a git repository" in done.stderr:
         message = f"git finds no repository at {root}"
-        raise UsageError(error("unknown-revision", message, fix="--base needs git and a clone"))
-    fix = "fetch it first; a shallow clone lacks other branches and earlier commits"
-    raise UsageError(error("unknown-revision", f"git has no revision {revision}", fix=fix))
+    else:
+        cause = os.fsdecode(done.stderr).strip().partition("\n")[0]
+        message, fix = f"git cannot read the repository: {cause}", "`git status` shows more"
+    raise UsageError(error("unknown-revision", message, fix=fix))
 
 
 def renames(root: Path, revision: str) -> dict[str, str]:
@@ -55,7 +98,9 @@ def export(root: Path, revision: str, target: Path) -> None:
         raise UsageError(error("unknown-revision", f"git cannot list the files of {revision}"))
     links: dict[Path, str] = {}
     command, pipe = [*_GIT, "cat-file", "--batch"], subprocess.PIPE
-    with subprocess.Popen(command, cwd=root, stdin=pipe, stdout=pipe) as git:
+    with subprocess.Popen(
+        command, cwd=root, env=_environment(root), stdin=pipe, stdout=pipe
+    ) as git:
         assert git.stdin and git.stdout
         for entry in entries:
             facts, _, name = entry.partition("\t")

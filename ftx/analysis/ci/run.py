@@ -1,6 +1,6 @@
 """One run over a repository."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -65,17 +65,14 @@ def ci(
     return Repository(str(root), outcomes, run.general(outcomes), base, written)
 
 
-def write_file(path: Path, text: str) -> None:
-    """Writes a file whole or not at all. Raises `UsageError`."""
-    from ftx.formats.writing import staged
+def write_with_folders(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
+    """Writes files as all outputs are written, and makes their folders. Raises `UsageError`."""
+    from ftx.formats.writing import write_files
 
-    with suppress(OSError):  # writing says what is wrong
-        path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with staged({path: text}, path):
-            pass
-    except UsageError as problem:
-        raise UsageError(*(replace(d, fix=None) for d in problem.diagnostics)) from None
+    for path in files:
+        with suppress(OSError):  # writing says what is wrong
+            path.parent.mkdir(parents=True, exist_ok=True)
+    write_files(files, inputs)
 
 
 def _initialised(root: Path) -> Repository:
@@ -83,7 +80,7 @@ def _initialised(root: Path) -> Repository:
         fix = "edit it, or delete it to start again"
         raise UsageError(error("cannot-write", "the file exists already", Location(FILE), fix))
     names = [model.name for model in Folder(root, load(root)).models()]
-    write_file(root / FILE, starter(names))
+    write_with_folders({root / FILE: starter(names)})
     found = note("models-found", f"models found: {listed(names) or 'none yet'}", Location(FILE))
     return Repository(str(root), (), (found,), written=(FILE,))
 
@@ -267,7 +264,11 @@ class _Run:
         recorded = self.recorded or {}
         entries = {name: entry for name, entry in recorded.items() if name in self.models}
         entries |= {x: baseline.updated(recorded.get(x), new) for x, new in self.entries.items()}
-        write_file(self.folder.root / self.baseline_file, baseline.render(entries))
+        root = self.folder.root
+        inputs = (root / name for model in self.models.values() for name in model.found.needs)
+        write_with_folders(
+            {root / self.baseline_file: baseline.render(entries)}, (root / FILE, *inputs)
+        )
         return (self.baseline_file,)
 
     def general(self, outcomes: Iterable[ModelOutcome]) -> tuple[Diagnostic, ...]:

@@ -1,17 +1,15 @@
 """The companion file: names, failure data and all else that classic rows cannot hold."""
 
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.formats._shared.side_files import side_file
 from ftx.formats.numbers import parse_number
 from ftx.formats.slips import clipped, number_fix, open_line, open_line_warning, title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import ModelError
-from ftx.model.wording import listed
+from ftx.model.diagnostics import Diagnostic, Location, error, warning
 
 HEADER = "faunet-companion 1"
 UNUSED = "-"
@@ -48,23 +46,14 @@ def path_beside(listing: Path) -> Path:
     return listing.with_name(listing.name + ".events")
 
 
-def find_beside(listing: Source) -> Path | None:
-    """The companion of a listing, with its name in any case, as Windows would find it."""
-    exact = path_beside(listing.path)
-    if os.path.lexists(exact):
-        return exact
-    try:
-        names = {path.name for path in exact.parent.iterdir()}
-    except OSError:
-        return None
-    others = names - {listing.path.name}  # a listing in another case keeps its own companion
-    alike = sorted(
-        n for n in names if n.lower() == exact.name.lower() and Path(n).stem not in others
-    )
-    if alike[1:]:
-        message = f"the companion could be any of {listed(alike)}"
-        raise ModelError(error("companion-mismatch", message, listing.at(), "keep one of them"))
-    return exact.with_name(alike[0]) if alike else None
+def find_beside(listing: Path) -> Path | None:
+    """The companion of a listing, if it has one."""
+    return side_file(listing, path_beside(listing).name, "companion-mismatch")
+
+
+def side_files(path: Path) -> list[Path | None]:
+    """The files that belong with a listing."""
+    return [find_beside(path)]
 
 
 def is_companion(source: Source) -> bool:
@@ -100,6 +89,9 @@ def parse(source: Source, problems: list[Diagnostic]) -> list[Entry]:
         where = lines[0][0] if lines else source.at(1)
         problems.append(error("companion-syntax", message, where, f"start it with: {HEADER}"))
         return []
+    if not lines[1:]:
+        message = "the companion has no entries, so it may be cut short"
+        problems.append(warning("listing-cut-short", message, source.at(), "restore or delete it"))
     entries = []
     for where, text in lines[1:]:
         try:

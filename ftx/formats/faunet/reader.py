@@ -9,12 +9,13 @@ from ftx.formats.faunet.companion import UNUSED, Entry
 from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
 from ftx.formats.slips import open_line, open_line_warning
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
 from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.formula import Connective, EventKind, Formula, Ref
 from ftx.model.model import Model, merge
+from ftx.model.wording import listed
 
 _COMPLEMENT_OFFSET = 2000
 
@@ -31,7 +32,7 @@ def read(sources: Sequence[Source]) -> Model:
     parts: list[tuple[list[Row], list[Entry]]] = []
     for source in listings:
         entries = []
-        if beside := companion.find_beside(source):
+        if beside := companion.find_beside(source.path):
             given.pop(beside.resolve(), None)
             entries = companion.parse(Source.open(beside), problems)
             files.append(str(beside))
@@ -142,6 +143,7 @@ class _Listing:
             if token not in self.described:
                 basic.append(BasicEvent(token, location=where))
         self._check_names()
+        self._check_whole()
         model = Model(
             name=own.get("name"),
             label=own.get("label"),
@@ -163,6 +165,14 @@ class _Listing:
                 model = replace(model, tops=tuple(top for top in tops if top not in spare))
         first = set(model.top_names)
         return replace(model, gates=tuple(sorted(model.gates, key=lambda g: g.name not in first)))
+
+    def _check_whole(self) -> None:
+        """ftx describes every event in a companion that it writes, and does so last."""
+        lacking = [token for token in self.events if token not in self.described]
+        if lacking and _sealed(self.entries) and not has_errors(self.problems):
+            message = f"the companion is cut short: it has no entry for event {listed(lacking)}"
+            fix = f"restore it; or, if you added the event, add the line: event {lacking[0]}"
+            self._mismatch(self.entries[-1], message, fix)
 
     def _check_names(self) -> None:
         """A name from the companion must not capture another token."""

@@ -86,6 +86,10 @@ def _entries(model: Model, gates: list[Gate], tokens: dict[str, str]) -> list[st
         rest = {"tree": item.scope[0] if item.scope else None, "label": item.label}
         return companion.line(keyword, token, {"name": name, **settings, **rest})
 
+    for gate in gates:
+        if gate.name != tokens[gate.name] or gate.scope or gate.label is not None:
+            lines.append(entry("gate", gate, {}))
+    # Events come last, since the reader can tell that one of them has been cut off.
     gate_names = {gate.name for gate in gates}
     undeclared = [BasicEvent(n) for n in tokens if n not in gate_names and n not in model.events]
     for event in (*model.basic_events, *undeclared):
@@ -94,7 +98,4 @@ def _entries(model: Model, gates: list[Gate], tokens: dict[str, str]) -> list[st
             data = {"frequency" if event.initiator else "probability": float(event.expression)}
         lines.append(entry("event", event, data))
     lines += [entry("house", house, {"value": house.value}) for house in model.house_events]
-    for gate in gates:
-        if gate.name != tokens[gate.name] or gate.scope or gate.label is not None:
-            lines.append(entry("gate", gate, {}))
     return lines

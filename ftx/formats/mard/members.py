@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from ftx.formats._shared.side_files import inside, named, require_beside
 from ftx.formats.mard.sections import END, Line, Project, field, lines, sections, title
 from ftx.formats.mard.stores import Archive, Store, is_archive
 from ftx.formats.slips import open_line, open_line_warning, title_note
@@ -101,7 +102,8 @@ def gather(sources: Sequence[Source], kinds: Collection[str] = _KNOWN) -> Projec
     return members.project
 
 
-def _is_member(path: Path) -> bool:
+def is_member(path: Path) -> bool:
+    """Whether the extension is like those of a project's members."""
     return bool(_OTHER.fullmatch(_kind(path)))
 
 
@@ -118,10 +120,6 @@ def _stops_in_row(source: Source, kind: str) -> bool:
         return False
     found = sections(source)
     return not found or last.rpartition(",")[2].strip() != field(found[-1].header, 0).upper()
-
-
-def _inside(path: Path, folder: Path) -> bool:
-    return path.resolve().is_relative_to(folder.resolve())
 
 
 class _Members:
@@ -148,7 +146,7 @@ class _Members:
         cause = "a table of original names is not applied inside an archive"
         self.project.warn_of("mard-not-applied", cause, tables, "unpack it, and give the folder")
         wanted = [path for path in paths if _kind(path) in (INDEX, *self.kinds)]
-        self.unread += [f".{_kind(x)}" for x in paths if x not in wanted and _is_member(x)]
+        self.unread += [f".{_kind(x)}" for x in paths if x not in wanted and is_member(x)]
         place = "archive" if is_archive(source) else "folder"
         names = [path.name for path in wanted]
         if wanted[5:] and len({path.stem for path in wanted}) == 1:
@@ -180,7 +178,7 @@ class _Members:
             kind = _kind(Path(parts[-1]))
             outside = not parts[0] or ":" in parts[0] or ".." in parts
             path = None if outside else self.find(folder, parts, where)
-            if outside or (path and not _inside(path, folder)):
+            if outside or (path and not inside(path, folder)):
                 message = f"the member {text} lies outside the folder of the index"
                 fix = "move it under that folder, and list it by a relative path"
                 problems.append(error("mard-member", message, where, fix))
@@ -226,15 +224,13 @@ class _Members:
     def find(self, folder: Path, parts: list[str], where: Location) -> Path | None:
         """The file that Windows would open."""
         for part in (part for part in parts if part != "."):
-            held = self.store(folder).listing(folder)
-            alike = [path for path in held if path.name.lower() == part.lower()]
-            exact = [path for path in alike if path.name == part]
+            alike = named(self.store(folder).listing(folder), part)
             if not alike:
                 return None
-            if len(alike) > 1 and not exact:
+            if alike[1:]:
                 message = f"{part} could be any of {listed([path.name for path in alike])}"
                 raise ModelError(error("mard-member", message, where, "keep one of them"))
-            folder = (exact or alike)[0]
+            folder = alike[0]
         return folder if self.store(folder).is_file(folder) else None
 
     def look_beside(self, logic: Source, stated: set[str]) -> None:
@@ -243,6 +239,7 @@ class _Members:
         for kind in (kind for kind in self.kinds if kind not in stated):
             other = self.find(path.parent, [beside(path, kind).name], logic.at())
             if other and other.resolve() not in self.seen:
+                require_beside(other, path)
                 self.open(other)
                 found.append(other.name)
         if found:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
 from ftx.formats import source as limits
+from ftx.formats._shared.side_files import entries
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Location, error
 from ftx.model.errors import ModelError
@@ -27,10 +28,7 @@ class Store:
 
     def listing(self, folder: Path) -> list[Path]:
         """What a folder holds. A file holds nothing."""
-        try:
-            return sorted(folder.iterdir())
-        except OSError:
-            return []
+        return entries(folder)
 
     def is_file(self, path: Path) -> bool:
         """Whether there is a file to open."""
@@ -80,12 +78,12 @@ class Archive(Store):
 
     @cached_property
     def _members(self) -> dict[Path, "ZipInfo"]:
-        root, entries = self._source.path, self._zip.infolist()
-        if len(entries) > MOST_MEMBERS:
-            message = f"the archive has {len(entries):,} members; the limit is {MOST_MEMBERS:,}"
+        root, held = self._source.path, self._zip.infolist()
+        if len(held) > MOST_MEMBERS:
+            message = f"the archive has {len(held):,} members; the limit is {MOST_MEMBERS:,}"
             _refuse(message, root, "zip the project by itself", "file-too-large")
         found: dict[Path, ZipInfo] = {}
-        for entry in entries:
+        for entry in held:
             parts = re.split(r"[\\/]+", entry.filename)
             if not parts[0] or ":" in parts[0] or ".." in parts:
                 _refuse(f"the member {entry.filename} lies outside the archive", root)

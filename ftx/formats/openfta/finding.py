@@ -2,6 +2,8 @@
 
 from pathlib import Path, PureWindowsPath
 
+from ftx.formats._shared.side_files import entries, inside, named
+
 
 class NotFoundError(Exception):
     """The message says why, as the end of a sentence about the file."""
@@ -34,13 +36,13 @@ def find(written: str, folder: Path, root: Path, suffix: str) -> Path:
 def _follow(place: Path, route: tuple[str, ...], root: Path) -> Path | None:
     for part in route:
         if part != "..":
-            names = [each.name for each in place.iterdir() if each.name.lower() == part.lower()]
+            names = [each.name for each in named(entries(place), part)]
             if not names:
                 return None
-            if part not in names and names[1:]:
-                raise NotFoundError("could be any of " + ", ".join(sorted(names)))
-            part = part if part in names else names[0]
+            if names[1:]:
+                raise NotFoundError("could be any of " + ", ".join(names))
+            part = names[0]
         place /= part
-        if not place.resolve().is_relative_to(root):
+        if not inside(place, root):
             raise NotFoundError("lies outside the model's folder")
     return place

@@ -9,10 +9,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.formats._shared.side_files import side_file
 from ftx.formats.saphsolve.vocabulary import OWN_ATTRIBUTES
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import Attribute, Element
+
+_SUFFIX = ".companion"
 
 
 class Companion(NamedTuple):
@@ -30,8 +33,13 @@ class Companion(NamedTuple):
 
 
 def beside(path: Path) -> Path:
-    """Where the companion of a file is."""
-    return path.with_name(path.name + ".companion")
+    """Where the companion of a file is, or else belongs."""
+    return side_files(path)[0] or path.with_name(path.name + _SUFFIX)
+
+
+def side_files(path: Path) -> list[Path | None]:
+    """The companion of a file, if it has one."""
+    return [side_file(path, path.name + _SUFFIX)]
 
 
 def _fingerprint(body: Mapping[str, Any]) -> str:

@@ -16,18 +16,11 @@ from ftx.report.text import counted, number, percent, render
 VERDICTS = {"fail": "failed", "stopped": "stopped", "pass": "passed"}
 _RANK = {"error": 0, "warning": 1, "note": 2, "fail": 0, "stopped": 1, "pass": 2}
 _UNWRITABLE = re.compile("[\ud800-\udfff\ufffe\uffff\u2028\u2029]")
-# Runners obey `::` at the start of a line, and `##[` or `##vso[` anywhere in it.
-_COMMAND = re.compile(r"^\s*:(?=:)|##(?:vso)?(?=\[)", re.IGNORECASE)
 
 
 def printable(text: str) -> str:
-    """One line that a terminal, XML and UTF-8 can all hold. Other characters are spelt out."""
+    """One line that a terminal, a CI log, XML and UTF-8 can all hold. The rest is spelt out."""
     return _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], render([text], False)[:-1])
-
-
-def inert(line: str) -> str:
-    """A line that no CI runner takes for a command."""
-    return _COMMAND.sub(r"\g<0> ", line)
 
 
 def clipped(text: str, most: int) -> str:

@@ -3,7 +3,7 @@
 from ftx.analysis.ci.results import Repository
 from ftx.model.diagnostics import Diagnostic
 from ftx.report.ci import common
-from ftx.report.text import counted
+from ftx.report.text import RunnerCommand, counted
 
 _MOST = 10  # of each level: GitHub shows no more for one step
 _MESSAGE = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
@@ -24,17 +24,17 @@ def annotations(found: Repository) -> list[str]:
             left.append(counted(len(alike) - _MOST, f"more {level}"))
     if left:
         commands.append(f"::notice title=ftx::Not annotated: {', '.join(left)}; --json lists all")
-    return commands
+    return [*map(RunnerCommand, commands)]
 
 
 def _command(diagnostic: Diagnostic) -> str:
     line = diagnostic.file and diagnostic.line
     properties = {"file": diagnostic.file, "line": line, "title": f"ftx {diagnostic.code}"}
     head = ",".join(
-        f"{key}={common.inert(common.printable(str(value).translate(_PROPERTY)))}"
+        f"{key}={common.printable(str(value).translate(_PROPERTY))}"
         for key, value in properties.items()
         if value
     )
-    parts = (common.inert(common.clipped(part, 2000)) for part in common.explained(diagnostic))
+    parts = (common.clipped(part, 2000) for part in common.explained(diagnostic))
     message = "\n".join(parts).translate(_MESSAGE)
     return f"::{diagnostic.severity} {head}::{message}"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
 from ftx.model.diagnostics import Diagnostic
 from ftx.report.ci import common
-from ftx.report.text import counted, number, percent
+from ftx.report.text import counted, may_fold, number, percent
 
 _MOST_BYTES = 60_000  # a comment on GitHub holds 65,536 characters
 _MOST_ROWS = 15
@@ -82,14 +82,21 @@ def _place(file: str | None, line: int | None) -> str:
 
 
 def _warnings(found: Repository, folder: str) -> str:
-    counts = Counter(d.code for d in common.findings(found, folder) if d.severity == "warning")
+    """All by count, and those that bear on a result in full, as far as there is room."""
+    warnings = [d for d in common.findings(found, folder) if d.severity == "warning"]
+    counts = Counter(d.code for d in warnings)
     rules = ", ".join(f"{code} ({count:,})" for code, count in counts.most_common())
-    return f"\n{counted(counts.total(), 'warning')}: {rules}.\n" if counts else ""
+    told = {d for m in found.models for d in common.placed(common.reasons(m), folder, m.files)}
+    told.update(common.placed(found.diagnostics, folder))
+    grave = [_finding(d) for d in warnings if not may_fold(d) and d not in told]
+    lines = ["", f"{counted(counts.total(), 'warning')}: {rules}."]
+    lines += _list("Warnings that bear on results", grave, len(grave))
+    return "\n".join([*lines, ""]) if counts else ""
 
 
-def _list(heading: str, items: Sequence[str]) -> list[str]:
+def _list(heading: str, items: Sequence[str], most: int = _MOST_ROWS) -> list[str]:
     shown, size = [], 0
-    for item in items[:_MOST_ROWS]:
+    for item in items[:most]:
         size += len(item.encode())
         if size > _MOST_BYTES // 8:
             break

@@ -5,46 +5,61 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ftx.analysis.ci.results import Repository
+from ftx.analysis.ci.settings import FILE
 from ftx.model.diagnostics import Diagnostic
 from ftx.report.ci import common
-from ftx.report.document import Json, present
+from ftx.report.document import Json
 
 _MOST_RESULTS = 25_000  # GitHub rejects a run with more
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_HELP = "The message gives the cause and, where there is one, the fix. `ftx ci` shows it again."
+_LITERAL = str.maketrans({"[": r"\[", "]": r"\]", "{": "{{", "}": "}}"})
+"""In a message, square brackets make a link and braces a placeholder (sections 3.11.5 and 6)."""
 
 
-def sarif(found: Repository) -> str:
-    """One run, errors first. Paths start at the top of the checkout."""
+def sarif(found: Repository, completed: bool = True) -> str:
+    """One run, errors first. Paths start at the top of the checkout.
+
+    A run is not `completed` if an error, such as one of usage, ended it.
+    """
     from ftx import __version__
 
-    every = common.findings(found, common.checkout_folder(found))
+    folder = common.checkout_folder(found)
+    every = common.findings(found, folder)
     kept = every[:_MOST_RESULTS]
     rules = {code: index for index, code in enumerate(sorted({d.code for d in kept}))}
-    invocation: Json = {"executionSuccessful": all(m.status != "stopped" for m in found.models)}
+    stopped = any(model.status == "stopped" for model in found.models)
+    invocation: Json = {"executionSuccessful": completed and not stopped}
     if left := len(every) - len(kept):
         text = f"{left:,} more findings are left out; --json lists all"
         invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": text}}]
     run = {
         "tool": {"driver": {"name": "ftx", "version": __version__, "rules": [*map(_rule, rules)]}},
         "invocations": [invocation],
-        "results": [_result(d, rules[d.code]) for d in kept],
+        "results": [_result(d, rules[d.code], common.within(folder, FILE)) for d in kept],
     }
-    return json.dumps({"version": "2.1.0", "runs": [run]}, indent=1) + "\n"
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1) + "\n"
 
 
 def _rule(code: str) -> Json:
-    return {"id": code, "shortDescription": {"text": code.replace("-", " ").capitalize()}}
+    name = code.replace("-", " ").capitalize()
+    return {
+        "id": code,
+        "shortDescription": {"text": name},
+        "fullDescription": {"text": f"{name}: what ftx reports under the code {code}."},
+        "help": {"text": _HELP},
+    }
 
 
-def _result(diagnostic: Diagnostic, rule: int) -> Json:
-    # In a SARIF message, square brackets make a link (section 3.11.6).
-    text = "\n".join(common.explained(diagnostic)).replace("[", r"\[").replace("]", r"\]")
-    return present(
-        ruleId=diagnostic.code,
-        ruleIndex=rule,
-        level=diagnostic.severity,
-        message={"text": text},
-        locations=[_location(diagnostic.file, diagnostic.line)] if diagnostic.file else None,
-    )
+def _result(diagnostic: Diagnostic, rule: int, settings: str) -> Json:
+    """GitHub refuses a whole file for one result without a place, so the settings stand in."""
+    return {
+        "ruleId": diagnostic.code,
+        "ruleIndex": rule,
+        "level": diagnostic.severity,
+        "message": {"text": "\n".join(common.explained(diagnostic)).translate(_LITERAL)},
+        "locations": [_location(diagnostic.file or settings, diagnostic.line)],
+    }
 
 
 def _location(file: str, line: int | None) -> Json:

@@ -7,7 +7,7 @@ from ftx.analysis.ci.results import ModelOutcome, Repository
 from ftx.model.diagnostics import Diagnostic
 from ftx.model.wording import listed
 from ftx.report.ci import common
-from ftx.report.text import Style, Styled, counted, diagnostic_lines, styled, table
+from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, styled, table
 
 _MOST_PASSED = 200
 _MOST_DETAILED = 20
@@ -19,7 +19,7 @@ _STYLES: dict[str, Style] = {"pass": "good", "stopped": "warn", "fail": "bad"}
 def lines(found: Repository) -> Iterator[str]:
     """A row for each model, warnings by rule, changes, failures, and the verdict."""
     for line in _lines(found):
-        text = common.inert(common.printable(common.clipped(line, 1000)))
+        text = common.printable(common.clipped(line, 1000))
         yield styled(text, line.style) if isinstance(line, Styled) else text
 
 
@@ -75,6 +75,9 @@ def _warnings(warnings: Sequence[Diagnostic]) -> list[str]:
         by_rule.setdefault(warning.code, []).append(warning)
     shown: list[str] = []
     for alike in by_rule.values():
+        if not may_fold(alike[0]):
+            shown += diagnostic_lines(common.fix_once(alike))
+            continue
         shown += diagnostic_lines(alike[:1])
         files = counted(len({d.file for d in alike[1:]}), "file")
         shown += _more(len(alike) - 1, f"like it in {files}")

@@ -3,16 +3,15 @@
 import base64
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
 from ftx import __version__
-from ftx.formats.writing import staged
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import UsageError
+from ftx.formats.writing import write_files
+from ftx.model.diagnostics import Diagnostic
 from ftx.report.html.markup import Content, Markup, facts, markup, note, table, tag
+from ftx.report.text import may_fold
 
 _SIGNS = {"bad": "▼", "warn": "▲", "good": "✓", "open": "?", "wrong": "✗"}
 _SEVERITIES = ("error", "warning", "note")
@@ -45,11 +44,15 @@ def banner(word: str, tone: str, *sentences: Content) -> Markup:
 
 
 def diagnostics(found: Iterable[Diagnostic]) -> Section:
-    """The diagnostics, gravest first, with one of each code before any second one."""
+    """The diagnostics, gravest first, with one of each code before any second one.
+
+    Only repeats of housekeeping are left out for want of room.
+    """
     ranked, seen = [], dict[str, int]()
     for d in found:
         seen[d.code] = seen.get(d.code, 0) + 1
-        ranked.append((seen[d.code] > 1, _SEVERITIES.index(d.severity), d))
+        repeat = seen[d.code] > 1
+        ranked.append((repeat and may_fold(d), repeat, _SEVERITIES.index(d.severity), d))
     rows = [
         [
             tag("span.word", d.severity),
@@ -57,9 +60,10 @@ def diagnostics(found: Iterable[Diagnostic]) -> Section:
             (d.message, d.fix and tag("small", f"Fix: {d.fix}")),
             ":".join(str(x) for x in (d.file and Path(d.file).name, d.line) if x),
         ]
-        for *_, d in sorted(ranked, key=lambda entry: entry[:2])
+        for *_, d in sorted(ranked, key=lambda entry: entry[:3])
     ]
-    listing = table(["Severity", "Code", "Message", "Where"], rows, "llll", _MOST_DIAGNOSTICS)
+    most = max(_MOST_DIAGNOSTICS, sum(not entry[0] for entry in ranked))
+    listing = table(["Severity", "Code", "Message", "Where"], rows, "llll", most)
     return Section("diagnostics", "Diagnostics", listing or tag("p", "None."))
 
 
@@ -131,17 +135,4 @@ def page(kind: str, subject: str, verdict: Content, sections: Sequence[Section])
 
 def write(path: Path, document: str, inputs: Iterable[Input]) -> None:
     """Writes the page whole or not at all, and never over an input. Raises `UsageError`."""
-    fix = "give --html the name of a file, not an input, in a folder that exists and is writable"
-    for each in inputs:
-        try:
-            same = path.samefile(each.path)
-        except OSError:
-            continue
-        if same:
-            message = "the page would overwrite an input"
-            raise UsageError(error("output-is-input", message, Location(str(path)), fix))
-    try:
-        with staged({path: document}, path):
-            pass
-    except UsageError as problem:
-        raise UsageError(*(replace(d, fix=fix) for d in problem.diagnostics)) from None
+    write_files({path: document}, (each.path for each in inputs))
