@@ -1,11 +1,14 @@
 """Galileo files: the static part is read and written, and the rest is refused by name."""
 
+import itertools
 import math
+import random
 import re
 import subprocess
 from decimal import Decimal, localcontext
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ftx
@@ -60,8 +63,8 @@ def test_corpus_values(cli, corpus, name, expected):
 @pytest.mark.parametrize(
     ("name", "code", "lines"),
     [
-        ("cas", "dynamic-gate", [4, 8, 13, 14, 20, 21]),
-        ("all_gates", "dynamic-gate", [*range(7, 21), *range(22, 26)]),
+        ("cas", "dynamic-gate", [8, 13, 14, 20, 21]),
+        ("all_gates", "dynamic-gate", [*range(7, 21), 22, 23]),
         ("all_be_distributions", "distribution", [8]),
     ],
 )
@@ -128,7 +131,7 @@ def test_scram_agrees_on_the_distributions(dft, scram, tmp_path):
         ("X mean=1 stddev=2;", "distribution", "log-normal"),
         ("X rate=1;", "distribution", "rate"),
         ("X dorm=1;", "distribution", "no failure"),
-        ("X lambda=1 repair=2;", "unsupported", "repair=2"),
+        ("X lambda=1 phases=2 repair=2;", "unsupported", "repair=2"),
         ("X lambda=1 cov=0.9;", "unsupported", "cov=0.9"),
         ("X lambda=1 res=0.5;", "unsupported", "res=0.5"),
         ("X lambda=1 repl=2;", "unsupported", "repl=2"),
@@ -149,7 +152,22 @@ def test_scram_agrees_on_the_distributions(dft, scram, tmp_path):
         ("X nand A;", "gate-type", "nand"),
         ("X xor A A A;", "gate-type", "3 inputs"),
         ("X 2insp4 A;", "dynamic-gate", "inspection"),
-        ("X pdep=0.2 A A;", "dynamic-gate", "pdep"),
+        ("X pdep=0.2 A A A;", "dynamic-gate", "fail together"),
+        ("X pdep=2 A A;", "value", "from 0 to 1"),
+        ("X pand A A;", "dynamic-gate", "order"),
+        ("X csp A B; B lambda=1 dorm=1;", "dynamic-gate", "B may fail less often"),
+        ("X hsp A B; B lambda=1 dorm=0.5;", "dynamic-gate", "B may fail less often"),
+        ("X wsp A B; B lambda=1;", "dynamic-gate", "B may fail less often"),
+        ("X hsp A B; Y hsp C B; B lambda=1; C lambda=1;", "dynamic-gate", "shares B"),
+        ("X lambda=1 repair=1; F fdep X A;", "dynamic-gate", "X can recover"),
+        ("X and F A; F fdep B A; B prob=0.1;", "dynamic-gate", "no output"),
+        ("X lambda=1; S seq B X; B lambda=1;", "dynamic-gate", "sequence enforcer"),
+        (
+            "X lambda=1 dorm=0; S wsp B X; B lambda=1 dorm=1;",
+            "dynamic-gate",
+            "X may fail less often",
+        ),
+        ("X lambda=1; P pand B A; F fdep P X; B lambda=1;", "dynamic-gate", "priority AND"),
         ("X or B;", "undefined", "B, used by X"),
         ("toplevel X; X or A;", "toplevel", "line 1"),
     ],
@@ -158,6 +176,51 @@ def test_refusals(dft, statement, code, cause):
     (found,) = errors(dft(f"toplevel T;\nT or A X; A prob=0.1;\n{statement}\n"))
     assert (found.code, found.line) == (f"galileo-{code}", 3)
     assert cause in found.message and found.fix
+
+
+def test_repair_against_the_markov_chain(cli, dft):
+    path = dft("toplevel T; T and A B; A lambda=0.3 repair=2; B lambda=0.2 repair=0.5;")
+    a, b = np.array([[-0.3, 0.3], [2, -2]]), np.array([[-0.2, 0.2], [0.5, -0.5]])
+    step = np.eye(4) + (np.kron(a, np.eye(2)) + np.kron(np.eye(2), b)) * 1.5 / 2**24
+    expected = np.linalg.matrix_power(step, 2**24)[0, 3]
+    assert probability(cli, path, "--mission-time", 1.5) == close(expected, 1e-6)
+
+
+def test_what_cannot_affect_the_top_is_left_out(cli, dft):
+    path = dft(
+        "toplevel M; R pand M C; U or R A; M or A B; S seq C D; V or D A;"
+        "A lambda=0.3; B lambda=0.2; C lambda=1; D lambda=1;"
+    )
+    assert probability(cli, path, "--mission-time", 1) == close(P)
+    assert set(ftx.read(path).events) == {"M", "A", "B"}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_dependencies_and_hot_spares_against_spreading_failures(dft, seed):
+    rng = random.Random(seed)
+    rates = {name: rng.choice([0.1, 0.4, 1.0]) for name in "ABCDEF"}
+    gates = {"S": (rng.choice(["hsp", "wsp"]), rng.sample("ABCDEF", 2))}
+    for name in "GHT":
+        gates[name] = rng.choice(["and", "or", "2of3"]), rng.sample([*rates, *gates], 3)
+    links = [(rng.choice([*rates, *gates]), rng.sample("ABCDEF", 2)) for _ in range(3)]
+    source, target = rng.sample("ABCDEF", 2)
+    text = f"toplevel T; P pdep=0.3 {source} {target};"
+    text += "".join(f"{name} {kind} {' '.join(xs)};" for name, (kind, xs) in gates.items())
+    text += "".join(f"F{i} fdep {x} {' '.join(xs)};" for i, (x, xs) in enumerate(links))
+    text += "".join(f"{name} lambda={rate} dorm=1;" for name, rate in rates.items())
+    chances = {name: 1 - math.exp(-rate) for name, rate in rates.items()} | {"P": 0.3}
+    expected = 0
+    for state in itertools.product([False, True], repeat=len(chances)):
+        failed = set(itertools.compress(chances, state))
+        weight = math.prod(p if name in failed else 1 - p for name, p in chances.items())
+        for _ in range(8):
+            for name, (kind, xs) in gates.items():
+                if len(failed & {*xs}) >= {"or": 1, "2of3": 2}.get(kind, len(xs)):
+                    failed.add(name)
+            failed.update(*(xs for x, xs in links if x in failed))
+            failed.update(target * ({"P", source} <= failed))
+        expected += weight * ("T" in failed)
+    assert ftx.analyze(dft(text), mission_time=1).results[0].probability == close(expected)
 
 
 def test_a_file_cut_short_anywhere_is_refused(dft):

@@ -30,9 +30,9 @@ _DOMAINS = {
     "mean": Domain("finite", math.isfinite),
     "stddev": _POSITIVE,
     "dorm": _NOT_NEGATIVE,
+    "repair": _NOT_NEGATIVE,
 }
 _UNSUPPORTED = {
-    "repair": ("a repair rate", 0),
     "cov": ("imperfect coverage", 1),
     "res": ("a restoration factor", 0),
     "repl": ("replication", 1),
@@ -94,6 +94,12 @@ def _distribution(
     name: str, values: dict[str, float], where: Location, problems: list[Diagnostic]
 ) -> Expression | None:
     fix = _CHOICES
+    if repair := values.pop("repair", 0):
+        if values.keys() - {"phases"} == {"lambda"} and values.get("phases", 1) == 1:
+            return Operation("GLM", (0.0, values["lambda"], repair, MISSION_TIME))
+        message = f"{name} has a repair rate (repair={repair:g}), which ftx reads with lambda alone"
+        problems.append(error("galileo-unsupported", message, where, "give lambda, or no repair"))
+        return None
     match sorted(values):
         case ["prob"]:
             return values["prob"]

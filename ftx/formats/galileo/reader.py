@@ -1,8 +1,11 @@
 """From Galileo statements to a model."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ftx.formats.galileo.distributions import failure
+from ftx.formats.galileo.dynamics import Dynamic, made_static
 from ftx.formats.galileo.statements import (
     CONNECTIVES,
     HOUSE,
@@ -13,6 +16,7 @@ from ftx.formats.galileo.statements import (
     dynamic_kind,
     parse,
 )
+from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
@@ -36,25 +40,39 @@ def read(sources: Sequence[Source]) -> Model:
     if not any(statement.words[0].keyword == "toplevel" for statement in statements):
         message, fix = "no toplevel statement names the top", 'start with: toplevel "Name";'
         problems.append(error("galileo-toplevel", message, sources[0].at(1), fix))
-    timed = [event for event in reader.events if isinstance(event.expression, Operation)]
-    if timed and not has_errors(problems):
-        message = (
-            "a Galileo file holds no mission time: its rates are taken per hour,"
-            f" over {DEFAULT_MISSION_TIME:,g} h unless --mission-time is given"
-        )
-        problems.append(note("galileo-mission-time", message, timed[0].location))
-    files = {str(source.path): index for index, source in enumerate(sources)}
-    problems.sort(key=lambda d: (files[d.file or ""], d.line or 0))
     # A refused gate has its error already, and must not also be reported as missing.
     kept = {item.name for item in (*reader.gates, *reader.events, *reader.houses)}
+    kept |= {each.name for each in reader.dynamics}
     stand_ins = [Gate(n, False) for n, k in reader.kinds.items() if k == "gate" and n not in kept]
-    return Model(
+    model = Model(
         gates=(*reader.gates, *stand_ins),
         basic_events=tuple(reader.events),
         house_events=tuple(reader.houses),
         tops=tuple(top for top in dict.fromkeys(reader.tops) if top in kept),
-        diagnostics=tuple(problems),
     )
+    if reader.dynamics:
+        model = made_static(model, reader.dynamics, reader.dormancy, problems)
+    if not has_errors(problems):
+        problems += _assumptions(model)
+    files = {str(source.path): index for index, source in enumerate(sources)}
+    problems.sort(key=lambda d: (files[d.file or ""], d.line or 0))
+    return replace(model, diagnostics=tuple(problems))
+
+
+def _assumptions(model: Model) -> Iterator[Diagnostic]:
+    timed = [event for event in model.basic_events if isinstance(event.expression, Operation)]
+    if timed:
+        message = (
+            "a Galileo file holds no mission time: its rates are taken per hour,"
+            f" over {DEFAULT_MISSION_TIME:,g} h unless --mission-time is given"
+        )
+        yield note("galileo-mission-time", message, timed[0].location)
+    if repaired := [event for event in timed if getattr(event.expression, "op", "") == "GLM"]:
+        message = (
+            f"{repaired[0].name} is repaired, so the result is the unavailability at the mission"
+            " time, and not the probability of any failure until then"
+        )
+        yield note("galileo-repair", message, repaired[0].location)
 
 
 def _declaration(words: list[Word]) -> str | None:
@@ -70,12 +88,18 @@ def _is_event(words: list[Word]) -> bool:
     return len(words) > 1 and words[1].value is not None and words[1].keyword != "pdep"
 
 
+def _number(setting: Word) -> float | None:
+    return parse_number((setting.value or "").strip('"'))
+
+
 class _Reader:
     def __init__(self, statements: list[Statement], problems: list[Diagnostic]) -> None:
         self.problems = problems
         self.gates: list[Gate] = []
         self.events: list[BasicEvent] = []
         self.houses: list[HouseEvent] = []
+        self.dynamics: list[Dynamic] = []
+        self.dormancy: dict[str, float] = {}
         self.tops: list[str] = []
         self.top_lines: dict[str, int | None] = {}
         self.kinds: dict[str, EventKind] = {}
@@ -91,7 +115,7 @@ class _Reader:
         for words, _, _ in statements:
             if _declaration(words) == HOUSE and self.kinds.get(words[-1].text) == "basic-event":
                 self.kinds[words[-1].text] = "house-event"
-        self.defined = {words[0].text for words, _, _ in statements if not _declaration(words)}
+        self.counts = Counter(w[0].text for w, _, _ in statements if not _declaration(w))
 
     def add(self, statement: Statement) -> None:
         words, where, _ = statement
@@ -102,6 +126,8 @@ class _Reader:
             self._refuse("syntax", f"the setting {name} belongs to no event", where, _LAYOUT)
         elif _is_event(words):
             self._event(name, failure(name, words[1:], where, self.problems), where)
+            if stated := [word for word in words[1:] if word.keyword == "dorm"]:
+                self.dormancy[name] = _number(stated[0]) or 0.0
         elif len(words) < 2 or words[1].quoted:
             self._refuse("syntax", f"{name} has no gate type and no failure data", where, _LAYOUT)
         elif (formula := self._formula(words, where)) is not None:
@@ -125,7 +151,7 @@ class _Reader:
             message = f"the parameter {name} has no value: ftx does not read parametric trees"
             self._refuse("unsupported", message, where, "put a number in each place that uses it")
         elif key == WITHOUT_DATA:
-            if name not in self.defined:  # the data may have been added since
+            if name not in self.counts:  # the data may have been added since
                 self.events.append(BasicEvent(name, location=where))
         elif key == "toplevel" and where.file in self.top_lines:
             message = f"the top is already named on line {self.top_lines[where.file]}"
@@ -144,9 +170,14 @@ class _Reader:
             return None
         args = tuple(self._reference(word, name, where) for word in inputs)
         if what := dynamic_kind(key):
-            message = f"{name} is {what} ({kind.text}), and ftx reads static trees only"
-            fix = "use a tool for dynamic fault trees, such as Storm, or model it with static gates"
-            self._refuse("dynamic-gate", message, where, fix)
+            chance = _number(kind) if key == "pdep" else 1.0
+            if chance is None or not 0 <= chance <= 1:
+                message = f"the pdep {name} needs a probability from 0 to 1"
+                self._refuse("value", message, where, "write it like pdep=0.2")
+            elif self.counts[name] > 1:
+                self._refuse("syntax", f"{name} is defined twice", where, "keep one definition")
+            else:
+                self.dynamics.append(Dynamic(name, what, kind.text, args, where, chance))
         elif vote := VOTE.fullmatch(key):
             if vote[2] is None or int(vote[2]) == len(args):
                 return Connective("atleast", args, int(vote[1] or vote[3]), line=where.line)

@@ -17,14 +17,17 @@ MAX_NAME = 1000  # each message about a statement repeats its name
 
 VOTE = re.compile(r"([0-9]{1,9})of([0-9]{1,9})|vot([0-9]{1,9})")
 CONNECTIVES = ("and", "or", "not", "xor")
+PRIORITIES = ("a priority AND", "a priority OR")
+SPARE = "a spare gate"
+DEPENDENCIES = ("a functional dependency", "a probabilistic dependency")
 _DYNAMIC = {
-    "a priority AND": r"pand(?:-\w+|<=?)?",
-    "a priority OR": r"por(?:-\w+|<=?)?",
-    "a spare gate": r"[wch]sp|spare",
+    PRIORITIES[0]: r"pand(?:-\w+|<=?)?",
+    PRIORITIES[1]: r"por(?:-\w+|<=?)?",
+    SPARE: r"[wch]sp|spare",
     "a sequence enforcer": r"seq",
     "a mutual exclusion": r"mutex",
-    "a functional dependency": r"fdep",
-    "a probabilistic dependency": r"pdep",
+    DEPENDENCIES[0]: r"fdep",
+    DEPENDENCIES[1]: r"pdep",
     "an inspection": r"[0-9]*insp[0-9.e+-]*",
 }
 _DYNAMIC_TYPE = re.compile("|".join(f"({pattern})" for pattern in _DYNAMIC.values()))
