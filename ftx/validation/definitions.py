@@ -15,6 +15,7 @@ _UNUSED = {
     "functional-event": ("no path forks on", "add the fork"),
     "rule": ("no instruction calls", "call it"),
 }
+_ONLY_NAME = ("consequence", "event-tree-group")
 
 
 def duplicates(survey: Survey) -> Findings:
@@ -59,7 +60,7 @@ def undefined(survey: Survey, *kinds: str) -> Findings:
 def unused(survey: Survey) -> Findings:
     """Definitions have no effect on any result. Those of one kind in one tree share a warning."""
     trees, model = survey.trees, survey.model
-    used = {use.used for use in trees.uses if use.user.kind != "consequence"}
+    used = {use.used for use in trees.uses if use.user.kind not in _ONLY_NAME}
     idle: dict[tuple[str, str], list[Key]] = {}
     for key in dict(trees.definitions):
         if key.kind in _UNUSED and key not in used:

@@ -17,11 +17,16 @@ KINDS: dict[type[Element], str] = {
 _NOUNS = {
     "Alignment": "alignment",
     "CcfGroup": "CCF group",
+    "ChangeSet": "change set",
     "Consequence": "consequence",
+    "CutSetRule": "rule",
+    "DeleteTerm": "delete term",
     "Element": "definition",
     "EventTree": "event tree",
     "ExternFunction": "extern function",
     "ExternLibrary": "extern library",
+    "FlagSet": "flag set",
+    "FlagSetUse": "use of a flag set by",
     "Group": "group",
     "InitiatingEvent": "initiating event",
     "Mission": "mission",
@@ -30,6 +35,7 @@ _NOUNS = {
     "Phase": "phase",
     "PhaseData": "component",
     "Procedure": "rule",
+    "ProcessFlag": "process flag of",
     "Substitution": "substitution",
 }
 

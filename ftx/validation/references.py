@@ -95,6 +95,7 @@ def unused_event(survey: Survey) -> Findings:
     unused = model.events.keys() - survey.used - survey.clashing - set(model.tops)
     unused -= model.ccf_members.keys()
     unused -= {action.name for rule in model.cut_set_rules for action in rule.actions()}
+    unused -= {test.name for rule in model.cut_set_rules for test in rule.criteria()}
     events = [
         event
         for event in survey.events

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ftx.model.diagnostics import Diagnostic, Location, Severity, has_errors
 from ftx.model.model import Model
 from ftx.validation import cycles, data, formulas, names, references
-from ftx.validation.finding import Findings
+from ftx.validation.finding import Finding, Findings
 from ftx.validation.survey import Survey
 
 Check = Callable[[Survey], Findings]
@@ -28,12 +28,15 @@ class Rule(NamedTuple):
 
 
 _TESTS = {"test-initiating-event", "test-functional-event"}
+_FLAGS = ("flag_sets", "flag_set_uses", "change_sets", "process_flags", "convention")
 _NEEDED: dict[str, Callable[[Survey], object]] = {
     "alignments": lambda survey: survey.model.alignments,
     "ccf": lambda survey: survey.model.ccf_groups,
+    "cut_set_rules": lambda survey: survey.model.cut_set_rules or survey.model.delete_terms,
     "definitions": lambda survey: survey.has_extras,
     "event_trees": lambda survey: survey.has_trees or _TESTS & survey.operators,
     "externs": lambda survey: survey.has_externs or "extern-function" in survey.operators,
+    "flag_sets": lambda survey: any(getattr(survey.model, part) for part in _FLAGS),
     "missions": lambda survey: survey.model.missions,
     "substitutions": lambda survey: survey.model.substitutions,
     "tree_data": lambda survey: survey.has_trees,
@@ -53,8 +56,19 @@ def _lazy(name: str, *arguments: str) -> Check:
     return check
 
 
-def _both(first: Check, second: Check) -> Check:
-    return lambda survey: chain(first(survey), second(survey))
+def _each(*checks: Check) -> Check:
+    return lambda survey: chain.from_iterable(check(survey) for check in checks)
+
+
+def _of_whole(code: str, severity: Severity, name: str, *unless: str) -> Rule:
+    """A check of names, which waits until the whole model has been read."""
+    return Rule(code, severity, _lazy(name), (_UNREAD, *unless))
+
+
+def _invalid_max_order(survey: Survey) -> Findings:
+    if (order := survey.model.max_order) is not None and order < 1:
+        message = f"the limit on the order of cut sets is {order}"
+        yield Finding(message, survey.whole, "give a whole number, 1 or more")
 
 
 def _undefined(kind: str, *more: str) -> Rule:
@@ -99,7 +113,11 @@ RULES = (
     Rule(
         "duplicate-definition",
         "error",
-        _both(names.duplicate_definition, _lazy("definitions.duplicates")),
+        _each(
+            names.duplicate_definition,
+            _lazy("definitions.duplicates"),
+            _lazy("flag_sets.duplicates"),
+        ),
     ),
     Rule("path-clash", "error", names.path_clash),
     Rule("invalid-scope", "error", names.invalid_scope),
@@ -119,12 +137,12 @@ RULES = (
     Rule(
         "probability-range",
         "error",
-        _both(data.probability_range, _lazy("tree_data.probability_range")),
+        _each(data.probability_range, _lazy("tree_data.probability_range")),
     ),
     Rule(
-        "frequency-range", "error", _both(data.frequency_range, _lazy("tree_data.frequency_range"))
+        "frequency-range", "error", _each(data.frequency_range, _lazy("tree_data.frequency_range"))
     ),
-    Rule("invalid-cutoff", "error", data.invalid_cutoff),
+    Rule("invalid-cutoff", "error", _each(data.invalid_cutoff, _invalid_max_order)),
     Rule("invalid-mission-time", "error", data.invalid_mission_time),
     Rule("unit-mismatch", "error", data.unit_mismatch),
     _undefined("event-tree"),
@@ -162,7 +180,7 @@ RULES = (
         (_UNREAD, "undefined-basic-event", "wrong-kind"),
     ),
     Rule(
-        "ccf-members", "error", _both(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
+        "ccf-members", "error", _each(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
     ),
     _ccf("ccf-levels"),
     _ccf("ccf-distribution"),
@@ -173,10 +191,13 @@ RULES = (
     _undefined("extern-library"),
     Rule("undefined-extern-function", "error", _lazy("externs.undefined_function")),
     Rule("invalid-extern", "error", _lazy("externs.invalid_extern")),
+    _of_whole("misplaced-flag-set", "error", "flag_sets.misplaced_flag_set"),
+    _of_whole("rule-added-event", "error", "cut_set_rules.invalid_added_event"),
+    _of_whole("undefined-delete-term", "error", "cut_set_rules.undefined_delete_term"),
     Rule(
         "repeated-argument",
         "warning",
-        _both(formulas.repeated_argument, _lazy("substitutions.repeated_event")),
+        _each(formulas.repeated_argument, _lazy("substitutions.repeated_event")),
         ("path-clash",),
     ),
     Rule("repeated-attribute", "warning", names.repeated_attribute),
@@ -235,6 +256,18 @@ RULES = (
     Rule("substituted-ccf-member", "warning", _lazy("substitutions.substituted_ccf_member")),
     Rule("substitution-type", "warning", _lazy("substitutions.substitution_type")),
     Rule("extern-not-loaded", "warning", _lazy("externs.not_loaded"), ("invalid-extern",)),
+    _of_whole("undefined-flag-set", "warning", "flag_sets.undefined_flag_set"),
+    _of_whole("unused-flag-set", "warning", "flag_sets.unused_flag_set", "no-gates"),
+    _of_whole("flag-unknown-event", "warning", "flag_sets.flag_on_unknown_event", "no-gates"),
+    _of_whole("flag-on-initiator", "warning", "flag_sets.flag_on_initiator"),
+    _of_whole("flag-on-ccf-member", "note", "flag_sets.flag_on_ccf_member"),
+    _of_whole("rule-unknown-name", "warning", "cut_set_rules.unknown_name"),
+    _of_whole("rule-idle-name", "warning", "cut_set_rules.never_in_cut_sets"),
+    _of_whole(
+        "idle-delete-term", "warning", "cut_set_rules.idle_delete_term", "undefined-delete-term"
+    ),
+    Rule("unknown-convention", "warning", _lazy("flag_sets.unknown_convention")),
+    _of_whole("invalid-process-flag", "warning", "flag_sets.invalid_process_flag"),
 )
 
 

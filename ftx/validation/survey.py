@@ -61,7 +61,7 @@ class Survey:
         self.has_trees = bool(
             (model.event_trees or model.rules or model.alignments)
             or (model.initiating_events or model.initiating_event_groups)
-            or (model.consequences or model.consequence_groups)
+            or (model.consequences or model.consequence_groups or model.event_tree_groups)
         )
         self.has_externs = bool(model.extern_libraries or model.extern_functions)
         self.has_extras = bool(

@@ -125,6 +125,10 @@ class TreeSurvey:
                     self._use(key, member.kind, member.name, group.at(member.line))
 
     def _extras(self, model: Model) -> None:
+        for trees in model.event_tree_groups:
+            key = self._define("event-tree-group", trees)
+            for member in trees.members:
+                self._use(key, member.kind, member.name, trees.at(member.line))
         for group in model.ccf_groups:
             self._define("CCF-group", group)
         for substitution in model.substitutions:

@@ -78,8 +78,9 @@ def joined(parts: Sequence[Part]) -> Model:
     """The files as one model. What several of them define alike is defined once."""
     model = parts[0].model
     if parts[1:]:
-        model = _merged(parts)
-        model, parts = _with_flag_sets(model, parts)
+        model, parts = _with_flag_sets(_merged(parts), parts)
+        shared: dict[str, Any] = {key: tuple(dict.fromkeys(getattr(model, key))) for key in _SHARED}
+        model = replace(model, **shared)
     tables: dict[InitiatingEvent, Table] = {}
     for table in (table for part in parts for table in part.tables):
         first = tables.get(table.initiator, table._replace(rows=()))
@@ -93,7 +94,6 @@ def joined(parts: Sequence[Part]) -> Model:
 
 def _merged(parts: Sequence[Part]) -> Model:
     model = merge([replace(part.model, cutoff=None) for part in parts])
-    shared: dict[str, Any] = {key: tuple(dict.fromkeys(getattr(model, key))) for key in _SHARED}
     cutoffs = sorted({part.model.cutoff for part in parts if part.model.cutoff is not None})
     if cutoffs[1:]:
         message = (
@@ -101,8 +101,8 @@ def _merged(parts: Sequence[Part]) -> Model:
         )
         fix = "give --cutoff, or give the files one at a time to compare with SAPHSOLVE"
         found = warning("several-cutoffs", message, parts[0].source.at(), fix)
-        shared["diagnostics"] = (*model.diagnostics, found)
-    return replace(model, cutoff=min(cutoffs, default=None), **shared)
+        model = replace(model, diagnostics=(*model.diagnostics, found))
+    return replace(model, cutoff=min(cutoffs, default=None))
 
 
 def _with_flag_sets(model: Model, parts: Sequence[Part]) -> tuple[Model, Sequence[Part]]:
