@@ -1,5 +1,6 @@
 """The sizes and modules of a model."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple, Unpack
 
@@ -14,6 +15,7 @@ from ftx.logic.simplify import simplify
 from ftx.logic.targets import Target, select
 from ftx.logic.watch import Progress, Watch
 from ftx.model.diagnostics import Diagnostic
+from ftx.model.model import Model
 
 _COUNTED = (
     "gates",
@@ -32,6 +34,12 @@ _COUNTED = (
     "alignments",
     "extern_libraries",
     "extern_functions",
+    "event_tree_groups",
+    "flag_sets",
+    "change_sets",
+    "cut_set_rules",
+    "delete_terms",
+    "process_flags",
 )
 
 
@@ -49,6 +57,25 @@ class TopInfo(NamedTuple):
     orders: tuple[OrderTrial, ...] | None = None
 
 
+class SetInfo(NamedTuple):
+    """A flag set or a change set. `events` is None for a flag set that is not defined.
+
+    `users` counts the sequences and top gates that name a flag set.
+    """
+
+    name: str
+    events: int | None
+    users: int | None = None
+
+
+class RuleInfo(NamedTuple):
+    """The post-processing rules of one reach. `unsupported` of them cannot be carried out."""
+
+    reach: str
+    count: int
+    unsupported: int
+
+
 class Info(NamedTuple):
     """The outcome of `info`. `definitions` counts each kind that the model has."""
 
@@ -57,6 +84,10 @@ class Info(NamedTuple):
     definitions: dict[str, int]
     results: tuple[TopInfo, ...]
     diagnostics: tuple[Diagnostic, ...]
+    convention: str | None = None
+    flag_sets: tuple[SetInfo, ...] | None = None
+    change_sets: tuple[SetInfo, ...] | None = None
+    cut_set_rules: tuple[RuleInfo, ...] | None = None
 
 
 def info(
@@ -92,7 +123,29 @@ def info(
             for result, target in zip(results, study.targets, strict=True)
         )
         diagnostics = tuple(study.diagnostics)
-    return Info(model.name, model.files, definitions, results, diagnostics)
+    return Info(
+        model.name,
+        model.files,
+        definitions,
+        results,
+        diagnostics,
+        model.convention,
+        _flag_sets(model) or None,
+        tuple(SetInfo(each.name, len(each.changes)) for each in model.change_sets) or None,
+        _rules(model) or None,
+    )
+
+
+def _flag_sets(model: Model) -> tuple[SetInfo, ...]:
+    users = Counter(use.flag_set for use in model.flag_set_uses)
+    sizes = {each.name: len(each.flags) for each in model.flag_sets}
+    return tuple(SetInfo(name, sizes.get(name), users[name]) for name in sorted({*sizes, *users}))
+
+
+def _rules(model: Model) -> tuple[RuleInfo, ...]:
+    counts = Counter(rule.reach for rule in model.cut_set_rules)
+    lost = Counter(rule.reach for rule in model.cut_set_rules if rule.unsupported is not None)
+    return tuple(RuleInfo(reach, count, lost[reach]) for reach, count in counts.items())
 
 
 def _describe(builder: Builder, target: Target, names: dict[int, str]) -> TopInfo:

@@ -1,10 +1,11 @@
 """Validation as a result rather than as an error."""
 
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Unpack
 
 from ftx.analysis.load import ModelSource, RunOptions, inspect
-from ftx.model.diagnostics import Diagnostic
+from ftx.model.diagnostics import Diagnostic, warning
 from ftx.model.errors import ModelError
 from ftx.model.model import Model
 
@@ -51,6 +52,17 @@ def validate(
         return Validation(problem.diagnostics, strict)
     ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}
     found = sorted(
-        model.diagnostics, key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0)
+        (*model.diagnostics, *_unapplied(model)),
+        key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0),
     )
     return Validation(tuple(found), strict, model)
+
+
+def _unapplied(model: Model) -> list[Diagnostic]:
+    """An analysis names these rules itself, beside the results that they reach."""
+    fix = "expect results to differ from those of a tool that applies it, or rewrite the rule"
+    return [
+        warning("rule-not-applied", f"ftx cannot carry out the rule `{text}`", rule.location, fix)
+        for rule in model.cut_set_rules
+        if (text := shorten(rule.unsupported or "", 100, placeholder=" ..."))
+    ]

@@ -9,10 +9,18 @@ from ftx.report.analyze import title
 from ftx.report.text import counted, styled, table
 
 SIZE_LABELS = ("Gates", "Basic events", "Gate inputs", "Depth", "Modules", "Largest module")
+_REACHES = {
+    "everything": "every result",
+    "sequences": "all sequences",
+    "gates": "all fault trees",
+    "event-tree": "single event trees",
+    "sequence": "single sequences",
+    "gate": "single fault trees",
+}
 
 
 def _counted(count: int, part: str) -> str:
-    plural = part.replace("_", " ").replace("ccf", "CCF")
+    plural = part.replace("_", " ").replace("ccf", "CCF").replace("cut set", "post-processing")
     return counted(1, plural.replace("ies", "ys")[:-1]) if count == 1 else f"{count:,} {plural}"
 
 
@@ -21,6 +29,7 @@ def lines(info: Info) -> Iterator[str]:
     yield styled(info.name or ", ".join(info.files), "bold")
     kinds = [_counted(n, part) for part, n in info.definitions.items()]
     yield ", ".join(kinds) or "No definitions."
+    yield from _plant(info)
     if not info.results:
         return
     yield ""
@@ -43,6 +52,26 @@ def lines(info: Info) -> Iterator[str]:
         yield ""
         yield styled("Steps build the BDD once its order is known; finding it is extra.", "dim")
         yield styled(f"Each order may take {BUDGET:,} steps on a module.", "dim")
+
+
+def _plant(info: Info) -> Iterator[str]:
+    if info.convention:
+        yield f"Cut-set convention: {info.convention}."
+    sets = info.flag_sets or ()
+    if defined := [each for each in sets if each.events is not None]:
+        users = sum(each.users or 0 for each in defined)
+        names = listed([each.name for each in defined], 8)
+        yield f"Flag sets, which apply to {counted(users, 'result')}: {names}."
+    if missing := [each for each in sets if each.events is None]:
+        users = sum(each.users or 0 for each in missing)
+        names = listed([each.name for each in missing], 8)
+        yield f"Flag sets that are not defined, for {counted(users, 'result')}: {names}."
+    if info.change_sets:
+        changes = (f"{x.name} ({counted(x.events or 0, 'event')})" for x in info.change_sets)
+        yield f"Change sets, for --change-set: {', '.join(changes)}."
+    for reach, count, unsupported in info.cut_set_rules or ():
+        lost = f", of which ftx cannot carry out {unsupported:,}" if unsupported else ""
+        yield f"Post-processing rules for {_REACHES[reach]}: {count:,}{lost}."
 
 
 def _orders(trials: Sequence[OrderTrial]) -> list[str]:

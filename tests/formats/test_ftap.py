@@ -159,3 +159,36 @@ def test_plant_without_values(corpus, tmp_path):
     assert {event.expression for event in model.basic_events} == {None}
     assert [d.code for d in model.diagnostics] == ["missing-data"]
     assert ftx.write(model, tmp_path / "m.ftp").equivalent
+
+
+def test_comments_and_letter_case_change_no_logic(tmp_path):
+    (path := tmp_path / "feed.ftp").write_text(
+        "* exported by hand\n; twice\nNO-FEED * trains -Maint ; was SPARE\n* between the gates\n"
+        "TRAINS + P1\n   p2;P3\nENDTREE\nPROCESS no-feed ; the top\nIMPORT\n * values\n"
+        " 0.1 P1 ; new\n 0.2 P2\n 0.5 MAINT\nmaxsize 4\n*XEQ\n; done\n"
+    )
+    model = ftx.read(path)
+    assert model.events.keys() == {"NO-FEED", "TRAINS", "P1", "P2", "MAINT"}
+    assert [d.code for d in model.diagnostics] == ["ftap-case"]
+    assert ftx.analyze(model).results[0].probability == pytest.approx(0.28 * 0.5)
+    assert (model.convention, model.max_order) == ("ftrex", 4)
+    for suffix in ("json", "xml", "ftp"):
+        (path, *_) = ftx.convert(path, tmp_path / f"copy.{suffix}").files
+        assert ftx.read(path).max_order == 4
+    assert "max-order" in [loss.feature for loss in ftx.convert(path, tmp_path / "x.dat").losses]
+
+
+@pytest.mark.parametrize(
+    ("rows", "code"),
+    [
+        ("T * A B # was C\nENDTREE", "ftap-syntax"),
+        ("T * A B ** was C\nENDTREE", "ftap-syntax"),
+        ("T * A\n  * B\nENDTREE", "ftap-syntax"),
+        ("T * A B\nENDTREE\nMAXSIZE 2.5", "ftap-syntax"),
+        ("T * A B\nENDTREE\nMAXSIZE 2\nMAXSIZE 3", "conflicting-settings"),
+        ("T * A a\nENDTREE\nIMPORT\n 0.1 A\n 0.2 a", "duplicate-definition"),
+    ],
+)
+def test_what_could_be_misread_is_refused(tmp_path, rows, code):
+    (path := tmp_path / "bad.ftp").write_text(f"{rows}\n*XEQ\n")
+    assert [d.code for d in ftx.validate(path).errors] == [code]
