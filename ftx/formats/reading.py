@@ -66,7 +66,7 @@ def detect(source: Source) -> Format:
         raise
     # The descriptions in a table are free text, and could pass for anything.
     tables = [entry for entry in _tables(source) if _signed(source, entry)]
-    if found := _recognised(source, tables or FORMATS):
+    if found := _recognised(source, tables[:1] or FORMATS):
         return found
     added = plugins()
     if found := _recognised(source, added.formats):

@@ -18,9 +18,9 @@ FTAP = (
 )
 FTAP_ROW = rf"(?m)^[ \t]*+{_FTAP_GATE}"
 ARALIA = r"(?m)^[ \t]*+(?:\w[\w.\-]*+[ \t]*+:=|[pPsS]\([ \t]*+[\w.\-]++[ \t]*+\)[ \t]*+=)"
-FLAG_TABLE = (  # a heading, after a few rows of title at most
-    r'(?i)\A(?:\s*+.*+\n){0,20}?(?=(?:.*[,;\t])?[ "]*+event[ _-]?(?:name)?[ "]*+(?:[,;\t\n]|\Z))'
-    r'(?:.*[,;\t])?[ "]*+flag[ _-]?set[ _-]?(?:name)?[ "]*+(?:[,;\t\n]|\Z)'
+FLAG_TABLE = r"(?i)\A(?:\s*+.*+\n){0,20}?" + "".join(  # a heading, perhaps under a title
+    rf'(?=(?:.*[,;\t])?[ "]*+{column}(?:[ _-]?name)?[ "]*+(?:[,;\t\n]|\Z))'
+    for column in ("flag[ _-]?set", "event", "value")
 )
 EVENT_TABLE = (
     r'(?im)\A\s*+"?sep=.|^[ \t,;]*+"?(?:(?:basic[ _])?event|(?:event[ _])?name|id)"?[ ]*+[,;\t]'
