@@ -9,6 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ftx.formats.foreign import refuse_by_content, refuse_by_extension
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
 from ftx.model.diagnostics import error
@@ -63,6 +64,7 @@ def detect(source: Source) -> Format:
         # Left to the reader, which refuses it likewise unless its format has zero bytes (.ped).
         if entry := format_by_extension(source.path):
             return entry
+        refuse_by_extension(source)
         raise
     # The descriptions in a table are free text, and could pass for anything.
     tables = [entry for entry in _tables(source) if _signed(source, entry)]
@@ -71,6 +73,7 @@ def detect(source: Source) -> Format:
     added = plugins()
     if found := _recognised(source, added.formats):
         return found
+    refuse_by_extension(source)
     message = "the file is in no format that ftx knows"
     if not source.unicode.strip():
         message = "the file is empty"
@@ -130,6 +133,7 @@ def read_files(
             source = Source(path, b"")
         else:
             source = Source.open(path)
+            refuse_by_content(source)
             entry = next(iter(_tables(source)), forced) if forced and paths[1:] else forced
         groups.setdefault(entry or detect(source), []).append(source)
     if headings is not None and format_named("mard") not in groups:
