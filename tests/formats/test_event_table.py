@@ -116,6 +116,9 @@ def fails(x):
         ("name,time,unit\npump,3,days", fails(1e-4 * 72)),
         ("name,rate (FIT),time\npump,20000,10", fails(2e-4)),
         ("name,rate,unit\npump,20,per 1e6 h", fails(2e-5 * 48)),
+        ("name,rate\uff08FIT\uff09,time\npump,\uff12e4,10", fails(2e-4)),
+        ("name,rate,time\n,[FIT],[days]\npump,20000,1", fails(48e-5)),
+        ("name;rate (per 10⁹ h);time\npump;20.000,0;10", fails(2e-4)),
         ("name,rate_per_year,time_days\npump,0.365,2", fails(0.002)),
         ("name,rate,time,time unit\npump,1e-5,2,weeks", fails(336e-5)),
         ("name,rate,unit,time,unit\npump,0.1,1/yr,6,months", fails(0.05)),
@@ -156,6 +159,7 @@ def test_frequencies_are_per_year(beside):
     ("table", "code"),
     [
         ("name,probability\n", "table-empty"),
+        ("name,probability,Ausfallrate\npump,,1e-5\n", "table-unused-value"),
         ("name,rate (1/y),time\npump,0.1,2\n", "unit-assumed"),
         ("name,probability,time\npump,0.1,24\n", "table-unused-value"),
         ("name,probability,type\npump,0.1,centrifugal\n", "table-unused-value"),

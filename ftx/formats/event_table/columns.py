@@ -1,6 +1,7 @@
 """What the headings of a table mean."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from ftx.model.units import Unit, unit_named
@@ -77,7 +78,7 @@ def roles_of(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str
 
 def heading(cell: str) -> tuple[str | None, str]:
     """The role of a column, and the unit that its heading states."""
-    text = cell.lower().strip()
+    text = plain(cell).lower().strip()
     word, *rest = re.split(r"(?=[(\[/,%]|(?<=.)\bper\b|\bin\b)", text, maxsplit=1)
     unit = "".join(rest).strip("()[], ").removeprefix("in ").removesuffix("mean")
     key = _key(word)
@@ -91,6 +92,12 @@ def heading(cell: str) -> tuple[str | None, str]:
         if role in NUMBERS and (named := unit_named(unit)) and named != (1, 0):
             return role, unit
     return None, ""
+
+
+def plain(text: str) -> str:
+    """The text with ordinary characters for full-width and raised ones."""
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴-⁹⁻])", "^", text)  # or 10³ would become 103
+    return unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
 def unit_for(role: str, text: str) -> Unit | None:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from ftx.formats.event_table.columns import NUMBERS
+from ftx.formats.event_table.columns import NUMBERS, plain
 from ftx.formats.event_table.sheet import Row, Sheet, sheet, unguarded
 from ftx.formats.event_table.values import Values
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error
+from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import Attribute, BasicEvent, HouseEvent
 from ftx.model.errors import ModelError
 from ftx.model.model import Model
@@ -18,6 +18,7 @@ from ftx.model.model import Model
 Entry = BasicEvent | HouseEvent
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _DECIMALS = re.compile(r"\d+(?:[EeDd][+-]?\d+)?%?")
 _NOTHING = re.compile(r"(?i)\s*(?:[-\u2013\u2014]*|n/?a|n\.a\.)\s*")
 _TIME = "hours"
@@ -100,6 +101,10 @@ class _Table:
         values = Values(cells, self.sheet.units, partial(self.number, name), where)
         if not values.role:
             hours = values.time()
+            if hours is None and self.has_stray_number(row):
+                message = f"{name} gets no value, since its number is in a column that is not used"
+                fix = "head that column probability, rate or frequency"
+                self.doubts.append(warning("table-unused-value", message, where, fix))
             time = () if hours is None else (Attribute(_TIME, repr(hours)),)
             return BasicEvent(name, label=label, attributes=time, location=where)
         state = cells[values.role].lower()
@@ -108,6 +113,13 @@ class _Table:
         event = BasicEvent(name, *values.data(), label=label, location=where)
         self.doubts += values.doubts
         return event
+
+    def has_stray_number(self, row: Row) -> bool:
+        """Whether a column without a meaning holds what could be failure data."""
+        pairs = zip(self.sheet.roles, row.cells, strict=False)
+        unused = (cell.strip().replace(",", ".") for role, cell in pairs if not role)
+        found = any(parse_number(cell) and not cell.isdigit() for cell in unused)
+        return found and "cafta-method" not in self.sheet.roles
 
     def check_layout(self, cells: list[str]) -> None:
         """Refuses a row whose cells may have moved, as 0,001 moves them between commas."""
@@ -136,7 +148,10 @@ class _Table:
             message = f"the {role} of {name}, {text}, may have decimals or thousands"
             fix = f"write {text[:-4]}{text[-3:]}, or {text}0 for decimals"
             raise self.problem("table-ambiguous", message, fix)
-        value = parse_number(text.replace(",", "."))
+        digits = plain(text)
+        if grouped := _THOUSANDS.fullmatch(digits):
+            digits = digits.replace(grouped[1], "")
+        value = parse_number(digits.replace(",", "."))
         if value is None or value < 0:
             message = f"the {role} of {name} is {text!r}, which is not a number of 0 or more"
             raise self.problem("table-number", message, "write it like 0.001 or 1e-3")

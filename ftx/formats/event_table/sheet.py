@@ -5,7 +5,7 @@ import io
 import re
 from typing import NamedTuple
 
-from ftx.formats.event_table.columns import NUMBERS, heading, roles_of, unit_for
+from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, unit_for
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic, error, note, warning
@@ -81,11 +81,28 @@ def _sheet(source: Source) -> Sheet:
                 notes = _check_header(source, row, rows[:index], roles)
                 columns = zip(roles, row.cells, strict=True)
                 units = {role: heading(title)[1] for role, title in columns if role}
-                return Sheet(separator, roles, rows[index + 1 :], True, notes, units)
+                return _with_units_row(
+                    Sheet(separator, roles, rows[index + 1 :], True, notes, units)
+                )
     separator = max(splits, key=lambda each: sum(map(_has_number, splits[each][0])))
     rows, broken = splits[separator]
     _refuse_broken(source, broken)
     return _headless(source, separator, rows)
+
+
+def _with_units_row(table: Sheet) -> Sheet:
+    """Takes a row under the header for units, if it has no name and no number."""
+    cells = table.rows[0].cells if table.rows else []
+    pairs = zip(table.roles, cells, strict=False)
+    row = {role: plain(cell).strip("()[] ") for role, cell in pairs if role}
+    units = {role: text for role, text in row.items() if role in NUMBERS and text.strip("-")}
+    if row.get("name", "").lower() not in ("", "-", "unit", "units") or not units:
+        return table
+    for role, text in units.items():
+        unit = unit_for(role, text)
+        if not unit or (table.units[role] and unit_for(role, table.units[role]) != unit):
+            return table
+    return table._replace(rows=table.rows[1:], units=table.units | units)
 
 
 def _split(text: str, separator: str) -> tuple[list[Row], int | None]:

@@ -69,8 +69,8 @@ class Values:
     def time(self) -> float | None:
         """In hours. In a row without a value, it is all that may be given."""
         if not self.role and (idle := [r for r in (*UPKEEP, "error factor") if r in self._cells]):
-            message = f"{self._name} has a {idle[0]}, but no value that it could apply to"
-            raise self._problem("table-row", message, "give the rate too")
+            message = f"the {idle[0]} of {self._name} has no value in its row to apply to"
+            raise self._problem("table-row", message, "give the value too, or clear the cell")
         return self._in("time", HOURS)
 
     def _law(self, rate: Expression) -> Expression:
