@@ -88,7 +88,16 @@ def problems(group: CcfGroup, evaluator: Evaluator) -> list[Diagnostic]:
     if found or None in values or group.model not in ("alpha-factor", "phi-factor"):
         return found
     total = math.fsum(filter(None, values))
-    if abs(total - 1) > _SUM_TOLERANCE:
+    causes = (math.comb(len(group.members) - 1, k - 1) for k in levels(group))
+    share = math.fsum(count * (x or 0) for count, x in zip(causes, values, strict=True))
+    if group.model == "phi-factor" and share != total and abs(share - 1) > _SUM_TOLERANCE:
+        message = (
+            f"each member of {title} fails {share:g} times as often as its distribution says,"
+            " since a phi factor applies in full to every combination of its level"
+        )
+        fix = "to share a level among its combinations, divide its factor, or use alpha factors"
+        found.append(warning("ccf-factor-sum", message, group.location, fix))
+    elif abs(total - 1) > _SUM_TOLERANCE:
         message = f"the factors of {title} add up to {total:g}, not 1"
         fix = "give a factor for each level from 1, as fractions of the whole"
         report = warning if total else error  # the specification asks for 1 but does not insist

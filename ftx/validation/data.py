@@ -1,25 +1,20 @@
 """Rules on failure data and on the model's numerical settings."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
-from ftx.model.expression import Operation, ParameterRef
+from ftx.model.expression import ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME
+from ftx.model.operations import DEVIATES
 from ftx.model.units import declares_units
 from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration
-
-_RANGES: dict[str, Callable[[list[float]], tuple[float, float]]] = {
-    "uniform-deviate": lambda args: (args[0], args[1]),
-    "normal-deviate": lambda args: (args[0] - 3 * args[1], args[0] + 3 * args[1]),
-    "histogram": lambda args: (min(args[2::2]), max(args[2::2])),
-}
 
 
 def invalid_expression(survey: Survey) -> Findings:
@@ -78,22 +73,11 @@ def unconverted_unit(survey: Survey) -> Findings:
 
 
 def deviate_range(survey: Survey) -> Findings:
-    """A probability is a deviate whose mean is in [0, 1], but much of whose range is not."""
-    if survey.operators.isdisjoint(_RANGES):
-        return
-    values, index = survey.values, survey.model.parameter_index
-    for event, p in values.events:
-        law = event.expression
-        if isinstance(law, ParameterRef):
-            law = index[law.name].expression
-        if isinstance(law, Operation) and law.op in _RANGES:
-            low, high = _RANGES[law.op]([values.evaluator.value(arg) for arg in law.args])
-            if 0 <= p <= 1 and (low < 0 or high > 1) and event.name not in survey.frequencies:
-                message = (
-                    f"the {law.op} of {titled(event)} ranges from {low:g} to {high:g},"
-                    " which is not within [0, 1]"
-                )
-                yield Finding(message, event.location, "narrow it, or use a beta-deviate")
+    """A deviate has a valid mean, but its draws would be clipped or have no value."""
+    if not survey.operators.isdisjoint(DEVIATES):
+        from ftx.validation.deviates import problems
+
+        yield from problems(survey)
 
 
 def missing_data(survey: Survey) -> Findings:

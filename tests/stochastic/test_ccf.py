@@ -90,6 +90,8 @@ def test_a_random_distribution_is_drawn_once_for_the_group():
         (group("MGL", "AB", 1.1), "error ccf-factor"),
         (group("MGL", "AB", 0.1, total=-1), "error ccf-distribution"),
         (group("phi-factor", "AB", 0.7, 0.1), "warning ccf-factor-sum"),
+        (group("phi-factor", "ABC", 0.7, 0.2, 0.1), "warning ccf-factor-sum"),
+        (group("phi-factor", "ABC", 0.7, 0, 0.3), None),
         (group("alpha-factor", "AB", 0, 0), "error ccf-factor-sum"),
         (group("MGL", map(str, range(17)), *[0.1] * 16), "error ccf-too-large"),
         (group("MGL", map(str, range(16)), *[0.1] * 15), None),
