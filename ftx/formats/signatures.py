@@ -18,7 +18,7 @@ FTAP = (
 )
 FTAP_ROW = rf"(?m)^[ \t]*+{_FTAP_GATE}"
 ARALIA = r"(?m)^[ \t]*+(?:\w[\w.\-]*+[ \t]*+:=|[pPsS]\([ \t]*+[\w.\-]++[ \t]*+\)[ \t]*+=)"
-FLAG_TABLE = r"(?i)\A(?:\s*+.*+\n){0,20}?" + "".join(  # a heading, perhaps under a title
+FLAG_TABLE = r"(?i)\A(?:\s*+.*+\n){0,20}?\s*+" + "".join(  # a heading, under any title
     rf'(?=(?:.*[,;\t])?[ "]*+{column}(?:[ _-]?name)?[ "]*+(?:[,;\t\n]|\Z))'
     for column in ("flag[ _-]?set", "event", "value")
 )
