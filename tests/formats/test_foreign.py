@@ -18,6 +18,7 @@ def zipped(*names):
 
 
 POINTER = b"version https://git-lfs.github.com/spec/v1\noid sha256:ab12\nsize 5120\n"
+JAPANESE = "name,p,desc\na,0.1,ポンプ起動失敗\nb,0.1,弁の故障\n"
 OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0"
 
 
@@ -41,7 +42,7 @@ OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0"
         ("m.pdf", b"%PDF-1.7\n", "PDF"),
         (
             "m.csv",
-            "name,p,desc\na,0.1,ポンプ起動失敗\n".encode("cp932"),
+            JAPANESE.encode("cp932"),
             "Shift-JIS",
         ),
     ],
