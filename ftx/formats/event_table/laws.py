@@ -60,7 +60,7 @@ def resolved(expression: Expression | None, model: Model) -> Expression | None:
 
 
 def _has_own_time(expression: Expression, model: Model) -> bool:
-    pending, seen = [expression], set()
+    pending, seen = [expression], set[str]()
     while pending:
         item = pending.pop()
         times = (x.args[-1] for x in subexpressions(item) if isinstance(x, Operation) and is_law(x))
