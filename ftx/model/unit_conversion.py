@@ -227,6 +227,10 @@ class _Conversion:
                 unit = HOURS
             hours = declared(item if unit == HOURS else MISSION_TIME, HOURS)
             return declared(self._sized(hours, unit.size), unit)
+        if item.unit:
+            message = f"{self._owner.name} states the unit {item.unit} for {item.op}"
+            fix = "state it for the parameter that it belongs to"
+            self.problems.append(error("unconverted-unit", message, self._owner.at(item.line), fix))
         args = [self._quantity(arg) for arg in item.args]
         form = form_of(item)
         if form is None or not args or item.op == "extern-function":

@@ -103,6 +103,7 @@ def test_a_unit_is_applied_once(expression, expected):
         (op("exponential", op("add", FIT, 1e-6), T), "unconverted-unit", "error"),
         (op("exponential", 1e-5, Operation(T.op, unit="fit")), "unconverted-unit", "error"),
         (op("exponential", ParameterRef("plain", "furlongs"), T), "unconverted-unit", "warning"),
+        (Operation("exponential", (0.5, 1), unit="fit"), "unconverted-unit", "error"),
         (FIT, "unconverted-unit", "error"),
         (HOURLY, "unconverted-unit", "warning"),
         (op("mul", YEARLY, 0.1), "unconverted-unit", "warning"),
