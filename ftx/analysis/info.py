@@ -72,7 +72,7 @@ class RuleInfo(NamedTuple):
     """The post-processing rules of one reach. `unsupported` of them cannot be carried out."""
 
     reach: str
-    count: int
+    rules: int
     unsupported: int
 
 

@@ -55,7 +55,7 @@ def test_a_rule_file_is_never_overwritten(cli, rules, tmp_path):
     model = ftx.read(copy)
     assert (len(model.cut_set_rules), model.delete_terms[0].name) == (1, "both")
     found = cli("info", copy, "--json").json["cut_set_rules"]
-    assert found == [{"reach": "everything", "count": 1, "unsupported": 0}]
+    assert found == [{"reach": "everything", "rules": 1, "unsupported": 0}]
 
 
 def test_no_rules_leaves_the_logic_and_its_constraints(rules):

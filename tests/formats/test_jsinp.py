@@ -168,6 +168,15 @@ def test_groups_with_different_flags_are_one_model(tmp_path, changes, recirculat
     assert found["S9"] == close(2 * (1 - INJECT) * recirculation)
 
 
+def test_the_event_of_a_tree_that_only_another_group_holds_is_no_clash(tmp_path):
+    document = json.loads(edited(tmp_path, *OTHER_GROUP).read_text())
+    body = document["saphiresolveinput"]
+    del body["faulttreelist"][1], body["sysgatelist"][1], body["sequencelist"][1]
+    (path := tmp_path / "short.JSInp").write_text(json.dumps(document))
+    model = ftx.read(path, COOLING)
+    assert (model.top_names, sequences(model).keys()) == (("INJECT", "RECIRC"), {"S3", "S4", "S8"})
+
+
 def test_one_sequence_with_two_sets_of_flags_is_refused(tmp_path):
     with pytest.raises(ModelError, match="S4"):
         ftx.read(COOLING, edited(tmp_path, NO_LEAK))

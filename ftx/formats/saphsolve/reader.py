@@ -27,7 +27,11 @@ def read(sources: Sequence[Source]) -> Model:
     copies: list[dict[int, str]] = [{}]
     if builders[1:]:
         copies = tree_copies([(each.source, each.file) for each in builders])
-    return joined([each.run(names) for each, names in zip(builders, copies, strict=True)])
+    trees = {tree.name for each in builders for tree in each.file.trees.values() if tree.gates}
+    for each in builders:
+        each.events(trees - {tree.name for tree in each.file.trees.values()})
+    events = {leaf.name for each in builders for leaf in each.leaves.values()}
+    return joined([each.run(names, events) for each, names in zip(builders, copies, strict=True)])
 
 
 class _Builder:
@@ -68,11 +72,9 @@ class _Builder:
                 if number not in file.trees:
                     fail("undefined-id", f'"faulttreelist" has no tree {number}', line)
 
-    def run(self, copies: Mapping[int, str]) -> Part:
-        """The content of the file. `copies` has other names for some of its trees."""
+    def run(self, copies: Mapping[int, str], events: set[str]) -> Part:
+        """The content of the file. `copies` renames trees, and no gate is named like `events`."""
         file, kept = self.file, self.kept
-        self.events()
-        names = {leaf.name for leaf in self.leaves.values()}
         tree_names = self.distinct(file.trees, "fault tree")
         for number, name in () if kept else copies.items():
             message = (
@@ -83,7 +85,7 @@ class _Builder:
             self.fields.problems.append(note("flags-differ", message, where))
             tree_names[number] = name
         for number, tree in file.trees.items():
-            self.tree(number, tree._replace(name=tree_names[number]), names)
+            self.tree(number, tree._replace(name=tree_names[number]), events)
         trees = [
             Container(tree_names[number], location=self.source.at(tree.line))
             for number, tree in file.trees.items()
@@ -142,7 +144,8 @@ class _Builder:
                 self.fields.warn("duplicate-name", message, item.line, fix)
         return names
 
-    def events(self) -> None:
+    def events(self, other_trees: set[str]) -> None:
+        """Reads the events, but for those that only stand for a tree, here or in another file."""
         file, kept = self.file, self.kept.events if self.kept else {}
         used = {tree.event for tree in file.trees.values() if not tree.gates}
         used.update(
@@ -160,7 +163,9 @@ class _Builder:
             if number in used
             or number in kept
             or number in starts
-            or not (number in developed or event.name in words.BUILT_IN)
+            or not (
+                number in developed or event.name in words.BUILT_IN or event.name in other_trees
+            )
         }
         self.event_names = self.distinct(wanted, "event")
         for number, event in wanted.items():
