@@ -10,8 +10,9 @@ from ftx.formats.losses import Ledger
 from ftx.formats.parts import without_sequences
 from ftx.logic.sequence_gates import UNDEFINED, flatten
 from ftx.model.ccf import expand
+from ftx.model.conventions import ProcessFlag
 from ftx.model.diagnostics import error
-from ftx.model.elements import Element
+from ftx.model.elements import Element, Gate
 from ftx.model.errors import LossError, ModelError
 from ftx.model.evaluate import EXTERN
 from ftx.model.event_trees import EventTree
@@ -49,7 +50,6 @@ class Layered(NamedTuple):
 def lower_layers(model: Model, ledger: Ledger, tops: Sequence[str] = ()) -> Layered:
     """Rewrites or drops each layer that the format lacks. Only `tops`, if given, are wanted."""
     groups, rows, flattening = model.ccf_groups, None, None
-    asked = bool(model.event_trees)
     if "ccf-groups" not in ledger.holds:
         model = expand(model)
     lacking = {feature for feature in TREES - ledger.holds if _part(model, feature)}
@@ -70,11 +70,10 @@ def lower_layers(model: Model, ledger: Ledger, tops: Sequence[str] = ()) -> Laye
     emptied: dict[str, Any] = {}
     for feature in LAYERS:
         if feature not in {*ledger.holds, *TREES} and (items := _part(model, feature)):
-            idle = feature == "process-flags" and not asked
             if feature == "cut-set-rules":
                 _lose_rules(items, ledger)
             else:
-                grave = feature not in _HARMLESS and not idle
+                grave = feature not in _HARMLESS
                 ledger.lose_each(feature, _WORDS.get(feature, "the definition"), items, grave=grave)
             emptied[LAYERS[feature].name] = ()
     return Layered(replace(model, **emptied), replace(rows or model, **emptied), flattening)
@@ -136,6 +135,15 @@ def _drawing(tree: EventTree) -> object:
     return replace(tree, functional_events=()), frozenset(tree.functional_events)
 
 
+def _on_gates(flags: Sequence[ProcessFlag], helpers: Sequence[Gate]) -> tuple[ProcessFlag, ...]:
+    """The flag of an event that stands as a top goes to the gate that was made for it."""
+    made = {gate.formula.name: gate.name for gate in helpers if isinstance(gate.formula, Ref)}
+    return tuple(
+        replace(x, name=made[x.name], event=x.event or x.name) if x.name in made else x
+        for x in flags
+    )
+
+
 def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
     """The meaning and its rows, or the model and None if its sequences must become gates."""
     from ftx.formats.sequence_rows import NotRowsError, tabulate, with_tables
@@ -159,6 +167,7 @@ def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
         replace(model, gates=(*model.gates, *helpers), **emptied),
         [table._replace(initiator=start) for table, start in zip(tables, starts, strict=True)],
     )
+    rows = replace(rows, process_flags=_on_gates(model.process_flags, helpers))
     kept = set(map(_drawing, rows.event_trees))
     redrawn = [tree for tree in model.event_trees if _drawing(tree) not in kept]
     then = "; each sequence that is reached is a list of tops"

@@ -9,7 +9,13 @@ from ftx.formats.failure_data import keeps_expressions, point_values, unwritable
 from ftx.formats.features import CONNECTIVES, LAYERS, ROWS, SHAPES, TREES
 from ftx.formats.losses import Ledger, Loss
 from ftx.formats.names import NameRule, spellings
-from ftx.formats.parts import data_alone, one_top, under_tops, without_sequences
+from ftx.formats.parts import (
+    data_alone,
+    one_top,
+    under_tops,
+    without_idle_process_flags,
+    without_sequences,
+)
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
 from ftx.model.elements import Element, Gate
@@ -52,6 +58,8 @@ def lower(
     steps = _Lowering(target, allow_loss)
     if model.convention == target.convention:
         steps.holds = steps.holds | {"convention"}
+    if model.process_flags and not target.holds >= TREES:
+        model = without_idle_process_flags(model, steps)
     if "logic" not in target.holds:
         model = data_alone(under_tops(model, tops) if tops else model, steps)
     if dialect := target.dialect and import_module(target.dialect):

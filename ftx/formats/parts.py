@@ -11,6 +11,7 @@ from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import references
 from ftx.model.fresh_names import event_names
 from ftx.model.graph import postorder
+from ftx.model.instructions import CollectFormula
 from ftx.model.mapping import mapped
 from ftx.model.model import Model
 from ftx.model.rules import Criterion
@@ -82,6 +83,18 @@ def under_tops(model: Model, tops: Sequence[str]) -> Model:
         change_sets=change_sets,
         **kept,
     )
+
+
+def without_idle_process_flags(model: Model, ledger: Ledger) -> Model:
+    """The model with only the flags that a sequence feels, or that the format keeps on a top."""
+    formulas = (
+        step.formula for _, step in model.instructions() if isinstance(step, CollectFormula)
+    )
+    felt = {ref.name for formula in formulas for ref in references(formula)}
+    felt.update(model.top_names if "process-flags" in ledger.holds else ())
+    idle = [each for each in model.process_flags if each.name not in felt]
+    ledger.lose_each("process-flags", "the process flag", idle, ", on which no sequence branches")
+    return replace(model, process_flags=tuple(x for x in model.process_flags if x.name in felt))
 
 
 def one_top(model: Model, ledger: Ledger) -> Model:

@@ -1,8 +1,11 @@
 """MEF as SCRAM 0.16.2 reads it: a part of the standard, with some meanings of its own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import Any
 
 from ftx.formats.failure_data import above_one
 from ftx.formats.features import ROWS, TREES
@@ -17,12 +20,15 @@ from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.ccf import levels
-from ftx.model.elements import BasicEvent
+from ftx.model.elements import BasicEvent, Gate
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
 from ftx.model.extras import CcfGroup, Substitution
-from ftx.model.formula import Ref
+from ftx.model.formula import Connective, Ref, references, subformulas
+from ftx.model.fresh_names import FreshNames, taken_names
+from ftx.model.graph import postorder
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
+from ftx.model.mapping import mapped
 from ftx.model.model import Model
 
 __all__ = ["fit", "narrow", "read", "write"]
@@ -53,6 +59,8 @@ def narrow(model: Model, ledger: Ledger) -> Model:
     # SCRAM cannot find the members of a private group.
     if any(g.private or g.scope in hidden or not _has_factors(g) for g in model.ccf_groups):
         ledger.holds = ledger.holds - {"ccf-groups"}
+    if _has_entangled_vote(model):
+        ledger.holds = ledger.holds - {"atleast"}
     if "event-trees" not in ledger.holds or model.flag_set_uses:
         return model
     logic = {r.name for owner, refs in model.uses if not _starts(owner) for r in refs}
@@ -97,9 +105,59 @@ def fit(model: Model, ledger: Ledger) -> Model:
         return builder.circuit.substitute([builder.event(top)], without)[0] == FALSE
 
     wrong = [model.events[top] for top in model.top_names if top in written and not is_product(top)]
+    covered = {name for top in wrong for name in written[top.name]}
+    wrong += [model.events[name] for name in sorted(large - covered)]
     then = "; SCRAM takes each initiator for an event with a probability of at most 1"
     ledger.lose_each("initiators", "the frequency", wrong, then, grave=True)
-    return fitted(model, ledger)
+    return _with_unused_tops(fitted(model, ledger))
+
+
+def _with_unused_tops(model: Model) -> Model:
+    """SCRAM reports only the gates that no other uses, so such users get a helper instead."""
+    used = {ref.name for owner, refs in model.uses if isinstance(owner, Gate) for ref in refs}
+    fresh, tops = FreshNames(taken_names(model)), used.intersection(model.tops)
+    inner = {g.name: fresh.after(g.local_name) for g in model.gates if g.name in tops}
+    if not inner:
+        return model
+
+    def edit(item: Any) -> Any:
+        moved = isinstance(item, Ref) and item.name in inner
+        return replace(item, name=inner[item.name]) if moved else item
+
+    gates = []
+    for gate in mapped(model.gates, edit):
+        if gate.name in inner:
+            gates.append(replace(gate, formula=Ref(inner[gate.name], "gate")))
+            gate = Gate(inner[gate.name], gate.formula, scope=gate.scope[:1])
+        gates.append(gate)
+    return replace(model, gates=tuple(gates))
+
+
+def _has_entangled_vote(model: Model) -> bool:
+    """SCRAM miscounts a vote in which two arguments turn out to be the same, or opposite."""
+    parts = (part for _, formula in model.formulas() for part in subformulas(formula))
+    votes = [x for x in parts if isinstance(x, Connective) and x.op in ("atleast", "cardinality")]
+    if not votes:
+        return False
+    inputs = {g.name: [ref.name for ref in references(g.formula)] for g in model.gates}
+    for _, step in model.instructions():
+        if isinstance(step, SetFormula) and step.name in inputs:
+            inputs[step.name] += [ref.name for ref in references(step.formula)]
+    under: dict[str, int] = {}  # a bit for each event
+
+    def events(names: Iterable[str]) -> int:
+        return reduce(or_, (under.setdefault(name, 1 << len(under)) for name in names), 0)
+
+    try:
+        for name in postorder(inputs, lambda name: [x for x in inputs[name] if x in inputs]):
+            under[name] = events(inputs[name])
+    except ModelError:  # set instructions that together would form a cycle
+        return True
+    for vote in votes:
+        masks = [events(ref.name for ref in references(arg)) for arg in vote.args]
+        if sum(masks) != reduce(or_, masks, 0):
+            return True
+    return False
 
 
 def _has_factors(group: CcfGroup) -> bool:

@@ -104,15 +104,10 @@ class _Writer:
         """The gates that get a tree: those of sequences, the tops, and any that these leave out."""
         rows = self.table.rows if self.table else ()
         names = [*self.model.top_names, *(top.gate for row in rows for top in row.tops)]
+        names += [name for name in self.flags if name in self.gates]
         used = {used for name in self.gates for used, _ in self.literals(name)}
         names += [name for name in self.gates if name not in used]
         return [self.gates[name] for name in dict.fromkeys(names)]
-
-    def process_flag(self, gate: Gate) -> ProcessFlag | None:
-        """The flag of a top, or that of the one event that it stands for."""
-        (name, negated), *more = self.literals(gate.name)
-        alone = not (more or negated or name in self.gates)
-        return self.flags.get(gate.name) or (self.flags.get(name) if alone else None)
 
     def body(self) -> Json:
         roots = self.roots()
@@ -123,7 +118,7 @@ class _Writer:
         titles = FreshNames(())
         for gate, number, own in zip(roots, tree_ids, own_ids, strict=True):
             title = titles.like(gate.scope[0] if gate.private and gate.scope else gate.name)
-            top, given = self.gate_id((gate.name, False)), self.process_flag(gate)
+            top, given = self.gate_id((gate.name, False)), self.flags.get(gate.name)
             flag = given.flag if given else ""
             headings.append(_heading(title, number, top, own, flag))
             head = {"ftid": number, "gtid": top, "evid": own, "defflag": 0, "numgates": 1}
