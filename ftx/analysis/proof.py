@@ -9,13 +9,14 @@ from ftx.bdd.equivalence import decide
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.lowering import Lowered
 from ftx.logic.build import Builder
-from ftx.logic.circuit import Circuit, Variable
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftx.logic.watch import Watch
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.errors import InternalError, ModelError
 from ftx.model.evaluate import Evaluator
+from ftx.model.formula import Connective, Formula
 from ftx.model.model import Model
 
 
@@ -32,6 +33,23 @@ class _ByName(Circuit):
 
     def variable(self, variable: Variable) -> int:
         return super().variable(Variable(variable.name))
+
+
+class _Unrolled(Builder):
+    """Builds each vote by its recurrence, so that a ladder of gates has the very same nodes.
+
+    At least k of i arguments are true if k of the first i − 1 are, or k − 1 of them and the last.
+    """
+
+    def formula(self, formula: Formula) -> int:
+        if not isinstance(formula, Connective) or formula.op != "atleast":
+            return super().formula(formula)
+        circuit, votes, size = self.circuit, formula.min or 0, len(formula.args)
+        reached = [TRUE, *[FALSE] * votes]
+        for seen, arg in enumerate(map(self.formula, formula.args), 1):
+            for k in range(min(seen, votes), max(0, votes - (size - seen) - 1), -1):
+                reached[k] = circuit.disjoin([reached[k], circuit.conjoin([reached[k - 1], arg])])
+        return reached[votes]
 
 
 def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
@@ -156,12 +174,14 @@ def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
     before, after = (switchable(Builder(each, circuit), houses) for each in (original, copy))
     before.literals.update(free)
     after.literals.update(free)
+    unrolled = _Unrolled(original, circuit)
+    unrolled.literals.update(before.literals)
     pairs = {}
     for gate in original.gates:
         twin = copy.events[gate.name]
         assert isinstance(twin, Gate)
         a, b = before.formula(gate.formula), after.formula(twin.formula)
-        if a != b:
+        if a != b and unrolled.formula(gate.formula) != b:
             pairs[gate.name] = (a, b)
     decisions = decide(circuit, list(pairs.values()), watch)
     return [name for name, decision in zip(pairs, decisions, strict=True) if not decision.equal]

@@ -1,6 +1,7 @@
 """The `sum-of-products` of the MEF report layer, with the attributes that SCRAM adds."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 
 from ftx.formats.listings.records import (
     CommonCause,
@@ -13,19 +14,22 @@ from ftx.formats.listings.records import (
     printed,
     whole,
 )
-from ftx.formats.mef.markup import escaped
 from ftx.formats.mef.tree import Node, parse
 from ftx.formats.source import Source
 
 _DIGITS = {"SCRAM": 6, "ftx": 15}
 """These tools drop trailing zeros, so their 0.05 is not just anything from 0.045 to 0.055."""
+_ATTRIBUTE = re.compile(rb'([\w-]+)="([^"]*)"')
+_ASIDE = re.compile(
+    rb"<(?P<tag>[\w-]+)(?P<stated>[^<>]*?)(?P<end>/?>)\s*<\?ftx(?P<aside> [^?<]*)\?>"
+)
 _FIX = "a <product> holds <basic-event>, <ccf-event> and <not> around one of those"
 
 
 def read(source: Source) -> Listing:
     """Every sum of products in the file, and the value of each sequence that has none."""
     found: dict[str, list[Node]] = {}
-    stack = [root := parse(source).root]
+    stack = [root := parse(_with_asides(source)).root]
     while stack:
         node = stack.pop()
         found.setdefault(node.tag, []).append(node)
@@ -38,7 +42,8 @@ def read(source: Source) -> Listing:
         if quantity.attrs.get("name") == "Prime Implicants":
             common = common._replace(prime=True)
     for node in found.get("cut-off", ())[:1]:
-        common = common._replace(cutoff=printed(source, node.line, node.text).value)
+        text = node.attrs.get("value", node.text)
+        common = common._replace(cutoff=printed(source, node.line, text).value)
     for node in found.get("product-order", ())[:1]:
         common = common._replace(max_order=whole(source, node.line, node.text))
     for node in found.get("mission-time", ())[:1]:
@@ -51,6 +56,19 @@ def read(source: Source) -> Listing:
         fix = "give the tool's report, not its model"
         malformed(source, root.line, "the XML has no <sum-of-products>", fix)
     return Listing(str(source.path), "scram" if tool == "SCRAM" else "mef", sections)
+
+
+def _with_asides(source: Source) -> Source:
+    """The file with what ftx wrote after a tag as attributes of it, in place of any namesakes."""
+
+    def joined(found: re.Match[bytes]) -> bytes:
+        pairs = dict(_ATTRIBUTE.findall(found["stated"] + found["aside"]))
+        attributes = b"".join(b' %s="%s"' % pair for pair in pairs.items())
+        return b"<" + found["tag"] + attributes + found["end"] + b"\n" * found[0].count(b"\n")
+
+    if b"<?ftx " not in source.data:
+        return source
+    return Source(source.path, _ASIDE.sub(joined, source.data))
 
 
 def _subject(section: Section) -> tuple[str | None, ...]:
@@ -93,7 +111,7 @@ class _Reader:
                 )
 
     def _value(self, node: Node) -> Printed | None:
-        text = node.attrs.get("probability", node.attrs.get("frequency"))
+        text = node.attrs.get("frequency", node.attrs.get("probability"))
         return None if text is None else printed(self._source, node.line, text, self._digits)
 
     def _row(self, node: Node) -> Row:
@@ -118,48 +136,3 @@ class _Reader:
         if node.tag != "basic-event" or "name" not in node.attrs:
             malformed(self._source, node.line, f"this <{node.tag}> names no event", _FIX)
         return node.attrs["name"]
-
-
-def write(sections: Sequence[Section], frequencies: Sequence[bool]) -> str:
-    """A report. The sections share their limits; some have frequencies for values."""
-    return "\n".join(_lines(sections, frequencies)) + "\n"
-
-
-def _lines(sections: Sequence[Section], frequencies: Sequence[bool]) -> Iterator[str]:
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n<report>\n  <information>'
-    quantity = "Prime Implicants" if sections[0].prime else "Minimal Cut Sets"
-    yield f'    <software name="ftx"/>\n    <calculated-quantity name="{quantity}">'
-    yield '      <calculation-method name="Binary Decision Diagram">\n        <limits>'
-    if sections[0].max_order is not None:
-        yield f"          <product-order>{sections[0].max_order}</product-order>"
-    if sections[0].mission_time is not None:
-        yield f"          <mission-time>{sections[0].mission_time!r}</mission-time>"
-    yield f"          <cut-off>{sections[0].cutoff!r}</cut-off>"
-    yield "        </limits>\n      </calculation-method>\n    </calculated-quantity>"
-    yield "  </information>\n  <results>"
-    for section, is_frequency in zip(sections, frequencies, strict=True):
-        events = {event for row in section.rows for event in row.events + row.negated}
-        tags = {e: f'        <basic-event name="{escaped(str(e))}"/>' for e in events}
-        head = {
-            "name": section.name,
-            "initiating-event": section.initiator,
-            "alignment": section.alignment,
-            "basic-events": len(events),
-            "products": len(section.rows),
-            "retained-products": section.count if section.first_rows else None,
-        }
-        yield f"    <sum-of-products{_attributes(head)}>"
-        kind = "frequency" if is_frequency else "probability"
-        for row in section.rows:
-            value = f"{row.value.value:.15g}" if row.value else None
-            head = {"order": len(row.events + row.negated) or None, kind: value, "case": row.case}
-            yield f"      <product{_attributes(head)}>"
-            yield from map(tags.__getitem__, row.events)
-            yield from (f"        <not>{tags[event].lstrip()}</not>" for event in row.negated)
-            yield "      </product>"
-        yield "    </sum-of-products>"
-    yield "  </results>\n</report>"
-
-
-def _attributes(values: dict[str, str | int | None]) -> str:
-    return "".join(f' {k}="{escaped(str(v))}"' for k, v in values.items() if v is not None)

@@ -21,6 +21,7 @@ from ftx.logic.sequences import Sequences
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.ccf import levels
 from ftx.model.elements import BasicEvent, Gate
+from ftx.model.errors import ModelError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
 from ftx.model.extras import CcfGroup, Substitution
