@@ -250,7 +250,7 @@ def test_names_stay_text(tmp_path):
         ftx.cutsets(source, output=out)
         assert ftx.check(source, against=out).passed
     assert ",'=A1" in (tmp_path / "s.csv").read_text()
-    assert [e.get("name") for e in ET.parse(out).iter("basic-event")] == ["<b>,c", "=A1"]
+    assert [e.get("name") for e in ET.parse(out).iter("basic-event")] == ["_b__c", "_A1"]
 
 
 def test_refusals_write_nothing(tmp_path):

@@ -22,7 +22,7 @@ def written(scram, tmp_path):
 
     def write(model, **options):
         results = ftx.cutsets(model, **options).results
-        export.write(path := tmp_path / "sets.xml", results, Truncation(0.0), model)
+        export.write(path := tmp_path / "sets.xml", results, Truncation(0.0, None), model)
         schema.assertValid(document := etree.parse(path))
         return document, report_xml.read(Source.open(path)).sections, results
 

@@ -109,7 +109,7 @@ def test_a_frequency_that_scram_would_get_wrong_is_a_loss(tmp_path, text):
 @pytest.mark.parametrize(
     "model",
     [
-        with_data("T = a", a=op("histogram", 0.1, 0.2, 3.0, 0.3, 0.0, 0.7, 1.0)),
+        with_data("T = a", a=op("histogram", 0.1, 0.2, 0.9, 0.3, 0.0, 0.7, 0.3)),
         with_data("T = a", a=op("div", op("mod", 7.9, 4.2), 10.0)),
         replace(with_data("T = a", a=op("exponential", 1e-4, MISSION_TIME)), alignments=(YEAR,)),
     ],
