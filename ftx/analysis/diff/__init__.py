@@ -15,7 +15,7 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.meaning import Meaning, added_events
 from ftx.analysis.diff.results import Change, Comparison, Difference, Unmatched, Which
 from ftx.analysis.diff.side import Side
-from ftx.analysis.diff.values import Exact, exact_values, has_rules
+from ftx.analysis.diff.values import Exact, affordable, exact_values, has_rules
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
@@ -181,10 +181,11 @@ class _Comparer:
         self, verdicts: Mapping[str, Verdict], same_data: Mapping[str, bool]
     ) -> list[Comparison]:
         a, b = self.a, self.b
-        changed = [x for x in self.twins if not (verdicts[x].same_logic and same_data[x])]
+        changed = {x for x in self.twins if not (verdicts[x].same_logic and same_data[x])}
         steps = _STEPS_IF_CHANGED if changed else _STEPS_IF_SAME
-        ours = exact_values(a, self.twins, self.watch, steps)
-        hopeful = dict.fromkeys(self.twins[x] for x in (*ours, *changed))
+        chosen = affordable(a, self.twins, changed)
+        ours = exact_values(a, chosen, self.watch, steps)
+        hopeful = [self.twins[x] for x in chosen if x in ours or x in changed]
         theirs = exact_values(b, hopeful, self.watch, steps)
         ruled = has_rules(a.model) or has_rules(b.model)
         results = []

@@ -1,7 +1,8 @@
 """Exact values, as far as a small budget goes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
+from itertools import accumulate
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
@@ -15,6 +16,8 @@ from ftx.model.evaluate import Chance
 from ftx.model.model import Model
 
 _MOST_FAILURES = 2
+_MOST_TOPS, _MOST_NODES = 200, 40_000
+"""Of more tops with much in common, only as many are solved as have so many nodes together."""
 
 
 class Exact(NamedTuple):
@@ -28,6 +31,20 @@ def has_rules(model: Model) -> bool:
     """Whether anything acts on the model's cut sets, so that its logic does not give its value."""
     moving = any(not each.declarative for each in model.substitutions)
     return bool(model.cut_set_rules or model.delete_terms or moving)
+
+
+def affordable(side: Side, names: Iterable[str], first: Container[str]) -> list[str]:
+    """The tops that are worth solving: all, or in a whole plant the smallest of the `first`."""
+    names = list(names)
+    if len(names) <= _MOST_TOPS:
+        return names
+    circuit = side.circuit
+    sizes = {x: len(circuit.cone(case.root for case in side.target(x).cases)) for x in names}
+    if sum(sizes.values()) <= 2 * len(circuit.inputs):
+        return names
+    names.sort(key=lambda name: (name not in first, sizes[name]))
+    spent = accumulate(sizes[name] for name in names)
+    return [name for name, nodes in zip(names, spent, strict=True) if nodes <= _MOST_NODES]
 
 
 def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> dict[str, Exact]:
