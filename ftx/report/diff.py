@@ -119,6 +119,8 @@ def result_title(result: Comparison) -> str:
 def value_headings(results: Sequence[Comparison]) -> list[str]:
     """What the two columns of values hold."""
     what = "after rules" if any(result.ruled for result in results) else "exact"
+    if what != "exact" and all(result.values == (None, None) for result in results):
+        what = "value"
     return [f"{what} in A", f"{what} in B"]
 
 

@@ -102,7 +102,7 @@ def _ordered(entry: Entry) -> Entry:
 def updated(old: Entry | None, new: Entry) -> Entry:
     """The entry to write. A top keeps its value if only rounding moved it, or it has none now."""
     known = old["tops"] if old else {}
-    tops = {key: x if x is None else float(f"{x:.12g}") for key, x in new["tops"].items()}
+    tops = {key: x if x is None else float(f"{x:.14g}") for key, x in new["tops"].items()}
     kept = {k: known[k] for k, x in tops.items() if k in known and _same("tops", known[k], x)}
     return {**new, "tops": tops | kept}
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from ftx.analysis.diff import data
 from ftx.analysis.diff.cases import Paired, pair_cases
@@ -28,6 +29,7 @@ from ftx.model.wording import listed
 _STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
 _VALUE_NOISE = 1e-7
+_MOST_NODES = 4_000
 
 
 def diff(
@@ -96,14 +98,15 @@ class _Comparer:
         a, b, joint, matching = self.a, self.b, self.joint, self.matching
         paired = {x: pair_cases(joint, matching, x, y) for x, y in self.twins.items()}
         used = None if self.everything else self._used()
-        verdicts, rewired = self._verdicts(paired, used)
-        differing = [x for x, verdict in verdicts.items() if verdict.same_logic is False]
-        differing += [x for x, v in verdicts.items() if v.same_logic is None and not self._lacks(x)]
-        roots = list(dict.fromkeys(gate for x in differing for gate in a.gates_of(x))) + rewired
-        gates = differing_gates(joint, matching, roots, self.watch) if roots else []
         changed = data.event_changes(a, b, matching)
         meaning = Meaning(joint, matching, changed)
-        touched = meaning.touched(self.twins)
+        explained = self._too_large({x: paired[x] for x in meaning.reflagged(paired)})
+        verdicts, rewired = self._verdicts(paired, explained, used)
+        differing = [x for x, v in verdicts.items() if not v.same_logic and x not in explained]
+        differing = [x for x in differing if verdicts[x].same_logic is False or not self._lacks(x)]
+        roots = list(dict.fromkeys(gate for x in differing for gate in a.gates_of(x))) + rewired
+        gates = differing_gates(joint, matching, roots, self.watch) if roots else []
+        touched = meaning.touched(self.twins) | explained
         changes = [change for name, change in changed.items() if used is None or name in used]
         changes = data.condensed(a, b, changes)
         changes += data.other_changes(a, b, matching, used)
@@ -142,8 +145,16 @@ class _Comparer:
     def _lacks(self, name: str) -> str | None:
         return self.a.lacks(name) or self.b.lacks(self.twins[name])
 
+    def _too_large(self, tops: Mapping[str, Paired]) -> set[str]:
+        """Of tops that are known to differ in flags, those that are not worth a counter-example."""
+        roots = {name: [x for x, y in top.pairs if x != y] for name, top in tops.items()}
+        cone = self.joint.circuit.cone
+        sizes = sorted((len(cone(own)), name) for name, own in roots.items() if own)
+        spent = accumulate(size for size, _ in sizes)
+        return {name for (_, name), nodes in zip(sizes, spent, strict=True) if nodes > _MOST_NODES}
+
     def _verdicts(
-        self, paired: Mapping[str, Paired], used: set[str] | None
+        self, paired: Mapping[str, Paired], explained: set[str], used: set[str] | None
     ) -> tuple[dict[str, Verdict], list[str]]:
         """The verdict on each top, and else the gates that differ and that some fact names."""
         a, b, joint = self.a, self.b, self.joint
@@ -155,6 +166,7 @@ class _Comparer:
         }
         # With a flag set on one side only, a counter-example would be one of another model.
         tops = {x: top for x, top in paired.items() if a.lacks(x) == b.lacks(self.twins[x])}
+        tops = {x: top for x, top in tops.items() if x not in explained}
         hints = []
         if any(x != y for top in (*tops.values(), *named.values()) for x, y in top.pairs):
             hints = [(joint.a.gate(x), joint.b.gate(y)) for x, y in gates.items()]

@@ -11,6 +11,7 @@ from ftx.analysis.diff.side import Side
 from ftx.analysis.sameness import Names, compare
 from ftx.analysis.sameness.changes import same_shape
 from ftx.analysis.sameness.data import frequency_name
+from ftx.model.diagnostics import note
 from ftx.model.formula import references
 from ftx.model.graph import postorder
 
@@ -32,6 +33,11 @@ class Meaning:
         names = Names(matching.gates.to_a | joint.b.names, sequences, matching.initiators.to_a)
         old, new = (replace(s.model, event_tree_groups=()) if s.flat else s.model for s in (a, b))
         changes, self.notes, renamed, self._rules = compare(old, new, names)
+        for change in (change for change in changes if change.kind == "rule"):
+            which, side = ("A", a) if change.b is None else ("B", b)
+            if where := side.model.cut_set_rules[int(change.name) - 1].location:
+                message = f"rule {change.name} of {which}, which differs, starts here"
+                self.notes.append(note("changed-rule", message, where))
         self.renamed = [Match(kind, x, y, "content") for kind, x, y in renamed]
         self._changes = [c for c in changes if not (c.name in changed and _only_numbers(c))]
         self._events = {*changed, *(c.name for c in changes if c.kind in _OF_EVENTS)}
@@ -64,6 +70,20 @@ class Meaning:
             return ruled if kind == "rule" else kind not in ("total", "mission")
 
         return [change for change in found if bears(change.kind, change.name)]
+
+    def reflagged(self, tops: Iterable[str]) -> set[str]:
+        """The tops whose flag set was changed or exchanged, if both models have flag sets."""
+        a, changes = self._a, [change for change in self._changes if change.kind in _OF_FLAGS]
+        if not changes or not a.model.flag_sets or not self._b.model.flag_sets:
+            return set()
+        results = {change.name for change in changes if change.kind == "flag-set-use"}
+        sets = {
+            each.name
+            for each in a.model.flag_sets
+            if any(c.kind == "flag" and c.name.endswith(f" in {each.name}") for c in changes)
+        }
+        results |= {f"{u.kind} {u.name}" for u in a.model.flag_set_uses if u.flag_set in sets}
+        return {x for x in tops if f"{a.target(x).kind} {a.target(x).name}" in results}
 
     def touched(self, twins: Mapping[str, str]) -> set[str]:
         """The tops with changed data under them, or whose cut sets may be treated otherwise."""
