@@ -82,6 +82,13 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
         for key in (*_FIELDS.values(), "gates")
     }
     lists["house_events"] += tuple(constants)
+    events = {x.name: x for x in changed.values() if isinstance(x, BasicEvent | HouseEvent)}
+    lists["process_flags"] = tuple(  # a tree without gates stands for an ordinary event
+        replace(flag, expression=own.value if isinstance(own, HouseEvent) else own.expression)
+        if (own := events.get(flag.event or flag.name))
+        else flag
+        for flag in model.process_flags
+    )
     model = replace(model, diagnostics=(*model.diagnostics, *notes), **lists)
     return retyped(model, {each.name for each in constants}, "house-event") if constants else model
 

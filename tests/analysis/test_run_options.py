@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent
 from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet, FlagSetUse
@@ -93,6 +94,11 @@ def test_a_setting_does_not_silently_fight_with_flags_or_rules(rules):
     assert codes(model) == ["override", "rule-idle-name"]
     assert model.diagnostics[0].message.endswith("a flag set wins where it applies: Outage")
     assert ftx.analyze(model).results[0].probability == close(0.2)
+
+
+def test_a_setting_reaches_the_event_that_a_process_flag_puts_in_cut_sets():
+    model = replace(LOGIC, process_flags=(ProcessFlag("both", "Y", 0.1, "a"),))
+    assert ftx.read(model, overrides={"a": 0.5}).process_flags[0].expression == 0.5
 
 
 @pytest.mark.parametrize(
