@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
-from ftx.formats.features import CONNECTIVES, LAYERS, ROWS, SHAPES, TREES
+from ftx.formats.features import CONNECTIVES, LAYERS, ON_CUT_SETS, ROWS, SHAPES, TREES
 from ftx.formats.losses import Ledger, Loss
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.parts import (
@@ -47,15 +47,17 @@ class Lowered(NamedTuple):
 def lower(
     model: Model, target: Format, allow_loss: bool = False, tops: Sequence[str] = ()
 ) -> Lowered:
-    """Lowers a valid model, or its part under `tops`, where a sequence counts as its gate.
+    """Lowers a valid model, or its part under `tops`, where a sequence is named as its gate.
 
     A loss that changes a result raises `LossError` unless allowed.
     """
+    steps = _Lowering(target, allow_loss)
     if tops and all(isinstance(model.events.get(name), Gate) for name in tops):
         model, tops = under_tops(without_sequences(model), tops), ()
+    elif tops and (part := _with_sequences(model, tops, steps)):
+        model, tops = part, ()
     elif tops:
-        target = target._replace(holds=target.holds - TREES - ROWS.keys())
-    steps = _Lowering(target, allow_loss)
+        steps.holds = steps.holds - TREES - ROWS.keys()
     if model.convention == target.convention:
         steps.holds = steps.holds | {"convention"}
     if model.process_flags and not target.holds >= TREES:
@@ -93,6 +95,15 @@ def lower(
     if not allow_loss and any(loss.changes_results for loss in steps.losses):
         raise LossError(*(loss.diagnostic for loss in steps.losses))
     return lowered._replace(losses=tuple(steps.losses))
+
+
+def _with_sequences(model: Model, tops: Sequence[str], ledger: Ledger) -> Model | None:
+    """Rules and process flags need a sequence's initiator and branches, which a gate lacks."""
+    if not any(getattr(model, LAYERS[feature].name) for feature in ON_CUT_SETS & ledger.holds):
+        return None
+    from ftx.formats.sequence_parts import under_sequences
+
+    return under_sequences(model, tops, ledger)
 
 
 def _edited(model: Model, chosen: Sequence[Element], edit: Callable[[Any], Element]) -> Model:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ftx.logic.cases import constraints
-from ftx.logic.flattening import keeps_switches, path_builder
+from ftx.logic.flattening import path_builder
 from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
 from ftx.logic.walk import Path, Walker
@@ -94,7 +94,7 @@ def tabulate(model: Model) -> Tabulated:
 class _Tabulator:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.builder = path_builder(model, keeps_switches(model))
+        self.builder = path_builder(model, switches=True)
         self.flavours = Flavours(self.builder)
         self.fresh = FreshNames(names(model))
         self.helpers: dict[Formula, Gate] = {}

@@ -70,7 +70,7 @@ _FTAP = holding(
 )
 _MARD = holding(
     *("atleast", "nor", "nand", "single-argument", "probabilities", "timed-rates", "initiators"),
-    *("house-events", "labels", "tops", "sequence-rows", "several-initiators"),
+    *("house-events", "labels", "tops", "sequence-rows", "several-initiators", "process-flags"),
 )
 _GALILEO = holding(
     *("atleast", "single-argument", "trivial-votes", "probabilities", "rates", "house-events"),

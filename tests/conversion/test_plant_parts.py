@@ -131,7 +131,7 @@ def test_what_acts_on_cut_sets_is_a_loss_that_changes_results(tmp_path):
     assert plain >= {"flag-sets", "change-sets", "event-tree-groups", "convention"}
 
 
-def test_a_part_keeps_its_rules_and_their_events_or_is_refused(tmp_path):
+def test_a_part_keeps_its_rules_and_their_events(tmp_path):
     model = everything()
     others = (
         rule("pa", "delete-root", reach="sequences"),
@@ -145,10 +145,21 @@ def test_a_part_keeps_its_rules_and_their_events_or_is_refused(tmp_path):
     part = ftx.read(out)
     assert part.cut_set_rules == model.cut_set_rules
     assert part.events["repair"].expression == 0.5
-    with pytest.raises(ftx.LossError, match="post-processing rules"):
-        ftx.convert(model, out, tops="Melt")
+    assert ftx.convert(model, out, tops="Melt").equivalent
+    part = ftx.read(out)
+    assert [each.name for each in part.event_trees[0].sequences] == ["Melt"]
+    assert (part.cut_set_rules, part.process_flags) == (model.cut_set_rules, model.process_flags)
+    assert value(part, "Melt") == close(MELT)
     assert ftx.convert(replace(model, process_flags=()), out, tops="Melt", no_rules=True).equivalent
     assert value(out, "Melt") == close(MELT)
+
+
+@pytest.mark.parametrize("name", ["m.mard", "m.JSInp"])
+def test_saphire_s_formats_hold_process_flags(tmp_path, name):
+    flags = (ProcessFlag("Cool", "W", 0.07), ProcessFlag("Spray", "I", 1.0))
+    done = ftx.write(replace(plant(), process_flags=flags, convention="saphire"), tmp_path / name)
+    assert not {"process-flags", "convention"} & {loss.feature for loss in done.losses}
+    assert {*ftx.read(tmp_path / name).process_flags} == {*flags}
 
 
 def test_simplify_keeps_what_flags_and_rules_name():

@@ -69,10 +69,11 @@ def test_every_format_keeps_every_value(seed, tmp_path):
         lost = {loss.feature for loss in done.losses}
         if "tops" in lost:
             copy = replace(copy, tops=(*copy.top_names, *model.top_names))
-        after = values(copy)
-        assert_kept(before, after)
+        # A sequence that no path ends in has a result only while a consequence names it.
+        source = replace(model, consequences=()) if "consequences" in lost else model
+        assert_kept(before if source is model else values(source), values(copy))
         if "house-events" not in lost and name in ("mef-scram", "mard", "faunet"):
-            assert_kept(values(switched(model)), values(switched(copy)))
+            assert_kept(values(switched(source)), values(switched(copy)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -69,6 +69,7 @@ class _Writer:
         events = [*model.basic_events, *(e for e in starts if e.name not in model.events)]
         data = [self.data(e.name, "N" if e.initiator else "1", e.expression) for e in events]
         data += [self.data(h.name, "FT"[h.value], float(h.value)) for h in model.house_events]
+        data += [self.data(x.name, "1", x.expression, x.flag) for x in model.process_flags]
         tops = set(model.top_names)
         marks = ((self.gates[name], "" if name in tops else SUBTREE) for name in trees)
         found = {
@@ -84,7 +85,7 @@ class _Writer:
         rows = (f"{_entry(item)},{gap} {self.project}" for item in items if item.label)
         return [f"{self.project} =", *rows]
 
-    def data(self, name: str, kind: str, value: Expression | None) -> str:
+    def data(self, name: str, kind: str, value: Expression | None, flag: str = "") -> str:
         mark, unit = ("I", "Y") if kind == "N" else ("", "")
         rate = hours = _ZERO
         if value is None:
@@ -98,7 +99,7 @@ class _Writer:
             number = _number(self.evaluator.value(value))
         else:
             number = _number(self.evaluator.value(value))
-        fields = (name, kind, "", "", _ZERO, number, rate, _ZERO, hours, mark, "", _ZERO)
+        fields = (name, kind, "", "", _ZERO, number, rate, _ZERO, hours, mark, flag, _ZERO)
         return ", ".join((*fields, number, unit, "RANDOM", "CD", self.project))
 
     def trees(self) -> dict[str, list[str]]:
