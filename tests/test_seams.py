@@ -57,10 +57,11 @@ def test_a_finding_outranks_a_lost_extra(cli, e9, limit_in):
 
 
 @pytest.mark.parametrize(
-    ("step", "code"), [("cut_set_families", "no-diagram"), ("probabilities", "no-union")]
+    ("step", "code"),
+    [("analysis.check.cut_set_families", "no-diagram"), ("bdd.family.Family.union", "no-union")],
 )
 def test_a_verdict_that_outlives_a_limit_names_it(cli, e9, limit_in, step, code):
-    limit_in(f"ftx.analysis.check.{step}")
+    limit_in(f"ftx.{step}")
     run = cli("check", e9, "--tolerance", "10%", "--json")
     (said,) = (d for d in run.json["diagnostics"] if d["code"] == code)
     assert run.status == 0 and "memory limit" in said["message"]

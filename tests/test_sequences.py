@@ -1,7 +1,6 @@
 """Event trees, initiators, alignments and substitutions, against worked examples."""
 
 import json
-import math
 from dataclasses import replace
 
 import pytest
@@ -174,8 +173,9 @@ def test_a_group_starts_a_tree_and_a_tree_without_initiator_is_noted():
     )
     found = ftx.analyze(model)
     assert [(r.initiator, r.name) for r in found.results] == [("A", "S"), ("B", "S"), (None, "F")]
-    assert found.totals[-1][:5] == ("initiator-group", "Both", None, True, None)
-    assert found.totals[-1].frequency == close(0.05)
+    assert found.totals[-2][:5] == ("initiator-group", "Both", None, True, None)
+    assert found.totals[-1][:5] == ("all", "all", None, True, None)
+    assert [total.frequency for total in found.totals[-2:]] == close([0.05, 0.05])
     assert "tree-not-analysed" in {d.code for d in found.diagnostics}
     assert flatten(model).model.top_names == ("A-S", "B-S", "F")
 
@@ -247,26 +247,24 @@ def exchanging(model):
     )
 
 
-def test_other_substitutions_act_on_cut_sets_only():
+def test_other_substitutions_are_rules():
     model = exchanging(tree("Top = a & b | c & d | e"))
     listing, check = ftx.cutsets(model), ftx.check(model)
     assert [s.events for s in listing.results[0].sets] == [("r",), ("e",)]  # {d, r} is absorbed
     assert check.results[0].substituted == close((2, 0.6, 0.55))
     assert check.results[0].probability == close(1 - 0.99 * 0.99 * 0.9)
+    assert check.results[0].after_rules.probability == close(1 - 0.5 * 0.9)
     for outcome in (listing, check, ftx.analyze(model), ftx.info(model)):
         assert "cut-set-substitutions" in {d.code for d in outcome.diagnostics}
 
 
-def test_substitutions_on_too_many_sets_are_refused():
+def test_substitutions_need_no_list_of_the_sets():
     pairs = " & ".join(f"(x{i} | y{i})" for i in range(20))
     model = exchanging(tree(f"Top = a & b | c | {pairs}"))
-    found = ftx.cutsets(model)
-    assert (found.results[0].exact, found.results[0].sets) == (False, ())
-    assert "too-many-sets" in {d.code for d in found.diagnostics}
+    assert ftx.cutsets(model).results[0].substituted.count == 2**20 + 1
     assert ftx.cutsets(model, max_order=2).results[0].substituted.count == 1
     check = ftx.check(model, cutoff=0).results[0]
-    assert check.substituted is None
-    assert math.isfinite(check.conventional)
+    assert check.after_rules.probability == close(1 - 0.5 * (1 - 0.19**20))
 
 
 def test_events_that_cannot_occur_are_flags_in_a_model_with_event_trees():

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.delete_terms import suggest_delete_terms
+from ftx.analysis.load import ModelSource, RunOptions, read
+from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
 from ftx.bdd.engine import STOPS
@@ -33,6 +35,14 @@ class Analysis(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
 
+    @property
+    def status(self) -> int:
+        """The exit status of the command."""
+        if was_withheld(self.diagnostics):
+            return FINDING
+        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
+        return 0 if complete else STOPPED
+
 
 def analyze(
     source: ModelSource,
@@ -52,17 +62,19 @@ def analyze(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops and sequences, or of all.
 
     `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
+    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(points is None or points >= 2, "a curve needs 2 points or more")
     require(trials is None or trials >= 2, "the number of trials must be 2 or more")
     require(seed is None or trials is not None, "a seed needs a number of trials")
     watch = Watch(time_limit, memory_limit, progress)
     study = Study(
-        read(source, mission_time=mission_time, overrides=overrides),
+        read(source, mission_time=mission_time, overrides=overrides, **run_options),
         tops,
         engine,
         watch,
@@ -95,9 +107,9 @@ def analyze(
     def work(target: Target) -> AnalyzedValue:
         result, found = study.exact(target), finished.setdefault(target, {})
         for key, extra in extras.items():
-            if result.exact and key not in found:
+            if result.complete and key not in found:
                 try:
-                    found[key] = extra(target)
+                    found[key] = extra(study.ruled(target))
                 except STOPS as stop:
                     study.stopped(stop)
         return AnalyzedValue(**vars(result) | found)
@@ -105,6 +117,7 @@ def analyze(
     results = study.each(work)
     if sampled:
         sampled.report_clipping()
+    suggest_delete_terms(study, results)
     totals = add_up(study, results)
     return Analysis(results, tuple(study.diagnostics), totals or None)
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ftx.analysis.crosscheck import Generator
-from ftx.analysis.load import FilePath, ModelSource, read
-from ftx.analysis.study import ExactValue, Study, require, total
+from ftx.analysis.delete_terms import suggest_delete_terms
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
+from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
+from ftx.analysis.study import ExactValue, Study, convention_of, require, scale
 from ftx.analysis.totals import Total, add_up
 from ftx.analysis.truncation import (
     DEFAULT_CUTOFF,
@@ -20,18 +22,21 @@ from ftx.analysis.truncation import (
     Retained,
     Substituted,
     Truncation,
+    before_rules,
     cut_set_families,
+    substitutes_only,
     totals,
 )
+from ftx.analysis.values import value_of
 from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, share, split_error
 from ftx.bdd.diagram import BudgetError
-from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Problem, Solver, Stop, solver
-from ftx.bdd.kernel.passes import probabilities
+from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
+from ftx.model.conventions import PLAIN
 from ftx.model.diagnostics import Diagnostic, note, warning
-from ftx.model.errors import LimitError, ModelError
+from ftx.model.errors import LimitError
 
 if TYPE_CHECKING:
     from ftx.analysis.audit.auditor import Job
@@ -41,7 +46,6 @@ if TYPE_CHECKING:
     from ftx.analysis.importance import Crossing
     from ftx.analysis.second_opinion import Opinion
     from ftx.analysis.sweep import Sweep
-    from ftx.bdd.solution import Solution
     from ftx.formats.listings.records import Listing
     from ftx.model.model import Model
 
@@ -55,7 +59,10 @@ class CheckResult(ExactValue):
     """One top or sequence. `union` is the exact value of "some minimal cut set has occurred".
 
     `cross_checked` says that the independent generator found the very same retained sets.
-    `substituted` takes no part in the verdict, since no exact value corresponds to it.
+    All sets and sums are by the convention and after the rules. `untruncated` is the conventional
+    value with no cut-off, and `raised` what is lost by cutting off before the rules.
+    Where the rules are MEF substitutions, `substituted` repeats the retained sets' count and sums,
+    and `cut_sets` are those before substitution.
     """
 
     coherent: bool
@@ -73,6 +80,8 @@ class CheckResult(ExactValue):
     audit: Audit | None = None
     prime_implicants: Implicants | None = None
     opinions: tuple[Opinion, ...] | None = None
+    untruncated: float | None = None
+    raised: float | None = None
 
     @property
     def disputed(self) -> bool:
@@ -88,6 +97,13 @@ class Check(NamedTuple):
     results: tuple[CheckResult, ...]
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
+    convention: str = PLAIN.name
+
+    @property
+    def status(self) -> int:
+        """The exit status of the command."""
+        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
+        return FINDING if self.failed else 0 if self.passed and complete else STOPPED
 
     @property
     def passed(self) -> bool:
@@ -106,6 +122,7 @@ class Check(NamedTuple):
         disputed = any(result.disputed for result in self.results)
         return (
             lacks_data
+            or was_withheld(self.diagnostics)
             or disputed
             or any(
                 r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
@@ -136,6 +153,8 @@ def check(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    convention: str | None = None,
+    **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
 
@@ -144,11 +163,15 @@ def check(
     `against` audits another tool's listing, for just the tops and sequences that it covers.
     `prime_implicants` shows what the coherent approximation costs on a non-coherent top.
     `second_opinion` computes each exact value again by the independent engines that fit.
+    `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
+    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     watch = Watch(time_limit, memory_limit, progress)
-    model = read(source, mission_time=mission_time, overrides=overrides)
+    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    chosen = convention_of(model, convention)
+    max_order = model.max_order if max_order is None and against is None else max_order
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
     extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
@@ -156,7 +179,7 @@ def check(
 
     def study_of(names: str | Sequence[str]) -> Study:
         kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
-        return kind(model, names, engine, watch, order, jobs)
+        return kind(model, names, engine, watch, order, jobs, chosen)
 
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:
@@ -169,6 +192,8 @@ def check(
         from ftx.analysis.audit.plan import Limits, plan
         from ftx.formats.listings import read_listing
 
+        require(not model.has_rules, "cannot audit a model with rules")
+        chosen = PLAIN
         listing = read_listing(Path(against))
         names = [tops] if isinstance(tops, str) else tops
         study, work = plan(model, listing, names, Limits(cutoff, max_order, default), study_of)
@@ -179,8 +204,11 @@ def check(
     study.fold_flags()
     checker = _Checker(study, truncation, standard, extras)
     results = confirmed(study, study.each(checker.check))
+    suggest_delete_terms(study, results)
     sums = add_up(study, results)
-    return Check(approximation, tolerance, results, tuple(study.diagnostics), sums or None)
+    return Check(
+        approximation, tolerance, results, tuple(study.diagnostics), sums or None, chosen.name
+    )
 
 
 class _StudyWithKernel(Study):
@@ -190,10 +218,11 @@ class _StudyWithKernel(Study):
     def _kernel(self) -> Solver:
         message = f"the {self._engine} engine gives the exact values; the kernel gives all the rest"
         self.say(note("kernel-diagrams", message))
-        return solver("kernel", Problem(self.circuit, self.roots, self.chances, self.effort))
+        return solver("kernel", self.problem())
 
-    def solution(self, root: int) -> Solution:
-        return self._kernel.solution(root)
+    @property
+    def logic_solver(self) -> Solver:
+        return self._kernel
 
 
 class _Extras(NamedTuple):
@@ -216,24 +245,34 @@ class _Checker:
         study = self._study
         coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
         result = CheckResult(**vars(study.exact(target)), coherent=coherent)
+        if target.lacks:
+            return result
+        truncation, worth = self._truncation, self._standard.value
         try:
             families = cut_set_families(study, target)
-            kept = self._truncation.apply(families)
-            everything, retained = totals(families), self._truncation.summary(kept)
+            kept = truncation.apply(families)
+            everything, retained = totals(families), truncation.summary(kept)
+            reaching = truncation.summary(truncation.with_raised(families, kept))
         except STOPS as stop:
             return self._without_diagrams(target, result, stop)
-        result = self._judged(result, retained)
+        result = replace(self._judged(result, retained), cut_sets=everything)
+        if substitutes_only(study.model):
+            substituted = Substituted(retained.count, retained.rare_event, retained.mcub)
+            result = replace(
+                result, cut_sets=totals(before_rules(families)), substituted=substituted
+            )
         if result.value is None or result.conventional is None:
-            return replace(result, cut_sets=everything)
-        union = result.value if coherent else _union(study, target)
-        untruncated = self._standard.value(everything)
+            return result
+        plain = coherent and not any(case.processing for case in target.cases)
+        union = result.value if plain else _union(study, target, families)
+        raised = worth(reaching) - worth(retained) if study.model.has_rules else None
         result = replace(
             result,
-            cut_sets=everything,
-            substituted=_substituted(study, target, kept),
             cross_checked=self._generator.confirm(target, kept),
             union=union,
-            error=split_error(result.conventional, untruncated, union, result.value),
+            untruncated=worth(everything),
+            raised=raised,
+            error=split_error(result.conventional, worth(everything), union, result.value, raised),
         )
         try:
             return self._with_extras(target, result, families, kept)
@@ -245,8 +284,8 @@ class _Checker:
         self, target: Target, result: CheckResult, families: Families, kept: Families
     ) -> CheckResult:
         study, extras = self._study, self._extras
-        everything, exact = result.cut_sets, result.value
-        assert everything and exact is not None
+        exact = result.value
+        assert exact is not None
         if extras.sets:
             from ftx.analysis.cutsets import leading
 
@@ -255,12 +294,12 @@ class _Checker:
             from ftx.analysis.sweep import Sweeper
 
             study.watch.name(f"{target.name}: sweeping cut-offs")
-            values = (everything, exact, result.union)
+            values = (totals(families), exact, result.union)
             result = replace(result, sweep=Sweeper(families, *values, self._standard).sweep())
         if extras.importance:
             from ftx.analysis.importance import compared
 
-            rows, crossings = compared(study, target, kept, extras.fussell_vesely)
+            rows, crossings = compared(study, study.ruled(target), kept, extras.fussell_vesely)
             result = replace(result, importance=rows, crossings=crossings)
         if extras.prime_implicants and result.coherent:
             message = "the prime implicants of a coherent top are its minimal cut sets"
@@ -268,7 +307,9 @@ class _Checker:
         elif extras.prime_implicants:
             from ftx.analysis.implicants import cost
 
-            result = replace(result, prime_implicants=cost(study, target, self._truncation, exact))
+            result = replace(
+                result, prime_implicants=cost(study, target, self._truncation, value_of(result))
+            )
         return result
 
     def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
@@ -277,7 +318,7 @@ class _Checker:
         retained = self._generator.retained(target)
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
         limited, wanted = isinstance(stop, LimitError), any(self._extras)
-        if retained is None or not result.exact or early or (limited and wanted):
+        if retained is None or not result.complete or early or (limited and wanted):
             study.stopped(stop)
         elif isinstance(stop, LimitError):
             why = stop.diagnostics[0]
@@ -298,7 +339,7 @@ class _Checker:
             return replace(
                 result, error=error, verdict=self._standard.verdict(conventional, result.value)
             )
-        ends = result.frequency_bounds or result.bounds or ()
+        ends = result.interval or ()
         verdicts = {self._standard.verdict(conventional, end) for end in ends}
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
 
@@ -331,30 +372,18 @@ def _audited(
     return study.each(work)
 
 
-def _substituted(study: Study, target: Target, kept: Families) -> Substituted | None:
-    if all(each.declarative for each in study.model.substitutions):
-        return None
-    from ftx.analysis.substitutions import Substituter, summary
-
-    try:
-        return summary(Substituter(study).apply(target, kept))
-    except (LimitError, ModelError) as refusal:  # the verdict stands without it
-        study.say(*(replace(d, severity="warning") for d in refusal.diagnostics))
-        return None
-
-
-def _union(study: Study, target: Target) -> float | None:
+def _union(study: Study, target: Target, families: Families) -> float | None:
     study.watch.name(f"{target.name}: union of the cut sets")
-    values = {}
-    for case in target.cases:
+    values = []
+    for case, family in families:
         try:
-            union = study.solution(case.root).union()
-            if union is None:
-                return None
-            values[case.root] = probabilities(union, study.chances, study.watch)[union.root]
+            union = family.union(partial(study.solution, case.root))
         except LimitError as stop:
             why = stop.diagnostics[0]
             message = f"the error of {target.name} is not split by cause in full: {why.message}"
             study.say(note("no-union", message, fix=why.fix))
             return None
-    return total(target, values.__getitem__)
+        if union is None:
+            return None
+        values.append(scale(case) * union)
+    return math.fsum(values)

@@ -3,20 +3,24 @@
 import heapq
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Unpack
 
 from ftx.analysis.implicants import implicant_families, method_named
-from ftx.analysis.load import FilePath, ModelSource, read
-from ftx.analysis.study import Study, require, scale
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
+from ftx.analysis.status import FINDING, STOPPED, was_withheld
+from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, convention_of, require, scale
 from ftx.analysis.truncation import (
     CutSetTotals,
     Families,
     Retained,
     Substituted,
     Truncation,
+    before_rules,
     cut_set_families,
+    substitutes_only,
     totals,
 )
 from ftx.bdd.engine import STOPS
@@ -24,8 +28,9 @@ from ftx.bdd.family import Family
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.logic.watch import Progress, Watch
+from ftx.model.conventions import PLAIN
 from ftx.model.diagnostics import Diagnostic, error, note, warning
-from ftx.model.errors import UsageError
+from ftx.model.errors import ModelError, UsageError
 
 DEFAULT_LIMIT = 100
 MOST_WRITTEN = 2_000_000
@@ -37,7 +42,8 @@ _Sets = Iterable[tuple[float, Iterable[str]]]
 class CutSet(NamedTuple):
     """One set. `frequency` includes its initiator; `case` names its initiator, phase or path.
 
-    `events` have failed. A prime implicant also has `negated`, the events that must work.
+    `events` have failed. `negated` are those that must work, in a prime implicant or by a
+    convention that keeps negated events.
     """
 
     events: tuple[str, ...]
@@ -54,8 +60,9 @@ _Entry = tuple[float, int, tuple[str, ...], tuple[str, ...], str, CutSet]
 class CutSetResult(NamedTuple):
     """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work.
 
-    Where `substituted` is set, `sets` are those after substitution. Where `implicants` is true,
-    all counts, sums and sets are of prime implicants.
+    Sets are by the convention and after the rules; but where `substituted` is set, `cut_sets`
+    counts those before substitution. Where `implicants` is true, all counts, sums and sets are of
+    the prime implicants of the logic. `withheld` says why there are none.
     """
 
     name: str
@@ -69,6 +76,9 @@ class CutSetResult(NamedTuple):
     alignment: str | None = None
     substituted: Substituted | None = None
     implicants: bool | None = None
+    unapplied_rules: tuple[str, ...] | None = None
+    withheld: str | None = None
+    inferred_flag_sets: tuple[str, ...] | None = None
 
 
 class CutSets(NamedTuple):
@@ -76,6 +86,15 @@ class CutSets(NamedTuple):
 
     results: tuple[CutSetResult, ...]
     diagnostics: tuple[Diagnostic, ...]
+    convention: str = PLAIN.name
+    after_rules: bool | None = None
+
+    @property
+    def status(self) -> int:
+        """The exit status of the command."""
+        if self.lacks_data or was_withheld(self.diagnostics):
+            return FINDING
+        return 0 if all(result.exact for result in self.results) else STOPPED
 
     @property
     def lacks_data(self) -> bool:
@@ -101,6 +120,8 @@ def cutsets(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    convention: str | None = None,
+    **run_options: Unpack[RunOptions],
 ) -> CutSets:
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
 
@@ -108,25 +129,30 @@ def cutsets(
     `output` also writes the listed sets to a MEF report (.xml) or a table (.csv). The default
     limit is 100, or none with `output`.
     `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
+    `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
+    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
     require(prime_implicants or method is None, "a method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
-    truncation = Truncation(cutoff or 0.0, max_order).validated()
     watch = Watch(time_limit, memory_limit, progress)
-    model = read(source, mission_time=mission_time, overrides=overrides)
+    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    chosen = convention_of(model, convention)
+    truncation = Truncation(cutoff or 0.0, max_order).validated()
     if output is not None:
         from ftx.analysis import export
 
         export.require_writable(Path(output), model)
-    study = Study(model, tops, engine, watch, order, jobs)
+    study = Study(model, tops, engine, watch, order, jobs, None if method else chosen)
+    if refusals := [d for d in study.diagnostics if d.code == UNSUPPORTED_SUBSTITUTION]:
+        raise ModelError(*(replace(d, severity="error") for d in refusals))
     if cutoff:
         study.require_data()
     if not prime_implicants:  # an event that never fails is still a literal of implicants
         study.fold_flags()
-    elif not all(each.declarative for each in study.model.substitutions):
-        message = "substitutions that remove events are not applied to prime implicants"
+    elif model.has_rules:
+        message = "prime implicants are those of the logic: no rule or substitution is applied"
         study.say(warning("cut-set-substitutions", message))
     if study.missing:
         study.chances = array("d", [0.5]) * len(study.chances)
@@ -138,7 +164,10 @@ def cutsets(
         export.write(Path(output), results, truncation)
     elif to_file:
         study.say(warning("not-written", f"{output} is not written, since it would lack sets"))
-    return CutSets(results, tuple(study.diagnostics))
+    ruled = model.has_rules and not method
+    return CutSets(
+        results, tuple(study.diagnostics), PLAIN.name if method else chosen.name, ruled or None
+    )
 
 
 def _cutsets(
@@ -153,29 +182,29 @@ def _cutsets(
     result = CutSetResult(
         target.name, target.kind, target.initiator, False, coherent, alignment=target.alignment
     )
+    if target.lacks:
+        return result._replace(withheld=study.exact(target).withheld)
+    result = result._replace(inferred_flag_sets=study.inferred(target))
+    quantified = not study.missing
     try:
         if method:
             result = result._replace(implicants=True)
             families = implicant_families(study, target, method)
         else:
             families = cut_set_families(study, target)
-        result = result._replace(cut_sets=totals(families, not study.missing))
+            result = result._replace(unapplied_rules=study.unapplied(target))
+        substitutes = not method and substitutes_only(study.model)
+        everything = before_rules(families) if substitutes else families
+        result = result._replace(cut_sets=totals(everything, quantified))
         if truncation != (0, None):
             families = truncation.apply(families)
-            result = result._replace(retained=truncation.summary(families, not study.missing))
+            result = result._replace(retained=truncation.summary(families, quantified))
+        if substitutes:
+            sums = truncation.summary(families, quantified)[2:]
+            result = result._replace(substituted=Substituted(*sums))
         if to_file:
             _require_few(target, families, limit)
-        if method:
-            sets = _leading_implicants(study, families, limit)
-        elif all(each.declarative for each in study.model.substitutions):
-            sets = leading(study, families, limit)
-        else:
-            from ftx.analysis.substitutions import Substituter, summary
-
-            listed = Substituter(study).apply(target, families)
-            result = result._replace(substituted=summary(listed, not study.missing))
-            ranked = [(case, sorted(each, key=lambda found: -found[0])) for case, each in listed]
-            sets = merged(study, ranked, limit)
+        sets = (_leading_implicants if method else leading)(study, families, limit)
     except STOPS as stop:
         study.stopped(stop)
         return result
@@ -192,11 +221,18 @@ def _require_few(target: Target, families: Families, limit: int | None) -> None:
 
 def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
     """The likeliest sets of all the cases together."""
-    listings = [
-        (case, ((p, map(study.name_of, nodes)) for p, nodes in family.likeliest()))
-        for case, family in families
-    ]
-    return merged(study, listings, limit)
+
+    def listing(case: Case, family: Family) -> Iterator[_Entry]:
+        return (_entry(study, case, p, *named(study, nodes)) for p, nodes in family.likeliest())
+
+    return _first([listing(*each) for each in families], limit)
+
+
+def named(study: Study, nodes: Sequence[int]) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+    """The events of a cut set, and its negated events if it has any."""
+    negated = sorted(study.name_of(study.complements[n]) for n in nodes if n in study.complements)
+    events = sorted(study.name_of(node) for node in nodes if node not in study.complements)
+    return tuple(events), tuple(negated) or None
 
 
 def _leading_implicants(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ftx.analysis.study import ExactValue, Study, summed
+from ftx.analysis.values import value_of
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.effort import Effort
 from ftx.bdd.engine import Problem, solver
@@ -128,7 +129,7 @@ def _opinion(engine: str, target: Target, result: ExactValue, values: dict[int, 
 def _judged(study: Study, result: "CheckResult", opinions: list[Opinion]) -> "CheckResult":
     result = replace(result, opinions=tuple(opinions) or None)
     if others := [f"{x.engine} gives {x.value!r}" for x in opinions if x.status == "disagrees"]:
-        first = f"{result.method} gives {result.value!r}"
+        first = f"{result.method} gives {value_of(result)!r}"
         message = f"the engines disagree on {result.name}: {first}, but {listed(others)}"
         fix = "rely on none of these values, and report this with the model"
         study.say(error("engines-disagree", message, fix=fix))

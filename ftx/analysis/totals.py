@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
-from ftx.analysis.study import ExactValue, Study
-from ftx.logic.targets import SumKind
+from ftx.analysis.study import Study
+from ftx.analysis.values import AfterRules, ExactValue, after_rules, value_of
+from ftx.analysis.verdict import ErrorSplit, share, split_error
+from ftx.logic.targets import Role, SumKind
 from ftx.model.diagnostics import note
-
-if TYPE_CHECKING:
-    from ftx.analysis.verdict import ErrorSplit
 
 
 class Total(NamedTuple):
@@ -18,6 +17,7 @@ class Total(NamedTuple):
     `probability` is given only where all are conditional on the same initiator, and `frequency`
     only where all have one. `conventional` is in the terms of the frequency if there is one.
     `check` adds how many cut sets the sequences retain, and the causes of the error.
+    `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
     """
 
     kind: SumKind
@@ -28,7 +28,19 @@ class Total(NamedTuple):
     frequency: float | None = None
     conventional: float | None = None
     retained_sets: int | None = None
-    error: "ErrorSplit | None" = None
+    error: ErrorSplit | None = None
+    bounds: tuple[float, float] | None = None
+    frequency_bounds: tuple[float, float] | None = None
+    after_rules: AfterRules | None = None
+    unapplied_rules: tuple[str, ...] | None = None
+    withheld: str | None = None
+    role: Role = None
+    inferred_flag_sets: tuple[str, ...] | None = None
+
+    @property
+    def value(self) -> float | None:
+        """The frequency if there is one, else the probability. It is after any rules."""
+        return value_of(self.after_rules or self)
 
 
 def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
@@ -40,33 +52,64 @@ def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
     }
     alignments = dict.fromkeys(key[2] for key in index)
     found = []
-    for kind, name, members in study.sums:
+    for kind, name, members, role in study.sums:
         for alignment in alignments:
             targets, parts = zip(*(index[*member, alignment] for member in members), strict=True)
             conditions = {(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}
             one_condition = len(conditions) == 1
             if not one_condition and any(t.cases[0].frequency is None for t in targets):
                 message = f"{name} has no total, since some of its initiators have no frequency"
-                study.say(note("no-total", message, fix="give each initiating event a frequency"))
+                if kind != "all":
+                    fix = "give each initiating event a frequency"
+                    study.say(note("no-total", message, fix=fix))
                 continue
-            total = Total(
-                kind,
-                name,
-                alignment,
-                all(part.exact for part in parts),
-                _sum(parts, "probability") if one_condition else None,
-                _sum(parts, "frequency"),
-                _sum(parts, "conventional"),
-                _retained_sets(parts),
-                _error(parts),
+            total = Total(kind, name, alignment, False, role=role)
+            if lacking := sum(1 for part in parts if part.withheld):
+                why = f"{lacking:,} of its {len(parts):,} sequences lack their flag sets"
+                found.append(total._replace(withheld=why if parts[1:] else parts[0].withheld))
+                continue
+            ruled = [part.after_rules for part in parts if part.after_rules]
+            after = ruled and _added(total, ruled, one_condition)
+            found.append(
+                _added(total, parts, one_condition)._replace(
+                    conventional=_sum(parts, "conventional"),
+                    retained_sets=_retained_sets(parts),
+                    error=_error(parts),
+                    after_rules=after_rules(after, after.exact) if after else None,
+                    unapplied_rules=_names(parts, "unapplied_rules"),
+                    inferred_flag_sets=_names(parts, "inferred_flag_sets"),
+                )
             )
-            found.append(total)
     return tuple(found)
 
 
-def _sum(parts: Sequence[ExactValue], field: str) -> float | None:
+def _added(total: Total, parts: Sequence[ExactValue | AfterRules], one_condition: bool) -> Total:
+    """The total with the sum of the values, or else of their bounds."""
+    if all(part.exact for part in parts):
+        probability = _sum(parts, "probability") if one_condition else None
+        return total._replace(
+            exact=True, probability=probability, frequency=_sum(parts, "frequency")
+        )
+
+    def bounds(field: str, ends: str) -> tuple[float, float] | None:
+        pairs = [getattr(part, ends) or (getattr(part, field),) * 2 for part in parts]
+        if any(low is None for low, _ in pairs):
+            return None
+        return math.fsum(low for low, _ in pairs), math.fsum(high for _, high in pairs)
+
+    return total._replace(
+        bounds=bounds("probability", "bounds") if one_condition else None,
+        frequency_bounds=bounds("frequency", "frequency_bounds"),
+    )
+
+
+def _sum(parts: Sequence[ExactValue | AfterRules], field: str) -> float | None:
     values = [getattr(part, field, None) for part in parts]
     return None if None in values else math.fsum(filter(None, values))
+
+
+def _names(parts: Sequence[ExactValue], field: str) -> tuple[str, ...] | None:
+    return tuple({name: None for part in parts for name in getattr(part, field) or ()}) or None
 
 
 def _retained_sets(parts: Sequence[ExactValue]) -> int | None:
@@ -74,16 +117,13 @@ def _retained_sets(parts: Sequence[ExactValue]) -> int | None:
     return sum(each.count for each in kept if each) if all(kept) else None
 
 
-def _error(parts: Sequence[ExactValue]) -> "ErrorSplit | None":
-    """Each cause's share of the exact total: that of each sequence, weighted by its value."""
-    splits: list[ErrorSplit] = [s for part in parts if (s := getattr(part, "error", None))]
-    values = [part.value or 0.0 for part in parts]
-    if len(splits) < len(parts) or not any(values) or any(math.isinf(s.total) for s in splits):
+def _error(parts: Sequence[ExactValue]) -> ErrorSplit | None:
+    """The causes of the error, from the sums of the values between conventional and exact."""
+    conventional, exact = _sum(parts, "conventional"), _sum(parts, "value")
+    if conventional is None or not exact:
         return None
-    shares: list[Any] = [
-        None
-        if None in column
-        else math.fsum(x * v for x, v in zip(column, values, strict=True)) / math.fsum(values)
-        for column in zip(*splits, strict=True)
-    ]
-    return type(splits[0])(*shares)
+    if (untruncated := _sum(parts, "untruncated")) is None:
+        return ErrorSplit(share(conventional, exact, exact))
+    return split_error(
+        conventional, untruncated, _sum(parts, "union"), exact, _sum(parts, "raised")
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ftx.analysis.study import Study, require, scale
 from ftx.bdd.family import Family
 from ftx.logic.targets import Case, Target
+from ftx.model.model import Model
 
 DEFAULT_CUTOFF = 1e-12
 _TIE = 1e-12
@@ -64,6 +65,13 @@ class Truncation(NamedTuple):
         """The retained sets of each case."""
         return [(c, f.select(self.least_probability(c), self.max_order)) for c, f in families]
 
+    def with_raised(self, families: Families, retained: Families) -> Families:
+        """What `apply` gave, and the sets that it cut off before a rule would have raised them."""
+        return [
+            (case, family.with_raised(kept, self.least_probability(case), self.max_order))
+            for (case, family), (_, kept) in zip(families, retained, strict=True)
+        ]
+
     def summary(self, retained: Families, quantified: bool = True) -> Retained:
         """The count and sums of what `apply` gave."""
         count = sum(family.count for _, family in retained)
@@ -71,12 +79,9 @@ class Truncation(NamedTuple):
 
 
 def cut_set_families(study: Study, target: Target) -> Families:
-    """The minimal cut sets of each case."""
+    """The minimal cut sets of each case, by the study's convention and after the rules."""
     study.watch.name(f"{target.name}: minimal cut sets")
-    return [
-        (case, Family(study.solution(case.root).cut_sets(), study.chances, study.effort))
-        for case in target.cases
-    ]
+    return [(case, study.cut_sets(case)) for case in target.cases]
 
 
 def totals(families: Families, quantified: bool = True) -> CutSetTotals:
@@ -87,6 +92,16 @@ def totals(families: Families, quantified: bool = True) -> CutSetTotals:
     return CutSetTotals(
         by_order.total(), dict(sorted(by_order.items())), *_sums(families, quantified)
     )
+
+
+def substitutes_only(model: Model) -> bool:
+    """Whether the model's rules are MEF substitutions. Those have sums of their own in results."""
+    return not model.cut_set_rules and any(not each.declarative for each in model.substitutions)
+
+
+def before_rules(families: Families) -> Families:
+    """The sets from which the rules made these."""
+    return [(case, family.before) for case, family in families]
 
 
 def _sums(families: Families, quantified: bool) -> tuple[float | None, float | None]:

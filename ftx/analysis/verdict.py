@@ -10,16 +10,23 @@ _ROUNDING = 1e-12
 
 
 class ErrorSplit(NamedTuple):
-    """Conventional minus exact, as a share of exact. The three causes add up to `total`.
+    """Conventional minus exact, as a share of exact. The causes add up to `total`.
 
-    The last two are None where the exact union of the cut sets is out of reach, and all three
-    where the BDD is.
+    `approximation` and `success_branches` are None where the exact union of the cut sets is out of
+    reach, and all causes where the BDD is. `before_rules` is given where there are rules: it is the
+    loss of the sets that were cut off before a rule would have raised them above the cut-off.
     """
 
     total: float
     truncation: float | None = None
     approximation: float | None = None
     success_branches: float | None = None
+    before_rules: float | None = None
+
+    @property
+    def rest(self) -> float:
+        """All that no cut-off mends."""
+        return self.total - (self.truncation or 0.0) - (self.before_rules or 0.0)
 
 
 class Standard(NamedTuple):
@@ -43,14 +50,23 @@ class Standard(NamedTuple):
 
 
 def split_error(
-    conventional: float, untruncated: float, union: float | None, exact: float
+    conventional: float,
+    untruncated: float,
+    union: float | None,
+    exact: float,
+    raised: float | None = None,
 ) -> ErrorSplit:
-    """The error along the chain from the retained sets to all sets, their union and the truth."""
+    """The error along the chain from the retained sets to all sets, their union and the truth.
+
+    `raised` is what the sets that were cut off before the rules would add to the retained ones.
+    """
+    reaching = conventional + (raised or 0.0)
     return ErrorSplit(
         share(conventional, exact, exact),
-        share(conventional, untruncated, exact),
+        share(reaching, untruncated, exact),
         None if union is None else share(untruncated, union, exact),
         None if union is None else share(union, exact, exact),
+        None if raised is None else share(conventional, reaching, exact),
     )
 
 

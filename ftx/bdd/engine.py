@@ -29,9 +29,15 @@ Stop = LimitError | BudgetError
 STOPS = (LimitError, BudgetError)
 """A limit was reached; or the present effort is spent, and more may succeed."""
 
+CLOSE = 1e-3
+"""Bounds on a value after rules need be no closer than this, relatively."""
+
 
 class Problem(NamedTuple):
-    """Literals to solve. `chances` has the probability of each variable's two literals."""
+    """Literals to solve. `chances` has the probability of each variable's two literals.
+
+    Roots in one of the `batches`, such as those of an event tree, are likely to share much.
+    """
 
     circuit: Circuit
     roots: Sequence[int]
@@ -39,6 +45,7 @@ class Problem(NamedTuple):
     effort: Effort
     order: str | None = None
     engine: str = "kernel"
+    batches: Sequence[Sequence[int]] = ()
 
 
 class Value(NamedTuple):

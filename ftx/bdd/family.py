@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import count, takewhile
 from typing import Any
@@ -13,6 +13,7 @@ from ftx.bdd.diagram import Diagram
 from ftx.bdd.effort import Effort
 from ftx.bdd.kernel import passes
 from ftx.bdd.kernel.selection import Selection
+from ftx.bdd.solution import Solution
 from ftx.bdd.threads import with_depth
 
 _LIKELY = 0.05
@@ -27,10 +28,22 @@ _Chain = tuple[int, Any] | None
 class Family:
     """The sets of a linked ZDD. `chances` has the probability of each variable's literals."""
 
-    def __init__(self, diagram: Diagram, chances: Sequence[float], effort: Effort) -> None:
+    def __init__(
+        self,
+        diagram: Diagram,
+        chances: Sequence[float],
+        effort: Effort,
+        before: Family | None = None,
+    ) -> None:
         self.diagram = diagram
+        self._before = before
         self._chances = chances
         self._effort, self._watch = effort, effort.watch
+
+    @property
+    def before(self) -> Family:
+        """The sets from which rules made these, or else these."""
+        return self._before or self
 
     @cached_property
     def count(self) -> int:
@@ -79,6 +92,15 @@ class Family:
         order = -1 if max_order is None else min(max_order, depth)
         chosen = with_depth(depth, self._watch, lambda: selection.select(cutoff, order))
         return Family(chosen, self._chances, self._effort)
+
+    def with_raised(self, retained: Family, cutoff: float, max_order: int | None) -> Family:
+        """What `select` gave, and any sets that it cut off before a rule would have raised them."""
+        return retained
+
+    def union(self, solution: Callable[[], Solution]) -> float | None:
+        """The probability that one of the sets has occurred, if that is within reach."""
+        union = solution().union()
+        return union and passes.probabilities(union, self._chances, self._watch)[union.root]
 
     def first_missing(self, sets: Iterable[Sequence[int]]) -> Sequence[int] | None:
         """The first of the sets that this family, a result of `select`, lacks."""

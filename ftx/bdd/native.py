@@ -1,7 +1,7 @@
 """The default engine: reduce, split into modules, and solve each module in the kernel."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ftx.bdd.engine import STOPS, Problem, Value
@@ -27,6 +27,7 @@ class Solver:
         self._groups: dict[int, Group] = {}
         self._valuations: dict[int, Valuation] = {}
         self._values: dict[int, Value] = {}
+        self._batches = {root: each for each in problem.batches or [problem.roots] for root in each}
 
     def value(self, root: int) -> Value:
         """The exact probability, from the BDD or by elimination, or else guaranteed bounds."""
@@ -54,10 +55,14 @@ class Solver:
             return valuation.value(steps, stop.with_traceback(None))
 
     def _solve(self, root: int, steps: int) -> Solution:
-        if root not in self._solutions and root in self._shared:
-            roots, self._shared = list(self._shared), {}
-            with suppress(*STOPS):
-                self._solutions |= Group(self._problem, roots).solutions(_SHARED_STEPS)
+        if root not in self._solutions and (batch := self._batches.get(root)):
+            for each in batch:
+                self._batches.pop(each, None)
+            if root in (roots := self._sharing(batch)):
+                with suppress(*STOPS):
+                    self._solutions |= Group(self._problem, roots).solutions(_SHARED_STEPS)
+            else:
+                self._batches |= dict.fromkeys(roots, roots)
         if root not in self._solutions:
             if root not in self._groups:
                 self._groups[root] = Group(self._problem, [root])
@@ -70,10 +75,10 @@ class Solver:
             self._valuations.pop(root, None)
         return self._solutions[root]
 
-    @cached_property
-    def _shared(self) -> dict[int, int]:
-        circuit, roots = self._problem.circuit, self._problem.roots
+    def _sharing(self, roots: Sequence[int]) -> list[int]:
+        """The large ones among the roots, if they have much in common."""
+        circuit = self._problem.circuit
         if len(roots) < 2 or self._problem.order:
-            return {}
+            return []
         sizes = {root: n for root in roots if (n := len(circuit.cone([root]))) >= _SHARED_FROM}
-        return sizes if sum(sizes.values()) >= 2 * len(circuit.cone(sizes)) else {}
+        return list(sizes) if sum(sizes.values()) >= 2 * len(circuit.cone(sizes)) else []

@@ -7,7 +7,7 @@ rest, and minimal cut sets compose through modules in non-coherent trees too.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from ftx.bdd.diagram import BudgetError, Diagram, empty_nodes
 from ftx.bdd.effort import Effort
 from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
-from ftx.bdd.kernel.passes import compact, link
+from ftx.bdd.kernel.passes import compact, link, probabilities
 from ftx.bdd.threads import with_depth
 from ftx.logic.watch import Watch
 
@@ -57,6 +57,10 @@ class Local:
             work = partial(primes.implicants, function, self.monotone)
             self._primes[negated] = with_depth(2 * self._levels, self._watch, work)
         return self._primes[negated]
+
+    def as_union(self) -> Local:
+        """The module that is true when one of this one's minimal cut sets has occurred."""
+        return self if self.monotone else Local(self.union, self._levels, True, self._effort)
 
     def cofactor(self, values: dict[int, int]) -> Local:
         """The module with the variables at some levels set to 0 or 1."""
@@ -101,25 +105,57 @@ class Modules:
 
     def under(self, top: Part, kind: Kind) -> Diagram:
         """The linked diagram of one kind for a part above these modules."""
-        if kind not in self._linked:
-            nodes = empty_nodes()
-            heads: dict[int, int] = {}
-            for head, part in self.parts.items():
-                heads[head] = self._append(nodes, heads, part, kind)
-            self._linked[kind] = nodes, heads
-        nodes, heads = self._linked[kind]
+        nodes, heads = self._link(kind)
         own = kind(top.local)
         if own.size == 1 and (leaf := top.order[own.nodes[3]]) in heads:  # the top is a module
             return compact(Diagram(nodes, heads[leaf] ^ (own.root & 1)), self._watch)
+        return self._above(top.order, own, kind)
+
+    def family(self, order: Sequence[int], sets: Diagram) -> Diagram:
+        """The linked ZDD for any family of these modules and of events."""
+        return self._above(order, sets, _cut_sets)
+
+    def as_unions(self) -> Modules:
+        """The modules as functions of their minimal cut sets."""
+        parts = {head: Part(order, local.as_union()) for head, (order, local) in self.parts.items()}
+        return Modules(parts, self._watch)
+
+    def probabilities(self, chances: Sequence[float]) -> dict[int, tuple[float, float]]:
+        """For each head, the probability that its module is true, and that it is false."""
+        nodes, heads = self._link(_function)
+        values = probabilities(Diagram(nodes, 0), chances, self._watch)
+        return {head: (values[edge], values[edge ^ 1]) for head, edge in heads.items()}
+
+    def events(self, order: Sequence[int]) -> list[int]:
+        """An order of leaves, with the events of each module in its place."""
+        found, stack = [], list(reversed(order))
+        while stack:
+            if (node := stack.pop()) in self.parts:
+                stack += reversed(self.parts[node].order)
+            else:
+                found.append(node)
+        return found
+
+    def _link(self, kind: Kind) -> tuple[array[int], dict[int, int]]:
+        if kind not in self._linked:
+            nodes = empty_nodes()
+            heads: dict[int, int] = {}
+            for head, (order, local) in self.parts.items():
+                heads[head] = self._append(nodes, heads, order, kind(local))
+            self._linked[kind] = nodes, heads
+        return self._linked[kind]
+
+    def _above(self, order: Sequence[int], own: Diagram, kind: Kind) -> Diagram:
+        nodes, heads = self._link(kind)
         self._watch.reserve(4 * len(nodes))
         nodes = nodes[:]
-        return compact(Diagram(nodes, self._append(nodes, heads, top, kind)), self._watch)
+        return compact(Diagram(nodes, self._append(nodes, heads, order, own)), self._watch)
 
-    def _append(self, nodes: array[int], heads: dict[int, int], part: Part, kind: Kind) -> int:
-        diagram = kind(part.local)
+    def _append(
+        self, nodes: array[int], heads: dict[int, int], order: Sequence[int], diagram: Diagram
+    ) -> int:
         self._watch.reserve(12 * diagram.size)
-        names = [~heads[leaf] if leaf in heads else leaf for leaf in part.order]
-        return link(nodes, diagram, names)
+        return link(nodes, diagram, [~heads[leaf] if leaf in heads else leaf for leaf in order])
 
 
 class Solution(NamedTuple):

@@ -8,7 +8,7 @@ from ftx.analysis.analyze import analyze
 from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import STOPPED, Outcome, run, was_stopped
+from ftx.cli.running import Outcome, run
 from ftx.report.analyze import lines
 from ftx.report.document import plain
 
@@ -72,8 +72,6 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        stopped = was_stopped(found.diagnostics)
-        status = STOPPED if stopped or not all(result.exact for result in found.results) else 0
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
 
     run("analyze", as_json, work)

@@ -10,7 +10,7 @@ from ftx.analysis.check import Check, check
 from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import FINDING, STOPPED, Outcome, run, was_stopped
+from ftx.cli.running import Outcome, run
 from ftx.report.check import lines
 from ftx.report.document import plain, present
 
@@ -34,6 +34,7 @@ def command(
     approximation: Annotated[
         str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
     ] = "mcub",
+    convention: options.Convention = None,
     sweep: Annotated[
         bool, typer.Option("--sweep", help="Try a range of cut-offs and orders, and advise.")
     ] = False,
@@ -76,6 +77,7 @@ def command(
                 max_order=max_order,
                 tolerance=tolerance,
                 approximation=approximation,
+                convention=convention,
                 sweep=sweep or html is not None,
                 importance=importance or html is not None,
                 fussell_vesely=fussell_vesely,
@@ -88,10 +90,6 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        complete = all(r.exact for r in found.results) and not was_stopped(found.diagnostics)
-        status = 0 if found.passed and complete else STOPPED
-        if found.failed:
-            status = FINDING
         if html:
             from ftx.report.html import write_check
 
@@ -102,6 +100,7 @@ def command(
                 "max_order": max_order,
                 "tolerance": tolerance,
                 "approximation": approximation,
+                "convention": convention,
                 "fussell_vesely": fussell_vesely or None,
                 "prime_implicants": prime_implicants or None,
                 "second_opinion": second_opinion or None,
@@ -116,7 +115,7 @@ def command(
             }
             write_check(html, model, found, present(**in_force))
             found = _as_asked(found, sweep, importance or fussell_vesely)
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), status)
+        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
 
     run("check", as_json, work)
 

@@ -9,7 +9,7 @@ from ftx.analysis.cutsets import DEFAULT_LIMIT, cutsets
 from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.cli.running import Outcome, run
 from ftx.report.cutsets import lines
 from ftx.report.document import plain
 
@@ -31,6 +31,7 @@ def command(
         float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
     ] = None,
     max_order: options.MaxOrder = None,
+    convention: options.Convention = None,
     prime_implicants: Annotated[
         bool,
         typer.Option("--prime-implicants", help="Give prime implicants, with the working events."),
@@ -73,6 +74,7 @@ def command(
                 max_order=max_order,
                 prime_implicants=prime_implicants,
                 method=method,
+                convention=convention,
                 engine=engine,
                 order=order,
                 jobs=jobs,
@@ -80,9 +82,7 @@ def command(
                 memory_limit=memory_limit,
                 progress=progress,
             )
-        status = 0 if all(result.exact for result in found.results) else STOPPED
-        if found.lacks_data:
-            status = FINDING
+        status = found.status
         report = lines(found, None if status else output)
         if output:  # the sets are in the file
             found = found._replace(results=tuple(r._replace(sets=()) for r in found.results))

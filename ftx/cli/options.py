@@ -149,6 +149,14 @@ def as_typed(chosen: "RunOptions") -> dict[str, Any]:
 MaxOrder = Annotated[
     int | None, typer.Option("--max-order", metavar="K", help="Keep sets of at most K events.")
 ]
+Convention = Annotated[
+    str | None,
+    typer.Option(
+        "--convention",
+        metavar="NAME",
+        help="Make cut sets as saphire or ftrex does, or plain. Default: as the model's tool.",
+    ),
+]
 Tolerance = Annotated[
     float,
     typer.Option("--tolerance", metavar="R", parser=_share, help="Allowed error: 0.05 or 5%."),

@@ -12,16 +12,15 @@ from typing import NamedTuple, NoReturn, TextIO
 
 import typer
 
+from ftx.analysis.status import FINDING as FINDING
+from ftx.analysis.status import STOPPED as STOPPED
+from ftx.analysis.status import was_stopped as was_stopped
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import FtxError, UsageError
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, inert_json, render
 
-FINDING, STOPPED = 1, 3
-"""Exit statuses."""
-
 _WARNINGS_SHOWN = 3
-_STOPS = ("time-limit", "memory-limit", "too-hard")
 
 
 class Outcome(NamedTuple):
@@ -36,11 +35,6 @@ class Outcome(NamedTuple):
 
 class _Terminated(KeyboardInterrupt):
     """SIGTERM, which unwinds the work as Ctrl-C does, so that drafts and workers are removed."""
-
-
-def was_stopped(diagnostics: Iterable[Diagnostic]) -> bool:
-    """Whether a limit kept back something that was asked for."""
-    return any(d.code in _STOPS and d.severity == "error" for d in diagnostics)
 
 
 def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:

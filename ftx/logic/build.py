@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Mark, Variable
 from ftx.model.elements import Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.graph import postorder
@@ -12,10 +12,12 @@ from ftx.model.model import Model
 class Builder:
     """Translates the events of one valid model, each once and only when asked for.
 
-    `model` is the given model with its common-cause groups expanded.
+    `model` is the given model with its common-cause groups expanded. With `marking`, every
+    negation and every branch of a sequence leaves a `Mark` in the circuit.
     """
 
-    def __init__(self, model: Model, circuit: Circuit | None = None) -> None:
+    def __init__(self, model: Model, circuit: Circuit | None = None, marking: bool = False) -> None:
+        self.ccf_members = model.ccf_members
         if model.ccf_groups:
             from ftx.model.ccf import expand
 
@@ -23,6 +25,8 @@ class Builder:
         self.model = model
         self.circuit = circuit or Circuit()
         self.literals: dict[str, int] = {}
+        self.marking = marking
+        self.delete_terms = {each.name for each in model.delete_terms}
 
     def event(self, name: str) -> int:
         """The literal of a gate, basic event or house event."""
@@ -37,7 +41,17 @@ class Builder:
             return self.event(formula.name)
         if isinstance(formula, bool):
             return TRUE if formula else FALSE
-        return connect(self.circuit, formula, [self.formula(arg) for arg in formula.args])
+        args = [self.formula(arg) for arg in formula.args]
+        if self.marking and formula.op in ("not", "nor", "nand"):
+            args = list(map(self.circuit.marked, args, map(self._negation, formula.args)))
+        return connect(self.circuit, formula, args)
+
+    def _negation(self, formula: Formula) -> Mark:
+        if not isinstance(formula, Ref):
+            return Mark("gate")
+        if formula.name in self.delete_terms:
+            return Mark("delete-term", formula.name)
+        return Mark("gate" if isinstance(self.model.events.get(formula.name), Gate) else "event")
 
     def _inputs(self, name: str) -> list[str]:
         event = self.model.events.get(name)

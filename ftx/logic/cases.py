@@ -1,14 +1,14 @@
 """From paths to cases: what a path collects, under the model's constraints and its initiator."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.circuit import FALSE, TRUE, Mark
 from ftx.logic.flavours import Flavours, Setting
 from ftx.logic.targets import Case
-from ftx.logic.walk import Path, Walker
+from ftx.logic.walk import Path, Walker, branches
 from ftx.model.diagnostics import Diagnostic, Location, error, note
 from ftx.model.errors import ModelError
 from ftx.model.formula import Connective, Formula, Ref
@@ -55,12 +55,16 @@ class Cases:
         self._constraint = Connective("and", tuple(rules)) if rules else None
         self._supports: dict[int, frozenset[int]] = {}
 
-    def terms(self, name: str, paths: Sequence[Path], before: Term) -> list[Term]:
+    def terms(
+        self, name: str, paths: Sequence[Path], before: Term, sequence: bool = True
+    ) -> list[Term]:
         """The paths to one end: one term for all that have no factor, and one for each other."""
+        marking = sequence and self._flavours.builder.marking
+        collect = self._branch if marking else self._flavours.literal
         plain, weighted = list[Term](), list[Term]()
         for path in paths:
             is_plain = all(isinstance(c.instruction, CollectFormula) for c in path.collected)
-            (plain if is_plain else weighted).append(self._term(name, path, before))
+            (plain if is_plain else weighted).append(self._term(name, path, before, collect))
         if len(plain) > 1 and (clash := self._clashes(term.case.root for term in plain)):
             message = (
                 f"the paths to {name} give {listed(clash)} different probabilities, "
@@ -78,11 +82,25 @@ class Cases:
             for case, literals in found
         ]
 
-    def _term(self, name: str, path: Path, before: Term) -> Term:
+    def _branch(self, formula: Formula, setting: Setting) -> int:
+        """A collected formula, with each tree in it marked as failed or succeeded."""
+        literals = []
+        for tree, failed in branches(formula):
+            name = tree.name if isinstance(tree, Ref) else None
+            mark = Mark("failed" if failed else "succeeded", name)
+            if not failed and name in self._flavours.builder.delete_terms:
+                mark = Mark("delete-term", name)
+            literal = self._circuit.marked(self._flavours.literal(tree, setting), mark)
+            literals.append(literal ^ (not failed))
+        return self._circuit.conjoin(literals)
+
+    def _term(
+        self, name: str, path: Path, before: Term, collect: Callable[[Formula, Setting], int]
+    ) -> Term:
         literals, weight = list(before.literals), before.case.weight
         for step, setting, where in path.collected:
             if isinstance(step, CollectFormula):
-                literals.append(self._flavours.literal(step.formula, setting))
+                literals.append(collect(step.formula, setting))
             else:
                 factor = self._flavours.value(step.expression, setting, where)
                 weight *= checked(factor, f"a factor collected for {name}", where)

@@ -7,8 +7,8 @@ Nodes come after their inputs, constants are folded, and equal gates are one nod
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Literal, NamedTuple
 
 from ftx.model.expression import Expression
 
@@ -23,6 +23,17 @@ class Variable(NamedTuple):
     expression: Expression | None = None
 
 
+class Mark(NamedTuple):
+    """How a literal was written, which Boolean logic forgets and cut-set tools do not.
+
+    It is a negated "event", "gate" or "delete-term", or the branch of a sequence on which the fault
+    tree `name` has "failed" or "succeeded".
+    """
+
+    kind: Literal["event", "gate", "delete-term", "failed", "succeeded"]
+    name: str | None = None
+
+
 class Circuit:
     """A growing graph. Nodes never change, so a literal stays valid as more are added."""
 
@@ -30,13 +41,26 @@ class Circuit:
         self.inputs: list[tuple[int, ...]] = [()]
         self.votes: list[int] = [0]
         self.variables: dict[int, Variable] = {}
-        self._nodes: dict[Variable | tuple[int, ...], int] = {}
+        self.marks: dict[int, Mark] = {}
+        self._nodes: dict[Hashable, int] = {}
 
     def variable(self, variable: Variable) -> int:
         """The literal of a variable."""
         literal = self._node(variable, 0, ())
         self.variables[literal >> 1] = variable
         return literal
+
+    def marked(self, literal: int, mark: Mark) -> int:
+        """A gate that equals the literal and bears the mark. Solvers take unmarked roots only."""
+        if literal <= TRUE and mark.kind not in ("failed", "succeeded"):
+            return literal
+        gate = self._node((literal, mark), 1, (literal,))
+        self.marks[gate >> 1] = mark
+        return gate
+
+    def unmarked(self, roots: Sequence[int]) -> list[int]:
+        """The roots as plain logic."""
+        return self._rebuilt(roots, {}, self.like)
 
     def conjoin(self, literals: Iterable[int]) -> int:
         """AND."""
@@ -102,12 +126,26 @@ class Circuit:
 
     def substitute(self, roots: Sequence[int], values: dict[int, int]) -> list[int]:
         """The roots with the given nodes replaced by literals."""
+
+        def rebuild(node: int, inputs: Sequence[int]) -> int:
+            mark = self.marks.get(node)
+            return self.marked(inputs[0], mark) if mark else self.like(node, inputs)
+
+        return self._rebuilt(roots, values, rebuild)
+
+    def _rebuilt(
+        self,
+        roots: Sequence[int],
+        values: dict[int, int],
+        rebuild: Callable[[int, Sequence[int]], int],
+    ) -> list[int]:
         image = {0: FALSE, **values}
         for node in self.cone(roots, values.__contains__):
             if node not in image:
                 old = self.inputs[node]
                 new = tuple([image[x >> 1] ^ (x & 1) for x in old])
-                image[node] = 2 * node if new == old else self.like(node, new)
+                same = new == old and node not in self.marks
+                image[node] = 2 * node if same else rebuild(node, new)
         return [image[root >> 1] ^ (root & 1) for root in roots]
 
     def simulate(self, nodes: Iterable[int], values: dict[int, int], ones: int) -> None:
@@ -135,7 +173,7 @@ class Circuit:
     def _gate(self, votes: int, inputs: tuple[int, ...]) -> int:
         return self._node((votes, *sorted(inputs)), votes, inputs)
 
-    def _node(self, key: Variable | tuple[int, ...], votes: int, inputs: tuple[int, ...]) -> int:
+    def _node(self, key: Hashable, votes: int, inputs: tuple[int, ...]) -> int:
         node = self._nodes.setdefault(key, len(self.inputs))
         if node == len(self.inputs):
             self.inputs.append(inputs)

@@ -168,7 +168,7 @@ class _Flavour(Builder):
     """Translates what one setting changes, and leaves the rest to the plain builder."""
 
     def __init__(self, flavours: Flavours, setting: Setting) -> None:
-        super().__init__(flavours.model, flavours.builder.circuit)
+        super().__init__(flavours.model, flavours.builder.circuit, flavours.builder.marking)
         self._flavours = flavours
         self._setting = setting
         self._above = [flavours.above(key) for key in setting]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.logic.build import Builder
 from ftx.logic.sequences import Sequences, leaves
-from ftx.logic.targets import Selection, Sum, unknown_top
+from ftx.logic.targets import Role, Selection, Sum, unknown_top
 from ftx.model.diagnostics import Diagnostic, error, note
 from ftx.model.errors import UsageError
 from ftx.model.event_trees import Alignment, Mention
@@ -45,8 +45,8 @@ def select_in_full(builder: Builder, names: Sequence[str]) -> Selection:
     notes = [*(() if names else _unused(model, sequences)), *sequences.cases.notes]
     if rules := [s.name or "(unnamed)" for s in model.substitutions if not s.declarative]:
         message = (
-            f"substitutions that remove events act on listed cut sets only ({listed(rules)}): "
-            "exact values and verdicts leave them out"
+            f"substitutions that remove events act on cut sets ({listed(rules)}): "
+            "they are in the values after rules, and not in those of the logic alone"
         )
         notes.append(note("cut-set-substitutions", message))
     return Selection(targets, sums, notes)
@@ -75,11 +75,22 @@ def _sums(sequences: Sequences) -> Iterator[Sum]:
     for group in model.initiating_event_groups:
         members = leaves(group, model.initiating_event_groups)
         yield Sum("initiator-group", group.name, tuple(p for i in members for p in ends[i]))
+    saphire = model.convention == "saphire"
     for each in model.consequences:
-        yield Sum("consequence", each.name, ((each.initiating_event, each.sequence),))
+        alone = saphire and each.name == each.sequence
+        role: Role = "sequence" if alone else "end-state" if saphire else None
+        yield Sum("consequence", each.name, ((each.initiating_event, each.sequence),), role)
     for group in model.consequence_groups:
         pairs = sequences.outcomes(Mention("consequence-group", group.name))
-        yield Sum("consequence-group", group.name, tuple(pairs))
+        yield Sum("consequence-group", group.name, tuple(pairs), "end-state" if saphire else None)
+    for group in model.event_tree_groups:
+        trees = {member.name for member in group.members}
+        starts = (i for i, tree in sequences.trees.items() if tree in trees)
+        yield Sum("event-tree-group", group.name, tuple(p for i in starts for p in ends[i]))
+    # A sequence that starts another tree is counted in the sequences of that one.
+    sources = (each.source for each in sequences.initiators.values() if each.event_tree)
+    passed = {p for each in sources if isinstance(each, Mention) for p in sequences.outcomes(each)}
+    yield Sum("all", "all", tuple(p for pairs in ends.values() for p in pairs if p not in passed))
 
 
 def _unused(model: Model, sequences: Sequences) -> Iterator[Diagnostic]:

@@ -60,6 +60,7 @@ class Sequences:
         self.cases = Cases(self.flavours, self._walker)
         self.initiators = {each.name: each for each in self.model.initiating_events}
         self._consequences = {c.name: c for c in self.model.consequences}
+        self._defined_sets = {each.name for each in self.model.flag_sets}
         self._ends: dict[tuple[str, int], Ends] = {}
         self._starts: dict[tuple[str, int], _Start] = {}
 
@@ -99,7 +100,8 @@ class Sequences:
             given = start.terms if start.compound else []
             return _Part(phase, setting, self._terms(initiator, name, phase), given)
 
-        target = Target(name, "sequence", (), initiator)
+        target = Target(name, "sequence", (), initiator, event_tree=self.trees.get(initiator))
+        target = self._with_flag_sets(target, self.flag_sets(initiator, name))
         return self._target(target, alignment, part, set())
 
     def gate(self, name: str, alignment: Alignment | None) -> Target:
@@ -110,9 +112,30 @@ class Sequences:
             setting = self._walker.setting(path)
             top = Collected(CollectFormula(Ref(name)), setting, None)
             path = path._replace(collected=(*path.collected, top))
-            return _Part(phase, setting, self.cases.terms(name, [path], _ALWAYS), [])
+            return _Part(phase, setting, self.cases.terms(name, [path], _ALWAYS, False), [])
 
-        return self._target(Target(name, "gate", ()), alignment, part, self.written_under(name))
+        used = self._walker.flagged(Path(None, {}, {}), "gate", name).flag_sets
+        target = self._with_flag_sets(Target(name, "gate", ()), used)
+        return self._target(target, alignment, part, self.written_under(name))
+
+    def flag_sets(self, initiator: str, name: str) -> tuple[str, ...]:
+        """The flag sets on the paths to a sequence and to its initiator, defined or not."""
+        if not self.model.flag_set_uses:
+            return ()
+        phases: list[Phase | None] = [p for a in self.model.alignments for p in a.phases]
+        ends, used = [(initiator, name)], dict[str, None]()
+        for first, end in ends:
+            for found in (self._walk(first, phase) for phase in phases or [None]):
+                for path in found.final.get(end) or found.linked.get(end) or ():
+                    used.update(dict.fromkeys(path.flag_sets))
+            own = self.initiators[first]
+            if isinstance(own.source, Mention) and own.frequency is None:
+                ends += [each for each in self.outcomes(own.source) if each not in ends]
+        return tuple(used)
+
+    def _with_flag_sets(self, target: Target, used: tuple[str, ...]) -> Target:
+        lacks = next((name for name in used if name not in self._defined_sets), None)
+        return target._replace(flag_sets=used, lacks=lacks)
 
     def written_under(self, name: str) -> set[str]:
         """The initiators that are written under an event, whatever the house events say."""

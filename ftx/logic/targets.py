@@ -1,14 +1,20 @@
 """What gets quantified: the tops and sequences of a model, as literals of one circuit."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
 from ftx.logic.build import Builder
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import UsageError
 from ftx.model.model import Model
 
-SumKind = Literal["initiator", "initiator-group", "consequence", "consequence-group"]
+if TYPE_CHECKING:
+    from ftx.logic.programs import Processing
+
+SumKind = Literal[
+    "initiator", "initiator-group", "consequence", "consequence-group", "event-tree-group", "all"
+]
+Role = Literal["end-state", "sequence"] | None
 
 
 class Case(NamedTuple):
@@ -17,6 +23,7 @@ class Case(NamedTuple):
     It adds `weight × P(root)` to the target's probability. `frequency` is that of its initiator,
     `origin`. `label` tells the cases of one target apart. `phase` is the name and time fraction
     of its phase; the weight is then that fraction times `share`, its weight within the phase.
+    `processing` is given where rules or a convention make its cut sets differ from the root's.
     """
 
     root: int
@@ -26,13 +33,15 @@ class Case(NamedTuple):
     origin: str | None = None
     phase: tuple[str, float] | None = None
     share: float = 1.0
+    processing: "Processing | None" = None
 
 
 class Target(NamedTuple):
     """A top gate or a sequence: the sum of its cases. A plain top has one case, of weight 1.
 
     Where the initiator is more than one number, `given` adds up to its frequency, and the
-    target's probability is its own frequency divided by that.
+    target's probability is its own frequency divided by that. If it `lacks` one of its `flag_sets`,
+    its cases are those of another model, and it must get no value.
     """
 
     name: str
@@ -41,14 +50,22 @@ class Target(NamedTuple):
     initiator: str | None = None
     alignment: str | None = None
     given: tuple[Case, ...] = ()
+    lacks: str | None = None
+    event_tree: str | None = None
+    flag_sets: tuple[str, ...] = ()
 
 
 class Sum(NamedTuple):
-    """A named total. Each member is an initiator and one of its sequences."""
+    """A named total. Each member is an initiator and one of its sequences.
+
+    `role` says that a consequence, or a group of them, is what SAPHIRE calls an "end-state", or
+    merely stands for its "sequence".
+    """
 
     kind: SumKind
     name: str
     members: tuple[tuple[str, str], ...]
+    role: Role = None
 
 
 class Selection(NamedTuple):

@@ -1,7 +1,7 @@
 """Walks event trees and runs their instructions (Open-PSA MEF 2.0d, "Event Tree Layer")."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, NoReturn
 
 from ftx.logic.flavours import Change, Flavours, Setting, answered, key_of
@@ -9,6 +9,7 @@ from ftx.model.diagnostics import Location, error
 from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.event_trees import Branch, EventTree, Fork, Phase
+from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import (
     Block,
     Call,
@@ -34,13 +35,17 @@ class Collected(NamedTuple):
 
 
 class Path(NamedTuple):
-    """A walk so far. `states` has the functional events in force, and `forks` every turn taken."""
+    """A walk so far. `states` has the functional events in force, and `forks` every turn taken.
+
+    `flag_sets` names those that it needs, whether or not the model defines them.
+    """
 
     initiator: str | None
     setting: Setting
     states: Mapping[str, str]
     collected: tuple[Collected, ...] = ()
     forks: tuple[tuple[str, str], ...] = ()
+    flag_sets: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -55,6 +60,18 @@ class Ends(NamedTuple):
     linked: dict[str, list[Path]]
 
 
+def branches(formula: Formula) -> Iterator[tuple[Formula, bool]]:
+    """A collected formula as the trees that must fail (true) or succeed (false) together."""
+    tree, failed = formula, True
+    while isinstance(tree, Connective) and tree.op == "not":
+        tree, failed = tree.args[0], not failed
+    if failed and isinstance(tree, Connective) and tree.op == "and":
+        for each in tree.args:
+            yield from branches(each)
+    else:
+        yield tree, failed
+
+
 class Walker:
     """Walks the event trees of one valid model."""
 
@@ -66,23 +83,42 @@ class Walker:
         self._sequences = {s.name: s for tree in trees for s in tree.sequences}
         self._rules = {rule.name: rule for rule in flavours.model.rules}
         self._steps = 0
-        self._flag_sets = {each.name: each for each in flavours.model.flag_sets}
-        self._uses = {(use.kind, use.name): use for use in flavours.model.flag_set_uses}
+        self._uses = {(use.kind, use.name): use.flag_set for use in flavours.model.flag_set_uses}
+        self._flags: dict[str, Setting] = {
+            each.name: {
+                ("event", f.name): Change(f.value, True, each.at(f.line)) for f in each.flags
+            }
+            for each in flavours.model.flag_sets
+        }
 
     def flagged(self, path: Path, kind: Literal["sequence", "gate"], name: str) -> Path:
-        """The path with the flag set of its end in force, from its very start."""
-        use = self._uses.get((kind, name))
-        if use is None or use.flag_set not in self._flag_sets:
-            return path
-        flags = self._flag_sets[use.flag_set]
-        new = {("event", f.name): Change(f.value, True, flags.at(f.line)) for f in flags.flags}
-        collected = tuple(c._replace(setting={**c.setting, **new}) for c in path.collected)
-        return path._replace(setting={**path.setting, **new}, collected=collected)
+        """The path with the flag set of its end in force, from its very start.
 
-    def undefined_flag_set(self, kind: Literal["sequence", "gate"], name: str) -> str | None:
-        """The flag set that a sequence or top gate needs, if the model lacks it."""
-        use = self._uses.get((kind, name))
-        return use.flag_set if use and use.flag_set not in self._flag_sets else None
+        A tree on which it branches has its own flag set too, which holds in that tree alone.
+        """
+        if not self._uses:
+            return path
+        used = dict.fromkeys(path.flag_sets)
+
+        def flags(kind: Literal["sequence", "gate"], name: str) -> Setting:
+            if (use := self._uses.get((kind, name))) is None:
+                return {}
+            used[use] = None
+            return self._flags.get(use, {})
+
+        own, collected = flags(kind, name), []
+        for item in path.collected:
+            step, setting = item.instruction, {**item.setting, **own} if own else item.setting
+            parts = list(branches(step.formula)) if isinstance(step, CollectFormula) else []
+            if not any(("gate", getattr(tree, "name", "")) in self._uses for tree, _ in parts):
+                collected.append(item._replace(setting=setting))
+                continue
+            for tree, failed in parts:
+                step = CollectFormula(tree if failed else Connective("not", (tree,)), step.line)
+                inner = flags("gate", tree.name) if isinstance(tree, Ref) else {}
+                collected.append(Collected(step, {**setting, **inner}, item.where))
+        setting = {**path.setting, **own}
+        return path._replace(setting=setting, collected=tuple(collected), flag_sets=tuple(used))
 
     def start(self, initiator: str | None, phase: Phase | None) -> Path:
         """The state before any tree is entered."""

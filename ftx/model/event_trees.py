@@ -11,6 +11,9 @@ from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Ref
 from ftx.model.instructions import Instruction, flattened
 
+COPY_OF = "copy-of-initiator"
+"""An attribute: an initiator that starts several trees is one initiating event for each."""
+
 
 @dataclass(frozen=True, slots=True)
 class Mention:
@@ -104,6 +107,13 @@ class InitiatingEvent(Element):
     event_tree: str | None = None
     frequency: Expression | None = None
     source: Ref | ParameterRef | Mention | None = None
+
+    @property
+    def known_as(self) -> str:
+        """The name by which cut sets and rules know it: that of the event behind it, if any."""
+        if isinstance(self.source, Ref):
+            return self.source.name
+        return next((each.value for each in self.attributes if each.name == COPY_OF), self.name)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,9 @@ from typing import Literal
 from ftx.model.elements import Element
 from ftx.model.expression import Expression
 
+INFERRED = "inferred-from-cut-sets"
+"""The attribute of a flag set that no file defined."""
+
 
 @dataclass(frozen=True, slots=True)
 class Flag:
@@ -22,13 +25,19 @@ class FlagSet(Element):
 
     flags: tuple[Flag, ...] = ()
 
+    @property
+    def inferred(self) -> bool:
+        """Whether ftx worked the flags out from stored cut sets, for want of their definition."""
+        return any(each.name == INFERRED for each in self.attributes)
+
 
 @dataclass(frozen=True, slots=True)
 class FlagSetUse(Element):
     """The sequence or top gate called `name` is solved with a flag set.
 
-    A sequence's flags hold in all that its paths collect. A gate's hold only where it is solved as
-    a top of its own. If the set is not defined, that result has no value.
+    A sequence's flags hold in all that its paths collect. A gate's hold under it where it is a top,
+    or a branch of a sequence, and there they win over the sequence's; they do not hold where
+    another gate uses it. A result that needs a set which is not defined has no value.
     """
 
     kind: Literal["sequence", "gate"]

@@ -103,6 +103,12 @@ class Model:
         """The group of each basic event that is in one. These events need no other definition."""
         return {member.name: group for group in self.ccf_groups for member in group.members}
 
+    @property
+    def has_rules(self) -> bool:
+        """Whether anything acts on its cut sets, so that results have a value after rules."""
+        exchanges = any(not each.declarative for each in self.substitutions)
+        return bool(self.cut_set_rules or self.delete_terms or exchanges)
+
     def instructions(self) -> Iterator[tuple[Element, Instruction]]:
         """Every instruction of the model, with the definition that holds it."""
         for tree in self.event_trees:

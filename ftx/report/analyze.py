@@ -1,11 +1,13 @@
 """The terminal report of `analyze`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ftx.analysis.analyze import Analysis
 from ftx.analysis.study import ExactValue
+from ftx.analysis.values import value_of
+from ftx.report.qualifiers import AFTER_RULES, footnotes, marked
 from ftx.report.text import number, styled
-from ftx.report.totals import filled, optional, total_lines
+from ftx.report.totals import filled, logic_text, optional, shown, total_lines
 
 _CASES_SHOWN = 12
 
@@ -17,13 +19,13 @@ def title(name: str, initiator: str | None, alignment: str | None = None) -> str
 
 
 def probability_text(result: ExactValue) -> str:
-    """The exact probability, or the bounds that stand in for it."""
-    return optional(result.probability) or _bounds_text(result.bounds)
+    """The exact probability, or the bounds that stand in for it. It is after any rules."""
+    return "no value" if result.withheld else shown(result.after_rules or result)[0]
 
 
 def frequency_text(result: ExactValue) -> str:
     """Likewise for the frequency. Empty without an initiator."""
-    return optional(result.frequency) or _bounds_text(result.frequency_bounds)
+    return shown(result.after_rules or result)[1]
 
 
 def value_text(result: ExactValue) -> str:
@@ -31,17 +33,9 @@ def value_text(result: ExactValue) -> str:
     return frequency_text(result) or probability_text(result)
 
 
-def _bounds_text(bounds: tuple[float, float] | None) -> str:
-    if bounds is None:
-        return ""
-    # Outwards, so that the printed digits still hold the true value.
-    low, high = bounds[0] * (1 - 1e-6), bounds[1] * (1 + 1e-6) if bounds[1] != 1 else 1
-    return f"not exact: {number(low)} to {number(high)}"
-
-
 def case_rows(result: ExactValue) -> list[list[str]]:
     """The label and weight, the probability and the frequency of the result's first cases."""
-    cases = result.cases or ()
+    cases = (result.after_rules or result).cases or ()
     rows = [
         [
             f"  {case.label}" + (f" × {case.weight:.6g}" if case.weight != 1 else ""),
@@ -55,19 +49,33 @@ def case_rows(result: ExactValue) -> list[list[str]]:
     return rows
 
 
+def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[str]:
+    """What a reader must know about the rules and flags behind the results."""
+    ruled = [result.after_rules for result in results if result.after_rules]
+    if ruled:
+        yield AFTER_RULES
+    if any(not each.exact and value_of(each) is not None for each in ruled):
+        yield "≈ is the middle of guaranteed bounds that are within 0.1%; --json has them."
+    yield from footnotes(results, signs)
+
+
 def lines(analysis: Analysis) -> Iterator[str]:
     """One row for each top and sequence, and then the totals."""
     results = analysis.results
-    rows = [["Top", "Initiator", "Alignment", "Exact probability", "Frequency", "BDD nodes"]]
+    head = ["Top", "Initiator", "Alignment", "Exact probability", "Frequency", "Logic alone"]
+    rows = [[*head, "BDD nodes", ""]]
     for result in results:
         nodes = f"({result.method})" if result.method else ""
         nodes = nodes if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
-        names = [result.name, result.initiator or "", result.alignment or ""]
-        rows.append([*names, probability_text(result), frequency_text(result), nodes])
+        names = [marked(result.name, result), result.initiator or "", result.alignment or ""]
+        values = [probability_text(result), frequency_text(result), logic_text(result)]
+        rows.append([*names, *values, nodes, result.withheld or ""])
         if result.kind == "gate" or result.alignment or len(results) == 1:
-            rows += [[label, "", "", *values, ""] for label, *values in case_rows(result)]
-    yield from filled(rows, "lllrrr")
+            rows += [[label, "", "", *values, "", "", ""] for label, *values in case_rows(result)]
+    yield from filled(rows, "lllrrrrl")
     yield from total_lines(analysis.totals)
+    if remarks := list(rule_lines(results)):
+        yield from ("", *remarks)
     if any(result.initiator or result.frequency is not None for result in results):
         yield ""
         yield styled("Where there is an initiator, the probability is conditional on it.", "dim")

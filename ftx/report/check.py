@@ -5,15 +5,24 @@ from collections.abc import Iterator
 
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.verdict import ErrorSplit
+from ftx.model.conventions import PLAIN
 from ftx.model.wording import listed
-from ftx.report.analyze import case_rows, frequency_text, probability_text, title, value_text
-from ftx.report.cutsets import P_CUTS, limits_text, orders_text, sums_table
+from ftx.report.analyze import (
+    case_rows,
+    frequency_text,
+    probability_text,
+    rule_lines,
+    title,
+    value_text,
+)
+from ftx.report.cutsets import limits_text, orders_text, sums_table
+from ftx.report.qualifiers import AFTER_RULES, convention_text, marked
 from ftx.report.text import Style, big, number, percent, styled, table
-from ftx.report.totals import filled, optional, total_lines
+from ftx.report.totals import CAUSES, cause_cells, filled, logic_text, total_lines
 
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
-UNSUBSTITUTED = "Substitutions that remove events have no exact value: the verdict leaves them out."
+UNSUBSTITUTED = "All sets are counted before substitution; the retained ones after it."
 SOURCES = {
     "": "The conventional generator and the ZDD retain the same sets.",
     "*": "Too many to generate quickly: the retained sets come from the ZDD alone.",
@@ -21,8 +30,9 @@ SOURCES = {
 }
 _ADVICE = {
     "truncation": "Truncation is the main cause: lower the cut-off or raise the order limit.",
+    "before_rules": "Sets cut off before a rule raised them are the main cause: lower the cut-off.",
     "approximation": "Overlap between cut sets is the main cause: no lower cut-off mends it.",
-    "success_branches": "Ignored success logic is the main cause: no lower cut-off mends it.",
+    "success_branches": "Success branches are the main cause: no lower cut-off mends it.",
 }
 
 
@@ -59,12 +69,19 @@ def lines(check: Check) -> Iterator[str]:
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
     method = METHODS[check.approximation]
     yield styled(title(result.name, result.initiator, result.alignment), "bold")
-    rows = [["Exact probability" if result.exact else "Probability", probability_text(result), ""]]
+    if result.withheld:
+        yield styled(f"NO VALUE: {result.withheld}.", "bad")
+        return
+    exact, after = (result.after_rules or result).exact, "after rules" if result.after_rules else ""
+    rows = [["Exact probability" if exact else "Probability", probability_text(result), after]]
     if frequency := frequency_text(result):
-        rows.append(["Exact frequency" if result.exact else "Frequency", frequency, ""])
+        rows.append(["Exact frequency" if exact else "Frequency", frequency, after])
+    if result.after_rules:
+        rows.append(["Logic alone", logic_text(result), "without the rules"])
     if result.conventional is not None:
         rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
     yield from table(rows, "lll")
+    yield from (line for line in rule_lines([result], False) if line != AFTER_RULES)
     if result.cases:
         yield ""
         yield from filled([["Case", "Probability", "Frequency"], *case_rows(result)], "lrr", 2)
@@ -75,8 +92,8 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
             yield "  " + orders_text(result.cut_sets.by_order, 5)
         if result.substituted:
             yield "  " + UNSUBSTITUTED
-        if not result.coherent:
-            yield "  " + P_CUTS
+        if convention := convention_text(check.convention, result.coherent):
+            yield "  " + convention
         yield "  " + SOURCES[source_mark(result)]
     if result.error:
         yield ""
@@ -95,9 +112,12 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
     if error.truncation is None:
         return rows
     rows.append(["  truncation", percent(error.truncation), "retained sets against all sets"])
+    if error.before_rules is not None:
+        why = "sets cut off before a rule would have raised them"
+        rows.append(["  before rules", percent(error.before_rules), why])
     if error.approximation is None or error.success_branches is None:
         why = "approximation and success branches; the union is too large to part them"
-        return [*rows, ["  the rest", percent(error.total - error.truncation), why]]
+        return [*rows, ["  the rest", percent(error.rest), why]]
     return [
         *rows,
         [
@@ -114,6 +134,9 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
 
 
 def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
+    if result.withheld:
+        yield styled(f"NO VALUE: {result.withheld}.", "bad")
+        return
     if result.disputed:
         yield styled("NO VERDICT: the engines disagree on the exact value.", "bad")
         return
@@ -126,15 +149,21 @@ def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
     }[result.verdict]
     yield styled(text, _STYLES[result.verdict])
     if result.verdict == "under":
-        yield _ADVICE["truncation"]
+        yield _ADVICE[_shortfall(result.error)]
     elif result.verdict == "over" and result.error and result.error.approximation is not None:
         overlap = result.error.approximation >= (result.error.success_branches or 0)
         yield _ADVICE["approximation" if overlap else "success_branches"]
 
 
+def _shortfall(error: ErrorSplit | None) -> str:
+    """The cause that takes most away from the conventional value."""
+    causes = ("truncation", "before_rules", "success_branches")
+    return min(causes, key=lambda cause: getattr(error, cause, None) or 0.0)
+
+
 def unit_lines(check: Check) -> Iterator[str]:
     rated = [result for result in check.results if frequency_text(result)]
-    bare = [result for result in check.results if not frequency_text(result)]
+    bare = [r for r in check.results if not (frequency_text(r) or r.withheld)]
     if unrated := sorted({result.initiator for result in bare if result.initiator}):
         yield f"Values after {listed(unrated)} are conditional probabilities (no frequency given)."
     if several := [result.name for result in rated if not result.initiator]:
@@ -144,25 +173,25 @@ def unit_lines(check: Check) -> Iterator[str]:
 
 
 def _several(check: Check) -> Iterator[str]:
-    head = ["Top", "Initiator", "Alignment", "Exact", "Conventional", "Substituted", "Sets"]
-    rows = [[*head, "Error", "Truncation", "Approx.", "Success", "Verdict"]]
+    head = ["Top", "Initiator", "Alignment", "Exact", "Logic alone", "Conventional", "Sets"]
+    rows = [[*head, *CAUSES, "Verdict"]]
+    plain = check.convention == PLAIN.name
     for result in check.results:
-        shares = result.error or (None,) * len(ErrorSplit._fields)
-        marks = "'" * (not result.coherent) + source_mark(result)
+        marks = "'" * (plain and not result.coherent) + source_mark(result)
         rows.append(
             [
-                result.name,
+                marked(result.name, result),
                 result.initiator or "",
                 result.alignment or "",
                 value_text(result),
+                logic_text(result),
                 "-" if result.conventional is None else number(result.conventional),
-                optional(getattr(result.substituted, check.approximation.replace("-", "_"), None)),
                 big(result.retained.count) + marks.ljust(2) if result.retained else "-",
-                *("-" if share is None else percent(share) for share in shares),
-                "UNDER" if result.verdict == "under" else result.verdict,
+                *cause_cells(result.error, "-"),
+                result.withheld or ("UNDER" if result.verdict == "under" else result.verdict),
             ]
         )
-    heading, *body = filled(rows, "lllrrrrrrrrl")
+    heading, *body = filled(rows, "lllrrrrrrrrrl")
     yield styled(heading, "bold")
     for line, result in zip(body, check.results, strict=True):
         yield line if result.verdict == "pass" else styled(line, _STYLES[result.verdict])
@@ -173,9 +202,10 @@ def _several(check: Check) -> Iterator[str]:
         limits = limits_text(counted[0].retained)
         yield f"Conventional: {METHODS[check.approximation]} of the retained sets ({limits})."
     yield from unit_lines(check)
-    if any(result.substituted for result in counted):
-        yield UNSUBSTITUTED
-    if not all(result.coherent for result in counted):
+    yield from rule_lines(check.results)
+    if not plain:
+        yield convention_text(check.convention)
+    elif not all(result.coherent for result in counted):
         yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
     for mark in sorted({*map(source_mark, counted)} - {""}):
         yield f"{mark} {SOURCES[mark]}"

@@ -6,9 +6,9 @@ from pathlib import Path
 from ftx.analysis.cutsets import CutSetResult, CutSets
 from ftx.analysis.truncation import CutSetTotals, Retained, Substituted
 from ftx.report.analyze import title
+from ftx.report.qualifiers import convention_text, footnotes
 from ftx.report.text import big, counted, number, styled, table
 
-P_CUTS = "The logic has negations: these are minimal p-cuts, as delete-term gives."
 NO_BOUND = "The MCUB of prime implicants is no upper bound."
 _ORDERS_SHOWN = 8
 
@@ -33,7 +33,7 @@ def sums_table(
         named.append((f"All {kind}", everything))
     if retained:
         named.append((f"Retained ({limits_text(retained)})", retained))
-    if substituted:
+    if substituted and not retained:
         named.append(("After substitutions", substituted))
     rows = [["", "Count", "Rare event", "MCUB"]]
     for label, sets in named:
@@ -57,17 +57,23 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
             yield ""
         yield styled(title(result.name, result.initiator, result.alignment), "bold")
         kind = "prime implicants" if result.implicants else "cut sets"
+        if result.withheld:
+            yield styled(f"  No {kind}: {result.withheld}.", "bad")
+            continue
         if not result.exact or not result.cut_sets:
             yield styled(f"  Stopped before the {kind} were found.", "warn")
             continue
-        kind = kind if result.implicants else f"minimal {kind}"
+        ruled = outcome.after_rules and not result.substituted
+        kind = kind if result.implicants else f"{kind} after rules" if ruled else f"minimal {kind}"
         yield from sums_table(result.cut_sets, result.retained, result.substituted, kind)
         if result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, None)
-        if not result.coherent:
-            yield "  " + (
-                f"~ marks an event that works. {NO_BOUND}" if result.implicants else P_CUTS
-            )
+        if result.implicants and not result.coherent:
+            yield f"  ~ marks an event that works. {NO_BOUND}"
+        elif convention := convention_text(outcome.convention, result.coherent):
+            negated = any(each.negated for each in result.sets)
+            yield "  " + convention + " / marks a negated event." * negated
+        yield from footnotes([result], False)
         if result.substituted:
             yield "  The listed sets are those after substitution; the orders are those before."
         if result.sets and not written:
@@ -84,7 +90,10 @@ def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
     for rank, found in enumerate(result.sets, 1):
         value = found.probability if found.frequency is None else found.frequency
         whole = (result.substituted or everything).rare_event
-        literals = [*found.events, *(f"~{name}" for name in found.negated or ())]
+        literals = [
+            *found.events,
+            *(f"{'~' if result.implicants else '/'}{name}" for name in found.negated or ()),
+        ]
         empty = "(none: always true)" if result.implicants else "(none: true with no failure)"
         events = " ".join(literals) or empty
         rows.append(

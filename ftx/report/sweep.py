@@ -26,7 +26,7 @@ def _series(name: str, limits: Sequence[str], points: Sequence[SweepPoint]) -> I
             big(point.count),
             number(point.conventional),
             f"{point.share:.2%}" if point.share < 100 else percent(point.error.total),
-            *("-" if part is None else percent(part) for part in point.error[1:]),
+            *("-" if part is None else percent(part) for part in point.error[1:4]),
             "UNDER" if point.verdict == "under" else point.verdict,
         ]
         for limit, point in zip(limits, points, strict=True)

@@ -3,7 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.totals import Total
+from ftx.analysis.values import ExactValue, Valued
+from ftx.analysis.verdict import ErrorSplit
+from ftx.report.qualifiers import marked
 from ftx.report.text import big, number, percent, styled, table
+
+CAUSES = ("Error", "Truncation", "Before rules", "Approx.", "Success")
 
 
 def filled(rows: Sequence[Sequence[str]], align: str, indent: int = 0) -> list[str]:
@@ -17,30 +22,72 @@ def optional(value: float | None) -> str:
     return "" if value is None else number(value)
 
 
+def shown(found: Valued) -> tuple[str, str]:
+    """The probability and the frequency, or the bounds that stand in for them."""
+
+    def text(value: float | None, bounds: tuple[float, float] | None) -> str:
+        if bounds is None:
+            return optional(value)
+        if value is not None:
+            return f"≈{value:.4e}"
+        # Outwards, so that the printed digits still hold the true value.
+        low, high = bounds[0] * (1 - 1e-6), bounds[1] * (1 + 1e-6) if bounds[1] != 1 else 1
+        return f"not exact: {number(low)} to {number(high)}"
+
+    return text(found.probability, found.bounds), text(found.frequency, found.frequency_bounds)
+
+
+def logic_text(found: ExactValue | Total) -> str:
+    """The value without the rules, if there are any."""
+    probability, frequency = shown(found) if found.after_rules else ("", "")
+    return frequency or probability
+
+
+def kind_text(total: Total) -> str:
+    """What a total adds up, in the words of the model's own tool."""
+    words = {"event-tree-group": "group of event trees", "all": "all sequences"}
+    return words.get(total.kind) or (total.role or total.kind).replace("-", " ")
+
+
+def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
+    """The totals that do not merely repeat a sequence, or the one initiator."""
+    starts = {total.name for total in totals or () if total.kind == "initiator"}
+    return [
+        total
+        for total in totals or ()
+        if total.role != "sequence" and (total.kind != "all" or len(starts) > 1)
+    ]
+
+
+def cause_cells(error: ErrorSplit | None, missing: str) -> list[str]:
+    """The cells under `CAUSES`."""
+    shares = error[:4] if error else (None,) * 4
+    cells = [missing if share is None else percent(share) for share in shares]
+    lost = error.before_rules if error else None
+    return [*cells[:2], "" if lost is None else percent(lost), *cells[2:]]
+
+
 def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
     """A row for each total, after an empty line; nothing if there are none."""
-    if not totals:
+    if not (totals := worth_showing(totals)):
         return
-    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Conventional", "Sets"]
-    rows = [[*head, "Error", "Truncation", "Approx.", "Success"]]
+    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
+    rows = [[*head, "Conventional", "Sets", *CAUSES, ""]]
     for total in totals:
-        exact = total.probability if total.frequency is None else total.frequency
-        error = ""
-        if exact and total.conventional is not None:
-            ratio = total.conventional / exact - 1
-            error = percent(ratio if abs(ratio) > 1e-12 else 0)
-        causes = total.error[1:] if total.error else (None, None, None)
+        probability, frequency = shown(total.after_rules or total)
         rows.append(
             [
-                total.kind.replace("-", " "),
-                total.name,
+                kind_text(total),
+                marked(total.name, total),
                 total.alignment or "",
-                optional(total.probability) if total.exact else "not exact",
-                *map(optional, (total.frequency, total.conventional)),
+                probability,
+                "no value" if total.withheld else frequency,
+                logic_text(total),
+                optional(total.conventional),
                 "" if total.retained_sets is None else big(total.retained_sets),
-                error,
-                *("" if share is None else percent(share) for share in causes),
+                *cause_cells(total.error, ""),
+                total.withheld or "",
             ]
         )
-    heading, *body = filled(rows, "lllrrrrrrrr")
+    heading, *body = filled(rows, "lllrrrrrrrrrrl")
     yield from ("", styled(heading, "bold"), *body)

@@ -235,7 +235,7 @@ def test_no_value_is_invented(tmp_path):
 @pytest.mark.parametrize("row", TOTALS, ids=lambda row: row.get("model"))
 def test_published_models(cli, corpus, scram, tmp_path, row):
     path = corpus / "pwr" / f"{row['model']}.JSInp"
-    results = cli("check", path, "--json").json["results"]
+    results = cli("check", path, "--convention", "plain", "--json").json["results"]
     found = {r["name"]: r for r in results if r["kind"] == "sequence"}
     assert {name: r["frequency"] for name, r in found.items()} == {
         each["sequence"]: close(float(each["frequency"]))
@@ -250,9 +250,19 @@ def test_published_models(cli, corpus, scram, tmp_path, row):
     subprocess.run([scram, "--validate", tmp_path / "copy.xml"], check=True)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("row", TOTALS, ids=lambda row: row.get("model"))
+def test_the_convention_gives_the_published_results(corpus, row):
+    found = ftx.check(corpus / "pwr" / f"{row['model']}.JSInp")
+    total = found.totals[-1]
+    assert (found.convention, total.name) == ("saphire", "all")
+    assert total.conventional == close(float(row["saphsolve_value"]), 1e-3)
+    assert total.retained_sets == close(int(row["saphsolve_cut_sets"]), 1e-3)
+
+
 def test_the_total_shows_its_sets_and_the_cause_of_its_error(cli, corpus):
     path = corpus / "pwr" / "LLOCA_Grp-1.JSInp"
-    (total,) = cli("check", path, "--json").json["totals"]
+    total, _ = cli("check", path, "--json").json["totals"]
     assert total["retained_sets"] == 20119 and "20,119" in cli("check", path).out
     assert total["error"]["total"] == close(3.617309 / 3.009356 - 1, 1e-5)
     assert total["error"]["approximation"] == close(total["error"]["total"], 0.01)

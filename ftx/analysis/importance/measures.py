@@ -9,7 +9,7 @@ from ftx.analysis.study import Study, scale
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import STOPS
 from ftx.bdd.sensitivity import Allowance, Sensitivity
-from ftx.logic.polarity import BOTH, POSITIVE, polarities
+from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
 from ftx.model.diagnostics import note
 from ftx.model.elements import BasicEvent, Gate
@@ -41,9 +41,7 @@ class _Case:
     def __init__(self, study: Study, root: int, weight: float) -> None:
         self.weight = weight
         self._study = study
-        cone = study.circuit.cone([root])
-        signs = polarities(study.circuit, root, cone)
-        self._signs = {node: signs[node] for node in cone if node in study.circuit.variables}
+        self._signs = study.signs(root)
         self.nodes = {study.name_of(node): node for node in self._signs}
         self.coherent = all(sign == POSITIVE for sign in self._signs.values())
         self.sensitivity = found = Sensitivity(study.solution(root), study.chances, study.effort)

@@ -135,8 +135,7 @@ class Curves:
             fix = "give events a failure model, such as exponential, of the system mission time"
             study.say(note("flat-curve", message, fix=fix))
         elif intensity and not intensity.obstacles:
-            cone = study.circuit.cone([target.cases[0].root])
-            fixed = (study.circuit.variables.keys() & cone) - self.data.events.keys()
+            fixed = study.signs(target.cases[0].root).keys() - self.data.events.keys()
             if fixed:
                 names = listed(sorted(map(study.name_of, fixed)))
                 message = (

@@ -40,7 +40,7 @@ class Dependence:
                 self._parameters.add(name)
         self.events: dict[int, Datum] = {}
         for node, (name, expression) in study.circuit.variables.items():
-            if expression is not None and self.varies(expression):
+            if expression is not None and node not in study.complements and self.varies(expression):
                 event = model.events.get(name)
                 self.events[node] = Datum(name, expression, event.location if event else None)
         if model.alignments or any(target.kind == "sequence" for target in study.targets):
@@ -68,8 +68,7 @@ class Dependence:
 
     def under(self, target: Target) -> list[int]:
         """The variables under a target that vary."""
-        cone = self.study.circuit.cone(case.root for case in target.cases + target.given)
-        return [node for node in cone if node in self.events]
+        return sorted(self.study.variables([target]) & self.events.keys())
 
     def data(self, target: Target) -> list[Datum]:
         """All that varies in a target: events and frequencies."""

@@ -15,7 +15,7 @@ from ftx.analysis.varying.processes import process_of, slope
 from ftx.analysis.varying.quadrature import SLOPES, WEIGHTS
 from ftx.bdd.kernel.gradient import gradient
 from ftx.bdd.sensitivity import Sensitivity
-from ftx.logic.polarity import BOTH, POSITIVE, polarities
+from ftx.logic.polarity import BOTH, POSITIVE
 
 
 class Intensity:
@@ -28,8 +28,7 @@ class Intensity:
         self._data, self._study, self.nodes = data, data.study, nodes
         self._solution = data.study.solution(root)
         self._function = self._solution.function()
-        circuit = data.study.circuit
-        self._signs = polarities(circuit, root, circuit.cone([root]))
+        self._signs = data.study.signs(root)
         self._processes = [process_of(data, data.events[node]) for node in nodes]
         self.obstacles: dict[int, str] = {}
         for node, process in zip(nodes, self._processes, strict=True):

@@ -1,6 +1,8 @@
 # cython: language_level=3
 """Boolean functions as BDDs with complement edges (Brace, Rudell and Bryant 1990)."""
 
+from typing import Any
+
 import cython
 
 from ftx.bdd.diagram import Diagram
@@ -64,6 +66,41 @@ class Functions(Table):
                 high = self._conjoin(image[high >> 1] ^ (high & 1) ^ 1, low ^ 1) ^ 1
                 image[node] = self._node(source[3 * node], low, high)
         return self.export([image[family.root >> 1] ^ (family.root & 1)])[0]
+
+    def occurred(self, families: Table, family: cython.int, literals: Any, memory: Any) -> int:
+        """`union` for an edge of a table of ZDDs. `literals` has the function of each level.
+
+        `memory` has an int for each node of that table, at first 0, and spares repeated work.
+        """
+        nodes: cython.p_int = families.nodes
+        literal: cython.p_int = ints(literals)
+        known: cython.p_int = ints(memory)
+        with cython.nogil:
+            family = self._occurred(nodes, family, literal, known)
+        return family  # noqa: RET504
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _occurred(
+        self, zdd: cython.p_int, family: cython.int, literal: cython.p_int, known: cython.p_int
+    ) -> cython.int:
+        if family <= 1:
+            return family
+        if known[family >> 1]:
+            return known[family >> 1] - 1
+        at: cython.int = 4 * (family >> 1)
+        low: cython.int = self._occurred(zdd, zdd[at + 1], literal, known)
+        high: cython.int = self._occurred(zdd, zdd[at + 2], literal, known)
+        own: cython.int = literal[zdd[at]]
+        level: cython.int = self.nodes[4 * (own >> 1)]
+        if level < min(self.nodes[4 * (low >> 1)], self.nodes[4 * (high >> 1)]):
+            high = self._conjoin(high ^ 1, low ^ 1) ^ 1
+            low = self._node(level, high, low) if own & 1 else self._node(level, low, high)
+        else:
+            low = self._conjoin(self._conjoin(own, high) ^ 1, low ^ 1) ^ 1
+        known[family >> 1] = low + 1
+        return low
 
     @cython.cfunc
     @cython.inline

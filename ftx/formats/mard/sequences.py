@@ -14,7 +14,7 @@ from ftx.model.derived import LAST_VALUE, VALUE_OF
 from ftx.model.diagnostics import Location, error, warning
 from ftx.model.elements import Attribute, Element
 from ftx.model.errors import ModelError
-from ftx.model.event_trees import InitiatingEvent
+from ftx.model.event_trees import COPY_OF, InitiatingEvent
 from ftx.model.fresh_names import FreshNames
 from ftx.model.rules import CutSetRule
 from ftx.model.wording import listed
@@ -179,8 +179,11 @@ class Sequences:
             if start in events.frequency_trees and frequency is not None:
                 frequency = events.values.point(start)
                 marks = (Attribute(VALUE_OF, start), Attribute(LAST_VALUE, repr(frequency)))
+            name = fresh.like(own := aliases.get(start, start) or tree)
+            if name != own:
+                marks += (Attribute(COPY_OF, own),)
             initiator = InitiatingEvent(
-                fresh.like(aliases.get(start, start) or tree),  # one may start several trees
+                name,
                 frequency=frequency,
                 label=labels.get(start),
                 attributes=marks,

@@ -8,7 +8,7 @@ from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.totals import Total
 from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.report.analyze import value_text
+from ftx.report.analyze import rule_lines, value_text
 from ftx.report.check import METHODS, unit_lines
 from ftx.report.cutsets import limits_text
 from ftx.report.html import audit, page
@@ -16,8 +16,9 @@ from ftx.report.html.markup import Content, note, table, tag
 from ftx.report.html.page import Input, Section
 from ftx.report.html.top import TONES, Tops, verdict_badge
 from ftx.report.html.tree import Trees
+from ftx.report.qualifiers import convention_text, footnotes, marked
 from ftx.report.text import big, counted, number, percent
-from ftx.report.totals import optional
+from ftx.report.totals import kind_text, logic_text, optional, shown, worth_showing
 
 _MOST_DETAILS, _MOST_ROWS = 60, 1000
 _GRAVITY = list(TONES)
@@ -65,9 +66,12 @@ def _in_force(model: Model, found: Check) -> dict[str, object]:
 
 
 def _overall(found: Check, audited: bool) -> Iterator[Content]:
-    counts = Counter[str](result.verdict for result in found.results)
+    counts = Counter[str](result.verdict for result in found.results if not result.withheld)
     if any(d.code == "no-probability" for d in found.diagnostics):
         yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
+    if withheld := sum(bool(result.withheld) for result in found.results):
+        text = f"{counted(withheld, 'result')} lack a flag set: see the diagnostics."
+        yield page.banner("NO VALUE", "wrong", text)
     if disputed := sum(result.disputed for result in found.results):
         text = f"The engines disagree on {counted(disputed, 'top')}: see the diagnostics."
         yield page.banner("NO VERDICT", "wrong", text)
@@ -97,8 +101,9 @@ def _overall(found: Check, audited: bool) -> Iterator[Content]:
     sentences = [words + "."]
     if worst == "under":
         sentences.append(" This is the unsafe direction.")
-    if bounded := sum(not result.exact for result in found.results):
+    if bounded := sum(not (result.complete or result.withheld) for result in found.results):
         sentences.append(f" For {counted(bounded, 'top')} there are bounds, and no exact value.")
+    sentences += [f" {line}" for line in footnotes(found.results, False)]
     yield page.banner(worst.upper(), TONES[worst], sentences)
 
 
@@ -109,17 +114,22 @@ def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]
             tag("a", result.name, href=f"#top-{i}") if i <= _MOST_DETAILS else result.name,
             result.initiator,
             result.alignment,
-            value_text(result),
+            marked(value_text(result), result),
+            logic_text(result),
             "-" if result.conventional is None else number(result.conventional),
             percent(result.error.total) if result.error else "-",
             big(result.retained.count) if result.retained else "-",
         ]
         for i, result in enumerate(results, 1)
     ]
-    exact = "Exact" if all(result.exact for result in results) else "Exact, or bounds"
-    head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Conventional", "Error", "Sets"]
-    yield table(head, rows, "llllrrrr", _MOST_ROWS)
-    sentences = list(unit_lines(found))
+    exact = (
+        "Exact"
+        if all((result.after_rules or result).exact for result in results)
+        else "Exact, or bounds"
+    )
+    head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Logic alone", "Conventional"]
+    yield table([*head, "Error", "Sets"], rows, "llllrrrrr", _MOST_ROWS)
+    sentences = [*unit_lines(found), *rule_lines(results), convention_text(found.convention, True)]
     if retained := next((result.retained for result in results if result.retained), None):
         method = METHODS[found.approximation]
         sentences.insert(
@@ -131,16 +141,17 @@ def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]
 def _totals(totals: Sequence[Total]) -> Content:
     rows = [
         [
-            total.kind.replace("-", " "),
-            total.name,
+            kind_text(total),
+            marked(total.name, total),
             total.alignment,
-            optional(total.probability) if total.exact else "not exact",
-            optional(total.frequency),
+            shown(total.after_rules or total)[0],
+            "no value" if total.withheld else shown(total.after_rules or total)[1],
+            logic_text(total),
             optional(total.conventional),
             total.error and percent(total.error.total),
             None if total.retained_sets is None else big(total.retained_sets),
         ]
-        for total in totals
+        for total in worth_showing(totals)
     ]
-    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Conventional"]
-    return table([*head, "Error", "Sets"], rows, "lllrrrrr")
+    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
+    return table([*head, "Conventional", "Error", "Sets"], rows, "lllrrrrrr")

@@ -137,12 +137,13 @@ def causes(error: ErrorSplit) -> list[tuple[str, float]]:
     """The causes of an error, as far as they could be told apart."""
     if error.truncation is None:
         return []
+    found = [("Truncation", error.truncation)]
+    if error.before_rules is not None:
+        found.append(("Before rules", error.before_rules))
     if error.approximation is None or error.success_branches is None:
-        return [("Truncation", error.truncation), ("The rest", error.total - error.truncation)]
-    names = ("Truncation", "Approximation", "Success branches")
-    return [
-        *zip(names, (error.truncation, error.approximation, error.success_branches), strict=True)
-    ]
+        return [*found, ("The rest", error.rest)]
+    rest = [("Approximation", error.approximation), ("Success branches", error.success_branches)]
+    return found + rest
 
 
 def error_split(error: ErrorSplit, tolerance: float) -> Content:

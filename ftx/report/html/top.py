@@ -10,14 +10,15 @@ from ftx.analysis.sweep import Sweep
 from ftx.model.model import Model
 from ftx.report.analyze import case_rows, frequency_text, probability_text, title
 from ftx.report.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
-from ftx.report.cutsets import P_CUTS, limits_text, orders_text
+from ftx.report.cutsets import limits_text, orders_text
 from ftx.report.html import plots
 from ftx.report.html.events import event_list, label, named
 from ftx.report.html.markup import Content, facts, left_out, note, part, table, tag
 from ftx.report.html.page import badge
 from ftx.report.html.tree import Trees
+from ftx.report.qualifiers import convention_text, footnotes
 from ftx.report.text import big, counted, percent
-from ftx.report.totals import optional
+from ftx.report.totals import logic_text, optional
 
 TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
 """The look of each verdict, gravest first."""
@@ -53,7 +54,7 @@ class Tops:
             table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
             self._convergence(result, result.sweep) if result.sweep else None,
             self._error(result),
-            part("Cut sets", _counts(result), level="h4"),
+            part("Cut sets", _counts(result, self._found.convention), level="h4"),
             part("Leading cut sets", self._sets(result), level="h4"),
             self._importance(result.importance, result.crossings) if result.importance else None,
             _absent(result),
@@ -61,13 +62,16 @@ class Tops:
         )
 
     def _values(self, result: CheckResult) -> Content:
-        word = "Exact" if result.exact else "Bounds on the"
-        given = ", given the initiator" if result.initiator else ""
+        word = "Exact" if (result.after_rules or result).exact else "Bounds on the"
+        after = " after rules" if result.after_rules else ""
+        given = after + (", given the initiator" if result.initiator else "")
         method = METHODS[self._found.approximation]
         return facts(
             [
                 (f"{word} probability{given}", probability_text(result)),
-                (f"{word} frequency", frequency_text(result)),
+                (f"{word} frequency{after}", frequency_text(result)),
+                ("Logic alone", logic_text(result)),
+                ("Note", " ".join(footnotes([result], False))),
                 (f"Conventional ({method})", optional(result.conventional)),
                 ("Error against exact", result.error and percent(result.error.total)),
                 ("Method", None if result.method == "bdd" else result.method),
@@ -111,8 +115,10 @@ class Tops:
         for rank, found in enumerate(result.sets[: self._rows], 1):
             value = found.probability if found.frequency is None else found.frequency
             share = f"{value / whole:.2%}" if value is not None and whole else "-"
-            listed = event_list(found.events, self._model) or "none: true with no failure"
-            rows.append([str(rank), optional(value), share, found.case, listed])
+            listed = event_list(found.events, self._model)
+            negated = " ".join(f"/{name}" for name in found.negated or ())
+            events = (listed, " ", negated) if listed or negated else "none: true with no failure"
+            rows.append([str(rank), optional(value), share, found.case, events])
         kind = "Probability" if result.sets[0].frequency is None else "Frequency"
         yield table(["Rank", kind, "Share", "Case", "Events"], rows, "rrrll")
         yield note(
@@ -201,20 +207,20 @@ def _pair(*figures: tuple[str, Content]) -> Content:
     return tag("div.pair", drawn) if drawn else None
 
 
-def _counts(result: CheckResult) -> Content:
+def _counts(result: CheckResult, convention: str) -> Content:
     if not result.retained:
         return None
+    ruled = result.after_rules and not result.substituted
     families = (
-        ("All minimal cut sets", result.cut_sets),
+        ("All cut sets after rules" if ruled else "All minimal cut sets", result.cut_sets),
         (f"Retained ({limits_text(result.retained)})", result.retained),
-        ("After substitutions", result.substituted),
     )
     rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s]
     by_order = result.cut_sets and result.cut_sets.by_order
     remarks = [
         orders_text(by_order, 20) + "." if by_order else "",
         SOURCES[source_mark(result)],
-        "" if result.coherent else P_CUTS,
+        convention_text(convention, result.coherent),
         UNSUBSTITUTED if result.substituted else "",
     ]
     listing = table(["Sets", "Count", "Rare event", "MCUB"], rows, "lrrr")

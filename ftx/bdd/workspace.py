@@ -1,0 +1,146 @@
+"""The cut sets of some recipes in one table, where results that share trees share the work.
+
+Events that a rule names, or that occur negated, stay apart. All others are gathered in modules as
+usual: rules, delete-term and minimality treat the sets of a module alike, so it can stand for them.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
+from functools import cached_property
+from typing import TypeVar
+
+from ftx.bdd.diagram import Diagram, empty_nodes
+from ftx.bdd.engine import Problem
+from ftx.bdd.group import Group
+from ftx.bdd.kernel.passes import link, probabilities
+from ftx.bdd.set_algebra import SetAlgebra, with_added
+from ftx.bdd.solution import Local, Modules, Part, Solution
+from ftx.bdd.threads import with_depth
+from ftx.logic.circuit import FALSE
+from ftx.logic.literals import Recipe
+from ftx.logic.programs import Program
+
+T = TypeVar("T")
+
+_REVERSED_STEPS = 1_000_000
+
+
+class Workspace:
+    """Families and functions are edges of `algebra`. Every method may raise one of `STOPS`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        recipes: Collection[Recipe],
+        programs: Sequence[Program],
+        complements: Mapping[int, int],
+        never: Collection[int],
+        steps: int,
+    ) -> None:
+        self._problem, self._programs, self._complements = problem, programs, complements
+        self._watch = problem.effort.watch
+        circuit = problem.circuit
+        roots = list(dict.fromkeys(x for r in recipes for x in (r.failed, *r.succeeded)))
+        apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
+        folded = circuit.substitute(roots, dict.fromkeys(never, FALSE))
+        pins = [2 * node for node in circuit.cone(folded) if node in apart]
+        self._group = Group(problem, list(dict.fromkeys(folded + pins)))
+        solved = self._group.solutions(steps)
+        self._modules, (self._order, _) = solved[folded[0]]
+        self._folded = dict(zip(roots, folded, strict=True))
+        self._tops = {root: solved[x].top.local for root, x in self._folded.items()}
+        self.empty()
+
+    def reversed(self) -> Workspace | None:
+        """The same with the variables in the opposite order, unless the logic grows much in it."""
+        other = copy(self)
+        other._order = self._order[::-1]
+        size = sum(local.function.size for local in self._tops.values())
+        parts = self._group.above(other._order, _REVERSED_STEPS + 20 * size)
+        if parts is None:
+            return None
+        other._tops = {root: parts[x].local for root, x in self._folded.items()}
+        other.empty()
+        return other
+
+    def _algebra(self, order: Sequence[int]) -> SetAlgebra:
+        order = with_added(order, self._programs)
+        return SetAlgebra(self._problem.circuit, order, self._complements, self._watch)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes in the tables."""
+        return int(self.algebra.families.size + self.algebra.functions.size)
+
+    def empty(self) -> None:
+        """Frees the tables. No edge stays valid."""
+        self._minimal: dict[int, int] = {}
+        self.algebra = self._algebra(self._order)
+        for name in ("expanded", "member_chances", "_variable_chances"):
+            vars(self).pop(name, None)
+
+    def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
+        """Does some work on the tables within a budget, on a stack that is deep enough."""
+        algebra = algebra or self.algebra
+        algebra.allow(steps)
+        return with_depth(2 * len(algebra.order), self._watch, work)
+
+    def minimal(self, literal: int) -> int:
+        """The minimal p-cuts of one of the recipes' literals."""
+        if literal not in self._minimal:
+            local, nodes = self._tops[literal], empty_nodes()
+            root = link(nodes, local.function, [self.algebra.levels[n] for n in self._order])
+            solve = self.algebra.families.solve
+            self._minimal[literal] = solve(Diagram(nodes, root), local.monotone)
+        return self._minimal[literal]
+
+    def sets(self, recipe: Recipe) -> int:
+        """The family of a recipe, before any rule."""
+        family = self.minimal(recipe.failed)
+        for literal in recipe.impossible:
+            family = self.algebra.meeting(family, literal ^ 1)
+        for literal in recipe.succeeded:
+            family = self.algebra.families.without(family, self.minimal(literal))
+        return family
+
+    def linked(self, family: int) -> Diagram:
+        """A family as a linked ZDD, with the sets of its modules."""
+        return self._modules.family(self.algebra.order, self.algebra.family(family))
+
+    @cached_property
+    def expanded(self) -> SetAlgebra:
+        """A table for selections from linked families, which have events in place of modules."""
+        return self._algebra(self._modules.events(self._order))
+
+    @cached_property
+    def _unions(self) -> Modules:
+        return self._modules.as_unions()
+
+    def solution(self, function: int) -> Solution:
+        """A function of the algebra, over the events."""
+        order = self.algebra.variables
+        local = Local(self.algebra.function(function), len(order), False, self._problem.effort)
+        return Solution(self._unions, Part(order, local))
+
+    def _chances(self, order: Sequence[int]) -> array[float]:
+        heads = self._unions.probabilities(self._problem.chances)
+        chances = self._problem.chances
+        pairs = (heads.get(node) or chances[2 * node : 2 * node + 2] for node in order)
+        return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
+
+    @cached_property
+    def member_chances(self) -> array[float]:
+        """By level of a family: the probability of its member, and that of the opposite."""
+        return self._chances(self.algebra.order)
+
+    @cached_property
+    def _variable_chances(self) -> array[float]:
+        return self._chances(self.algebra.variables)
+
+    def probability(self, function: int) -> float:
+        """The probability of a function of the algebra."""
+        diagram = self.algebra.function(function)
+        return float(probabilities(diagram, self._variable_chances, self._watch)[diagram.root])
