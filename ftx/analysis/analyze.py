@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
+from ftx.analysis.average import warn_of_instant
 from ftx.analysis.delete_terms import suggest_delete_terms
 from ftx.analysis.load import ModelSource, RunOptions, read
+from ftx.analysis.sil import Sil, bands
 from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
 from ftx.bdd.engine import STOPS
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch
-from ftx.model.diagnostics import Diagnostic
+from ftx.model.diagnostics import Diagnostic, note
 
 if TYPE_CHECKING:
     from ftx.analysis.varying.results import Curve, Uncertainty
@@ -22,18 +24,24 @@ _POINTS = 21
 
 @dataclass(frozen=True, kw_only=True)
 class AnalyzedValue(ExactValue):
-    """An exact value, with its course over time and its distribution if those were asked for."""
+    """An exact value, with its course over time and its distribution if those were asked for.
+
+    Where it is a mean over the mission, a plain top has its mean `failure_frequency` per hour.
+    """
 
     curve: "Curve | None" = None
     uncertainty: "Uncertainty | None" = None
+    failure_frequency: float | None = None
+    sil: Sil | None = None
 
 
 class Analysis(NamedTuple):
-    """The outcome of `analyze`."""
+    """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours."""
 
     results: tuple[AnalyzedValue, ...]
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
+    mean_over: float | None = None
 
     @property
     def status(self) -> int:
@@ -62,16 +70,22 @@ def analyze(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    average: bool = False,
+    sil: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops and sequences, or of all.
 
     `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
+    `average` gives the mean of each value over the mission, in place of the value at its end.
+    `sil` implies it, and adds the bands of IEC 61508.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(points is None or points >= 2, "a curve needs 2 points or more")
     require(trials is None or trials >= 2, "the number of trials must be 2 or more")
     require(seed is None or trials is not None, "a seed needs a number of trials")
+    average = average or sil
+    require(not (average and trials), "trials are of the end of the mission, and have no average")
     watch = Watch(time_limit, memory_limit, progress)
     study = Study(
         read(source, mission_time=mission_time, overrides=overrides, **run_options),
@@ -84,7 +98,15 @@ def analyze(
     study.require_data("warning")
     extras: dict[str, Callable[[Target], Any]] = {}
     varying: set[int] = set()
-    sampled = None
+    sampled = means = None
+    if average:
+        from ftx.analysis.varying.means import Means
+
+        means = Means(study, importance or fussell_vesely)
+        extras["failure_frequency"] = means.failure_frequency
+        varying.update(means.data.events)
+    else:
+        warn_of_instant(study)
     if importance or fussell_vesely:
         from ftx.analysis.importance import exact
 
@@ -106,20 +128,30 @@ def analyze(
 
     def work(target: Target) -> AnalyzedValue:
         result, found = study.exact(target), finished.setdefault(target, {})
+        result = means.of(target, result) if means else result
         for key, extra in extras.items():
             if result.complete and key not in found:
                 try:
                     found[key] = extra(study.ruled(target))
                 except STOPS as stop:
                     study.stopped(stop)
+        if sil and result.value is not None and result.frequency is None and result.kind == "gate":
+            frequency = found.get("failure_frequency")
+            rated = means and frequency is not None and means.is_rated(study.ruled(target))
+            found["sil"] = bands(result.value, frequency if rated else None)
         return AnalyzedValue(**vars(result) | found)
 
     results = study.each(work)
+    if sil and not all(result.sil for result in results):
+        message = "only top gates without an initiator have SIL bands"
+        study.say(note("no-intensity", message))
     if sampled:
         sampled.report_clipping()
     suggest_delete_terms(study, results)
     totals = add_up(study, results)
-    return Analysis(results, tuple(study.diagnostics), totals or None)
+    return Analysis(
+        results, tuple(study.diagnostics), totals or None, means.hours if means else None
+    )
 
 
 def _fold(study: Study, fold: Callable[[], None], spared: Iterable[int]) -> None:

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
+from ftx.analysis.average import averaged, warn_of_instant
 from ftx.analysis.crosscheck import Generator
 from ftx.analysis.delete_terms import suggest_delete_terms
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
@@ -154,6 +155,7 @@ def check(
     memory_limit: int | None = None,
     progress: Progress | None = None,
     convention: str | None = None,
+    average: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
@@ -164,6 +166,7 @@ def check(
     `prime_implicants` shows what the coherent approximation costs on a non-coherent top.
     `second_opinion` computes each exact value again by the independent engines that fit.
     `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
+    `average` gives each event its own mean over the mission, in place of its value at the end.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
@@ -179,7 +182,9 @@ def check(
 
     def study_of(names: str | Sequence[str]) -> Study:
         kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
-        return kind(model, names, engine, watch, order, jobs, chosen)
+        study = kind(averaged(model, average), names, engine, watch, order, jobs, chosen)
+        warn_of_instant(study)
+        return study
 
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
+from ftx.analysis.average import averaged
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.proof import Proof, prove
 from ftx.formats.losses import Loss
@@ -50,16 +51,18 @@ def convert(
     tops: str | Sequence[str] = (),
     allow_loss: bool = False,
     watch: Watch | None = None,
+    average: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Conversion:
     """Reads a model in `format` and writes it in the format `to`, as `write` does.
 
     Formats are otherwise found from the input's content and the output's extension.
     With `tops`, only those gates or sequences are written, with all that they need.
+    `average` writes each law over time as its mean over the mission.
     `run_options` are the arguments of `read` that choose rules and change sets.
     """
     target = output_format(Path(output), to)
-    model = read(source, format=format, **run_options)
+    model = averaged(read(source, format=format, **run_options), average)
     inputs = () if isinstance(source, Model) else model.files
     names = [tops] if isinstance(tops, str) else tops
     return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs, names)

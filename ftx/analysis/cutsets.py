@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple, Unpack
 
+from ftx.analysis.average import averaged, warn_of_instant
 from ftx.analysis.implicants import implicant_families, method_named
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.status import FINDING, STOPPED, was_withheld
@@ -121,6 +122,7 @@ def cutsets(
     memory_limit: int | None = None,
     progress: Progress | None = None,
     convention: str | None = None,
+    average: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> CutSets:
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
@@ -130,6 +132,7 @@ def cutsets(
     limit is 100, or none with `output`.
     `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
     `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
+    `average` gives each event its own mean over the mission, in place of its value at the end.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
@@ -138,6 +141,7 @@ def cutsets(
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
     watch = Watch(time_limit, memory_limit, progress)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    model = averaged(model, average)
     chosen = convention_of(model, convention)
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     if output is not None:
@@ -147,6 +151,7 @@ def cutsets(
     study = Study(model, tops, engine, watch, order, jobs, None if method else chosen)
     if refusals := [d for d in study.diagnostics if d.code == UNSUPPORTED_SUBSTITUTION]:
         raise ModelError(*(replace(d, severity="error") for d in refusals))
+    warn_of_instant(study)
     if cutoff:
         study.require_data()
     if not prime_implicants:  # an event that never fails is still a literal of implicants

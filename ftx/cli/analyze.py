@@ -21,6 +21,9 @@ _Points = Annotated[
 _Trials = Annotated[
     int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
 ]
+_Sil = Annotated[
+    bool, typer.Option("--sil", help="With the means, give the SIL bands of IEC 61508.")
+]
 _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
 
 
@@ -35,6 +38,8 @@ def command(
     trials: _Trials = None,
     seed: _Seed = None,
     mission_time: options.MissionTime = None,
+    average: options.Average = False,
+    sil: _Sil = False,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
     order: options.Order = None,
@@ -65,6 +70,8 @@ def command(
                 points=points,
                 trials=trials,
                 seed=seed,
+                average=average,
+                sil=sil,
                 engine=engine,
                 order=order,
                 jobs=jobs,

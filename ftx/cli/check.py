@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ftx.analysis.average import averaged
 from ftx.analysis.check import Check, check
 from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
@@ -49,6 +50,7 @@ def command(
     ] = False,
     html: options.Html = None,
     mission_time: options.MissionTime = None,
+    average: options.Average = False,
     settings: options.Set = None,
     engine: options.Engine = "kernel",
     order: options.Order = None,
@@ -83,6 +85,7 @@ def command(
                 fussell_vesely=fussell_vesely,
                 prime_implicants=prime_implicants,
                 second_opinion=second_opinion,
+                average=average,
                 engine=engine,
                 order=order,
                 jobs=jobs,
@@ -105,6 +108,7 @@ def command(
                 "prime_implicants": prime_implicants or None,
                 "second_opinion": second_opinion or None,
                 "mission_time": mission_time,
+                "average": average or None,
                 "set": settings,
                 **options.as_typed(run_options),
                 "engine": engine,
@@ -113,7 +117,7 @@ def command(
                 "memory_limit": memory_limit,
                 "from": format,
             }
-            write_check(html, model, found, present(**in_force))
+            write_check(html, averaged(model, average), found, present(**in_force))
             found = _as_asked(found, sweep, importance or fussell_vesely)
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
 

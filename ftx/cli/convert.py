@@ -2,7 +2,17 @@
 
 from ftx.analysis.convert import convert
 from ftx.analysis.load import RunOptions
-from ftx.cli.options import AllowLoss, AsJson, From, Models, Output, To, Tops, with_run_options
+from ftx.cli.options import (
+    AllowLoss,
+    AsJson,
+    Average,
+    From,
+    Models,
+    Output,
+    To,
+    Tops,
+    with_run_options,
+)
 from ftx.cli.running import Outcome, run
 from ftx.report.convert import body, lines
 
@@ -15,6 +25,7 @@ def command(
     top: Tops = None,
     format: From = None,
     allow_loss: AllowLoss = False,
+    average: Average = False,
     as_json: AsJson = False,
     *,
     run_options: RunOptions,
@@ -29,6 +40,7 @@ def command(
             format=format,
             tops=top or (),
             allow_loss=allow_loss,
+            average=average,
             **run_options,
         )
         return Outcome(done.diagnostics, lambda: body(done), lambda: lines(done))

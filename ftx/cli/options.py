@@ -169,6 +169,9 @@ Engine = Annotated[
         help="kernel, dd, elimination, top-down, bottom-up[-1|-2|-3], sharing or hybrid[-basic].",
     ),
 ]
+Average = Annotated[
+    bool, typer.Option("--average", help="Use means over the mission, not the values at its end.")
+]
 Importance = Annotated[bool, typer.Option("--importance", help="Add the importance of each event.")]
 FussellVesely = Annotated[
     bool,

@@ -17,6 +17,7 @@ from ftx.analysis.status import STOPPED as STOPPED
 from ftx.analysis.status import was_stopped as was_stopped
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.errors import FtxError, UsageError
+from ftx.report.average import remarks
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, inert_json, render
 
@@ -65,7 +66,9 @@ def _texts(command: str, as_json: bool, work: Callable[[], Outcome]) -> tuple[in
             return outcome.status, "", inert_json(text) + "\n"
         apart = () if outcome.lines_hold_diagnostics else outcome.diagnostics
         messages = _rendered(diagnostic_lines(apart, _WARNINGS_SHOWN), sys.stderr)
-        return outcome.status, messages, _rendered(outcome.lines(), sys.stdout)
+        lines = list(outcome.lines())
+        lines += remarks(command, outcome.diagnostics) if lines else ()
+        return outcome.status, messages, _rendered(lines, sys.stdout)
 
     try:
         return shown(work())

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from ftx.analysis.analyze import Analysis
 from ftx.analysis.study import ExactValue
 from ftx.analysis.values import value_of
+from ftx.report.average import mean_lines
 from ftx.report.qualifiers import AFTER_RULES, footnotes, marked
 from ftx.report.text import number, styled
 from ftx.report.totals import filled, logic_text, optional, shown, total_lines
@@ -62,7 +63,10 @@ def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[st
 def lines(analysis: Analysis) -> Iterator[str]:
     """One row for each top and sequence, and then the totals."""
     results = analysis.results
-    head = ["Top", "Initiator", "Alignment", "Exact probability", "Frequency", "Logic alone"]
+    values = ["Exact probability", "Frequency"]
+    if analysis.mean_over is not None:
+        values = ["Mean probability", "Mean frequency"]
+    head = ["Top", "Initiator", "Alignment", *values, "Logic alone"]
     rows = [[*head, "BDD nodes", ""]]
     for result in results:
         nodes = f"({result.method})" if result.method else ""
@@ -79,6 +83,8 @@ def lines(analysis: Analysis) -> Iterator[str]:
     if any(result.initiator or result.frequency is not None for result in results):
         yield ""
         yield styled("Where there is an initiator, the probability is conditional on it.", "dim")
+    if analysis.mean_over is not None:
+        yield from mean_lines(results, analysis.mean_over)
     for result in results:
         name = title(result.name, result.initiator, result.alignment)
         if result.importance is not None:

@@ -1,13 +1,14 @@
 """Unavailability and failure intensity from time 0 to the mission time."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from ftx.analysis.study import Study
 from ftx.analysis.varying.batch import Batch
-from ftx.analysis.varying.dependence import Dependence
+from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.intensity import Intensity
 from ftx.analysis.varying.laws import Array
 from ftx.analysis.varying.processes import corners
@@ -23,6 +24,21 @@ _INSIDE = 1e-13
 """Relative: far enough from a test for the failure models to tell before from after."""
 _FIRST_PANELS = 7
 _VALUES_AT_ONCE = 1_000_000
+
+
+def cuts(data: Dependence, varying: Sequence[Datum], end: float) -> Array:
+    """The ends of the first panels of an integral: among them, every instant of a test."""
+    found = [x for datum in varying for x in corners(data, datum, end)]
+    times = np.unique(np.concatenate([np.linspace(0, end, _FIRST_PANELS + 1), *found]))
+    return np.append(0.0, times[(times > 0) & (times <= end)] if end else 0.0)
+
+
+def inner_times(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """The nodes of each panel; and all in one row, with the ends moved just inside."""
+    start, end = starts[:, None], ends[:, None]
+    times = start + (end - start) * NODES
+    times[:, -1:] = end
+    return times, np.clip(times, start * (1 + _INSIDE), end * (1 - _INSIDE)).ravel()
 
 
 class Curves:
@@ -44,7 +60,7 @@ class Curves:
         study.watch.stage(f"{target.name}: integrating over time")
         nodes = self.data.under(target)
         rule = partial(self._panels, target, functions, nodes)
-        integrals, converged = integrate(rule, self._cuts(target), 2)
+        integrals, converged = integrate(rule, cuts(self.data, self.data.data(target), end), 2)
         if not converged:
             message = f"the integrals of {target.name} over time did not converge: they are rough"
             study.say(warning("rough-integral", message, fix="shorten --mission-time"))
@@ -70,6 +86,10 @@ class Curves:
         shares.sort(key=lambda share: (-share.importance, share.event))
         return Curve(points, means[0], None, total, tuple(shares))
 
+    def has_intensity(self, target: Target) -> bool:
+        """Whether the target is a plain top, of the kind that can have a failure intensity."""
+        return self._intensity(target) is not None
+
     def _intensity(self, target: Target) -> Intensity | None:
         if target not in self._intensities:
             case, *others = target.cases
@@ -78,12 +98,6 @@ class Curves:
             if plain and case.frequency is None:
                 self._intensities[target] = Intensity(self.data, case.root, self.data.under(target))
         return self._intensities[target]
-
-    def _cuts(self, target: Target) -> Array:
-        end = self._end
-        found = [x for datum in self.data.data(target) for x in corners(self.data, datum, end)]
-        cuts = np.unique(np.concatenate([np.linspace(0, end, _FIRST_PANELS + 1), *found]))
-        return np.append(0.0, cuts[(cuts > 0) & (cuts <= end)] if end else 0.0)
 
     def _values(
         self,
@@ -116,11 +130,8 @@ class Curves:
         size = max(1, _VALUES_AT_ONCE // (len(NODES) * (len(nodes) + len(functions) + 10)))
         for at in range(0, len(starts), size):
             part = slice(at, at + size)
-            start, end = starts[part, None], ends[part, None]
-            times = start + (end - start) * NODES
-            times[:, -1:] = end
-            inside = np.clip(times, start * (1 + _INSIDE), end * (1 - _INSIDE)).ravel()
-            batch, widths = Batch(self.data, len(inside), inside), (end - start).ravel()
+            times, inside = inner_times(starts[part], ends[part])
+            batch, widths = Batch(self.data, len(inside), inside), ends[part] - starts[part]
             samples = batch.samples(nodes)
             values = self._values(target, functions, nodes, batch, samples)
             found[part, :2] = (values.reshape(2, *times.shape) @ WEIGHTS * widths).T
