@@ -48,9 +48,7 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
         yield styled(f"Different: {summary_line(found)}", "bad")
     yield from (f"  A: {a}", f"  B: {b}")
     shared = [result for result in found.results if not result.only_in]
-    shared.sort(
-        key=lambda r: (r.same_logic is not False, r.equivalent is not False, bool(r.equivalent))
-    )
+    shared.sort(key=_rank)
     if _without_data(found):  # every top differs in data, and there is nothing to tabulate
         yield from ("", *_logic_alone(shared))
     elif shared:
@@ -77,6 +75,12 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
         if (more := len(wordy) - _MOST_ROWS) > 0:
             yield styled(f"  and {more:,} more; --json lists all", "dim")
     yield from _section("Matching", list(matching_lines(found)))
+
+
+def _rank(result: Comparison) -> tuple[bool, ...]:
+    """Other logic comes first, then other data, then what is undecided; in each, those valued."""
+    differs = result.same_logic is not False, result.equivalent is not False
+    return *differs, bool(result.equivalent), result.logic_values == (None, None)
 
 
 def undecided_line(found: Difference) -> str:

@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from ftx.analysis.diff import data
 from ftx.analysis.diff.cases import Paired, pair_cases
 from ftx.analysis.diff.gates import differing_gates
 from ftx.analysis.diff.joint import Joint
-from ftx.analysis.diff.logic import Prover, Verdict
+from ftx.analysis.diff.logic import Prover, Verdict, beyond_budget
 from ftx.analysis.diff.map_file import entries
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.meaning import Meaning, added_events
@@ -30,6 +29,7 @@ _STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
 _VALUE_NOISE = 1e-7
 _MOST_NODES = 4_000
+"""Of tops that are known to differ in flags, only so much is searched for counter-examples."""
 
 
 def diff(
@@ -100,7 +100,8 @@ class _Comparer:
         used = None if self.everything else self._used()
         changed = data.event_changes(a, b, matching)
         meaning = Meaning(joint, matching, changed)
-        explained = self._too_large({x: paired[x] for x in meaning.reflagged(paired)})
+        reflagged = {x: paired[x] for x in meaning.reflagged(paired)}
+        explained = beyond_budget(joint.circuit, reflagged, _MOST_NODES)
         verdicts, rewired = self._verdicts(paired, explained, used)
         differing = [x for x, v in verdicts.items() if not v.same_logic and x not in explained]
         differing = [x for x in differing if verdicts[x].same_logic is False or not self._lacks(x)]
@@ -145,14 +146,6 @@ class _Comparer:
     def _lacks(self, name: str) -> str | None:
         return self.a.lacks(name) or self.b.lacks(self.twins[name])
 
-    def _too_large(self, tops: Mapping[str, Paired]) -> set[str]:
-        """Of tops that are known to differ in flags, those that are not worth a counter-example."""
-        roots = {name: [x for x, y in top.pairs if x != y] for name, top in tops.items()}
-        cone = self.joint.circuit.cone
-        sizes = sorted((len(cone(own)), name) for name, own in roots.items() if own)
-        spent = accumulate(size for size, _ in sizes)
-        return {name for (_, name), nodes in zip(sizes, spent, strict=True) if nodes > _MOST_NODES}
-
     def _verdicts(
         self, paired: Mapping[str, Paired], explained: set[str], used: set[str] | None
     ) -> tuple[dict[str, Verdict], list[str]]:
@@ -195,7 +188,8 @@ class _Comparer:
         a, b = self.a, self.b
         changed = {x for x in self.twins if not (verdicts[x].same_logic and same_data[x])}
         steps = _STEPS_IF_CHANGED if changed else _STEPS_IF_SAME
-        chosen = affordable(a, self.twins, changed)
+        certain = {x for x in changed if verdicts[x].same_logic is False or not same_data[x]}
+        chosen = affordable(a, self.twins, certain)
         ours = exact_values(a, chosen, self.watch, steps)
         hopeful = [self.twins[x] for x in chosen if x in ours or x in changed]
         theirs = exact_values(b, hopeful, self.watch, steps)

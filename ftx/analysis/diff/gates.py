@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from ftx.analysis.diff.joint import Joint
+from ftx.analysis.diff.logic import decide_in_batches
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import GateDifference
 from ftx.analysis.diff.side import Side
-from ftx.bdd.equivalence import decide_within_limits
 from ftx.logic.watch import Watch
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.graph import postorder
@@ -34,9 +34,7 @@ def differing_gates(
             suspects.append(name)
             pairs += [(ours, theirs), (ours, local)]
     for held in (joint.padding, {}):
-        found, _ = decide_within_limits(
-            joint.circuit, joint.without(held, pairs), watch, quick=True
-        )
+        found, _ = decide_in_batches(joint.circuit, joint.without(held, pairs), watch, (), True)
         guilty = [
             name
             for name, whole, own in zip(suspects, found[::2], found[1::2], strict=True)

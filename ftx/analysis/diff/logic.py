@@ -1,19 +1,22 @@
 """Whether matched tops are the same function, and a counter-example where they are not."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from ftx.analysis.diff.cases import Paired
 from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.results import Which
-from ftx.bdd.equivalence import Decision, Pair, decide_within_limits
+from ftx.bdd.equivalence import Decision, Pair, decide_within_limits, simulated_differences
 from ftx.bdd.witness import is_true, minimise
-from ftx.logic.circuit import FALSE
+from ftx.logic.circuit import FALSE, Circuit
 from ftx.logic.watch import Watch
 from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import InternalError
+from ftx.model.errors import InternalError, LimitError
 
 _THOROUGH_WITNESSES = 5
+_BATCH = 256
+_MOST_NODES = 10_000
 
 
 class Verdict(NamedTuple):
@@ -27,6 +30,28 @@ class Verdict(NamedTuple):
     setting: dict[str, bool] | None = None
 
 
+def decide_in_batches(
+    circuit: Circuit, pairs: Sequence[Pair], watch: Watch, hints: Sequence[Pair], quick: bool
+) -> tuple[list[Decision], LimitError | None]:
+    """Decides some hundred pairs at a time, since each costs a pass over the events of all."""
+    unlike = [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
+    decided, stop = dict[Pair, Decision](), None
+    for start in range(0, len(unlike), _BATCH):
+        batch = unlike[start : start + _BATCH]
+        if stop is None:
+            found, stop = decide_within_limits(circuit, batch, watch, hints, quick)
+            decided.update(zip(batch, found, strict=True))
+    return [decided.get((a, b), Decision(a == b or None)) for a, b in pairs], stop
+
+
+def beyond_budget(circuit: Circuit, tops: Mapping[str, Paired], budget: int) -> set[str]:
+    """The tops left out if the smallest are taken, until they have so many nodes together."""
+    roots = {name: [x for x, y in top.pairs if x != y] for name, top in tops.items()}
+    sizes = sorted((len(circuit.cone(own)), name) for name, own in roots.items() if own)
+    spent = accumulate(size for size, _ in sizes)
+    return {name for (_, name), nodes in zip(sizes, spent, strict=True) if nodes > budget}
+
+
 class Prover:
     """Decides all pairs together, so that each fault tree is worked on once."""
 
@@ -36,7 +61,26 @@ class Prover:
         self.diagnostics: list[Diagnostic] = []
 
     def verdicts(self, tops: Mapping[str, Paired]) -> dict[str, Verdict]:
-        """A verdict for each top."""
+        """A verdict for each top.
+
+        Where a change runs through a whole plant, only its smallest tops get a counter-example or
+        a proof. Random states decide what they can of the others.
+        """
+        circuit = self._joint.circuit
+        pairs = [pair for top in tops.values() for pair in top.pairs if pair[0] != pair[1]]
+        budget = max(_MOST_NODES, 2 * len(circuit.inputs))
+        if len(pairs) <= _BATCH or not beyond_budget(circuit, tops, budget):
+            return self._verdicts(tops)
+        apart = simulated_differences(circuit, pairs)
+        shown = {name: top for name, top in tops.items() if not apart.keys().isdisjoint(top.pairs)}
+        if not shown:
+            return self._verdicts(tops)
+        unlike = {name for name, top in tops.items() if any(x != y for x, y in top.pairs)}
+        spared = unlike - (shown.keys() - beyond_budget(circuit, shown, _MOST_NODES))
+        found = self._verdicts({name: top for name, top in tops.items() if name not in spared})
+        return {name: found.get(name, Verdict(False if name in shown else None)) for name in tops}
+
+    def _verdicts(self, tops: Mapping[str, Paired]) -> dict[str, Verdict]:
         joint = self._joint
         pairs = list(dict.fromkeys(pair for top in tops.values() for pair in top.pairs))
         decided = dict(zip(pairs, self._decide(pairs, self._hints, quick=False), strict=True))
@@ -74,7 +118,7 @@ class Prover:
         return verdicts
 
     def _decide(self, pairs: Sequence[Pair], hints: Sequence[Pair], quick: bool) -> list[Decision]:
-        found, stop = decide_within_limits(self._joint.circuit, pairs, self._watch, hints, quick)
+        found, stop = decide_in_batches(self._joint.circuit, pairs, self._watch, hints, quick)
         self.diagnostics += stop.diagnostics if stop else ()
         return found
 

@@ -72,7 +72,11 @@ def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> 
     # Plant models are full of events that are certain or impossible, and those need no variable.
     fixed = {node: TRUE if p else FALSE for node, (p, q) in chances.items() if not p or not q}
     folded = dict(zip(roots, circuit.substitute(roots, fixed), strict=True))
-    found = _probabilities(circuit, sorted(set(folded.values())), chances, watch, steps)
+    distinct, found = sorted(set(folded.values())), dict[int, float]()
+    for start in range(0, len(distinct), _MOST_TOPS):  # each root costs a pass over all events
+        batch = distinct[start : start + _MOST_TOPS]
+        own = {node: chances[node] for node in circuit.cone(batch) if node in chances}
+        found |= _probabilities(circuit, batch, own, watch, steps)
     known = {root: found[x] for root, x in folded.items() if x in found}
     return {
         name: Exact(*summed(target.cases, target.given, known))
