@@ -95,3 +95,16 @@ def mission(target: Path, phases: int, components: int, seed: int = 1) -> None:
         for number in range(components)
     )
     target.write_text("\n".join([*lines, "</define-fault-tree>", "</opsa-mef>\n"]), "utf-8")
+
+
+def many_tops(target: Path, count: int, reverse: bool = False) -> None:
+    """Write a model of tops that share nothing, each the AND of two events."""
+    event = '<define-basic-event name="{}"><float value="{}"/></define-basic-event>'
+    lines = [
+        f'<define-gate name="top{n}"><and><basic-event name="a{n}"/><basic-event name="b{n}"/>'
+        f"</and></define-gate>{event.format(f'a{n}', 0.02)}{event.format(f'b{n}', 0.001)}"
+        for n in range(count)
+    ]
+    body = "\n".join(reversed(lines) if reverse else lines)
+    text = f'<opsa-mef><define-fault-tree name="tops">\n{body}\n</define-fault-tree></opsa-mef>\n'
+    target.write_text(text, "utf-8")

@@ -51,6 +51,23 @@ def scaling(bench: Bench, gates: int = 10_000) -> Section:
             for path in paths.values()
         ],
     }
+    return Section(_growth(measured), notes=[f"From {gates:,} to {10 * gates:,} gates."])
+
+
+def tops(bench: Bench, count: int = 450) -> Section:
+    """Checking and comparing a model of many small tops, and one with ten times as many."""
+    measured: dict[str, list[Run]] = {"check": [], "diff": []}
+    for size in (count, 10 * count):
+        path, other = (bench.scratch / f"tops-{size}{end}.xml" for end in ("", "-reordered"))
+        models.many_tops(path, size)
+        models.many_tops(other, size, reverse=True)
+        measured["check"].append(bench.ftx("check", path))
+        measured["diff"].append(bench.ftx("diff", path, str(other)))
+    return Section(_growth(measured), notes=[f"From {count:,} to {10 * count:,} tops."])
+
+
+def _growth(measured: dict[str, list[Run]]) -> list[Target]:
+    """Each command's time and memory on a model, and on one ten times its size."""
     targets = []
     for command, (small, large) in measured.items():
         done = not (small.status or large.status)
@@ -65,4 +82,4 @@ def scaling(bench: Bench, gates: int = 10_000) -> Section:
                     done and growth <= 12,
                 )
             )
-    return Section(targets, notes=[f"From {gates:,} to {10 * gates:,} gates."])
+    return targets

@@ -17,6 +17,7 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "nus9601": reach.nus9601,
     "sizes": aralia.sizes,
     "scaling": overhead.scaling,
+    "tops": overhead.tops,
     "importance": measures.importance,
     "uncertainty": measures.uncertainty,
     "mission": methods.mission,

@@ -95,6 +95,12 @@ def test_generated_models_validate_and_convert(tmp_path):
     assert len(ftx.read(tmp_path / "gates-50.json").gates) == 50
 
 
+def test_many_tops_are_checked_and_compared(tmp_path):
+    bench = Bench(tmp_path, tmp_path)
+    assert (len(overhead.tops(bench, count=2).targets), bench.problems) == (4, [])
+    assert len(ftx.read(tmp_path / "tops-20.xml").top_names) == 20
+
+
 def test_a_process_is_measured_apart_from_its_parent():
     ballast = b"x" * 100_000_000
     run = measure([sys.executable, "-c", "print('said'); raise SystemExit(4)"], 60)

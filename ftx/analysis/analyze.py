@@ -13,7 +13,7 @@ from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
 from ftx.bdd.engine import STOPS
 from ftx.logic.targets import Target
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited
 from ftx.model.diagnostics import Diagnostic, note
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ class Analysis(NamedTuple):
         return 0 if complete else STOPPED
 
 
+@limited
 def analyze(
     source: ModelSource,
     *,

@@ -34,7 +34,7 @@ from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited, preparing
 from ftx.model.conventions import PLAIN
 from ftx.model.diagnostics import Diagnostic, note, warning
 from ftx.model.errors import LimitError
@@ -131,6 +131,7 @@ class Check(NamedTuple):
         )
 
 
+@limited
 def check(
     source: ModelSource,
     *,
@@ -194,12 +195,14 @@ def check(
         return with_opinions(study, results)
 
     if against is not None:
-        from ftx.analysis.audit.plan import Limits, plan
+        from ftx.analysis.audit.plan import Limits, at_listed_time, plan
         from ftx.formats.listings import read_listing
 
         require(not model.has_rules, "cannot audit a model with rules")
         chosen = PLAIN
-        listing = read_listing(Path(against))
+        with preparing():
+            listing = read_listing(Path(against))
+        model = at_listed_time(model, listing)
         names = [tops] if isinstance(tops, str) else tops
         study, work = plan(model, listing, names, Limits(cutoff, max_order, default), study_of)
         results = confirmed(study, _audited(study, model, listing, work, standard, extras))

@@ -28,7 +28,7 @@ from ftx.bdd.engine import STOPS
 from ftx.bdd.family import Family
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited
 from ftx.model.conventions import PLAIN
 from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.errors import ModelError, UsageError
@@ -103,6 +103,7 @@ class CutSets(NamedTuple):
         return any(d.code == "no-probability" for d in self.diagnostics)
 
 
+@limited
 def cutsets(
     source: ModelSource,
     *,
@@ -166,7 +167,7 @@ def cutsets(
     results = study.each(lambda target: _cutsets(study, target, truncation, most, to_file, method))
     found = CutSets(results, tuple(study.diagnostics))
     if output is not None and all(result.exact for result in results) and not found.lacks_data:
-        export.write(Path(output), results, truncation)
+        export.write(Path(output), results, truncation, model)
     elif to_file:
         study.say(warning("not-written", f"{output} is not written, since it would lack sets"))
     ruled = model.has_rules and not method

@@ -31,12 +31,15 @@ def write(
 ) -> None:
     """Writes the listed sets of every result, whole or not at all.
 
-    A MEF report takes the mission time and the CCF groups from `model`, as it was read.
+    The mission time, and a MEF report's CCF groups, come from `model` as it was read.
     """
-    if path.suffix.lower() == ".csv":
-        write_files({path: tables.write([_section(result, limits, {}) for result in results])})
-        return
     model = model or Model()
+    if path.suffix.lower() == ".csv":
+        sections = [
+            _section(r, limits, {})._replace(mission_time=model.mission_time) for r in results
+        ]
+        write_files({path: tables.write(sections)})
+        return
     causes, products = _common_causes(model), []
     for result in results:
         section = _section(result, limits, causes)._replace(mission_time=model.mission_time)

@@ -13,7 +13,7 @@ from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.simplify import simplify
 from ftx.logic.targets import Target, select
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited, preparing
 from ftx.model.diagnostics import Diagnostic
 from ftx.model.model import Model
 
@@ -90,6 +90,7 @@ class Info(NamedTuple):
     cut_set_rules: tuple[RuleInfo, ...] | None = None
 
 
+@limited
 def info(
     source: ModelSource,
     *,
@@ -107,13 +108,14 @@ def info(
     require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
     watch = Watch(time_limit, progress=progress)
     model = read(source, overrides=overrides, **options)
-    builder = Builder(model)
-    chosen, _, notes = select(builder, tops)
-    names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}
+    with preparing():
+        builder = Builder(model)
+        chosen, _, notes = select(builder, tops)
+        names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}
+        results = tuple(_describe(builder, target, names) for target in chosen)
     sequences = [each for tree in model.event_trees for each in tree.sequences]
     parts = {part: sequences if part == "sequences" else getattr(model, part) for part in _COUNTED}
     definitions = {part: len(found) for part, found in parts.items() if found}
-    results = tuple(_describe(builder, target, names) for target in chosen)
     diagnostics = (*model.diagnostics, *notes)
     if orders and results:
         study = Study(model, tops, "kernel", watch)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypedDict, TypeVar, cast
 
 from ftx.formats.reading import read_files
+from ftx.logic.watch import preparing
 from ftx.model.derived import VALUE_OF, linked, mark
 from ftx.model.diagnostics import error, has_errors
 from ftx.model.errors import ModelError, UsageError
@@ -97,6 +98,7 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
+@preparing()
 def inspect(
     source: ModelSource,
     *more: FilePath,

@@ -24,7 +24,7 @@ from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target, select
-from ftx.logic.watch import Watch
+from ftx.logic.watch import Watch, preparing
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
 from ftx.model.diagnostics import Diagnostic, Severity, error, note, warning
 from ftx.model.errors import LimitError, ModelError, UsageError
@@ -63,6 +63,7 @@ class Study:
     of the circuit or, if negative, stands for a case's function after rules.
     """
 
+    @preparing()
     def __init__(
         self,
         model: Model,

@@ -1,11 +1,12 @@
 """Validation as a result rather than as an error."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from textwrap import shorten
 from typing import Unpack
 
 from ftx.analysis.load import ModelSource, RunOptions, inspect
-from ftx.model.diagnostics import Diagnostic, warning
+from ftx.model.diagnostics import Diagnostic, has_errors, warning
 from ftx.model.errors import ModelError
 from ftx.model.model import Model
 
@@ -52,7 +53,7 @@ def validate(
         return Validation(problem.diagnostics, strict)
     ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}
     found = sorted(
-        (*model.diagnostics, *_unapplied(model)),
+        (*model.diagnostics, *_unapplied(model), *_too_many_paths(model)),
         key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0),
     )
     return Validation(tuple(found), strict, model)
@@ -66,3 +67,15 @@ def _unapplied(model: Model) -> list[Diagnostic]:
         for rule in model.cut_set_rules
         if (text := shorten(rule.unsupported or "", 100, placeholder=" ..."))
     ]
+
+
+def _too_many_paths(model: Model) -> Iterator[Diagnostic]:
+    """What an analysis of the sequences would refuse. It is no rule: gates can still be solved."""
+    if model.event_trees and not has_errors(model.diagnostics):
+        from ftx.logic.walk import MOST_PATHS, too_long
+        from ftx.validation.path_counts import path_counts
+
+        counts = path_counts(model)
+        for tree in model.event_trees:
+            if counts.get(tree.name, 0) > MOST_PATHS:
+                yield too_long(tree, f"more than {MOST_PATHS:,} paths")

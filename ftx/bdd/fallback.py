@@ -64,7 +64,7 @@ class Fallback:
         """The best that is known. It needs no more time or memory than is already held."""
         if self.exact:
             return Interval(self.exact, self.exact)
-        best = rough(self._circuit, self._module, leaves)
+        best = rough(self._circuit, self._module, leaves, self._effort.watch)
         for order, found in self._brackets:
             levels = [leaves[leaf] for leaf in order]
             best = best.within(between(found.implies, found.implied, levels, Watch()))

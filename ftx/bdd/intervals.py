@@ -11,6 +11,8 @@ from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.polarity import NEGATIVE, POSITIVE, negated
 from ftx.logic.watch import Watch
+from ftx.model.checkpoints import checkpoint, interruptible
+from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
 
@@ -60,19 +62,27 @@ class _Rough(NamedTuple):
         return _Rough(self.interval.signed(1), negated(self.trend)) if negative else self
 
 
-def rough(circuit: Circuit, module: Module, leaves: Mapping[int, Interval]) -> Interval:
+def rough(
+    circuit: Circuit, module: Module, leaves: Mapping[int, Interval], watch: Watch
+) -> Interval:
     """Bounds in one pass over the gates, whatever their inputs share.
 
     They are Fréchet's, and Harris's (1960) where the inputs all rise or all fall with the leaves.
+    They are 0 and 1 if even this pass would overrun the time limit.
     """
     known = {leaf: _Rough(leaves[leaf], POSITIVE) for leaf in module.leaves}
-    for gate in module.gates:
-        operands = [known[x >> 1].signed(x & 1) for x in circuit.inputs[gate]]
-        known[gate] = threshold(circuit.votes[gate], operands, _both, _either)
+    try:
+        with interruptible(watch.require_grace):
+            for gate in module.gates:
+                operands = [known[x >> 1].signed(x & 1) for x in circuit.inputs[gate]]
+                known[gate] = threshold(circuit.votes[gate], operands, _both, _either)
+    except LimitError:
+        return Interval(Chance(0.0, 0.0), Chance(1.0, 1.0))
     return known[module.roots[0] >> 1].interval.signed(module.roots[0] & 1)
 
 
 def _both(a: _Rough, b: _Rough) -> _Rough:
+    checkpoint()
     (a_low, a_high), (b_low, b_high) = a.interval, b.interval
     trend = a.trend | b.trend
     least, most = max(0.0, a_low.p - b_high.q - 1e-15), a_high.q + b_high.q

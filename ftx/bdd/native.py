@@ -1,13 +1,15 @@
 """The default engine: reduce, split into modules, and solve each module in the kernel."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
-from ftx.bdd.engine import STOPS, Problem, Value
+from ftx.bdd.engine import STOPS, Problem, Stop, Value
 from ftx.bdd.group import Group
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.solution import Solution
+from ftx.model.checkpoints import interruptible
+from ftx.model.errors import LimitError
 
 if TYPE_CHECKING:
     from ftx.bdd.valuation import Valuation
@@ -47,12 +49,25 @@ class Solver:
             p = probabilities(function, self._problem.chances, self._effort.watch)[function.root]
             return Value(p, p, "bdd", function.size, never=function.root == 0)
         except STOPS as stop:
-            if valuation is None:
-                from ftx.bdd.valuation import Valuation
+            stop.with_traceback(None)
+            if valuation:
+                return valuation.value(steps, stop)
+            try:
+                return self._first_bounds(root, steps, stop)
+            except LimitError as late:
+                return Value(0.0, 1.0, stop=late.bare())
 
-                group = self._groups.get(root) or Group(self._problem, [root], reduce=False)
-                valuation = self._valuations[root] = Valuation(group, self._problem)
-            return valuation.value(steps, stop.with_traceback(None))
+    def _first_bounds(self, root: int, steps: int, stop: Stop) -> Value:
+        """Raises `LimitError` if the time is up, and the logic too large even for rough bounds."""
+        from ftx.bdd.valuation import Valuation
+
+        in_grace = self._effort.watch.require_grace
+        with interruptible(in_grace):
+            group = self._groups.get(root) or Group(self._problem, [root], reduce=False)
+        valuation = self._valuations[root] = Valuation(group, self._problem)
+        timed_out = isinstance(stop, LimitError) and not stop.is_memory
+        with interruptible(in_grace) if timed_out else nullcontext():
+            return valuation.value(steps, stop)
 
     def _solve(self, root: int, steps: int) -> Solution:
         if root not in self._solutions and (batch := self._batches.get(root)):

@@ -6,6 +6,7 @@ from ftx.bdd.fallback import Fallback
 from ftx.bdd.group import ABOVE, Group
 from ftx.bdd.intervals import Interval, between
 from ftx.logic.watch import Watch
+from ftx.model.checkpoints import checkpoint
 from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
@@ -32,6 +33,7 @@ class Valuation:
         known: dict[int, Interval] = {}
         for head, module in group.modules.items():
             for leaf in module.leaves:
+                checkpoint()
                 if leaf not in known:
                     chance = Chance(chances[2 * leaf], chances[2 * leaf + 1])
                     known[leaf] = Interval(chance, chance)

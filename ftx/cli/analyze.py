@@ -9,6 +9,7 @@ from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
+from ftx.logic.watch import limited
 from ftx.report.analyze import lines
 from ftx.report.document import plain
 
@@ -28,6 +29,7 @@ _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --tr
 
 
 @options.with_run_options
+@limited
 def command(
     models: options.Models,
     top: options.Tops = None,

@@ -10,10 +10,12 @@ from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.logic.watch import limited
 from ftx.report.diff import body, lines
 
 
 @options.with_run_options
+@limited
 def command(
     a: Annotated[Path, typer.Argument(metavar="A", help="The first model.", readable=False)],
     b: Annotated[Path, typer.Argument(metavar="B", help="The second model.", readable=False)],

@@ -10,6 +10,7 @@ from ftx.analysis.study import require
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
+from ftx.logic.watch import limited
 from ftx.model.diagnostics import error
 from ftx.model.errors import UsageError
 from ftx.report.document import plain
@@ -38,6 +39,7 @@ def _by_phase(texts: list[str] | None) -> dict[str, list[float]]:
     return found
 
 
+@limited
 def command(
     models: options.Models,
     phase: Annotated[

@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ftx.formats.source import Source
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import ModelError
 from ftx.model.formula import MAX_NESTING
@@ -151,6 +152,8 @@ def _build(source: Source, text: str, max_depth: int, problems: list[Diagnostic]
     line = 1
     for token in _tokens(text):
         first, opens = token[0], False
+        if first == "{":
+            checkpoint()
         if first == '"':
             value = _unescaped(token, source, line, problems) if "\\" in token else token[1:-1]
             if in_object and key is None:

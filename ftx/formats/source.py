@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.errors import ModelError, UsageError
 
@@ -57,6 +58,7 @@ class Source:
 
     def at(self, line: int | None = None) -> Location:
         """A place in this file."""
+        checkpoint()  # readers ask for one with each line or definition
         return Location(str(self.path), line)
 
     @cached_property

@@ -3,6 +3,7 @@
 from functools import reduce
 
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Mark, Variable
+from ftx.model.checkpoints import checkpoint
 from ftx.model.elements import Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.graph import postorder
@@ -30,6 +31,7 @@ class Builder:
 
     def event(self, name: str) -> int:
         """The literal of a gate, basic event or house event."""
+        checkpoint()
         if name not in self.literals:
             for each in postorder([name], self._inputs, self.literals):
                 self.literals[each] = self._define(each)

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from ftx.model.checkpoints import checkpoint
 from ftx.model.expression import Expression
 
 FALSE = 0
@@ -174,6 +175,7 @@ class Circuit:
         return self._node((votes, *sorted(inputs)), votes, inputs)
 
     def _node(self, key: Hashable, votes: int, inputs: tuple[int, ...]) -> int:
+        checkpoint()
         node = self._nodes.setdefault(key, len(self.inputs))
         if node == len(self.inputs):
             self.inputs.append(inputs)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftx.logic.circuit import Circuit
+from ftx.model.checkpoints import checkpoint
 
 
 class Module(NamedTuple):
@@ -26,6 +27,7 @@ def find_modules(circuit: Circuit, roots: Sequence[int]) -> list[int]:
     clock = 0
     stack = [root >> 1 for root in roots]
     while stack:
+        checkpoint()
         node = stack.pop()
         clock += 1
         if node < 0:
@@ -39,6 +41,7 @@ def find_modules(circuit: Circuit, roots: Sequence[int]) -> list[int]:
                 stack.extend([x >> 1 for x in circuit.inputs[node]])
     heads = []
     for node in second:  # filled on the way up, so inputs come first
+        checkpoint()
         earliest = min([first[x >> 1] for x in circuit.inputs[node]])
         latest = max([last[x >> 1] for x in circuit.inputs[node]])
         if earliest > first[node] and latest < second[node]:

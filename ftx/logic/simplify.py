@@ -169,11 +169,12 @@ class Reduction:
     def gather(self) -> None:
         """The inputs of a gate that share nothing with the rest become one complex event."""
         circuit = self.circuit
-        apart = {*find_modules(circuit, self.roots), *circuit.variables}
+        modules = set(find_modules(circuit, self.roots))
         changes: dict[int, Sequence[int]] = {}
         for gate in filter(circuit.is_and, self.gates):
             inputs = circuit.inputs[gate]
-            own = [x for x in inputs if x >> 1 in apart and self.fanout[x >> 1] == 1]
+            apart = (x for x in inputs if x >> 1 in modules or x >> 1 in circuit.variables)
+            own = [x for x in apart if self.fanout[x >> 1] == 1]
             if 1 < len(own) < len(inputs):
                 self.steps["factorisation"] += len(own) - 1
                 new = dict.fromkeys(own, circuit.conjoin(own))

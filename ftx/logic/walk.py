@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal, NamedTuple, NoReturn
+from typing import Literal, NamedTuple
 
 from ftx.logic.flavours import Change, Flavours, Setting, answered, key_of
-from ftx.model.diagnostics import Location, error
+from ftx.model.checkpoints import checkpoint
+from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import Element
 from ftx.model.errors import ModelError
 from ftx.model.event_trees import Branch, EventTree, Fork, Phase
@@ -157,7 +158,9 @@ class Walker:
                 stack.append((tree, self._branches[tree.name, end.name].branch, path))
             else:
                 if (paths := paths + 1) > MOST_PATHS:
-                    _too_long(first, f"more than {MOST_PATHS:,} paths after {start.initiator}")
+                    raise ModelError(
+                        too_long(first, f"more than {MOST_PATHS:,} paths after {start.initiator}")
+                    )
                 sequence = self._sequences[end.name]
                 path, link = self._run(path, sequence.instructions, sequence, may_link=True)
                 path = self.flagged(path, "sequence", end.name)
@@ -222,11 +225,13 @@ class Walker:
         return path
 
     def _step(self, owner: Element, steps: int = 1) -> None:
+        checkpoint()
         self._steps += steps
         if self._steps > _MOST_STEPS:
-            _too_long(owner, f"more than {_MOST_STEPS:,} instructions to run")
+            raise ModelError(too_long(owner, f"more than {_MOST_STEPS:,} instructions to run"))
 
 
-def _too_long(owner: Element, what: str) -> NoReturn:
+def too_long(owner: Element, what: str) -> Diagnostic:
+    """The error for a walk that would not end in good time."""
     fix = "split the tree, or move forks that do not change the end state into a fault tree"
-    raise ModelError(error("too-many-paths", f"{owner.name} has {what}", owner.location, fix))
+    return error("too-many-paths", f"{owner.name} has {what}", owner.location, fix)

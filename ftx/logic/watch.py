@@ -1,15 +1,27 @@
 """Limits on long work, and its progress."""
 
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
+from functools import cache, wraps
+from itertools import count
 from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
+from ftx.model.checkpoints import interruptible
 from ftx.model.diagnostics import error
 from ftx.model.errors import LimitError
 
 Progress = Callable[[str], None]
+P = ParamSpec("P")
+T = TypeVar("T")
 
+_RUN: "ContextVar[Watch | None]" = ContextVar("run", default=None)
+_GRACE_SECONDS = 0.75
+"""For work that lets a stopped run still name its tops and give their bounds."""
+_TESTS_PER_WEIGHING = 25
+"""Preparation takes a few megabytes between two weighings."""
 _SMALL = 1 << 24
 """Without a stated limit, smaller requests are granted unchecked, which keeps small runs quick."""
 _WEIGHING_SECONDS = 0.25
@@ -21,7 +33,8 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 class Watch:
     """Long loops call `tick` several times a second, which is also where Ctrl-C takes effect.
 
-    `time_limit` is in seconds from now. `memory_limit` is in bytes, for the whole process.
+    `time_limit` is in seconds from now or, if it is that of a `limited` call, from the start of
+    that call. `memory_limit` is in bytes, for the whole process.
     """
 
     def __init__(
@@ -34,7 +47,12 @@ class Watch:
         self.memory_limit = memory_limit
         self.cancelled = False
         self._progress = progress
-        self._start = time.monotonic()
+        run = _RUN.get()
+        self._start: float = (
+            run._start if run and run.time_limit == time_limit else time.monotonic()
+        )
+        self._grace_ends = 0.0
+        self._tests = count(1)
         self._stage = ""
         self._next_weighing = 4 * _WEIGHING_SECONDS
 
@@ -57,6 +75,22 @@ class Watch:
         if elapsed > self._next_weighing:  # Python's own objects grow without asking
             self._next_weighing = elapsed + _WEIGHING_SECONDS
             self.reserve(_SMALL)
+        self._require_time(elapsed)
+
+    def require_grace(self) -> None:
+        """Raises `LimitError` a short grace after it is first called past the time limit."""
+        elapsed = time.monotonic() - self._start
+        if self.time_limit is not None and elapsed > self.time_limit:
+            self._grace_ends = self._grace_ends or elapsed + _GRACE_SECONDS
+            if elapsed > self._grace_ends:
+                self._require_time(elapsed)
+
+    def _require_room(self) -> None:
+        self.require_grace()
+        if self.memory_limit is not None and next(self._tests) % _TESTS_PER_WEIGHING == 0:
+            self.reserve(0)
+
+    def _require_time(self, elapsed: float) -> None:
         if self.time_limit is not None and elapsed > self.time_limit:
             message = f"stopped at the time limit of {self.time_limit:g} s"
             raise LimitError(error("time-limit", message, fix="raise --time-limit"))
@@ -71,6 +105,33 @@ class Watch:
         if psutil.Process(process).memory_info().rss + size > _HEADROOM * limit:
             message = f"stopped at the memory limit of {limit / 2**20:,.0f} MB"
             raise LimitError(error("memory-limit", message, fix="raise --memory-limit"))
+
+
+def limited(function: Callable[P, T]) -> Callable[P, T]:
+    """Counts the whole of a call against its keywords `time_limit` and `memory_limit`."""
+
+    @wraps(function)
+    def counted(*arguments: P.args, **keywords: P.kwargs) -> T:
+        given: dict[str, Any] = keywords
+        token = _RUN.set(Watch(given.get("time_limit"), given.get("memory_limit")))
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            _RUN.reset(token)
+
+    return counted
+
+
+@contextmanager
+def preparing() -> Iterator[None]:
+    """Holds reading, validation or the building of a circuit to the limits of the `limited` call.
+
+    There is no result yet to save, so the `LimitError` ends the call.
+    """
+    run = _RUN.get()
+    applies = run and (run.time_limit is not None or run.memory_limit is not None)
+    with interruptible(run._require_room) if run and applies else nullcontext():
+        yield
 
 
 @cache

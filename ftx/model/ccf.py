@@ -12,6 +12,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import BasicEvent, Gate, Parameter
 from ftx.model.errors import ModelError
@@ -196,6 +197,7 @@ class _Expansion:
         causes: dict[str, list[Ref]] = {member: [] for member in members}
         for level, expression in self._probabilities(group).items():
             for failed in combinations(members, level):
+                checkpoint()
                 short = [member.removeprefix(prefix) for member in failed]
                 everyone = level == len(members) > _LONGEST_LIST
                 name = self._name(group, "all" if everyone else "+".join(short))

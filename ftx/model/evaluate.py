@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ftx.model.chance import Chance as Chance
 from ftx.model.chance import number
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
@@ -39,6 +40,7 @@ class Evaluator:
 
     def chance(self, expression: Expression, where: Location | None = None) -> Chance:
         """The point value as a probability, with its complement. Its range is not checked."""
+        checkpoint()
         if isinstance(expression, float):
             return Chance(expression, 1 - expression)
         for ref in parameters_of(expression):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from typing import TypeVar
 
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import error
 from ftx.model.errors import ModelError
 
@@ -30,6 +31,7 @@ def postorder(
                 if state is False:
                     raise ModelError(error("cycle", f"{child} depends on itself"))
             else:
+                checkpoint()
                 stack.pop()
                 closed[item] = True
                 yield item

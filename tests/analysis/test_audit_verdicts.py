@@ -1,13 +1,10 @@
 """The audit neither condemns a right listing nor passes a wrong one."""
 
 import subprocess
-from dataclasses import replace
 
 import pytest
 
 import ftx
-from ftx.analysis.audit.plan import at_listed_time
-from ftx.formats.listings import read_listing
 from tests.support import close, tree
 
 PAIR = tree("Top = Fan & Vent", {"Fan": 0.0137, "Vent": 0.02})
@@ -63,11 +60,16 @@ def by_scram(scram, words, *options):
 
 def test_the_listings_mission_time_applies_unless_the_model_has_one(files, scram):
     model, _, report = by_scram(scram, files(TIMED), "--mission-time", "50")
-    timed = at_listed_time(ftx.read(model), read_listing(report))
-    found = ftx.check(timed, against=report)
+    found = ftx.check(model, against=report)
     assert (found.passed, found.results[0].value) == (True, close(0.009950166250832))
-    kept = at_listed_time(replace(timed, mission_time=10.0), read_listing(report))
-    assert (kept.mission_time, kept.diagnostics[-1].severity) == (10, "warning")
+    other = ftx.check(model, against=report, mission_time=10)
+    assert other.failed and "made for a mission time of 50" in other.diagnostics[0].message
+
+
+@pytest.mark.parametrize("name", ["sets.csv", "sets.xml"])
+def test_a_written_listing_states_its_mission_time(files, tmp_path, name):
+    ftx.cutsets(model := files(TIMED)[0], mission_time=50, output=tmp_path / name)
+    assert ftx.check(model, against=tmp_path / name).passed
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from ftx.analysis.diff.values import Exact, affordable, exact_values, has_rules
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited, preparing
 from ftx.model.diagnostics import error, note, warning
 from ftx.model.errors import UsageError
 from ftx.model.graph import postorder
@@ -32,6 +32,7 @@ _MOST_NODES = 4_000
 """Of tops that are known to differ in flags, only so much is searched for counter-examples."""
 
 
+@limited
 def diff(
     a: ModelSource,
     b: ModelSource,
@@ -51,8 +52,10 @@ def diff(
     given = entries(map)
     first, second = read(a, format=format), read(b, format=format)
     wanted = [tops] if isinstance(tops, str) else list(tops)
-    sides = Side(first, second, wanted), Side(second, first, wanted)
-    return _Comparer(*sides, Matching(*sides, given), wanted, watch).difference()
+    with preparing():
+        sides = Side(first, second, wanted), Side(second, first, wanted)
+        comparer = _Comparer(*sides, Matching(*sides, given), wanted, watch)
+    return comparer.difference()
 
 
 class _Comparer:

@@ -17,7 +17,7 @@ from ftx.bdd.kernel.table import UNLIMITED
 from ftx.logic.build import Builder
 from ftx.logic.polarity import POSITIVE, polarities
 from ftx.logic.simplify import simplify
-from ftx.logic.watch import Progress, Watch
+from ftx.logic.watch import Progress, Watch, limited
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.missions import Mission, MissionPhase
@@ -29,6 +29,7 @@ _IMPLICANT_STEPS = 60_000_000
 """What implicants may cost without a time limit. The probabilities do not depend on them."""
 
 
+@limited
 def mission(
     source: ModelSource,
     *,

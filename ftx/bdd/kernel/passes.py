@@ -108,17 +108,23 @@ def power_sums(family: Diagram, chances: Any, power: cython.int, watch: Watch) -
     source: cython.p_int = ints(family.nodes)
     given: cython.p_double = reals(chances)
     count: cython.int = family.size + 1
-    weights = allocate("d", len(chances) // 2, watch)
+    # A table of all powers pays only if the diagram is larger than the model.
+    tabled: cython.int = len(chances) // 2 if len(chances) // 2 < count else 0
+    weights = allocate("d", tabled + 1, watch)
     weight: cython.p_double = reals(weights)
     node: cython.int
-    for node in range(len(chances) // 2):
+    for node in range(tabled):
         weight[node] = given[2 * node] ** power
     buffer = allocate("d", 2 * count, watch)
     value: cython.p_double = reals(buffer)
     value[1] = 1.0
     for node in range(1, count):
         variable: cython.int = source[3 * node]
-        p: cython.double = weight[variable] if variable >= 0 else value[~variable]
+        p: cython.double
+        if variable < 0:
+            p = value[~variable]
+        else:
+            p = weight[variable] if tabled else given[2 * variable] ** power
         value[2 * node] = p * value[source[3 * node + 2]] + value[source[3 * node + 1]]
     return buffer
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from ftx.formats.source import Source
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import error
 from ftx.model.errors import ModelError
 
@@ -85,6 +86,7 @@ def parse(source: Source, entities: Collection[str] | None = None) -> Document:
     stack[0].tag = ""
 
     def start(tag: str, attrs: dict[str, str]) -> None:
+        checkpoint()
         node = Node()  # `new_node`, inlined: this runs for every element
         node.tag = tag
         node.attrs = attrs
