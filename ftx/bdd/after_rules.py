@@ -79,16 +79,17 @@ def _function(space: Workspace, paths: list[_Path]) -> int:
     return function
 
 
+def _exactly(space: Workspace, paths: list[_Path]) -> tuple[Value, int]:
+    function = _function(space, paths)
+    p = space.probability(function)
+    return Value(p, p, "bdd", never=function == 0), function
+
+
 def _probability(space: Workspace, paths: list[_Path], effort: Effort) -> tuple[Value, int]:
     """Also the function whose probability is the lower bound."""
-
-    def exactly() -> tuple[Value, int]:
-        function = _function(space, paths)
-        p = space.probability(function)
-        return Value(p, p, "bdd", never=function == 0), function
-
+    steps = effort.pass_steps if effort.alone else 4 * effort.steps
     try:
-        return space.deep(exactly, effort.pass_steps if effort.alone else 4 * effort.steps)
+        return space.deep(lambda: _exactly(space, paths), steps)
     except (BudgetError, LimitError) as stop:
         if isinstance(stop, LimitError) and not stop.is_memory:
             raise
