@@ -3,13 +3,17 @@
 import math
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 import ftx
+from ftx.formats.json import write
 from ftx.model.elements import BasicEvent, Parameter
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
+from ftx.model.formula import Ref
+from ftx.model.missions import Mission, MissionPhase
 from ftx.model.model import Model
 from ftx.model.unit_conversion import problems
 from ftx.model.units import Unit, unit_named, with_units_applied
@@ -217,6 +221,17 @@ def test_conversion(mef, tmp_path, suffix):
     path, out = mef(IN_FIT), tmp_path / f"out.{suffix}"
     ftx.convert(path, out)
     assert ftx.analyze(out).results[0].probability == close(VALUE)
+
+
+def test_phased_mission(mef, tmp_path):
+    phases = tuple(MissionPhase(name, Ref("top", "gate"), 50.0) for name in ("up", "down"))
+    event = BasicEvent("a", op("exponential", FIT, T))
+    model = replace(ftx.read(mef(IN_FIT)), missions=(Mission("flight", phases),))
+    model = replace(model, basic_events=(event,), parameters=(Parameter("fit", 80.0, "fit"),))
+    assert "unconverted-unit" in [d.code for d in ftx.read(model).diagnostics]
+    (tmp_path / "m.json").write_text(*write(model, tmp_path / "m.json").values())
+    (result,) = ftx.mission(tmp_path / "m.json").results
+    assert result.probability == close(fails(80e-9 * 100))
 
 
 def test_diff_sees_a_changed_unit(mef, cli):
