@@ -10,7 +10,7 @@ from ftx.analysis.study import ExactValue
 from ftx.bdd.equivalence import decide
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
-from ftx.logic.flattening import keeps_switches, lacking_flags, with_values
+from ftx.logic.flattening import keeps_switches, with_values, without_value
 from ftx.logic.selection import every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
@@ -147,7 +147,7 @@ def _targets(builder: Builder) -> Iterator[Target]:
     alignments: Sequence[Alignment | None] = model.alignments or [None]
     for pair in with_values(sequences, every_sequence(sequences)[0]):
         yield from (sequences.sequence(*pair, each) for each in alignments)
-    lacking = lacking_flags(model, "gate")
+    lacking = without_value(model)
     for name in (name for name in model.top_names if name not in lacking):
         yield from (sequences.gate(name, each) for each in alignments)
 

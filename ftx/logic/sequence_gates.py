@@ -11,10 +11,10 @@ from ftx.logic.cases import constraints
 from ftx.logic.circuit import TRUE
 from ftx.logic.flattening import (
     keeps_switches,
-    lacking_flags,
     path_builder,
     with_tops_apart,
     with_values,
+    without_value,
 )
 from ftx.logic.polarity import NEGATIVE, polarities
 from ftx.logic.selection import Pair, every_sequence
@@ -147,11 +147,11 @@ class _Writer:
         self._initiators: dict[tuple[str | None, float], Ref] = {}
         self._known: dict[int, Formula] = {TRUE: True, TRUE ^ 1: False}
         self._flagged = {use.name for use in self._model.flag_set_uses if use.kind == "gate"}
-        names = (gate.name for gate in self._model.gates if gate.name not in self._flagged)
-        gates = [(self._builder.event(name), Ref(name, "gate")) for name in names]
+        gates = [(self._builder.event(g.name), Ref(g.name, "gate")) for g in self._model.gates]
         self._written: dict[int, Formula] = {}
         for literal, formula in (*sequences.flavours.written.items(), *gates):
-            if not any(sequences.written_under(ref.name) for ref in references(formula)):
+            used = [ref.name for ref in references(formula)]
+            if self._flagged.isdisjoint(used) and not any(map(sequences.written_under, used)):
                 self._written.setdefault(literal, formula)
 
     def sequences(self, pairs: Sequence[Pair], targets: Mapping[Pair, Target]) -> list[str]:
@@ -173,7 +173,7 @@ class _Writer:
 
     def tops(self) -> Sequence[Gate]:
         """The model's gates, with the constraints on each top, and with their own flags."""
-        rules, lacking = constraints(self._model), lacking_flags(self._model, "gate")
+        rules, lacking = constraints(self._model), without_value(self._model)
         bound = set(self._model.top_names) - self._flagged if rules else set()
         # Under the constraint a top equals its old self, so other users of it are not affected.
         rule = self._gate("constraints", _join("and", rules)) if bound else True

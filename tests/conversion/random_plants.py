@@ -53,10 +53,11 @@ def random_plant(seed):
         model = _with_flags(rng, model)
     if has(0.25):
         model = _with_rules(rng, model)
-    if has(0.1):
+    if has(0.15):
         both = Connective("and", (Ref("c", "basic-event"), Ref("d", "basic-event")))
         target = rng.choice([False, (Ref("e", "basic-event"),)])
-        model = replace(model, substitutions=(Substitution("Sub", both, (), target),))
+        source = both.args[:1] if target and has(0.6) else ()
+        model = replace(model, substitutions=(Substitution("Sub", both, source, target),))
     if has(0.1):
         outage = Phase("Outage", 0.25, (SetFormula("house-event", "h1", has(0.5)),))
         model = replace(model, alignments=(Alignment("Year", (Phase("Running", 0.75), outage)),))
