@@ -2,7 +2,9 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +21,14 @@ Entry = dict[str, Any]
 """The sections of one model. An entry of version 1 has no "facts"."""
 
 ACCEPT = "if this is intended, run `ftx ci --update-baseline` and commit the baseline"
-OUTDATED = "baseline-version-1"
-
 _RENEW = "run `ftx ci --update-baseline` and commit the baseline"
+OUTDATED = note(
+    "baseline-version-1",
+    "the baseline has version 1, so laws, distributions, totals, rules and flags are not guarded, "
+    "and cut sets are judged as minimal p-cuts",
+    fix=_RENEW,
+)
+
 _FORMAT, _VERSION = "ftx-baseline", 2
 _NUMBER = (float, int, type(None))
 _SECTIONS = {"tops": _NUMBER, "events": (*_NUMBER, bool), "gates": (str,), "sequences": (str,)}
@@ -62,6 +69,13 @@ def load(root: Path, name: str) -> dict[str, Entry] | None:
         if any(section in entry for section in _LATER) and not _whole(entry):
             raise refusal(f"the facts of {model} are damaged")
     return models
+
+
+def is_outdated(root: Path, name: str) -> bool:
+    """Whether there is a baseline of version 1. Only its start is read."""
+    with suppress(OSError, ValueError), (root / name).open("rb") as file:
+        return bool(re.search(rb'"version"\s*:\s*1\s*,', file.read(200).replace(b"\0", b"")))
+    return False
 
 
 def _whole(entry: Entry) -> bool:
@@ -187,16 +201,13 @@ def compare(
         found.append(report("baseline-mismatch", message, where, ACCEPT))
     if (more := len(causes or results) - _MOST_ERRORS) > 0:
         found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
-    return causes + results, found
+    remarks = [Change("model", d.message) for d in found if d.severity == "note" and d != OUTDATED]
+    return remarks + causes + results, found
 
 
 def _remarks(old: Entry, new: Entry) -> Iterator[Diagnostic]:
     if "facts" not in old:
-        message = (
-            "the baseline has version 1, which does not guard laws, distributions, totals, rules, "
-            "flags, or logic behind house events in event trees"
-        )
-        yield note(OUTDATED, message, fix=_RENEW)
+        yield OUTDATED
     elif old.get("cutoff") != new["cutoff"]:
         message = f"the model's cut-off changed from {shown(old.get('cutoff'))} to "
         yield note("changed-cutoff", message + shown(new["cutoff"]), fix=_RENEW)

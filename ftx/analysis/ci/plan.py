@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ftx.analysis.ci import git
+from ftx.analysis.ci import baseline, git
 from ftx.analysis.ci.discovery import Folder, Found
-from ftx.analysis.ci.settings import Settings, Table, load, size
+from ftx.analysis.ci.settings import BASELINE, Settings, Table, load, size
 from ftx.analysis.ci.work import Bundle, Task
 from ftx.formats.source import Source
 from ftx.model.diagnostics import Diagnostic
@@ -32,6 +32,8 @@ def pack(folder: Folder, model: Found) -> Packed:
     options = folder.settings.options(model.own)
     if model.problems:
         return Packed(model, options, None, model.problems)
+    if baseline.is_outdated(folder.root, folder.settings.table.get("baseline", BASELINE)):
+        options = {"judged-by": options.get("convention", "plain"), **options}  # as it was then
     rules: list[str] = []
     if patterns := model.own.get("rule-files"):
         found = folder.listed(
@@ -72,6 +74,8 @@ class Limits(NamedTuple):
         """The check of one bundle, or the comparison of two."""
         keys = _OF_CHECK if len(bundles) == 1 else ("tops",)
         arguments = {key.replace("-", "_"): options[key] for key in keys if key in options}
+        if "judged-by" in options and len(bundles) == 1:
+            arguments["convention"] = options["judged-by"]
         time = options.get("time-limit", DEFAULT_TIME_LIMIT) if self.time is None else self.time
         stated = size(options["memory-limit"]) if "memory-limit" in options else None
         return Task(bundles, arguments, float(time), self.memory or stated)

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ftx.analysis.ci.baseline import OUTDATED
 from ftx.analysis.ci.discovery import Found
-from ftx.analysis.ci.settings import Settings, suggestion
+from ftx.analysis.ci.settings import BASELINE, Settings, suggestion
 from ftx.analysis.ci.snapshot import top_key
 from ftx.analysis.ci.work import Answer
 from ftx.model.diagnostics import Diagnostic, Location, error, warning
@@ -132,6 +133,8 @@ def limits(
             yield error("unknown-top", message, stated, fix)
         for key, parts in meant.items():
             top = parts[0]
+            if any(part["withheld"] for part in parts):  # which fails the model by itself
+                continue
             if parts[1:]:
                 key += f", after its {len(parts):,} initiators together,"
             elif top["kind"] == "sequence":
@@ -160,7 +163,12 @@ def ruled(diagnostics: Iterable[Diagnostic], rules: Mapping[str, str]) -> tuple[
 
 
 def misspelt_rules(settings: Settings, seen: set[str]) -> Iterator[Diagnostic]:
-    """Readers and plugins have codes of their own, so only a near miss is sure to be a slip."""
+    """Readers and plugins have codes of their own, so only a near miss is sure to be a slip.
+
+    An outdated baseline is the repository's fault too, and so is told of here, once.
+    """
+    if OUTDATED.code in seen:
+        yield replace(OUTDATED, file=settings.table.get("baseline", BASELINE))
     tables: list[dict[str, Any]] = [{}, *settings.table.get("model", ())]
     if codes := {code for own in tables for code in settings.rules(own)} - {*seen, *ADJUSTABLE}:
         from ftx.validation.rules import RULES

@@ -1,5 +1,6 @@
 """What a worker does. Tasks carry their files, and answers are plain JSON values."""
 
+import math
 import os
 import tempfile
 import time
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ftx.analysis.totals import Total
 
 Answer = dict[str, Any]
+_CLOSE = 1e-3
 _VALUES = ("exact", "probability", "frequency", "bounds", "frequency_bounds")
 _JOIN = "if the rest is in other files, list them together under [[model]] in ftx.toml"
 
@@ -80,30 +82,34 @@ def _mapped(value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if isinstance(value, str) else value
 
 
-def value_of(result: "CheckResult") -> float | None:
-    return result.probability if result.frequency is None else result.frequency
-
-
 def _judged(found: "CheckResult | Total") -> dict[str, Any]:
     """The values that count, which are those after rules where there are rules."""
-    values = getattr(found, "after_rules", None) or found
-    fields = {key: getattr(values, key, None) for key in _VALUES}
+    values = found.after_rules or found
+    fields = {key: getattr(values, key) for key in _VALUES}
     return {"name": found.name, "kind": found.kind, "alignment": found.alignment, **fields}
 
 
 def _total(total: "Total") -> dict[str, Any]:
-    return _judged(total) | {"conventional": total.conventional}
+    return _judged(total) | {"conventional": total.conventional, "withheld": total.withheld}
 
 
 def _top(result: "CheckResult") -> dict[str, Any]:
+    from ftx.analysis.values import value_of
+
     own = {
-        key: getattr(result, key, None)
-        for key in ("initiator", "conventional", "verdict", "withheld")
+        key: getattr(result, key) for key in ("initiator", "conventional", "verdict", "withheld")
     }
-    ruled = (
-        {"ruled": True, "logic": value_of(result)} if getattr(result, "after_rules", None) else {}
-    )
+    ruled = {"ruled": True, "logic": value_of(result)} if result.after_rules else {}
     return _judged(result) | own | ruled
+
+
+def _unfinished(result: "CheckResult") -> bool:
+    """Bounds are all that some values after rules can have, and will do if they are close."""
+    low, high = result.interval or (0.0, math.inf)
+    close = bool(result.after_rules) and high <= low * (1 + _CLOSE)
+    return not result.withheld and (
+        result.verdict == "unknown" or (result.value is None and not close)
+    )
 
 
 class _Worker:
@@ -154,6 +160,7 @@ class _Worker:
         from ftx.analysis.check import check
         from ftx.analysis.ci.snapshot import places, snapshot, top_key
         from ftx.analysis.truncation import DEFAULT_CUTOFF
+        from ftx.analysis.values import value_of
 
         task, answer = self.task, self.answer
         model = self._read(task.bundles[0])
@@ -181,11 +188,7 @@ class _Worker:
         answer["cutoff"] = task.options.get("cutoff", default)
         answer["tops"] = list(map(_top, results))
         answer["totals"] = list(map(_total, totals))
-        answer["stopped"] |= any(
-            r.value is None or r.verdict == "unknown"
-            for r in results
-            if not getattr(r, "withheld", None)
-        )
+        answer["stopped"] |= any(map(_unfinished, results))
         answer["snapshot"]["version-1"]["tops"] = {
             top_key(r.name, r.kind, r.initiator, r.alignment): value_of(r) for r in results
         }

@@ -15,7 +15,7 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.meaning import Meaning, added_events
 from ftx.analysis.diff.results import Change, Comparison, Difference, Unmatched, Which
 from ftx.analysis.diff.side import Side
-from ftx.analysis.diff.values import Exact, affordable, exact_values, has_rules
+from ftx.analysis.diff.values import Exact, affordable, after_rules, exact_values, within_reach
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
@@ -24,6 +24,8 @@ from ftx.model.diagnostics import error, note, warning
 from ftx.model.errors import UsageError
 from ftx.model.graph import postorder
 from ftx.model.wording import listed
+
+Values = dict[str, Exact]
 
 _STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
@@ -196,10 +198,12 @@ class _Comparer:
         ours = exact_values(a, chosen, self.watch, steps)
         hopeful = [self.twins[x] for x in chosen if x in ours or x in changed]
         theirs = exact_values(b, hopeful, self.watch, steps)
-        ruled = has_rules(a.model) or has_rules(b.model)
+        ruled = a.written.has_rules or b.written.has_rules
+        before, after = self._after_rules(ours, theirs) if ruled else ({}, {})
         results = []
         for x, y in self.twins.items():
             old, new = ours.get(x, Exact()), theirs.get(y, Exact())
+            rated = all(each.frequency is not None for each in (old, new) if each != Exact())
             withheld, equivalent = self._lacks(x), same_data[x] and verdicts[x].same_logic
             result = replace(
                 _bare(a, x),
@@ -212,6 +216,8 @@ class _Comparer:
                 frequency_a=old.frequency,
                 frequency_b=new.frequency,
                 ruled=ruled or None,
+                after_rules_a=before.get(x, Exact())[rated],
+                after_rules_b=after.get(y, Exact())[rated],
                 withheld=withheld,
             )
             change = _relative(*result.values)
@@ -220,6 +226,19 @@ class _Comparer:
             results.append(replace(result, relative_change=change))
         sides = {"a": a, "b": b}
         return results + [replace(_bare(sides[at], name), only_in=at) for at, name in self.lone]
+
+    def _after_rules(self, ours: Values, theirs: Values) -> tuple[Values, Values]:
+        """The values after rules in each model, from those of the logic."""
+        names = within_reach(self.a, ours)
+        twins = [self.twins[x] for x in names if self.twins[x] in theirs]
+        found = [
+            after_rules(side, tops, self.watch) if side.written.has_rules else logic
+            for side, tops, logic in ((self.a, names, ours), (self.b, twins, theirs))
+        ]
+        both = [x for x in names if x in found[0] and self.twins[x] in found[1]]
+        return {x: found[0][x] for x in both}, {
+            self.twins[x]: found[1][self.twins[x]] for x in both
+        }
 
     def _unmatched(self) -> list[Unmatched]:
         sides = {"a": self.a, "b": self.b}
@@ -233,6 +252,9 @@ class _Comparer:
             message = f"found neither a proof nor a counter-example for {listed(undecided)}"
             fix = "compare the gates under it with --top"
             self.diagnostics.append(warning("undecided", message, fix=fix))
+        if guessed := [x.name for s in (self.a, self.b) for x in s.written.flag_sets if x.inferred]:
+            message = f"the comparison rests on flag sets that no file defines: {listed(guessed)}"
+            self.diagnostics.append(warning("inferred-flag-sets", message))
         if sets := list(dict.fromkeys(r.withheld for r in results if r.withheld)):
             names = [result.name for result in results if result.withheld]
             message = (

@@ -141,21 +141,18 @@ class Side:
 
     @cached_property
     def sources(self) -> dict[str | None, str]:
-        """What each initiating event takes its frequency from."""
-        return {each.name: each.source.name for each in self.model.initiating_events if each.source}
+        """The name by which rules know each initiating event."""
+        return {each.name: each.known_as for each in self.model.initiating_events}
 
     def lacks(self, name: str) -> str | None:
         """The flag set that a top needs, if the model does not define it."""
-        top = self.target(name)
         if name in self.from_sequences:  # its gate may have the initiator's name in front
-            ends = (y for (_, x), y in self._undefined.items() if f"-{name}".endswith(f"-{x}"))
-            return next(ends, None)
-        return self._undefined.get((top.kind, top.name))
-
-    @cached_property
-    def _undefined(self) -> dict[tuple[str, str], str]:
-        known, uses = {each.name for each in self.written.flag_sets}, self.written.flag_set_uses
-        return {(u.kind, u.name): u.flag_set for u in uses if u.flag_set not in known}
+            known, uses = {x.name for x in self.written.flag_sets}, self.written.flag_set_uses
+            needed = (
+                u.flag_set for u in uses if u.kind == "gate" or f"-{name}".endswith(f"-{u.name}")
+            )
+            return next((each for each in needed if each not in known), None)
+        return self.target(name).lacks
 
     @cached_property
     def as_set(self) -> "Side":

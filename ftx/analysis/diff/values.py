@@ -6,16 +6,17 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
-from ftx.analysis.study import summed
+from ftx.analysis.study import Study, summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
+from ftx.logic.targets import Target
 from ftx.logic.watch import Watch
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Chance
-from ftx.model.model import Model
 
 _MOST_FAILURES = 2
+_MOST_RULED = 1_000
 _MOST_TOPS, _MOST_NODES = 200, 40_000
 """Of more tops with much in common, only as many are solved as have so many nodes together."""
 
@@ -25,12 +26,6 @@ class Exact(NamedTuple):
 
     probability: float | None = None
     frequency: float | None = None
-
-
-def has_rules(model: Model) -> bool:
-    """Whether anything acts on the model's cut sets, so that its logic does not give its value."""
-    moving = any(not each.declarative for each in model.substitutions)
-    return bool(model.cut_set_rules or model.delete_terms or moving)
 
 
 def affordable(side: Side, names: Iterable[str], first: Container[str]) -> list[str]:
@@ -83,6 +78,39 @@ def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> 
         for name, target in wanted.items()
         if all(case.root in known for case in target.cases + target.given)
     }
+
+
+def after_rules(side: Side, names: Iterable[str], watch: Watch) -> dict[str, Exact]:
+    """The values after rules of those of the tops that need only the least effort."""
+    wanted = {name: side.target(name) for name in names}
+    if side.flat or not wanted:  # the gates of sequences are not what the rules were written for
+        return {}
+    tops = [f"{t.initiator}/{t.name}" if t.kind == "sequence" else t.name for t in wanted.values()]
+    found: dict[object, Exact] = {}
+    with suppress(LimitError, ModelError):
+        study = Study(side.model, tops, "kernel", watch)
+        study.require_data()
+        study.fold_certain_events()
+        for target in study.targets:
+            value = study.exact(target).after_rules
+            if value and value.exact and not study.unapplied(target):
+                found[_key(target)] = Exact(value.probability, value.frequency)
+    return {name: found[_key(top)] for name, top in wanted.items() if _key(top) in found}
+
+
+def within_reach(side: Side, names: Iterable[str]) -> list[str]:
+    """The first of the tops, as long as they are small enough together to go through rules."""
+    nodes, found = set[int](), []
+    for name in names:
+        nodes.update(side.circuit.cone(case.root for case in side.target(name).cases))
+        if len(nodes) > _MOST_RULED:
+            break
+        found.append(name)
+    return found
+
+
+def _key(target: Target) -> object:
+    return target.name, target.kind == "sequence" and target.initiator, target.alignment
 
 
 def _probabilities(
