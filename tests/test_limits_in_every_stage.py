@@ -65,10 +65,12 @@ def clock(monkeypatch):
 @pytest.mark.parametrize(
     "text", [common_causes(16), paths(16), long_file(20_000)], ids=["ccf", "paths", "reading"]
 )
-@pytest.mark.parametrize("command", ["analyze", "check", "cutsets", "diff", "info"])
+@pytest.mark.parametrize("command", ["analyze", "check", "cutsets", "diff", "info", "mission"])
 def test_the_time_limit_stops_preparation(cli, saved, clock, command, text):
     path = saved(text)
-    more = {"diff": [path], "info": ["--orders"]}.get(command, [])
+    more = {"diff": [path], "info": ["--orders"], "mission": ["--phase", "Top:1"]}.get(command, [])
+    if command == "mission" and "Top" not in text:
+        path = saved(text + common_causes(16))
     run = cli(command, path, *more, "--time-limit", 3, "--json")
     assert (run.status, run.json["results"]) == (3, [])
     assert [d["code"] for d in run.json["diagnostics"]] == ["time-limit"]

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from ftx.logic.watch import preparing
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import warning
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, subexpressions
 from ftx.model.graph import postorder
@@ -30,6 +32,7 @@ def averaged(model: Model, average: bool = True) -> Model:
     return with_means(model)
 
 
+@preparing()
 def warn_of_instant(study: "Study") -> None:
     """Warns if the results are one instant of the saw-tooth that periodic tests give."""
     model, variables = study.model, study.circuit.variables
@@ -58,6 +61,7 @@ class _Tested:
         self._tested: set[str] = set()
 
     def holds(self, expression: Expression | None) -> bool:
+        checkpoint()
         if not isinstance(expression, Operation | ParameterRef):
             return False
         for name in list(postorder(self._needs(expression), self._below, self._timed)):

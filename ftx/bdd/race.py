@@ -135,6 +135,10 @@ class Race:
         """Each order, with the pace at which whatever follows it is due. Orders cost time too."""
         walks = Walks(self._circuit, self._module)
         yield 0, walks.events_first()
+        try:  # the other orders keep a bit for each leaf under each node
+            self._watch.reserve(len(walks.leaves) ** 2 // 15)
+        except LimitError:
+            return
         yield 60 * self._edges, walks.fewest_new()
         yield max(_MORE_WALKS_FROM, self._due), self.planner.order(larger_first=True)
         for order in walks.others():

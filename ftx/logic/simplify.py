@@ -29,14 +29,15 @@ class Simplified(NamedTuple):
 
 def simplify(circuit: Circuit, roots: Sequence[int], watch: Watch) -> Simplified:
     """Cycles through the steps until they change next to nothing, then gathers complex events."""
+    watch.tick()
     reduction = Reduction(circuit, roots)
     for _ in range(_MOST_ROUNDS):
         watch.tick()
         reduction.contract()
         settled, before = reduction.roots, sum(reduction.steps.values())
-        reduction.absorb()
-        reduction.factorise()
-        reduction.extract()
+        for step in (reduction.absorb, reduction.factorise, reduction.extract):
+            watch.tick()
+            step()
         gain = sum(reduction.steps.values()) - before
         if reduction.roots == settled or gain * _WORTH_A_ROUND < len(reduction.gates):
             break

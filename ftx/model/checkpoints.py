@@ -16,11 +16,11 @@ class _Counter:
 _COUNTER: ContextVar[_Counter | None] = ContextVar("checkpoints", default=None)
 
 
-def checkpoint() -> None:
-    """Marks one small step of work that grows with the model. May raise `LimitError`."""
+def checkpoint(steps: int = 1) -> None:
+    """Marks small steps of work that grows with the model. May raise `LimitError`."""
     if counter := _COUNTER.get():
-        counter.left -= 1
-        if not counter.left:
+        counter.left -= steps
+        if counter.left <= 0:
             counter.left = _STRIDE
             counter.test()
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ftx.model.checkpoints import checkpoint
 from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.elements import (
     Attribute,
@@ -165,7 +166,11 @@ class Model:
     @cached_property
     def uses(self) -> list[tuple[Element, list[Ref]]]:
         """The references of every formula, with the definition that holds it."""
-        return [(owner, references(formula)) for owner, formula in self.formulas()]
+        found = []
+        for owner, formula in self.formulas():
+            found.append((owner, references(formula)))
+            checkpoint(len(found[-1][1]))
+        return found
 
     @cached_property
     def top_names(self) -> tuple[str, ...]:

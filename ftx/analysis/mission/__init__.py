@@ -17,7 +17,7 @@ from ftx.bdd.kernel.table import UNLIMITED
 from ftx.logic.build import Builder
 from ftx.logic.polarity import POSITIVE, polarities
 from ftx.logic.simplify import simplify
-from ftx.logic.watch import Progress, Watch, limited
+from ftx.logic.watch import Progress, Watch, limited, preparing
 from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.missions import Mission, MissionPhase
@@ -70,9 +70,10 @@ class _Solved:
     def __init__(self, model: Model, plan: Mission, watch: Watch, said: list[Diagnostic]) -> None:
         self._watch, self._said = watch, said
         watch.stage(f"{plan.name}: building decision diagrams")
-        builder = Builder(model)
+        with preparing():
+            builder = Builder(model)
+            tops = [builder.event(phase.top.name) for phase in plan.phases]
         circuit = builder.circuit
-        tops = [builder.event(phase.top.name) for phase in plan.phases]
         if refusals := [
             d for pair in zip(plan.phases, tops, strict=True) for d in _negation(builder, *pair)
         ]:
