@@ -302,8 +302,8 @@ class _Checker:
             from ftx.analysis.sweep import Sweeper
 
             study.watch.name(f"{target.name}: sweeping cut-offs")
-            values = (totals(families), exact, result.union)
-            result = replace(result, sweep=Sweeper(families, *values, self._standard).sweep())
+            values = (totals(families), exact, result.union, self._standard, study.model.has_rules)
+            result = replace(result, sweep=Sweeper(families, *values).sweep())
         if extras.importance:
             from ftx.analysis.importance import compared
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from ftx.analysis.advice import with_all_sets
 from ftx.analysis.study import scale
 from ftx.analysis.truncation import CutSetTotals, Families, Truncation
 from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, split_error
@@ -52,7 +53,9 @@ class Sweeper:
         exact: float,
         union: float | None,
         standard: Standard,
+        has_rules: bool = False,
     ) -> None:
+        self._has_rules = has_rules
         self._families, self._everything = families, everything
         self._exact, self._union, self._standard = exact, union, standard
         self._untruncated = standard.value(everything)
@@ -80,16 +83,20 @@ class Sweeper:
         points: list[SweepPoint] = []
         with suppress(*STOPS):  # the last points can be too many sets to select
             for truncation in truncations:
-                points.append(self._point(truncation))
+                points.append(self._point(truncation, self._has_rules))
                 converged = points[-1].conventional >= self._untruncated * (1 - _CONVERGED)
                 if converged or len(points) == _MOST_POINTS:
                     break
         return tuple(points)
 
-    def _point(self, truncation: Truncation) -> SweepPoint:
-        retained = truncation.summary(truncation.apply(self._families))
-        value = self._standard.value(retained)
-        error = split_error(value, self._untruncated, self._union, self._exact)
+    def _point(self, truncation: Truncation, with_raised: bool = False) -> SweepPoint:
+        kept = truncation.apply(self._families)
+        retained = truncation.summary(kept)
+        value, raised = self._standard.value(retained), None
+        if with_raised:
+            reaching = truncation.summary(truncation.with_raised(self._families, kept))
+            raised = self._standard.value(reaching) - value
+        error = split_error(value, self._untruncated, self._union, self._exact, raised)
         verdict = self._standard.verdict(value, self._exact)
         return SweepPoint(*truncation, retained.count, value, 1 + error.total, error, verdict)
 
@@ -120,15 +127,10 @@ class Sweeper:
         if sound:
             return "All the sets together meet the tolerance, but no cut-off within reach does."
         error = split_error(self._untruncated, self._untruncated, self._union, self._exact)
-        cause = "overlap between cut sets, or ignored success logic"
-        if error.approximation is not None and error.success_branches is not None:
-            overlap = error.approximation >= error.success_branches
-            cause = "overlap between cut sets" if overlap else "ignored success logic"
-        size = f"{error.total:+.2%}" if self._exact else "infinite"
-        why = f"with all the sets the error is {size}, mainly from {cause}"
+        why = with_all_sets(error)
         if largest is None:
-            return f"No cut-off meets the tolerance: {why}."
+            return f"No cut-off meets the tolerance. {why}. Use the exact value."
         return (
-            f"No cut-off meets the tolerance soundly: {why}. "
+            f"No cut-off meets the tolerance soundly. {why}. "
             f"At {largest:.12g} truncation happens to cancel that."
         )

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from ftx.analysis.advice import advice
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.verdict import ErrorSplit
 from ftx.model.conventions import PLAIN
@@ -17,7 +18,7 @@ from ftx.report.analyze import (
 )
 from ftx.report.cutsets import limits_text, orders_text, sums_table
 from ftx.report.qualifiers import AFTER_RULES, convention_text, marked
-from ftx.report.text import Style, big, number, percent, styled, table
+from ftx.report.text import Style, big, cause_text, number, percent, styled, table
 from ftx.report.totals import CAUSES, cause_cells, filled, logic_text, total_lines
 
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
@@ -27,12 +28,6 @@ SOURCES = {
     "": "The conventional generator and the ZDD retain the same sets.",
     "*": "Too many to generate quickly: the retained sets come from the ZDD alone.",
     "+": "The BDD does not fit: the retained sets come from the generator alone.",
-}
-_ADVICE = {
-    "truncation": "Truncation is the main cause: lower the cut-off or raise the order limit.",
-    "before_rules": "Sets cut off before a rule raised them are the main cause: lower the cut-off.",
-    "approximation": "Overlap between cut sets is the main cause: no lower cut-off mends it.",
-    "success_branches": "Success branches are the main cause: no lower cut-off mends it.",
 }
 
 
@@ -111,23 +106,23 @@ def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
     rows = [["Error against exact", percent(error.total), ""]]
     if error.truncation is None:
         return rows
-    rows.append(["  truncation", percent(error.truncation), "retained sets against all sets"])
+    rows.append(["  truncation", cause_text(error.truncation), "retained sets against all sets"])
     if error.before_rules is not None:
         why = "sets cut off before a rule would have raised them"
-        rows.append(["  before rules", percent(error.before_rules), why])
+        rows.append(["  before rules", cause_text(error.before_rules), why])
     if error.approximation is None or error.success_branches is None:
         why = "approximation and success branches; the union is too large to part them"
-        return [*rows, ["  the rest", percent(error.rest), why]]
+        return [*rows, ["  the rest", cause_text(error.rest), why]]
     return [
         *rows,
         [
             "  approximation",
-            percent(error.approximation),
+            cause_text(error.approximation),
             f"{method} against the sets' exact union",
         ],
         [
             "  success branches",
-            percent(error.success_branches),
+            cause_text(error.success_branches),
             "that union against the true logic",
         ],
     ]
@@ -148,17 +143,13 @@ def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
         "unknown": "UNKNOWN: a limit stopped the work before it could decide.",
     }[result.verdict]
     yield styled(text, _STYLES[result.verdict])
-    if result.verdict == "under":
-        yield _ADVICE[_shortfall(result.error)]
-    elif result.verdict == "over" and result.error and result.error.approximation is not None:
-        overlap = result.error.approximation >= (result.error.success_branches or 0)
-        yield _ADVICE["approximation" if overlap else "success_branches"]
+    yield from _advice(result, tolerance)
 
 
-def _shortfall(error: ErrorSplit | None) -> str:
-    """The cause that takes most away from the conventional value."""
-    causes = ("truncation", "before_rules", "success_branches")
-    return min(causes, key=lambda cause: getattr(error, cause, None) or 0.0)
+def _advice(result: CheckResult, tolerance: float) -> list[str]:
+    if not (result.error and result.retained):
+        return []
+    return advice(result.verdict, result.error, result.retained, tolerance)
 
 
 def unit_lines(check: Check) -> Iterator[str]:
@@ -215,3 +206,8 @@ def _several(check: Check) -> Iterator[str]:
     yield styled(f"Tolerance {100 * check.tolerance:g}%: {tally}.", _STYLES[worst])
     if worst == "under":
         yield styled("UNDER means that the conventional value understates the risk.", "bad")
+        under = (result for result in check.results if result.verdict == "under")
+        largest = max(under, key=lambda result: result.value or 0.0)
+        if sentences := _advice(largest, check.tolerance):
+            name = title(largest.name, largest.initiator, largest.alignment)
+            yield from (f"For the largest of those, {name}:", *(f"  {x}" for x in sentences))

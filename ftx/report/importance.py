@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
+from ftx.model.wording import listed
 from ftx.report.text import counted, styled, table
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ def lines(rows: Sequence[Importance]) -> list[str]:
         columns["fussell_vesely"] = "F-V"
     columns |= {"raw": "RAW", "rrw": "RRW", "structural": "structural"}
     found = [_heading("Importance", rows), *_columns(rows, columns), *_rest(rows)]
+    found += _initiator_lines(rows)
     if repairs := [row for row in rows if row.repair]:
         repairs.sort(key=lambda row: 0 if math.isnan(row.repair or 0) else -(row.repair or 0))
         found += [
@@ -49,7 +52,19 @@ def compared_lines(rows: Sequence[Importance], crossings: Sequence[Crossing]) ->
             values += (row.rrw, guess.rrw, row.birnbaum, guess.birnbaum)  # type: ignore[assignment]
             cells.append([row.event, *map(_figure, values)])
     title = "Importance, exact and estimated from the retained cut sets"
-    return [_heading(title, rows), *_table(cells), *_rest(rows), "", *_screening(crossings, share)]
+    found = [_heading(title, rows), *_table(cells), *_rest(rows), *_initiator_lines(rows)]
+    return [*found, "", *_screening(crossings, share)]
+
+
+def initiator_text(rows: Sequence[Importance]) -> str:
+    """Says which of the rows are initiators. Empty if none is."""
+    names = [f"{row.event} ({row.frequency:.4g})" for row in rows if row.frequency is not None]
+    return f"Initiators have a frequency, and so no RAW: {listed(names)}." if names else ""
+
+
+def _initiator_lines(rows: Sequence[Importance]) -> list[str]:
+    lines = wrap(initiator_text(rows[:_SHOWN]), _WIDTH - 4, break_on_hyphens=False)
+    return [styled(f"    {line}", "dim") for line in lines]
 
 
 def _screening(crossings: Sequence[Crossing], share: str) -> list[str]:

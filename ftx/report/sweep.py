@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 from ftx.analysis.sweep import Sweep, SweepPoint
-from ftx.report.text import big, number, percent, styled, table
+from ftx.report.text import big, number, percent, styled
+from ftx.report.totals import CAUSES, cause_cells, filled
 
-_HEAD = ("Sets", "Conventional", "Of exact", "Truncation", "Approx.", "Success", "Verdict")
+_HEAD = ("Sets", "Conventional", "Of exact", *CAUSES[1:], "Verdict")
 
 
 def lines(sweep: Sweep) -> Iterator[str]:
@@ -26,11 +27,11 @@ def _series(name: str, limits: Sequence[str], points: Sequence[SweepPoint]) -> I
             big(point.count),
             number(point.conventional),
             f"{point.share:.2%}" if point.share < 100 else percent(point.error.total),
-            *("-" if part is None else percent(part) for part in point.error[1:4]),
+            *cause_cells(point.error, "-")[1:],
             "UNDER" if point.verdict == "under" else point.verdict,
         ]
         for limit, point in zip(limits, points, strict=True)
     ]
     if rows:
-        yield from table([[name, *_HEAD], *rows], "lrrrrrrl")
+        yield from filled([[name, *_HEAD], *rows], "lrrrrrrrl", 2)
         yield ""

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from ftx.model.diagnostics import Diagnostic
+from ftx.model.wording import multiple
 
 Style = Literal["bold", "dim", "good", "warn", "bad"]
 _CODES = {"bold": "1", "dim": "2", "good": "32", "warn": "33", "bad": "1;31"}
@@ -75,7 +76,16 @@ def percent(ratio: float) -> str:
         return "infinite"
     if abs(ratio) < 5e-5:
         return f"{100 * ratio:+.0e}%" if ratio else "0"
-    return f"{ratio:+.2%}" if abs(ratio) < 100 else f"×{ratio + 1:.3g}"
+    if ratio <= -100:  # only a cause of an error can take away more than the whole
+        return cause_text(ratio)
+    return f"{ratio:+.2%}" if ratio < 100 else f"×{multiple(ratio + 1)}"
+
+
+def cause_text(share: float) -> str:
+    """A part of an error, as a share of the exact value."""
+    if abs(share) < 100 or math.isinf(share):
+        return percent(share)
+    return f"{'+' if share > 0 else '-'}{multiple(abs(share))} × exact"
 
 
 def big(count: int) -> str:

@@ -6,7 +6,7 @@ from ftx.analysis.totals import Total
 from ftx.analysis.values import ExactValue, Valued
 from ftx.analysis.verdict import ErrorSplit
 from ftx.report.qualifiers import marked
-from ftx.report.text import big, number, percent, styled, table
+from ftx.report.text import big, cause_text, number, percent, styled, table
 
 CAUSES = ("Error", "Truncation", "Before rules", "Approx.", "Success")
 
@@ -61,10 +61,11 @@ def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
 
 def cause_cells(error: ErrorSplit | None, missing: str) -> list[str]:
     """The cells under `CAUSES`."""
-    shares = error[:4] if error else (None,) * 4
-    cells = [missing if share is None else percent(share) for share in shares]
-    lost = error.before_rules if error else None
-    return [*cells[:2], "" if lost is None else percent(lost), *cells[2:]]
+    if error is None:
+        return [missing, missing, "", missing, missing]
+    first, *rest = (missing if share is None else cause_text(share) for share in error[1:4])
+    lost = "" if error.before_rules is None else cause_text(error.before_rules)
+    return [percent(error.total), first, lost, *rest]
 
 
 def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
 from ftx.analysis.study import Study, scale
@@ -36,8 +37,15 @@ def compared(
     measures = exact(study, target, fussell_vesely)
     cases = [(scale(case), family.rare_event, _sums(study, family)) for case, family in kept]
     whole = math.fsum(weight * value for weight, value, _ in cases)
+    values = ((case, family.rare_event) for case, family in kept)
+    initiators = {each.name: each for each in contributions(study.model, values)}
     rows = []
     for row in measures:
+        if row.frequency is not None:
+            _, _, slope, holding, others = initiators[row.event]
+            share, rrw = ratio(holding, holding + others, 0.0), ratio(whole, others, 1.0)
+            rows.append(row._replace(estimate=Estimate(slope, share, math.nan, rrw)))
+            continue
         terms = [
             [weight * x for x in sums.get(row.event, (0.0, 0.0, value))]
             for weight, value, sums in cases

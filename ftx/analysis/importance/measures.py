@@ -1,13 +1,17 @@
 """The exact measures of a target, summed over its cases."""
 
 import math
+from array import array
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
 from ftx.analysis.study import Study, scale
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import STOPS
+from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.sensitivity import Allowance, Sensitivity
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
@@ -39,7 +43,7 @@ class _Case:
     """The cases of a target that have one root."""
 
     def __init__(self, study: Study, root: int, weight: float) -> None:
-        self.weight = weight
+        self.root, self.weight = root, weight
         self._study = study
         self._signs = study.signs(root)
         self.nodes = {study.name_of(node): node for node in self._signs}
@@ -77,7 +81,7 @@ class _Case:
 
 
 def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[Importance, ...]:
-    """Every event under the target, most critical first. May raise one of `STOPS`.
+    """Every event and initiator of the target, most critical first. May raise one of `STOPS`.
 
     `fussell_vesely` asks for that measure whatever it costs.
     """
@@ -93,8 +97,10 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     value = math.fsum(case.weight * case.sensitivity.value for case in cases)
     coherent = all(case.coherent for case in cases)
     weight = math.fsum(weights.values())
-    rows: list[Importance] = []
-    for name, probability in _events(study, target, cases).items():
+    rows = list(_initiators(study, target, cases, value, has_unions))
+    events = _events(study, cases)
+    events |= _folded(study, target, {*events, *(row.event for row in rows)})
+    for name, probability in events.items():
         if len(rows) % 256 == 255:
             study.watch.tick()
         effect = _summed(cases, name)
@@ -117,6 +123,40 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     return tuple(sorted(rows, key=_rank))
 
 
+def _initiators(
+    study: Study, target: Target, cases: list[_Case], value: float, has_unions: bool
+) -> Iterator[Importance]:
+    """Initiators exclude each other, so Fussell-Vesely is their share of the value."""
+    if not any(case.origin for case in target.cases):
+        return
+    coherent = all(case.coherent for case in cases)
+    halves = array("d", [0.5]) * len(study.chances)
+    real, even = {}, {}
+    for case in cases:
+        function = study.solution(case.root).function()
+        real[case.root] = case.sensitivity.value
+        even[case.root] = probabilities(function, halves, study.watch)[function.root]
+    found = (
+        contributions(study.model, [(case, values[case.root]) for case in target.cases])
+        for values in (real, even)
+    )
+    for each, structural in zip(*found, strict=True):
+        share = ratio(each.own, each.own + each.others, 0.0)
+        yield Importance(
+            each.name,
+            math.nan,
+            each.slope,
+            share,
+            share if has_unions else math.nan,
+            math.nan,
+            ratio(value, each.others, 1.0),
+            structural.slope,
+            None if coherent else each.slope,
+            None if coherent else 0.0,
+            frequency=each.frequency,
+        )
+
+
 def _summed(cases: list[_Case], name: str) -> _Effect:
     terms = [[case.weight * x for x in case.effect(name)] for case in cases]
     return _Effect(*map(math.fsum, zip(*terms, strict=True)))
@@ -124,7 +164,8 @@ def _summed(cases: list[_Case], name: str) -> _Effect:
 
 def _rank(row: Importance) -> tuple[float, float, str]:
     """Rounded, so that events which tie are in order of name whatever the variable order."""
-    return -float(f"{abs(row.criticality):.8e}"), -float(f"{row.raw:.8e}"), row.event
+    raw = row.raw if row.frequency is None else math.inf
+    return -float(f"{abs(row.criticality):.8e}"), -float(f"{raw:.8e}"), row.event
 
 
 def _add_unions(study: Study, cases: list[_Case], asked: bool) -> bool:
@@ -142,7 +183,7 @@ def _add_unions(study: Study, cases: list[_Case], asked: bool) -> bool:
     return True
 
 
-def _events(study: Study, target: Target, cases: list[_Case]) -> dict[str, float]:
+def _events(study: Study, cases: list[_Case]) -> dict[str, float]:
     """The probability of each event, or its weighted mean where the cases differ."""
     seen: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for case in cases:
@@ -154,10 +195,10 @@ def _events(study: Study, target: Target, cases: list[_Case]) -> dict[str, float
         if any(p != first for _, p in values):
             weights = math.fsum(weight for weight, _ in values)
             found[name] = ratio(math.fsum(weight * p for weight, p in values), weights, first)
-    return found | _folded(study, target, found)
+    return found
 
 
-def _folded(study: Study, target: Target, known: dict[str, float]) -> dict[str, float]:
+def _folded(study: Study, target: Target, known: set[str]) -> dict[str, float]:
     """The events under a top gate that constants, such as house events, kept from the circuit."""
     events = study.model.events
 

@@ -16,7 +16,8 @@ class Estimate(NamedTuple):
 class Importance(NamedTuple):
     """One event. `estimate` is from cut sets; `failure` and `repair` are for non-coherent tops.
 
-    Those two and `fussell_vesely` are NaN where they were too costly.
+    Those two and `fussell_vesely` are NaN where they were too costly. An initiator has a
+    `frequency`, and NaN for `probability` and `raw`.
     """
 
     event: str
@@ -30,6 +31,7 @@ class Importance(NamedTuple):
     failure: float | None = None
     repair: float | None = None
     estimate: Estimate | None = None
+    frequency: float | None = None
 
 
 class Crossing(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ftx.analysis.sweep import SweepPoint
 from ftx.analysis.verdict import ErrorSplit
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
-from ftx.report.text import big, counted, number, percent
+from ftx.report.text import big, cause_text, counted, number, percent
 
 _WIDTH, _HEIGHT = 380, 215
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 364, 19, 178
@@ -177,7 +177,12 @@ def error_split(error: ErrorSplit, tolerance: float) -> Content:
         parts += [
             tag("rect.bar" + ".sum" * whole, x=left, y=y - 9, width=right - left, height=18),
             text(92, y + 3.5, name, "end" + ".bold" * whole),
-            text(_WIDTH - 2, y + 3.5, percent(value), "end" + ".bold" * whole),
+            text(
+                _WIDTH - 2,
+                y + 3.5,
+                (percent if whole else cause_text)(value),
+                "end" + ".bold" * whole,
+            ),
         ]
     return svg(_WIDTH, _HEIGHT, "The error by cause", parts, line(x(0), _TOP, x(0), _BOTTOM))
 

@@ -16,6 +16,7 @@ from ftx.report.html.events import event_list, label, named
 from ftx.report.html.markup import Content, facts, left_out, note, part, table, tag
 from ftx.report.html.page import badge
 from ftx.report.html.tree import Trees
+from ftx.report.importance import initiator_text
 from ftx.report.qualifiers import convention_text, footnotes
 from ftx.report.text import big, counted, percent
 from ftx.report.totals import logic_text, optional
@@ -135,6 +136,7 @@ class Tops:
             name = "criticality" if all(costly) else "Fussell-Vesely or criticality"
         shares = [(e.event, _share(e), e.estimate.fussell_vesely) for e in events if e.estimate]
         worths = [(e.event, e.raw, e.estimate.raw) for e in events if e.estimate]
+        worths = [row for row in worths if not math.isnan(row[1])]  # initiators have none
         by_share = {c.event for c in crossings or () if c.measure != "raw"}
         by_worth = {c.event for c in crossings or () if c.measure == "raw"}
         if drawn := _pair(
@@ -167,6 +169,8 @@ class Tops:
             f"{len(rows)} of {counted(len(events), 'event')}, by exact {name}. "
             "Estimates come from the retained cut sets. A dash is a value that was not computed."
         )
+        if initiators := initiator_text(ranked):
+            yield note(initiators)
         if any(event.fussell_vesely > 1 + 1e-9 for event in events):
             yield note("Fussell-Vesely can exceed 1 here, since cut sets ignore success logic.")
         if crossings is not None:
