@@ -124,6 +124,7 @@ def inspect(
         if not paths:
             raise UsageError(error("usage", "no model file was given"))
         model = read_files([Path(path) for path in (*paths, *more)], format, _headings(map))
+        model = _completed(model)
     if mission_time is not None:
         if not 0 <= mission_time < math.inf:
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
@@ -152,6 +153,17 @@ def inspect(
         changed = [*(overrides or ()), *(change.name for each in sets for change in each.changes)]
         return renewed(model, _trusted, changed)
     return model
+
+
+def _completed(model: Model) -> Model:
+    """A project with the flag sets of its fault trees, where only its stored cut sets tell them."""
+    defined = {each.name for each in model.flag_sets}
+    lacking = any(x.kind == "gate" and x.flag_set not in defined for x in model.flag_set_uses)
+    if not lacking or has_errors(model.diagnostics):
+        return model
+    from ftx.analysis.inference import with_inferred_flag_sets
+
+    return with_inferred_flag_sets(model)
 
 
 def _headings(given: FilePath | Mapping[str, str] | None) -> dict[str, str] | None:

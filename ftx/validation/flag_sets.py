@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.model.conventions import CONVENTIONS, SAPHIRE
 from ftx.model.elements import BasicEvent, Element
-from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
+from ftx.model.flag_sets import INFERRED, Flag, FlagSet, FlagSetUse
 from ftx.model.spelling import Spellings, nameable
 from ftx.validation.finding import Finding, Findings, at, listed, suggested, titled
 from ftx.validation.suggest import Speller
@@ -77,6 +77,23 @@ def undefined_flag_set(survey: Survey) -> Findings:
             f" and rows such as `{name},EVENT,true`"
         )
         yield Finding(message, uses[0].location, suggested(speller.near(name), fix))
+
+
+def inferred_flag_set(survey: Survey) -> Findings:
+    """A flag set was worked out from stored cut sets, now or before the model was converted."""
+    for each in survey.model.flag_sets:
+        if each.inferred:
+            basis = next(mark.value for mark in each.attributes if mark.name == INFERRED)
+            flags = [(flag.name, str(flag.value).lower()) for flag in each.flags]
+            message = (
+                f"no file defines flag set {each.name}, so it is taken to make"
+                f" {', '.join(map(' '.join, flags))}: the one smallest setting of house events"
+                f" that fits {basis}. A flag on a basic event, or one that changes only other"
+                " sets, such as those below the cut-off, cannot be seen in this way"
+            )
+            rows = " ".join(f"`{each.name},{name},{value}`" for name, value in flags)
+            fix = f"look the set up in SAPHIRE, and confirm it in a table of flag sets: {rows}"
+            yield Finding(message, each.location, fix)
 
 
 def unused_flag_set(survey: Survey) -> Findings:

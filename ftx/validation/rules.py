@@ -257,6 +257,7 @@ RULES = (
     Rule("substitution-type", "warning", _lazy("substitutions.substitution_type")),
     Rule("extern-not-loaded", "warning", _lazy("externs.not_loaded"), ("invalid-extern",)),
     _of_whole("undefined-flag-set", "warning", "flag_sets.undefined_flag_set"),
+    _of_whole("inferred-flag-set", "warning", "flag_sets.inferred_flag_set"),
     _of_whole("unused-flag-set", "warning", "flag_sets.unused_flag_set", "no-gates"),
     _of_whole("flag-unknown-event", "warning", "flag_sets.flag_on_unknown_event", "no-gates"),
     _of_whole("flag-on-initiator", "warning", "flag_sets.flag_on_initiator"),

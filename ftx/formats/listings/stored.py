@@ -1,7 +1,8 @@
 """The results that a SAPHIRE project stores: cut sets in one file, values in another."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ftx.formats.listings.records import Kind, Listing, Row, Section, malformed, printed, whole
@@ -46,6 +47,19 @@ def read(file: str, members: Mapping[str, Sequence[Source]], only_listed: bool =
                     )
                 sections.append(section)
     return Listing(file, "mard", sections if only_listed else [*sections, *values.values()])
+
+
+def first_sets(
+    members: Mapping[str, Sequence[Source]], wanted: Container[tuple[str, str]], most: int
+) -> Iterator[tuple[tuple[str, str], list[Row]]]:
+    """The leading sets of some results, which are known by kind and by name in capitals."""
+    for extension, kind in SETS.items():
+        for source in members.get(extension, ()):
+            for _, header, body in _blocks(source):
+                key = kind, ":".join(header[: 2 if kind == "sequence" else 1]).upper()
+                if key in wanted:
+                    rows = islice(_rows(source, body), most)
+                    yield key, [row for row in rows if "<FALSE>" not in row.events]
 
 
 def _key(section: Section) -> tuple[str | None, str]:

@@ -108,7 +108,7 @@ def is_member(path: Path) -> bool:
 
 
 def _is_index(source: Source) -> bool:
-    if _kind(source.path) in (INDEX, *_KNOWN):
+    if _kind(source.path) in (INDEX, *_KNOWN) or is_member(source.path):
         return _kind(source.path) == INDEX
     return any(line.text.upper().endswith(".FTL") for line in lines(source))
 
