@@ -79,9 +79,11 @@ def compare(a: Model, b: Model, names: Names) -> Compared:
         else:
             changes.append(change)
     notes = [_note(code, subjects, a, b) for code, subjects in unstated.items()]
-    if a.cutoff != b.cutoff and None not in (a.cutoff, b.cutoff):
-        message = f"the cut-off is {a.cutoff:g} in A and {b.cutoff:g} in B"
-        notes.append(note("changed-cutoff", f"{message}; it changes cut sets, not exact values"))
+    for what, x, y in (("cut-off", a.cutoff, b.cutoff), ("order limit", a.max_order, b.max_order)):
+        if x != y and (None not in (x, y) or ours.formats == theirs.formats):
+            old, new = ("not stated" if each is None else f"{each:g}" for each in (x, y))
+            message = f"the {what} is {old} in A and {new} in B; that changes no exact value"
+            notes.append(note("changed-cutoff", message))
     renamed = [("total", x, y) for y, x in totals.items()]
     renamed += [("flag-set", x, y) for y, x in sets.items()]
     texts = {text for each in changes if each.kind == "rule" for text in (each.a, each.b)}
