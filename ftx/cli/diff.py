@@ -1,7 +1,7 @@
 """`ftx diff`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -27,6 +27,14 @@ def command(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Another file of B; repeatable.", readable=False),
     ] = None,
+    rules_a: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Rules for A alone; repeatable.", readable=False),
+    ] = None,
+    rules_b: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Rules for B alone; repeatable.", readable=False),
+    ] = None,
     map: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Lines of `name in A, name in B`.", readable=False),
@@ -44,9 +52,12 @@ def command(
 
     def work() -> Outcome:
         sources: list[ModelSource] = [[a, *(with_a or ())], [b, *(with_b or ())]]
-        models = [
-            read(source, format=format, **run_options) for source in sources if html or run_options
-        ]
+        models = []
+        if html or run_options or rules_a or rules_b:
+            both = cast(list[Path], run_options.get("rules", []))
+            for source, own in zip(sources, (rules_a, rules_b), strict=True):
+                chosen: RunOptions = {**run_options, "rules": [*both, *(own or ())]}
+                models.append(read(source, format=format, **chosen))
         with progress_line() as progress:
             found = diff(
                 *(models or sources),
@@ -65,6 +76,8 @@ def command(
                 "map": map,
                 "top": top,
                 "from": format,
+                "rules_a": rules_a and list(map(str, rules_a)),
+                "rules_b": rules_b and list(map(str, rules_b)),
                 **limits,
                 **options.as_typed(run_options),
             }

@@ -170,6 +170,13 @@ def test_a_changed_rule_is_named_and_valued_after_rules(cli, tmp_path):
     assert cli("diff", *files, "--json").json["results"][0]["after_rules_b"] == close(0.01)
 
 
+def test_each_model_can_have_its_own_rule_file(cli, tmp_path):
+    ftx.write(tree("T = a | b"), model := tmp_path / "m.json")
+    (rules := tmp_path / "rules.txt").write_text("if a then DeleteRoot; endif")
+    assert cli("diff", model, model, "--rules-b", rules).status == 1
+    assert cli("diff", model, model, "--rules-a", rules, "--rules-b", rules).status == 0
+
+
 def test_an_event_that_only_a_rule_adds_bears_on_the_top():
     def model(p):
         base = tree("T = a | b")
