@@ -23,6 +23,8 @@ _MORE_WALKS_FROM = 150_000
 _THREADS_FROM = 400_000
 _ANNEALED_FROM = 8_000_000
 _SIFTING_FROM = 16_000_000
+_WEIGHED_FROM = 20_000
+_PLAN_BYTES_PER_EDGE = 1000
 
 
 class Race:
@@ -57,6 +59,8 @@ class Race:
         from ftx.bdd.elimination.network import Network
         from ftx.bdd.elimination.plan import Planner
 
+        if self._edges > _WEIGHED_FROM:
+            self._watch.reserve(self._edges * _PLAN_BYTES_PER_EDGE)
         return Planner(Network(self._circuit, self._module), self._watch)
 
     @property
