@@ -76,8 +76,8 @@ def command(
                 "map": map,
                 "top": top,
                 "from": format,
-                "rules_a": rules_a and list(map(str, rules_a)),
-                "rules_b": rules_b and list(map(str, rules_b)),
+                "rules_a": rules_a and [str(path) for path in rules_a],
+                "rules_b": rules_b and [str(path) for path in rules_b],
                 **limits,
                 **options.as_typed(run_options),
             }

@@ -173,7 +173,8 @@ def test_a_changed_rule_is_named_and_valued_after_rules(cli, tmp_path):
 def test_each_model_can_have_its_own_rule_file(cli, tmp_path):
     ftx.write(tree("T = a | b"), model := tmp_path / "m.json")
     (rules := tmp_path / "rules.txt").write_text("if a then DeleteRoot; endif")
-    assert cli("diff", model, model, "--rules-b", rules).status == 1
+    shown = cli("diff", model, model, "--rules-b", rules, "--html", tmp_path / "d.html")
+    assert shown.out.startswith("Different: 1 change of rules")
     assert cli("diff", model, model, "--rules-a", rules, "--rules-b", rules).status == 0
 
 
