@@ -35,20 +35,17 @@ from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.logic.watch import Progress, Watch, limited, preparing
-from ftx.model.conventions import PLAIN
+from ftx.model.conventions import PLAIN, Convention
 from ftx.model.diagnostics import Diagnostic, note, warning
 from ftx.model.errors import LimitError
 
 if TYPE_CHECKING:
-    from ftx.analysis.audit.auditor import Job
-    from ftx.analysis.audit.results import Audit
+    from ftx.analysis.audit.results import Audit, Summary
     from ftx.analysis.cutsets import CutSet
     from ftx.analysis.implicants import Implicants
     from ftx.analysis.importance import Crossing
     from ftx.analysis.second_opinion import Opinion
     from ftx.analysis.sweep import Sweep
-    from ftx.formats.listings.records import Listing
-    from ftx.model.model import Model
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _ENOUGH = 3
@@ -99,6 +96,7 @@ class Check(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
     convention: str = PLAIN.name
+    stored_results: Summary | None = None
 
     @property
     def status(self) -> int:
@@ -181,9 +179,9 @@ def check(
     extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
     standard = Standard(approximation, tolerance)
 
-    def study_of(names: str | Sequence[str]) -> Study:
+    def study_of(names: str | Sequence[str], by: Convention = chosen) -> Study:
         kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
-        study = kind(averaged(model, average), names, engine, watch, order, jobs, chosen)
+        study = kind(averaged(model, average), names, engine, watch, order, jobs, by)
         warn_of_instant(study)
         return study
 
@@ -195,18 +193,26 @@ def check(
         return with_opinions(study, results)
 
     if against is not None:
-        from ftx.analysis.audit.plan import Limits, at_listed_time, plan
+        from ftx.analysis.audit.plan import Limits, at_listed_time
+        from ftx.analysis.audit.run import Request, audit
         from ftx.formats.listings import read_listing
 
-        require(not model.has_rules, "cannot audit a model with rules")
-        chosen = PLAIN
         with preparing():
             listing = read_listing(Path(against))
         model = at_listed_time(model, listing)
-        names = [tops] if isinstance(tops, str) else tops
-        study, work = plan(model, listing, names, Limits(cutoff, max_order, default), study_of)
-        results = confirmed(study, _audited(study, model, listing, work, standard, extras))
-        return Check(approximation, tolerance, results, tuple(study.diagnostics))
+        request = Request(
+            model,
+            listing,
+            [tops] if isinstance(tops, str) else tops,
+            Limits(cutoff, max_order, default),
+            standard,
+            study_of,
+            lambda study, limits: _Checker(study, limits, standard, extras).check,
+        )
+        study, results, sums, summary, chosen = audit(request, chosen, convention is not None)
+        results = confirmed(study, results)
+        said = tuple(study.diagnostics)
+        return Check(approximation, tolerance, results, said, sums or None, chosen.name, summary)
     study = study_of(tops)
     study.require_data()
     study.fold_flags()
@@ -350,34 +356,6 @@ class _Checker:
         ends = result.interval or ()
         verdicts = {self._standard.verdict(conventional, end) for end in ends}
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
-
-
-def _audited(
-    study: Study,
-    model: Model,
-    listing: Listing,
-    jobs: Sequence[Job],
-    standard: Standard,
-    extras: _Extras,
-) -> tuple[CheckResult, ...]:
-    from ftx.analysis.audit.auditor import Auditor, Known
-
-    auditor = Auditor(study, model, listing, standard)
-    job_of = dict(zip(map(id, study.targets), jobs, strict=True))
-    checkers = {job.limits: _Checker(study, job.limits, standard, extras) for job in jobs}
-
-    def work(target: Target) -> CheckResult:
-        job = job_of[id(target)]
-        result = checkers[job.limits].check(target)
-        sums = {
-            f"{name}-{scope}": Standard(name, 0).value(sets)
-            for scope, sets in (("retained", result.retained), ("all", result.cut_sets))
-            for name in APPROXIMATIONS
-            if sets
-        }
-        return replace(result, audit=auditor.audit(target, job, Known(result, result.union, sums)))
-
-    return study.each(work)
 
 
 def _union(study: Study, target: Target, families: Families) -> float | None:

@@ -64,7 +64,8 @@ def test_sets_with_the_values_beside_them(project):
 
 
 def test_end_states(project):
-    (found,) = read_listing(project / "DAM.ESC").sections
+    found, *unsolved = read_listing(project / "DAM.ESC").sections
+    assert [each.solved for each in unsolved] == [False] * len(unsolved) != []
     assert (found.kind, found.name) == ("end-state", "BREACH")
     assert found.rows[0].events == ("IE-FLOOD", "CREW")
 

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from ftx.analysis.audit import logic, missing
 from ftx.analysis.audit.events import Events
-from ftx.analysis.audit.results import Audit, Coverage, Fault, ToolTotal
+from ftx.analysis.audit.excuses import Excuses
+from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows
+from ftx.analysis.audit.results import Audit, Explained, Fault, ToolTotal
 from ftx.analysis.audit.rows import Entry, Rows
+from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.study import ExactValue, Study, scale
 from ftx.analysis.truncation import Families, Truncation, cut_set_families
 from ftx.analysis.verdict import Standard, Verdict, share
 from ftx.bdd.engine import STOPS
 from ftx.formats.listings.records import Listing, Printed, Section
 from ftx.logic.targets import Target
-from ftx.model.errors import LimitError
 from ftx.model.model import Model
 
 _SIX_DIGITS = 5e-6
@@ -31,7 +33,6 @@ class Job(NamedTuple):
     section: Section
     whole: Target
     limits: Truncation
-    coverage: Coverage | None = None
 
 
 class Known(NamedTuple):
@@ -47,12 +48,14 @@ class Auditor:
 
     def __init__(self, study: Study, model: Model, listing: Listing, standard: Standard) -> None:
         self._study, self._listing, self._standard = study, listing, standard
-        self._events = Events(model, study)
+        self._events = Events(model, study, listing.is_stored)
+        self._leeway = Leeway(study.model, self._events, listing)
         self._rows: dict[int, Rows] = {}
 
     def audit(self, target: Target, job: Job, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
-        study, (section, whole, limits, coverage) = self._study, job
+        study, (section, _, limits) = self._study, job
+        stored = self._listing.is_stored
         study.watch.name(f"{target.name}: testing the listed sets")
         audit = Audit(
             section.file or self._listing.file,
@@ -65,19 +68,21 @@ class Auditor:
             cutoff=limits.cutoff,
             max_order=limits.max_order,
             unchecked=len(section.rows),
-            coverage=coverage and _judged(coverage, self._standard.tolerance, len(study.targets)),
+            totals_only=not section.has_sets,
         )
+        if target.lacks:
+            total = section.total and ToolTotal(section.total.value, (), None, "unknown")
+            return audit._replace(total=total)
         if not section.has_sets:
             unit = _unit(target, section, (), known.sums, known.exact)
             total = section.total and self._total(section.total, unit, known.sums, known.exact)
-            return audit._replace(
-                verdict="clean", conditional=unit != 1, total=total, totals_only=True
-            )
+            audit = audit._replace(verdict="clean", conditional=unit != 1, total=total)
+            return self._by_value(audit, target, section, known) if stored else audit
         rows = self._rows.get(id(job))  # an earlier try stands if a limit ends this one
         try:
             if rows is None or not all(entry.checked for entry in rows.entries):
-                rows = self._rows[id(job)] = Rows(study, self._events, section, target, whole)
-        except LimitError as stop:
+                rows = self._rows[id(job)] = self._tested(target, job)
+        except STOPS as stop:
             study.stopped(stop)
         if rows is None:
             return audit
@@ -86,16 +91,22 @@ class Auditor:
         unit = _unit(target, section, entries, sums, known.exact)
         factors = _factors(target, unit)
         faults = [*rows.faults, *_wrong_values(target, entries, factors)]
+        if stored and not faults:
+            faults += _wrong_total(section, sums, "listed", known)
+        excuses = Excuses(study, self._leeway, section, entries, limits)
         families = lacking = None
         try:
             families = cut_set_families(study, target)
             above = _above(target, section, entries, limits, unit)
-            lacking = missing.find(study, families, entries, above)
+            lacking = missing.find(
+                study, families, entries, above, FOUR_DIGITS * stored, excuses.of(target)
+            )
             faults += missing.wrong_count(section, families, limits)
         except STOPS as stop:
             study.stopped(stop)
             faults += missing.wrong_count(section, None, limits)
-        union = self._union(target, rows, families, known)
+        explained = excuses.explained()
+        union = None if explained else self._union(target, rows, families, known)
         if union is not None:
             sums["union-listed"] = union
         unchecked = sum(not entry.checked for entry in entries)
@@ -109,9 +120,27 @@ class Auditor:
             total=section.total and self._total(section.total, unit, sums, known.exact),
             union=None if union is None else union / unit,
         )
+        if explained and lacking:
+            audit = _excused(audit, explained)
         if faults or (lacking and lacking.count):
             return audit._replace(verdict="faulty")
-        return audit._replace(verdict="clean") if lacking and not unchecked + rounded else audit
+        tested = lacking and not (unchecked or rounded or explained)
+        return audit._replace(verdict="clean") if tested else audit
+
+    def _tested(self, target: Target, job: Job) -> Rows:
+        common, stored = (self._study, self._events, job.section), self._listing.is_stored
+        if stored or any(case.processing for case in target.cases):
+            return ProcessedRows(*common, (target, job.whole), job.limits, self._leeway, stored)
+        return Rows(*common, target, job.whole)
+
+    def _by_value(self, audit: Audit, target: Target, section: Section, known: Known) -> Audit:
+        """A stored value without its sets is current if the model's retained sets give it."""
+        if "mcub-retained" not in known.sums:
+            return audit._replace(verdict="unknown")
+        faults = tuple(_wrong_total(section, known.sums, "retained", known))
+        if faults and self._study.unapplied(target):
+            return _excused(audit._replace(verdict="unknown"), Explained())
+        return audit._replace(verdict="faulty", faults=faults) if faults else audit
 
     def _total(
         self, total: Printed, unit: float, sums: dict[str, float], exact: ExactValue
@@ -146,18 +175,41 @@ class Auditor:
             parts = []
             for index, case in enumerate(target.cases):
                 products = [(e.true, e.false) for e in entries if e.case == index]
-                order = logic.variable_order(study.solution(case.root)) if families else ()
+                plain = families and not (case.processing and case.processing.sets)
+                order = logic.variable_order(study.solution(case.root)) if plain else ()
+                if not plain:
+                    products = [_signed(study, product) for product in products]
+                    order = list(dict.fromkeys(n for each in products for n in sum(each, ())))
                 parts.append(scale(case) * logic.union(study, products, order, rows.chances[index]))
             return math.fsum(parts)
         return None
 
 
-def _judged(coverage: Coverage, tolerance: float, parts: int) -> Coverage:
-    """A listing of one sequence does not claim to be more."""
-    shares = [gap.share for gap in coverage.totals if gap.is_end_state and parts > 1]
-    if any(share and share > tolerance for share in shares):
-        return coverage._replace(verdict="incomplete")
-    return coverage._replace(verdict="unknown") if None in shares else coverage
+def _signed(study: Study, product: logic.Signed) -> logic.Signed:
+    """The product with each `/x` as the negation of x."""
+    own, (true, false) = study.complements, product
+    return tuple(n for n in true if n not in own), (*false, *(own[n] for n in true if n in own))
+
+
+def _excused(audit: Audit, explained: Explained) -> Audit:
+    """The exact value lacks a rule that has acted here, so it cannot condemn the tool's total."""
+    total = audit.total
+    if total and total.verdict != "pass":
+        total = total._replace(verdict="unknown", too_few_digits=False)
+    return audit._replace(explained=explained, total=total)
+
+
+def _wrong_total(
+    section: Section, sums: dict[str, float], scope: str, known: Known
+) -> Iterator[Fault]:
+    """A stored value that the sets no longer give, by any of SAPHIRE's methods."""
+    if (total := section.total) and (mcub := sums.get(f"mcub-{scope}")) is not None:
+        values = mcub, sums[f"rare-event-{scope}"], known.union, known.exact.value
+        slack = total.slack + FOUR_DIGITS * total.value
+        if not any(each is not None and abs(each - total.value) <= slack for each in values):
+            whose = "its sets" if scope == "listed" else "the model's sets"
+            message = f"the stored value is {total.value:.4g}; {whose} now give {mcub:.4g}"
+            yield Fault("wrong-total", section.line, (), message)
 
 
 def _sums(target: Target, entries: Sequence[Entry]) -> dict[str, float]:

@@ -11,7 +11,7 @@ from ftx.model.model import Model
 _EFFORT = 2
 """The level of effort for values that serve only to give a share."""
 
-_Key = tuple[str | None, str]
+Key = tuple[str | None, str]
 
 
 def coverage(
@@ -19,8 +19,12 @@ def coverage(
     audited: Sequence[Target],
     cutoff: float,
     study_of: Callable[[Sequence[str]], Study],
+    known: Mapping[Key, float],
 ) -> Coverage | None:
-    """What is left out, of the kinds that are listed. A sequence below the cut-off is not."""
+    """What is left out, of the kinds that are listed. A sequence below the cut-off is not.
+
+    `known` has the exact values that need not be computed again.
+    """
     have = {_key(target) for target in audited}
     kinds = {target.kind for target in audited}
     unlisted, gaps = [], []
@@ -30,7 +34,8 @@ def coverage(
         lacking = [key for key in every if key not in have]
         sums = [each for each in plant.sums if not have.issuperset(each.members)]
         needed = dict.fromkeys((*lacking, *(key for each in sums for key in each.members)))
-        values = _values(study_of([f"{start}/{name}" for start, name in needed])) if lacking else {}
+        names = [f"{start}/{name}" for start, name in needed if (start, name) not in known]
+        values = {**known, **(_values(study_of(names)) if lacking and names else {})}
         lacking = [key for key in lacking if _matters(values.get(key), cutoff)]
         unlisted = [Unlisted(name, start, values.get((start, name))) for start, name in lacking]
         unlisted.sort(key=lambda each: -math.inf if each.value is None else -each.value)
@@ -40,7 +45,15 @@ def coverage(
     return Coverage(tuple(unlisted), tuple(gaps)) if unlisted else None
 
 
-def _key(target: Target) -> _Key:
+def judged(found: Coverage, tolerance: float, parts: int) -> Coverage:
+    """With its verdict. A listing of one sequence does not claim to be more."""
+    shares = [gap.share for gap in found.totals if gap.is_end_state and parts > 1]
+    if any(share and share > tolerance for share in shares):
+        return found._replace(verdict="incomplete")
+    return found._replace(verdict="unknown") if None in shares else found
+
+
+def _key(target: Target) -> Key:
     return target.initiator if target.kind == "sequence" else None, target.name
 
 
@@ -48,7 +61,7 @@ def _matters(value: float | None, cutoff: float) -> bool:
     return value is None or (value > 0 and value >= cutoff)
 
 
-def _values(study: Study) -> dict[_Key, float]:
+def _values(study: Study) -> dict[Key, float]:
     """The exact values that come cheaply, in the model's first alignment."""
     if study.missing:
         return {}
@@ -64,7 +77,7 @@ def _values(study: Study) -> dict[_Key, float]:
 
 
 def _gaps(
-    sums: Sequence[Sum], have: set[_Key], lacking: set[_Key], values: Mapping[_Key, float]
+    sums: Sequence[Sum], have: set[Key], lacking: set[Key], values: Mapping[Key, float]
 ) -> Iterator[Gap]:
     """The totals of which the listing has one part and lacks another."""
     for each in sums:

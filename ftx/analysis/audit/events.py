@@ -18,13 +18,17 @@ _BUILT_IN = {1: "<TRUE>", 2: "<FALSE>", 3: "<PASS>"}
 _BETWEEN = re.compile(r"[\s,;*]+(?![^\[\]]*\])")
 """What parts the events of a set that stand in one cell."""
 
+_CAUSE = re.compile(r"(.+)-(?=..)A?B?C?D?E?F?G?H?")
+"""How SAPHIRE names one cause of a common-cause event: by a letter for each member."""
+
 
 class Meaning(NamedTuple):
-    """What a mention stands for."""
+    """What a mention stands for. `cause` is the mention, if it is one cause of that event."""
 
     name: str
     kind: Literal["event", "initiator", "true", "gate", "unknown"]
     negated: bool = False
+    cause: str | None = None
 
     def __str__(self) -> str:
         return "/" * self.negated + self.name
@@ -33,13 +37,16 @@ class Meaning(NamedTuple):
 class Events:
     """Looks up mentions. `model` is the model as read, with its CCF groups."""
 
-    def __init__(self, model: Model, study: Study) -> None:
+    def __init__(self, model: Model, study: Study, stored: bool = False) -> None:
+        self._stored = stored
         self._model, self._events = model, study.model.events
         self._evaluator = Evaluator(study.model)
         self._initiators = {each.name for each in model.initiating_events}
         self._initiators |= {each.name for each in model.basic_events if each.initiator}
+        self._initiators |= {each.known_as for each in model.initiating_events}
         self._groups = {name: g for g in model.ccf_groups for name in (g.local_name, g.name)}
         self._groups |= {group.name: group for group in model.ccf_groups}
+        self._sources = {each.name: each.known_as for each in model.initiating_events}
         self._known: dict[Mention, list[Meaning]] = {}
         leaves: list[Element] = [*model.basic_events, *model.house_events, *model.initiating_events]
         self._ids = {str(number): name for number, name in _BUILT_IN.items()}
@@ -51,6 +58,10 @@ class Events:
         known = self._known
         found = [m for each in row.events for m in known.get(each) or self._learn(each)]
         return found + [m._replace(negated=True) for each in row.negated for m in self._learn(each)]
+
+    def starts(self, name: str, initiator: str | None) -> bool:
+        """Whether a listing's name for an initiator stands for this one of the model."""
+        return name == initiator or name == self._sources.get(initiator or "")
 
     def probability(self, name: str) -> float | None:
         """The probability of an event that the top does not depend on, if it has one."""
@@ -78,7 +89,8 @@ class Events:
             alike.setdefault(name.casefold(), set()).add(name)
         return {key: min(names) for key, names in alike.items() if len(names) == 1}
 
-    def _spelt(self, name: str) -> str:
+    def spelt(self, name: str) -> str:
+        """A name as the model spells it."""
         exists = name in self._events or name in self._initiators
         return name if exists else self._spellings.get(name.casefold(), name)
 
@@ -88,7 +100,7 @@ class Events:
         return self._common_cause(mention) if isinstance(mention, CommonCause) else mention
 
     def _meaning(self, name: str) -> Meaning:
-        name = self._spelt(name)
+        name = self.spelt(name)
         event = self._events.get(name)
         if name in self._initiators:
             return Meaning(name, "initiator")
@@ -96,12 +108,15 @@ class Events:
             return Meaning(name, "true")
         if event is not None:
             return Meaning(name, "event" if isinstance(event, BasicEvent | HouseEvent) else "gate")
-        if name[:1] in ("/", "~") and self._spelt(name[1:]) in self._events:
+        if name[:1] in ("/", "~") and self.spelt(name[1:]) in self._events:
             return self._meaning(name[1:])._replace(negated=True)
-        members = tuple(map(self._spelt, name[1:-1].split()))  # SCRAM calls a CCF event "[A B]"
+        members = tuple(map(self.spelt, name[1:-1].split()))  # SCRAM calls a CCF event "[A B]"
         if name[:1] + name[-1:] == "[]" and members and members[0] in self._model.ccf_members:
             group = self._model.ccf_members[members[0]]
             return self._meaning(self._common_cause(CommonCause(group.name, members)))
+        cause = _CAUSE.fullmatch(name) if self._stored else None
+        if cause and isinstance(self._events.get(cause[1]), BasicEvent):
+            return Meaning(cause[1], "event", cause=name)
         return Meaning(name, "unknown")
 
     def _common_cause(self, mention: CommonCause) -> str:

@@ -41,6 +41,13 @@ def wishes(model: Model, listing: Listing, tops: Sequence[str]) -> list[Wish]:
     return found
 
 
+def never_solved(model: Model, listing: Listing) -> list[str]:
+    """The model's sequences that the listing names without a result."""
+    names = _names(model)
+    unsolved = (s for s in listing.sections if s.kind == "sequence" and not s.solved)
+    return [name for section in unsolved if (name := _selector(section, names))]
+
+
 def _aliases(section: Section, name: str | None) -> set[str | None]:
     return {name, section.name, f"{section.initiator}/{name}"}
 

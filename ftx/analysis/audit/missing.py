@@ -1,7 +1,7 @@
 """The sets that a listing lacks, and the count that it claims."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from ftx.analysis.audit import logic
@@ -12,21 +12,37 @@ from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Families, Truncation
 from ftx.bdd.family import Family
 from ftx.formats.listings.records import Section
+from ftx.logic.targets import Case
 
 SHOWN = 100
 _TIE = 1e-9
 """A tool may keep or drop a set this close to its cut-off, relatively."""
 
+_MOST_EXCUSED = 200_000
 
-def find(study: Study, families: Families, entries: Sequence[Entry], limits: Truncation) -> Missing:
-    """The sets clearly within the limits that no entry stands for."""
+Excuse = Callable[[Case, float, list[int]], bool]
+"""Whether a case's set, of this probability and these nodes, need not be listed."""
+
+
+def find(
+    study: Study,
+    families: Families,
+    entries: Sequence[Entry],
+    limits: Truncation,
+    slack: float = 0.0,
+    excuse: Excuse | None = None,
+) -> Missing:
+    """The sets clearly within the limits that no entry stands for, and that have no excuse."""
     count, worth, listings = 0, 0.0, []
-    strict = limits._replace(cutoff=limits.cutoff * (1 + _TIE))
+    strict = limits._replace(cutoff=limits.cutoff * (1 + max(slack, _TIE)))
     for index, (case, family) in enumerate(strict.apply(families)):
         own = [entry for entry in entries if entry.case == index]
         have = {e.true for e in own if not e.row.cut_short and min(e.true, default=1) > 0}
         have -= logic.outside(family, have)
         have |= _completed(family, [e for e in own if e.row.cut_short], have, scale(case))
+        if excuse and family.count > len(have):
+            others = islice(_others(family, have), _MOST_EXCUSED)
+            have |= {tuple(nodes) for p, nodes in others if excuse(case, p, nodes)}
         if lacking := family.count - len(have):
             first = list(islice(_others(family, have), min(lacking, SHOWN)))
             value = math.fsum(p for p, _ in first)

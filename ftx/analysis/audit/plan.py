@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftx.analysis.audit import matching
+from ftx.analysis.audit import end_states, matching
 from ftx.analysis.audit.auditor import Job
-from ftx.analysis.audit.coverage import coverage
 from ftx.analysis.load import read
 from ftx.analysis.study import Study, require
 from ftx.analysis.truncation import Truncation
 from ftx.formats.listings.records import Listing
+from ftx.logic.targets import Target
 from ftx.model.diagnostics import Location, note, warning
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 
@@ -49,27 +49,29 @@ def plan(
     limits: Limits,
     study_of: Callable[[Sequence[str]], Study],
 ) -> tuple[Study, list[Job]]:
-    """A study with one target for each section to audit, and the job for each target."""
-    require(
-        all(each.declarative for each in model.substitutions),
-        "cannot audit a listing of this model: its substitutions rewrite cut sets, "
-        "so the listed sets need not be those of its logic",
-    )
-    wanted = matching.wishes(model, listing, tops)
-    study = study_of([name for _, name in wanted if name])
-    study.require_data()
-    study.targets, notes = matching.pair(listing, wanted, study.targets)
-    study.say(*notes)
+    """A study whose first targets are those of the jobs, one for each part to audit.
+
+    After them come the sequences that a project never solved, which its totals need.
+    """
+    unsolved: list[Target] = []
+    if any(section.kind == "end-state" for section in listing.sections):
+        study, parts = end_states.gathered(model, listing, tops, study_of)
+    else:
+        wanted = matching.wishes(model, listing, tops)
+        never = [] if tops else matching.never_solved(model, listing)
+        study = study_of([*(name for _, name in wanted if name), *never])
+        study.require_data()
+        targets, notes = matching.pair(listing, wanted, study.targets)
+        study.say(*notes)
+        parts = [(section, target) for (section, _), target in zip(wanted, targets, strict=True)]
+        extra = {*never} - {target.name for target in targets}
+        unsolved = [target for target in study.targets if target.name in extra]
     jobs = []
-    for (section, _), target in zip(wanted, study.targets, strict=True):
+    for section, target in parts:
         cutoff = next(c for c in (limits.cutoff, section.cutoff, limits.default) if c is not None)
         order = section.max_order if limits.max_order is None else limits.max_order
         jobs.append(Job(section, target, Truncation(cutoff, order).validated()))
-    least = min((job.limits.cutoff for job in jobs if job.whole.kind == "sequence"), default=0.0)
-    if not tops and (left_out := coverage(model, study.targets, least, study_of)):
-        never = {(s.name or "").casefold() for s in listing.sections if not s.solved}
-        count = sum(each.name.casefold() in never for each in left_out.unlisted)
-        jobs[0] = jobs[0]._replace(coverage=left_out._replace(never_solved=count))
+    study.targets = [*(job.whole for job in jobs), *unsolved]
     study.fold_flags()
     study.targets = [target._replace() for target in study.targets]  # one object for each job
     return study, jobs

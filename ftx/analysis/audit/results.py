@@ -10,7 +10,14 @@ if TYPE_CHECKING:
     from ftx.analysis.cutsets import CutSet
 
 FaultKind = Literal[
-    "not-a-cut-set", "not-minimal", "repeated", "unknown-event", "wrong-probability", "wrong-count"
+    "not-a-cut-set",
+    "not-minimal",
+    "repeated",
+    "unknown-event",
+    "wrong-probability",
+    "wrong-count",
+    "below-cut-off",
+    "wrong-total",
 ]
 
 
@@ -82,6 +89,54 @@ class Coverage(NamedTuple):
     verdict: Literal["pass", "incomplete", "unknown"] = "pass"
 
 
+class Explained(NamedTuple):
+    """The differences that one of the result's `unapplied_rules` can have made.
+
+    So many listed sets are `changed`, some by the `added` events, and so many of the model's are
+    `dropped`. Where only a value is listed, both are 0, and it is the value that differs.
+    """
+
+    changed: int = 0
+    dropped: int = 0
+    added: tuple[str, ...] = ()
+
+
+class StoredTotal(NamedTuple):
+    """Over a total's sequences that have a stored value: those values, ftx's own, and the exact."""
+
+    kind: str
+    name: str
+    sequences: int
+    stored: float
+    conventional: float | None
+    exact: float | None
+
+
+class Tally(NamedTuple):
+    """How many results of one kind a project's stored results have in each state.
+
+    `equal` ones have the model's sets, and `empty` ones have none on either side. `equal_values`
+    have only a value, which is ftx's own. `explained` ones differ as an unapplied rule can make
+    them. `not_judged` ones lack a flag set, or met a limit.
+    """
+
+    kind: Literal["sequence", "gate", "end-state"]
+    equal: int = 0
+    empty: int = 0
+    equal_values: int = 0
+    explained: int = 0
+    stale: int = 0
+    not_judged: int = 0
+    never_solved: int = 0
+
+
+class Summary(NamedTuple):
+    """The audit of a project's stored results as a whole."""
+
+    counts: tuple[Tally, ...]
+    totals: tuple[StoredTotal, ...]
+
+
 class Audit(NamedTuple):
     """The audit of one top or sequence. The `verdict` is on the sets; `total` has its own.
 
@@ -89,7 +144,8 @@ class Audit(NamedTuple):
     `unchecked` counts the rows that could not be tested in full. `union` is the exact value of
     "some listed set has occurred". `too_few_digits` counts the rows whose values are rounded too
     far to be confirmed. With `totals_only`, the listing gives no sets to test. `coverage` is about
-    the whole listing, and stands with its first result.
+    the whole listing, and stands with its first result. Differences that are `explained` are no
+    faults, and leave the verdict unknown.
     """
 
     file: str
@@ -110,6 +166,16 @@ class Audit(NamedTuple):
     too_few_digits: int = 0
     totals_only: bool = False
     coverage: Coverage | None = None
+    explained: Explained | None = None
+
+    @property
+    def state(self) -> str:
+        """The field of a `Tally` that counts it."""
+        if self.verdict == "clean":
+            return "equal_values" if self.totals_only else "equal" if self.listed else "empty"
+        if self.verdict == "faulty":
+            return "stale"
+        return "explained" if self.explained else "not_judged"
 
     @property
     def failed(self) -> bool:

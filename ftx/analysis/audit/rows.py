@@ -24,6 +24,8 @@ class Entry:
     """A row as a product of one case's variables. An event outside the case has a node below 0.
 
     `probability` is None if the model cannot give it. `checked` is false if a test was left out.
+    It is `explained` if it differs from the model's sets as a rule that was not applied could make
+    it; `true` is then without the events that the rule `added`.
     """
 
     row: Row
@@ -34,6 +36,14 @@ class Entry:
     probability: float | None = None
     problem: tuple[FaultKind, str] | None = None
     checked: bool = True
+    explained: bool = False
+    added: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What two rows for the same set have in common."""
+        causes = frozenset(m.cause for m in self.meanings if m.cause)
+        return self.case, self.true, self.false, self.added, causes
 
     def fault(self, kind: FaultKind, message: str) -> Fault:
         """A fault of this row."""
@@ -51,6 +61,12 @@ class Rows:
     ) -> None:
         self._study, self._events, self._prime = study, events, section.prime
         self.chances: list[dict[int, float]] = [{} for _ in target.cases]
+        self._developed = {
+            study.name_of(node)
+            for case in target.cases
+            if case.processing and case.processing.sets
+            for node in case.processing.variables
+        }
         self.faults: list[Fault] = []
         self.entries: list[Entry] = []
         options = [self._options(row, target) for row in section.rows]
@@ -60,12 +76,11 @@ class Rows:
                 by_case[entry.case].append(entry)
         for entries, case, original in zip(by_case, target.cases, whole.cases, strict=True):
             if entries:
-                self._place(entries, original.root)
-                self._test([e for e in entries if not e.row.cut_short], case.root, original.root)
-        seen: dict[tuple[int, logic.Product, logic.Product], int] = {}
+                self._judge(entries, case, original)
+        seen: dict[tuple[object, ...], int] = {}
         for entries in filter(None, options):
-            entry = min(entries, key=lambda e: (bool(e.problem), (e.case, e.true, e.false) in seen))
-            key = entry.case, entry.true, entry.false
+            entry = min(entries, key=lambda e: (bool(e.problem), e.key in seen, e.explained))
+            key = entry.key
             if entry.row.cut_short:
                 self.entries.append(entry)
             elif key in seen:
@@ -75,6 +90,10 @@ class Rows:
                 self.entries.append(entry)
                 if entry.problem:
                     self.faults.append(entry.fault(*entry.problem))
+
+    def _judge(self, entries: Sequence[Entry], case: Case, whole: Case) -> None:
+        self._place(entries, whole)
+        self._test([e for e in entries if not e.row.cut_short], case.root, whole.root)
 
     def _options(self, row: Row, target: Target) -> list[Entry]:
         """The row in each case that it may belong to."""
@@ -88,26 +107,33 @@ class Rows:
         for each in meanings:
             if each.kind == "unknown":
                 cases, problem = (), ("unknown-event", f"the model has no event {each.name}")
-            elif each.kind == "gate" and not each.negated:
+            elif each.kind == "gate" and not each.negated and each.name not in self._developed:
                 message = f"in the model, {each.name} is a gate or the member of a CCF group"
                 cases, problem = (), ("unknown-event", message)
             elif each.kind == "initiator" and cases and not each.negated:
-                cases = [(i, c) for i, c in cases if each.name in (c.origin, target.initiator)]
+                cases = [(i, c) for i, c in cases if self._starts(each.name, c, target)]
                 problem = "not-a-cut-set", f"{each.name} is not its initiator"
         if not cases:
             self.faults.append(Entry(row, meanings, 0).fault(*problem))
         return [Entry(row, meanings, index) for index, _ in cases]
 
-    def _place(self, entries: Sequence[Entry], root: int) -> None:
+    def _starts(self, name: str, case: Case, target: Target) -> bool:
+        return any(self._events.starts(name, each) for each in (case.origin, target.initiator))
+
+    def _place(self, entries: Sequence[Entry], case: Case) -> None:
         study, chance = self._study, self.chances[entries[0].case]
-        variables = [n for n in study.circuit.cone([root]) if n in study.circuit.variables]
+        variables = [n for n in study.circuit.cone([case.root]) if n in study.circuit.variables]
+        if case.processing and case.processing.sets:
+            variables += sorted(case.processing.variables)
         nodes = {study.name_of(node): node for node in variables}
         chance.update({node: study.chances[2 * node] for node in variables})
         for entry in entries:
             sides: tuple[set[int], set[int]] = set(), set()
             known = entry.checked = not entry.row.cut_short
-            for name, kind, negated in entry.meanings:
-                if kind == "event":
+            for name, kind, negated, _ in entry.meanings:
+                if nodes.get(own := "/" * negated + name, 0) > 0 and kind in ("event", "gate"):
+                    sides[0].add(nodes[own])
+                elif kind == "event":
                     if name not in nodes:
                         nodes[name] = -len(nodes) - 1
                         if (p := self._events.probability(name)) is not None:
@@ -135,9 +161,7 @@ class Rows:
                 entry.problem = "not-a-cut-set", "the top does not occur with just these events"
             elif "1" in bits[1:]:
                 spare = [n for n, bit in zip(entry.true, bits[1:], strict=True) if bit == "1"]
-                which = "" if len(spare) == 1 else "any one of "
-                names = listed([self._names[node] for node in spare])
-                entry.problem = "not-minimal", f"it is a cut set without {which}{names}"
+                entry.problem = self._needless(spare)
         if is_coherent(study.circuit, original):
             for entry in entries:
                 if entry.false and not entry.problem:
@@ -155,6 +179,11 @@ class Rows:
             study.stopped(stop)
             for entry in entries:
                 entry.checked = False
+
+    def _needless(self, spare: Sequence[int]) -> tuple[FaultKind, str]:
+        which = "" if len(spare) == 1 else "any one of "
+        names = listed([self._names[node] for node in spare])
+        return "not-minimal", f"it is a cut set without {which}{names}"
 
     def _test_p_cuts(self, entries: Sequence[Entry], root: int) -> None:
         """With negation, a part can be a cut set although no single event can be spared."""

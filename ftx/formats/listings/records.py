@@ -88,6 +88,11 @@ class Listing(NamedTuple):
     format: str
     sections: list[Section]
 
+    @property
+    def is_stored(self) -> bool:
+        """Whether a project keeps these results, so that they go stale when it is edited."""
+        return self.format == "mard"
+
 
 def malformed(source: Source, line: int, message: str, fix: str) -> NoReturn:
     """Raises `ModelError` about a line of a listing."""

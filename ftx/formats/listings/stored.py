@@ -10,7 +10,7 @@ from ftx.formats.source import Source
 
 SETS: dict[str, Kind] = {"SQC": "sequence", "FTC": "gate", "ESC": "end-state", "ENC": "end-state"}
 VALUES: dict[str, Kind] = {"SQA": "sequence", "FTA": "gate"}
-VALUES_OF = {"SQC": "SQA", "FTC": "FTA"}
+VALUES_OF = {"SQC": "SQA", "FTC": "FTA", "ESC": "SQA", "ENC": "SQA"}
 _COLUMNS = {"sequence": (2, 4, 7), "gate": (3, 5, 8)}
 """Where a row has the value, and the cut-off and the order limit that were used."""
 
@@ -46,6 +46,11 @@ def read(file: str, members: Mapping[str, Sequence[Source]], only_listed: bool =
                         total=stated.total, cutoff=stated.cutoff, max_order=stated.max_order
                     )
                 sections.append(section)
+    if any(section.kind == "end-state" for section in sections):
+        # An end state gathers what was solved, so it has the limits of its sequences.
+        cutoff = max(filter(None, (each.cutoff for each in values.values())), default=None)
+        sections = [s._replace(cutoff=cutoff) if s.kind == "end-state" else s for s in sections]
+        sections += [each for each in values.values() if only_listed and not each.solved]
     return Listing(file, "mard", sections if only_listed else [*sections, *values.values()])
 
 

@@ -1,0 +1,75 @@
+"""An end state's cut sets, as one result for each initiator with a case for each sequence."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from ftx.analysis.audit import matching
+from ftx.analysis.study import Study
+from ftx.formats.listings.records import Listing, Row, Section
+from ftx.logic.targets import Sum, Target
+from ftx.model.diagnostics import Location, error
+from ftx.model.errors import UsageError
+from ftx.model.model import Model
+from ftx.model.wording import listed
+
+_END_STATES = ("consequence", "consequence-group")
+
+
+def gathered(
+    model: Model, listing: Listing, tops: Sequence[str], study_of: Callable[[Sequence[str]], Study]
+) -> tuple[Study, list[tuple[Section, Target]]]:
+    """The study, and each part with its target. A top is END-STATE or INITIATOR/END-STATE."""
+    sums = {s.name.casefold(): s for s in study_of(()).sums if s.kind in _END_STATES}
+    sources = {each.name: each.known_as for each in model.initiating_events}
+    never = set(matching.never_solved(model, listing))
+    parts, totals, have = [], [], dict[str, None]()
+    for section in (each for each in listing.sections if each.kind == "end-state"):
+        name = section.name or ""
+        have[name] = None
+        if tops and not any(name in (top, top.partition("/")[2]) for top in tops):
+            continue
+        if (total := sums.get(name.casefold())) is None:
+            where = Location(section.file or listing.file, section.line)
+            fix = "give the model that the tool solved, or choose the others with --top"
+            raise UsageError(error("unknown-top", f"the model has no end state {name}", where, fix))
+        members = defaultdict(list)
+        for initiator, sequence in total.members:
+            members[sources.get(initiator, initiator)].append((initiator, sequence))
+        for source, rows in _by_initiator(section.rows, list(members)).items():
+            solved = [pair for pair in members[source] if pair[1] not in never]
+            wanted = not tops or name in tops or f"{source}/{name}" in tops
+            if wanted and (solved or rows):
+                have[f"{source}/{name}"] = None
+                parts.append((section._replace(rows=rows), total.name, solved or members[source]))
+        own = tuple((pairs[0][0], whose) for _, whose, pairs in parts if whose == total.name)
+        if own and (not tops or name in tops):
+            totals.append(Sum("consequence-group", total.name, own, "end-state"))
+    if unknown := [top for top in tops if top not in have]:
+        message = f"the listing has no sets for {unknown[0]}, only for {listed(list(have))}"
+        raise UsageError(error("unknown-top", message, Location(listing.file)))
+    study = study_of(["/".join(pair) for _, _, pairs in parts for pair in pairs])
+    study.require_data()
+    study.sums = totals
+    targets = {(each.initiator, each.name): each for each in study.targets}
+    return study, [(s, _joined(name, [targets[p] for p in pairs])) for s, name, pairs in parts]
+
+
+def _by_initiator(rows: Sequence[Row], initiators: Sequence[str]) -> dict[str, list[Row]]:
+    """A row that names none of them goes with the one before it, where it shows as a fault."""
+    found: dict[str, list[Row]] = {name: [] for name in initiators}
+    names = {name.casefold(): name for name in initiators}
+    latest = initiators[0]
+    for row in rows:
+        named = (names.get(str(each).casefold()) for each in row.events)
+        latest = next(filter(None, named), latest)
+        found[latest].append(row)
+    return found
+
+
+def _joined(name: str, sequences: Sequence[Target]) -> Target:
+    return sequences[0]._replace(
+        name=name,
+        cases=tuple(case._replace(label=t.name) for t in sequences for case in t.cases),
+        lacks=next((t.lacks for t in sequences if t.lacks), None),
+        flag_sets=tuple({each: None for t in sequences for each in t.flag_sets}),
+    )

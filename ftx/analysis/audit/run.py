@@ -1,0 +1,154 @@
+"""The audit of a listing from start to end, by the convention that fits it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from ftx.analysis.audit.auditor import Auditor, Job, Known
+from ftx.analysis.audit.coverage import coverage, judged
+from ftx.analysis.audit.plan import Limits, plan
+from ftx.analysis.audit.results import Summary
+from ftx.analysis.audit.summary import summary
+from ftx.analysis.study import Study
+from ftx.analysis.totals import Total, add_up
+from ftx.analysis.truncation import Truncation
+from ftx.analysis.verdict import Standard
+from ftx.formats.listings.records import Listing
+from ftx.logic.targets import Target
+from ftx.model.conventions import PLAIN, Convention
+from ftx.model.diagnostics import Location, note, warning
+from ftx.model.model import Model
+from ftx.model.wording import listed
+
+if TYPE_CHECKING:
+    from ftx.analysis.check import CheckResult
+
+
+class Audited(NamedTuple):
+    """The results follow the study's targets."""
+
+    study: Study
+    results: tuple[CheckResult, ...]
+    totals: tuple[Total, ...]
+    summary: Summary | None
+    convention: Convention
+
+
+class Request(NamedTuple):
+    """What to audit. `study_of` and `checker` are how `check` studies and checks targets."""
+
+    model: Model
+    listing: Listing
+    tops: Sequence[str]
+    limits: Limits
+    standard: Standard
+    study_of: Callable[[Sequence[str], Convention], Study]
+    checker: Callable[[Study, Truncation], Callable[[Target], CheckResult]]
+
+
+class _Run(NamedTuple):
+    convention: Convention
+    study: Study
+    jobs: list[Job]
+    results: tuple[CheckResult, ...]
+
+    @property
+    def faulty(self) -> bool:
+        return any(r.audit and r.audit.verdict == "faulty" for r in self.results)
+
+    @property
+    def clean(self) -> bool:
+        return all(r.audit.verdict == "clean" for r in self.results if r.audit)
+
+
+def audit(request: Request, convention: Convention, insisted: bool) -> Audited:
+    """Audits by the convention, or by the plain one if only that fits and none is `insisted` on."""
+    run = _run(request, convention)
+    negates = any(case.processing for t in run.study.targets for case in t.cases)
+    if run.faulty and negates and convention != PLAIN and not request.listing.is_stored:
+        plain = _run(request, PLAIN)
+        if plain.clean:
+            message = (
+                "the listing holds plain minimal p-cuts or prime implicants, and not the sets of "
+                f"{convention.title}'s convention"
+            )
+            message += "" if insisted else ", so it is audited by --convention plain"
+            run = run if insisted else plain
+            where = Location(request.listing.file)
+            run.study.say(warning("listing-convention", message, where, "give --convention plain"))
+    return _concluded(request, run)
+
+
+def _run(request: Request, convention: Convention) -> _Run:
+    model, listing, tops, limits, standard, study_of, checker = request
+    study, jobs = plan(model, listing, tops, limits, lambda names: study_of(names, convention))
+    auditor = Auditor(study, model, listing, standard)
+    job_of = dict(zip(map(id, study.targets), jobs, strict=False))
+    checkers = {each: checker(study, each) for each in {job.limits for job in jobs}}
+
+    def work(target: Target) -> CheckResult:
+        if (job := job_of.get(id(target))) is None:
+            return checkers[jobs[0].limits](target)
+        result = checkers[job.limits](target)
+        sums = {
+            f"{name}-{scope}": Standard(name, 0).value(sets)
+            for scope, sets in (("retained", result.retained), ("all", result.cut_sets))
+            for name in ("mcub", "rare-event")
+            if sets
+        }
+        return replace(result, audit=auditor.audit(target, job, Known(result, result.union, sums)))
+
+    return _Run(convention, study, jobs, study.each(work))
+
+
+def _concluded(request: Request, run: _Run) -> Audited:
+    (convention, study, jobs, everything), listing = run, request.listing
+    keys = {(t.initiator, t.name, t.alignment) for t in study.targets if t.kind == "sequence"}
+    alignments = {key[2] for key in keys}
+    study.sums = [
+        each
+        for each in study.sums
+        if all((*member, alignment) in keys for member in each.members for alignment in alignments)
+    ]
+    totals = add_up(study, everything)
+    results = list(everything[: len(jobs)])
+    study.targets = study.targets[: len(jobs)]
+    if not request.tops and jobs[0].section.kind != "end-state":
+        results[0] = _with_coverage(request, run)
+    if not listing.is_stored:
+        return Audited(study, tuple(results), totals, None, convention)
+    if inferred := list({name: None for r in results for name in r.inferred_flag_sets or ()}):
+        message = (
+            f"the flags of {listed(inferred)} came from the project's stored cut sets, "
+            "so the agreement of these same sets does not confirm them"
+        )
+        study.say(note("circular-flags", message, fix="give these flag sets in a CSV table"))
+    unsolved = [] if request.tops else [s for s in listing.sections if not s.solved]
+    found = summary(jobs, results, unsolved, study.sums)
+    return Audited(study, tuple(results), totals, found, convention)
+
+
+def _with_coverage(request: Request, run: _Run) -> CheckResult:
+    """The first result, which says what the listing leaves out."""
+    first, jobs = run.results[0], run.jobs
+    least = min((job.limits.cutoff for job in jobs if job.whole.kind == "sequence"), default=0.0)
+    known = {
+        (r.initiator, r.name): r.value
+        for r in run.results
+        if r.kind == "sequence" and r.alignment is None and r.value is not None
+    }
+    study_of = partial(_exact_study, request)
+    found = coverage(request.model, [job.whole for job in jobs], least, study_of, known)
+    if not (found and first.audit):
+        return first
+    never = {(s.name or "").casefold() for s in request.listing.sections if not s.solved}
+    found = found._replace(never_solved=sum(u.name.casefold() in never for u in found.unlisted))
+    found = judged(found, request.standard.tolerance, len(jobs))
+    return replace(first, audit=first.audit._replace(coverage=found))
+
+
+def _exact_study(request: Request, names: Sequence[str]) -> Study:
+    return request.study_of(names, PLAIN)
