@@ -21,7 +21,7 @@ from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
 from ftx.model.formula import Connective, Ref
-from ftx.model.instructions import Call, CollectExpression, CollectFormula, SetFormula
+from ftx.model.instructions import Call, CollectExpression, CollectFormula, If, SetFormula
 from ftx.model.model import Model
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
 from ftx.model.unit_conversion import converted
@@ -136,7 +136,7 @@ def _with_common_cause(rng, model):
 
 
 def _with_event_trees(rng, model):
-    ends, sets, factors = [], rng.random() < 0.25, rng.random() < 0.15
+    ends, sets, factors = [], rng.random() < 0.25, rng.choice([0, 0, 0, 0, 0.7, 1])
 
     def branch(columns, steps):
         if sets and rng.random() < 0.4:
@@ -148,9 +148,12 @@ def _with_event_trees(rng, model):
             return Branch(tuple(steps), Mention("sequence", rng.choice([ends[-1], *ends[-2:]])))
         top = Ref(rng.choice(GATES), "gate") if rng.random() < 0.85 else Ref("e", "basic-event")
         good, bad = CollectFormula(Connective("not", (top,))), CollectFormula(top)
-        if factors and rng.random() < 0.7:
+        if rng.random() < factors:
             good, bad = CollectExpression(0.75), CollectExpression(0.25)
-        paths = (ForkPath(s, branch(columns[1:], [x])) for s, x in (("ok", good), ("bad", bad)))
+        if rng.random() < 0.15:
+            good = If(Operation("test-initiating-event", name="Fire"), good)
+        turns = (("ok", [good] if rng.random() < 0.85 else []), ("bad", [bad]))
+        paths = (ForkPath(state, branch(columns[1:], first)) for state, first in turns)
         return Branch(tuple(steps), Fork(columns[0], tuple(paths)))
 
     start = branch("XY", [])

@@ -7,10 +7,21 @@ import pytest
 import ftx
 from ftx.analysis import proof
 from ftx.formats import reshaping
-from ftx.model.elements import BasicEvent, HouseEvent
-from ftx.model.event_trees import Alignment, Phase
+from ftx.model.elements import BasicEvent, Element, HouseEvent
+from ftx.model.event_trees import (
+    Alignment,
+    Branch,
+    EventTree,
+    Fork,
+    ForkPath,
+    InitiatingEvent,
+    Mention,
+    Phase,
+    Procedure,
+)
 from ftx.model.expression import MISSION_TIME
 from ftx.model.formula import Ref
+from ftx.model.instructions import CollectFormula
 from ftx.model.mapping import retyped
 from tests.assessments import plant
 from tests.conversion.random_plants import op
@@ -121,6 +132,20 @@ def test_a_file_for_scram_is_read_as_scram_does(scram, tmp_path, model):
     assert "histogram-dialect" not in [d.code for d in read.diagnostics]
     warned = "histogram-dialect" in [d.code for d in ftx.read(out).diagnostics]
     assert warned == (model.events["a"].expression.op == "histogram")
+
+
+def test_scram_counts_a_path_that_collects_nothing(scram, tmp_path):
+    end = Mention("sequence", "S")
+    paths = (
+        ForkPath("bypass", Branch((), end)),
+        ForkPath("bad", Branch((CollectFormula(Ref("T")),), end)),
+    )
+    forks = EventTree("E", Branch((), Fork("F", paths)), (Element("F"),), (Procedure("S"),))
+    model = replace(
+        tree("T = a | b"), event_trees=(forks,), initiating_events=(InitiatingEvent("I", "E"),)
+    )
+    assert ftx.write(model, tmp_path / "m.xml", format="mef-scram").equivalent
+    assert by_scram(scram, tmp_path / "m.xml")[None, "S"] == 1
 
 
 def test_other_tools_habits_are_read(tmp_path):

@@ -134,7 +134,7 @@ def test_scram_agrees(seed, scram, tmp_path):
         return
     if done:
         theirs = by_scram(scram, tmp_path / "m.xml")
-        for r in ftx.analyze(model).results:
+        for r in ftx.analyze(replace(model, consequences=())).results:
             if r.kind == "sequence" and (r.initiator, r.name) in theirs:
                 ours, found = r.probability, theirs[r.initiator, r.name]
             else:

@@ -1,7 +1,7 @@
 """MEF as SCRAM 0.16.2 reads it: a part of the standard, with some meanings of its own."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import or_
@@ -18,6 +18,7 @@ from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE
 from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
+from ftx.logic.walk import Walker
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.ccf import levels
 from ftx.model.elements import BasicEvent, Gate
@@ -212,7 +213,20 @@ def _obstacle(model: Model, events: list[InitiatingEvent], logic: set[str]) -> s
             return f"the instructions of phase {phase.name}"
     if model.extern_functions and model.event_trees:
         return "event trees beside external code"
-    return next((_REFUSED[d.code] for d in model.diagnostics if d.code in _REFUSED), None)
+    refused = (_REFUSED[d.code] for d in model.diagnostics if d.code in _REFUSED)
+    return next(refused, None) or next(_empty_paths(model), None)
+
+
+def _empty_paths(model: Model) -> Iterator[str]:
+    """SCRAM leaves out a path that collects nothing, if another to its sequence collects."""
+    if not model.event_trees:
+        return
+    sequences = Sequences(Builder(model))
+    walker = Walker(sequences.flavours)
+    for initiator, tree in sequences.trees.items():
+        for name, paths in walker.walk(walker.start(initiator, None), tree).final.items():
+            if len({bool(path.collected) for path in paths}) > 1:
+                yield f"a path to {name} that collects nothing, beside one that does"
 
 
 def _is_switch(step: Instruction) -> bool:
