@@ -130,3 +130,24 @@ def test_a_baseline_of_version_1_says_how_to_update_it(cli, tmp_path):
     assert (shown.status, shown.out.count("--update-baseline")) == (0, 1)
     ftx.ci(tmp_path, update_baseline=True, executor=Here())
     assert ftx.ci(tmp_path, executor=Here()).diagnostics == ()
+
+
+def test_version_1_had_the_printed_values_of_a_project(run, tmp_path):
+    def project(motion):
+        rows = (
+            f"WALL, J, S, , 0.3, 1.2, {motion}, 0, 0, , , 0.4, 8.283E-002, Y, RANDOM, CD, P",
+            "SCALE, V, , , 0, 0.2, 0, 0, 0, , , 0, 2.000E-001, Y, RANDOM, CD, P",
+        )
+        (tmp_path / "P.BEI").write_text("\n".join(("P =", *rows, "")))
+        return run()
+
+    (tmp_path / "P.FTL").write_text("P, SPILL =\nSPILL OR WALL\n^EOS\n")
+    entry = {
+        "tops": {"SPILL": 0.08283},
+        "events": {"SCALE": 0.2, "WALL": 0.08283},
+        "gates": {"SPILL": "or(WALL)"},
+        "sequences": {},
+    }
+    document = {"format": "ftx-baseline", "version": 1, "models": {"P.FTL": entry}}
+    (tmp_path / "ftx-baseline.json").write_text(json.dumps(document))
+    assert (project(0.6).status, project(0.62).status) == ("pass", "fail")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ftx.analysis.ci.changes import moved, shown, worded
+from ftx.analysis.ci.first_version import as_recorded
 from ftx.analysis.ci.results import Change
 from ftx.analysis.sameness.changes import Change as Fact
 from ftx.analysis.sameness.changes import changed_facts, same_shape
@@ -21,6 +22,7 @@ Entry = dict[str, Any]
 """The sections of one model. An entry of version 1 has no "facts"."""
 
 ACCEPT = "if this is intended, run `ftx ci --update-baseline` and commit the baseline"
+_CORRECTED = "if the model is unchanged, the ftx that wrote the baseline misread it, as with units"
 _RENEW = "run `ftx ci --update-baseline` and commit the baseline"
 OUTDATED = note(
     "baseline-version-1",
@@ -160,7 +162,7 @@ def compare(
 
     found = list(_remarks(old, new))
     if "facts" not in old:
-        new = {key: x for key, x in new.items() if key not in _LATER} | new["version-1"]
+        new = as_recorded(old, new)
     causes = [Change("logic", f"gate {x} {y}", *at(x)) for x, y in _differences("gates", old, new)]
     if causes and _same_logic(old, new):
         message = f"gates were renamed or rearranged, and mean the same: {causes[0].message}"
@@ -193,12 +195,13 @@ def compare(
     elif new["tops"]:
         kept = [f"{key} stays {shown(value, 6)}" for key, value in new["tops"].items()]
         effect = effect or listed(kept, 3)
+    fix = ACCEPT if "facts" in old else f"{_CORRECTED}; {ACCEPT}"
     tolerated = tolerance is not None and not unseen and _within(old, new, tolerance)
     report = warning if tolerated else error
     for change in (causes or results)[:_MOST_ERRORS]:
         message = f"{change.message}; {effect}" if causes and effect else change.message
         where = Location(change.file, change.line) if change.file else None
-        found.append(report("baseline-mismatch", message, where, ACCEPT))
+        found.append(report("baseline-mismatch", message, where, fix))
     if (more := len(causes or results) - _MOST_ERRORS) > 0:
         found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
     remarks = [Change("model", d.message) for d in found if d.severity == "note" and d != OUTDATED]

@@ -73,13 +73,21 @@ def snapshot(model: Model, tops: Sequence[str] = ()) -> dict[str, Any]:
         stated["setting"] = {"mission time": f"{hours:.14g} h"}
     for each in constraints(model):
         stated.setdefault("substitution", {})[formula_text(each, {})] = PRESENT
+    first: dict[str, Any] = {"events": events, "sequences": _first_sequences(builder)}
+    if "mard" in model.formats:
+        every = (each for tree in model.event_trees for each in tree.sequences)
+        drawn = {x.name for x in every if x.location and x.location.file.lower().endswith(".etl")}
+        first["mard"] = {
+            "parameters": {each.name: value(each.expression) for each in model.parameters},
+            "drawn": [key for key in first["sequences"] if key.partition("/")[2] in drawn],
+        }
     return {
         "events": events | rates,
         "gates": logic,
         **_fingerprints(builder, tops),
         "facts": stated,
         "cutoff": model.cutoff,
-        "version-1": {"events": events, "sequences": _first_sequences(builder)},
+        "version-1": first,
     }
 
 
