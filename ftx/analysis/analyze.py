@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
+from ftx.analysis.assumptions import Assumption, assumptions
 from ftx.analysis.average import warn_of_instant
 from ftx.analysis.delete_terms import suggest_delete_terms
 from ftx.analysis.load import ModelSource, RunOptions, read
@@ -42,6 +43,7 @@ class Analysis(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
     mean_over: float | None = None
+    assumptions: tuple[Assumption, ...] | None = None
 
     @property
     def status(self) -> int:
@@ -149,10 +151,9 @@ def analyze(
     if sampled:
         sampled.report_clipping()
     suggest_delete_terms(study, results)
-    totals = add_up(study, results)
-    return Analysis(
-        results, tuple(study.diagnostics), totals or None, means.hours if means else None
-    )
+    totals = add_up(study, results, means.of if means else None)
+    assumed, hours = assumptions(study), means.hours if means else None
+    return Analysis(results, tuple(study.diagnostics), totals or None, hours, assumed)
 
 
 def _fold(study: Study, fold: Callable[[], None], spared: Iterable[int]) -> None:

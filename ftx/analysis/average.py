@@ -36,11 +36,11 @@ def averaged(model: Model, average: bool = True) -> Model:
 def warn_of_instant(study: "Study") -> None:
     """Warns if the results are one instant of the saw-tooth that periodic tests give."""
     model, variables = study.model, study.circuit.variables
-    tested = _Tested(model)
+    tested = Timing(model)
     names = [
         variables[node].name
         for node in sorted(study.variables(study.targets) - study.complements.keys())
-        if tested.holds(variables[node].expression)
+        if tested.is_tested(variables[node].expression)
     ]
     if names:
         message = (
@@ -52,15 +52,20 @@ def warn_of_instant(study: "Study") -> None:
         study.say(warning(INSTANT, message, event.location if event else None, fix))
 
 
-class _Tested:
-    """Finds periodic tests that run over the mission time, also behind parameters."""
+class Timing:
+    """Finds the mission time, and periodic tests that run over it, also behind parameters."""
 
     def __init__(self, model: Model) -> None:
         self._index = model.parameter_index
         self._timed: dict[str, bool] = {}
         self._tested: set[str] = set()
 
-    def holds(self, expression: Expression | None) -> bool:
+    def is_timed(self, expression: Expression | None) -> bool:
+        """Whether the value depends on the mission time."""
+        return self.is_tested(expression) or (expression is not None and self._is_timed(expression))
+
+    def is_tested(self, expression: Expression | None) -> bool:
+        """Whether the value depends on a periodic test that runs over the mission time."""
         checkpoint()
         if not isinstance(expression, Operation | ParameterRef):
             return False

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
+from ftx.analysis.assumptions import Assumption, assumptions, default_convention, default_cutoff
 from ftx.analysis.average import averaged, warn_of_instant
 from ftx.analysis.crosscheck import Generator
 from ftx.analysis.delete_terms import suggest_delete_terms
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from ftx.analysis.sweep import Sweep
 
 APPROXIMATIONS = ("mcub", "rare-event")
+_VISIBLE = 5e-5
 _ENOUGH = 3
 """The level of effort after which a verdict no longer waits for the count of all cut sets."""
 
@@ -97,6 +99,7 @@ class Check(NamedTuple):
     totals: tuple[Total, ...] | None = None
     convention: str = PLAIN.name
     stored_results: Summary | None = None
+    assumptions: tuple[Assumption, ...] | None = None
 
     @property
     def status(self) -> int:
@@ -211,18 +214,39 @@ def check(
         )
         study, results, sums, summary, chosen = audit(request, chosen, convention is not None)
         results = confirmed(study, results)
+        assumed = assumptions(study)
         said = tuple(study.diagnostics)
-        return Check(approximation, tolerance, results, said, sums or None, chosen.name, summary)
+        return Check(
+            approximation, tolerance, results, said, sums or None, chosen.name, summary, assumed
+        )
     study = study_of(tops)
     study.require_data()
     study.fold_flags()
     checker = _Checker(study, truncation, standard, extras)
     results = confirmed(study, study.each(checker.check))
     suggest_delete_terms(study, results)
-    sums = add_up(study, results)
+    sums = add_up(study, results) or None
+    defaults = list(default_convention(study, convention))
+    if cutoff is None and model.cutoff is None and any(map(_loses_to_truncation, results)):
+        defaults.append(default_cutoff(default))
+    assumed = assumptions(study, *defaults)
     return Check(
-        approximation, tolerance, results, tuple(study.diagnostics), sums or None, chosen.name
+        approximation,
+        tolerance,
+        results,
+        tuple(study.diagnostics),
+        sums,
+        chosen.name,
+        None,
+        assumed,
     )
+
+
+def _loses_to_truncation(result: CheckResult) -> bool:
+    """Whether the sets that are not retained show in the printed error."""
+    if result.error is None or result.error.truncation is None:
+        return result.verdict == "under"
+    return result.error.rest - result.error.total >= _VISIBLE
 
 
 class _StudyWithKernel(Study):

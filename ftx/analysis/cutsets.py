@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple, Unpack
 
+from ftx.analysis.assumptions import Assumption, assumptions, default_convention
 from ftx.analysis.average import averaged, warn_of_instant
 from ftx.analysis.implicants import implicant_families, method_named
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
@@ -89,6 +90,7 @@ class CutSets(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
     convention: str = PLAIN.name
     after_rules: bool | None = None
+    assumptions: tuple[Assumption, ...] | None = None
 
     @property
     def status(self) -> int:
@@ -171,9 +173,9 @@ def cutsets(
     elif to_file:
         study.say(warning("not-written", f"{output} is not written, since it would lack sets"))
     ruled = model.has_rules and not method
-    return CutSets(
-        results, tuple(study.diagnostics), PLAIN.name if method else chosen.name, ruled or None
-    )
+    assumed = assumptions(study, *default_convention(study, convention))
+    followed = PLAIN.name if method else chosen.name
+    return CutSets(results, tuple(study.diagnostics), followed, ruled or None, assumed)
 
 
 def _cutsets(

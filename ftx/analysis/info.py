@@ -110,7 +110,7 @@ def info(
     model = read(source, overrides=overrides, **options)
     with preparing():
         builder = Builder(model)
-        chosen, _, notes = select(builder, tops)
+        chosen, _, notes, _ = select(builder, tops)
         names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}
         results = tuple(_describe(builder, target, names) for target in chosen)
     sequences = [each for tree in model.event_trees for each in tree.sequences]

@@ -92,7 +92,7 @@ class Study:
         self.builder = Builder(model, marking=marking)
         self.model = self.builder.model
         self.circuit = self.builder.circuit
-        self.targets, self.sums, notes = select(self.builder, tops)
+        self.targets, self.sums, notes, self.sequences = select(self.builder, tops)
         self.say(*notes)
         if not self.targets:
             message = "the model has no top gate and no sequence to analyse"
@@ -109,6 +109,8 @@ class Study:
         self.roots = _roots(self.targets)
         self.chances = array("d", [0.5]) * (2 * len(self.circuit.inputs))
         self.missing: list[str] = []
+        self.quantified = sorted(self.variables(self.targets) - self.complements.keys())
+        """The variables whose data the results use, before any are made constants."""
         self._evaluate()
         if not COMPILED:
             message = "the kernel is not compiled: results are the same, but 30 times slower"
@@ -171,7 +173,7 @@ class Study:
 
     def _evaluate(self) -> None:
         evaluator = Evaluator(self.model)
-        for node in sorted(self.variables(self.targets) - self.complements.keys()):
+        for node in self.quantified:
             name, expression = self.circuit.variables[node]
             if expression is None:
                 self.missing.append(name)

@@ -1,23 +1,39 @@
 """Totals over sequences, by initiator, consequence and their groups."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules, ExactValue, after_rules, value_of
 from ftx.analysis.verdict import ErrorSplit, share, split_error
-from ftx.logic.targets import Role, SumKind
-from ftx.model.diagnostics import note
+from ftx.bdd.engine import CLOSE
+from ftx.logic.circuit import TRUE
+from ftx.logic.targets import Role, SumKind, Target
+from ftx.model.diagnostics import note, warning
+from ftx.model.wording import listed
+
+OVERLAP = "sequences-overlap"
+_ROUNDING = 1e-9
+
+Averaging = Callable[[Target, ExactValue], ExactValue]
+
+
+class Overlap(NamedTuple):
+    """The sum of sequences that are not exclusive, and whether the total is their union instead."""
+
+    plain_sum: float
+    removed: bool
 
 
 class Total(NamedTuple):
-    """A sum of sequences. It has no exact value if one of them has none.
+    """The value of a set of sequences. It has no exact value if one of them has none.
 
     `probability` is given only where all are conditional on the same initiator, and `frequency`
     only where all have one. `conventional` is in the terms of the frequency if there is one.
     `check` adds how many cut sets the sequences retain, and the causes of the error.
     `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
+    It is the sum of their values, unless there is `overlap`.
     """
 
     kind: SumKind
@@ -36,6 +52,7 @@ class Total(NamedTuple):
     withheld: str | None = None
     role: Role = None
     inferred_flag_sets: tuple[str, ...] | None = None
+    overlap: Overlap | None = None
 
     @property
     def value(self) -> float | None:
@@ -43,8 +60,16 @@ class Total(NamedTuple):
         return value_of(self.after_rules or self)
 
 
-def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
-    """The totals whose sequences are all among the results, which follow the study's targets."""
+def add_up(
+    study: Study, results: Sequence[ExactValue], mean: Averaging | None = None
+) -> tuple[Total, ...]:
+    """The totals whose sequences are all among the results, which follow the study's targets.
+
+    `mean` turns a value at the end of the mission into one like the results, if those are means.
+    """
+    if not study.sums:
+        return ()
+    adder = _Adder(study, mean)
     index = {
         (target.initiator, target.name, target.alignment): (target, result)
         for target, result in zip(study.targets, results, strict=True)
@@ -68,19 +93,129 @@ def add_up(study: Study, results: Sequence[ExactValue]) -> tuple[Total, ...]:
                 why = f"{lacking:,} of its {len(parts):,} sequences lack their flag sets"
                 found.append(total._replace(withheld=why if parts[1:] else parts[0].withheld))
                 continue
-            ruled = [part.after_rules for part in parts if part.after_rules]
-            after = ruled and _added(total, ruled, one_condition)
+            total = adder.added(total, dict(zip(targets, parts, strict=True)), one_condition)
             found.append(
-                _added(total, parts, one_condition)._replace(
+                total._replace(
                     conventional=_sum(parts, "conventional"),
                     retained_sets=_retained_sets(parts),
-                    error=_error(parts),
-                    after_rules=after_rules(after, after.exact) if after else None,
+                    error=_error(parts, total),
                     unapplied_rules=_names(parts, "unapplied_rules"),
                     inferred_flag_sets=_names(parts, "inferred_flag_sets"),
                 )
             )
+    adder.warn()
     return tuple(found)
+
+
+class _Adder:
+    """Adds up sequences, with a union in place of those that overlap."""
+
+    def __init__(self, study: Study, mean: Averaging | None) -> None:
+        from ftx.analysis.overlap import Overlaps
+
+        self._study, self._mean, self._overlaps = study, mean, Overlaps(study)
+        self._unions: dict[tuple[Target, ...], ExactValue | None] = {}
+        self._noticeable: dict[bool, dict[str, None]] = {True: {}, False: {}}
+
+    def added(self, total: Total, parts: dict[Target, ExactValue], one_condition: bool) -> Total:
+        """The total with its values, of the logic and after rules."""
+        values = list(parts.values())
+        plain = _valued(total, values, values, one_condition)
+        if len(parts) == 1 or not plain.exact:
+            return plain
+        too_high = _above_one(plain) and not any(
+            map(self._overlaps.collects_frequencies, {t.initiator or "" for t in parts})
+        )
+        logic, ruled, removed = dict(parts), dict(parts), True
+        for cluster in [list(parts)] if too_high else self._overlaps.clusters(list(parts)):
+            summed = math.fsum(value_of(parts[target]) or 0.0 for target in cluster)
+            union = self._union(cluster) if summed else parts[cluster[0]]
+            if union is None:
+                removed = False
+            elif (value := value_of(union) or 0.0) < summed * (1 - _ROUNDING):
+                has_rules = any(self._study.ruled(target) != target for target in cluster)
+                removed &= not has_rules
+                for found in (logic,) if has_rules else (logic, ruled):
+                    for target in cluster[1:]:
+                        del found[target]
+                    found[cluster[0]] = union
+                # A sequence with no logic, as that of success often is, overlaps all the others.
+                certain = any(case.root == TRUE for target in cluster for case in target.cases)
+                if summed - value > CLOSE * (value_of(plain) or 0.0) and not certain:
+                    self._noticeable[not has_rules][total.name] = None
+        if removed and len(logic) == len(parts) and not too_high:
+            return plain
+        total = _valued(total, list(logic.values()), list(ruled.values()), one_condition)
+        if too_high and _above_one(total):
+            total = _capped(total, values)
+            if total.exact and not total.after_rules:
+                removed = True
+            else:
+                self._noticeable[False][total.name] = None
+        return total._replace(overlap=Overlap(plain.value or value_of(plain) or 0.0, removed))
+
+    def warn(self) -> None:
+        """Names the totals in which the overlap matters."""
+        for removed, names in self._noticeable.items():
+            if names:
+                outcome = "their union, not their sum" if removed else "only bounded by their sum"
+                message = f"sequences overlap in {listed(list(names))}, so the total is {outcome}"
+                fix = "let each path collect the success of the systems that work on it"
+                self._study.say(warning(OVERLAP, message, fix=fix))
+
+    def _union(self, cluster: list[Target]) -> ExactValue | None:
+        if (key := tuple(cluster)) not in self._unions:
+            found = None
+            if target := self._overlaps.union(cluster):
+                found = self._study.exact(target)
+                found = self._mean(target, found) if self._mean and found.exact else found
+            self._unions[key] = found if found and found.exact else None
+        return self._unions[key]
+
+
+def _valued(
+    total: Total, logic: Sequence[ExactValue], ruled: Sequence[ExactValue], one_condition: bool
+) -> Total:
+    parts = [part.after_rules for part in ruled if part.after_rules]
+    after = _added(total, parts, one_condition) if parts else None
+    return _added(total, logic, one_condition)._replace(
+        after_rules=after_rules(after, after.exact) if after else None
+    )
+
+
+def _above_one(total: Total) -> bool:
+    values = (total.probability, total.after_rules and total.after_rules.probability)
+    return any(isinstance(value, float) and value > 1 + _ROUNDING for value in values)
+
+
+def _capped(total: Total, parts: Sequence[ExactValue]) -> Total:
+    """A sum above 1 as bounds: the union lies between its likeliest sequence and certainty."""
+
+    def capped(found: Total | AfterRules, each: Sequence[ExactValue | AfterRules]) -> AfterRules:
+        if found.probability is None or found.probability <= 1 + _ROUNDING:
+            return AfterRules(
+                found.exact,
+                found.probability,
+                found.frequency,
+                found.bounds,
+                found.frequency_bounds,
+            )
+        low = min(1.0, max(part.probability or 0.0 for part in each))
+        rate = None if found.frequency is None else found.frequency / found.probability
+        if low == 1:
+            return AfterRules(True, 1.0, rate)
+        return AfterRules(False, None, None, (low, 1.0), (low * rate, rate) if rate else None)
+
+    ruled = [part.after_rules for part in parts if part.after_rules]
+    logic = capped(total, parts)
+    return total._replace(
+        exact=logic.exact,
+        probability=logic.probability,
+        frequency=logic.frequency,
+        bounds=logic.bounds,
+        frequency_bounds=logic.frequency_bounds,
+        after_rules=total.after_rules and capped(total.after_rules, ruled),
+    )
 
 
 def _added(total: Total, parts: Sequence[ExactValue | AfterRules], one_condition: bool) -> Total:
@@ -117,9 +252,9 @@ def _retained_sets(parts: Sequence[ExactValue]) -> int | None:
     return sum(each.count for each in kept if each) if all(kept) else None
 
 
-def _error(parts: Sequence[ExactValue]) -> ErrorSplit | None:
+def _error(parts: Sequence[ExactValue], total: Total) -> ErrorSplit | None:
     """The causes of the error, from the sums of the values between conventional and exact."""
-    conventional, exact = _sum(parts, "conventional"), _sum(parts, "value")
+    conventional, exact = _sum(parts, "conventional"), total.value
     if conventional is None or not exact:
         return None
     if (untruncated := _sum(parts, "untruncated")) is None:

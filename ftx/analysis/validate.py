@@ -53,7 +53,7 @@ def validate(
         return Validation(problem.diagnostics, strict)
     ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}
     found = sorted(
-        (*model.diagnostics, *_unapplied(model), *_too_many_paths(model)),
+        (*model.diagnostics, *_unapplied(model), *_walked(model)),
         key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0),
     )
     return Validation(tuple(found), strict, model)
@@ -67,6 +67,24 @@ def _unapplied(model: Model) -> list[Diagnostic]:
         for rule in model.cut_set_rules
         if (text := shorten(rule.unsupported or "", 100, placeholder=" ..."))
     ]
+
+
+def _walked(model: Model) -> list[Diagnostic]:
+    """What shows only on the paths of the event trees."""
+    if not model.event_trees or has_errors(model.diagnostics):
+        return []
+    if refusals := list(_too_many_paths(model)):
+        return refusals
+    from ftx.analysis.forks import unsound_forks
+    from ftx.logic.build import Builder
+    from ftx.logic.sequences import Sequences
+    from ftx.logic.watch import Watch
+
+    try:
+        sequences = Sequences(Builder(model))
+        return list(unsound_forks(sequences, sequences.trees, Watch()))
+    except ModelError:  # an analysis says why it cannot walk the trees
+        return []
 
 
 def _too_many_paths(model: Model) -> Iterator[Diagnostic]:

@@ -65,7 +65,7 @@ class Cases:
         for path in paths:
             is_plain = all(isinstance(c.instruction, CollectFormula) for c in path.collected)
             (plain if is_plain else weighted).append(self._term(name, path, before, collect))
-        if len(plain) > 1 and (clash := self._clashes(term.case.root for term in plain)):
+        if len(plain) > 1 and (clash := self.clashes(term.case.root for term in plain)):
             message = (
                 f"the paths to {name} give {listed(clash)} different probabilities, "
                 "so they are added as exclusive cases instead of ORed"
@@ -105,7 +105,7 @@ class Cases:
                 factor = self._flavours.value(step.expression, setting, where)
                 weight *= checked(factor, f"a factor collected for {name}", where)
         roots = [before.case.root, *literals[len(before.literals) :]]
-        if clash := self._clashes(roots):
+        if clash := self.clashes(roots):
             route = f" ({path.label})" if path.forks else ""
             message = f"{listed(clash)} would have two probabilities on one path to {name}{route}"
             fix = 'set it before its first use or with direction="both", or use two events'
@@ -147,7 +147,7 @@ class Cases:
         value = self._flavours.evaluator.value(variable.expression, where)
         return checked(value, f"the frequency of {event}", where)
 
-    def _clashes(self, literals: Iterable[int]) -> list[str]:
+    def clashes(self, literals: Iterable[int]) -> list[str]:
         """The events that have more than one variable under the literals."""
         names = sorted(map(self._name, self._varied(literals)))
         return list(dict.fromkeys(a for a, b in pairwise(names) if a == b))

@@ -49,7 +49,7 @@ def select_in_full(builder: Builder, names: Sequence[str]) -> Selection:
             "they are in the values after rules, and not in those of the logic alone"
         )
         notes.append(note("cut-set-substitutions", message))
-    return Selection(targets, sums, notes)
+    return Selection(targets, sums, notes, sequences)
 
 
 def every_sequence(sequences: Sequences) -> tuple[list[Pair], list[Pair]]:

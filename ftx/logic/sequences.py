@@ -29,6 +29,7 @@ class _Start(NamedTuple):
 
     terms: list[Term]
     compound: bool = False
+    undivided: tuple[int, ...] = ()
 
 
 class _Part(NamedTuple):
@@ -38,6 +39,7 @@ class _Part(NamedTuple):
     setting: Setting
     terms: list[Term]
     given: list[Term]
+    undivided: tuple[int, ...] = ()
 
 
 def leaves(group: Group, groups: Sequence[Group]) -> list[str]:
@@ -77,10 +79,14 @@ class Sequences:
                     raise ModelError(error("two-event-trees", message, group.location, fix))
         return {name: found[name] for name in self.initiators if name in found}
 
+    def walks(self, initiator: str) -> list[Ends]:
+        """The paths after an initiator, in each phase."""
+        phases: list[Phase | None] = [p for a in self.model.alignments for p in a.phases]
+        return [self._walk(initiator, phase) for phase in phases or [None]]
+
     def reached(self, initiator: str) -> tuple[list[str], list[str]]:
         """The sequences that the initiator ends in, and those that it only passes through."""
-        phases: list[Phase | None] = [p for a in self.model.alignments for p in a.phases]
-        ends = [self._walk(initiator, phase) for phase in phases or [None]]
+        ends = self.walks(initiator)
         final = dict.fromkeys(name for each in ends for name in each.final)
         linked = dict.fromkeys(name for each in ends for name in each.linked if name not in final)
         return list(final), list(linked)
@@ -98,7 +104,9 @@ class Sequences:
             start = self._start(initiator, phase)
             setting = self._walker.setting(self._walker.start(initiator, phase))
             given = start.terms if start.compound else []
-            return _Part(phase, setting, self._terms(initiator, name, phase), given)
+            return _Part(
+                phase, setting, self._terms(initiator, name, phase), given, start.undivided
+            )
 
         target = Target(name, "sequence", (), initiator, event_tree=self.trees.get(initiator))
         target = self._with_flag_sets(target, self.flag_sets(initiator, name))
@@ -122,10 +130,9 @@ class Sequences:
         """The flag sets on the paths to a sequence and to its initiator, defined or not."""
         if not self.model.flag_set_uses:
             return ()
-        phases: list[Phase | None] = [p for a in self.model.alignments for p in a.phases]
         ends, used = [(initiator, name)], dict[str, None]()
         for first, end in ends:
-            for found in (self._walk(first, phase) for phase in phases or [None]):
+            for found in self.walks(first):
                 for path in found.final.get(end) or found.linked.get(end) or ():
                     used.update(dict.fromkeys(path.flag_sets))
             own = self.initiators[first]
@@ -153,8 +160,10 @@ class Sequences:
         unset = [term for each in parts for term in each.terms if term.case.frequency is None]
         inner = written | self.cases.initiators_under(x for term in unset for x in term.literals)
         cases, given = list[Case](), list[Case]()
-        for phase, setting, terms, before in parts:
+        undivided = [root for each in parts for root in each.undivided]
+        for phase, setting, terms, before, _ in parts:
             if unset and inner and (split := self._by_initiator(terms, inner, setting)):
+                undivided += [term.case.root for term in terms]
                 before = self._by_initiator(before or [_ALWAYS], inner, setting)
                 terms, before = split, before if before[1:] or before[0].case.root != TRUE else []
             cases += [_in_phase(term.case, phase) for term in terms]
@@ -167,6 +176,7 @@ class Sequences:
             target = target._replace(initiator=origins.pop())
         return target._replace(
             cases=tuple(cases),
+            undivided=tuple(dict.fromkeys(undivided)),
             alignment=alignment.name if alignment else None,
             given=() if cases[0].frequency is None else tuple(given),
         )
@@ -260,7 +270,8 @@ class Sequences:
         literal = self.flavours.literal(source, setting)
         term = Term(Case(literal), (literal,))
         if inner := self.written_under(source.name):
-            return _Start(self._by_initiator([term], inner, setting) or [term], True)
+            split = self._by_initiator([term], inner, setting)
+            return _Start(split, True, (literal,)) if split else _Start([term], True)
         return _Start([Term(Case(literal, frequency=1.0, origin=event.name))], True)
 
     def _chained(self, event: InitiatingEvent, source: Mention, phase: Phase | None) -> _Start:
@@ -281,7 +292,8 @@ class Sequences:
             message = f"{event.name} can come about in more than {_MOST_CHAINED:,} ways"
             fix = "shorten the chain of consequences"
             raise ModelError(error("too-many-paths", message, event.location, fix))
-        return _Start(terms, True)
+        earlier = (self._start(first, phase).undivided for first, _ in outcomes)
+        return _Start(terms, True, tuple(root for roots in earlier for root in roots))
 
 
 def _in_phase(case: Case, phase: Phase | None) -> Case:

@@ -10,6 +10,7 @@ from ftx.model.model import Model
 
 if TYPE_CHECKING:
     from ftx.logic.programs import Processing
+    from ftx.logic.sequences import Sequences
 
 SumKind = Literal[
     "initiator", "initiator-group", "consequence", "consequence-group", "event-tree-group", "all"
@@ -41,7 +42,8 @@ class Target(NamedTuple):
 
     Where the initiator is more than one number, `given` adds up to its frequency, and the
     target's probability is its own frequency divided by that. If it `lacks` one of its `flag_sets`,
-    its cases are those of another model, and it must get no value.
+    its cases are those of another model, and it must get no value. Where initiators in the logic
+    divide it into cases, `undivided` has that logic, with the initiators as variables.
     """
 
     name: str
@@ -53,6 +55,7 @@ class Target(NamedTuple):
     lacks: str | None = None
     event_tree: str | None = None
     flag_sets: tuple[str, ...] = ()
+    undivided: tuple[int, ...] = ()
 
 
 class Sum(NamedTuple):
@@ -74,6 +77,7 @@ class Selection(NamedTuple):
     targets: list[Target]
     sums: Sequence[Sum] = ()
     notes: Sequence[Diagnostic] = ()
+    sequences: "Sequences | None" = None
 
 
 def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:

@@ -54,11 +54,21 @@ class Path(NamedTuple):
         return " ".join(f"{event}={state}" for event, state in self.forks)
 
 
+class Visit(NamedTuple):
+    """A fork as one path reaches it, and what the turn to each of its states collects."""
+
+    tree: EventTree
+    fork: Fork
+    before: Path
+    turns: dict[str, tuple[Collected, ...]]
+
+
 class Ends(NamedTuple):
     """The paths that end in each sequence, and those that pass through one to another tree."""
 
     final: dict[str, list[Path]]
     linked: dict[str, list[Path]]
+    visits: Sequence[Visit] = ()
 
 
 def branches(formula: Formula) -> Iterator[tuple[Formula, bool]]:
@@ -71,6 +81,12 @@ def branches(formula: Formula) -> Iterator[tuple[Formula, bool]]:
             yield from branches(each)
     else:
         yield tree, failed
+
+
+def signed(collected: Sequence[Collected]) -> list[tuple[Formula, bool]]:
+    """The `branches` of all collected formulas."""
+    steps = (each.instruction for each in collected)
+    return [x for step in steps if isinstance(step, CollectFormula) for x in branches(step.formula)]
 
 
 class Walker:
@@ -143,19 +159,25 @@ class Walker:
         """Every path from the initial state of the named tree, in the order written."""
         ends = Ends(defaultdict(list), defaultdict(list))
         first = self._trees[name]
-        stack: list[tuple[EventTree, Branch, Path]] = [(first, first.initial_state, start)]
+        stack: list[tuple[EventTree, Branch, Path, Visit | None]]
+        stack, visits = [(first, first.initial_state, start, None)], list[Visit]()
         paths = 0
         while stack:
-            tree, (instructions, end), path = stack.pop()
+            tree, (instructions, end), path, visit = stack.pop()
             path, _ = self._run(path, instructions, tree)
+            if visit:
+                own_items = path.collected[len(visit.before.collected) :]
+                visit.turns[path.forks[-1][1]] = own_items
+                visit = None if own_items else visit  # a named branch may collect for the turn
             if isinstance(end, Fork):
                 event = end.functional_event
+                visits.append(Visit(tree, end, path, {}))
                 for turn in reversed(end.paths):
                     states = {**path.states, event: turn.state}
                     taken = path._replace(states=states, forks=(*path.forks, (event, turn.state)))
-                    stack.append((tree, turn.branch, taken))
+                    stack.append((tree, turn.branch, taken, visits[-1]))
             elif end.kind == "branch":
-                stack.append((tree, self._branches[tree.name, end.name].branch, path))
+                stack.append((tree, self._branches[tree.name, end.name].branch, path, visit))
             else:
                 if (paths := paths + 1) > MOST_PATHS:
                     raise ModelError(
@@ -169,8 +191,8 @@ class Walker:
                     tree = self._trees[link]
                     own = {event.name for event in tree.functional_events}
                     states = {k: state for k, state in path.states.items() if k not in own}
-                    stack.append((tree, tree.initial_state, path._replace(states=states)))
-        return Ends(dict(ends.final), dict(ends.linked))
+                    stack.append((tree, tree.initial_state, path._replace(states=states), None))
+        return Ends(dict(ends.final), dict(ends.linked), visits)
 
     def _run(
         self, path: Path, instructions: Sequence[Instruction], top: Element, may_link: bool = False

@@ -6,7 +6,7 @@ from ftx.analysis.analyze import Analysis
 from ftx.analysis.study import ExactValue
 from ftx.analysis.values import value_of
 from ftx.report.average import mean_lines
-from ftx.report.qualifiers import AFTER_RULES, footnotes, marked
+from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked
 from ftx.report.text import number, styled
 from ftx.report.totals import filled, logic_text, optional, shown, total_lines
 
@@ -85,6 +85,7 @@ def lines(analysis: Analysis) -> Iterator[str]:
         yield styled("Where there is an initiator, the probability is conditional on it.", "dim")
     if analysis.mean_over is not None:
         yield from mean_lines(results, analysis.mean_over)
+    yield from assumption_lines(analysis.assumptions)
     for result in results:
         name = title(result.name, result.initiator, result.alignment)
         if result.importance is not None:

@@ -17,7 +17,7 @@ from ftx.report.analyze import (
     value_text,
 )
 from ftx.report.cutsets import limits_text, orders_text, sums_table
-from ftx.report.qualifiers import AFTER_RULES, convention_text, marked
+from ftx.report.qualifiers import AFTER_RULES, assumption_lines, convention_text, marked
 from ftx.report.text import Style, big, cause_text, number, percent, styled, table
 from ftx.report.totals import CAUSES, cause_cells, filled, logic_text, total_lines
 
@@ -39,6 +39,7 @@ def lines(check: Check) -> Iterator[str]:
         yield from audit.lines(check)
     else:
         yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+    yield from assumption_lines(check.assumptions)
     for result in check.results:
         name = title(result.name, result.initiator, result.alignment)
         if result.prime_implicants:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ftx.analysis.cutsets import CutSetResult, CutSets
 from ftx.analysis.truncation import CutSetTotals, Retained, Substituted
 from ftx.report.analyze import title
-from ftx.report.qualifiers import convention_text, footnotes
+from ftx.report.qualifiers import assumption_lines, convention_text, footnotes
 from ftx.report.text import big, counted, number, styled, table
 
 NO_BOUND = "The MCUB of prime implicants is no upper bound."
@@ -79,6 +79,7 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
         if result.sets and not written:
             yield ""
             yield from _listing(result, result.cut_sets)
+    yield from assumption_lines(outcome.assumptions)
     if written:
         count = sum(len(result.sets) for result in outcome.results)
         yield from ("", f"Wrote {counted(count, 'set')} to {written}.")

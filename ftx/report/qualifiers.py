@@ -1,12 +1,15 @@
 """What must be said beside a number: what it is the value of, and what it leaves out."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
+from ftx.analysis.assumptions import Assumption
 from ftx.model.conventions import CONVENTIONS, PLAIN
 from ftx.model.wording import listed
 from ftx.report.text import styled
 
+_EACH_KIND = 3
 AFTER_RULES = "Values are after the model's rules; `Logic alone` is without them."
 
 
@@ -43,6 +46,19 @@ def footnotes(results: Iterable[Qualified], signs: bool = True) -> Iterator[str]
         names = listed(list(flag_sets))
         text = f"Rests on flag sets that no file defines, inferred from stored cut sets: {names}."
         yield styled("? " * signs + text, "warn")
+
+
+def assumption_lines(assumptions: Sequence[Assumption] | None, gap: bool = True) -> Iterator[str]:
+    """What the numbers rest on, the first few of each kind."""
+    if assumptions and gap:
+        yield ""
+    seen: Counter[str] = Counter()
+    for code, message in assumptions or ():
+        seen[code] += 1
+        if seen[code] <= _EACH_KIND:
+            yield message
+    if more := sum(max(0, count - _EACH_KIND) for count in seen.values()):
+        yield styled(f"And {more:,} more of those kinds; --json lists all.", "dim")
 
 
 def convention_text(name: str, coherent: bool = False) -> str:

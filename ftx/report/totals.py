@@ -49,6 +49,15 @@ def kind_text(total: Total) -> str:
     return words.get(total.kind) or (total.role or total.kind).replace("-", " ")
 
 
+def overlap_text(total: Total) -> str:
+    """What was done about sequences that can occur together."""
+    if total.overlap is None:
+        return ""
+    if total.overlap.removed:
+        return f"the union: its sequences overlap, and add up to {total.overlap.plain_sum:.4g}"
+    return "an upper bound: its sequences may overlap" if total.value else "its sequences overlap"
+
+
 def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
     """The totals that do not merely repeat a sequence, or the one initiator."""
     starts = {total.name for total in totals or () if total.kind == "initiator"}
@@ -87,7 +96,7 @@ def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
                 optional(total.conventional),
                 "" if total.retained_sets is None else big(total.retained_sets),
                 *cause_cells(total.error, ""),
-                total.withheld or "",
+                total.withheld or overlap_text(total),
             ]
         )
     heading, *body = filled(rows, "lllrrrrrrrrrrl")

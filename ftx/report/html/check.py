@@ -16,9 +16,9 @@ from ftx.report.html.markup import Content, note, table, tag
 from ftx.report.html.page import Input, Section
 from ftx.report.html.top import TONES, Tops, verdict_badge
 from ftx.report.html.tree import Trees
-from ftx.report.qualifiers import convention_text, footnotes, marked
+from ftx.report.qualifiers import assumption_lines, convention_text, footnotes, marked
 from ftx.report.text import big, counted, number, percent
-from ftx.report.totals import kind_text, logic_text, optional, shown, worth_showing
+from ftx.report.totals import kind_text, logic_text, optional, overlap_text, shown, worth_showing
 
 _MOST_DETAILS, _MOST_ROWS = 60, 1000
 _GRAVITY = list(TONES)
@@ -54,6 +54,7 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
     verdict = (
         model.label and tag("p", " ".join(model.label.split())[:600]),
         _overall(found, bool(listing)),
+        [note(line) for line in assumption_lines(found.assumptions, False)],
     )
     page.write(path, page.page("Cut-set check", subject, verdict, sections), inputs)
 
@@ -150,8 +151,9 @@ def _totals(totals: Sequence[Total]) -> Content:
             optional(total.conventional),
             total.error and percent(total.error.total),
             None if total.retained_sets is None else big(total.retained_sets),
+            overlap_text(total),
         ]
         for total in worth_showing(totals)
     ]
     head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
-    return table([*head, "Conventional", "Error", "Sets"], rows, "lllrrrrrr")
+    return table([*head, "Conventional", "Error", "Sets", "Note"], rows, "lllrrrrrrl")
