@@ -151,3 +151,45 @@ def test_the_search_passes_over_no_choice():
         bits = range(comb(count, size))
         found = {tuple(i for i, word in enumerate(columns) if word >> bit & 1) for bit in bits}
         assert found == set(combinations(range(count), size))
+
+
+def test_mef_says_that_other_tools_lack_a_trees_flags(mill, tmp_path):
+    (loss,) = ftx.convert(mill(), tmp_path / "copy.xml").losses
+    assert (loss.feature, loss.names, loss.changes_results) == ("flag-set-uses", ("FEED",), False)
+
+
+@pytest.mark.parametrize(("to", "name"), [("mard", "a.ftl"), ("mef-scram", "a.xml")])
+def test_formats_without_flag_sets_get_the_flagged_logic(mill, tmp_path, to, name):
+    ftx.convert(mill(), tmp_path / name, to=to, allow_loss=True)
+    values = [each.value for each in ftx.analyze(tmp_path / name).results]
+    assert pytest.approx(FLAGGED) in values
+
+
+@pytest.mark.parametrize("tops", [(), "WIND:2"])
+def test_diff_blames_a_trees_flag_for_a_changed_sequence(mill, tmp_path, tops):
+    (table := tmp_path / "flags.csv").write_text("flag set,event,value\nBLACK,NO-GRID,false\n")
+    folder = mill()
+    found = ftx.diff(folder, [folder, table], tops=tops)
+    assert found.equivalent is False
+    assert [(each.kind, each.name) for each in found.changes] == [("flag", "NO-GRID in BLACK")]
+
+
+def test_an_earlier_projects_flags_and_rules_do_not_join_a_written_one(mill):
+    folder = mill(rules="if PUMP then\nDeleteRoot;\nendif")
+    (folder / "MILL.ETL").write_text("MILL, OLD, STORM =\n^TOPS\nFEED\n")
+    (folder / "MILL.CSI").write_text("MILL, WET =\n^PROBABILITY\nPUMP, 1, , , 0, 0.5\n")
+    plain = folder.with_name("plain.ftl")
+    plain.write_text("MILL, FEED =\nFEED OR PUMP DIESEL\n")
+    ftx.convert(plain, folder / "MILL.FTL")
+    model = ftx.read(folder / "MILL.FTL")
+    assert not (model.cut_set_rules or model.flag_set_uses or model.change_sets)
+    assert not model.event_trees
+
+
+@pytest.mark.slow
+def test_the_plants_two_sets_are_inferred(corpus):
+    folder = corpus / "pwr-project"
+    model = ftx.read(folder / "G-PWR.zip", folder / "flag-sets.csv")
+    dark = {"HE-LOOP-A": True, "HE-LOOP-B": True}
+    inferred = {each.name: flags(model)[each.name] for each in model.flag_sets if each.inferred}
+    assert inferred == {"FTF-LOOP": dark, "FTF-SBO": dark}

@@ -55,7 +55,7 @@ class Meaning:
         if used is None:
             return found
         tops = [a.target(x) for x in twins]
-        results = {f"{top.kind} {top.name}" for top in tops}
+        results = {each for x in twins for each in _flag_holders(a, x)}
         sets = {u.flag_set for u in a.model.flag_set_uses if f"{u.kind} {u.name}" in results}
         events = {*used, *(frequency_name(top.initiator) for top in tops if top.initiator)}
         ruled = any(_reached(*each) for each in zip((a, b), self._rules, _both(twins), strict=True))
@@ -82,8 +82,8 @@ class Meaning:
             for each in a.model.flag_sets
             if any(c.kind == "flag" and c.name.endswith(f" in {each.name}") for c in changes)
         }
-        results |= {f"{u.kind} {u.name}" for u in a.model.flag_set_uses if u.flag_set in sets}
-        return {x for x in tops if f"{a.target(x).kind} {a.target(x).name}" in results}
+        pairs = ((x, a.target(x)) for x in tops)
+        return {x for x, t in pairs if f"{t.kind} {t.name}" in results or sets & {*t.flag_sets}}
 
     def touched(self, twins: Mapping[str, str]) -> set[str]:
         """The tops with changed data under them, or whose cut sets may be treated otherwise."""
@@ -128,6 +128,13 @@ def _only_numbers(change: Change) -> bool:
 
 def _added(rules: Iterable["CutSetRule"]) -> set[str]:
     return {x.name for rule in rules for x in rule.actions() if x.kind == "add-event" and x.name}
+
+
+def _flag_holders(side: Side, name: str) -> list[str]:
+    """What can have a flag set that holds in a top: itself, and the trees on which it branches."""
+    top = side.target(name)
+    trees = side.gates_of(name) if top.kind == "sequence" else ()
+    return [f"{top.kind} {top.name}", *(f"gate {each}" for each in trees)]
 
 
 def _reached(side: Side, rules: list["CutSetRule"], tops: list[str]) -> set[str]:

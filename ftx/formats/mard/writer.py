@@ -20,6 +20,12 @@ from ftx.model.graph import postorder
 from ftx.model.mapping import names
 from ftx.model.model import Model
 
+_OF_MEANING = (
+    *("SQL", "SQA", "ETL", "ETR", "FTA", "BEC", "BER", "EGI", "CSI", "CSA", "CSD"),
+    *("FAY", "FAS", "ETY", "SQY", "FTY"),
+)
+"""The members that would add sequences, flags, data or rules to a logic file beside them."""
+_OF_PROJECT = ("BEC", "BER", "EGI", "CSA", "CSD", "FAY", "FAS")  # headed by its name alone
 _ROW = 255
 _NAME = 24
 _ZERO = "0.000E+000"
@@ -35,7 +41,7 @@ def write(model: Model, path: Path) -> dict[Path, str]:
     members = writer.members()
     if path.suffix.upper() == ".FTL":
         # What is left of an earlier project would be read with this one, so it is emptied.
-        stale = (k for k in ("SQL", "SQA") if k not in members and _is_member(beside(path, k)))
+        stale = (k for k in _OF_MEANING if k not in members and _is_member(beside(path, k)))
         members |= {kind: [f"{writer.project} ="] for kind in stale}
         files = {path if k == "FTL" else beside(path, k): rows for k, rows in members.items()}
     else:
@@ -49,7 +55,8 @@ def write(model: Model, path: Path) -> dict[Path, str]:
 def _is_member(path: Path) -> bool:
     """Other programs use these extensions too."""
     found = sections(Source.open(path)) if path.is_file() else []
-    return bool(found and found[0].header[1:])
+    alone = path.suffix[1:].upper() in _OF_PROJECT
+    return bool(found and found[0].header[0 if alone else 1 :])
 
 
 class _Writer:
