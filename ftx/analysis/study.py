@@ -317,6 +317,13 @@ class Study:
     def solution(self, root: int) -> Solution:
         """The diagrams of a root. Raises one of `STOPS`, to be passed to `stopped`."""
         if root < 0:
+            if self._value(root).method == "bounds":
+                message = (
+                    "where a value after rules is not exact, its importance, curve and trials come "
+                    "from a close approximation, which can miss the effect of very rare events"
+                )
+                fix = "ask for fewer results with --top, and each gets more work"
+                self.say(warning("approximate-function", message, fix=fix))
             return self._processed.solution(self._ruled[~root])
         return self.logic_solver.solution(root)
 

@@ -81,14 +81,6 @@ class Group:
         tops = zip(self.roots, self.parts[ABOVE], strict=True)
         return {root: Solution(modules, top) for root, top in tops}
 
-    def above(self, order: Sequence[int], steps: int) -> dict[int, Part] | None:
-        """Each root's part above the modules in a given order, if so many steps build them."""
-        module = self.modules[ABOVE]
-        built = Construction(self.circuit, module, order, self.watch, self.flipped)
-        if not with_depth(len(order), self.watch, lambda: built.advance(steps)):
-            return None
-        return dict(zip(self.roots, self._parts(module, built), strict=True))
-
     def release(self) -> None:
         """Frees the memory of unfinished BDDs."""
         for head, race in self.races.items():

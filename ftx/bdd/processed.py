@@ -20,7 +20,8 @@ from ftx.model.errors import LimitError
 T = TypeVar("T")
 
 _SHARED_STEPS = 30_000_000
-_PROBE_STEPS = 150_000
+_EXACT_SHARE = 32
+"""All cases together may spend so many times the effort's steps on exact unions."""
 _CROWDED = 24_000_000
 """Tables with more nodes are emptied before the next case."""
 
@@ -63,12 +64,16 @@ class ProcessedSolver:
 
     def family(self, case: Processing) -> ProcessedFamily:
         """The conventional cut sets after the rules. Raises one of `STOPS`."""
-        return ProcessedFamily(self._workspace(case), case, self._problem)
+        return ProcessedFamily(self._workspace(case), case, self._problem, self._exact_steps)
+
+    @property
+    def _exact_steps(self) -> int:
+        return _EXACT_SHARE * self._effort.steps // len(self._batches)
 
     def _ruling(self, case: Processing) -> AfterRules:
         space = self._workspace(case)
         if case not in self._rulings:
-            self._rulings[case] = AfterRules(space, case, self._effort)
+            self._rulings[case] = AfterRules(space, case, self._effort, self._exact_steps)
         return self._rulings[case]
 
     def _workspace(self, case: Processing) -> Workspace:
@@ -89,33 +94,18 @@ class ProcessedSolver:
         recipes = dict.fromkeys(recipe for each in batch for recipe in each.recipes)
         programs = list(dict.fromkeys(each.program for each in batch))
         space = Workspace(self._problem, recipes, programs, self._complements, self._never, steps)
-        space = self._better(space, max(batch, key=lambda each: len(each.variables)))
         self._latest = set(batch), space
         return space
-
-    def _better(self, space: Workspace, case: Processing) -> Workspace:
-        """The workspace or its reverse, whichever is first to finish a large case.
-
-        The two orders are much alike for the logic, but can differ widely for the union of sets.
-        """
-        steps, first = _PROBE_STEPS, AfterRules(space, case, self._effort)
-        if not case.paths or first.attempt(steps) or not (other := space.reversed()):
-            return space
-        second = AfterRules(other, case, self._effort)
-        while steps <= self._effort.steps:
-            if second.attempt(steps):
-                return other
-            if first.attempt(steps):
-                return space
-            steps *= 2
-        return min(space, other, key=lambda each: each.size)
 
 
 class ProcessedFamily(Family):
     """What the rules make of all of a case's cut sets, `before`. Methods may raise `STOPS`."""
 
-    def __init__(self, space: Workspace, case: Processing, problem: Problem) -> None:
+    def __init__(
+        self, space: Workspace, case: Processing, problem: Problem, exact_steps: int
+    ) -> None:
         assert case.sets
+        self._exact_steps = exact_steps
         self._space, self._case, self._effort = space, case, problem.effort
         self._algebra, recipe = space.algebra, case.sets
         found = self._work(lambda: space.sets(recipe))
@@ -145,7 +135,7 @@ class ProcessedFamily(Family):
         """The probability that one of the sets has occurred, if that is within reach."""
         assert self._space.algebra is self._algebra
         try:
-            return union(self._space, self._edge, self._effort)
+            return union(self._space, self._edge, self._effort, self._exact_steps)
         except BudgetError:
             return None
 

@@ -36,14 +36,14 @@ class SetAlgebra:
             node if negated.get(node, node) in levels else negated[node] for node in order
         ]
         """The node that each level stands for in a function."""
-        self._literals = array("i", [0])
-        self._literals[:0] = array(
+        self._literals = array(
             "i",
             [
                 self.functions.variable(levels.get(negated.get(node, node), level))
                 ^ (node in negated)
                 for level, node in enumerate(order)
-            ],
+            ]
+            or [self.functions.variable(0)],
         )
         self._clashes = [(x, own) for x, own in negated.items() if own in levels]
         self._conditions = {0: 0}
@@ -58,9 +58,9 @@ class SetAlgebra:
         return places
 
     @cached_property
-    def own_places(self) -> array[int]:
-        """The same for a diagram whose variables are levels already."""
-        return array("i", range(len(self.order) + 1))
+    def literals(self) -> array[int]:
+        """For each level of a family, twice its level in a function, plus 1 if it is negated."""
+        return array("i", [2 * self.functions.level(x) + (x & 1) for x in self._literals])
 
     def allow(self, steps: int) -> None:
         """Sets the budget of each table to this much work from now."""

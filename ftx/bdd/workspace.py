@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Collection, Mapping, Sequence
-from copy import copy
 from functools import cached_property
 from typing import TypeVar
 
@@ -17,6 +16,7 @@ from ftx.bdd.engine import Problem
 from ftx.bdd.group import Group
 from ftx.bdd.kernel.passes import link, probabilities
 from ftx.bdd.set_algebra import SetAlgebra, with_added
+from ftx.bdd.sketch import Sketch
 from ftx.bdd.solution import Local, Modules, Part, Solution
 from ftx.bdd.threads import with_depth
 from ftx.logic.circuit import FALSE
@@ -24,8 +24,6 @@ from ftx.logic.literals import Recipe
 from ftx.logic.programs import Program
 
 T = TypeVar("T")
-
-_REVERSED_STEPS = 1_000_000
 
 
 class Workspace:
@@ -47,24 +45,10 @@ class Workspace:
         apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
         folded = circuit.substitute(roots, dict.fromkeys(never, FALSE))
         pins = [2 * node for node in circuit.cone(folded) if node in apart]
-        self._group = Group(problem, list(dict.fromkeys(folded + pins)))
-        solved = self._group.solutions(steps)
+        solved = Group(problem, list(dict.fromkeys(folded + pins))).solutions(steps)
         self._modules, (self._order, _) = solved[folded[0]]
-        self._folded = dict(zip(roots, folded, strict=True))
-        self._tops = {root: solved[x].top.local for root, x in self._folded.items()}
+        self._tops = {root: solved[x].top.local for root, x in zip(roots, folded, strict=True)}
         self.empty()
-
-    def reversed(self) -> Workspace | None:
-        """The same with the variables in the opposite order, unless the logic grows much in it."""
-        other = copy(self)
-        other._order = self._order[::-1]
-        size = sum(local.function.size for local in self._tops.values())
-        parts = self._group.above(other._order, _REVERSED_STEPS + 20 * size)
-        if parts is None:
-            return None
-        other._tops = {root: parts[x].local for root, x in self._folded.items()}
-        other.empty()
-        return other
 
     def _algebra(self, order: Sequence[int]) -> SetAlgebra:
         order = with_added(order, self._programs)
@@ -73,14 +57,14 @@ class Workspace:
     @property
     def size(self) -> int:
         """The number of nodes in the tables."""
-        return int(self.algebra.families.size + self.algebra.functions.size)
+        tables = (self.algebra.families, self.algebra.functions)
+        return sum(t.size for t in (*tables, *(each.table for each in self._sketches.values())))
 
     def empty(self) -> None:
         """Frees the tables. No edge stays valid."""
         self._minimal: dict[int, int] = {}
         self.algebra = self._algebra(self._order)
-        for name in ("expanded", "member_chances", "_variable_chances"):
-            vars(self).pop(name, None)
+        self._sketches: dict[float, Sketch] = {}
 
     def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
         """Does some work on the tables within a budget, on a stack that is deep enough."""
@@ -119,28 +103,27 @@ class Workspace:
     def _unions(self) -> Modules:
         return self._modules.as_unions()
 
-    def solution(self, function: int) -> Solution:
-        """A function of the algebra, over the events."""
+    def solution(self, function: Diagram) -> Solution:
+        """A function over the levels of the algebra, as one over the events."""
         order = self.algebra.variables
-        local = Local(self.algebra.function(function), len(order), False, self._problem.effort)
+        local = Local(function, len(order), False, self._problem.effort)
         return Solution(self._unions, Part(order, local))
 
-    def _chances(self, order: Sequence[int]) -> array[float]:
-        heads = self._unions.probabilities(self._problem.chances)
+    @cached_property
+    def _chances(self) -> array[float]:
+        """By level of a function: the probability of its variable, and that of the opposite."""
         chances = self._problem.chances
-        pairs = (heads.get(node) or chances[2 * node : 2 * node + 2] for node in order)
+        heads = self._unions.probabilities(chances)
+        pairs = (heads.get(n) or chances[2 * n : 2 * n + 2] for n in self.algebra.variables)
         return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
 
-    @cached_property
-    def member_chances(self) -> array[float]:
-        """By level of a family: the probability of its member, and that of the opposite."""
-        return self._chances(self.algebra.order)
+    def probability(self, function: Diagram) -> float:
+        """The probability of a function over the levels of the algebra."""
+        return float(probabilities(function, self._chances, self._watch)[function.root])
 
-    @cached_property
-    def _variable_chances(self) -> array[float]:
-        return self._chances(self.algebra.variables)
-
-    def probability(self, function: int) -> float:
-        """The probability of a function of the algebra."""
-        diagram = self.algebra.function(function)
-        return float(probabilities(diagram, self._variable_chances, self._watch)[diagram.root])
+    def sketch(self, floor: float = 0.0) -> Sketch:
+        """Where functions are approximated, as if no literal were rarer than the `floor`."""
+        if floor not in self._sketches:
+            chances = array("d", [min(max(p, floor), 1 - floor) for p in self._chances])
+            self._sketches[floor] = Sketch(self.algebra, chances, self._watch)
+        return self._sketches[floor]

@@ -9,7 +9,6 @@ import pytest
 
 import ftx
 from ftx.bdd import after_rules
-from ftx.bdd.diagram import BudgetError
 from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
@@ -242,15 +241,14 @@ def test_where_no_rule_fires_the_value_is_that_of_the_logic(seed):
         assert result.after_rules.probability == close(result.probability)
 
 
-@pytest.mark.parametrize("seed", range(80, 100))
+@pytest.mark.parametrize("seed", range(80, 110))
 def test_bounds_are_close_and_hold_the_value(seed, monkeypatch):
-    def too_large(space, paths):
-        raise BudgetError
-
-    monkeypatch.setattr(after_rules, "_exactly", too_large)
-    monkeypatch.setattr(after_rules, "_FIRST_SHARE", 0.1)
+    monkeypatch.setattr(after_rules, "_exact", lambda *_: None)
+    monkeypatch.setattr(after_rules, "_FIRST_GRAIN", 0.1)
     model, expected = sequences(seed)
-    rare = tuple(replace(e, expression=e.expression / 200) for e in model.basic_events)
+    rare = tuple(
+        replace(e, expression=e.expression / (1, 30, 1000)[seed % 3]) for e in model.basic_events
+    )
     model = replace(model, basic_events=rare)
     found = ftx.analyze(model, tops=list(expected))
     assert found.status == 0
@@ -266,7 +264,7 @@ def test_bounds_are_close_and_hold_the_value(seed, monkeypatch):
         assert high <= low * 1.001
 
 
-@pytest.mark.parametrize("seed", range(100, 115))
+@pytest.mark.parametrize("seed", range(110, 125))
 def test_importance_is_about_the_value_after_rules(seed):
     model, expected = sequences(seed)
     for result in ftx.analyze(model, tops=list(expected)[:2], importance=True).results:
