@@ -48,6 +48,7 @@ def bracket(
 
     `chances` has a rough probability for each level. It guides the cuts and cannot make them wrong.
     """
+    watch.reserve(len(order) ** 2 // 15)  # each leaf has its bit among all the levels
     gates = _Gates(chances, keep, watch)
     known = {}
     for level, leaf in enumerate(order):

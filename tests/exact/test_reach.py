@@ -79,7 +79,7 @@ def test_bounds_contain_the_truth_table_value(model, keep, doubt, rng):
         tight = between(found.implies, found.implied, [leaves[n] for n in order], Watch())
         expected = brute_probability(model, "top")
         assert contains(tight, expected)
-        assert contains(rough(circuit, module, leaves), expected)
+        assert contains(rough(circuit, module, leaves, Watch()), expected)
         assert max(found.implies.size, found.implied.size) <= keep
 
 
