@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from ftx.analysis.audit.results import Audit, Missing
 from ftx.analysis.check import Check, CheckResult
 from ftx.model.model import Model
+from ftx.report import stored_results
 from ftx.report.analyze import title, value_text
 from ftx.report.audit import (
     FORMATS,
     gap_sentences,
     matched_text,
     scope_text,
+    sets_text,
     unlisted_rows,
     verdicts,
 )
@@ -24,6 +26,7 @@ from ftx.report.totals import optional
 _TONES = {
     "under": "bad",
     "faulty": "wrong",
+    "stale": "wrong",
     "incomplete": "wrong",
     "over": "warn",
     "unknown": "open",
@@ -34,11 +37,16 @@ _MOST_OF_A_KIND, _MOST_FINDINGS, _MOST_ROWS = 15, 60, 1000
 
 
 def banners(found: Check) -> Iterator[Content]:
-    """The verdicts on the listed sets and on the tool's totals, gravest first."""
+    """The verdicts on the listed sets and on the tool's totals, gravest first, and any summary."""
     said = [line.partition(": ") for line in verdicts(found)]
     toned = [(next(v for v in _TONES if v.upper() in word), word, rest) for word, _, rest in said]
     for verdict, word, rest in sorted(toned, key=lambda entry: list(_TONES).index(entry[0])):
         yield banner(word, _TONES[verdict], rest[0].upper() + rest[1:])
+    if summary := found.stored_results:
+        head, *rows = stored_results.count_rows(summary)
+        yield table(head, rows, "l" + "r" * len(summary.counts))
+        head, *rows = stored_results.total_rows(summary)
+        yield table(head, rows, "llrrrrr")
 
 
 def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
@@ -46,7 +54,7 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
     audits = [(result, result.audit) for result in results if result.audit]
     if not audits:
         return
-    audits.sort(key=lambda pair: (not pair[1].failed, pair[1].passed))
+    audits.sort(key=lambda pair: (pair[1].verdict != "faulty", not pair[1].failed, pair[1].passed))
     yield tag("p", f"{audits[0][1].file} ({FORMATS[audits[0][1].format]})")
     exact = "Exact" if all(result.exact for result, _ in audits) else "Exact, or bounds"
     head = ["Sets", "Total", "Top", "Listed", exact, "Union of its sets", "Tool's total", "Error"]
@@ -59,6 +67,7 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
         yield table(["Top", "Exact"], unlisted_rows(coverage, _MOST_FINDINGS), "lr")
         yield left_out(len(coverage.unlisted) - _MOST_FINDINGS)
     detailed = [pair for pair in audits if len(audits) == 1 or not pair[1].passed]
+    detailed = [pair for pair in detailed if not pair[0].withheld]
     for result, audit in detailed[:_MOST_FINDINGS]:
         yield tag("h3", "Findings for ", title(result.name, result.initiator, result.alignment))
         yield _findings(audit, model)
@@ -67,9 +76,10 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
 
 def _row(result: CheckResult, audit: Audit) -> list[Content]:
     total, mark = audit.total, "*" * audit.conditional
-    no_union = "-" if audit.totals_only else "out of reach"
+    word = sets_text(result, audit).upper()
+    no_union = "-" if audit.totals_only or audit.explained or result.withheld else "out of reach"
     return [
-        "-" if audit.totals_only else badge(audit.verdict.upper(), _TONES[audit.verdict]),
+        "-" if audit.totals_only and audit.format != "mard" else badge(word, _TONES[audit.verdict]),
         total and badge(total.verdict.upper(), _TONES[total.verdict]),
         title(result.name, result.initiator, result.alignment),
         big(audit.listed),
@@ -86,6 +96,7 @@ def _findings(audit: Audit, model: Model) -> Iterator[Content]:
         [
             ("Limits of the listing", scope_text(audit)),
             ("The total matches", audit.total and matched_text(audit.total)),
+            ("Differences", audit.explained and stored_results.explained_text(audit.explained)),
             ("Faults", big(len(audit.faults))),
             ("Missing sets", None if audit.totals_only else missing),
             (
