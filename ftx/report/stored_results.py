@@ -1,8 +1,9 @@
 """The summary of an audit of a project's stored results, for the terminal and the page."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.audit.results import Explained, Summary
+from ftx.analysis.audit.results import Explained, StoredTotal, Summary
 from ftx.analysis.check import CheckResult
 from ftx.model.wording import listed
 from ftx.report.text import big, counted, number, percent, styled
@@ -18,7 +19,7 @@ _STATES = {
     "never_solved": "Never solved",
 }
 _TOTALS = {"event-tree-group": "group of event trees", "all": "all sequences"}
-_MOST_INITIATORS = 12
+_MOST_OF_A_KIND = 8
 
 
 def count_rows(summary: Summary) -> list[list[str]]:
@@ -32,22 +33,28 @@ def count_rows(summary: Summary) -> list[list[str]]:
 
 
 def total_rows(summary: Summary) -> list[list[str]]:
-    """A heading, and the totals: of the initiators' own, only the largest."""
-    starts = sorted((t for t in summary.totals if t.kind == "initiator"), key=lambda t: -t.stored)
-    others = [t for t in summary.totals if t.kind != "initiator"]
+    """A heading, and the largest totals of each kind."""
+    by_kind = defaultdict(list)
+    for total in summary.totals:
+        by_kind[total.kind].append(total)
     rows = [["Total of", "Name", "Solved", "Stored", "ftx's own", "Exact", "Stored against exact"]]
-    for total in (*starts[:_MOST_INITIATORS], *others):
-        values = (total.stored, total.conventional, total.exact)
-        rows.append(
-            [
-                _TOTALS.get(total.kind, total.kind.replace("-", " ")),
-                total.name,
-                big(total.sequences),
-                *("-" if value is None else number(value) for value in values),
-                percent(total.stored / total.exact - 1) if total.exact else "-",
-            ]
-        )
+    for totals in by_kind.values():
+        totals.sort(key=lambda total: -total.stored)
+        rows += map(_total_row, totals[:_MOST_OF_A_KIND])
+        if (more := len(totals) - _MOST_OF_A_KIND) > 0:
+            rows.append(["", f"and {big(more)} more", *[""] * 5])
     return rows
+
+
+def _total_row(total: StoredTotal) -> list[str]:
+    values = (total.stored, total.conventional, total.exact)
+    return [
+        _TOTALS.get(total.kind, total.kind.replace("-", " ")),
+        total.name,
+        big(total.sequences),
+        *("-" if value is None else number(value) for value in values),
+        percent(total.stored / total.exact - 1) if total.exact else "-",
+    ]
 
 
 def weight(result: CheckResult) -> tuple[bool, float]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ftx.formats.listings.records import Listing, Section
 from ftx.logic.targets import Case, Target
-from ftx.model.diagnostics import Diagnostic, Location, error, note
+from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.errors import UsageError
 from ftx.model.model import Model
 from ftx.model.wording import listed
@@ -16,6 +16,10 @@ Wish = tuple[Section, str | None]
 def wishes(model: Model, listing: Listing, tops: Sequence[str]) -> list[Wish]:
     """The sections to audit: all of them, or those of the given tops."""
     names = _names(model)
+    if listing.is_stored:  # a tree without logic is its own event
+        names = {
+            event.name: event.name for event in (*model.basic_events, *model.house_events)
+        } | names
     found = [(section, _selector(section, names)) for section in listing.sections if section.solved]
     if not found:
         message = "the listing holds no results: the tool has solved nothing"
@@ -33,6 +37,8 @@ def wishes(model: Model, listing: Listing, tops: Sequence[str]) -> list[Wish]:
                 message = f"the listing has no sets for {top}, only for {have}"
                 raise UsageError(error("unknown-top", message, Location(listing.file)))
         return [(s, name or s.name) for s, name in found if _aliases(s, name) & {*tops}]
+    if listing.is_stored and any(name for _, name in found):
+        return [wish for wish in found if wish[1]]
     for section, name in found:
         if name is None and found[1:]:
             message = f"the model has no top or sequence {section.name or 'for these sets'}"
@@ -46,6 +52,19 @@ def never_solved(model: Model, listing: Listing) -> list[str]:
     names = _names(model)
     unsolved = (s for s in listing.sections if s.kind == "sequence" and not s.solved)
     return [name for section in unsolved if (name := _selector(section, names))]
+
+
+def orphans(listing: Listing, wanted: Sequence[Wish]) -> list[Diagnostic]:
+    """A warning of the stored results that are about nothing in the model."""
+    matched = {id(section) for section, _ in wanted}
+    rest = [each for each in listing.sections if each.solved and id(each) not in matched]
+    if not rest:
+        return []
+    names = listed([each.name or "(unnamed)" for each in rest])
+    message = f"results are stored for {names}, which the model does not have"
+    return [
+        warning("orphaned-results", message, _place(listing, rest[0]), "solve and export again")
+    ]
 
 
 def _aliases(section: Section, name: str | None) -> set[str | None]:

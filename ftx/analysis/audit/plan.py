@@ -62,7 +62,7 @@ def plan(
         study = study_of([*(name for _, name in wanted if name), *never])
         study.require_data()
         targets, notes = matching.pair(listing, wanted, study.targets)
-        study.say(*notes)
+        study.say(*notes, *(() if tops else matching.orphans(listing, wanted)))
         parts = [(section, target) for (section, _), target in zip(wanted, targets, strict=True)]
         extra = {*never} - {target.name for target in targets}
         unsolved = [target for target in study.targets if target.name in extra]

@@ -72,8 +72,8 @@ class Gap(NamedTuple):
 
     @property
     def is_end_state(self) -> bool:
-        """An initiator's total holds its safe sequences too, which nobody lists."""
-        return not self.kind.startswith("initiator")
+        """Other totals hold safe sequences too, which nobody lists."""
+        return self.kind.startswith("consequence")
 
 
 class Coverage(NamedTuple):
