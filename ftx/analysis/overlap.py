@@ -63,11 +63,10 @@ class Overlaps:
     def _partners_after(self, initiator: str) -> dict[str, set[str]]:
         if initiator not in self._partners:
             found: dict[str, set[str]] = defaultdict(set)
-            # SAPHIRE's sequences are the ends of a drawn tree, whatever its linkage rules put in.
             drawn = self._study.model.convention == "saphire"
-            for ends in () if drawn else self._sequences.walks(initiator):
+            for ends in self._sequences.walks(initiator):
                 if not all(map(_is_exclusive, ends.visits)) or ends.linked:
-                    for first, second in _pairs(ends):
+                    for first, second in _pairs(ends, drawn):
                         found[first].add(second)
             self._partners[initiator] = found
         return self._partners[initiator]
@@ -85,8 +84,12 @@ def _is_exclusive(visit: Visit) -> bool:
     )
 
 
-def _pairs(ends: Ends) -> Iterator[tuple[str, str]]:
-    """The sequences with paths that are not exclusive by construction. A bit stands for a path."""
+def _pairs(ends: Ends, drawn: bool) -> Iterator[tuple[str, str]]:
+    """The sequences with paths that are not exclusive by construction. A bit stands for a path.
+
+    Paths that SAPHIRE has `drawn` have parted if they differ in a success: a linkage rule may
+    have put another tree on the failed branch.
+    """
     weighted = {
         (visit.fork.functional_event, state)
         for visit in ends.visits
@@ -95,7 +98,9 @@ def _pairs(ends: Ends) -> Iterator[tuple[str, str]]:
     }
 
     def choices(path: Path) -> list[tuple[Hashable, Hashable]]:
-        return [*signed(path.collected), *weighted.intersection(path.forks)]
+        trees = signed(path.collected)
+        successes = [(None, frozenset(tree for tree, failed in trees if not failed))] * drawn
+        return [*trees, *successes, *weighted.intersection(path.forks)]
 
     paths = [(name, choices(p)) for name, some in (ends.linked | ends.final).items() for p in some]
     taking: dict[Hashable, dict[Hashable, int]] = defaultdict(lambda: defaultdict(int))

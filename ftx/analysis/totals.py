@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftx.analysis.study import Study
-from ftx.analysis.values import AfterRules, ExactValue, after_rules, value_of
+from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
 from ftx.analysis.verdict import ErrorSplit, share, split_error
 from ftx.bdd.engine import CLOSE
 from ftx.logic.circuit import TRUE
@@ -121,8 +121,10 @@ class _Adder:
         """The total with its values, of the logic and after rules."""
         values = list(parts.values())
         plain = _valued(total, values, values, one_condition)
-        if len(parts) == 1 or not plain.exact:
+        if len(parts) == 1:
             return plain
+        if not plain.exact:
+            return _loosened(plain, values) if any(self._overlaps.clusters(list(parts))) else plain
         too_high = _above_one(plain) and not any(
             map(self._overlaps.collects_frequencies, {t.initiator or "" for t in parts})
         )
@@ -132,6 +134,9 @@ class _Adder:
             union = self._union(cluster) if summed else parts[cluster[0]]
             if union is None:
                 removed = False
+                *_, second, first = sorted(parts[each].probability or 0.0 for each in cluster)
+                if second > CLOSE and first < 1:
+                    self._noticeable[False][total.name] = None
             elif (value := value_of(union) or 0.0) < summed * (1 - _ROUNDING):
                 has_rules = any(self._study.ruled(target) != target for target in cluster)
                 removed &= not has_rules
@@ -181,6 +186,24 @@ def _valued(
     return _added(total, logic, one_condition)._replace(
         after_rules=after_rules(after, after.exact) if after else None
     )
+
+
+def _loosened(total: Total, parts: Sequence[ExactValue]) -> Total:
+    """Bounds that hold although the sequences may overlap: only the largest is sure to count."""
+
+    def bounds(found: Valued, each: Sequence[Valued]) -> dict[str, Any]:
+        chances = (x.bounds[0] if x.bounds else x.probability or 0.0 for x in each)
+        rates = (x.frequency_bounds[0] if x.frequency_bounds else x.frequency or 0.0 for x in each)
+        return {
+            "bounds": found.bounds and (max(chances), min(1.0, found.bounds[1])),
+            "frequency_bounds": found.frequency_bounds and (max(rates), found.frequency_bounds[1]),
+        }
+
+    after = total.after_rules
+    if after and not after.exact:
+        ruled = [part.after_rules for part in parts if part.after_rules]
+        after = AfterRules(False, **bounds(after, ruled))
+    return total._replace(after_rules=after, **bounds(total, parts))
 
 
 def _above_one(total: Total) -> bool:
