@@ -1,6 +1,5 @@
 """For each case of a study, how its cut sets come about: recipes, and the program of its rules."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from ftx.logic.build import Builder
@@ -109,7 +108,7 @@ class Processor:
             frozenset(variables),
             unapplied,
             cuts_off_again=not all(substitutes),
-            minimises_again=any(substitutes) or bool(os.environ.get("MINI")),
+            minimises_again=any(substitutes),
         )
 
     def _deletes(self, marked: int) -> bool:

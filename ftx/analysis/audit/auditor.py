@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ftx.analysis.audit import logic, missing
 from ftx.analysis.audit.events import Events
 from ftx.analysis.audit.excuses import Excuses
-from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows
+from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows, rounding
 from ftx.analysis.audit.results import Audit, Explained, Fault, ToolTotal
 from ftx.analysis.audit.rows import Entry, Rows
 from ftx.analysis.audit.unapplied import Leeway
@@ -25,6 +25,9 @@ _SIX_DIGITS = 5e-6
 
 _TWO_DIGITS = 0.05
 """How far rounding may move the value of a set, whatever the tolerance."""
+
+_VALUE_ALONE = 0.01
+"""How far a stored value may be from ftx's own, where there are no sets to show the cause."""
 
 
 class Job(NamedTuple):
@@ -91,16 +94,15 @@ class Auditor:
         unit = _unit(target, section, entries, sums, known.exact)
         factors = _factors(target, unit)
         faults = [*rows.faults, *_wrong_values(target, entries, factors)]
+        slack = _mean_rounding(study, entries) if stored else 0.0
         if stored and not faults:
-            faults += _wrong_total(section, sums, "listed", known)
+            faults += _wrong_total(section, sums, "listed", known, slack)
         excuses = Excuses(study, self._leeway, section, entries, limits)
         families = lacking = None
         try:
             families = cut_set_families(study, target)
             above = _above(target, section, entries, limits, unit)
-            lacking = missing.find(
-                study, families, entries, above, FOUR_DIGITS * stored, excuses.of(target)
-            )
+            lacking = missing.find(study, families, entries, above, slack, excuses.of(target))
             faults += missing.wrong_count(section, families, limits)
         except STOPS as stop:
             study.stopped(stop)
@@ -137,7 +139,7 @@ class Auditor:
         """A stored value without its sets is current if the model's retained sets give it."""
         if "mcub-retained" not in known.sums:
             return audit._replace(verdict="unknown")
-        faults = tuple(_wrong_total(section, known.sums, "retained", known))
+        faults = tuple(_wrong_total(section, known.sums, "retained", known, _VALUE_ALONE))
         if faults and self._study.unapplied(target):
             return _excused(audit._replace(verdict="unknown"), Explained())
         return audit._replace(verdict="faulty", faults=faults) if faults else audit
@@ -185,6 +187,13 @@ class Auditor:
         return None
 
 
+def _mean_rounding(study: Study, entries: Sequence[Entry]) -> float:
+    """How far the rounding of exported data can move the sum of these sets."""
+    whole = math.fsum(entry.probability or 0.0 for entry in entries)
+    moved = math.fsum((entry.probability or 0.0) * rounding(study, entry) for entry in entries)
+    return moved / whole if whole else FOUR_DIGITS
+
+
 def _signed(study: Study, product: logic.Signed) -> logic.Signed:
     """The product with each `/x` as the negation of x."""
     own, (true, false) = study.complements, product
@@ -200,12 +209,12 @@ def _excused(audit: Audit, explained: Explained) -> Audit:
 
 
 def _wrong_total(
-    section: Section, sums: dict[str, float], scope: str, known: Known
+    section: Section, sums: dict[str, float], scope: str, known: Known, rounded: float
 ) -> Iterator[Fault]:
     """A stored value that the sets no longer give, by any of SAPHIRE's methods."""
     if (total := section.total) and (mcub := sums.get(f"mcub-{scope}")) is not None:
         values = mcub, sums[f"rare-event-{scope}"], known.union, known.exact.value
-        slack = total.slack + FOUR_DIGITS * total.value
+        slack = total.slack + rounded * total.value
         if not any(each is not None and abs(each - total.value) <= slack for each in values):
             whose = "its sets" if scope == "listed" else "the model's sets"
             message = f"the stored value is {total.value:.4g}; {whose} now give {mcub:.4g}"

@@ -18,6 +18,16 @@ from ftx.model.wording import listed
 FOUR_DIGITS = 0.002
 """How far a value may move because SAPHIRE exports its data with four digits."""
 
+_LAST_DIGIT = 5e-5
+
+
+def rounding(study: Study, entry: Entry) -> float:
+    """That share for one set. It is larger where 1 − p of a likely event has fewer digits."""
+    rests = (study.chances[2 * node] for node in entry.true if node in study.complements)
+    return FOUR_DIGITS + sum(
+        _LAST_DIGIT / max(rest, 2 * _LAST_DIGIT) for rest in rests if rest < 0.5
+    )
+
 
 class ProcessedRows(Rows):
     """A negated event is a variable of its own, and a right row is one of the model's sets.
@@ -44,7 +54,8 @@ class ProcessedRows(Rows):
         else:
             self._place(entries, whole)
         entries = [entry for entry in entries if not entry.row.cut_short]
-        least = self._limits.least_probability(case) * (1 - FOUR_DIGITS)
+        slack = max((rounding(self._study, entry) for entry in entries), default=0.0)
+        least = self._limits.least_probability(case) * max(1 - slack, 0.5)
         if case.processing and case.processing.sets:
             family = self._study.cut_sets(case)
             retained = family.select(least, self._limits.max_order)
