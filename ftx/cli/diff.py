@@ -76,8 +76,8 @@ def command(
                 "map": map,
                 "top": top,
                 "from": format,
-                "rules_a": rules_a and [str(path) for path in rules_a],
-                "rules_b": rules_b and [str(path) for path in rules_b],
+                "rules_a": [str(path) for path in rules_a or ()] or None,
+                "rules_b": [str(path) for path in rules_b or ()] or None,
                 **limits,
                 **options.as_typed(run_options),
             }

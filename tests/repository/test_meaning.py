@@ -145,7 +145,7 @@ def test_version_1_had_the_printed_values_of_a_project(run, tmp_path):
     entry = {
         "tops": {"SPILL": 0.08283},
         "events": {"SCALE": 0.2, "WALL": 0.08283},
-        "gates": {"SPILL": "or(WALL)"},
+        "gates": {"SPILL": "WALL"},
         "sequences": {},
     }
     document = {"format": "ftx-baseline", "version": 1, "models": {"P.FTL": entry}}
