@@ -46,7 +46,7 @@ class Overlaps:
         if any(map(self._sequences.cases.clashes, roots.values())):
             return None
         cases: list[Case] = [c._replace(root=study.circuit.disjoin(x)) for c, x in roots.items()]
-        study.chances.extend([0.5] * (2 * len(study.circuit.inputs) - len(study.chances)))
+        study.adopt(list(dict.fromkeys(case.root for case in cases)))
         return targets[0]._replace(name=f"the union of {len(targets):,} sequences", cases=(*cases,))
 
     def collects_frequencies(self, initiator: str) -> bool:

@@ -101,6 +101,7 @@ class Study:
         self._refuse_unflagged()
         self.complements: dict[int, int] = {}
         self._never: set[int] = set()
+        self._later: dict[int, Solver] = {}
         self._processor: Processor | None = None
         self._ruled: list[Processing] = []
         self._ruled_roots: dict[Processing, int] = {}
@@ -325,7 +326,13 @@ class Study:
                 fix = "ask for fewer results with --top, and each gets more work"
                 self.say(warning("approximate-function", message, fix=fix))
             return self._processed.solution(self._ruled[~root])
-        return self.logic_solver.solution(root)
+        return (self._later.get(root) or self.logic_solver).solution(root)
+
+    def adopt(self, roots: Sequence[int]) -> None:
+        """Lets the kernel solve literals that were made after the engine was given its problem."""
+        self.chances.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.chances)))
+        problem = Problem(self.circuit, roots, self.chances, self.effort)
+        self._later |= dict.fromkeys(roots, solver("kernel", problem))
 
     @property
     def logic_solver(self) -> Solver:
@@ -406,7 +413,9 @@ class Study:
         return tuple(dict.fromkeys(names)) or None
 
     def _value(self, root: int) -> Value:
-        return self._processed.value(self._ruled[~root]) if root < 0 else self._solver.value(root)
+        if root < 0:
+            return self._processed.value(self._ruled[~root])
+        return (self._later.get(root) or self._solver).value(root)
 
     def _measured(self, result: ExactValue, target: Target) -> ExactValue:
         found = {case.root: self._value(case.root) for case in target.cases + target.given}

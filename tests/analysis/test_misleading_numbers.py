@@ -164,7 +164,7 @@ def without_success(first, second):
     return fork("F", (fork("G", ("Ok",), (second, "Late")),), (first, "Early"))
 
 
-@pytest.mark.parametrize("engine", ["kernel", "elimination"])
+@pytest.mark.parametrize("engine", ["kernel", "dd"])
 @pytest.mark.parametrize(("a", "b"), [(0.8, 0.7), (0.1, 0.2)])
 def test_a_total_of_overlapping_sequences_is_their_union(tmp_path, a, b, engine):
     path = event_tree(tmp_path, without_success("a", "b"), ["Early", "Late"], (a, b, 0.5))
