@@ -181,8 +181,9 @@ def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
         twin = copy.events[gate.name]
         assert isinstance(twin, Gate)
         a, b = before.formula(gate.formula), after.formula(twin.formula)
-        if a != b and unrolled.formula(gate.formula) != b:
-            pairs[gate.name] = (a, b)
+        if a != b:
+            ladder = unrolled.formula(gate.formula)
+            pairs[gate.name] = (ladder if ladder == b else a, b)
     decisions = decide(circuit, list(pairs.values()), watch)
     return [name for name, decision in zip(pairs, decisions, strict=True) if not decision.equal]
 

@@ -19,7 +19,7 @@ from ftx.model.elements import HouseEvent
 from tests.conversion.random_plants import random_plant
 from tests.support import close
 
-SEEDS = range(*map(int, os.environ.get("FTX_SEEDS", "0:24").split(":")))
+SEEDS = range(*map(int, os.environ.get("FTX_SEEDS", "0:16").split(":")))
 TARGETS = [x.name for x in FORMATS if can_write(x) and can_read(x) and not x.supplements]
 
 

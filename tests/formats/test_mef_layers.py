@@ -44,7 +44,9 @@ def round_trip(model, path, scram=None):
     text = write(model, path)[path]
     path.write_text(text, "utf-8")
     back = read([Source.open(path)])
-    assert [d for d in back.diagnostics if d.severity != "note"] == []
+    assert [
+        d for d in back.diagnostics if d.severity != "note" and d.code != "histogram-dialect"
+    ] == []
     assert back == model
     assert write(back, path)[path] == text
     if scram:
@@ -58,7 +60,7 @@ def plant():
 
 
 def test_every_part_is_read(plant):
-    assert not plant.diagnostics
+    assert [d.code for d in plant.diagnostics] == ["histogram-dialect"]
     assert [each.source for each in plant.initiating_events] == [
         ParameterRef("LeakRate"),
         Ref("GridLost", "basic-event"),

@@ -54,6 +54,9 @@ class ExpressionReader:
         if tag in SUBJECTS:
             return self._about(node, depth)
         checks.shape(node)
+        children = self._unpaired(node) if tag in PAIRED else node
+        if children is None:
+            return UNREADABLE
         if tag == "histogram":
             message = (
                 "tools differ on <histogram>: ftx takes each bin's second number for its value, as"
@@ -61,9 +64,6 @@ class ExpressionReader:
             )
             fix = "if the model was written for SCRAM, read it with --from mef-scram"
             checks.warn(node, "histogram-dialect", message, fix)
-        children = self._unpaired(node) if tag in PAIRED else node
-        if children is None:
-            return UNREADABLE
         args = tuple([self.read(child, depth + 1) for child in children])
         return Operation(tag, args, line=node.line)
 
