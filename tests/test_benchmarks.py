@@ -95,6 +95,7 @@ def test_generated_models_validate_and_convert(tmp_path):
     assert len(ftx.read(tmp_path / "gates-50.json").gates) == 50
 
 
+@pytest.mark.slow
 def test_many_tops_are_checked_and_compared(tmp_path):
     bench = Bench(tmp_path, tmp_path)
     assert (len(overhead.tops(bench, count=2).targets), bench.problems) == (4, [])
