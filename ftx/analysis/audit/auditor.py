@@ -31,11 +31,15 @@ _VALUE_ALONE = 0.01
 
 
 class Job(NamedTuple):
-    """A section, its target with no event made false, and the limits in force for it."""
+    """A section, its target with no event made false, and the limits in force for it.
+
+    No set below the `floor` is missing, though the limits retain it.
+    """
 
     section: Section
     whole: Target
     limits: Truncation
+    floor: float = 0.0
 
 
 class Known(NamedTuple):
@@ -57,7 +61,7 @@ class Auditor:
 
     def audit(self, target: Target, job: Job, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
-        study, (section, _, limits) = self._study, job
+        study, (section, _, limits, floor) = self._study, job
         stored = self._listing.is_stored
         study.watch.name(f"{target.name}: testing the listed sets")
         audit = Audit(
@@ -97,11 +101,12 @@ class Auditor:
         slack = _mean_rounding(study, entries) if stored else 0.0
         if stored and not faults:
             faults += _wrong_total(section, sums, "listed", known, slack)
-        excuses = Excuses(study, self._leeway, section, entries, limits)
+        above = _above(target, section, entries, limits, unit)
+        above = above._replace(cutoff=max(above.cutoff, floor))
+        excuses = Excuses(study, self._leeway, section, entries, above)
         families = lacking = None
         try:
             families = cut_set_families(study, target)
-            above = _above(target, section, entries, limits, unit)
             lacking = missing.find(study, families, entries, above, slack, excuses.of(target))
             faults += missing.wrong_count(section, families, limits)
         except STOPS as stop:

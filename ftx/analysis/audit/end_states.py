@@ -1,10 +1,12 @@
 """An end state's cut sets, as one result for each initiator with a case for each sequence."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from ftx.analysis.audit import matching
-from ftx.analysis.study import Study
+from ftx.analysis.audit.events import Events
+from ftx.analysis.study import Study, scale
 from ftx.formats.listings.records import Listing, Row, Section
 from ftx.logic.targets import Sum, Target
 from ftx.model.diagnostics import Location, error
@@ -52,6 +54,24 @@ def gathered(
     study.sums = totals
     targets = {(each.initiator, each.name): each for each in study.targets}
     return study, [(s, _joined(name, [targets[p] for p in pairs])) for s, name, pairs in parts]
+
+
+def floors(model: Model, study: Study, parts: Sequence[tuple[Section, Target]]) -> dict[str, float]:
+    """Each end state's least listed value. It is gathered at a cut-off that no file states."""
+    parts = [part for part in parts if part[0].kind == "end-state"]
+    if not parts:
+        return {}
+    events = Events(model, study, stored=True)
+    chances = {study.name_of(n): study.chances[2 * n] for n in study.variables(study.targets)}
+    found: dict[str, float] = {}
+    for section, target in parts:
+        for row in section.rows:
+            members = (m for m in events.of(row) if m.kind not in ("initiator", "true"))
+            factors = [chances.get(str(m)) or events.probability(str(m)) for m in members]
+            if all(factors):
+                value = scale(target.cases[0]) * math.prod(filter(None, factors))
+                found[target.name] = min(found.get(target.name, value), value)
+    return found
 
 
 def _by_initiator(rows: Sequence[Row], initiators: Sequence[str]) -> dict[str, list[Row]]:

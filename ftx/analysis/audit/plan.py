@@ -66,11 +66,13 @@ def plan(
         parts = [(section, target) for (section, _), target in zip(wanted, targets, strict=True)]
         extra = {*never} - {target.name for target in targets}
         unsolved = [target for target in study.targets if target.name in extra]
+    floors = {} if limits.cutoff is not None else end_states.floors(model, study, parts)
     jobs = []
     for section, target in parts:
         cutoff = next(c for c in (limits.cutoff, section.cutoff, limits.default) if c is not None)
         order = section.max_order if limits.max_order is None else limits.max_order
-        jobs.append(Job(section, target, Truncation(cutoff, order).validated()))
+        floor = floors.get(target.name, 0.0)
+        jobs.append(Job(section, target, Truncation(cutoff, order).validated(), floor))
     study.targets = [*(job.whole for job in jobs), *unsolved]
     study.fold_flags()
     study.targets = [target._replace() for target in study.targets]  # one object for each job

@@ -6,6 +6,7 @@ cut-off. It can also do anything to a set that holds an event which its text nam
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
@@ -17,6 +18,9 @@ from ftx.model.formula import references
 from ftx.model.model import Model
 
 _WORD = re.compile(r"[^\s*+~/()=;,\"]+")
+
+_TELLING = 20
+"""An event can set a rule off only if one in so many of the listed sets with it were changed."""
 
 
 class Leeway:
@@ -69,12 +73,21 @@ class Leeway:
     def _additions(self) -> tuple[frozenset[str], float]:
         """The events that all sets with one addition share, and the least factor of any."""
         shared: dict[frozenset[str], set[str]] = {}
+        everywhere, changed = Counter[str](), Counter[str]()
         for section in self._listing.sections:
             for row in section.rows:
                 names = {str(m) for m in self._events.of(row) if m.kind == "event"}
+                everywhere.update(names)
                 if added := self.spare & names:
+                    changed.update(names)
                     shared.setdefault(added, names - added).intersection_update(names)
-        return frozenset[str]().union(*shared.values()), min(map(self._factor, shared), default=1.0)
+        marks = frozenset(
+            name
+            for names in shared.values()
+            for name in names
+            if _TELLING * changed[name] >= everywhere[name]
+        )
+        return marks, min(map(self._factor, shared), default=1.0)
 
     def _factor(self, names: Iterable[str]) -> float:
         return math.prod(p for p in map(self._events.probability, names) if p is not None)
