@@ -57,7 +57,7 @@ def under_sequences(model: Model, names: Sequence[str], ledger: Ledger) -> Model
         consequence_groups=(),
         event_tree_groups=(),
     )
-    subjects = {"event-tree": trees, "sequence": sequences}
+    subjects: dict[str, Container[str | None]] = {"event-tree": trees, "sequence": sequences}
     rules = (
         r for r in model.cut_set_rules if r.reach not in subjects or r.subject in subjects[r.reach]
     )

@@ -108,8 +108,8 @@ def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Los
     yield Lost("flag-sets", what, names(model.flag_sets), False)
     what = "results whose flag set is not defined; they are left out"
     yield Lost(UNDEFINED, what, tuple(writer.left_out), True)
-    if model.event_trees and not keeps_switches(model):
-        what = "switches in sequences; their present settings are built into those gates"
+    if (model.event_trees or model.flag_set_uses) and not keeps_switches(model):
+        what = "switches in sequences and flagged tops; their present settings are built in"
         yield Lost("house-events", what, names(model.house_events), False)
     what = "alignments; the gates have the settings that hold outside any phase"
     yield Lost("alignments", what, names(model.alignments), True)
