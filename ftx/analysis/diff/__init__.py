@@ -199,7 +199,7 @@ class _Comparer:
         hopeful = [self.twins[x] for x in chosen if x in ours or x in changed]
         theirs = exact_values(b, hopeful, self.watch, steps)
         ruled = a.written.has_rules or b.written.has_rules
-        before, after = self._after_rules(ours, theirs) if ruled else ({}, {})
+        before, after = self._after_rules(ours, theirs, certain) if ruled else ({}, {})
         results = []
         for x, y in self.twins.items():
             old, new = ours.get(x, Exact()), theirs.get(y, Exact())
@@ -227,12 +227,16 @@ class _Comparer:
         sides = {"a": a, "b": b}
         return results + [replace(_bare(sides[at], name), only_in=at) for at, name in self.lone]
 
-    def _after_rules(self, ours: Values, theirs: Values) -> tuple[Values, Values]:
+    def _after_rules(
+        self, ours: Values, theirs: Values, changed: set[str]
+    ) -> tuple[Values, Values]:
         """The values after rules in each model, from those of the logic."""
-        names = within_reach(self.a, ours)
+        names = within_reach(self.a, ours, changed)
         twins = [self.twins[x] for x in names if self.twins[x] in theirs]
         found = [
-            after_rules(side, tops, self.watch) if side.written.has_rules else logic
+            after_rules(side, tops, self.watch, self.diagnostics)
+            if side.written.has_rules
+            else logic
             for side, tops, logic in ((self.a, names, ours), (self.b, twins, theirs))
         ]
         both = [x for x in names if x in found[0] and self.twins[x] in found[1]]

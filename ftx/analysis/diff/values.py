@@ -2,21 +2,23 @@
 
 from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
-from ftx.analysis.study import Study, summed
+from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
 from ftx.logic.watch import Watch
+from ftx.model.diagnostics import Diagnostic
 from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Chance
 
 _MOST_FAILURES = 2
-_MOST_RULED = 1_000
+_NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)
+_MOST_RULED = 2_000
 _MOST_TOPS, _MOST_NODES = 200, 40_000
 """Of more tops with much in common, only as many are solved as have so many nodes together."""
 
@@ -80,8 +82,13 @@ def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> 
     }
 
 
-def after_rules(side: Side, names: Iterable[str], watch: Watch) -> dict[str, Exact]:
-    """The values after rules of those of the tops that need only the least effort."""
+def after_rules(
+    side: Side, names: Iterable[str], watch: Watch, said: list[Diagnostic]
+) -> dict[str, Exact]:
+    """The values after rules of those of the tops that need only the least effort.
+
+    A rule that cannot be applied is named in `said`.
+    """
     wanted = {name: side.target(name) for name in names}
     if side.flat or not wanted:  # the gates of sequences are not what the rules were written for
         return {}
@@ -89,24 +96,27 @@ def after_rules(side: Side, names: Iterable[str], watch: Watch) -> dict[str, Exa
     found: dict[object, Exact] = {}
     with suppress(LimitError, ModelError):
         study = Study(side.model, tops, "kernel", watch)
+        said += (d for d in study.diagnostics if d.code in _NOT_APPLIED)
+        study.effort.level = -1
         study.require_data()
         study.fold_certain_events()
         for target in study.targets:
             value = study.exact(target).after_rules
-            if value and value.exact and not study.unapplied(target):
-                found[_key(target)] = Exact(value.probability, value.frequency)
+            if not value or not value.exact:
+                break
+            found[_key(target)] = Exact(value.probability, value.frequency)
     return {name: found[_key(top)] for name, top in wanted.items() if _key(top) in found}
 
 
-def within_reach(side: Side, names: Iterable[str]) -> list[str]:
-    """The first of the tops, as long as they are small enough together to go through rules."""
-    nodes, found = set[int](), []
-    for name in names:
-        nodes.update(side.circuit.cone(case.root for case in side.target(name).cases))
-        if len(nodes) > _MOST_RULED:
-            break
-        found.append(name)
-    return found
+def within_reach(side: Side, names: Iterable[str], changed: Container[str]) -> list[str]:
+    """The first of the tops, as long as they are small enough together to go through rules.
+
+    In a whole plant, only those that have `changed` are worth it.
+    """
+    names = [name for name in names if name in changed or len(side.tops) <= _MOST_TOPS]
+    names.sort(key=lambda name: name not in changed)
+    sizes = (len(side.circuit.cone(case.root for case in side.target(x).cases)) for x in names)
+    return names[: sum(1 for _ in takewhile(_MOST_RULED.__ge__, accumulate(sizes)))]
 
 
 def _key(target: Target) -> object:
