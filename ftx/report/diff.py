@@ -80,7 +80,8 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
 def _rank(result: Comparison) -> tuple[bool, ...]:
     """Other logic comes first, then other data, then what is undecided; in each, those valued."""
     differs = result.same_logic is not False, result.equivalent is not False
-    return *differs, bool(result.equivalent), result.logic_values == (None, None)
+    blank = (values == (None, None) for values in (result.values, result.logic_values))
+    return *differs, bool(result.equivalent), *blank
 
 
 def undecided_line(found: Difference) -> str:
