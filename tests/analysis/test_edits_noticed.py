@@ -25,7 +25,7 @@ def outcomes(path):
     for options in runs:
         found = ftx.analyze(model, **options)
         values = {(r.name, r.initiator): r.value for r in found.results}
-        yield 1e-6, values | {(t.name, t.kind): t.value for t in found.totals}
+        yield 1e-6, values | {(t.name, t.kind): t.value or 0 for t in found.totals}
     with suppress(ftx.ModelError):  # trials refuse what a path changes
         results = ftx.analyze(model, trials=4000).results
         yield 0.3, {r.name: r.uncertainty.standard_deviation for r in results if r.uncertainty}
