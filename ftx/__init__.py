@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from ftx.analysis.mission import mission as mission
     from ftx.analysis.simplify import simplify as simplify
     from ftx.analysis.validate import validate as validate
-    from ftx.model.diagnostics import Diagnostic as Diagnostic
-    from ftx.model.errors import FtxError as FtxError
-    from ftx.model.errors import InternalError as InternalError
-    from ftx.model.errors import LimitError as LimitError
-    from ftx.model.errors import LossError as LossError
-    from ftx.model.errors import ModelError as ModelError
-    from ftx.model.errors import UsageError as UsageError
+    from ftx.core.diagnostics import Diagnostic as Diagnostic
+    from ftx.core.errors import FtxError as FtxError
+    from ftx.core.errors import InternalError as InternalError
+    from ftx.core.errors import LimitError as LimitError
+    from ftx.core.errors import LossError as LossError
+    from ftx.core.errors import ModelError as ModelError
+    from ftx.core.errors import UsageError as UsageError
     from ftx.model.model import Model as Model
 
 _HOMES = {
@@ -38,7 +38,7 @@ _HOMES = {
     },
     **dict.fromkeys(
         ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
-        "model.errors",
+        "core.errors",
     ),
     "ci": "analysis.ci.run",
     "diff": "analysis.diff",
@@ -46,7 +46,7 @@ _HOMES = {
     "mission": "analysis.mission",
     "read": "analysis.load",
     "write": "analysis.convert",
-    "Diagnostic": "model.diagnostics",
+    "Diagnostic": "core.diagnostics",
     "Model": "model.model",
 }
 __all__ = sorted(_HOMES)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import ftx
-from ftx.model.errors import FtxError, InternalError
+from ftx.core.errors import FtxError, InternalError
 
 _TOKEN = re.compile(rb"[\w.+-]+|\s+|.", re.S)
 _AWKWARD = (

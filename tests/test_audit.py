@@ -8,8 +8,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import ftx
+from ftx.core.errors import ModelError, UsageError
 from ftx.formats.listings import read_listing
-from ftx.model.errors import ModelError, UsageError
 from tests.support import (
     brute_cut_sets,
     close,

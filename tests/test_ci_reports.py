@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report import ci
 from ftx.report.text import render
 

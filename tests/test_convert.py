@@ -9,9 +9,9 @@ import pytest
 import ftx
 from ftx.analysis import proof
 from ftx.bdd.equivalence import Decision
+from ftx.core.errors import InternalError
 from ftx.formats import faunet
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import InternalError
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from tests.support import corpus_rows, random_model, tree, true_states

@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ftx
+from ftx.core.errors import LossError
 from ftx.formats import reading
 from ftx.formats.features import CONNECTIVES, DATA, EVERYTHING, SHAPES, holding
 from ftx.formats.lowering import lower
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, Parameter
-from ftx.model.errors import LossError
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Connective, Ref, subformulas
 from ftx.model.mapping import renamed

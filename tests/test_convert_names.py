@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ftx
+from ftx.core.errors import ModelError
 from ftx.formats import reading
 from ftx.formats.features import EVERYTHING, holding
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
-from ftx.model.errors import ModelError
 from ftx.model.mapping import renamed
 from tests.assessments import whole
 from tests.support import tree

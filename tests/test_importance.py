@@ -13,7 +13,7 @@ import ftx
 from ftx.analysis.importance import measures
 from ftx.analysis.study import Study
 from ftx.bdd.kernel.gradient import gradient
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 from ftx.report import importance as report
 from tests.support import brute_cut_sets, close, random_model, states, tree, true_states
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import ftx
+from ftx.core.errors import ModelError
 from ftx.formats import source
-from ftx.model.errors import ModelError
 from tests.support import ROOT
 
 MODEL = ROOT / "fixtures" / "cooling.xml"

@@ -6,8 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 import ftx
-from ftx.logic import walk, watch
-from ftx.model.errors import LimitError, ModelError
+from ftx.core import limits as watch
+from ftx.core.errors import LimitError, ModelError
+from ftx.logic import walk
 
 
 def events(number):

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import ftx
-from ftx.model.diagnostics import warning
-from ftx.model.errors import ModelError
+from ftx.core.diagnostics import warning
+from ftx.core.errors import ModelError
 from ftx.report.html import page
 from ftx.report.html.markup import markup
 from ftx.report.text import diagnostic_lines

@@ -14,8 +14,8 @@ import ftx
 from ftx.analysis.implicants import METHODS, cost
 from ftx.analysis.study import Study
 from ftx.analysis.truncation import Truncation
-from ftx.logic.watch import Watch
-from ftx.model.errors import UsageError
+from ftx.core.errors import UsageError
+from ftx.core.limits import Watch
 from tests.support import close, random_model, tree, true_states
 
 E9 = tree("Top = a & b | ~a & c", {"a": 0.1, "b": 0.2, "c": 0.3})

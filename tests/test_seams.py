@@ -5,8 +5,8 @@ import json
 import pytest
 
 import ftx
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
 from tests.support import ROOT, close, tree
 
 FLIGHT = ROOT / "fixtures" / "flight.json"

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.core.errors import ModelError
 from ftx.logic import walk
 from ftx.logic.sequence_gates import flatten
 from ftx.model.elements import BasicEvent, Element, HouseEvent, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import (
     Alignment,
     Branch,

@@ -2,7 +2,7 @@
 
 from ftx.analysis.truncation import Retained
 from ftx.analysis.verdict import ErrorSplit, Verdict
-from ftx.model.wording import multiple
+from ftx.core.wording import multiple
 
 _USE_EXACT = "Use the exact value."
 _FAR = 1.0

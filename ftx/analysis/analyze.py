@@ -13,9 +13,9 @@ from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
 from ftx.bdd.engine import STOPS
+from ftx.core.diagnostics import Diagnostic, note
+from ftx.core.limits import Progress, Watch, limited
 from ftx.logic.targets import Target
-from ftx.logic.watch import Progress, Watch, limited
-from ftx.model.diagnostics import Diagnostic, note
 
 if TYPE_CHECKING:
     from ftx.analysis.varying.results import Curve, Uncertainty

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from ftx.logic.watch import preparing
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import warning
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import warning
+from ftx.core.graph import postorder
+from ftx.core.limits import preparing
+from ftx.core.wording import listed
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, subexpressions
-from ftx.model.graph import postorder
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.analysis.study import Study

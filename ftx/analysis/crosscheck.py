@@ -7,10 +7,10 @@ from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Families, Retained, Truncation
 from ftx.bdd.family import Family
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
+from ftx.core.diagnostics import error
+from ftx.core.errors import InternalError, LimitError
 from ftx.logic.simplify import simplify
 from ftx.logic.targets import Case, Target
-from ftx.model.diagnostics import error
-from ftx.model.errors import InternalError, LimitError
 
 _MOST_SETS = 200_000
 _STEPS_PER_EFFORT = 12

@@ -27,12 +27,12 @@ from ftx.analysis.truncation import (
 )
 from ftx.bdd.engine import STOPS
 from ftx.bdd.family import Family
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import ModelError, UsageError
+from ftx.core.limits import Progress, Watch, limited
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
-from ftx.logic.watch import Progress, Watch, limited
 from ftx.model.conventions import PLAIN
-from ftx.model.diagnostics import Diagnostic, error, note, warning
-from ftx.model.errors import ModelError, UsageError
 
 DEFAULT_LIMIT = 100
 MOST_WRITTEN = 2_000_000

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from ftx.analysis.study import Study
 from ftx.analysis.values import ExactValue
+from ftx.core.diagnostics import warning
+from ftx.core.wording import listed
 from ftx.logic.flavours import Flavours
-from ftx.model.diagnostics import warning
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, subformulas
-from ftx.model.wording import listed
 
 _NEARLY_CERTAIN = 0.99
 

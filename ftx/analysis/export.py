@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ftx.analysis.cutsets import CutSetResult
 from ftx.analysis.truncation import Truncation
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import UsageError
 from ftx.formats.listings import report_writer, tables
 from ftx.formats.listings.records import CommonCause, Printed, Row, Section
 from ftx.formats.writing import require_apart, write_files
 from ftx.model.ccf import expand
-from ftx.model.diagnostics import Location, error
 from ftx.model.elements import Gate
-from ftx.model.errors import UsageError
 from ftx.model.formula import references
 from ftx.model.model import Model
 

@@ -13,13 +13,13 @@ from itertools import combinations
 
 from ftx.analysis.witnesses import Witnesses
 from ftx.bdd.engine import STOPS
+from ftx.core.diagnostics import Diagnostic, warning
+from ftx.core.errors import ModelError
+from ftx.core.limits import Watch
 from ftx.logic.cases import constraints
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.sequences import Sequences
 from ftx.logic.walk import Collected, Visit, signed
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, warning
-from ftx.model.errors import ModelError
 from ftx.model.instructions import CollectExpression, CollectFormula
 
 FORK = "fork-paths"

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from ftx.core.diagnostics import Diagnostic
 from ftx.formats.features import EVERYTHING
 from ftx.formats.reading import can_read, can_write, plugins
 from ftx.formats.table import FORMATS, Format
-from ftx.model.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True)

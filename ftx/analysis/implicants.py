@@ -8,8 +8,8 @@ from ftx.analysis.truncation import CutSetTotals, Families, Retained, Truncation
 from ftx.analysis.verdict import share
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.family import Family
+from ftx.core.diagnostics import note
 from ftx.logic.targets import Target
-from ftx.model.diagnostics import note
 
 METHODS = ("zbdd", "tdd", "meta-products", "labelled")
 _ALIASES = {"lbdd": "labelled", "l-bdd": "labelled"}

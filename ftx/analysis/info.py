@@ -8,13 +8,13 @@ from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.analysis.orders import OrderTrial, compare
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.analysis.study import Study, require
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.limits import Progress, Watch, limited, preparing
 from ftx.logic.build import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.simplify import simplify
 from ftx.logic.targets import Target, select
-from ftx.logic.watch import Progress, Watch, limited, preparing
-from ftx.model.diagnostics import Diagnostic
 from ftx.model.model import Model
 
 _COUNTED = (

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.witnesses import Witnesses
 from ftx.bdd.engine import STOPS
+from ftx.core.diagnostics import Diagnostic, warning
+from ftx.core.limits import Watch
+from ftx.core.wording import listed
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, Circuit
 from ftx.logic.targets import Target
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, warning
-from ftx.model.wording import listed
 
 TWO, NONE, UNCHECKED = "two-initiators", "no-initiator", "initiators-unchecked"
 _WORDS = {

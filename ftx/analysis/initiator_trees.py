@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ftx.analysis.analyze import analyze
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import FtxError
 from ftx.model.derived import LAST_VALUE, VALUE_OF, mark
-from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.elements import Attribute, Gate
-from ftx.model.errors import FtxError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.model import Model
 

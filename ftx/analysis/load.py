@@ -9,13 +9,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TypedDict, TypeVar, cast
 
+from ftx.core.diagnostics import error, has_errors
+from ftx.core.errors import ModelError, UsageError
+from ftx.core.limits import preparing
+from ftx.core.wording import listed
 from ftx.formats.reading import read_files
-from ftx.logic.watch import preparing
 from ftx.model.derived import VALUE_OF, linked, mark
-from ftx.model.diagnostics import error, has_errors
-from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
-from ftx.model.wording import listed
 from ftx.validation.rules import RULES, diagnose
 
 FilePath = str | PathLike[str]

@@ -9,9 +9,9 @@ from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import Problem
 from ftx.bdd.group import Group
 from ftx.bdd.threads import with_depth
+from ftx.core.errors import LimitError
 from ftx.logic.simplify import simplify
 from ftx.logic.targets import Target
-from ftx.model.errors import LimitError
 
 BUDGET = 32_000_000
 """The steps that each order may take on each module."""

@@ -6,15 +6,15 @@ from typing import NamedTuple, NoReturn
 
 from ftx.analysis.sameness import differences, shared_houses, switchable
 from ftx.bdd.equivalence import decide
+from ftx.core.diagnostics import error
+from ftx.core.errors import InternalError, ModelError
+from ftx.core.limits import Watch
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.lowering import Lowered
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
-from ftx.logic.watch import Watch
 from ftx.logic.written_initiators import written_initiators
-from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.errors import InternalError, ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective, Formula
 from ftx.model.model import Model

@@ -8,14 +8,14 @@ from ftx.analysis.analyze import analyze
 from ftx.analysis.sameness import shared_houses, switchable
 from ftx.analysis.study import ExactValue
 from ftx.bdd.equivalence import decide
+from ftx.core.errors import LimitError, ModelError
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.flattening import keeps_switches, with_values, without_value
 from ftx.logic.selection import every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.event_trees import Alignment
 from ftx.model.model import Model

@@ -5,16 +5,16 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from ftx.core.diagnostics import error, has_errors, note, warning
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.formats.saphire_rules import parse
 from ftx.formats.source import Source
-from ftx.model.diagnostics import error, has_errors, note, warning
 from ftx.model.elements import Element
-from ftx.model.errors import UsageError
 from ftx.model.flag_sets import ChangeSet
 from ftx.model.model import Model
 from ftx.model.rules import DeleteTerm
 from ftx.model.spelling import Spellings
-from ftx.model.wording import listed
 from ftx.validation.suggest import Speller
 
 

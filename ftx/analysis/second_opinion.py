@@ -10,11 +10,11 @@ from ftx.analysis.values import value_of
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.effort import Effort
 from ftx.bdd.engine import Problem, solver
+from ftx.core.diagnostics import error, warning
+from ftx.core.errors import InternalError, LimitError
+from ftx.core.limits import Watch
+from ftx.core.wording import listed
 from ftx.logic.targets import Target
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import error, warning
-from ftx.model.errors import InternalError, LimitError
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.analysis.check import CheckResult

@@ -9,20 +9,20 @@ from ftx.analysis.convert import write
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.bdd.equivalence import simulated_differences
+from ftx.core.diagnostics import Diagnostic, error, note
+from ftx.core.errors import InternalError
+from ftx.core.graph import postorder
+from ftx.core.limits import Watch
+from ftx.core.wording import listed
 from ftx.logic import simplify as reduction
 from ftx.logic.build import Builder
 from ftx.logic.unbuild import unbuild
-from ftx.logic.watch import Watch
 from ftx.logic.written_initiators import mentioning, written_initiators
-from ftx.model.diagnostics import Diagnostic, error, note
 from ftx.model.elements import Gate
-from ftx.model.errors import InternalError
 from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.fresh_names import FreshNames, taken_names
-from ftx.model.graph import postorder
 from ftx.model.mapping import mapped
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 
 class Simplification(NamedTuple):

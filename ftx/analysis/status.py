@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 FINDING, STOPPED = 1, 3
 UNDEFINED_FLAG_SET = "undefined-flag-set"

@@ -20,17 +20,17 @@ from ftx.bdd.engine import Problem, Solver, Stop, Value, engine_module, solver
 from ftx.bdd.family import Family
 from ftx.bdd.kernel.table import COMPILED
 from ftx.bdd.solution import Solution
+from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
+from ftx.core.errors import LimitError, ModelError, UsageError
+from ftx.core.limits import Watch, preparing
+from ftx.core.wording import listed
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target, select
-from ftx.logic.watch import Watch, preparing
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
-from ftx.model.diagnostics import Diagnostic, Severity, error, note, warning
-from ftx.model.errors import LimitError, ModelError, UsageError
 from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.bdd.processed import ProcessedSolver

@@ -8,10 +8,10 @@ from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
 from ftx.analysis.verdict import ErrorSplit, share, split_error
 from ftx.bdd.engine import CLOSE
+from ftx.core.diagnostics import note, warning
+from ftx.core.wording import listed
 from ftx.logic.circuit import TRUE
 from ftx.logic.targets import Role, SumKind, Target
-from ftx.model.diagnostics import note, warning
-from ftx.model.wording import listed
 
 OVERLAP = "sequences-overlap"
 _ROUNDING = 1e-9

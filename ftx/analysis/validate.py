@@ -6,8 +6,8 @@ from textwrap import shorten
 from typing import Unpack
 
 from ftx.analysis.load import ModelSource, RunOptions, inspect
-from ftx.model.diagnostics import Diagnostic, has_errors, warning
-from ftx.model.errors import ModelError
+from ftx.core.diagnostics import Diagnostic, has_errors, warning
+from ftx.core.errors import ModelError
 from ftx.model.model import Model
 
 
@@ -76,9 +76,9 @@ def _walked(model: Model) -> list[Diagnostic]:
     if refusals := list(_too_many_paths(model)):
         return refusals
     from ftx.analysis.forks import unsound_forks
+    from ftx.core.limits import Watch
     from ftx.logic.build import Builder
     from ftx.logic.sequences import Sequences
-    from ftx.logic.watch import Watch
 
     try:
         sequences = Sequences(Builder(model))

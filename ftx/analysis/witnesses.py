@@ -10,10 +10,10 @@ from ftx.bdd.engine import Problem, solver
 from ftx.bdd.family import Family
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.solution import Solution
+from ftx.core.errors import ModelError
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
-from ftx.logic.watch import Watch
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 
 _MOST_FAILURES = 3

@@ -9,10 +9,10 @@ from ftx.bdd.diagram import BudgetError, Diagram, empty_nodes
 from ftx.bdd.kernel.passes import compact, probabilities
 from ftx.bdd.race import race
 from ftx.bdd.threads import with_depth
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, split
 from ftx.logic.simplify import simplify
-from ftx.logic.watch import Watch
 
 _Part = tuple[Sequence[int], Diagram]
 """The node at each level, and a BDD over those levels."""

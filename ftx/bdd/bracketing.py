@@ -9,9 +9,9 @@ from ftx.bdd.construction import threshold
 from ftx.bdd.diagram import BudgetError, Diagram
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.pruning import prune
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 from ftx.model.evaluate import Chance
 
 _STEPS_PER_NODE = 12

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from ftx.bdd.diagram import BudgetError, Diagram
 from ftx.bdd.kernel.functions import Functions
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 
 T = TypeVar("T")
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ftx.bdd.diagram import Diagram, empty_nodes
+from ftx.core.graph import postorder
 from ftx.logic.circuit import Circuit
-from ftx.model.graph import postorder
 
 _PR_SET_PDEATHSIG = 1
 

@@ -13,8 +13,8 @@ import psutil
 
 from ftx.bdd.engine import Problem, Value
 from ftx.bdd.solution import Local, Modules, Part, Solution
-from ftx.model.diagnostics import error
-from ftx.model.errors import InternalError, LimitError
+from ftx.core.diagnostics import error
+from ftx.core.errors import InternalError, LimitError
 
 _POLL_SECONDS = 0.05
 

@@ -1,7 +1,7 @@
 """How hard to try. Every top is tried at one level before any is tried at the next."""
 
 from ftx.bdd.threads import cores
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 _FIRST_STEPS = 2_000_000
 _GROWTH = 4

@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.effort import Effort
 from ftx.bdd.solution import Solution
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError, UsageError
 from ftx.logic.circuit import Circuit
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError, UsageError
 
 DIAGRAM_ENGINES = {"kernel": "ftx.bdd.native", "dd": "ftx.bdd.dd_engine"}
 """The engines whose diagrams suit the kernel's passes. The others give only a probability."""

@@ -17,11 +17,11 @@ from ftx.bdd.diagram import BudgetError
 from ftx.bdd.race import race
 from ftx.bdd.search import Search
 from ftx.bdd.threads import with_depth
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.simplify import simplify
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError
 
 _STATES = 256
 _DENSITIES = (1, 1, 2, 3, 4, 5, 7, -2, -3, -5)

@@ -9,10 +9,10 @@ from ftx.bdd.elimination.limits import HOPELESS, PER_STEP, slicing
 from ftx.bdd.intervals import Interval, between, rough
 from ftx.bdd.race import Race
 from ftx.bdd.threads import with_depth
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
 _PROMISING = 2.0**42

@@ -9,10 +9,10 @@ from ftx.bdd.kernel.passes import compact
 from ftx.bdd.race import Race
 from ftx.bdd.solution import Local, Modules, Part, Solution
 from ftx.bdd.threads import with_depth
+from ftx.core.errors import LimitError
 from ftx.logic.modules import Module, split
 from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_at_rest
 from ftx.logic.simplify import simplify
-from ftx.model.errors import LimitError
 
 ABOVE = 0
 """Stands for the part above all modules. The constant's node is free for that."""

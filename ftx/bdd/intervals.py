@@ -7,12 +7,12 @@ from typing import NamedTuple
 from ftx.bdd.construction import threshold
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.passes import probabilities
+from ftx.core.checkpoints import checkpoint, interruptible
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.polarity import NEGATIVE, POSITIVE, negated
-from ftx.logic.watch import Watch
-from ftx.model.checkpoints import checkpoint, interruptible
-from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
 

@@ -8,8 +8,8 @@ from ftx.bdd.engine import STOPS, Problem, Stop, Value
 from ftx.bdd.group import Group
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.solution import Solution
-from ftx.model.checkpoints import interruptible
-from ftx.model.errors import LimitError
+from ftx.core.checkpoints import interruptible
+from ftx.core.errors import LimitError
 
 if TYPE_CHECKING:
     from ftx.bdd.valuation import Valuation

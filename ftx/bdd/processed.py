@@ -14,8 +14,8 @@ from ftx.bdd.kernel.passes import link
 from ftx.bdd.set_algebra import SetAlgebra
 from ftx.bdd.solution import Solution
 from ftx.bdd.workspace import Workspace
+from ftx.core.errors import LimitError
 from ftx.logic.programs import Processing
-from ftx.model.errors import LimitError
 
 T = TypeVar("T")
 

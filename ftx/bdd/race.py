@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from ftx.bdd.construction import Construction
 from ftx.bdd.ordering import Walks
 from ftx.bdd.threads import in_order
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError
 
 if TYPE_CHECKING:
     from ftx.bdd.elimination.plan import Planner

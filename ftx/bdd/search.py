@@ -8,9 +8,9 @@ states that it finds have few true events.
 import heapq
 
 from ftx.bdd.diagram import BudgetError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.polarity import true_at_rest
-from ftx.logic.watch import Watch
 
 _RESTART_CONFLICTS = 100
 _DECAY = 0.95

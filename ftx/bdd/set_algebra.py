@@ -10,9 +10,9 @@ from ftx.bdd.construction import threshold
 from ftx.bdd.kernel.extraction import Extractor
 from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.programs import Edit, Program, Step
-from ftx.logic.watch import Watch
 
 
 class SetAlgebra:

@@ -10,7 +10,7 @@ from ftx.bdd.kernel.approximation import Approximation
 from ftx.bdd.kernel.extraction import Extractor
 from ftx.bdd.kernel.passes import power_sum
 from ftx.bdd.set_algebra import SetAlgebra
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 
 class Way(NamedTuple):

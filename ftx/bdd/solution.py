@@ -17,7 +17,7 @@ from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.passes import compact, link, probabilities
 from ftx.bdd.threads import with_depth
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 _UNION_STEPS = 30_000_000
 

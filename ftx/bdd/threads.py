@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from ftx.bdd.kernel.table import COMPILED
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from ftx.bdd.engine import Problem, Stop, Value
 from ftx.bdd.fallback import Fallback
 from ftx.bdd.group import ABOVE, Group
 from ftx.bdd.intervals import Interval, between
-from ftx.logic.watch import Watch
-from ftx.model.checkpoints import checkpoint
-from ftx.model.errors import LimitError
+from ftx.core.checkpoints import checkpoint
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.model.evaluate import Chance
 
 _ROUNDING = 1e-11

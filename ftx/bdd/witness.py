@@ -6,9 +6,9 @@ from typing import NamedTuple
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.search import Search
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError
 
 _ROUNDS = ((30_000, 300_000), (800_000, 3_000_000))
 """The steps of the search and of each module's BDD, in a quick round and a thorough one."""

@@ -9,7 +9,7 @@ from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
-from ftx.logic.watch import limited
+from ftx.core.limits import limited
 from ftx.report.analyze import lines
 from ftx.report.document import plain
 

@@ -13,8 +13,8 @@ from ftx.analysis.ci.run import ci, write_with_folders
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
-from ftx.model.diagnostics import error
-from ftx.model.errors import FtxError, UsageError
+from ftx.core.diagnostics import error
+from ftx.core.errors import FtxError, UsageError
 from ftx.report import ci as report
 
 _STATUSES = {"pass": 0, "fail": FINDING, "stopped": STOPPED}

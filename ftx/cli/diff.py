@@ -10,7 +10,7 @@ from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
-from ftx.logic.watch import limited
+from ftx.core.limits import limited
 from ftx.report.diff import body, lines
 
 

@@ -9,7 +9,7 @@ from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import STOPPED, Outcome, run
-from ftx.logic.watch import limited
+from ftx.core.limits import limited
 from ftx.report.document import plain
 from ftx.report.info import lines
 

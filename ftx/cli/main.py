@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 import ftx
-from ftx.model.diagnostics import error
-from ftx.model.errors import UsageError
+from ftx.core.diagnostics import error
+from ftx.core.errors import UsageError
 from ftx.report.document import document
 
 COMMANDS = (

@@ -10,9 +10,9 @@ from ftx.analysis.study import require
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
-from ftx.logic.watch import limited
-from ftx.model.diagnostics import error
-from ftx.model.errors import UsageError
+from ftx.core.diagnostics import error
+from ftx.core.errors import UsageError
+from ftx.core.limits import limited
 from ftx.report.document import plain
 from ftx.report.mission import lines
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ftx.logic.watch import Progress
+from ftx.core.limits import Progress
 from ftx.report.text import render
 
 _QUIET_SECONDS = 0.7

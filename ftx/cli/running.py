@@ -15,8 +15,8 @@ import typer
 from ftx.analysis.status import FINDING as FINDING
 from ftx.analysis.status import STOPPED as STOPPED
 from ftx.analysis.status import was_stopped as was_stopped
-from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import FtxError, UsageError
+from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.errors import FtxError, UsageError
 from ftx.report.average import remarks
 from ftx.report.document import Json, document
 from ftx.report.text import diagnostic_lines, inert_json, render

@@ -8,9 +8,9 @@ from ftx.conventional.families import Family
 from ftx.conventional.limits import ORDER, Budget, EffortSpentError, Truncation
 from ftx.conventional.plan import Plan
 from ftx.conventional.solve import Solver
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import split
-from ftx.logic.watch import Watch
 
 DEFAULT_EFFORT = 650_000
 """About half a second of work."""

@@ -2,7 +2,7 @@
 
 import math
 
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 ORDER = (1 << 24) - 1
 """A *weight* is `cost + order` in one integer: `weight & ORDER` is the order.

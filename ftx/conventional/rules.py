@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.programs import Program, Step
-from ftx.logic.watch import Watch
 
 Members = frozenset[int]
 

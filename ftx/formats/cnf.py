@@ -10,13 +10,13 @@ from decimal import Context, Decimal
 from itertools import combinations
 from pathlib import Path
 
-from ftx.model.diagnostics import error
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
+from ftx.core.graph import postorder
+from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Ref, references
-from ftx.model.graph import postorder
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 _EXACT = Context(prec=400)  # enough digits for 1 − p, whatever the float
 

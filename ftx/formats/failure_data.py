@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.formats.features import Features
 from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import (
     MISSION_TIME,
@@ -19,7 +20,6 @@ from ftx.model.expression import (
     subexpressions,
 )
 from ftx.model.formula import Connective, subformulas
-from ftx.model.graph import postorder
 from ftx.model.mapping import with_expressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.operations import DEVIATES

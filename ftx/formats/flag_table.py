@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.formats.event_table.sheet import (
     _TITLE_ROWS,
     Row,
@@ -13,13 +16,10 @@ from ftx.formats.event_table.sheet import (
     unguarded,
 )
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.flag_sets import Flag, FlagSet
 from ftx.model.model import Model
 from ftx.model.spelling import Spellings, nameable
-from ftx.model.wording import listed
 
 _COLUMNS = ("flagset", "event", "value")
 _VALUES = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}

@@ -3,9 +3,9 @@
 import re
 from contextlib import suppress
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.formats.source import Source
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
 
 _WORKBOOK = ("a spreadsheet workbook", "save the sheet as CSV")
 _DOCUMENT = ("a word-processor document", "export the model from the tool that holds it")

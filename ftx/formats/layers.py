@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError, ModelError
+from ftx.core.wording import listed
 from ftx.formats.failure_data import above_one
 from ftx.formats.features import FLAGS, LAYERS, ON_CUT_SETS, TREES
 from ftx.formats.losses import Ledger
@@ -11,15 +14,12 @@ from ftx.formats.parts import without_sequences
 from ftx.logic.sequence_gates import UNDEFINED, flatten
 from ftx.model.ccf import expand
 from ftx.model.conventions import ProcessFlag
-from ftx.model.diagnostics import error
 from ftx.model.elements import Element, Gate
-from ftx.model.errors import LossError, ModelError
 from ftx.model.evaluate import EXTERN
 from ftx.model.event_trees import EventTree
 from ftx.model.formula import Ref
 from ftx.model.mapping import definitions
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 _HARMLESS = (
     *("extern-libraries", "extern-functions"),  # each use is a loss of its own

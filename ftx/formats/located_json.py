@@ -12,10 +12,10 @@ from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import ModelError
 from ftx.formats.source import Source
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, error, warning
-from ftx.model.errors import ModelError
 from ftx.model.formula import MAX_NESTING
 
 MAX_DEPTH = 2 * MAX_NESTING + 20

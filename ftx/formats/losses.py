@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.wording import listed
 from ftx.formats.table import Format
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.elements import Element
-from ftx.model.wording import listed
 
 
 class Loss(NamedTuple):

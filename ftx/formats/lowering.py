@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from ftx.core.errors import LossError
 from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
 from ftx.formats.features import CONNECTIVES, LAYERS, ON_CUT_SETS, ROWS, SHAPES, TREES
 from ftx.formats.losses import Ledger, Loss
@@ -19,7 +20,6 @@ from ftx.formats.parts import (
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
 from ftx.model.elements import Element, Gate
-from ftx.model.errors import LossError
 from ftx.model.mapping import TERMS, definitions, mapped, names, renamed, retyped
 from ftx.model.model import Model
 

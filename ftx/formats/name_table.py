@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.formats._shared.side_files import side_file
 from ftx.formats.names import NameRule
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import BasicEvent
 from ftx.model.mapping import names, renamed
 from ftx.model.model import Model

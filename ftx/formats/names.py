@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from ftx.model.diagnostics import error
-from ftx.model.errors import LossError
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
 
 _PREFIX = "N_x_"
 _ESCAPE = re.compile(r"_x([0-9A-F]{2,5}|10[0-9A-F]{4})_")

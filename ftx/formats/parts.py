@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ftx.core.graph import postorder
+from ftx.core.wording import listed
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.losses import Ledger
 from ftx.logic.targets import unknown_top
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import references
 from ftx.model.fresh_names import event_names
-from ftx.model.graph import postorder
 from ftx.model.instructions import CollectFormula
 from ftx.model.mapping import mapped
 from ftx.model.model import Model
 from ftx.model.rules import Criterion
-from ftx.model.wording import listed
 
 
 def without_sequences(model: Model) -> Model:

@@ -6,9 +6,9 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, warning
 from ftx.formats.features import EVERYTHING
 from ftx.formats.table import Format
-from ftx.model.diagnostics import Diagnostic, warning
 
 GROUP = "ftx.formats"
 

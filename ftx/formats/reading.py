@@ -9,11 +9,11 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import FtxError, InternalError, ModelError, UsageError
 from ftx.formats.foreign import refuse_by_content, refuse_by_extension
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
-from ftx.model.diagnostics import error
-from ftx.model.errors import FtxError, InternalError, ModelError, UsageError
 from ftx.model.model import Model, merge
 from ftx.model.units import with_units_applied
 

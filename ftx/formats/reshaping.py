@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
+from ftx.core.graph import postorder
 from ftx.formats.features import LAYERS, Features
 from ftx.logic.written_initiators import written_initiators
-from ftx.model.diagnostics import error
 from ftx.model.elements import Element, Gate, HouseEvent
-from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.fresh_names import FreshNames, event_names, taken_names
-from ftx.model.graph import postorder
 from ftx.model.mapping import with_formulas
 from ftx.model.model import Model
 

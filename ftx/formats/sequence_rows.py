@@ -10,13 +10,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
+from ftx.core.errors import ModelError
 from ftx.logic.cases import constraints
 from ftx.logic.flattening import path_builder
 from ftx.logic.flavours import Flavours
 from ftx.logic.sequences import Sequences
 from ftx.logic.walk import Path, Walker
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import (
     Branch,
     EventTree,

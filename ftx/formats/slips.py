@@ -2,8 +2,8 @@
 
 import re
 
+from ftx.core.diagnostics import Diagnostic, Location, note, warning
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, note, warning
 
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*+,[0-9]++(?:[EeDd][+-]?[0-9]++)?")
 _QUOTED = 60

@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.errors import ModelError, UsageError
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.errors import ModelError, UsageError
 
 MAX_BYTES = 256 * 2**20
 """The size of the largest file that is read."""

@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError, UsageError
 from ftx.formats.reading import (
     call,
     can_write,
@@ -19,8 +21,6 @@ from ftx.formats.reading import (
 )
 from ftx.formats.related import Related
 from ftx.formats.table import Format
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import ModelError, UsageError
 from ftx.model.model import Model
 
 _FIX = "give a file name in a folder that exists and is writable"

@@ -2,11 +2,11 @@
 
 from functools import reduce
 
+from ftx.core.checkpoints import checkpoint
+from ftx.core.graph import postorder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Mark, Variable
-from ftx.model.checkpoints import checkpoint
 from ftx.model.elements import Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref, references
-from ftx.model.graph import postorder
 from ftx.model.model import Model
 
 

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.logic.circuit import FALSE, TRUE, Mark
 from ftx.logic.flavours import Flavours, Setting
 from ftx.logic.targets import Case
 from ftx.logic.walk import Path, Walker, branches
-from ftx.model.diagnostics import Diagnostic, Location, error, note
-from ftx.model.errors import ModelError
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 
 class Term(NamedTuple):

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from ftx.model.checkpoints import checkpoint
+from ftx.core.checkpoints import checkpoint
 from ftx.model.expression import Expression
 
 FALSE = 0

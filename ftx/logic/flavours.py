@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Variable
-from ftx.model.diagnostics import Location, error
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Formula, references
-from ftx.model.graph import postorder
 from ftx.model.instructions import SetExpression, SetFormula
 
 Key = tuple[str, str]

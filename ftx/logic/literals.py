@@ -7,10 +7,10 @@ them.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.core.graph import postorder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Mark, Variable
 from ftx.model.conventions import Convention, Treatment
 from ftx.model.expression import Operation
-from ftx.model.graph import postorder
 from ftx.model.model import Model
 
 EXACT = Convention("exact", "exact", True, "dual", {})

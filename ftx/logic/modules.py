@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftx.core.checkpoints import checkpoint
 from ftx.logic.circuit import Circuit
-from ftx.model.checkpoints import checkpoint
 
 
 class Module(NamedTuple):

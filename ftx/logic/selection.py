@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
+from ftx.core.diagnostics import Diagnostic, error, note
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.logic.build import Builder
 from ftx.logic.sequences import Sequences, leaves
 from ftx.logic.targets import Role, Selection, Sum, unknown_top
-from ftx.model.diagnostics import Diagnostic, error, note
-from ftx.model.errors import UsageError
 from ftx.model.event_trees import Alignment, Mention
 from ftx.model.instructions import Call, flattened
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 Pair = tuple[str, str]
 """An initiating event and a sequence."""

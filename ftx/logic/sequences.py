@@ -4,21 +4,21 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from ftx.core.diagnostics import error, note
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
+from ftx.core.wording import listed
 from ftx.logic.build import Builder
 from ftx.logic.cases import Cases, Term, checked, joined
 from ftx.logic.circuit import TRUE
 from ftx.logic.flavours import Flavours, Setting, answered
 from ftx.logic.targets import Case, Target
 from ftx.logic.walk import Collected, Ends, Path, Walker
-from ftx.model.diagnostics import error, note
 from ftx.model.elements import BasicEvent
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import Alignment, Group, InitiatingEvent, Mention, Phase
 from ftx.model.expression import ParameterRef
 from ftx.model.formula import Ref
-from ftx.model.graph import postorder
 from ftx.model.instructions import CollectFormula
-from ftx.model.wording import listed
 
 _ALWAYS = Term(Case(TRUE))
 _MOST_CHAINED = 10_000

@@ -9,10 +9,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftx.core.limits import Watch
 from ftx.logic.absorption import absorbed_inputs
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import find_modules
-from ftx.logic.watch import Watch
 
 _MOST_ROUNDS = 12
 _WORTH_A_ROUND = 100

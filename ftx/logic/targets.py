@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
+from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.errors import UsageError
 from ftx.logic.build import Builder
-from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import UsageError
 from ftx.model.model import Model
 
 if TYPE_CHECKING:

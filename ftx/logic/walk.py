@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError
 from ftx.logic.flavours import Change, Flavours, Setting, answered, key_of
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import Branch, EventTree, Fork, Phase
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import (

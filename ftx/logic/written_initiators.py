@@ -6,8 +6,8 @@ that keeps a gate's function changes its frequency, unless it keeps these too.
 
 from collections.abc import Iterable
 
+from ftx.core.graph import postorder
 from ftx.model.formula import Connective, Formula, Ref, references
-from ftx.model.graph import postorder
 from ftx.model.model import Model
 
 

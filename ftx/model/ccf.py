@@ -12,15 +12,15 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, error, warning
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.formula import Connective, Ref
 from ftx.model.mapping import retyped
 from ftx.model.operations import DEVIATES
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.model.evaluate import Evaluator

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.core.diagnostics import Location
 from ftx.model.expression import Expression
 from ftx.model.formula import Formula
 

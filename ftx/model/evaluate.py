@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.model.chance import Chance as Chance
 from ftx.model.chance import number
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
-from ftx.model.graph import postorder
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.operations import DEVIATES, Form, form_of, malformed, place
 

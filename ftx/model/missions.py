@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ftx.model.diagnostics import Diagnostic, error
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import Ref
 from ftx.model.model import Model

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import Diagnostic, error
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.model.elements import (
     Attribute,
     BasicEvent,

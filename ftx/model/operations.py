@@ -7,9 +7,9 @@ from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.model import chance, failure_models
 from ftx.model.chance import Chance, number
-from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 
 

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ftx.model.diagnostics import Diagnostic, error, note, warning
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
-from ftx.model.errors import UsageError
 from ftx.model.expression import Expression
 from ftx.model.formula import Ref
 from ftx.model.mapping import retyped
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.model.flag_sets import ChangeSet

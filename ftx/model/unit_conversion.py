@@ -9,9 +9,11 @@ from dataclasses import replace
 from itertools import chain, repeat
 from typing import Any
 
-from ftx.model.diagnostics import Diagnostic, error, note, warning
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
+from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.expression import (
     MISSION_TIME,
     Expression,
@@ -19,7 +21,6 @@ from ftx.model.expression import (
     ParameterRef,
     parameters_of,
 )
-from ftx.model.graph import postorder
 from ftx.model.mapping import with_expressions
 from ftx.model.model import Model
 from ftx.model.operations import Form, form_of
@@ -33,7 +34,6 @@ from ftx.model.quantities import (
     rescaled,
 )
 from ftx.model.units import FIT, HOURS, PER_HOUR, PER_YEAR, YEAR, Unit, unit_named
-from ftx.model.wording import listed
 
 _SUMS = {"add", "sub", "min", "max", "mean", "mod", "ite", "switch"}
 _ALIKE = {*_SUMS, "neg", "abs", "ceil", "floor", "uniform-deviate", "normal-deviate", "histogram"}

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.watch import Watch
 from ftx.reference import labelled, meta_products, ternary
 
 METHODS: dict[str, Callable[[Circuit, int, Watch], list[tuple[int, ...]]]] = {

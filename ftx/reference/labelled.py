@@ -4,8 +4,8 @@ The event at level x has the labels &x < x < $x, numbered from 3x. The 1-branch 
 the component works. Only nodes that stay labelled &x need a consensus.
 """
 
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.watch import Watch
 from ftx.reference.paths import read
 from ftx.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
 

@@ -4,8 +4,8 @@ The event at level x has two variables. Px, labelled 2x, says that it is in the 
 labelled 2x + 1, that it is positive there.
 """
 
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.watch import Watch
 from ftx.reference.paths import read
 from ftx.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
 

@@ -3,9 +3,9 @@
 A node is ifre(x, f1, f0, f2). The consensus branch f2 is f1·f0 if x is dual, and NIL otherwise.
 """
 
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.polarity import BOTH, POSITIVE
-from ftx.logic.watch import Watch
 from ftx.reference.paths import read
 from ftx.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
 

@@ -9,11 +9,11 @@ import sys
 from collections.abc import Callable, Generator
 from typing import Any, NoReturn
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
 
 NODE_BUDGET = 1_000_000
 RESULTS_PER_NODE = 3

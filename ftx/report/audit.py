@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftx.analysis.audit.results import Audit, Coverage, Missing, Summary, ToolTotal
 from ftx.analysis.check import Check, CheckResult
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report import stored_results
 from ftx.report.analyze import title, value_text
 from ftx.report.qualifiers import convention_text, footnotes, marked

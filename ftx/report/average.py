@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ftx.analysis.average import EVENT_MEANS, INSTANT
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.text import number, styled, table
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from ftx.analysis.advice import advice
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.verdict import ErrorSplit
+from ftx.core.wording import listed
 from ftx.model.conventions import PLAIN
-from ftx.model.wording import listed
 from ftx.report.analyze import (
     case_rows,
     frequency_text,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.diff.results import NO_DATA, Change, Comparison, Difference, GateDifference, Value
 from ftx.analysis.sameness.changes import contrasted
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report.document import Json, plain
 from ftx.report.text import counted, number, percent, styled, table
 

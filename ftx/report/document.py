@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import is_dataclass
 from typing import Any
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 Json = dict[str, Any]
 VERSION = 1

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report.text import counted, styled, table
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.info import Info
 from ftx.analysis.orders import BUDGET, OrderTrial
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report.analyze import title
 from ftx.report.text import counted, styled, table
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
 from ftx.analysis.assumptions import Assumption
+from ftx.core.wording import listed
 from ftx.model.conventions import CONVENTIONS, PLAIN
-from ftx.model.wording import listed
 from ftx.report.text import styled
 
 _EACH_KIND = 3

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ftx.analysis.simplify import Simplification
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report.document import Json, plain
 from ftx.report.info import SIZE_LABELS
 from ftx.report.text import counted, table

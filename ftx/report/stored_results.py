@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.audit.results import Explained, StoredTotal, Summary
 from ftx.analysis.check import CheckResult
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 from ftx.report.text import big, counted, number, percent, styled
 
 _KINDS = {"sequence": "sequence", "gate": "fault tree", "end-state": "end-state part"}

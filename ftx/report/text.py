@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from ftx.model.diagnostics import Diagnostic
-from ftx.model.wording import multiple
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.wording import multiple
 
 Style = Literal["bold", "dim", "good", "warn", "bad"]
 _CODES = {"bold": "1", "dim": "2", "good": "32", "warn": "33", "bad": "1;31"}

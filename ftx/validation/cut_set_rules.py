@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.core.diagnostics import Location
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.formula import Ref
 from ftx.model.spelling import Spellings, nameable
 from ftx.validation.finding import Finding, Findings, suggested, titled

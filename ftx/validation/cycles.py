@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
-from ftx.model.graph import postorder
 from ftx.validation.finding import Finding, Findings, titled
 from ftx.validation.survey import Survey
 

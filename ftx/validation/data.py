@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from ftx.core.errors import ModelError
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.operations import Domain, form_of
 from ftx.validation.finding import Finding, Findings, titled

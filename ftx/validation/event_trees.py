@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ftx.core.graph import postorder
 from ftx.model.event_trees import Branch, Fork
-from ftx.model.graph import postorder
 from ftx.model.instructions import Call, CollectExpression, CollectFormula
 from ftx.validation.cycles import explain
 from ftx.validation.finding import Finding, Findings, listed, titled

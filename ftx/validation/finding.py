@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Diagnostic, Location, Severity
+from ftx.core.diagnostics import Diagnostic, Location, Severity
+from ftx.core.wording import listed as listed
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
-from ftx.model.wording import listed as listed
 
 KINDS: dict[type[Element], str] = {
     Gate: "gate",

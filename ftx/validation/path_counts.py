@@ -1,7 +1,7 @@
 """How many paths an event tree has, counted without walking them."""
 
+from ftx.core.graph import postorder
 from ftx.model.event_trees import Fork
-from ftx.model.graph import postorder
 from ftx.model.instructions import Call
 from ftx.model.model import Model
 from ftx.validation.tree_survey import Key, TreeSurvey

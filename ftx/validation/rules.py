@@ -5,7 +5,7 @@ from importlib import import_module
 from itertools import chain
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Diagnostic, Location, Severity, has_errors
+from ftx.core.diagnostics import Diagnostic, Location, Severity, has_errors
 from ftx.model.model import Model
 from ftx.validation import cycles, data, formulas, names, references
 from ftx.validation.finding import Finding, Findings

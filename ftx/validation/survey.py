@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from ftx.model.diagnostics import Diagnostic, Location
+from ftx.core.diagnostics import Diagnostic, Location
 from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.expression import Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Connective, Ref

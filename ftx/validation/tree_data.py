@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.core.diagnostics import Location
 from ftx.model.expression import ParameterRef
 from ftx.model.instructions import CollectExpression, If, SetExpression
 from ftx.validation.finding import Finding, Findings, listed, titled

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ftx.model.diagnostics import Location
+from ftx.core.diagnostics import Location
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, Fork, Mention
 from ftx.model.instructions import Call, Instruction, flattened

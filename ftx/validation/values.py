@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.model import Model

@@ -7,8 +7,8 @@ import pytest
 
 import ftx
 from ftx.analysis.sil import bands
+from ftx.core.errors import ModelError, UsageError
 from ftx.model.elements import BasicEvent, Parameter
-from ftx.model.errors import ModelError, UsageError
 from ftx.model.event_trees import Alignment, Phase
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.instructions import SetExpression

@@ -7,8 +7,8 @@ import pytest
 
 import ftx
 from ftx.analysis.sameness import differences
+from ftx.core.diagnostics import Location
 from ftx.formats.saphire_rules import parse
-from ftx.model.diagnostics import Location
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef

@@ -1,8 +1,8 @@
 """Runs the generator on models, in the analyst's names."""
 
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
-from ftx.logic.watch import Watch
 from ftx.model.evaluate import Evaluator
 
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit, Variable
-from ftx.logic.watch import Watch
-from ftx.model.errors import LimitError
 
 SIZE = 50_000
 AMPLE = 10 * DEFAULT_EFFORT

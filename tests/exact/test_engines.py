@@ -5,7 +5,7 @@ import pytest
 import ftx
 from ftx.analysis import second_opinion
 from ftx.bdd.engine import DIAGRAM_ENGINES, ENGINES
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 from ftx.model.model import merge
 from ftx.reference.connection import solver
 from ftx.reference.connection.forest import ONE, Forest

@@ -1,8 +1,8 @@
 import pytest
 
 from ftx.bdd.equivalence import decide
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
-from ftx.logic.watch import Watch
 from tests.support import holds, random_model, tree, true_states
 
 

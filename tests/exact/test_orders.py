@@ -10,10 +10,10 @@ from ftx.analysis import orders
 from ftx.bdd.construction import Construction
 from ftx.bdd.schemes import ORDERS, SCHEMES, banov, bottom_up, top_down
 from ftx.bdd.schemes.tree import Tree
+from ftx.core.errors import UsageError
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
-from ftx.model.errors import UsageError
 from tests.support import (
     brute_cut_sets,
     brute_probability,

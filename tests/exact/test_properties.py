@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import ftx
 from ftx.analysis.study import Study
 from ftx.bdd import cudd
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 from tests.support import (
     brute_cut_sets,
     brute_probability,

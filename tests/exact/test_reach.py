@@ -19,9 +19,9 @@ from ftx.bdd.elimination.program import Program
 from ftx.bdd.intervals import Interval, between, rough
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.reordering import SiftingConstruction, sift
+from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 from ftx.model.evaluate import Chance
 from ftx.model.model import merge
 from tests.support import brute_probability, close, hard_model, random_model, tree

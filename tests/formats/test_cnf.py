@@ -8,8 +8,8 @@ from fractions import Fraction
 import pytest
 
 import ftx
+from ftx.core.errors import LossError
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from tests.support import brute_probability, close, random_model, states, tree, true_states

@@ -6,8 +6,8 @@ import pytest
 
 import ftx
 from ftx.analysis.load import inspect
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import ftx
-from ftx.model.errors import ModelError
+from ftx.core.errors import ModelError
 
 
 def zipped(*names):

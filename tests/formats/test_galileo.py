@@ -13,8 +13,8 @@ import pytest
 
 import ftx
 from ftx.analysis.load import inspect
+from ftx.core.errors import LossError
 from ftx.formats.galileo.distributions import erlang
-from ftx.model.errors import LossError
 from ftx.model.evaluate import Evaluator
 from ftx.model.mapping import renamed
 from ftx.model.model import Model

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.core.errors import LossError, ModelError
 from ftx.formats.lowering import lower
 from ftx.formats.reading import format_named
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import Attribute, BasicEvent
-from ftx.model.errors import LossError, ModelError
 from tests.support import FIXTURES, close, corpus_rows, random_model, tree, true_states
 
 COOLING = FIXTURES / "formats" / "cooling.JSInp"

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
+from ftx.core.errors import ModelError
 from ftx.formats.json import layout, read, write
 from ftx.formats.located_json import parse
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, HouseEvent, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.expression import Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, EventKind, Operator, Ref, references
 from ftx.model.model import Model

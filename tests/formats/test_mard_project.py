@@ -11,10 +11,10 @@ import pytest
 import ftx
 from ftx.analysis.ci.recognition import recognise
 from ftx.analysis.load import inspect
+from ftx.core.errors import FtxError
 from ftx.formats import source
 from ftx.formats.mard import project_members, stores
 from ftx.formats.sequence_rows import tables
-from ftx.model.errors import FtxError
 from ftx.model.evaluate import Evaluator
 from tests.formats.test_mard import POND, found, value
 from tests.support import close

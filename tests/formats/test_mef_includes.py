@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from ftx.core.errors import ModelError
 from ftx.formats.reading import read_files
-from ftx.model.errors import ModelError
 
 EVENT = '\n\n<define-basic-event name="a"/>'
 DATA = f"<opsa-mef><model-data>{EVENT}</model-data></opsa-mef>"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from ftx.core.errors import ModelError
 from ftx.formats.mef import read
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute
-from ftx.model.errors import ModelError
 from ftx.model.expression import Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, Ref, references
 from tests.support import FIXTURES

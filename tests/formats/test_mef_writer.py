@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from ftx.core.diagnostics import has_errors
+from ftx.core.errors import LossError, ModelError
 from ftx.formats.mef import read, write
 from ftx.formats.source import Source
-from ftx.model.diagnostics import has_errors
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate
-from ftx.model.errors import LossError, ModelError
 from ftx.model.formula import MAX_NESTING, Connective, Ref
 from ftx.model.model import Model
 from tests.support import FIXTURES, brute_probability, random_model, tree, true_states

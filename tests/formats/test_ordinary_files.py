@@ -7,10 +7,10 @@ import unicodedata
 import pytest
 
 import ftx
+from ftx.core.errors import FtxError, ModelError
 from ftx.formats.listings import read_listing
 from ftx.formats.reading import detect
 from ftx.formats.source import Source
-from ftx.model.errors import FtxError, ModelError
 from tests.fuzzing import mutants, survives
 from tests.support import ROOT, close
 

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from ftx.core.diagnostics import Location
 from ftx.formats.saphire_rules import parse, text
-from ftx.model.diagnostics import Location
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule
 
 HERE = Location("plant.rules", 1)

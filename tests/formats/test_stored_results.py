@@ -5,8 +5,8 @@ from collections import Counter
 
 import pytest
 
+from ftx.core.errors import ModelError
 from ftx.formats.listings import read_listing
-from ftx.model.errors import ModelError
 
 SQC = """* Version = 2
 DAM, FLOOD, 2,

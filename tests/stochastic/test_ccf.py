@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.core.errors import ModelError
 from ftx.model import ccf
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.event_trees import Procedure
 from ftx.model.extras import CcfFactor, CcfGroup

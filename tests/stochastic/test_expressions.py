@@ -5,9 +5,9 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 
-from ftx.model.diagnostics import Location
+from ftx.core.diagnostics import Location
+from ftx.core.errors import ModelError
 from ftx.model.elements import Parameter
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING

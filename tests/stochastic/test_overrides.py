@@ -3,8 +3,8 @@ import math
 import pytest
 
 import ftx
+from ftx.core.errors import UsageError
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
-from ftx.model.errors import UsageError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import Operation, ParameterRef
 from ftx.model.extras import CcfFactor, CcfGroup

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from ftx.model.diagnostics import Location, error
+from ftx.core.diagnostics import Location, error
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Connective, Ref

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from ftx.analysis.audit import matching
 from ftx.analysis.audit.events import Events
 from ftx.analysis.study import Study, scale
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.formats.listings.records import Listing, Row, Section
 from ftx.logic.targets import Sum, Target
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import UsageError
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 _END_STATES = ("consequence", "consequence-group")
 

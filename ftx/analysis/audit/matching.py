@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.formats.listings.records import Listing, Section
 from ftx.logic.targets import Case, Target
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
-from ftx.model.errors import UsageError
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 Wish = tuple[Section, str | None]
 """A section, and the name that selects its target. None stands for the model's only one."""

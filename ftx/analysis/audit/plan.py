@@ -9,9 +9,9 @@ from ftx.analysis.audit.auditor import Job
 from ftx.analysis.load import read
 from ftx.analysis.study import Study, require
 from ftx.analysis.truncation import Truncation
+from ftx.core.diagnostics import Location, note, warning
 from ftx.formats.listings.records import Listing
 from ftx.logic.targets import Target
-from ftx.model.diagnostics import Location, note, warning
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 
 

@@ -11,9 +11,9 @@ from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Truncation
 from ftx.bdd.family import Family
+from ftx.core.wording import listed
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case, Target
-from ftx.model.wording import listed
 
 FOUR_DIGITS = 0.002
 """How far a value may move because SAPHIRE exports its data with four digits."""

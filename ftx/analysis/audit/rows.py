@@ -10,10 +10,10 @@ from ftx.analysis.audit.results import Fault, FaultKind
 from ftx.analysis.study import Study
 from ftx.bdd.engine import STOPS
 from ftx.bdd.family import Family
+from ftx.core.wording import listed
 from ftx.formats.listings.records import Row, Section
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
-from ftx.model.wording import listed
 
 _IMPLICANT_WORK = 2_000_000_000
 """BDD nodes that the tests of prime implicants may visit, for one case."""

@@ -16,12 +16,12 @@ from ftx.analysis.study import Study
 from ftx.analysis.totals import Total, add_up
 from ftx.analysis.truncation import Truncation
 from ftx.analysis.verdict import Standard
+from ftx.core.diagnostics import Location, note, warning
+from ftx.core.wording import listed
 from ftx.formats.listings.records import Listing
 from ftx.logic.targets import Target
 from ftx.model.conventions import PLAIN, Convention
-from ftx.model.diagnostics import Location, note, warning
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.analysis.check import CheckResult

@@ -13,10 +13,10 @@ from ftx.analysis.ci.first_version import as_recorded
 from ftx.analysis.ci.results import Change
 from ftx.analysis.sameness.changes import Change as Fact
 from ftx.analysis.sameness.changes import changed_facts, same_shape
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
-from ftx.model.errors import ModelError
-from ftx.model.wording import listed
 
 Entry = dict[str, Any]
 """The sections of one model. An entry of version 1 has no "facts"."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ftx.analysis.ci.results import Change
 from ftx.analysis.sameness.changes import Change as Fact
 from ftx.analysis.sameness.changes import contrasted
-from ftx.model.wording import listed
+from ftx.core.wording import listed
 
 if TYPE_CHECKING:
     from ftx.analysis.diff.results import Difference, GateDifference

@@ -11,8 +11,8 @@ from typing import Any
 import ftx
 from ftx.analysis.ci.executor import Job, Lost
 from ftx.analysis.ci.worker import Packed, Worker, pack, unpack
-from ftx.model.diagnostics import error
-from ftx.model.errors import UsageError
+from ftx.core.diagnostics import error
+from ftx.core.errors import UsageError
 
 _CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.5

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ftx.analysis.ci import git
 from ftx.analysis.ci.recognition import recognise
 from ftx.analysis.ci.settings import Settings, Table
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.errors import ModelError, UsageError
 from ftx.formats.related import Related
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.errors import ModelError, UsageError
 
 _FOREIGN = ("node_modules", "site-packages", "__pycache__")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")

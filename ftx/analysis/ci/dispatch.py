@@ -7,7 +7,7 @@ from typing import TypeVar
 from ftx.analysis.ci.cache import Cache
 from ftx.analysis.ci.executor import Executor, Job, Lost
 from ftx.analysis.ci.work import Answer, Task, perform
-from ftx.model.diagnostics import error, warning
+from ftx.core.diagnostics import error, warning
 
 K = TypeVar("K", bound=Hashable)
 

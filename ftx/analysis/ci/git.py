@@ -4,8 +4,8 @@ import os
 import subprocess
 from pathlib import Path
 
-from ftx.model.diagnostics import Diagnostic, error, warning
-from ftx.model.errors import UsageError
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import UsageError
 
 _GIT = ("git", "--no-optional-locks", "-c", "core.fsmonitor=false")
 _LINK = "120000"

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ftx.analysis.ci.discovery import Folder
 from ftx.analysis.ci.settings import BASELINE, FILE, Settings, load
+from ftx.core.diagnostics import Location
+from ftx.core.errors import UsageError
 from ftx.formats._shared.sniffing import START, rough_text
 from ftx.formats.writing import require_apart
-from ftx.model.diagnostics import Location
-from ftx.model.errors import UsageError
 
 _NOT_READ = re.compile(r"(?ms)^\s*#.*?$|^\s*exclude\s*=\s*\[.*?\]")
 _QUOTED = re.compile(r""""([^"\n]+)"|'([^'\n]+)'""")

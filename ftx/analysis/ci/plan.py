@@ -10,9 +10,9 @@ from ftx.analysis.ci import baseline, git
 from ftx.analysis.ci.discovery import Folder, Found
 from ftx.analysis.ci.settings import BASELINE, Settings, Table, load, size
 from ftx.analysis.ci.work import Bundle, Task
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.errors import FtxError, UsageError
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic
-from ftx.model.errors import FtxError, UsageError
 
 DEFAULT_TIME_LIMIT = 300.0
 _OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation")

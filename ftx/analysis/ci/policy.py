@@ -10,8 +10,8 @@ from ftx.analysis.ci.discovery import Found
 from ftx.analysis.ci.settings import BASELINE, Settings, suggestion
 from ftx.analysis.ci.snapshot import top_key
 from ftx.analysis.ci.work import Answer
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.wording import listed
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.wording import listed
 
 Top = dict[str, Any]
 ADJUSTABLE = (

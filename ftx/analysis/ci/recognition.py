@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+from ftx.core.diagnostics import has_errors
 from ftx.formats._shared.sniffing import START, rough_text
 from ftx.formats.mef.side_files import COMMENT
 from ftx.formats.reading import read_files
 from ftx.formats.table import FORMATS
-from ftx.model.diagnostics import has_errors
 
 _CERTAIN = {
     *(".mef", ".opsa", ".jsinp", ".fta", ".dft", ".mard", ".ftl", ".ftp", ".ftap"),

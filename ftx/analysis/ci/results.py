@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 Status = Literal["pass", "fail", "stopped"]
 """`stopped` means that a limit ended the work before it found anything wrong."""

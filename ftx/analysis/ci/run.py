@@ -16,9 +16,9 @@ from ftx.analysis.ci.results import Change, ModelOutcome, Repository, Status, To
 from ftx.analysis.ci.settings import BASELINE, FILE, load, starter
 from ftx.analysis.ci.snapshot import top_key
 from ftx.analysis.ci.work import Answer, Task
-from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note, warning
-from ftx.model.errors import ModelError, UsageError
-from ftx.model.wording import listed
+from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
+from ftx.core.errors import ModelError, UsageError
+from ftx.core.wording import listed
 
 
 def ci(

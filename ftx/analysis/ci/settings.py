@@ -10,9 +10,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError, UsageError
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import ModelError, UsageError
 
 FILE = "ftx.toml"
 BASELINE = "ftx-baseline.json"

@@ -10,12 +10,12 @@ from ftx.analysis.sameness import facts, switchable
 from ftx.analysis.sameness.data import frequency_name
 from ftx.analysis.sameness.facts import PRESENT
 from ftx.analysis.sameness.logic import formula_text, named_gates
+from ftx.core.errors import ModelError
 from ftx.logic.build import Builder
 from ftx.logic.cases import constraints
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula

@@ -9,8 +9,8 @@ from dataclasses import astuple, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ftx.model.diagnostics import Diagnostic, error, warning
-from ftx.model.errors import FtxError, InternalError, LimitError, ModelError
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import FtxError, InternalError, LimitError, ModelError
 from ftx.model.model import Model
 
 if TYPE_CHECKING:

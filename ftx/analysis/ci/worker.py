@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from ftx.analysis.ci.executor import Job, Lost
-from ftx.logic.watch import default_memory_limit
+from ftx.core.limits import default_memory_limit
 
 _POLL_SECONDS = 0.05
 _POLLS_PER_CENSUS = 10

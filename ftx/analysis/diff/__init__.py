@@ -19,11 +19,11 @@ from ftx.analysis.diff.values import Exact, affordable, after_rules, exact_value
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
-from ftx.logic.watch import Progress, Watch, limited, preparing
-from ftx.model.diagnostics import error, note, warning
-from ftx.model.errors import UsageError
-from ftx.model.graph import postorder
-from ftx.model.wording import listed
+from ftx.core.diagnostics import error, note, warning
+from ftx.core.errors import UsageError
+from ftx.core.graph import postorder
+from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.wording import listed
 
 Values = dict[str, Exact]
 

@@ -6,9 +6,9 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import NO_DATA, Change, Value
 from ftx.analysis.diff.side import Side
 from ftx.analysis.sameness import alike
+from ftx.core.graph import postorder
 from ftx.model.elements import BasicEvent, HouseEvent
 from ftx.model.expression import Operation, parameters_of, subexpressions
-from ftx.model.graph import postorder
 from ftx.model.model import DEFAULT_MISSION_TIME
 
 

@@ -8,9 +8,9 @@ from ftx.analysis.diff.logic import decide_in_batches
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import GateDifference
 from ftx.analysis.diff.side import Side
-from ftx.logic.watch import Watch
+from ftx.core.graph import postorder
+from ftx.core.limits import Watch
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.graph import postorder
 
 
 def differing_gates(

@@ -9,10 +9,10 @@ from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.results import Which
 from ftx.bdd.equivalence import Decision, Pair, decide_within_limits, simulated_differences
 from ftx.bdd.witness import is_true, minimise
+from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.errors import InternalError, LimitError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, Circuit
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import InternalError, LimitError
 
 _THOROUGH_WITNESSES = 5
 _BATCH = 256

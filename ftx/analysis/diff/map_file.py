@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftx.analysis.load import FilePath
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import UsageError
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import UsageError
 
 _FORM = "write the two names of a pair on each line, with a comma, = or blanks between them"
 

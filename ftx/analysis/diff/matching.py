@@ -7,9 +7,9 @@ from ftx.analysis.diff.fillers import fillers
 from ftx.analysis.diff.map_file import Entry
 from ftx.analysis.diff.results import Match, Rule
 from ftx.analysis.diff.side import Side
-from ftx.model.diagnostics import Diagnostic, note, warning
+from ftx.core.diagnostics import Diagnostic, note, warning
+from ftx.core.wording import listed
 from ftx.model.elements import Element
-from ftx.model.wording import listed
 
 Keys = Callable[[str], Iterable[Hashable]]
 Labels = Mapping[str, str | None]

@@ -11,9 +11,9 @@ from ftx.analysis.diff.side import Side
 from ftx.analysis.sameness import Names, compare
 from ftx.analysis.sameness.changes import same_shape
 from ftx.analysis.sameness.data import frequency_name
-from ftx.model.diagnostics import note
+from ftx.core.diagnostics import note
+from ftx.core.graph import postorder
 from ftx.model.formula import references
-from ftx.model.graph import postorder
 
 if TYPE_CHECKING:
     from ftx.model.rules import Condition, CutSetRule

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ftx.analysis.sameness.changes import Change as Change
 from ftx.analysis.sameness.changes import Value as Value
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 Which = Literal["a", "b"]
 Rule = Literal[

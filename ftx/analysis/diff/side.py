@@ -7,10 +7,10 @@ from functools import cached_property, reduce
 from operator import or_
 
 from ftx.analysis.sameness import switchable
+from ftx.core.errors import ModelError
 from ftx.logic.build import Builder
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression
 from ftx.model.formula import references

@@ -9,11 +9,11 @@ from ftx.analysis.diff.side import Side
 from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, summed
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.diagram import BudgetError
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.errors import LimitError, ModelError
+from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic
-from ftx.model.errors import LimitError, ModelError
 from ftx.model.evaluate import Chance
 
 _MOST_FAILURES = 2

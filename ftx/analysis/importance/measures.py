@@ -13,14 +13,14 @@ from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import STOPS
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.sensitivity import Allowance, Sensitivity
+from ftx.core.diagnostics import note
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
-from ftx.model.diagnostics import note
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import references
-from ftx.model.graph import postorder
 
 _UNASKED_STEPS = 2_000_000
 """What Fussell-Vesely may cost for one target unless it was asked for."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ftx.analysis.inference.evidence import Solved, stored_evidence
 from ftx.analysis.inference.fit import Fit
 from ftx.analysis.inference.search import smallest
+from ftx.core.errors import FtxError
 from ftx.formats.reading import format_named
 from ftx.model.elements import Attribute
-from ftx.model.errors import FtxError
 from ftx.model.flag_sets import INFERRED, Flag, FlagSet
 from ftx.model.model import Model
 from ftx.model.spelling import respelt

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path as FilePath
 from typing import Literal, NamedTuple
 
+from ftx.core.graph import postorder
 from ftx.formats.listings.records import Row
 from ftx.formats.listings.stored import first_sets
 from ftx.formats.mard import project_members
@@ -15,7 +16,6 @@ from ftx.logic.walk import Collected, Path, Walker, branches
 from ftx.model.conventions import SAPHIRE, Treatment
 from ftx.model.elements import Gate
 from ftx.model.formula import Ref, references
-from ftx.model.graph import postorder
 from ftx.model.instructions import CollectFormula
 from ftx.model.model import Model
 

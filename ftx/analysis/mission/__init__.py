@@ -14,15 +14,15 @@ from ftx.analysis.study import require
 from ftx.bdd.effort import Effort
 from ftx.bdd.engine import STOPS
 from ftx.bdd.kernel.table import UNLIMITED
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import LimitError, ModelError
+from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.wording import listed
 from ftx.logic.build import Builder
 from ftx.logic.polarity import POSITIVE, polarities
 from ftx.logic.simplify import simplify
-from ftx.logic.watch import Progress, Watch, limited, preparing
-from ftx.model.diagnostics import Diagnostic, error, warning
-from ftx.model.errors import LimitError, ModelError
 from ftx.model.missions import Mission, MissionPhase
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 DEFAULT_LIMIT = 5
 _IMPLICANT_STEPS = 60_000_000

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ftx.analysis.study import require
+from ftx.core.diagnostics import error
+from ftx.core.errors import UsageError
+from ftx.core.wording import listed
 from ftx.logic.targets import unknown_top
-from ftx.model.diagnostics import error
-from ftx.model.errors import UsageError
 from ftx.model.formula import Ref
 from ftx.model.missions import Mission, MissionPhase, PhaseData, problems
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 ByPhase = Mapping[str, Sequence[float]]
 

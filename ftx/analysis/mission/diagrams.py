@@ -11,9 +11,9 @@ from ftx.bdd.construction import Construction
 from ftx.bdd.diagram import BudgetError, Diagram
 from ftx.bdd.ordering import Walks
 from ftx.bdd.threads import with_depth
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 
 _FIRST_STEPS = 100_000
 _SHARES = (1, 4, 12, 32)

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import ModelError
+from ftx.core.limits import Watch
+from ftx.core.wording import listed
 from ftx.logic.circuit import Variable
-from ftx.logic.watch import Watch
 from ftx.model.chance import Chance, number
-from ftx.model.diagnostics import Diagnostic, error, note, warning
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.failure_models import exponential
 from ftx.model.missions import Mission, PhaseData
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 NEVER = Chance(0.0, 1.0)
 _ROUNDING = 1e-13

@@ -16,12 +16,12 @@ from ftx.bdd.effort import Effort
 from ftx.bdd.engine import Problem, solver
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.solution import Solution
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, find_modules
 from ftx.logic.polarity import true_at_rest
 from ftx.model.chance import Chance
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 
 class Failure(NamedTuple):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from ftx.analysis.sameness.changes import Change, changed_facts, same_law
 from ftx.analysis.sameness.data import correlations
 from ftx.analysis.sameness.facts import Facts, Names, Statements
-from ftx.model.diagnostics import Diagnostic, note
+from ftx.core.diagnostics import Diagnostic, note
+from ftx.core.wording import listed
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 if TYPE_CHECKING:
     from ftx.model.rules import CutSetRule

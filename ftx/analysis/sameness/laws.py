@@ -8,10 +8,10 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from ftx.model.errors import ModelError
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
-from ftx.model.graph import postorder
 from ftx.model.model import Model
 from ftx.model.operations import DEVIATES
 

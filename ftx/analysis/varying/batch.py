@@ -11,13 +11,13 @@ from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.laws import ARITHMETIC, LAWS, Array, Pair, draw, number
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.batches import batch_probabilities
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.logic.targets import Case
 from ftx.model.chance import Chance
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import as_difference
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
-from ftx.model.graph import postorder
 from ftx.model.operations import DEVIATES, Domain, Form, form_of
 
 

@@ -15,10 +15,10 @@ from ftx.analysis.varying.processes import corners
 from ftx.analysis.varying.quadrature import NODES, WEIGHTS, integrate
 from ftx.analysis.varying.results import Curve, Point, Share
 from ftx.bdd.diagram import Diagram
+from ftx.core.diagnostics import note, warning
+from ftx.core.wording import listed
 from ftx.logic.targets import Target
-from ftx.model.diagnostics import note, warning
 from ftx.model.expression import MISSION_TIME
-from ftx.model.wording import listed
 
 _INSIDE = 1e-13
 """Relative: far enough from a test for the failure models to tell before from after."""

@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple, NoReturn
 
 from ftx.analysis.study import Study
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.logic.targets import Case, Target
-from ftx.model.diagnostics import Location, error
 from ftx.model.elements import BasicEvent
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Ref
-from ftx.model.graph import postorder
 
 
 class Datum(NamedTuple):

@@ -11,17 +11,17 @@ from ftx.analysis.load import read
 from ftx.analysis.study import Study
 from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.means import mean_of
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import Diagnostic, error, note
+from ftx.core.diagnostics import Diagnostic, error, note
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
+from ftx.core.limits import Watch
+from ftx.core.wording import listed
 from ftx.model.elements import Element, Gate, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of, subexpressions
-from ftx.model.graph import postorder
 from ftx.model.instructions import If, SetExpression
 from ftx.model.mapping import with_expressions
 from ftx.model.model import Model
 from ftx.model.operations import DEVIATES
-from ftx.model.wording import listed
 
 _PATH_TESTS = ("test-initiating-event", "test-functional-event")
 

@@ -14,9 +14,9 @@ from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.laws import Array
 from ftx.analysis.varying.quadrature import NODES, WEIGHTS, integrate
 from ftx.bdd.engine import STOPS
+from ftx.core.diagnostics import error, note
+from ftx.core.errors import ModelError
 from ftx.logic.targets import Case, Target
-from ftx.model.diagnostics import error, note
-from ftx.model.errors import ModelError
 
 _VALUES_AT_ONCE = 1_000_000
 

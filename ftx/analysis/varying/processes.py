@@ -9,10 +9,10 @@ import numpy as np
 from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.laws import LAWS, Array, in_full
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.model.expression import Expression, Operation, parameters_of, subexpressions
-from ftx.model.graph import postorder
 
 _MOST_TESTS = 200_000
 

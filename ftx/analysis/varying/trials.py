@@ -8,10 +8,10 @@ from ftx.analysis.study import Study
 from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Dependence
 from ftx.analysis.varying.results import Uncertainty
+from ftx.core.diagnostics import warning
+from ftx.core.wording import listed
 from ftx.logic.targets import Target
-from ftx.model.diagnostics import warning
 from ftx.model.operations import DEVIATES
-from ftx.model.wording import listed
 
 
 class Trials:

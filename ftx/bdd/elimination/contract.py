@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ftx.bdd.elimination.network import Piece
 from ftx.bdd.elimination.program import Adder, Program, Step
 from ftx.bdd.threads import in_order
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 from ftx.model.evaluate import Chance
 
 Values = NDArray[np.float64]

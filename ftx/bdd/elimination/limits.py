@@ -1,7 +1,7 @@
 """How much work and memory an elimination may take."""
 
 from ftx.bdd.effort import Effort
-from ftx.logic.watch import default_memory_limit
+from ftx.core.limits import default_memory_limit
 
 PER_STEP = 8000
 """Multiplications allowed for each step of effort. They take longer, but are sure to end."""

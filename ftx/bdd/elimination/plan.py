@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ftx.bdd.elimination.network import Ends, Network
 from ftx.bdd.kernel.annealing import MOST_INDICES, Annealer
-from ftx.logic.watch import Watch
-from ftx.model.graph import postorder
+from ftx.core.graph import postorder
+from ftx.core.limits import Watch
 
 _COLDNESS = (2.0, 15.0)
 _FILL_COUNTED = 28

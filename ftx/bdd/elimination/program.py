@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ftx.bdd.elimination.network import Ends, Network, Piece
 from ftx.bdd.elimination.plan import Plan
 from ftx.bdd.kernel.annealing import OUTPUT, TRAFFIC
-from ftx.model.graph import postorder
+from ftx.core.graph import postorder
 
 _MOST_SLICES = 4096
 _JOINS_WEIGHED = 300

@@ -10,9 +10,9 @@ from ftx.bdd.elimination.network import Network
 from ftx.bdd.elimination.plan import Planner
 from ftx.bdd.elimination.program import Program
 from ftx.bdd.engine import Problem, Value, ValueSolver
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
 from ftx.logic.modules import Module
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
 from ftx.model.evaluate import Chance
 
 _NO_UNDERFLOW = 1000

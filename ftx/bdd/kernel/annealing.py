@@ -10,7 +10,7 @@ from typing import Any
 import cython
 
 from ftx.bdd.kernel.table import allocate
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 if cython.compiled:
     from cython.cimports.ftx.bdd.kernel.table import ints, reals

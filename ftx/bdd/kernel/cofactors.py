@@ -10,7 +10,7 @@ import cython
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.kernel.table import allocate
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 if cython.compiled:
     from cython.cimports.ftx.bdd.kernel.table import Table, ints, reals

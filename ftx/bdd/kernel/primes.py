@@ -9,7 +9,7 @@ from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.table import allocate
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 if cython.compiled:
     from cython.cimports.ftx.bdd.kernel.table import Table, ints

@@ -9,9 +9,9 @@ from typing import Any
 import cython
 
 from ftx.bdd.diagram import BudgetError, Diagram
-from ftx.logic.watch import Watch
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
 
 COMPILED = cython.compiled
 TERMINAL = 2**31 - 1

@@ -11,7 +11,7 @@ from ftx.bdd.diagram import BudgetError, Diagram
 from ftx.bdd.kernel.functions import Functions
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.kernel.table import allocate
-from ftx.logic.watch import Watch
+from ftx.core.limits import Watch
 
 if cython.compiled:
     from cython.cimports.ftx.bdd.kernel.table import Table, ints

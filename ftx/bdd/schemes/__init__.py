@@ -5,9 +5,9 @@ from collections.abc import Callable
 from ftx.bdd.ordering import Walks
 from ftx.bdd.schemes import banov, bottom_up, top_down, traversal
 from ftx.bdd.schemes.tree import Tree
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 
 Scheme = Callable[[Circuit, Module, Watch], list[int]]
 

@@ -8,9 +8,9 @@ from itertools import permutations
 
 from ftx.bdd.construction import Construction
 from ftx.bdd.ordering import Walks
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 
 Order = dict[int, int]
 """Events from the root down, each with its estimate of nodes."""

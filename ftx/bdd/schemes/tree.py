@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from ftx.bdd.ordering import Walks
+from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.watch import Watch
 
 TOP = 0
 """The key of `Walks.inputs` for a gate above the module's roots."""

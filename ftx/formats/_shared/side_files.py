@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import ModelError
-from ftx.model.wording import listed
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 
 Folders = dict[Path, dict[str, list[str]]]
 """The names in some folders, by their spelling without case."""

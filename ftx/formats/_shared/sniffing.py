@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ftx.core.errors import FtxError
 from ftx.formats.source import MAX_BYTES, Source
-from ftx.model.errors import FtxError
 
 START = 65536
 """How much of a file tells what it is."""

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import ModelError
 from ftx.formats.event_table.laws import completed, is_law, resolved
 from ftx.formats.event_table.reader import Entry, has_value
-from ftx.model.diagnostics import Diagnostic, error, note, warning
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of
 from ftx.model.model import Model
 

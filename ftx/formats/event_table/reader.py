@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.core.errors import ModelError
 from ftx.formats.event_table.columns import NUMBERS, plain
 from ftx.formats.event_table.sheet import Row, Sheet, sheet, unguarded
 from ftx.formats.event_table.values import Values
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import Attribute, BasicEvent, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.model import Model
 
 Entry = BasicEvent | HouseEvent

@@ -5,12 +5,12 @@ import io
 import re
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, unit_for
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error, note, warning
-from ftx.model.errors import ModelError
-from ftx.model.wording import listed
 
 _TITLE_ROWS = 20
 _HEADER_FIX = "head the columns name, probability or rate, and description"

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Mapping
 
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.core.errors import ModelError
 from ftx.formats.event_table.columns import UPKEEP, VALUES, unit_for
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
-from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Expression, Operation
 from ftx.model.units import HOURS, PER_HOUR, PER_YEAR, PLAIN, Unit, unit_named
 

@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.formats._shared.side_files import side_file
 from ftx.formats.numbers import parse_number
 from ftx.formats.slips import clipped, number_fix, open_line, open_line_warning, title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
 
 HEADER = "faunet-companion 1"
 UNUSED = "-"

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.formats.faunet import companion
 from ftx.formats.faunet.companion import UNUSED, Entry
 from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
 from ftx.formats.slips import open_line, open_line_warning
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.formula import Connective, EventKind, Formula, Ref
 from ftx.model.model import Model, merge
-from ftx.model.wording import listed
 
 _COMPLEMENT_OFFSET = 2000
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
 
 Kind = Literal["and", "or"]
 _Line = tuple[list[str], Location]

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.core.wording import listed
 from ftx.formats.ftap.rows import GateRow, Rows, ValueRow
 from ftx.formats.source import Source
 from ftx.model.conventions import FTREX
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 _UNSET = -1.0  # found in CAFTA's exports; it is no probability, and none is guessed for it
 

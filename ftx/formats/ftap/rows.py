@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.formats.numbers import parse_number
 from ftx.formats.slips import clipped, number_fix
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 
 DECLARATION = "**FTX-EVENT"
 """A comment to other tools: it declares an event that has no value, and so no IMPORT row."""

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ftx.model.diagnostics import error
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import ModelError
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.fresh_names import FreshNames
 from ftx.model.mapping import mapped

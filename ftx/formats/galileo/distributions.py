@@ -6,10 +6,10 @@ The conventions are those of the Storm model checker.
 import math
 from collections.abc import Sequence
 
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.formats.galileo.statements import Word
 from ftx.formats.numbers import parse_number
 from ftx.formats.slips import number_fix
-from ftx.model.diagnostics import Diagnostic, Location, error, warning
 from ftx.model.expression import MISSION_TIME, Expression, Operation
 from ftx.model.operations import Domain
 

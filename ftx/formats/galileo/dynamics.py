@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note
+from ftx.core.wording import listed
 from ftx.formats.galileo.dependencies import with_dependencies
 from ftx.formats.galileo.statements import DEPENDENCIES, PRIORITIES, SPARE
-from ftx.model.diagnostics import Diagnostic, Location, error, note
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Ref, references
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 _FIX = "use a tool for dynamic fault trees, such as Storm, or model it with static gates"
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note
 from ftx.formats.galileo.distributions import failure
 from ftx.formats.galileo.dynamics import Dynamic, made_static
 from ftx.formats.galileo.statements import (
@@ -18,7 +19,6 @@ from ftx.formats.galileo.statements import (
 )
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, has_errors, note
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.expression import Expression, Operation
 from ftx.model.formula import Connective, EventKind, Formula, Operator, Ref

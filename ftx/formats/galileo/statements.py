@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError
 from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import ModelError
 
 WITHOUT_DATA = "ftx-event"
 HOUSE = "ftx-house"

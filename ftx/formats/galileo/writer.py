@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
 from ftx.formats.galileo.statements import HOUSE, WITHOUT_DATA
-from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import LossError
 from ftx.model.expression import Operation
 from ftx.model.formula import Connective, Ref, references
 from ftx.model.model import Model

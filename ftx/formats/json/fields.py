@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.formats.json.layout import Shape
 from ftx.formats.located_json import JsonArray, JsonObject, describe
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.errors import ModelError
 from ftx.formats.json import layout
 from ftx.formats.json.fault_tree_reader import FaultTreeReader
 from ftx.formats.located_json import Document, JsonObject, describe, parse
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error
-from ftx.model.errors import ModelError
 from ftx.model.model import Model, merge
 
 

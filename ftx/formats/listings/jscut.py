@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
+from ftx.core.diagnostics import has_errors
+from ftx.core.errors import ModelError
 from ftx.formats.listings.records import Listing, Row, Section, malformed, printed
 from ftx.formats.located_json import JsonArray, JsonObject, describe, parse
 from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
-from ftx.model.diagnostics import has_errors
-from ftx.model.errors import ModelError
 
 _ID, _COMPLEMENT = (1 << 18) - 1, 1 << 31
 _TOTAL = re.compile(r'"valcutsets"\s*:\s*([-+.\w]+)')

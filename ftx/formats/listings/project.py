@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import UsageError
 from ftx.formats._shared.side_files import side_file
 from ftx.formats.listings import stored
 from ftx.formats.listings.records import Listing
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import UsageError
 
 _WHOLE = ("ZIP", "MARD", "FTL")
 _OF_PROJECT = ("SQC", "FTC", "SQA", "FTA")

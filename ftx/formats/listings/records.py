@@ -4,9 +4,9 @@ import math
 import re
 from typing import Literal, NamedTuple, NoReturn
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.formats.source import Source
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
 
 _NUMBER = re.compile(r"\+?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([-+]?\d{1,4}))?")
 _ARITHMETIC = 2e-7

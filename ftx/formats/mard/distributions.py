@@ -2,9 +2,9 @@
 
 import math
 
+from ftx.core.diagnostics import note
 from ftx.formats.mard.rates import Rate
 from ftx.formats.mard.sections import Line, Project
-from ftx.model.diagnostics import note
 from ftx.model.elements import Parameter
 from ftx.model.expression import Expression, Operation, ParameterRef
 from ftx.model.fresh_names import FreshNames

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError
 from ftx.formats.mard.sections import END, Line, Project, field, lines
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import ModelError
 
 MOST_SEQUENCES = 200_000
 _ENTRY = re.compile(r"([+-]?)([0-9]{1,6})(?:\.[0-9]+)?")

@@ -2,13 +2,13 @@
 
 from collections.abc import Container
 
+from ftx.core.diagnostics import note
+from ftx.core.wording import listed
 from ftx.formats.mard.logic import CONSTANTS
 from ftx.formats.mard.rates import HOUSES, IGNORED, OF_A_TREE, Rate
 from ftx.formats.mard.sections import Project
 from ftx.formats.mard.values import Values
-from ftx.model.diagnostics import note
 from ftx.model.elements import BasicEvent, HouseEvent
-from ftx.model.wording import listed
 
 
 class Events:

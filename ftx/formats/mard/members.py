@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from ftx.core.diagnostics import Location, error, note
+from ftx.core.errors import ModelError, UsageError
+from ftx.core.wording import listed
 from ftx.formats._shared.side_files import inside, named, require_beside
 from ftx.formats.mard.sections import END, Line, Project, field, lines, sections, title
 from ftx.formats.mard.stores import Archive, Store, is_archive
 from ftx.formats.slips import open_line, open_line_warning, title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error, note
-from ftx.model.errors import ModelError, UsageError
-from ftx.model.wording import listed
 
 INDEX = "MARD"
 _ESSENTIAL = {"FTL": "fault-tree logic", "BEI": "failure data", "SQL": "sequence logic"}

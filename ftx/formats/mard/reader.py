@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.formats.mard.change_sets import Sets
 from ftx.formats.mard.descriptions import descriptions, subtree_marks
 from ftx.formats.mard.events import Events
@@ -17,9 +19,7 @@ from ftx.formats.mard.sections import Line, Project
 from ftx.formats.mard.sequences import Sequences
 from ftx.formats.sequence_rows import with_tables
 from ftx.formats.source import Source
-from ftx.model.diagnostics import error
 from ftx.model.elements import Container, Element, Gate
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import EventTree, Procedure
 from ftx.model.formula import Ref
 from ftx.model.mapping import mapped

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Location, error, warning
 from ftx.formats.mard.sections import END, Line, Project, field
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error, warning
 from ftx.model.mapping import mapped
 from ftx.model.rules import Action, Combination, Criterion, CutSetRule, RuleReach
 

@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, warning
+from ftx.core.wording import listed
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, warning
-from ftx.model.wording import listed
 
 END = "^EOS"
 _DATA = re.compile(r"\^|(?:[^,]*+,){4}|\S++\s++(?:N?AND|N?OR|TRAN|CONT|[0-9]++/[0-9]++)\s")

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Container, Mapping
 
+from ftx.core.diagnostics import Location, error, warning
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.drawings import Drawing, Linker, Turn, drawings
 from ftx.formats.mard.events import Events
@@ -11,13 +14,10 @@ from ftx.formats.mard.rules import scripts
 from ftx.formats.mard.sections import Line, Project, Section, field
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.model.derived import LAST_VALUE, VALUE_OF
-from ftx.model.diagnostics import Location, error, warning
 from ftx.model.elements import Attribute, Element
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import COPY_OF, InitiatingEvent
 from ftx.model.fresh_names import FreshNames
 from ftx.model.rules import CutSetRule
-from ftx.model.wording import listed
 
 WHOLE_NAMES = "* ftx-whole-sequence-names"
 """A comment in `.SQL`: the names need no event tree before them."""

@@ -6,11 +6,11 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
+from ftx.core.diagnostics import Location, error
+from ftx.core.errors import ModelError
 from ftx.formats import source as limits
 from ftx.formats._shared.side_files import entries
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Location, error
-from ftx.model.errors import ModelError
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo

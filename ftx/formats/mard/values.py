@@ -3,14 +3,14 @@
 import math
 from collections.abc import Container, Mapping
 
+from ftx.core.diagnostics import error, warning
+from ftx.core.errors import ModelError
 from ftx.formats.mard.common_causes import Recipe, recipes
 from ftx.formats.mard.distributions import Distributions
 from ftx.formats.mard.rates import HOUSES, IGNORED, Rate
 from ftx.formats.mard.sections import Line, Project
 from ftx.model.derived import VALUE_OF
-from ftx.model.diagnostics import error, warning
 from ftx.model.elements import Attribute, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.fresh_names import FreshNames

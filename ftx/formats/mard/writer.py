@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
+from ftx.core.graph import postorder
 from ftx.formats.mard.descriptions import SUBTREE
 from ftx.formats.mard.members import beside
 from ftx.formats.mard.sections import END, sections
@@ -16,7 +17,6 @@ from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation
 from ftx.model.formula import Connective, Ref, references
 from ftx.model.fresh_names import FreshNames
-from ftx.model.graph import postorder
 from ftx.model.mapping import names
 from ftx.model.model import Model
 

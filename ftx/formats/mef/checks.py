@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.formats.mef.tree import Node
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.formula import MAX_NESTING
 
 _DOUBLE = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?|INF)|NaN", re.ASCII)

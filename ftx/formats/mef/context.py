@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import Annotated, table
 from ftx.formats.mef.checks import Checks
@@ -11,7 +12,6 @@ from ftx.formats.mef.formulas import FormulaReader
 from ftx.formats.mef.names import Names
 from ftx.formats.mef.tree import Node, parse, relocate
 from ftx.formats.source import Source
-from ftx.model.errors import ModelError
 from ftx.model.expression import Expression
 from ftx.model.formula import Formula
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from ftx.core.errors import ModelError
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.tree import ENTITY, Document, Node, parse, relocate
 from ftx.formats.mef.vocabulary import ROOTS
 from ftx.formats.source import Source, read_bounded
-from ftx.model.errors import ModelError
 
 MAX_DEPTH = 40
 MAX_REPEATED_BYTES = 4_000_000

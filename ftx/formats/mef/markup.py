@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
 from ftx.formats.mef import vocabulary as words
-from ftx.model.diagnostics import error
 from ftx.model.elements import Attribute, Element
-from ftx.model.errors import LossError
 from ftx.model.model import Model
 
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}

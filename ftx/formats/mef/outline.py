@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Location
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import Annotated, annotated, flag, table, verbatim
 from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.names import Names, Scope, prefix_of
 from ftx.formats.mef.tree import Node
-from ftx.model.diagnostics import Location
 
 _DATA = ("define-basic-event", "define-house-event", "define-parameter")
 _ANYWHERE = ("define-CCF-group", "define-substitution")

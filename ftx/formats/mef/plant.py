@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, Location, error, has_errors
+from ftx.core.errors import ModelError
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.json.plant_reader import PlantReader
 from ftx.formats.json.plant_writer import WRITERS
@@ -16,9 +18,7 @@ from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.copies import with_copies, without_copies
 from ftx.formats.mef.tree import Node
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, has_errors
 from ftx.model.elements import Element
-from ftx.model.errors import ModelError
 from ftx.model.model import Model
 
 _CONVENTION = f"{words.PLANT}convention"

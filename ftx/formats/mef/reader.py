@@ -7,6 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.annotations import annotated, flag, table, verbatim
 from ftx.formats.mef.checks import Checks
@@ -15,9 +17,7 @@ from ftx.formats.mef.names import Names, Scope, prefix_of
 from ftx.formats.mef.outline import Declaration, outline
 from ftx.formats.mef.tree import Node, new_node, parse
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.model import Model, merge
 
 _SETTINGS = (words.CUTOFF, words.MAX_ORDER, words.MISSION_TIME)

@@ -7,6 +7,8 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.formats.failure_data import above_one
 from ftx.formats.features import ROWS, TREES
 from ftx.formats.losses import Ledger
@@ -22,13 +24,11 @@ from ftx.logic.walk import Walker
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.ccf import levels
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
 from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.fresh_names import FreshNames, taken_names
-from ftx.model.graph import postorder
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
 from ftx.model.mapping import mapped
 from ftx.model.model import Model

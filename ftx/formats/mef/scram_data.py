@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from ftx.core.errors import ModelError
+from ftx.core.graph import postorder
 from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
 from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.fresh_names import FreshNames
-from ftx.model.graph import postorder
 from ftx.model.mapping import with_expressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.operations import DEVIATES, form_of

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
 from ftx.formats.mef.names import Names, Scope, prefix_of
 from ftx.formats.mef.vocabulary import is_identifier
-from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
-from ftx.model.errors import LossError
 from ftx.model.expression import Operation, subexpressions
 from ftx.model.model import Model
 

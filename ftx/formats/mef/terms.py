@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.degenerate import plain
 from ftx.formats.mef.markup import Markup, boolean, double, escaped, exact
 from ftx.formats.mef.spelling import Spelling
-from ftx.model.diagnostics import error
 from ftx.model.elements import Element
-from ftx.model.errors import LossError
 from ftx.model.expression import Expression, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
 

@@ -9,10 +9,10 @@ from collections.abc import Collection
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.formats.source import Source
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
 
 ENTITY = "&entity"
 """The tag that stands for a use of a file entity. No XML element can have it."""

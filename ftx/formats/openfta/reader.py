@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
+from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.core.errors import ModelError, UsageError
 from ftx.formats.openfta import database, symbols
 from ftx.formats.openfta.database import Entry
 from ftx.formats.openfta.finding import NotFoundError, find
 from ftx.formats.openfta.symbols import PRIMARY, Symbol, Tree
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.model.elements import Attribute, BasicEvent, Gate
-from ftx.model.errors import ModelError, UsageError
 from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.fresh_names import FreshNames

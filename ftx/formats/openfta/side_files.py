@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
+from ftx.core.errors import FtxError
 from ftx.formats._shared.side_files import entries
 from ftx.formats._shared.sniffing import START, rough_text
 from ftx.formats.openfta.reader import read
 from ftx.formats.signatures import OPENFTA
 from ftx.formats.source import Source
-from ftx.model.errors import FtxError
 
 
 def side_files(path: Path) -> list[Path]:

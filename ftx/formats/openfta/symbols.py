@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, Location, error
+from ftx.core.errors import ModelError
 from ftx.formats.slips import title_note
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, Location, error
-from ftx.model.errors import ModelError
 
 PRIMARY = frozenset("BUECND")
 """Basic, undeveloped, external, analysed condition, condition not analysed, and dormant."""

@@ -3,8 +3,8 @@
 import json
 from typing import Literal, NamedTuple, NoReturn
 
+from ftx.core.diagnostics import Location, error, warning
 from ftx.formats.saphire_rules.tokens import OTHER_WORDS, PLUG_INS, RESERVED, Token, tokens
-from ftx.model.diagnostics import Location, error, warning
 from ftx.model.rules import Combination, Condition, Criterion
 
 MAX_DEPTH = 60

@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 
+from ftx.core.diagnostics import Diagnostic, Location
 from ftx.formats.saphire_rules.conditions import ConditionReader, Macro, Slip, Term
 from ftx.formats.saphire_rules.tokens import (
     ACTIONS,
@@ -12,7 +13,6 @@ from ftx.formats.saphire_rules.tokens import (
     STRUCTURE,
     Token,
 )
-from ftx.model.diagnostics import Diagnostic, Location
 from ftx.model.rules import Action, Clause, Condition, CutSetRule, RuleReach
 
 _KINDS = {word.lower(): kind for word, kind in ACTIONS.items()}

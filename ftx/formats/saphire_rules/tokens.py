@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from ftx.model.diagnostics import Diagnostic, Location, error
+from ftx.core.diagnostics import Diagnostic, Location, error
 
 ActionKind = Literal["add-event", "delete-event", "delete-root", "new-set", "copy-set", "copy-root"]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.formats.numbers import parse_number
 from ftx.formats.saphsolve import vocabulary as words
 from ftx.model.conventions import SAPHIRE, ProcessFlag
-from ftx.model.diagnostics import Diagnostic, error
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import references
 from ftx.model.model import Model

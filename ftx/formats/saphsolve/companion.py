@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.formats._shared.side_files import side_file
 from ftx.formats.saphsolve.vocabulary import OWN_ATTRIBUTES
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error, warning
 from ftx.model.elements import Attribute, Element
 
 _SUFFIX = ".companion"

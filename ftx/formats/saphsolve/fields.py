@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.formats.located_json import JsonArray, JsonObject, describe
 from ftx.formats.source import Source
-from ftx.model.diagnostics import Diagnostic, error, warning
 
 _KINDS: dict[type, str] = {str: "a string", JsonObject: "an object", JsonArray: "an array"}
 _EXPORT_AGAIN = "correct it, or export the file again"

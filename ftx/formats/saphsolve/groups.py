@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import note, warning
+from ftx.core.wording import listed
 from ftx.formats.saphsolve.records import Records, TreeRecord
 from ftx.formats.sequence_rows import Table, with_tables
 from ftx.formats.source import Source
-from ftx.model.diagnostics import note, warning
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
 from ftx.model.fresh_names import FreshNames
 from ftx.model.mapping import retyped
 from ftx.model.model import Model, merge
-from ftx.model.wording import listed
 
 _SHARED = ("containers", "gates", "basic_events", "house_events", "process_flags")
 

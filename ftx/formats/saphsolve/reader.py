@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ftx.core.diagnostics import has_errors, note
+from ftx.core.errors import ModelError
 from ftx.formats.saphsolve import companion
 from ftx.formats.saphsolve import vocabulary as words
 from ftx.formats.saphsolve.groups import Part, joined, tree_copies
@@ -12,9 +14,7 @@ from ftx.formats.saphsolve.records import EventRecord, GateRecord, TreeRecord, r
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.formats.source import Source
 from ftx.model.conventions import SAPHIRE, ProcessFlag
-from ftx.model.diagnostics import has_errors, note
 from ftx.model.elements import Attribute, BasicEvent, Container, Element, Gate, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.fresh_names import FreshNames

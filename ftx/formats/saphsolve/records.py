@@ -3,12 +3,12 @@
 import re
 from typing import Any, NamedTuple
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.formats.located_json import JsonObject, parse
 from ftx.formats.saphsolve import vocabulary as words
 from ftx.formats.saphsolve.fields import Fields
 from ftx.formats.source import Source
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
 from ftx.model.formula import Operator
 
 _INPUTS = {

@@ -6,19 +6,19 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import LossError
+from ftx.core.graph import postorder
+from ftx.core.wording import listed
 from ftx.formats.saphsolve import companion
 from ftx.formats.saphsolve import vocabulary as words
 from ftx.formats.saphsolve.attributes import attribute
 from ftx.formats.sequence_rows import tables
 from ftx.model.conventions import ProcessFlag
-from ftx.model.diagnostics import error
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.errors import LossError
 from ftx.model.formula import Connective, Ref
 from ftx.model.fresh_names import FreshNames, event_names
-from ftx.model.graph import postorder
 from ftx.model.model import Model
-from ftx.model.wording import listed
 
 Json = dict[str, Any]
 _Signed = tuple[str, bool]

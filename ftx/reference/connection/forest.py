@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ftx.bdd.diagram import BudgetError
+from ftx.core.graph import postorder
+from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, TRUE, Circuit
-from ftx.logic.watch import Watch
-from ftx.model.graph import postorder
 
 ZERO, ONE = 0, 1
 """The terminals."""

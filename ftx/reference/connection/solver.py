@@ -7,8 +7,8 @@ from functools import partial
 
 from ftx.bdd.diagram import BudgetError
 from ftx.bdd.engine import Problem, Value, ValueSolver
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
 from ftx.reference.connection.bottom_up import as_listed, bottom_up, earliest_root, fewest_terminals
 from ftx.reference.connection.forest import ONE, ZERO, Forest
 from ftx.reference.connection.hybrid import hybrid

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
 from ftx.analysis.ci.snapshot import top_key
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.text import counted, number, percent, render
 
 VERDICTS = {"fail": "failed", "stopped": "stopped", "pass": "passed"}

@@ -1,7 +1,7 @@
 """Workflow commands that GitHub Actions shows as annotations on a file's lines."""
 
 from ftx.analysis.ci.results import Repository
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.text import RunnerCommand, counted
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.text import counted, may_fold, number, percent
 

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ftx.analysis.ci.results import Repository
 from ftx.analysis.ci.settings import FILE
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.document import Json
 

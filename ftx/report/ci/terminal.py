@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.ci.results import ModelOutcome, Repository
-from ftx.model.diagnostics import Diagnostic
-from ftx.model.wording import listed
+from ftx.core.diagnostics import Diagnostic
+from ftx.core.wording import listed
 from ftx.report.ci import common
 from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, styled, table
 

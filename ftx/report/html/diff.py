@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ftx.analysis.diff.results import NO_DATA, Comparison, Difference, GateDifference
+from ftx.core.wording import listed
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
-from ftx.model.wording import listed
 from ftx.report.diff import (
     OPERATORS,
     contrast,

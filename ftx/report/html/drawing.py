@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from textwrap import wrap
 
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, HouseEvent
-from ftx.model.errors import ModelError
 from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective
 from ftx.model.model import Model

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftx import __version__
+from ftx.core.diagnostics import Diagnostic
 from ftx.formats.writing import write_files
-from ftx.model.diagnostics import Diagnostic
 from ftx.report.html.markup import Content, Markup, facts, markup, note, table, tag
 from ftx.report.text import may_fold
 

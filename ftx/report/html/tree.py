@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.study import ExactValue
+from ftx.core.graph import postorder
 from ftx.model.elements import Gate
 from ftx.model.formula import references
-from ftx.model.graph import postorder
 from ftx.model.model import Model
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import label

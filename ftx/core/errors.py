@@ -1,6 +1,6 @@
 """The one family of errors that ftx raises."""
 
-from ftx.model.diagnostics import Diagnostic
+from ftx.core.diagnostics import Diagnostic
 
 
 class FtxError(Exception):

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from typing import TypeVar
 
-from ftx.model.checkpoints import checkpoint
-from ftx.model.diagnostics import error
-from ftx.model.errors import ModelError
+from ftx.core.checkpoints import checkpoint
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 
 T = TypeVar("T", bound=Hashable)
 

@@ -9,9 +9,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from ftx.model.checkpoints import interruptible
-from ftx.model.diagnostics import error
-from ftx.model.errors import LimitError
+from ftx.core.checkpoints import interruptible
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
 
 Progress = Callable[[str], None]
 P = ParamSpec("P")
