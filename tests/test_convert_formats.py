@@ -11,7 +11,7 @@ from ftx.formats.source import Source
 from ftx.formats.table import FORMATS
 from ftx.model.elements import BasicEvent, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.mapping import renamed, retyped
+from ftx.model.transform import renamed, retyped
 from tests.support import close, tree
 
 BOTH_WAYS = [f for f in FORMATS if f.extensions and can_read(f) and can_write(f)]

@@ -21,8 +21,8 @@ from ftx.model.expression import Operation
 from ftx.model.extras import CcfFactor, ExternFunction, ExternLibrary, Substitution
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
-from ftx.model.mapping import mapped, names, renamed, with_expressions, with_formulas
 from ftx.model.model import Model
+from ftx.model.transform import mapped, names, renamed, with_expressions, with_formulas
 from tests.assessments import (
     ROWS,
     assert_as_gates,

@@ -18,8 +18,8 @@ from ftx.formats.table import Format
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Connective, Ref, subformulas
-from ftx.model.mapping import renamed
 from ftx.model.model import Model
+from ftx.model.transform import renamed
 from tests.support import random_model, tree, true_states
 
 

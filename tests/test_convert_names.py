@@ -12,7 +12,7 @@ from ftx.formats import reading
 from ftx.formats.features import EVERYTHING, holding
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
-from ftx.model.mapping import renamed
+from ftx.model.transform import renamed
 from tests.assessments import whole
 from tests.support import tree
 

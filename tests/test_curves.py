@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import ftx
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME as T
 from ftx.model.expression import Operation
+from ftx.model.stochastic.evaluate import Evaluator
 from tests.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q
 from tests.support import close, holds, random_model, states, tree
 

@@ -15,9 +15,9 @@ from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective, Formula
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 
 class Proof(NamedTuple):

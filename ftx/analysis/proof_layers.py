@@ -16,9 +16,9 @@ from ftx.logic.flattening import keeps_switches, with_values, without_value
 from ftx.logic.selection import every_sequence
 from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
-from ftx.model.evaluate import Evaluator
 from ftx.model.event_trees import Alignment
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 _SECONDS = 10
 

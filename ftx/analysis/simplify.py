@@ -20,9 +20,9 @@ from ftx.logic.unbuild import unbuild
 from ftx.logic.written_initiators import mentioning, written_initiators
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, references, subformulas
-from ftx.model.fresh_names import FreshNames, taken_names
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, taken_names
+from ftx.model.transform import mapped
 
 
 class Simplification(NamedTuple):

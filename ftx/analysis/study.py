@@ -29,8 +29,8 @@ from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target, select
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
-from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 if TYPE_CHECKING:
     from ftx.bdd.processed import ProcessedSolver

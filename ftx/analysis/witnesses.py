@@ -14,7 +14,7 @@ from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
-from ftx.model.evaluate import Evaluator
+from ftx.model.stochastic.evaluate import Evaluator
 
 _MOST_FAILURES = 3
 """After so many diagrams that did not fit, no more are tried."""

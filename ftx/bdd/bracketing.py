@@ -12,7 +12,7 @@ from ftx.bdd.kernel.pruning import prune
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 _STEPS_PER_NODE = 12
 """One operation may take this many steps for each node that its result may keep."""

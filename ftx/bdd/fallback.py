@@ -13,7 +13,7 @@ from ftx.core.errors import LimitError
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 _PROMISING = 2.0**42
 _ANNEALED = 1000

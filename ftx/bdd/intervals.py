@@ -13,7 +13,7 @@ from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.polarity import NEGATIVE, POSITIVE, negated
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 
 class Interval(NamedTuple):

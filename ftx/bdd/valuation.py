@@ -8,7 +8,7 @@ from ftx.bdd.intervals import Interval, between
 from ftx.core.checkpoints import checkpoint
 from ftx.core.errors import LimitError
 from ftx.core.limits import Watch
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 _ROUNDING = 1e-11
 """Bounds are widened by this share, so that rounding cannot put the true value outside them."""

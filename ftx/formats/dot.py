@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ftx.model.elements import BasicEvent, Event, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import event_names
 from ftx.model.model import Model
+from ftx.model.naming import event_names
 
 _WIDTH = 22  # characters in a line of a description
 _PIECE = 1000  # Graphviz refuses a string of 16 kB, but joins pieces

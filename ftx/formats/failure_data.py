@@ -10,7 +10,6 @@ from ftx.core.graph import postorder
 from ftx.formats.features import Features
 from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import (
     MISSION_TIME,
     Expression,
@@ -20,9 +19,10 @@ from ftx.model.expression import (
     subexpressions,
 )
 from ftx.model.formula import Connective, subformulas
-from ftx.model.mapping import with_expressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.model.operations import DEVIATES
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES
+from ftx.model.transform import with_expressions
 
 _DIGITS = 1e-6  # the relative change in 1 − p that shows in a printed result
 

@@ -15,11 +15,11 @@ from ftx.logic.sequence_gates import UNDEFINED, flatten
 from ftx.model.ccf import expand
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import Element, Gate
-from ftx.model.evaluate import EXTERN
 from ftx.model.event_trees import EventTree
 from ftx.model.formula import Ref
-from ftx.model.mapping import definitions
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import EXTERN
+from ftx.model.transform import definitions
 
 _HARMLESS = (
     *("extern-libraries", "extern-functions"),  # each use is a loss of its own

@@ -20,8 +20,8 @@ from ftx.formats.parts import (
 from ftx.formats.reshaping import reshape
 from ftx.formats.table import Format
 from ftx.model.elements import Element, Gate
-from ftx.model.mapping import TERMS, definitions, mapped, names, renamed, retyped
 from ftx.model.model import Model
+from ftx.model.transform import TERMS, definitions, mapped, names, renamed, retyped
 
 
 class Lowered(NamedTuple):

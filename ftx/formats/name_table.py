@@ -11,8 +11,8 @@ from ftx.formats._shared.side_files import side_file
 from ftx.formats.names import NameRule
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent
-from ftx.model.mapping import names, renamed
 from ftx.model.model import Model
+from ftx.model.transform import names, renamed
 
 _KEYWORD = "ftx-name"
 _SUFFIX = ".names"

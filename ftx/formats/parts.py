@@ -11,11 +11,11 @@ from ftx.formats.losses import Ledger
 from ftx.logic.targets import unknown_top
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import references
-from ftx.model.fresh_names import event_names
 from ftx.model.instructions import CollectFormula
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import event_names
 from ftx.model.rules import Criterion
+from ftx.model.transform import mapped
 
 
 def without_sequences(model: Model) -> Model:

@@ -15,9 +15,9 @@ from ftx.formats.features import LAYERS, Features
 from ftx.logic.written_initiators import written_initiators
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
-from ftx.model.fresh_names import FreshNames, event_names, taken_names
-from ftx.model.mapping import with_formulas
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, event_names, taken_names
+from ftx.model.transform import with_formulas
 
 _MAX_VOTE_CELLS = 1_000_000
 

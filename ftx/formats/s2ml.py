@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ftx.model.elements import BasicEvent
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import event_names
 from ftx.model.model import Model
+from ftx.model.naming import event_names
 
 
 def write(model: Model, path: Path) -> dict[Path, str]:

@@ -10,9 +10,9 @@ from ftx.model.elements import Gate
 from ftx.model.event_trees import Branch, EventTree, Fork, Mention
 from ftx.model.formula import references
 from ftx.model.instructions import Call
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
 from ftx.model.rules import Criterion
+from ftx.model.transform import mapped
 
 
 def under_sequences(model: Model, names: Sequence[str], ledger: Ledger) -> Model | None:

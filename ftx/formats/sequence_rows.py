@@ -28,10 +28,10 @@ from ftx.model.event_trees import (
 )
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import FreshNames
 from ftx.model.instructions import CollectFormula
-from ftx.model.mapping import names
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
+from ftx.model.transform import names
 
 _MOST_FORKS = 60  # on one path; each is two levels of XML, which readers limit
 _STATES = {(False,): "success", (True,): "failure", (False, True): "both", (): "bypass"}

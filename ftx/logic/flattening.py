@@ -12,10 +12,10 @@ from ftx.model.ccf import expand
 from ftx.model.elements import Gate
 from ftx.model.flag_sets import Flag
 from ftx.model.formula import Ref
-from ftx.model.fresh_names import FreshNames, taken_names
 from ftx.model.instructions import CollectFormula, SetExpression, SetFormula
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, taken_names
+from ftx.model.transform import mapped
 
 
 def keeps_switches(model: Model) -> bool:

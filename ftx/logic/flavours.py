@@ -12,10 +12,10 @@ from ftx.core.graph import postorder
 from ftx.logic.build import Builder
 from ftx.logic.circuit import Variable
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Formula, references
 from ftx.model.instructions import SetExpression, SetFormula
+from ftx.model.stochastic.evaluate import Evaluator
 
 Key = tuple[str, str]
 """The word "event" or "parameter", and a name."""

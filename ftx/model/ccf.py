@@ -19,13 +19,13 @@ from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, Parameter
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.formula import Connective, Ref
-from ftx.model.mapping import retyped
-from ftx.model.operations import DEVIATES
+from ftx.model.stochastic.operations import DEVIATES
+from ftx.model.transform import retyped
 
 if TYPE_CHECKING:
-    from ftx.model.evaluate import Evaluator
     from ftx.model.extras import CcfGroup
     from ftx.model.model import Model
+    from ftx.model.stochastic.evaluate import Evaluator
 
 MAX_EVENTS = 100_000
 """The most events that one group may expand to. Every combination of 16 members is 65,535."""

@@ -13,8 +13,8 @@ from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.expression import Expression
 from ftx.model.formula import Ref
-from ftx.model.mapping import retyped
 from ftx.model.model import Model
+from ftx.model.transform import retyped
 
 if TYPE_CHECKING:
     from ftx.model.flag_sets import ChangeSet

@@ -6,9 +6,9 @@ from typing import Any
 
 from ftx.model.elements import Element
 from ftx.model.flag_sets import EventChange, Flag, FlagSetUse
-from ftx.model.mapping import TERMS, mapped
 from ftx.model.model import Model
 from ftx.model.rules import Action, Criterion
+from ftx.model.transform import TERMS, mapped
 
 
 class Spellings:

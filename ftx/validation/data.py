@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME
-from ftx.model.operations import DEVIATES
-from ftx.model.units import declares_units
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES
+from ftx.model.stochastic.units import declares_units
 from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration
@@ -67,7 +67,7 @@ def unit_unstated(survey: Survey) -> Findings:
 def unconverted_unit(survey: Survey) -> Findings:
     """A declared unit cannot be applied."""
     if (survey.model.parameters or survey.operations) and declares_units(survey.model):
-        from ftx.model.unit_conversion import problems
+        from ftx.model.stochastic.unit_conversion import problems
 
         yield from map(adopted, problems(survey.model))
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from ftx.core.errors import ModelError
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
-from ftx.model.operations import Domain, form_of
+from ftx.model.stochastic.operations import Domain, form_of
 from ftx.validation.finding import Finding, Findings, titled
 from ftx.validation.survey import Survey
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.model import Model
-from ftx.model.operations import malformed
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import malformed
 
 _OPEN = ("extern-function", "test-initiating-event", "test-functional-event")
 

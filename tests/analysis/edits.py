@@ -19,8 +19,8 @@ from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, SetExpression, SetFormula
-from ftx.model.mapping import mapped, records, renamed
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
+from ftx.model.transform import mapped, records, renamed
 from tests.assessments import fork, gate, negated
 
 EVENTS, MEMBERS, HOUSES = ["a", "b", "c", "d"], ["m", "n"], ["h", "k"]

@@ -3,7 +3,7 @@
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.limits import Watch
 from ftx.logic.build import Builder
-from ftx.model.evaluate import Evaluator
+from ftx.model.stochastic.evaluate import Evaluator
 
 
 def cut_sets(model, top="Top", cutoff=0.0, max_order=None, effort=DEFAULT_EFFORT, watch=None):

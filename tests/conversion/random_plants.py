@@ -24,7 +24,7 @@ from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import Call, CollectExpression, CollectFormula, If, SetFormula
 from ftx.model.model import Model
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
-from ftx.model.unit_conversion import converted
+from ftx.model.stochastic.unit_conversion import converted
 
 EVENTS = ("a", "b", "c", "d", "e")
 HOUSES = ("h1", "h2")

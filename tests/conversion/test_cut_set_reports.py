@@ -11,7 +11,7 @@ from ftx.analysis import export
 from ftx.analysis.truncation import Truncation
 from ftx.formats.listings import report_xml
 from ftx.formats.source import Source
-from ftx.model.mapping import renamed
+from ftx.model.transform import renamed
 from tests.assessments import plant, whole
 from tests.support import close, tree
 

@@ -23,7 +23,7 @@ from ftx.model.event_trees import (
 from ftx.model.expression import MISSION_TIME
 from ftx.model.formula import Ref
 from ftx.model.instructions import CollectFormula
-from ftx.model.mapping import retyped
+from ftx.model.transform import retyped
 from tests.assessments import plant
 from tests.conversion.random_plants import op
 from tests.conversion.test_values_kept import by_scram

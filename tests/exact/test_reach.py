@@ -22,8 +22,8 @@ from ftx.bdd.reordering import SiftingConstruction, sift
 from ftx.core.limits import Watch
 from ftx.logic.build import Builder
 from ftx.logic.modules import Module
-from ftx.model.evaluate import Chance
 from ftx.model.model import merge
+from ftx.model.stochastic.evaluate import Chance
 from tests.support import brute_probability, close, hard_model, random_model, tree
 
 models = st.builds(random_model, st.integers(0, 10**6), st.booleans(), st.just(9), st.just(10))

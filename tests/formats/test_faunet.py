@@ -8,9 +8,9 @@ import ftx
 from ftx.analysis.load import inspect
 from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 from tests.support import brute_cut_sets, holds, states, tree, true_states
 
 # Reay 2002, Tables 6.1, 6.2, 6.10 and 6.11.

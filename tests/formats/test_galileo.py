@@ -15,9 +15,9 @@ import ftx
 from ftx.analysis.load import inspect
 from ftx.core.errors import LossError
 from ftx.formats.galileo.distributions import erlang
-from ftx.model.evaluate import Evaluator
-from ftx.model.mapping import renamed
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.transform import renamed
 from tests.support import close, random_model, tree, true_states
 
 COOLING = Path(__file__).parents[2] / "fixtures" / "formats" / "cooling.dft"

@@ -11,7 +11,7 @@ from ftx.analysis.load import inspect
 from ftx.formats.reading import detect
 from ftx.formats.sequence_rows import tables
 from ftx.formats.source import Source
-from ftx.model.evaluate import Evaluator
+from ftx.model.stochastic.evaluate import Evaluator
 from tests.support import close, random_model, tree, true_states
 
 POND = Path(__file__).parents[2] / "fixtures" / "formats" / "mard"

@@ -15,7 +15,7 @@ from ftx.core.errors import FtxError
 from ftx.formats import source
 from ftx.formats.mard import project_members, stores
 from ftx.formats.sequence_rows import tables
-from ftx.model.evaluate import Evaluator
+from ftx.model.stochastic.evaluate import Evaluator
 from tests.formats.test_mard import POND, found, value
 from tests.support import close
 

@@ -10,13 +10,13 @@ import pytest
 import ftx
 from ftx.formats.json import write
 from ftx.model.elements import BasicEvent, Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Ref
 from ftx.model.missions import Mission, MissionPhase
 from ftx.model.model import Model
-from ftx.model.unit_conversion import problems
-from ftx.model.units import Unit, unit_named, with_units_applied
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.unit_conversion import problems
+from ftx.model.stochastic.units import Unit, unit_named, with_units_applied
 from tests.support import close
 
 T, YEARS = MISSION_TIME, Operation("system-mission-time", unit="years")

@@ -12,7 +12,7 @@ from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
 from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, FlagSetUse
 from ftx.model.formula import Ref
-from ftx.model.mapping import renamed
+from ftx.model.transform import renamed
 from tests.assessments import plant, whole
 from tests.support import ROOT, close, tree
 from tests.test_ci import Here, event_tree, mef

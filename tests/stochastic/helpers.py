@@ -2,9 +2,9 @@ import subprocess
 from xml.etree import ElementTree
 
 from ftx.model.elements import Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Operation
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 
 def op(name, *args):

@@ -7,12 +7,12 @@ import ftx
 from ftx.core.errors import ModelError
 from ftx.model import ccf
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.evaluate import Evaluator
 from ftx.model.event_trees import Procedure
 from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import Block, CollectFormula, SetExpression
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 from tests.stochastic.helpers import op, scram_tops
 from tests.support import close
 

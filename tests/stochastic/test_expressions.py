@@ -8,11 +8,11 @@ import pytest
 from ftx.core.diagnostics import Location
 from ftx.core.errors import ModelError
 from ftx.model.elements import Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING
 from ftx.model.model import Model
-from ftx.model.operations import malformed
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import malformed
 from tests.stochastic.helpers import chance, op, scram_tops, xml
 from tests.support import close
 

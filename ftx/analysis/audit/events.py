@@ -8,8 +8,8 @@ from ftx.analysis.study import Study
 from ftx.formats.listings.records import CommonCause, Mention, Row
 from ftx.formats.saphsolve.vocabulary import EVENT_ID, ID
 from ftx.model.elements import BasicEvent, Element, HouseEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 _ALWAYS = ("<PASS>", "<TRUE>")
 _BUILT_IN = {1: "<TRUE>", 2: "<FALSE>", 3: "<PASS>"}

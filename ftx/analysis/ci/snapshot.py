@@ -16,10 +16,10 @@ from ftx.logic.cases import constraints
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import Element
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 _LONGEST_TEXT = 160
 

@@ -11,10 +11,10 @@ from ftx.core.errors import ModelError
 from ftx.logic.build import Builder
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression
 from ftx.model.formula import references
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 
 
 class Side:

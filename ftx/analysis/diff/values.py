@@ -14,7 +14,7 @@ from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Watch
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 _MOST_FAILURES = 2
 _NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)

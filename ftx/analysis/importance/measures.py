@@ -19,8 +19,8 @@ from ftx.core.graph import postorder
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.evaluate import Evaluator
 from ftx.model.formula import references
+from ftx.model.stochastic.evaluate import Evaluator
 
 _UNASKED_STEPS = 2_000_000
 """What Fussell-Vesely may cost for one target unless it was asked for."""

@@ -13,7 +13,7 @@ from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced, persist
 from ftx.bdd.kernel.passes import probabilities
 from ftx.logic.circuit import FALSE, TRUE
-from ftx.model.chance import Chance
+from ftx.model.stochastic.probability import Chance
 
 
 class Exact(NamedTuple):

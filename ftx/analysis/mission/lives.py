@@ -11,12 +11,12 @@ from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
 from ftx.logic.circuit import Variable
-from ftx.model.chance import Chance, number
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
-from ftx.model.failure_models import exponential
 from ftx.model.missions import Mission, PhaseData
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.failure_models import exponential
+from ftx.model.stochastic.probability import Chance, number
 
 NEVER = Chance(0.0, 1.0)
 _ROUNDING = 1e-13

@@ -21,7 +21,7 @@ from ftx.core.errors import LimitError
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, find_modules
 from ftx.logic.polarity import true_at_rest
-from ftx.model.chance import Chance
+from ftx.model.stochastic.probability import Chance
 
 T = TypeVar("T")
 

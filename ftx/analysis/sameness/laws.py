@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
 from ftx.model.model import Model
-from ftx.model.operations import DEVIATES
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES
 
 NUMBER = re.compile(r"(?<=[(\s])-?\d+(?:\.\d+)?(?:e[-+]\d+)?(?=[,)])")
 """A number among the arguments in the text of a law."""

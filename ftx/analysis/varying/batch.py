@@ -8,17 +8,17 @@ from functools import reduce
 import numpy as np
 
 from ftx.analysis.varying.dependence import Datum, Dependence
-from ftx.analysis.varying.laws import ARITHMETIC, LAWS, Array, Pair, draw, number
 from ftx.bdd.diagram import Diagram
 from ftx.bdd.kernel.batches import batch_probabilities
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.logic.targets import Case
-from ftx.model.chance import Chance
-from ftx.model.evaluate import as_difference
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
-from ftx.model.operations import DEVIATES, Domain, Form, form_of
+from ftx.model.stochastic.evaluate import as_difference
+from ftx.model.stochastic.operations import DEVIATES, Domain, Form, form_of
+from ftx.model.stochastic.probability import Chance
+from ftx.model.stochastic.vectorised import ARITHMETIC, LAWS, Array, Pair, draw, number
 
 
 class Batch:

@@ -10,7 +10,6 @@ from ftx.analysis.study import Study
 from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.intensity import Intensity
-from ftx.analysis.varying.laws import Array
 from ftx.analysis.varying.processes import corners
 from ftx.analysis.varying.quadrature import NODES, WEIGHTS, integrate
 from ftx.analysis.varying.results import Curve, Point, Share
@@ -19,6 +18,7 @@ from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
 from ftx.logic.targets import Target
 from ftx.model.expression import MISSION_TIME
+from ftx.model.stochastic.vectorised import Array
 
 _INSIDE = 1e-13
 """Relative: far enough from a test for the failure models to tell before from after."""

@@ -9,9 +9,9 @@ from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Ref
+from ftx.model.stochastic.evaluate import Evaluator
 
 
 class Datum(NamedTuple):

@@ -19,9 +19,9 @@ from ftx.core.wording import listed
 from ftx.model.elements import Element, Gate, Parameter
 from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of, subexpressions
 from ftx.model.instructions import If, SetExpression
-from ftx.model.mapping import with_expressions
 from ftx.model.model import Model
-from ftx.model.operations import DEVIATES
+from ftx.model.stochastic.operations import DEVIATES
+from ftx.model.transform import with_expressions
 
 _PATH_TESTS = ("test-initiating-event", "test-functional-event")
 

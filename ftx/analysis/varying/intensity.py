@@ -10,12 +10,12 @@ import numpy as np
 
 from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Dependence
-from ftx.analysis.varying.laws import Array
 from ftx.analysis.varying.processes import process_of, slope
 from ftx.analysis.varying.quadrature import SLOPES, WEIGHTS
 from ftx.bdd.kernel.gradient import gradient
 from ftx.bdd.sensitivity import Sensitivity
 from ftx.logic.polarity import BOTH, POSITIVE
+from ftx.model.stochastic.vectorised import Array
 
 
 class Intensity:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Datum, Dependence
-from ftx.analysis.varying.laws import LAWS, Array, in_full
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.model.expression import Expression, Operation, parameters_of, subexpressions
+from ftx.model.stochastic.vectorised import LAWS, Array, in_full
 
 _MOST_TESTS = 200_000
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.legendre import Legendre
 
-from ftx.analysis.varying.laws import Array
+from ftx.model.stochastic.vectorised import Array
 
 _ORDER = 9
 _POLYNOMIAL = Legendre.basis(_ORDER - 1)

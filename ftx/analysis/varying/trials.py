@@ -11,7 +11,7 @@ from ftx.analysis.varying.results import Uncertainty
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
 from ftx.logic.targets import Target
-from ftx.model.operations import DEVIATES
+from ftx.model.stochastic.operations import DEVIATES
 
 
 class Trials:

@@ -13,7 +13,7 @@ from ftx.bdd.elimination.network import Piece
 from ftx.bdd.elimination.program import Adder, Program, Step
 from ftx.bdd.threads import in_order
 from ftx.core.limits import Watch
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 Values = NDArray[np.float64]
 

@@ -13,7 +13,7 @@ from ftx.bdd.engine import Problem, Value, ValueSolver
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
 from ftx.logic.modules import Module
-from ftx.model.evaluate import Chance
+from ftx.model.stochastic.evaluate import Chance
 
 _NO_UNDERFLOW = 1000
 """So many halves can be multiplied in floating point."""

@@ -9,8 +9,8 @@ from ftx.formats.features import holding
 from ftx.formats.reshaping import reshape
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import event_names
 from ftx.model.model import Model
+from ftx.model.naming import event_names
 
 _SIGNS = {op: sign for sign, op in INFIX.items()}
 _WITHOUT_VOTES = holding("not", "negated-arguments", "pass-through", "house-events")

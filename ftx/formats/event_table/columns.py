@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from ftx.model.units import Unit, unit_named
+from ftx.model.stochastic.units import Unit, unit_named
 
 _HEADINGS = {
     "name": "name|event|eventname|basicevent|basiceventname|bename|be",

@@ -7,7 +7,7 @@ from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.errors import ModelError
 from ftx.formats.event_table.columns import UPKEEP, VALUES, unit_for
 from ftx.model.expression import MISSION_TIME, Expression, Operation
-from ftx.model.units import HOURS, PER_HOUR, PER_YEAR, PLAIN, Unit, unit_named
+from ftx.model.stochastic.units import HOURS, PER_HOUR, PER_YEAR, PLAIN, Unit, unit_named
 
 _LEVEL = 0.95  # an error factor is the 95th percentile over the median
 _LOGNORMAL = r"l|ln|log[ -]?n(?:ormal)?"

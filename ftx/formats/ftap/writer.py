@@ -6,8 +6,8 @@ from pathlib import Path
 from ftx.formats.ftap.rows import DECLARATION, PLACEHOLDER
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import FreshNames, event_names
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, event_names
 
 _WIDTH = 80
 _INDENT = " " * 9

@@ -9,9 +9,9 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref, references
-from ftx.model.fresh_names import FreshNames
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
+from ftx.model.transform import mapped
 
 if TYPE_CHECKING:
     from ftx.formats.galileo.dynamics import Dynamic

@@ -11,7 +11,7 @@ from ftx.formats.galileo.statements import Word
 from ftx.formats.numbers import parse_number
 from ftx.formats.slips import number_fix
 from ftx.model.expression import MISSION_TIME, Expression, Operation
-from ftx.model.operations import Domain
+from ftx.model.stochastic.operations import Domain
 
 MAX_PHASES = 100  # beyond this, the powers and factorials of the Erlang sums overflow
 _CERTAIN = 1000.0  # after so many mean phase durations, survival is below 1e-290

@@ -7,7 +7,7 @@ from ftx.formats.mard.rates import Rate
 from ftx.formats.mard.sections import Line, Project
 from ftx.model.elements import Parameter
 from ftx.model.expression import Expression, Operation, ParameterRef
-from ftx.model.fresh_names import FreshNames
+from ftx.model.naming import FreshNames
 
 _ASSUMED = {
     "L": "L is lognormal, with the error factor at 95%",

@@ -22,9 +22,9 @@ from ftx.formats.source import Source
 from ftx.model.elements import Container, Element, Gate
 from ftx.model.event_trees import EventTree, Procedure
 from ftx.model.formula import Ref
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
 from ftx.model.rules import RuleReach
+from ftx.model.transform import mapped
 
 E = TypeVar("E", bound=Element)
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ftx.core.diagnostics import Location, error, warning
 from ftx.formats.mard.sections import END, Line, Project, field
 from ftx.formats.source import Source
-from ftx.model.mapping import mapped
 from ftx.model.rules import Action, Combination, Criterion, CutSetRule, RuleReach
+from ftx.model.transform import mapped
 
 _REACH: dict[str, RuleReach] = {
     "FAY": "sequences",

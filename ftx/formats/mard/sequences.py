@@ -16,7 +16,7 @@ from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.model.derived import LAST_VALUE, VALUE_OF
 from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import COPY_OF, InitiatingEvent
-from ftx.model.fresh_names import FreshNames
+from ftx.model.naming import FreshNames
 from ftx.model.rules import CutSetRule
 
 WHOLE_NAMES = "* ftx-whole-sequence-names"

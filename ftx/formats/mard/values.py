@@ -11,11 +11,11 @@ from ftx.formats.mard.rates import HOUSES, IGNORED, Rate
 from ftx.formats.mard.sections import Line, Project
 from ftx.model.derived import VALUE_OF
 from ftx.model.elements import Attribute, Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
-from ftx.model.fresh_names import FreshNames
 from ftx.model.model import Model
-from ftx.model.operations import DEVIATES
+from ftx.model.naming import FreshNames
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES
 
 _STATED = ("1", "N", "V", "X", "S")  # the types whose value is the probability field
 _DEEPEST = 50  # of formulas over formulas

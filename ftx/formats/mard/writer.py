@@ -13,12 +13,12 @@ from ftx.formats.mard.sequences import ALIAS, WHOLE_NAMES
 from ftx.formats.sequence_rows import Table, tables
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import Expression, Operation
 from ftx.model.formula import Connective, Ref, references
-from ftx.model.fresh_names import FreshNames
-from ftx.model.mapping import names
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.transform import names
 
 _OF_MEANING = (
     *("SQL", "SQA", "ETL", "ETR", "FTA", "BEC", "BER", "EGI", "CSI", "CSA", "CSD"),

@@ -13,9 +13,9 @@ from ftx.model.event_trees import Procedure
 from ftx.model.extras import Substitution
 from ftx.model.flag_sets import Flag
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import FreshNames
 from ftx.model.instructions import Call, Instruction, SetExpression, SetFormula, flattened
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
 from ftx.model.rules import Combination, Condition, Criterion, CutSetRule
 
 _MARK = Attribute(words.COPY, "true")

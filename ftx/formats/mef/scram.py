@@ -28,10 +28,10 @@ from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
 from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.formula import Connective, Ref, references, subformulas
-from ftx.model.fresh_names import FreshNames, taken_names
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, taken_names
+from ftx.model.transform import mapped
 
 __all__ = ["fit", "narrow", "read", "write"]
 

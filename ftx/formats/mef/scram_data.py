@@ -10,13 +10,13 @@ from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.evaluate import Evaluator
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
 from ftx.model.extras import CcfFactor, CcfGroup
-from ftx.model.fresh_names import FreshNames
-from ftx.model.mapping import with_expressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.model.operations import DEVIATES, form_of
+from ftx.model.naming import FreshNames
+from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES, form_of
+from ftx.model.transform import with_expressions
 
 _Range = tuple[float, float]
 """The least and greatest value that SCRAM expects a sample to have."""

@@ -7,10 +7,10 @@ from typing import Any
 from ftx.model.elements import Parameter
 from ftx.model.event_trees import Phase
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef
-from ftx.model.fresh_names import FreshNames
 from ftx.model.instructions import SetExpression
-from ftx.model.mapping import mapped
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
+from ftx.model.transform import mapped
 
 
 def as_scram_reads(model: Model) -> Model:

@@ -13,8 +13,8 @@ from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, Gate
 from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import FreshNames
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
 
 _UNIT_TIME = 1.0  # what OpenFTA's analysis dialogs start with; no file records another
 _GATES = frozenset("AOXHP")

@@ -16,9 +16,9 @@ from ftx.formats.sequence_rows import Table, with_tables
 from ftx.formats.source import Source
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
-from ftx.model.fresh_names import FreshNames
-from ftx.model.mapping import retyped
 from ftx.model.model import Model, merge
+from ftx.model.naming import FreshNames
+from ftx.model.transform import retyped
 
 _SHARED = ("containers", "gates", "basic_events", "house_events", "process_flags")
 

@@ -17,8 +17,8 @@ from ftx.model.conventions import SAPHIRE, ProcessFlag
 from ftx.model.elements import Attribute, BasicEvent, Container, Element, Gate, HouseEvent
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.formula import Connective, Formula, Ref
-from ftx.model.fresh_names import FreshNames
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
 
 
 def read(sources: Sequence[Source]) -> Model:

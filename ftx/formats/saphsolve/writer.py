@@ -17,8 +17,8 @@ from ftx.formats.sequence_rows import tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Ref
-from ftx.model.fresh_names import FreshNames, event_names
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames, event_names
 
 Json = dict[str, Any]
 _Signed = tuple[str, bool]

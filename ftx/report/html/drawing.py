@@ -5,9 +5,9 @@ from textwrap import wrap
 
 from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, HouseEvent
-from ftx.model.evaluate import Evaluator
 from ftx.model.formula import Connective
 from ftx.model.model import Model
+from ftx.model.stochastic.evaluate import Evaluator
 from ftx.report.html.events import label
 from ftx.report.html.layout import COLUMNS, STACK, Key, Node, fits
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text

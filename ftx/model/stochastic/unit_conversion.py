@@ -21,10 +21,9 @@ from ftx.model.expression import (
     ParameterRef,
     parameters_of,
 )
-from ftx.model.mapping import with_expressions
 from ftx.model.model import Model
-from ftx.model.operations import Form, form_of
-from ftx.model.quantities import (
+from ftx.model.stochastic.operations import Form, form_of
+from ftx.model.stochastic.quantities import (
     MISSION_YEARS,
     Quantity,
     constant,
@@ -33,7 +32,8 @@ from ftx.model.quantities import (
     multiplied,
     rescaled,
 )
-from ftx.model.units import FIT, HOURS, PER_HOUR, PER_YEAR, YEAR, Unit, unit_named
+from ftx.model.stochastic.units import FIT, HOURS, PER_HOUR, PER_YEAR, YEAR, Unit, unit_named
+from ftx.model.transform import with_expressions
 
 _SUMS = {"add", "sub", "min", "max", "mean", "mod", "ite", "switch"}
 _ALIKE = {*_SUMS, "neg", "abs", "ceil", "floor", "uniform-deviate", "normal-deviate", "histogram"}
@@ -61,7 +61,7 @@ def problems(model: Model) -> list[Diagnostic]:
     done = _conversion(model)
     if done is None:
         return []
-    fix = "pass the model through ftx.model.units.with_units_applied, as reading a file does"
+    fix = "pass the model through ftx.model.stochastic.units.with_units_applied, as reading a file does"
     for name, owner in done.changed.items():
         message = f"{name} mixes units, which have not been converted"
         done.problems.append(warning("unconverted-unit", message, owner.location, fix))

@@ -5,7 +5,7 @@ Each is rearranged into sums of terms that are not negative, so that nothing can
 
 import math
 
-from ftx.model.chance import Chance, exp
+from ftx.model.stochastic.probability import Chance, exp
 
 _State = tuple[float, ...]
 """The probabilities of being available, failed and in repair."""

@@ -8,9 +8,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
-from ftx.model import chance, failure_models
-from ftx.model.chance import Chance, number
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
+from ftx.model.stochastic import failure_models
+from ftx.model.stochastic import probability as chance
+from ftx.model.stochastic.probability import Chance, number
 
 
 class Domain(NamedTuple):

@@ -1,6 +1,6 @@
 """Arithmetic, failure models and deviates on arrays. A value is a pair: x and 1 - x.
 
-These follow `ftx.model.chance` and `ftx.model.failure_models`, and tests hold them to those.
+These follow `ftx.model.stochastic.probability` and `ftx.model.stochastic.failure_models`, and tests hold them to those.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ftx.model.failure_models import SAME_INSTANT, advanced, followed_by
+from ftx.model.stochastic.failure_models import SAME_INSTANT, advanced, followed_by
 
 Array = Any
 """An array, or a number that stands for equal entries."""

@@ -10,7 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ftx.model.expression import MISSION_TIME, Expression, Operation
-from ftx.model.units import FIT, YEAR, Unit
+from ftx.model.stochastic.units import FIT, YEAR, Unit
 
 _CONVERSIONS = (YEAR, 365, 52, 12, 730, 168, 30, 24, 7, 60, 3600, 1e3, 1e6, 1e9, 1 / (FIT * YEAR))
 _ROUNDING = 0.015  # a year of 52 weeks, or of 12 months of 30 days, is still a year

@@ -85,6 +85,6 @@ def with_units_applied(model: Model) -> Model:
     """The model with the factors that its declared units call for, and a note of where."""
     if not declares_units(model):
         return model
-    from ftx.model.unit_conversion import converted
+    from ftx.model.stochastic.unit_conversion import converted
 
     return converted(model)

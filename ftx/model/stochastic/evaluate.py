@@ -7,11 +7,11 @@ from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.model.chance import Chance as Chance
-from ftx.model.chance import number
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.model.operations import DEVIATES, Form, form_of, malformed, place
+from ftx.model.stochastic.operations import DEVIATES, Form, form_of, malformed, place
+from ftx.model.stochastic.probability import Chance as Chance
+from ftx.model.stochastic.probability import number
 
 EXTERN = "extern-function"
 """The code of the error for a call of external code. The model is valid, but has no value."""

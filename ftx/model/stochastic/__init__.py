@@ -1,0 +1,1 @@
+"""Expressions, failure models and units: from data to probabilities."""
