@@ -14,7 +14,7 @@ from ftx.formats import json as json_format
 from ftx.formats import layers, reading
 from ftx.formats.lowering import lower
 from ftx.formats.sequence_rows import Row, Table, Top, tables, with_tables
-from ftx.logic.sequence_gates import flatten
+from ftx.logic.event_trees.flatten import flatten
 from ftx.model.elements import BasicEvent, Container, Element, Parameter
 from ftx.model.event_trees import Branch, Consequence, InitiatingEvent, Phase
 from ftx.model.expression import Operation

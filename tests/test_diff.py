@@ -10,7 +10,7 @@ import ftx
 from ftx.bdd.bounded import Bounded
 from ftx.bdd.search import Search
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Connective, Ref

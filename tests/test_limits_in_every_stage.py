@@ -8,7 +8,7 @@ import pytest
 import ftx
 from ftx.core import limits as watch
 from ftx.core.errors import LimitError, ModelError
-from ftx.logic import walk
+from ftx.logic.event_trees import paths as walk
 
 
 def events(number):

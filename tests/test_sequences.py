@@ -7,8 +7,8 @@ import pytest
 
 import ftx
 from ftx.core.errors import ModelError
-from ftx.logic import walk
-from ftx.logic.sequence_gates import flatten
+from ftx.logic.event_trees import paths as walk
+from ftx.logic.event_trees.flatten import flatten
 from ftx.model.elements import BasicEvent, Element, HouseEvent, Parameter
 from ftx.model.event_trees import (
     Alignment,

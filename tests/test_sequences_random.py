@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.logic.sequence_gates import flatten
+from ftx.logic.event_trees.flatten import flatten
 from ftx.model.elements import Element, HouseEvent, Parameter
 from ftx.model.event_trees import (
     Branch,

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ftx
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
-from ftx.logic.simplify import Reduction
+from ftx.logic.reduction import Reduction
 from ftx.model.formula import Connective
 from tests.examples import REAY_F
 from tests.support import FIXTURES, brute_cut_sets, close, random_model, tree, true_states

@@ -9,7 +9,7 @@ from ftx.bdd.family import Family
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 from ftx.logic.targets import Case, Target
 
 _MOST_SETS = 200_000

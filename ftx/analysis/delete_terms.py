@@ -10,7 +10,7 @@ from ftx.analysis.study import Study
 from ftx.analysis.values import ExactValue
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
-from ftx.logic.flavours import Flavours
+from ftx.logic.event_trees.settings import Flavours
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, subformulas
 

@@ -16,10 +16,10 @@ from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import Diagnostic, warning
 from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
-from ftx.logic.cases import constraints
 from ftx.logic.circuit import FALSE, TRUE
-from ftx.logic.sequences import Sequences
-from ftx.logic.walk import Collected, Visit, signed
+from ftx.logic.event_trees.cases import constraints
+from ftx.logic.event_trees.paths import Collected, Visit, signed
+from ftx.logic.event_trees.sequences import Sequences
 from ftx.model.instructions import CollectExpression, CollectFormula
 
 FORK = "fork-paths"

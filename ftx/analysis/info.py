@@ -10,10 +10,10 @@ from ftx.analysis.sizes import Sizes, sizes
 from ftx.analysis.study import Study, require
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.limits import Progress, Watch, limited, preparing
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 from ftx.logic.targets import Target, select
 from ftx.model.model import Model
 

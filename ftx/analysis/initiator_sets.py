@@ -8,8 +8,8 @@ from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import Diagnostic, warning
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, Circuit
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Target
 
 TWO, NONE, UNCHECKED = "two-initiators", "no-initiator", "initiators-unchecked"

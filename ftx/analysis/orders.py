@@ -10,7 +10,7 @@ from ftx.bdd.engine import Problem
 from ftx.bdd.group import Group
 from ftx.bdd.threads import with_depth
 from ftx.core.errors import LimitError
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 from ftx.logic.targets import Target
 
 BUDGET = 32_000_000

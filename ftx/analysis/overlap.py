@@ -8,8 +8,8 @@ from operator import or_
 
 from ftx.analysis.forks import is_binary
 from ftx.analysis.study import Study
+from ftx.logic.event_trees.paths import Collected, Ends, Path, Visit, signed
 from ftx.logic.targets import Case, Target
-from ftx.logic.walk import Collected, Ends, Path, Visit, signed
 from ftx.model.instructions import CollectExpression
 
 

@@ -11,9 +11,9 @@ from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Watch
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.lowering import Lowered
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
-from ftx.logic.written_initiators import written_initiators
+from ftx.logic.event_trees.written_initiators import written_initiators
+from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula
 from ftx.model.model import Model

@@ -10,11 +10,11 @@ from ftx.analysis.study import ExactValue
 from ftx.bdd.equivalence import decide
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit, Variable
-from ftx.logic.flattening import keeps_switches, with_values, without_value
-from ftx.logic.selection import every_sequence
-from ftx.logic.sequences import Sequences
+from ftx.logic.event_trees.flatten_plan import keeps_switches, with_values, without_value
+from ftx.logic.event_trees.selection import every_sequence
+from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Case, Target
 from ftx.model.event_trees import Alignment
 from ftx.model.model import Model

@@ -14,10 +14,10 @@ from ftx.core.errors import InternalError
 from ftx.core.graph import postorder
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
-from ftx.logic import simplify as reduction
-from ftx.logic.build import Builder
-from ftx.logic.unbuild import unbuild
-from ftx.logic.written_initiators import mentioning, written_initiators
+from ftx.logic import reduction
+from ftx.logic.event_trees.written_initiators import mentioning, written_initiators
+from ftx.logic.from_model import Builder
+from ftx.logic.to_model import unbuild
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.model import Model

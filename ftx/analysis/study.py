@@ -24,8 +24,8 @@ from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
 from ftx.core.errors import LimitError, ModelError, UsageError
 from ftx.core.limits import Watch, preparing
 from ftx.core.wording import listed
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.from_model import Builder
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target, select
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
@@ -34,8 +34,8 @@ from ftx.model.stochastic.evaluate import Evaluator
 
 if TYPE_CHECKING:
     from ftx.bdd.processed import ProcessedSolver
-    from ftx.logic.postprocessing import Processor
-    from ftx.logic.programs import Processing
+    from ftx.logic.rules.postprocessing import Processor
+    from ftx.logic.rules.programs import Processing
 
 T = TypeVar("T")
 
@@ -145,7 +145,7 @@ class Study:
             self.targets = [t for t in self.targets if not (t.lacks and t.kind == "gate")]
 
     def _process(self) -> None:
-        from ftx.logic.postprocessing import Processor
+        from ftx.logic.rules.postprocessing import Processor
 
         self._processor = Processor(self.builder, self.convention)
         self.targets = self._processor.processed(self.targets)

@@ -77,8 +77,8 @@ def _walked(model: Model) -> list[Diagnostic]:
         return refusals
     from ftx.analysis.forks import unsound_forks
     from ftx.core.limits import Watch
-    from ftx.logic.build import Builder
-    from ftx.logic.sequences import Sequences
+    from ftx.logic.event_trees.sequences import Sequences
+    from ftx.logic.from_model import Builder
 
     try:
         sequences = Sequences(Builder(model))
@@ -90,7 +90,7 @@ def _walked(model: Model) -> list[Diagnostic]:
 def _too_many_paths(model: Model) -> Iterator[Diagnostic]:
     """What an analysis of the sequences would refuse. It is no rule: gates can still be solved."""
     if model.event_trees and not has_errors(model.diagnostics):
-        from ftx.logic.walk import MOST_PATHS, too_long
+        from ftx.logic.event_trees.paths import MOST_PATHS, too_long
         from ftx.validation.path_counts import path_counts
 
         counts = path_counts(model)

@@ -12,8 +12,8 @@ from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.solution import Solution
 from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.from_model import Builder
 from ftx.model.stochastic.evaluate import Evaluator
 
 _MOST_FAILURES = 3

@@ -14,7 +14,7 @@ from ftx.bdd.sketch import Sketch, Sketched, Way
 from ftx.bdd.solution import Solution
 from ftx.bdd.workspace import Workspace
 from ftx.core.errors import LimitError
-from ftx.logic.programs import Processing
+from ftx.logic.rules.programs import Processing
 
 _FIRST_GRAIN = 1e-8
 _AIM = CLOSE / 2

@@ -12,7 +12,7 @@ from ftx.bdd.threads import with_depth
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, split
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 
 _Part = tuple[Sequence[int], Diagram]
 """The node at each level, and a BDD over those levels."""

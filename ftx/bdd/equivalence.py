@@ -21,7 +21,7 @@ from ftx.core.errors import LimitError
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 
 _STATES = 256
 _DENSITIES = (1, 1, 2, 3, 4, 5, 7, -2, -3, -5)

@@ -12,7 +12,7 @@ from ftx.bdd.threads import with_depth
 from ftx.core.errors import LimitError
 from ftx.logic.modules import Module, split
 from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_at_rest
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 
 ABOVE = 0
 """Stands for the part above all modules. The constant's node is free for that."""

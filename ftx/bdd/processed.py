@@ -15,7 +15,7 @@ from ftx.bdd.set_algebra import SetAlgebra
 from ftx.bdd.solution import Solution
 from ftx.bdd.workspace import Workspace
 from ftx.core.errors import LimitError
-from ftx.logic.programs import Processing
+from ftx.logic.rules.programs import Processing
 
 T = TypeVar("T")
 

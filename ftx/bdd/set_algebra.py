@@ -12,7 +12,7 @@ from ftx.bdd.kernel.families import Families
 from ftx.bdd.kernel.functions import Functions
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.programs import Edit, Program, Step
+from ftx.logic.rules.programs import Edit, Program, Step
 
 
 class SetAlgebra:

@@ -20,8 +20,8 @@ from ftx.bdd.sketch import Sketch
 from ftx.bdd.solution import Local, Modules, Part, Solution
 from ftx.bdd.threads import with_depth
 from ftx.logic.circuit import FALSE
-from ftx.logic.literals import Recipe
-from ftx.logic.programs import Program
+from ftx.logic.rules.literals import Recipe
+from ftx.logic.rules.programs import Program
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ftx.core.limits import Watch
 from ftx.logic.circuit import Circuit
-from ftx.logic.programs import Program, Step
+from ftx.logic.rules.programs import Program, Step
 
 Members = frozenset[int]
 

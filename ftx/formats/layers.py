@@ -11,7 +11,7 @@ from ftx.formats.failure_data import above_one
 from ftx.formats.features import FLAGS, LAYERS, ON_CUT_SETS, TREES
 from ftx.formats.losses import Ledger
 from ftx.formats.parts import without_sequences
-from ftx.logic.sequence_gates import UNDEFINED, flatten
+from ftx.logic.event_trees.flatten import UNDEFINED, flatten
 from ftx.model.ccf import expand
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import Element, Gate

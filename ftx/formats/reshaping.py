@@ -12,7 +12,7 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
 from ftx.core.graph import postorder
 from ftx.formats.features import LAYERS, Features
-from ftx.logic.written_initiators import written_initiators
+from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.model import Model

@@ -11,11 +11,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ftx.core.errors import ModelError
-from ftx.logic.cases import constraints
-from ftx.logic.flattening import path_builder
-from ftx.logic.flavours import Flavours
-from ftx.logic.sequences import Sequences
-from ftx.logic.walk import Path, Walker
+from ftx.logic.event_trees.cases import constraints
+from ftx.logic.event_trees.flatten_plan import path_builder
+from ftx.logic.event_trees.paths import Path, Walker
+from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.event_trees.settings import Flavours
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.event_trees import (
     Branch,

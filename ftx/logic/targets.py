@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import UsageError
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.model.model import Model
 
 if TYPE_CHECKING:
-    from ftx.logic.programs import Processing
-    from ftx.logic.sequences import Sequences
+    from ftx.logic.event_trees.sequences import Sequences
+    from ftx.logic.rules.programs import Processing
 
 SumKind = Literal[
     "initiator", "initiator-group", "consequence", "consequence-group", "event-tree-group", "all"
@@ -93,7 +93,7 @@ def select(builder: Builder, names: str | Sequence[str] = ()) -> Selection:
     model = builder.model
     names = list(dict.fromkeys([names] if isinstance(names, str) else names))
     if not _is_plain(model):
-        from ftx.logic.selection import select_in_full
+        from ftx.logic.event_trees.selection import select_in_full
 
         return select_in_full(builder, names)
     for name in names:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.from_model import Builder
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.validation.finding import Finding, Findings, listed, titled

@@ -2,7 +2,7 @@
 
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.model.stochastic.evaluate import Evaluator
 
 

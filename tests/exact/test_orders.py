@@ -12,7 +12,7 @@ from ftx.bdd.schemes import ORDERS, SCHEMES, banov, bottom_up, top_down
 from ftx.bdd.schemes.tree import Tree
 from ftx.core.errors import UsageError
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from tests.support import (
     brute_cut_sets,

@@ -20,7 +20,7 @@ from ftx.bdd.intervals import Interval, between, rough
 from ftx.bdd.kernel.passes import probabilities
 from ftx.bdd.reordering import SiftingConstruction, sift
 from ftx.core.limits import Watch
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from ftx.model.model import merge
 from ftx.model.stochastic.evaluate import Chance

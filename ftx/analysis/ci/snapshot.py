@@ -11,9 +11,9 @@ from ftx.analysis.sameness.data import frequency_name
 from ftx.analysis.sameness.facts import PRESENT
 from ftx.analysis.sameness.logic import formula_text, named_gates
 from ftx.core.errors import ModelError
-from ftx.logic.build import Builder
-from ftx.logic.cases import constraints
 from ftx.logic.circuit import Circuit, Variable
+from ftx.logic.event_trees.cases import constraints
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, ParameterRef

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.side import Side
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.logic.from_model import Builder
 from ftx.model.elements import HouseEvent
 
 

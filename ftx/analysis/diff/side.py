@@ -8,7 +8,7 @@ from operator import or_
 
 from ftx.analysis.sameness import switchable
 from ftx.core.errors import ModelError
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Target, targets
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.expression import Expression
@@ -34,7 +34,7 @@ class Side:
         self.from_sequences: set[str] = set()
         self.flat = bool(written.event_trees and not other.event_trees)
         if self.flat:
-            from ftx.logic.sequence_gates import flatten
+            from ftx.logic.event_trees.flatten import flatten
 
             model, lost = flatten(written)
             self.lost = [(feature, what) for feature, what, _, matters in lost if matters]

@@ -10,9 +10,9 @@ from ftx.core.graph import postorder
 from ftx.formats.listings.records import Row
 from ftx.formats.listings.stored import first_sets
 from ftx.formats.mard import project_members
-from ftx.logic.build import Builder
-from ftx.logic.flavours import Flavours
-from ftx.logic.walk import Collected, Path, Walker, branches
+from ftx.logic.event_trees.paths import Collected, Path, Walker, branches
+from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.from_model import Builder
 from ftx.model.conventions import SAPHIRE, Treatment
 from ftx.model.elements import Gate
 from ftx.model.formula import Ref, references

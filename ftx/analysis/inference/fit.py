@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ftx.analysis.inference.evidence import Branch, Solved
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.logic.from_model import Builder
 from ftx.model.model import Model
 
 

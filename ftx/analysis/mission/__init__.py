@@ -18,9 +18,9 @@ from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Progress, Watch, limited, preparing
 from ftx.core.wording import listed
-from ftx.logic.build import Builder
+from ftx.logic.from_model import Builder
 from ftx.logic.polarity import POSITIVE, polarities
-from ftx.logic.simplify import simplify
+from ftx.logic.reduction import simplify
 from ftx.model.missions import Mission, MissionPhase
 from ftx.model.model import Model
 

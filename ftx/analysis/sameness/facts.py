@@ -100,7 +100,7 @@ class Statements:
 
     @cached_property
     def _starts(self) -> dict[str | None, set[str]]:
-        from ftx.logic.sequences import leaves
+        from ftx.logic.event_trees.sequences import leaves
 
         found, groups = defaultdict(set), self.model.initiating_event_groups
         for each in self.model.initiating_events:
@@ -118,7 +118,7 @@ class Statements:
         model = self.model
         if not (model.consequences or model.initiating_event_groups or model.event_tree_groups):
             return {}
-        from ftx.logic.sequences import leaves
+        from ftx.logic.event_trees.sequences import leaves
 
         ends = {
             each.name: f"{self._initiator(each.initiating_event)}/"

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from ftx.logic.build import Builder
 from ftx.logic.circuit import Variable
+from ftx.logic.from_model import Builder
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.model import Model
 

@@ -104,7 +104,7 @@ class Dependence:
         return None
 
     def _check_instructions(self) -> None:
-        from ftx.logic.flavours import Flavours, key_of
+        from ftx.logic.event_trees.settings import Flavours, key_of
         from ftx.model.instructions import SetExpression
 
         flavours = Flavours(self.study.builder)

@@ -16,12 +16,12 @@ from ftx.formats.mef import reader, write
 from ftx.formats.mef.scram_data import fitted
 from ftx.formats.mef.scram_meaning import as_scram_reads
 from ftx.formats.source import Source
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE
-from ftx.logic.flavours import Flavours
-from ftx.logic.sequences import Sequences
-from ftx.logic.walk import Walker
-from ftx.logic.written_initiators import written_initiators
+from ftx.logic.event_trees.paths import Walker
+from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.written_initiators import written_initiators
+from ftx.logic.from_model import Builder
 from ftx.model.ccf import levels
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.event_trees import InitiatingEvent

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
-from ftx.logic.build import Builder
 from ftx.logic.circuit import Circuit
-from ftx.logic.literals import EXACT, NegatedDeleteTermError, Recipe, Translator
-from ftx.logic.programs import Compiler, Context, Processing
+from ftx.logic.from_model import Builder
+from ftx.logic.rules.literals import EXACT, NegatedDeleteTermError, Recipe, Translator
+from ftx.logic.rules.programs import Compiler, Context, Processing
 from ftx.logic.targets import Case, Target
 from ftx.model.conventions import Convention, ProcessFlag
 

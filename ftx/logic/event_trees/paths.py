@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
-from ftx.logic.flavours import Change, Flavours, Setting, answered, key_of
+from ftx.logic.event_trees.settings import Change, Flavours, Setting, answered, key_of
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, EventTree, Fork, Phase
 from ftx.model.formula import Connective, Formula, Ref

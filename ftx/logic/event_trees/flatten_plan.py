@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from ftx.logic.build import Builder
-from ftx.logic.cases import constraints
 from ftx.logic.circuit import Variable
-from ftx.logic.selection import Pair
-from ftx.logic.sequences import Sequences
+from ftx.logic.event_trees.cases import constraints
+from ftx.logic.event_trees.selection import Pair
+from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.from_model import Builder
 from ftx.model.ccf import expand
 from ftx.model.elements import Gate
 from ftx.model.flag_sets import Flag

@@ -9,9 +9,9 @@ from ftx.core.diagnostics import Diagnostic, Location, error, note
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.logic.circuit import FALSE, TRUE, Mark
-from ftx.logic.flavours import Flavours, Setting
+from ftx.logic.event_trees.paths import Path, Walker, branches
+from ftx.logic.event_trees.settings import Flavours, Setting
 from ftx.logic.targets import Case
-from ftx.logic.walk import Path, Walker, branches
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.model import Model

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.logic.build import Builder
 from ftx.logic.circuit import Variable
+from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Formula, references

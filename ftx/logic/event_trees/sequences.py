@@ -8,12 +8,12 @@ from ftx.core.diagnostics import error, note
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
-from ftx.logic.build import Builder
-from ftx.logic.cases import Cases, Term, checked, joined
 from ftx.logic.circuit import TRUE
-from ftx.logic.flavours import Flavours, Setting, answered
+from ftx.logic.event_trees.cases import Cases, Term, checked, joined
+from ftx.logic.event_trees.paths import Collected, Ends, Path, Walker
+from ftx.logic.event_trees.settings import Flavours, Setting, answered
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Case, Target
-from ftx.logic.walk import Collected, Ends, Path, Walker
 from ftx.model.elements import BasicEvent
 from ftx.model.event_trees import Alignment, Group, InitiatingEvent, Mention, Phase
 from ftx.model.expression import ParameterRef

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
-from ftx.logic.build import Builder
-from ftx.logic.sequences import Sequences, leaves
+from ftx.logic.event_trees.sequences import Sequences, leaves
+from ftx.logic.from_model import Builder
 from ftx.logic.targets import Role, Selection, Sum, unknown_top
 from ftx.model.event_trees import Alignment, Mention
 from ftx.model.instructions import Call, flattened

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location
-from ftx.logic.build import Builder
 from ftx.logic.circuit import FALSE, TRUE, Circuit
-from ftx.logic.flavours import Flavours
-from ftx.logic.literals import Recipe
+from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.from_model import Builder
+from ftx.logic.rules.literals import Recipe
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.extras import Substitution
 from ftx.model.formula import references

@@ -7,21 +7,21 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from ftx.logic.cases import constraints
 from ftx.logic.circuit import TRUE
-from ftx.logic.flattening import (
+from ftx.logic.event_trees.cases import constraints
+from ftx.logic.event_trees.flatten_plan import (
     keeps_switches,
     path_builder,
     with_tops_apart,
     with_values,
     without_value,
 )
+from ftx.logic.event_trees.paths import Walker
+from ftx.logic.event_trees.selection import Pair, every_sequence
+from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.event_trees.written_initiators import mentioning
 from ftx.logic.polarity import NEGATIVE, polarities
-from ftx.logic.selection import Pair, every_sequence
-from ftx.logic.sequences import Sequences
 from ftx.logic.targets import Case, Target
-from ftx.logic.walk import Walker
-from ftx.logic.written_initiators import mentioning
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Operator, Ref, references

@@ -1,0 +1,1 @@
+"""From event trees to the cases of their sequences."""

@@ -1,0 +1,1 @@
+"""Conventions and post-processing rules, in terms of the circuit."""
