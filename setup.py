@@ -25,7 +25,7 @@ setup(
     package_dir={"ftx.schemas": "schemas"},
     package_data={
         "ftx": ["py.typed"],
-        "ftx.bdd.kernel": ["*.pxd"],
+        "ftx.exact.bdd.kernel": ["*.pxd"],
         "ftx.report.html": ["*.css"],
         "ftx.schemas": ["*.json"],
     },

@@ -45,5 +45,5 @@ def test_a_small_check_loads_no_heavy_library():
         f"from ftx.cli.main import main; main(['check', {str(FIXTURES / 'cooling.xml')!r}])"
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "ftx.bdd.native" in loaded
+    assert "ftx.exact.engines.default" in loaded
     assert {"dd", "networkx", "jsonschema", "numpy", "rich", "psutil"}.isdisjoint(loaded.split())

@@ -8,8 +8,8 @@ import pytest
 
 import ftx
 from ftx.analysis import proof
-from ftx.bdd.equivalence import Decision
 from ftx.core.errors import InternalError
+from ftx.equivalence.comparison import Decision
 from ftx.formats import faunet
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Ref

@@ -7,9 +7,9 @@ from graphlib import TopologicalSorter
 import pytest
 
 import ftx
-from ftx.bdd.bounded import Bounded
-from ftx.bdd.search import Search
 from ftx.core.limits import Watch
+from ftx.equivalence.sat import Search
+from ftx.exact.bdd.bounded import Bounded
 from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef

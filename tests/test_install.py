@@ -8,7 +8,7 @@ import sys
 import zipfile
 
 import ftx
-from ftx.bdd.kernel.table import COMPILED
+from ftx.exact.bdd.kernel.table import COMPILED
 from tests.support import FIXTURES, ROOT, close, random_model
 
 

@@ -12,9 +12,9 @@ from ftx.analysis.sil import Sil, bands
 from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.analysis.study import ExactValue, Study, require
 from ftx.analysis.totals import Total, add_up
-from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.limits import Progress, Watch, limited
+from ftx.exact.engine import STOPS
 from ftx.logic.targets import Target
 
 if TYPE_CHECKING:

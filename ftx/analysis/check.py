@@ -31,11 +31,11 @@ from ftx.analysis.truncation import (
 )
 from ftx.analysis.values import value_of
 from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, share, split_error
-from ftx.bdd.diagram import BudgetError
-from ftx.bdd.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.core.diagnostics import Diagnostic, note, warning
 from ftx.core.errors import LimitError
 from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.model.conventions import PLAIN, Convention

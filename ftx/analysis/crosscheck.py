@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Families, Retained, Truncation
-from ftx.bdd.family import Family
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError
+from ftx.exact.bdd.cut_sets import Family
 from ftx.logic.reduction import simplify
 from ftx.logic.targets import Case, Target
 

@@ -25,11 +25,11 @@ from ftx.analysis.truncation import (
     substitutes_only,
     totals,
 )
-from ftx.bdd.engine import STOPS
-from ftx.bdd.family import Family
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.limits import Progress, Watch, limited
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.engine import STOPS
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 from ftx.model.conventions import PLAIN

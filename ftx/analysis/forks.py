@@ -12,10 +12,10 @@ from functools import cached_property
 from itertools import combinations
 
 from ftx.analysis.witnesses import Witnesses
-from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import Diagnostic, warning
 from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
+from ftx.exact.engine import STOPS
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.event_trees.cases import constraints
 from ftx.logic.event_trees.paths import Collected, Visit, signed

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from ftx.analysis.study import Study, require
 from ftx.analysis.truncation import CutSetTotals, Families, Retained, Truncation, totals
 from ftx.analysis.verdict import share
-from ftx.bdd.diagram import Diagram
-from ftx.bdd.family import Family
 from ftx.core.diagnostics import note
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.diagram import Diagram
 from ftx.logic.targets import Target
 
 METHODS = ("zbdd", "tdd", "meta-products", "labelled")
@@ -46,11 +46,11 @@ def implicant_families(study: Study, target: Target, method: str = "zbdd") -> Fa
 
 
 def _diagram(study: Study, root: int, method: str) -> Diagram:
-    from ftx.bdd.implicants import from_sets, prime_implicants
+    from ftx.exact.bdd.prime_implicants import from_sets, prime_implicants
 
     if method == "zbdd":
         return prime_implicants(study.solution(root), study.effort)
-    from ftx.reference import implicants
+    from ftx.exact.reference import implicants
 
     return from_sets(implicants.METHODS[method](study.circuit, root, study.watch))
 

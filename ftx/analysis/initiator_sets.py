@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.witnesses import Witnesses
-from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import Diagnostic, warning
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
+from ftx.exact.engine import STOPS
 from ftx.logic.circuit import FALSE, Circuit
 from ftx.logic.from_model import Builder
 from ftx.logic.targets import Target

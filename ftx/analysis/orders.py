@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from ftx.analysis.study import Study
-from ftx.bdd.construction import Construction
-from ftx.bdd.diagram import BudgetError
-from ftx.bdd.engine import Problem
-from ftx.bdd.group import Group
-from ftx.bdd.threads import with_depth
 from ftx.core.errors import LimitError
+from ftx.exact.bdd.construction import Construction
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.modular import Group
+from ftx.exact.engine import Problem
+from ftx.exact.threads import with_depth
 from ftx.logic.reduction import simplify
 from ftx.logic.targets import Target
 
@@ -33,7 +33,7 @@ class OrderTrial(NamedTuple):
 
 def compare(study: Study, target: Target) -> tuple[OrderTrial, ...]:
     """The default and every named order on one target. A limit is recorded in the study."""
-    from ftx.bdd.schemes import ORDERS
+    from ftx.exact.ordering.published import ORDERS
 
     names = (DEFAULT, *ORDERS)
     trials = []

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from ftx.analysis.sameness import differences, shared_houses, switchable
-from ftx.bdd.equivalence import decide
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Watch
+from ftx.equivalence.comparison import decide
 from ftx.formats.features import LAYERS, TREES
 from ftx.formats.lowering import Lowered
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable

@@ -7,9 +7,9 @@ from dataclasses import replace
 from ftx.analysis.analyze import analyze
 from ftx.analysis.sameness import shared_houses, switchable
 from ftx.analysis.study import ExactValue
-from ftx.bdd.equivalence import decide
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Watch
+from ftx.equivalence.comparison import decide
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.event_trees.flatten_plan import keeps_switches, with_values, without_value
 from ftx.logic.event_trees.selection import every_sequence

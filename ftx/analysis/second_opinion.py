@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ftx.analysis.study import ExactValue, Study, summed
 from ftx.analysis.values import value_of
-from ftx.bdd.diagram import BudgetError
-from ftx.bdd.effort import Effort
-from ftx.bdd.engine import Problem, solver
 from ftx.core.diagnostics import error, warning
 from ftx.core.errors import InternalError, LimitError
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.effort import Effort
+from ftx.exact.engine import Problem, solver
 from ftx.logic.targets import Target
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from ftx.analysis.convert import write
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
-from ftx.bdd.equivalence import simulated_differences
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import InternalError
 from ftx.core.graph import postorder
 from ftx.core.limits import Watch
 from ftx.core.wording import listed
+from ftx.equivalence.comparison import simulated_differences
 from ftx.logic import reduction
 from ftx.logic.event_trees.written_initiators import mentioning, written_initiators
 from ftx.logic.from_model import Builder

@@ -15,15 +15,15 @@ from ftx.analysis.values import after_rules, bounded, case_values
 from ftx.analysis.values import scale as scale
 from ftx.analysis.values import summed as summed
 from ftx.analysis.values import total as total
-from ftx.bdd.effort import Effort
-from ftx.bdd.engine import Problem, Solver, Stop, Value, engine_module, solver
-from ftx.bdd.family import Family
-from ftx.bdd.kernel.table import COMPILED
-from ftx.bdd.solution import Solution
 from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
 from ftx.core.errors import LimitError, ModelError, UsageError
 from ftx.core.limits import Watch, preparing
 from ftx.core.wording import listed
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.kernel.table import COMPILED
+from ftx.exact.bdd.solution import Solution
+from ftx.exact.effort import Effort
+from ftx.exact.engine import Problem, Solver, Stop, Value, engine_module, solver
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.from_model import Builder
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
@@ -33,7 +33,7 @@ from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 
 if TYPE_CHECKING:
-    from ftx.bdd.processed import ProcessedSolver
+    from ftx.exact.rules.solver import ProcessedSolver
     from ftx.logic.rules.postprocessing import Processor
     from ftx.logic.rules.programs import Processing
 
@@ -77,7 +77,7 @@ class Study:
         engine_module(engine)
         require(jobs is None or jobs > 0, "the number of jobs must be 1 or more")
         if order is not None:
-            from ftx.bdd.schemes import ORDERS
+            from ftx.exact.ordering.published import ORDERS
 
             require(order in ORDERS, f"there is no order {order}; choose from {', '.join(ORDERS)}")
             require(engine == "kernel", "only the kernel takes an order")
@@ -267,7 +267,7 @@ class Study:
 
     @cached_property
     def _processed(self) -> "ProcessedSolver":
-        from ftx.bdd.processed import ProcessedSolver
+        from ftx.exact.rules.solver import ProcessedSolver
 
         batches = [_processings(batch) for batch in _batches(self.targets)]
         return ProcessedSolver(self.problem(self._order), batches, self.complements, self._never)

@@ -9,7 +9,7 @@ from ftx.analysis.advice import with_all_sets
 from ftx.analysis.study import scale
 from ftx.analysis.truncation import CutSetTotals, Families, Truncation
 from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, split_error
-from ftx.bdd.engine import STOPS
+from ftx.exact.engine import STOPS
 
 _CONVERGED = 1e-5
 """A sweep ends when truncation has fallen to this share."""

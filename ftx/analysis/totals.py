@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
 from ftx.analysis.verdict import ErrorSplit, share, split_error
-from ftx.bdd.engine import CLOSE
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
+from ftx.exact.engine import CLOSE
 from ftx.logic.circuit import TRUE
 from ftx.logic.targets import Role, SumKind, Target
 

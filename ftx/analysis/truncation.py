@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ftx.analysis.study import Study, require, scale
-from ftx.bdd.family import Family
+from ftx.exact.bdd.cut_sets import Family
 from ftx.logic.targets import Case, Target
 from ftx.model.model import Model
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
-from ftx.bdd.engine import CLOSE
+from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:

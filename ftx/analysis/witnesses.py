@@ -4,14 +4,14 @@ from array import array
 from collections.abc import Mapping
 from contextlib import suppress
 
-from ftx.bdd.diagram import BudgetError
-from ftx.bdd.effort import Effort
-from ftx.bdd.engine import Problem, solver
-from ftx.bdd.family import Family
-from ftx.bdd.kernel.passes import probabilities
-from ftx.bdd.solution import Solution
 from ftx.core.errors import ModelError
 from ftx.core.limits import Watch
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.solution import Solution
+from ftx.exact.effort import Effort
+from ftx.exact.engine import Problem, solver
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.from_model import Builder
 from ftx.model.stochastic.evaluate import Evaluator

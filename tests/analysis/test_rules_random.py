@@ -8,7 +8,7 @@ from itertools import combinations, product
 import pytest
 
 import ftx
-from ftx.bdd import after_rules
+from ftx.exact.rules import after_rules
 from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent

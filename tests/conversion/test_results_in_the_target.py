@@ -6,7 +6,7 @@ import pytest
 
 import ftx
 from ftx.analysis import proof
-from ftx.bdd.equivalence import Decision
+from ftx.equivalence.comparison import Decision
 from ftx.formats import reshaping
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.event_trees import (

@@ -4,11 +4,11 @@ import pytest
 
 import ftx
 from ftx.analysis import second_opinion
-from ftx.bdd.engine import DIAGRAM_ENGINES, ENGINES
 from ftx.core.limits import Watch
+from ftx.exact.engine import DIAGRAM_ENGINES, ENGINES
+from ftx.exact.reference.connection import solver
+from ftx.exact.reference.connection.forest import ONE, Forest
 from ftx.model.model import merge
-from ftx.reference.connection import solver
-from ftx.reference.connection.forest import ONE, Forest
 from tests.exact.test_reach import whole
 from tests.support import brute_probability, close, hard_model, random_model, tree
 

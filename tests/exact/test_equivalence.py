@@ -1,7 +1,7 @@
 import pytest
 
-from ftx.bdd.equivalence import decide
 from ftx.core.limits import Watch
+from ftx.equivalence.comparison import decide
 from ftx.logic.from_model import Builder
 from tests.support import holds, random_model, tree, true_states
 

@@ -3,8 +3,8 @@
 import pytest
 
 import ftx
-from ftx.bdd.construction import Construction
 from ftx.core.limits import Watch
+from ftx.exact.bdd.construction import Construction
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from tests.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q, TENTHS, banov

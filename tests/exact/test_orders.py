@@ -7,11 +7,11 @@ import pytest
 
 import ftx
 from ftx.analysis import orders
-from ftx.bdd.construction import Construction
-from ftx.bdd.schemes import ORDERS, SCHEMES, banov, bottom_up, top_down
-from ftx.bdd.schemes.tree import Tree
 from ftx.core.errors import UsageError
 from ftx.core.limits import Watch
+from ftx.exact.bdd.construction import Construction
+from ftx.exact.ordering.published import ORDERS, SCHEMES, banov, bottom_up, top_down
+from ftx.exact.ordering.published.tree import Tree
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from tests.support import (

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import ftx
 from ftx.analysis.study import Study
-from ftx.bdd import cudd
 from ftx.core.limits import Watch
+from ftx.exact.engines import cudd_worker as cudd
 from tests.support import (
     brute_cut_sets,
     brute_probability,

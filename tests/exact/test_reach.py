@@ -9,17 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ftx
-from ftx.bdd import effort, fallback, race
-from ftx.bdd.bracketing import bracket
-from ftx.bdd.cudd import build
-from ftx.bdd.elimination.contract import contract
-from ftx.bdd.elimination.network import Network
-from ftx.bdd.elimination.plan import Planner
-from ftx.bdd.elimination.program import Program
-from ftx.bdd.intervals import Interval, between, rough
-from ftx.bdd.kernel.passes import probabilities
-from ftx.bdd.reordering import SiftingConstruction, sift
 from ftx.core.limits import Watch
+from ftx.exact import effort
+from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bounds import module_bounds as fallback
+from ftx.exact.bounds.bracketing import bracket
+from ftx.exact.bounds.intervals import Interval, between, rough
+from ftx.exact.elimination.contract import contract
+from ftx.exact.elimination.network import Network
+from ftx.exact.elimination.plan import Planner
+from ftx.exact.elimination.program import Program
+from ftx.exact.engines.cudd_worker import build
+from ftx.exact.ordering import race
+from ftx.exact.ordering.sifting import SiftingConstruction, sift
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from ftx.model.model import merge

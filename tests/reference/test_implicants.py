@@ -8,10 +8,10 @@ import pytest
 from ftx.analysis.load import read
 from ftx.core.errors import LimitError
 from ftx.core.limits import Watch
+from ftx.exact.reference import labelled, meta_products, paths, ternary, workspace
+from ftx.exact.reference.implicants import METHODS
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftx.logic.from_model import Builder
-from ftx.reference import labelled, meta_products, paths, ternary, workspace
-from ftx.reference.implicants import METHODS
 from tests.support import hard_model, random_model, tree, true_states
 
 each_method = pytest.mark.parametrize("method", METHODS)

@@ -15,7 +15,7 @@ from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.study import ExactValue, Study, scale
 from ftx.analysis.truncation import Families, Truncation, cut_set_families
 from ftx.analysis.verdict import Standard, Verdict, share
-from ftx.bdd.engine import STOPS
+from ftx.exact.engine import STOPS
 from ftx.formats.listings.records import Listing, Printed, Section
 from ftx.logic.targets import Target
 from ftx.model.model import Model

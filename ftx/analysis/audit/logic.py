@@ -4,12 +4,12 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ftx.analysis.study import Study
-from ftx.bdd.diagram import Diagram
-from ftx.bdd.family import Family
-from ftx.bdd.kernel.functions import Functions
-from ftx.bdd.kernel.passes import probabilities
-from ftx.bdd.solution import Solution
-from ftx.bdd.threads import with_depth
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.diagram import Diagram
+from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.solution import Solution
+from ftx.exact.threads import with_depth
 
 Product = tuple[int, ...]
 Signed = tuple[Product, Product]

@@ -10,7 +10,7 @@ from ftx.analysis.audit.rows import Entry
 from ftx.analysis.cutsets import merged
 from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Families, Truncation
-from ftx.bdd.family import Family
+from ftx.exact.bdd.cut_sets import Family
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case
 

@@ -10,8 +10,8 @@ from ftx.analysis.audit.rows import Entry, Rows
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Truncation
-from ftx.bdd.family import Family
 from ftx.core.wording import listed
+from ftx.exact.bdd.cut_sets import Family
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case, Target
 

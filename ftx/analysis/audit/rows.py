@@ -8,9 +8,9 @@ from ftx.analysis.audit import logic
 from ftx.analysis.audit.events import Events, Meaning
 from ftx.analysis.audit.results import Fault, FaultKind
 from ftx.analysis.study import Study
-from ftx.bdd.engine import STOPS
-from ftx.bdd.family import Family
 from ftx.core.wording import listed
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.engine import STOPS
 from ftx.formats.listings.records import Row, Section
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from ftx.analysis.diff.cases import Paired
 from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.results import Which
-from ftx.bdd.equivalence import Decision, Pair, decide_within_limits, simulated_differences
-from ftx.bdd.witness import is_true, minimise
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, LimitError
 from ftx.core.limits import Watch
+from ftx.equivalence.comparison import Decision, Pair, decide_within_limits, simulated_differences
+from ftx.equivalence.counterexample import is_true, minimise
 from ftx.logic.circuit import FALSE, Circuit
 
 _THOROUGH_WITNESSES = 5

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
 from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, summed
-from ftx.bdd.bounded import Bounded
-from ftx.bdd.diagram import BudgetError
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Watch
+from ftx.exact.bdd.bounded import Bounded
+from ftx.exact.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
 from ftx.model.stochastic.evaluate import Chance

@@ -9,9 +9,9 @@ from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
 from ftx.analysis.study import Study, scale
 from ftx.analysis.truncation import Families
-from ftx.bdd.family import Family
-from ftx.bdd.kernel.gradient import sum_gradient
-from ftx.bdd.kernel.passes import power_sum
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.kernel.gradient import sum_gradient
+from ftx.exact.bdd.kernel.passes import power_sum
 from ftx.logic.targets import Target
 
 FUSSELL_VESELY_THRESHOLD = 0.005

@@ -9,13 +9,13 @@ from typing import NamedTuple
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
 from ftx.analysis.study import Study, scale
-from ftx.bdd.diagram import BudgetError
-from ftx.bdd.engine import STOPS
-from ftx.bdd.kernel.passes import probabilities
-from ftx.bdd.sensitivity import Allowance, Sensitivity
 from ftx.core.diagnostics import note
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.importance import Allowance, Sensitivity
+from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.engine import STOPS
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
 from ftx.model.elements import BasicEvent, Gate

@@ -11,13 +11,13 @@ from ftx.analysis.mission.lives import Laws, within
 from ftx.analysis.mission.reduction import Reduced
 from ftx.analysis.mission.results import MissionResult, Missions, PhaseResult
 from ftx.analysis.study import require
-from ftx.bdd.effort import Effort
-from ftx.bdd.engine import STOPS
-from ftx.bdd.kernel.table import UNLIMITED
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Progress, Watch, limited, preparing
 from ftx.core.wording import listed
+from ftx.exact.bdd.kernel.table import UNLIMITED
+from ftx.exact.effort import Effort
+from ftx.exact.engine import STOPS
 from ftx.logic.from_model import Builder
 from ftx.logic.polarity import POSITIVE, polarities
 from ftx.logic.reduction import simplify

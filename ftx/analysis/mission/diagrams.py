@@ -7,11 +7,11 @@ from functools import partial
 from itertools import count
 
 from ftx.analysis.mission.reduction import Reduced
-from ftx.bdd.construction import Construction
-from ftx.bdd.diagram import BudgetError, Diagram
-from ftx.bdd.ordering import Walks
-from ftx.bdd.threads import with_depth
 from ftx.core.limits import Watch
+from ftx.exact.bdd.construction import Construction
+from ftx.exact.bdd.diagram import BudgetError, Diagram
+from ftx.exact.ordering.depth_first import Walks
+from ftx.exact.threads import with_depth
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.modules import Module
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ftx.analysis.mission.diagrams import Unfolding, orders
 from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced, persist
-from ftx.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import probabilities
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.model.stochastic.probability import Chance
 

@@ -14,10 +14,10 @@ from ftx.analysis.mission.diagrams import Unfolding
 from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced
 from ftx.analysis.mission.results import Failure, Implicant
-from ftx.bdd.diagram import Diagram, empty_nodes
-from ftx.bdd.family import Family
-from ftx.bdd.kernel.families import Families
-from ftx.bdd.threads import with_depth
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.diagram import Diagram, empty_nodes
+from ftx.exact.bdd.kernel.families import Families
+from ftx.exact.threads import with_depth
 from ftx.logic.circuit import TRUE
 
 _TICK_EVERY = 4096

@@ -11,13 +11,13 @@ from itertools import pairwise
 from typing import TypeVar
 
 from ftx.analysis.mission.lives import Life, gain, life_of, within
-from ftx.bdd.diagram import BudgetError, Diagram
-from ftx.bdd.effort import Effort
-from ftx.bdd.engine import Problem, solver
-from ftx.bdd.kernel.passes import probabilities
-from ftx.bdd.solution import Solution
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
+from ftx.exact.bdd.diagram import BudgetError, Diagram
+from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.solution import Solution
+from ftx.exact.effort import Effort
+from ftx.exact.engine import Problem, solver
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, find_modules
 from ftx.logic.polarity import true_at_rest

@@ -8,11 +8,11 @@ from functools import reduce
 import numpy as np
 
 from ftx.analysis.varying.dependence import Datum, Dependence
-from ftx.bdd.diagram import Diagram
-from ftx.bdd.kernel.batches import batch_probabilities
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
+from ftx.exact.bdd.diagram import Diagram
+from ftx.exact.bdd.kernel.batches import batch_probabilities
 from ftx.logic.targets import Case
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.stochastic.evaluate import as_difference

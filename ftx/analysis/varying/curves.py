@@ -13,9 +13,9 @@ from ftx.analysis.varying.intensity import Intensity
 from ftx.analysis.varying.processes import corners
 from ftx.analysis.varying.quadrature import NODES, WEIGHTS, integrate
 from ftx.analysis.varying.results import Curve, Point, Share
-from ftx.bdd.diagram import Diagram
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
+from ftx.exact.bdd.diagram import Diagram
 from ftx.logic.targets import Target
 from ftx.model.expression import MISSION_TIME
 from ftx.model.stochastic.vectorised import Array

@@ -12,8 +12,8 @@ from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.dependence import Dependence
 from ftx.analysis.varying.processes import process_of, slope
 from ftx.analysis.varying.quadrature import SLOPES, WEIGHTS
-from ftx.bdd.kernel.gradient import gradient
-from ftx.bdd.sensitivity import Sensitivity
+from ftx.exact.bdd.importance import Sensitivity
+from ftx.exact.bdd.kernel.gradient import gradient
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.model.stochastic.vectorised import Array
 

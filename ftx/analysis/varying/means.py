@@ -12,9 +12,9 @@ from ftx.analysis.varying.batch import Batch
 from ftx.analysis.varying.curves import Curves, cuts, inner_times
 from ftx.analysis.varying.dependence import Datum, Dependence
 from ftx.analysis.varying.quadrature import NODES, WEIGHTS, integrate
-from ftx.bdd.engine import STOPS
 from ftx.core.diagnostics import error, note
 from ftx.core.errors import ModelError
+from ftx.exact.engine import STOPS
 from ftx.logic.targets import Case, Target
 from ftx.model.stochastic.vectorised import Array
 

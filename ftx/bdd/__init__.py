@@ -1,1 +1,0 @@
-"""The exact side: variable orders, decision diagrams and the kernel."""

@@ -1,0 +1,1 @@
+"""Whether two functions are equal, and a state in which they differ."""

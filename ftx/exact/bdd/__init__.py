@@ -1,0 +1,1 @@
+"""Decision diagrams: building them by module, and what follows from them."""

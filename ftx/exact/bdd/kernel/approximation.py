@@ -1,0 +1,176 @@
+# cython: language_level=3
+"""A small BDD that implies "some set of a ZDD has occurred", and a bound on what it misses.
+
+The BDD of a union is large mostly for states in which many events have failed, and those are rare.
+So an OR stops early where its lesser operand can add little, and keeps just the greater one.
+"""
+
+from typing import Any
+
+import cython
+
+from ftx.core.limits import Watch
+from ftx.exact.bdd.diagram import Diagram
+from ftx.exact.bdd.kernel.table import allocate
+
+if cython.compiled:
+    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints, reals
+else:
+    from ftx.exact.bdd.kernel.table import Table, ints, reals
+
+_SLACK = cython.declare(cython.double, 4.0)
+"""A cached result serves a request that is up to so many times stricter than the one it met."""
+
+
+@cython.final
+@cython.cclass
+class Approximation(Table):
+    """`chances` has the probability of both literals of each level."""
+
+    chance: cython.p_double
+    value: cython.p_double
+    quality: cython.p_double
+    missed: cython.double
+    chance_buffer: Any
+    value_buffer: Any
+    quality_buffer: Any
+
+    def __init__(self, chances: Any, watch: Watch) -> None:
+        self.chance_buffer = chances
+        self.chance = reals(chances)
+        self.value_buffer = allocate("d", 2, watch)
+        self.value_buffer[1] = 1.0
+        Table.__init__(self, watch)
+
+    def resize(self, capacity: int) -> None:
+        """Moves the probability of each edge along with the nodes."""
+        values = allocate("d", 2 * capacity, self.watch)
+        memoryview(values)[: 2 * self.size] = memoryview(self.value_buffer)[: 2 * self.size]
+        self.value_buffer = values
+        self.value = reals(values)
+        Table.resize(self, capacity)
+
+    def resize_cache(self, slots: int) -> None:
+        """Starts an empty cache. Beside each slot are what its result misses, and might miss."""
+        self.quality_buffer = allocate("d", 2 * slots, self.watch)
+        self.quality = reals(self.quality_buffer)
+        self.slots = 0
+        Table.resize_cache(self, slots)
+
+    def probability(self, edge: int) -> float:
+        """The probability of a function."""
+        return self.value[edge]
+
+    def load(self, function: Diagram) -> int:
+        """The edge of a BDD over the same levels."""
+        source: cython.p_int = ints(function.nodes)
+        count: cython.int = function.size + 1
+        buffer = allocate("i", count, self.watch)
+        image: cython.p_int = ints(buffer)
+        node: cython.int
+        with cython.nogil:
+            for node in range(1, count):
+                low: cython.int = source[3 * node + 1]
+                high: cython.int = source[3 * node + 2]
+                low, high = image[low >> 1] ^ (low & 1), image[high >> 1] ^ (high & 1)
+                image[node] = self._node(source[3 * node], low, high)
+        return image[function.root >> 1] ^ (function.root & 1)
+
+    def either(self, a: cython.int, b: cython.int, grain: cython.double) -> tuple[int, float]:
+        """A function that implies the OR, and the most that it misses of it."""
+        with cython.nogil:
+            a = self._either(a, b, grain)
+        return a, self.missed
+
+    def union(self, family: Diagram, literals: Any, grain: cython.double) -> tuple[int, float]:
+        """The edge, and the most that it misses. `literals` has `2 * level + negated` by level.
+
+        Each shortcut misses less than `grain` on one path, so the whole may miss many times that.
+        """
+        source: cython.p_int = ints(family.nodes)
+        literal: cython.p_int = ints(literals)
+        count: cython.int = family.size + 1
+        buffers = allocate("i", 2 * count, self.watch), allocate("d", 2 * count, self.watch)
+        image: cython.p_int = ints(buffers[0])
+        weight: cython.p_double = reals(buffers[1])  # by edge: the sum over the paths that reach it
+        image[1], weight[family.root] = 1, 1.0
+        missed: cython.double = 0.0
+        node: cython.int
+        own: cython.int
+        with cython.nogil:
+            for node in range(count - 1, 0, -1):
+                own = literal[source[3 * node]]
+                weight[source[3 * node + 1]] += weight[2 * node]
+                weight[source[3 * node + 2]] += weight[2 * node] * self.chance[own]
+            for node in range(1, count):
+                own = literal[source[3 * node]]
+                low: cython.int = image[source[3 * node + 1]]
+                high: cython.int = image[source[3 * node + 2]]
+                reach: cython.double = weight[2 * node]
+                if own >> 1 < min(self.nodes[4 * (low >> 1)], self.nodes[4 * (high >> 1)]):
+                    reach *= self.chance[own]
+                    high = self._either(low, high, grain / reach if reach else 2.0)
+                    if own & 1:
+                        low, high = high, low
+                    image[2 * node] = self._node(own >> 1, low, high)
+                else:
+                    high = self._either(self._node(own >> 1, 0, 1) ^ (own & 1) ^ 1, high ^ 1, 0) ^ 1
+                    image[2 * node] = self._either(low, high, grain / reach if reach else 2.0)
+                missed += reach * self.missed
+        return image[family.root], missed
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _node(self, level: cython.int, low: cython.int, high: cython.int) -> cython.int:
+        if low == high:
+            return low
+        flip: cython.int = low & 1
+        edge: cython.int = self.unique(level, low ^ flip, high ^ flip) ^ flip
+        p: cython.double = self.chance[2 * level]
+        q: cython.double = self.chance[2 * level + 1]
+        self.value[edge] = p * self.value[high] + q * self.value[low]
+        self.value[edge ^ 1] = p * self.value[high ^ 1] + q * self.value[low ^ 1]
+        return edge
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _either(self, a: cython.int, b: cython.int, small: cython.double) -> cython.int:
+        """OR, without an operand that is rarer than `small`. Leaves what it misses in `missed`."""
+        self.missed = 0.0
+        if a > b:
+            a, b = b, a
+        if a == 0 or a == b:
+            return b
+        if a == 1 or a == b ^ 1:
+            return 1
+        greater: cython.int = a if self.value[a] >= self.value[b] else b
+        gain: cython.double = min(self.value[a + b - greater], self.value[greater ^ 1])
+        if gain < small:
+            self.missed = gain
+            return greater
+        known: cython.int = self.recall(a, b, 0)
+        slot: cython.int = 2 * self.slot(a, b, 0)
+        if known >= 0:
+            if self.quality[slot] <= small or self.quality[slot + 1] <= _SLACK * small:
+                self.missed = self.quality[slot]
+                return known
+            self.recall(-1, 0, 0)  # a miss after all, which must count as work
+        i: cython.int = 4 * (a >> 1)
+        j: cython.int = 4 * (b >> 1)
+        level: cython.int = min(self.nodes[i], self.nodes[j])
+        a0: cython.int = self.nodes[i + 1] ^ (a & 1) if self.nodes[i] == level else a
+        a1: cython.int = self.nodes[i + 2] ^ (a & 1) if self.nodes[i] == level else a
+        b0: cython.int = self.nodes[j + 1] ^ (b & 1) if self.nodes[j] == level else b
+        b1: cython.int = self.nodes[j + 2] ^ (b & 1) if self.nodes[j] == level else b
+        p: cython.double = self.chance[2 * level]
+        q: cython.double = self.chance[2 * level + 1]
+        low: cython.int = self._either(a0, b0, small / q if q else 2.0 * (small > 0))
+        missed: cython.double = q * self.missed
+        high: cython.int = self._either(a1, b1, small / p if p else 2.0 * (small > 0))
+        self.missed = missed + p * self.missed
+        known = self._node(level, low, high)
+        slot = 2 * self.slot(a, b, 0)
+        self.quality[slot], self.quality[slot + 1] = self.missed, small
+        return self.remember(a, b, 0, known)

@@ -1,0 +1,73 @@
+# cython: language_level=3
+"""The probability of one diagram under many sets of data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+from ftx.core.limits import Watch
+from ftx.exact.bdd.diagram import Diagram
+from ftx.exact.bdd.kernel.table import allocate
+
+if cython.compiled:
+    from cython.cimports.ftx.exact.bdd.kernel.table import ints, reals
+else:
+    from ftx.exact.bdd.kernel.table import ints, reals
+
+
+def batch_probabilities(
+    function: Diagram, chances: Any, rows: Any, samples: Any, results: Any, watch: Watch
+) -> None:
+    """Fills `results` with the probability of a linked BDD under each set of data.
+
+    `rows` has -1 for a variable that keeps its `chances`. For any other it has a row of `samples`,
+    which holds the variable's probability in every set, and then its complement in every set.
+    """
+    source: cython.p_int = ints(function.nodes)
+    fixed: cython.p_double = reals(chances)
+    row_of: cython.p_int = ints(rows)
+    given: cython.p_double = reals(samples)
+    out: cython.p_double = reals(results)
+    sets: cython.Py_ssize_t = len(results)
+    count: cython.Py_ssize_t = function.size + 1
+    root: cython.Py_ssize_t = function.root
+    # Several sets to a visit share the walk, as far as their values fit in 64 MB.
+    width: cython.Py_ssize_t = max(1, min(32, (1 << 22) // count))
+    buffer = allocate("d", 2 * count * width, watch)
+    value: cython.p_double = reals(buffer)
+    k: cython.Py_ssize_t
+    node: cython.Py_ssize_t
+    p: cython.double
+    q: cython.double
+    for k in range(width):
+        value[width + k] = 1.0
+    first: cython.Py_ssize_t = 0
+    while first < sets:
+        lanes: cython.Py_ssize_t = min(width, sets - first)
+        for node in range(1, count):
+            variable: cython.Py_ssize_t = source[3 * node]
+            low: cython.Py_ssize_t = source[3 * node + 1]
+            high: cython.Py_ssize_t = source[3 * node + 2]
+            data: cython.p_double = value
+            yes: cython.Py_ssize_t = ~variable * width
+            no: cython.Py_ssize_t = (~variable ^ 1) * width
+            step: cython.Py_ssize_t = 1
+            if variable >= 0 and row_of[variable] >= 0:
+                data, yes = given, 2 * sets * row_of[variable] + first
+                no = yes + sets
+            elif variable >= 0:
+                data, yes, no, step = fixed, 2 * variable, 2 * variable + 1, 0
+            for k in range(lanes):
+                p, q = data[yes + step * k], data[no + step * k]
+                value[2 * node * width + k] = (
+                    p * value[high * width + k] + q * value[low * width + k]
+                )
+                value[(2 * node + 1) * width + k] = (
+                    p * value[(high ^ 1) * width + k] + q * value[(low ^ 1) * width + k]
+                )
+        for k in range(lanes):
+            out[first + k] = value[root * width + k]
+        first += lanes
+        watch.tick()

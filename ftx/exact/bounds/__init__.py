@@ -1,0 +1,1 @@
+"""Exact values or guaranteed bounds where no BDD fits."""

@@ -1,0 +1,98 @@
+"""The probability of a root, module by module, when some module has no BDD."""
+
+from ftx.core.checkpoints import checkpoint
+from ftx.core.errors import LimitError
+from ftx.core.limits import Watch
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.modular import ABOVE, Group
+from ftx.exact.bounds.intervals import Interval, between
+from ftx.exact.bounds.module_bounds import Fallback
+from ftx.exact.engine import Problem, Stop, Value
+from ftx.model.stochastic.evaluate import Chance
+
+_ROUNDING = 1e-11
+"""Bounds are widened by this share, so that rounding cannot put the true value outside them."""
+
+
+class Valuation:
+    """Takes each module's BDD where there is one, and its fallback where there is none."""
+
+    def __init__(self, group: Group, problem: Problem) -> None:
+        self._group, self._problem, self._effort = group, problem, problem.effort
+        self._fallbacks: dict[int, Fallback] = {}
+
+    @property
+    def promising(self) -> bool:
+        """Whether elimination is likely to give the value, so that the BDD matters less."""
+        return bool(self._fallbacks) and all(f.promising for f in self._fallbacks.values())
+
+    def value(self, steps: int, stop: Stop) -> Value:
+        """The best value after this level's work. `stop` is why there is no whole BDD."""
+        group, chances = self._group, self._problem.chances
+        timed_out = stop if isinstance(stop, LimitError) and not stop.is_memory else None
+        known: dict[int, Interval] = {}
+        for head, module in group.modules.items():
+            for leaf in module.leaves:
+                checkpoint()
+                if leaf not in known:
+                    chance = Chance(chances[2 * leaf], chances[2 * leaf + 1])
+                    known[leaf] = Interval(chance, chance)
+            leaves = {leaf: known[leaf] for leaf in module.leaves}
+            try:
+                if not timed_out and head != ABOVE:
+                    self._work(head, leaves, steps)
+            except LimitError as late:
+                timed_out = late.bare()
+            known[head] = self._interval(head, leaves).signed(head in group.flipped)
+        if not self._effort.alone:
+            group.release()
+        (low, _), (high, _) = known[ABOVE]
+        open_heads = [h for h, fallback in self._fallbacks.items() if not fallback.exact]
+        if not open_heads:
+            return Value(low, high, "elimination" if self._fallbacks else "bdd")
+        if not timed_out:
+            stop = next(
+                (group.out_of_memory[h] for h in open_heads if h in group.out_of_memory), stop
+            )
+            if any(map(self._has_hope, open_heads)):
+                stop = BudgetError()
+        low, high = low * (1 - _ROUNDING), min(1.0, max(high * (1 + _ROUNDING), 1e-300))
+        return Value(low, high, stop=timed_out or stop)
+
+    def _has_hope(self, head: int) -> bool:
+        fallback = self._fallbacks[head]
+        if head not in self._group.out_of_memory:
+            return True
+        return head in self._group.races and (fallback.promising or fallback.can_tighten)
+
+    def _work(self, head: int, leaves: dict[int, Interval], steps: int) -> None:
+        group, effort = self._group, self._effort
+        fallback = self._fallbacks.get(head)
+        if (fallback and fallback.exact) or group.build(head, steps):
+            return
+        fallback, race = self._fallback(head), group.races.get(head)
+        if race is None or not race.orders:
+            return
+        if not self._problem.order:  # who chooses an order wants its BDD
+            fallback.eliminate(race, leaves)
+        ending = effort.last or head in group.out_of_memory
+        if not fallback.exact and (ending or effort.watch.time_limit is not None):
+            fallback.tighten(race, leaves)
+
+    def _fallback(self, head: int) -> Fallback:
+        if head not in self._fallbacks:
+            group = self._group
+            self._fallbacks[head] = Fallback(group.circuit, group.modules[head], self._effort)
+        return self._fallbacks[head]
+
+    def _interval(self, head: int, leaves: dict[int, Interval]) -> Interval:
+        group = self._group
+        if head == ABOVE:
+            root = group.modules[ABOVE].roots[0]
+            return leaves.get(root >> 1, Interval(Chance(0, 1), Chance(0, 1))).signed(root & 1)
+        if head not in group.parts:
+            return self._fallback(head).interval(leaves)
+        self._fallbacks.pop(head, None)
+        order, local = group.parts[head][0]
+        levels = [leaves[leaf].signed(leaf in group.flipped) for leaf in order]
+        return between(local.function, local.function, levels, Watch())

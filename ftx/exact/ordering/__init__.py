@@ -1,0 +1,1 @@
+"""Variable orders, and the race that chooses among them."""

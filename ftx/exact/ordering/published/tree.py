@@ -1,0 +1,93 @@
+"""A module seen as the tree that it would unfold to, without unfolding it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from ftx.core.limits import Watch
+from ftx.exact.ordering.depth_first import Walks
+from ftx.logic.circuit import Circuit
+from ftx.logic.modules import Module
+
+TOP = 0
+"""The key of `Walks.inputs` for a gate above the module's roots."""
+
+
+class Tree(Walks):
+    """An event under a shared gate occurs once for each path to it. Inner modules are events."""
+
+    def __init__(self, circuit: Circuit, module: Module, watch: Watch) -> None:
+        super().__init__(circuit, module)
+        self.circuit, self.module, self.watch = circuit, module, watch
+        self.downwards = [TOP, *reversed(module.gates)]
+
+    @cached_property
+    def occurrences(self) -> dict[int, int]:
+        """For each node, the number of paths to it from the top."""
+        counts = {TOP: 1}
+        for gate in self.downwards:
+            self.watch.tick()
+            for node in self.inputs[gate]:
+                counts[node] = counts.get(node, 0) + counts[gate]
+        return counts
+
+    def count_under(self, counted: Callable[[int], bool]) -> dict[int, int]:
+        """For each node, the occurrences under it of the events that are counted."""
+        counts = {leaf: int(counted(leaf)) for leaf in self.leaves}
+        for gate in self.module.gates:
+            self.watch.tick()
+            counts[gate] = sum([counts[node] for node in self.inputs[gate]])
+        return counts
+
+    def events_of(self, nodes: Iterable[int]) -> list[int]:
+        """The events among the nodes, most occurrences first, then from left to right."""
+        events = [node for node in nodes if node not in self.inputs]
+        return sorted(events, key=lambda event: -self.occurrences[event])
+
+    def gates_of(self, nodes: Iterable[int]) -> list[int]:
+        """The gates among the nodes, from left to right."""
+        return [node for node in nodes if node in self.inputs]
+
+    @cached_property
+    def level_order(self) -> list[int]:
+        """The events level by level, as `events_of` sorts a whole level."""
+        order: list[int] = []
+        level, seen = [TOP], set[int]()
+        while level:
+            self.watch.tick()
+            below = dict.fromkeys(n for gate in level for n in self.inputs[gate] if n not in seen)
+            seen.update(below)
+            order += self.events_of(below)
+            level = self.gates_of(below)
+        return order
+
+    @cached_property
+    def tie_order(self) -> list[int]:
+        """The events by least mean level, then most occurrences, then as in `level_order`."""
+        counts, levels = self.occurrences, {TOP: 0}
+        for gate in self.downwards:
+            self.watch.tick()
+            for node in self.inputs[gate]:
+                levels[node] = levels.get(node, 0) + levels[gate] + counts[gate]
+        return sorted(self.level_order, key=lambda e: (Fraction(levels[e], counts[e]), -counts[e]))
+
+
+def parents_of(inputs: Mapping[int, Iterable[int]]) -> dict[int, list[int]]:
+    """For each node, the nodes that it feeds, once for each use."""
+    parents: dict[int, list[int]] = {}
+    for parent, nodes in inputs.items():
+        for node in nodes:
+            parents.setdefault(node, []).append(parent)
+    return parents
+
+
+def ancestors(parents: Mapping[int, Sequence[int]], node: int) -> list[int]:
+    """The nodes above one, inputs first, provided that they are numbered so."""
+    seen: set[int] = set()
+    stack = [node]
+    while stack:
+        for parent in parents.get(stack.pop(), ()):
+            if parent not in seen:
+                seen.add(parent)
+                stack.append(parent)
+    return sorted(seen)

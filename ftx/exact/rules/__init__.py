@@ -1,0 +1,1 @@
+"""Values and cut sets after post-processing rules."""

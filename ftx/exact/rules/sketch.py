@@ -1,0 +1,63 @@
+"""Functions of cut sets, approximated where the exact BDD is too large, with guaranteed bounds."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ftx.core.limits import Watch
+from ftx.exact.bdd.kernel.approximation import Approximation
+from ftx.exact.bdd.kernel.extraction import Extractor
+from ftx.exact.bdd.kernel.passes import power_sum
+from ftx.exact.rules.set_algebra import SetAlgebra
+
+
+class Way(NamedTuple):
+    """Some set of the family `sets` has occurred, and none of any family in `forbidden`."""
+
+    sets: int
+    forbidden: tuple[int, ...] = ()
+
+
+class Sketched(NamedTuple):
+    """An edge of a sketch, and bounds on the probability of the function that it stands for."""
+
+    edge: int
+    low: float
+    high: float
+
+
+class Sketch:
+    """`chances` are by the levels of the algebra's functions. Methods may raise one of `STOPS`."""
+
+    def __init__(self, algebra: SetAlgebra, chances: array[float], watch: Watch) -> None:
+        self._algebra, self._watch = algebra, watch
+        self._members = array("d", [chances[x ^ side] for x in algebra.literals for side in (0, 1)])
+        self.table = Approximation(chances, watch)
+        self.function = Extractor(self.table).extract
+        self._forbidden: dict[int, int] = {}
+
+    def most(self, ways: Sequence[Way]) -> float:
+        """A first upper bound: the sum over all sets."""
+        sums = (
+            power_sum(self._algebra.family(w.sets), self._members, 1, self._watch) for w in ways
+        )
+        return min(1.0, sum(sums))
+
+    def of(self, ways: Sequence[Way], grain: float) -> Sketched:
+        """The OR of the ways, with shortcuts that each err by less than the grain on one path."""
+        table, algebra = self.table, self._algebra
+        function, lacking, excess = 0, 0.0, 0.0
+        for sets, forbidden in ways:
+            way, missed = table.union(algebra.family(sets), algebra.literals, grain)
+            lacking += missed
+            for family in forbidden:
+                if family not in self._forbidden:
+                    self._forbidden[family] = table.load(algebra.function(algebra.occurred(family)))
+                way, missed = table.either(way ^ 1, self._forbidden[family], grain)
+                way, excess = way ^ 1, excess + missed
+            function, missed = table.either(function, way, grain)
+            lacking += missed
+        p = table.probability(function)
+        return Sketched(function, max(0.0, p - excess), min(1.0, p + lacking))

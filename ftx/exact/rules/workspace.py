@@ -1,0 +1,129 @@
+"""The cut sets of some recipes in one table, where results that share trees share the work.
+
+Events that a rule names, or that occur negated, stay apart. All others are gathered in modules as
+usual: rules, delete-term and minimality treat the sets of a module alike, so it can stand for them.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from ftx.exact.bdd.diagram import Diagram, empty_nodes
+from ftx.exact.bdd.kernel.passes import link, probabilities
+from ftx.exact.bdd.modular import Group
+from ftx.exact.bdd.solution import Local, Modules, Part, Solution
+from ftx.exact.engine import Problem
+from ftx.exact.rules.set_algebra import SetAlgebra, with_added
+from ftx.exact.rules.sketch import Sketch
+from ftx.exact.threads import with_depth
+from ftx.logic.circuit import FALSE
+from ftx.logic.rules.literals import Recipe
+from ftx.logic.rules.programs import Program
+
+T = TypeVar("T")
+
+
+class Workspace:
+    """Families and functions are edges of `algebra`. Every method may raise one of `STOPS`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        recipes: Collection[Recipe],
+        programs: Sequence[Program],
+        complements: Mapping[int, int],
+        never: Collection[int],
+        steps: int,
+    ) -> None:
+        self._problem, self._programs, self._complements = problem, programs, complements
+        self._watch = problem.effort.watch
+        circuit = problem.circuit
+        roots = list(dict.fromkeys(x for r in recipes for x in (r.failed, *r.succeeded)))
+        apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
+        folded = circuit.substitute(roots, dict.fromkeys(never, FALSE))
+        pins = [2 * node for node in circuit.cone(folded) if node in apart]
+        solved = Group(problem, list(dict.fromkeys(folded + pins))).solutions(steps)
+        self._modules, (self._order, _) = solved[folded[0]]
+        self._tops = {root: solved[x].top.local for root, x in zip(roots, folded, strict=True)}
+        self.empty()
+
+    def _algebra(self, order: Sequence[int]) -> SetAlgebra:
+        order = with_added(order, self._programs)
+        return SetAlgebra(self._problem.circuit, order, self._complements, self._watch)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes in the tables."""
+        tables = (self.algebra.families, self.algebra.functions)
+        return sum(t.size for t in (*tables, *(each.table for each in self._sketches.values())))
+
+    def empty(self) -> None:
+        """Frees the tables. No edge stays valid."""
+        self._minimal: dict[int, int] = {}
+        self.algebra = self._algebra(self._order)
+        self._sketches: dict[float, Sketch] = {}
+
+    def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
+        """Does some work on the tables within a budget, on a stack that is deep enough."""
+        algebra = algebra or self.algebra
+        algebra.allow(steps)
+        return with_depth(2 * len(algebra.order), self._watch, work)
+
+    def minimal(self, literal: int) -> int:
+        """The minimal p-cuts of one of the recipes' literals."""
+        if literal not in self._minimal:
+            local, nodes = self._tops[literal], empty_nodes()
+            root = link(nodes, local.function, [self.algebra.levels[n] for n in self._order])
+            solve = self.algebra.families.solve
+            self._minimal[literal] = solve(Diagram(nodes, root), local.monotone)
+        return self._minimal[literal]
+
+    def sets(self, recipe: Recipe) -> int:
+        """The family of a recipe, before any rule."""
+        family = self.minimal(recipe.failed)
+        for literal in recipe.impossible:
+            family = self.algebra.meeting(family, literal ^ 1)
+        for literal in recipe.succeeded:
+            family = self.algebra.families.without(family, self.minimal(literal))
+        return family
+
+    def linked(self, family: int) -> Diagram:
+        """A family as a linked ZDD, with the sets of its modules."""
+        return self._modules.family(self.algebra.order, self.algebra.family(family))
+
+    @cached_property
+    def expanded(self) -> SetAlgebra:
+        """A table for selections from linked families, which have events in place of modules."""
+        return self._algebra(self._modules.events(self._order))
+
+    @cached_property
+    def _unions(self) -> Modules:
+        return self._modules.as_unions()
+
+    def solution(self, function: Diagram) -> Solution:
+        """A function over the levels of the algebra, as one over the events."""
+        order = self.algebra.variables
+        local = Local(function, len(order), False, self._problem.effort)
+        return Solution(self._unions, Part(order, local))
+
+    @cached_property
+    def _chances(self) -> array[float]:
+        """By level of a function: the probability of its variable, and that of the opposite."""
+        chances = self._problem.chances
+        heads = self._unions.probabilities(chances)
+        pairs = (heads.get(n) or chances[2 * n : 2 * n + 2] for n in self.algebra.variables)
+        return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
+
+    def probability(self, function: Diagram) -> float:
+        """The probability of a function over the levels of the algebra."""
+        return float(probabilities(function, self._chances, self._watch)[function.root])
+
+    def sketch(self, floor: float = 0.0) -> Sketch:
+        """Where functions are approximated, as if no literal were rarer than the `floor`."""
+        if floor not in self._sketches:
+            chances = array("d", [min(max(p, floor), 1 - floor) for p in self._chances])
+            self._sketches[floor] = Sketch(self.algebra, chances, self._watch)
+        return self._sketches[floor]

@@ -1,0 +1,60 @@
+"""Threads for the kernel: to use more cores, and for recursion as deep as there are variables."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from ftx.core.limits import Watch
+from ftx.exact.bdd.kernel.table import COMPILED
+
+T = TypeVar("T")
+
+_SHALLOW = 1000
+_BYTES_PER_VARIABLE = 1024
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def with_depth(variables: int, watch: Watch, work: Callable[[], T]) -> T:
+    """Does the work on a stack that is deep enough for diagrams of so many variables."""
+    return next(in_order([work], 1, variables, watch))
+
+
+def in_order(
+    works: Sequence[Callable[[], T]], jobs: int, variables: int, watch: Watch
+) -> Iterator[T]:
+    """The results in the order given, whatever the number of jobs. With one they come lazily."""
+    if not COMPILED:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 4 * variables + 1000))
+    if not COMPILED or (variables < _SHALLOW and min(jobs, len(works)) == 1):
+        return (work() for work in works)
+    if jobs == 1:
+        return (_on_threads([work], 1, variables, watch)[0] for work in works)
+    return iter(_on_threads(works, jobs, variables, watch))
+
+
+def _on_threads(
+    works: Sequence[Callable[[], T]], jobs: int, variables: int, watch: Watch
+) -> list[T]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        usual = threading.stack_size(((variables * _BYTES_PER_VARIABLE >> 20) + 16) << 20)
+        try:
+            futures = [pool.submit(work) for work in works]
+        finally:
+            threading.stack_size(usual)
+        return [future.result() for future in futures]
+    except KeyboardInterrupt:
+        watch.cancelled = True
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
