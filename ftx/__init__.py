@@ -12,16 +12,16 @@ if TYPE_CHECKING:
     from ftx.analysis.analyze import analyze as analyze
     from ftx.analysis.check import check as check
     from ftx.analysis.ci.run import ci as ci
-    from ftx.analysis.convert import convert as convert
-    from ftx.analysis.convert import write as write
     from ftx.analysis.cutsets import cutsets as cutsets
     from ftx.analysis.diff import diff as diff
-    from ftx.analysis.formats import list_formats as list_formats
     from ftx.analysis.info import info as info
     from ftx.analysis.load import read as read
     from ftx.analysis.mission import mission as mission
-    from ftx.analysis.simplify import simplify as simplify
     from ftx.analysis.validate import validate as validate
+    from ftx.conversion.convert import convert as convert
+    from ftx.conversion.convert import write as write
+    from ftx.conversion.list_formats import list_formats as list_formats
+    from ftx.conversion.simplify import simplify as simplify
     from ftx.core.diagnostics import Diagnostic as Diagnostic
     from ftx.core.errors import FtxError as FtxError
     from ftx.core.errors import InternalError as InternalError
@@ -42,10 +42,10 @@ _HOMES = {
     ),
     "ci": "analysis.ci.run",
     "diff": "analysis.diff",
-    "list_formats": "analysis.formats",
+    "list_formats": "conversion.list_formats",
     "mission": "analysis.mission",
     "read": "analysis.load",
-    "write": "analysis.convert",
+    "write": "conversion.convert",
     "Diagnostic": "core.diagnostics",
     "Model": "model.model",
 }

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.analysis import proof
+from ftx.conversion import proof
 from ftx.core.errors import InternalError
 from ftx.equivalence.comparison import Decision
 from ftx.formats import faunet

@@ -9,10 +9,11 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.conversion.lowering import event_trees as layers
+from ftx.conversion.lowering.pipeline import lower
 from ftx.core.errors import InternalError, LossError
 from ftx.formats import json as json_format
-from ftx.formats import layers, reading
-from ftx.formats.lowering import lower
+from ftx.formats import reading
 from ftx.formats.sequence_rows import Row, Table, Top, tables, with_tables
 from ftx.logic.event_trees.flatten import flatten
 from ftx.model.elements import BasicEvent, Container, Element, Parameter

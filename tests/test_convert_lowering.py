@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ftx
+from ftx.conversion.lowering.pipeline import lower
 from ftx.core.errors import LossError
 from ftx.formats import reading
 from ftx.formats.features import CONNECTIVES, DATA, EVERYTHING, SHAPES, holding
-from ftx.formats.lowering import lower
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, Parameter

@@ -1,6 +1,5 @@
 """`ftx convert`."""
 
-from ftx.analysis.convert import convert
 from ftx.analysis.load import RunOptions
 from ftx.cli.options import (
     AllowLoss,
@@ -14,6 +13,7 @@ from ftx.cli.options import (
     with_run_options,
 )
 from ftx.cli.running import Outcome, run
+from ftx.conversion.convert import convert
 from ftx.report.convert import body, lines
 
 

@@ -1,8 +1,8 @@
 """`ftx formats`."""
 
-from ftx.analysis.formats import list_formats
 from ftx.cli.options import AsJson
 from ftx.cli.running import Outcome, run
+from ftx.conversion.list_formats import list_formats
 from ftx.report.document import plain
 from ftx.report.formats import lines
 

@@ -1,9 +1,9 @@
 """`ftx simplify`."""
 
 from ftx.analysis.load import RunOptions, read
-from ftx.analysis.simplify import simplify
 from ftx.cli import options
 from ftx.cli.running import Outcome, run
+from ftx.conversion.simplify import simplify
 from ftx.report.simplify import body, lines
 
 

@@ -131,11 +131,11 @@ FORMATS = (
     Format(
         "mef-scram",
         "Open-PSA MEF for SCRAM",
-        "ftx.formats.mef.scram",
+        "ftx.conversion.dialects.scram",
         (),
         None,
         _SCRAM,
-        dialect="ftx.formats.mef.scram",
+        dialect="ftx.conversion.dialects.scram",
     ),
     Format(
         "jsinp",

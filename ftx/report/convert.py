@@ -1,6 +1,6 @@
 """The report of a conversion."""
 
-from ftx.analysis.convert import Conversion
+from ftx.conversion.convert import Conversion
 from ftx.formats.reading import format_named
 from ftx.report.document import Json
 from ftx.report.text import counted, styled

@@ -2,7 +2,7 @@
 
 from textwrap import wrap
 
-from ftx.analysis.formats import FormatInfo, FormatList
+from ftx.conversion.list_formats import FormatInfo, FormatList
 from ftx.formats.features import CONNECTIVES, DATA, LAYERS, ROWS, SHAPES, USUAL
 from ftx.report.text import styled, table
 

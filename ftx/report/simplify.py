@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ftx.analysis.simplify import Simplification
+from ftx.conversion.simplify import Simplification
 from ftx.core.wording import listed
 from ftx.report.document import Json, plain
 from ftx.report.info import SIZE_LABELS

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.analysis import proof
+from ftx.conversion import proof
+from ftx.conversion.lowering import gates as reshaping
 from ftx.equivalence.comparison import Decision
-from ftx.formats import reshaping
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.event_trees import (
     Alignment,

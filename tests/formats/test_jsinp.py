@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.conversion.lowering.pipeline import lower
 from ftx.core.errors import LossError, ModelError
-from ftx.formats.lowering import lower
 from ftx.formats.reading import format_named
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import Attribute, BasicEvent

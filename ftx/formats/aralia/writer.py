@@ -3,10 +3,10 @@
 from decimal import Decimal
 from pathlib import Path
 
+from ftx.conversion.lowering.gates import reshape
 from ftx.formats.aralia.formulas import INFIX
 from ftx.formats.aralia.tokens import TITLE
 from ftx.formats.features import holding
-from ftx.formats.reshaping import reshape
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model

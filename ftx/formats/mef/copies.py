@@ -6,7 +6,7 @@ ftx itself reads them from attributes, and only checks that these copies still a
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ftx.formats.losses import Ledger
+from ftx.conversion.losses import Ledger
 from ftx.formats.mef import vocabulary as words
 from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import Procedure

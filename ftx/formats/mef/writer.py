@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
-from ftx.formats.failure_data import above_one
+from ftx.conversion.lowering.data import above_one
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.layout import Block, arrange, complete

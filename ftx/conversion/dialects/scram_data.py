@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from ftx.conversion.losses import Ledger
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
 from ftx.model.extras import CcfFactor, CcfGroup

@@ -7,12 +7,12 @@ from typing import Unpack
 
 from ftx.analysis.average import averaged
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.proof import Proof, prove
+from ftx.conversion.losses import Loss
+from ftx.conversion.lowering.pipeline import lower
+from ftx.conversion.proof import Proof, prove
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Watch
-from ftx.formats.losses import Loss
-from ftx.formats.lowering import lower
 from ftx.formats.name_table import with_table
 from ftx.formats.reading import can_read
 from ftx.formats.table import Format

@@ -7,13 +7,13 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+from ftx.conversion.dialects.scram_data import fitted
+from ftx.conversion.losses import Ledger
+from ftx.conversion.lowering.data import above_one
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.formats.failure_data import above_one
 from ftx.formats.features import ROWS, TREES
-from ftx.formats.losses import Ledger
 from ftx.formats.mef import reader, write
-from ftx.formats.mef.scram_data import fitted
 from ftx.formats.mef.scram_meaning import as_scram_reads
 from ftx.formats.source import Source
 from ftx.logic.circuit import FALSE

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ftx.analysis.convert import write
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sizes import Sizes, sizes
+from ftx.conversion.convert import write
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import InternalError
 from ftx.core.graph import postorder

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ftx.conversion.losses import Ledger
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
 from ftx.formats.features import LAYERS, TREES
-from ftx.formats.losses import Ledger
 from ftx.logic.targets import unknown_top
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import references

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from ftx.analysis.sameness import differences, shared_houses, switchable
+from ftx.conversion.lowering.pipeline import Lowered
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Watch
 from ftx.equivalence.comparison import decide
 from ftx.formats.features import LAYERS, TREES
-from ftx.formats.lowering import Lowered
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.logic.from_model import Builder
@@ -67,7 +67,7 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     proof = Proof(len(original.gates), len(events), sequences)
     watch.stage("Proving the conversion")
     if lowered.flattening:
-        from ftx.analysis.proof_layers import flattening_difference
+        from ftx.conversion.proof_event_trees import flattening_difference
 
         if reason := flattening_difference(*lowered.flattening, watch):
             _fail(reason)
@@ -84,7 +84,7 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     # Set instructions reach into gates and expressions, so those must agree in every setting.
     before, after = _layers(original), _layers(copy)
     if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):
-        from ftx.analysis.proof_layers import difference
+        from ftx.conversion.proof_event_trees import difference
 
         if reason := difference(original, copy, watch):
             _fail(reason)

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ftx.conversion.losses import Ledger
+from ftx.conversion.lowering.data import above_one
+from ftx.conversion.lowering.subset import without_sequences
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError, ModelError
 from ftx.core.wording import listed
-from ftx.formats.failure_data import above_one
 from ftx.formats.features import FLAGS, LAYERS, ON_CUT_SETS, TREES
-from ftx.formats.losses import Ledger
-from ftx.formats.parts import without_sequences
 from ftx.logic.event_trees.flatten import UNDEFINED, flatten
 from ftx.model.ccf import expand
 from ftx.model.conventions import ProcessFlag

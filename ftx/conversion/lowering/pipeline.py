@@ -5,19 +5,19 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from ftx.core.errors import LossError
-from ftx.formats.failure_data import keeps_expressions, point_values, unwritable_data
-from ftx.formats.features import CONNECTIVES, LAYERS, ON_CUT_SETS, ROWS, SHAPES, TREES
-from ftx.formats.losses import Ledger, Loss
-from ftx.formats.names import NameRule, spellings
-from ftx.formats.parts import (
+from ftx.conversion.losses import Ledger, Loss
+from ftx.conversion.lowering.data import keeps_expressions, point_values, unwritable_data
+from ftx.conversion.lowering.gates import reshape
+from ftx.conversion.lowering.subset import (
     data_alone,
     one_top,
     under_tops,
     without_idle_process_flags,
     without_sequences,
 )
-from ftx.formats.reshaping import reshape
+from ftx.core.errors import LossError
+from ftx.formats.features import CONNECTIVES, LAYERS, ON_CUT_SETS, ROWS, SHAPES, TREES
+from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.elements import Element, Gate
 from ftx.model.model import Model
@@ -72,7 +72,7 @@ def lower(
     expressions = keeps_expressions(model, steps)
     meaning, result, flattening = model, model, None
     if any(getattr(model, part.name) for key, part in LAYERS.items() if key not in steps.holds):
-        from ftx.formats.layers import lower_layers
+        from ftx.conversion.lowering.event_trees import lower_layers
 
         meaning, result, flattening = lower_layers(model, steps, tops)
     if tops:
@@ -101,7 +101,7 @@ def _with_sequences(model: Model, tops: Sequence[str], ledger: Ledger) -> Model 
     """Rules and process flags need a sequence's initiator and branches, which a gate lacks."""
     if not any(getattr(model, LAYERS[feature].name) for feature in ON_CUT_SETS & ledger.holds):
         return None
-    from ftx.formats.sequence_parts import under_sequences
+    from ftx.conversion.lowering.sequence_subset import under_sequences
 
     return under_sequences(model, tops, ledger)
 

@@ -4,8 +4,8 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ftx.formats.losses import Ledger
-from ftx.formats.parts import under_tops
+from ftx.conversion.losses import Ledger
+from ftx.conversion.lowering.subset import under_tops
 from ftx.model.elements import Gate
 from ftx.model.event_trees import Branch, EventTree, Fork, Mention
 from ftx.model.formula import references

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from ftx.conversion.losses import Ledger
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.formats.features import Features
-from ftx.formats.losses import Ledger
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import (
     MISSION_TIME,

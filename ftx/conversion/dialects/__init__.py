@@ -1,0 +1,1 @@
+"""What particular tools need of a format."""
