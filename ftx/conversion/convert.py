@@ -13,7 +13,7 @@ from ftx.conversion.proof import Proof, prove
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Watch
-from ftx.formats.name_table import with_table
+from ftx.formats._shared.name_table import with_table
 from ftx.formats.reading import can_read
 from ftx.formats.table import Format
 from ftx.formats.writing import output_format, render, staged

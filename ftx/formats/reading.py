@@ -195,11 +195,11 @@ def _read(entry: Format, sources: Sequence[Source], headings: Mapping[str, str] 
     if model.convention is None and any(
         each.name.startswith("saphsolve-") for gate in model.gates for each in gate.attributes
     ):
-        from ftx.formats.saphsolve.attributes import migrated
+        from ftx.formats.jsinp.attributes import migrated
 
         model = migrated(model)
     if entry.names is None:
         return model
-    from ftx.formats.name_table import restored
+    from ftx.formats._shared.name_table import restored
 
     return restored(model, sources, entry.names)

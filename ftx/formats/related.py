@@ -17,7 +17,10 @@ class Related:
         self._root = root
         self._direct: dict[Path, list[Path]] = {}
         self._folders: Folders = {}
-        modules = ("ftx.formats.name_table", *(entry.side_files for entry in every_format()))
+        modules = (
+            "ftx.formats._shared.name_table",
+            *(entry.side_files for entry in every_format()),
+        )
         self._hooks = [import_module(name).side_files for name in dict.fromkeys(modules) if name]
 
     def of(self, *paths: Path) -> list[Path]:

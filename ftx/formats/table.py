@@ -140,12 +140,12 @@ FORMATS = (
     Format(
         "jsinp",
         "SAPHSOLVE JSInp",
-        "ftx.formats.saphsolve",
+        "ftx.formats.jsinp",
         (".jsinp",),
         signatures.JSINP,
         _JSINP,
         convention="saphire",
-        side_files="ftx.formats.saphsolve.companion",
+        side_files="ftx.formats.jsinp.companion",
     ),
     Format("json", "ftx JSON", "ftx.formats.json", (".json",), r"\A\s*\{"),
     Format(

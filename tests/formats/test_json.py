@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
 from ftx.core.errors import ModelError
+from ftx.formats._shared.json_lines import parse
 from ftx.formats.json import layout, read, write
-from ftx.formats.located_json import parse
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, Container, Gate, HouseEvent, Parameter
 from ftx.model.expression import Operation, ParameterRef

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftx.analysis.study import Study
+from ftx.formats.jsinp.vocabulary import EVENT_ID, ID
 from ftx.formats.listings.records import CommonCause, Mention, Row
-from ftx.formats.saphsolve.vocabulary import EVENT_ID, ID
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator

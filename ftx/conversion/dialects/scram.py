@@ -13,7 +13,8 @@ from ftx.conversion.lowering.data import above_one
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.formats.features import ROWS, TREES
-from ftx.formats.mef import reader, write
+from ftx.formats.mef import write
+from ftx.formats.mef.reading import reader
 from ftx.formats.mef.scram_meaning import as_scram_reads
 from ftx.formats.source import Source
 from ftx.logic.circuit import FALSE

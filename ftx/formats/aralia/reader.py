@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 
 from ftx.core.diagnostics import Diagnostic, error, warning
+from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.slips import clipped, title_note
 from ftx.formats.aralia.formulas import CONSTANTS, INFIX, Mistake, is_name, parse
 from ftx.formats.aralia.tokens import TITLE, Token, tokens
-from ftx.formats.numbers import parse_number
-from ftx.formats.slips import clipped, title_note
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref

@@ -7,10 +7,10 @@ from functools import partial
 
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import ModelError
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.event_table.columns import NUMBERS, plain
 from ftx.formats.event_table.sheet import Row, Sheet, sheet, unguarded
 from ftx.formats.event_table.values import Values
-from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, HouseEvent
 from ftx.model.model import Model

@@ -7,10 +7,10 @@ from typing import Any
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
+from ftx.formats._shared.slips import open_line, open_line_warning
 from ftx.formats.faunet import companion
 from ftx.formats.faunet.companion import UNUSED, Entry
 from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
-from ftx.formats.slips import open_line, open_line_warning
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
 from ftx.model.expression import MISSION_TIME, Operation

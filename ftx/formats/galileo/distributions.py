@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
+from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.slips import number_fix
 from ftx.formats.galileo.statements import Word
-from ftx.formats.numbers import parse_number
-from ftx.formats.slips import number_fix
 from ftx.model.expression import MISSION_TIME, Expression, Operation
 from ftx.model.stochastic.operations import Domain
 

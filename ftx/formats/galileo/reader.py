@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.galileo.distributions import failure
 from ftx.formats.galileo.dynamics import Dynamic, made_static
 from ftx.formats.galileo.statements import (
@@ -17,7 +18,6 @@ from ftx.formats.galileo.statements import (
     dynamic_kind,
     parse,
 )
-from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.expression import Expression, Operation

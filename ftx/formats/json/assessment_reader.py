@@ -2,9 +2,9 @@
 
 from typing import Any, cast, get_args
 
+from ftx.formats._shared.json_lines import JsonArray, JsonObject
 from ftx.formats.json import layout
 from ftx.formats.json.event_tree_reader import EventTreeReader
-from ftx.formats.located_json import JsonArray, JsonObject
 from ftx.model.event_trees import Alignment, Consequence, Group, InitiatingEvent, Mention, Phase
 from ftx.model.expression import ParameterRef
 from ftx.model.extras import (

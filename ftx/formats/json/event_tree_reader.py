@@ -2,10 +2,10 @@
 
 from typing import Any, cast, get_args
 
+from ftx.formats._shared.json_lines import JsonObject
 from ftx.formats.json import layout
 from ftx.formats.json.fault_tree_reader import FaultTreeReader
 from ftx.formats.json.fields import nearest
-from ftx.formats.located_json import JsonObject
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, EventTree, Fork, ForkPath, Mention, NamedBranch, Procedure
 from ftx.model.expression import Expression

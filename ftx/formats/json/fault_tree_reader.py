@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast, get_args
 
 from ftx.core.diagnostics import Location
+from ftx.formats._shared.json_lines import JsonObject
 from ftx.formats.json import layout
 from ftx.formats.json.fields import Fields, advice, nearest
-from ftx.formats.located_json import JsonObject
 from ftx.model.elements import (
     Attribute,
     BasicEvent,

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, error
+from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe
 from ftx.formats.json.layout import Shape
-from ftx.formats.located_json import JsonArray, JsonObject, describe
 from ftx.formats.source import Source
 
 

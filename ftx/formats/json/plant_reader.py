@@ -2,9 +2,9 @@
 
 from typing import Any, cast, get_args
 
+from ftx.formats._shared.json_lines import JsonObject
 from ftx.formats.json import layout
 from ftx.formats.json.assessment_reader import AssessmentReader
-from ftx.formats.located_json import JsonObject
 from ftx.model.conventions import CONVENTIONS, ProcessFlag
 from ftx.model.event_trees import Group, Mention
 from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet, FlagSetUse

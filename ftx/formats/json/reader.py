@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import ModelError
+from ftx.formats._shared.json_lines import Document, JsonObject, describe, parse
 from ftx.formats.json import layout
 from ftx.formats.json.fault_tree_reader import FaultTreeReader
-from ftx.formats.located_json import Document, JsonObject, describe, parse
 from ftx.formats.source import Source
 from ftx.model.model import Model, merge
 

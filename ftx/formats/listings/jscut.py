@@ -5,9 +5,9 @@ from typing import Any
 
 from ftx.core.diagnostics import has_errors
 from ftx.core.errors import ModelError
+from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe, parse
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.listings.records import Listing, Row, Section, malformed, printed
-from ftx.formats.located_json import JsonArray, JsonObject, describe, parse
-from ftx.formats.numbers import parse_number
 from ftx.formats.source import Source
 
 _ID, _COMPLEMENT = (1 << 18) - 1, 1 << 31

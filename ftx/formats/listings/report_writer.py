@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ftx import __version__
 from ftx.formats.listings.records import CommonCause, Mention, Section
 from ftx.formats.mef.markup import escaped
-from ftx.formats.mef.spelling import Identifiers
+from ftx.formats.mef.writing.spelling import Identifiers
 
 _Values = Mapping[str, str | int | None]
 _NAME = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)

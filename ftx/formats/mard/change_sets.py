@@ -4,10 +4,10 @@ from collections.abc import Callable, Container, Mapping
 from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Location, error, warning
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.rates import HOUSES, Rate
 from ftx.formats.mard.sections import Line, Project, field
-from ftx.formats.numbers import parse_number
 from ftx.model.expression import Expression
 from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet
 

@@ -5,8 +5,8 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location, error, warning
+from ftx.formats._shared.slips import open_line
 from ftx.formats.mard.sections import Line, Project, Section, field, sections
-from ftx.formats.slips import open_line
 from ftx.model.conventions import FTREX, SAPHIRE
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Operator, Ref

@@ -4,10 +4,10 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from ftx.core.diagnostics import error
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.flags import flag_set_named
 from ftx.formats.mard.sections import Line, Project, field
-from ftx.formats.numbers import parse_number
 from ftx.formats.sequence_rows import Row
 from ftx.model.event_trees import Consequence, Group, Mention
 from ftx.model.flag_sets import FlagSetUse

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location, error
+from ftx.formats._shared.numbers import parse_number
 from ftx.formats.mard.sections import Line, Project, field
-from ftx.formats.numbers import parse_number
 
 HOUSES = {"T": True, "F": False}
 IGNORED = "I"  # takes the event out of the logic, which no probability does

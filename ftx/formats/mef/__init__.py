@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ftx.formats.mef.reader import read
+from ftx.formats.mef.reading.reader import read
 from ftx.model.model import Model
 
 __all__ = ["read", "write"]
@@ -10,6 +10,6 @@ __all__ = ["read", "write"]
 
 def write(model: Model, path: Path) -> dict[Path, str]:
     """The text of one MEF file that holds the model."""
-    from ftx.formats.mef.writer import document  # reading should not pay for the writer
+    from ftx.formats.mef.writing.writer import document  # reading should not pay for the writer
 
     return {path: document(model)}

@@ -9,13 +9,13 @@ from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors
 from ftx.core.errors import ModelError
+from ftx.formats._shared.json_lines import parse
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.json.plant_reader import PlantReader
 from ftx.formats.json.plant_writer import WRITERS
-from ftx.formats.located_json import parse
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.copies import with_copies, without_copies
+from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.tree import Node
 from ftx.formats.source import Source
 from ftx.model.elements import Element

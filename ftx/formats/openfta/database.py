@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
-from ftx.formats.numbers import parse_number
+from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.slips import clipped, number_fix, title_note
 from ftx.formats.openfta.symbols import PRIMARY
-from ftx.formats.slips import clipped, number_fix, title_note
 from ftx.formats.source import Source
 
 # Only the description may span lines, and it then holds no semicolon.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.formats._shared.side_files import side_file
-from ftx.formats.saphsolve.vocabulary import OWN_ATTRIBUTES
+from ftx.formats.jsinp.vocabulary import OWN_ATTRIBUTES
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, Element
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from ftx.core.errors import ModelError
-from ftx.formats.mef.checks import Checks
+from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.tree import ENTITY, Document, Node, parse, relocate
 from ftx.formats.mef.vocabulary import ROOTS
 from ftx.formats.source import Source, read_bounded

@@ -10,9 +10,9 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
-from ftx.formats.saphsolve import companion
-from ftx.formats.saphsolve import vocabulary as words
-from ftx.formats.saphsolve.attributes import attribute
+from ftx.formats.jsinp import companion
+from ftx.formats.jsinp import vocabulary as words
+from ftx.formats.jsinp.attributes import attribute
 from ftx.formats.sequence_rows import tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent

@@ -4,9 +4,9 @@ import json
 
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.markup import Markup, boolean, exact
-from ftx.formats.mef.names import prefix_of
-from ftx.formats.mef.spelling import Identifiers, Spelling
-from ftx.formats.mef.terms import Terms, definition
+from ftx.formats.mef.reading.names import prefix_of
+from ftx.formats.mef.writing.spelling import Identifiers, Spelling
+from ftx.formats.mef.writing.terms import Terms, definition
 from ftx.model.elements import BasicEvent
 from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.model import Model

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
-from ftx.formats.mef.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.names import Names, Scope, prefix_of
 from ftx.formats.mef.vocabulary import is_identifier
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.expression import Operation, subexpressions

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from ftx.formats.mef.names import Scope
+from ftx.formats.mef.reading.names import Scope
 from ftx.model.elements import Container, Element
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.markup import Markup, double
-from ftx.formats.mef.spelling import Spelling
-from ftx.formats.mef.terms import Terms, definition
+from ftx.formats.mef.writing.spelling import Spelling
+from ftx.formats.mef.writing.terms import Terms, definition
 from ftx.model.elements import Gate
 from ftx.model.event_trees import Branch, EventTree, InitiatingEvent, Mention
 from ftx.model.expression import ParameterRef

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
-from ftx.formats.saphsolve.records import Records, TreeRecord
+from ftx.formats.jsinp.records import Records, TreeRecord
 from ftx.formats.sequence_rows import Table, with_tables
 from ftx.formats.source import Source
 from ftx.model.event_trees import InitiatingEvent

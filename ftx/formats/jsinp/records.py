@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
-from ftx.formats.located_json import JsonObject, parse
-from ftx.formats.saphsolve import vocabulary as words
-from ftx.formats.saphsolve.fields import Fields
+from ftx.formats._shared.json_lines import JsonObject, parse
+from ftx.formats.jsinp import vocabulary as words
+from ftx.formats.jsinp.fields import Fields
 from ftx.formats.source import Source
 from ftx.model.formula import Operator
 

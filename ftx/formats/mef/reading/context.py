@@ -4,12 +4,12 @@ from pathlib import Path
 
 from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import Annotated, table
-from ftx.formats.mef.checks import Checks
 from ftx.formats.mef.degenerate import parse_notation, plain
-from ftx.formats.mef.expressions import UNREADABLE, ExpressionReader
-from ftx.formats.mef.formulas import FormulaReader
-from ftx.formats.mef.names import Names
+from ftx.formats.mef.reading.annotations import Annotated, table
+from ftx.formats.mef.reading.checks import Checks
+from ftx.formats.mef.reading.expressions import UNREADABLE, ExpressionReader
+from ftx.formats.mef.reading.formulas import FormulaReader
+from ftx.formats.mef.reading.names import Names
 from ftx.formats.mef.tree import Node, parse, relocate
 from ftx.formats.source import Source
 from ftx.model.expression import Expression

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, error
-from ftx.formats.numbers import parse_number
-from ftx.formats.saphsolve import vocabulary as words
+from ftx.formats._shared.numbers import parse_number
+from ftx.formats.jsinp import vocabulary as words
 from ftx.model.conventions import SAPHIRE, ProcessFlag
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import references

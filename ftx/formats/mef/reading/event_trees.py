@@ -1,10 +1,10 @@
 """Reads initiating events, event trees, rules, consequences and alignments."""
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import flag
-from ftx.formats.mef.context import Context
-from ftx.formats.mef.instructions import InstructionReader, mention
-from ftx.formats.mef.outline import Declaration
+from ftx.formats.mef.reading.annotations import flag
+from ftx.formats.mef.reading.context import Context
+from ftx.formats.mef.reading.instructions import InstructionReader, mention
+from ftx.formats.mef.reading.outline import Declaration
 from ftx.formats.mef.tree import Node
 from ftx.model.elements import Element
 from ftx.model.event_trees import (

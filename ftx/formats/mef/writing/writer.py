@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, cast
 from ftx.conversion.lowering.data import above_one
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.layout import Block, arrange, complete
 from ftx.formats.mef.markup import Markup, double, exact
-from ftx.formats.mef.spelling import KINDS, Identifiers, Spelling, is_private
-from ftx.formats.mef.terms import Terms
+from ftx.formats.mef.writing.layout import Block, arrange, complete
+from ftx.formats.mef.writing.spelling import KINDS, Identifiers, Spelling, is_private
+from ftx.formats.mef.writing.terms import Terms
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.formula import Ref
 from ftx.model.model import Model
@@ -80,11 +80,11 @@ class _Writer:
             extensions[words.STATES] = json.dumps({new: old for old, new in states.items()})
         with out.annotated(words.ROOT, model, extensions | plant, name=name):
             if any(getattr(model, field) for field in _EVENT_TREE_LAYER):
-                from ftx.formats.mef.write_event_trees import event_tree_layer
+                from ftx.formats.mef.writing.event_trees import event_tree_layer
 
                 event_tree_layer(out, spelling, model)
             if model.substitutions or model.extern_libraries or model.extern_functions:
-                from ftx.formats.mef.write_extras import extras
+                from ftx.formats.mef.writing.extras import extras
 
                 extras(out, spelling, model)
             self._content(self._root, private=False)
@@ -134,7 +134,7 @@ class _Writer:
     def _definition(self, element: Element, inherited: bool) -> None:
         terms = Terms(self._out, self._spelling, element, self._spelling.prefix(element))
         if type(element) not in KINDS:
-            from ftx.formats.mef.write_extras import ccf_group
+            from ftx.formats.mef.writing.extras import ccf_group
 
             group = cast("CcfGroup", element)
             ccf_group(terms, group, _members(group, inherited), inherited)

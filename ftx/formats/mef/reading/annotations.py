@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ftx.formats.mef.checks import Checks
+from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.tree import Node
 from ftx.formats.mef.vocabulary import EXTENSIONS, PLANT, WRAPPED
 from ftx.model.elements import Attribute

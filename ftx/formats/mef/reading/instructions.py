@@ -2,8 +2,8 @@
 
 from typing import Any, cast
 
-from ftx.formats.mef.annotations import Annotated
-from ftx.formats.mef.context import Context, NumberedFormulas
+from ftx.formats.mef.reading.annotations import Annotated
+from ftx.formats.mef.reading.context import Context, NumberedFormulas
 from ftx.formats.mef.tree import Node
 from ftx.model.event_trees import Branch, Fork, ForkPath, Mention
 from ftx.model.instructions import (

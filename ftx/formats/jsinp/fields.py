@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, error, warning
-from ftx.formats.located_json import JsonArray, JsonObject, describe
+from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe
 from ftx.formats.source import Source
 
 _KINDS: dict[type, str] = {str: "a string", JsonObject: "an object", JsonArray: "an array"}

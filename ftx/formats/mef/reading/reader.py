@@ -10,11 +10,11 @@ from typing import Any
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import annotated, flag, table, verbatim
-from ftx.formats.mef.checks import Checks
-from ftx.formats.mef.context import Context
-from ftx.formats.mef.names import Names, Scope, prefix_of
-from ftx.formats.mef.outline import Declaration, outline
+from ftx.formats.mef.reading.annotations import annotated, flag, table, verbatim
+from ftx.formats.mef.reading.checks import Checks
+from ftx.formats.mef.reading.context import Context
+from ftx.formats.mef.reading.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.outline import Declaration, outline
 from ftx.formats.mef.tree import Node, new_node, parse
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
@@ -101,7 +101,7 @@ def _load(
             continue
         roots[real] = root
         if document.has_includes:
-            from ftx.formats.mef.includes import Includes
+            from ftx.formats.mef.reading.includes import Includes
 
             includes = includes or Includes(checks, roots, paths)
             includes.follow(source.path, document)

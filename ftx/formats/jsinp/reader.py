@@ -7,10 +7,10 @@ from typing import Any
 
 from ftx.core.diagnostics import has_errors, note
 from ftx.core.errors import ModelError
-from ftx.formats.saphsolve import companion
-from ftx.formats.saphsolve import vocabulary as words
-from ftx.formats.saphsolve.groups import Part, joined, tree_copies
-from ftx.formats.saphsolve.records import EventRecord, GateRecord, TreeRecord, records
+from ftx.formats.jsinp import companion
+from ftx.formats.jsinp import vocabulary as words
+from ftx.formats.jsinp.groups import Part, joined, tree_copies
+from ftx.formats.jsinp.records import EventRecord, GateRecord, TreeRecord, records
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.formats.source import Source
 from ftx.model.conventions import SAPHIRE, ProcessFlag

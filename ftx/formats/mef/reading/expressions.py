@@ -1,7 +1,7 @@
 """Reads numerical expressions."""
 
-from ftx.formats.mef.checks import Checks
-from ftx.formats.mef.names import Names
+from ftx.formats.mef.reading.checks import Checks
+from ftx.formats.mef.reading.names import Names
 from ftx.formats.mef.tree import Node
 from ftx.formats.mef.vocabulary import OPERATIONS, PAIRED, SUBJECTS, UNITS
 from ftx.model.expression import Expression, Operation, ParameterRef

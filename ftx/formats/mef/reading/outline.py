@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Location
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import Annotated, annotated, flag, table, verbatim
-from ftx.formats.mef.checks import Checks
-from ftx.formats.mef.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.annotations import Annotated, annotated, flag, table, verbatim
+from ftx.formats.mef.reading.checks import Checks
+from ftx.formats.mef.reading.names import Names, Scope, prefix_of
 from ftx.formats.mef.tree import Node
 
 _DATA = ("define-basic-event", "define-house-event", "define-parameter")

@@ -10,7 +10,7 @@ from ftx.core.errors import LossError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.degenerate import plain
 from ftx.formats.mef.markup import Markup, boolean, double, escaped, exact
-from ftx.formats.mef.spelling import Spelling
+from ftx.formats.mef.writing.spelling import Spelling
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref

@@ -3,9 +3,9 @@
 from typing import cast, get_args
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.annotations import verbatim
-from ftx.formats.mef.context import Context, NumberedFormulas
-from ftx.formats.mef.outline import Declaration
+from ftx.formats.mef.reading.annotations import verbatim
+from ftx.formats.mef.reading.context import Context, NumberedFormulas
+from ftx.formats.mef.reading.outline import Declaration
 from ftx.formats.mef.tree import Node
 from ftx.model.extras import (
     CcfFactor,

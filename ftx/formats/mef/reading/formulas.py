@@ -2,8 +2,8 @@
 
 from typing import cast
 
-from ftx.formats.mef.checks import Checks
-from ftx.formats.mef.names import Names
+from ftx.formats.mef.reading.checks import Checks
+from ftx.formats.mef.reading.names import Names
 from ftx.formats.mef.tree import Node
 from ftx.formats.mef.vocabulary import CONNECTIVES, EVENT_KINDS
 from ftx.model.formula import Connective, EventKind, Formula, Operator, Ref

@@ -1,0 +1,1 @@
+"""From MEF elements to the model."""
