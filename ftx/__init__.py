@@ -11,7 +11,6 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from ftx.analysis.analyze import analyze as analyze
     from ftx.analysis.check import check as check
-    from ftx.analysis.ci.run import ci as ci
     from ftx.analysis.cutsets import cutsets as cutsets
     from ftx.analysis.diff import diff as diff
     from ftx.analysis.info import info as info
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from ftx.core.errors import ModelError as ModelError
     from ftx.core.errors import UsageError as UsageError
     from ftx.model.model import Model as Model
+    from ftx.repository.run import ci as ci
 
 _HOMES = {
     **{
@@ -40,7 +40,7 @@ _HOMES = {
         ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
         "core.errors",
     ),
-    "ci": "analysis.ci.run",
+    "ci": "repository.run",
     "diff": "analysis.diff",
     "list_formats": "conversion.list_formats",
     "mission": "analysis.mission",

@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 import ftx
-from ftx.analysis.ci.executor import Lost
+from ftx.repository.executors.base import Lost
 from tests.support import ROOT, close
 
 DATA = "".join(

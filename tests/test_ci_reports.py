@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
 from ftx.core.diagnostics import Diagnostic
 from ftx.report import ci
 from ftx.report.text import render
+from ftx.repository.results import Change, ModelOutcome, Repository, TopOutcome
 
 FILE = "pompe é, 50%.xml"
 AWKWARD = [

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import ftx
-from ftx.analysis.ci.dask import DaskExecutor
-from ftx.analysis.ci.executor import Job
+from ftx.repository.executors.base import Job
+from ftx.repository.executors.dask import DaskExecutor
 from tests import jobs
 from tests.support import ROOT
 

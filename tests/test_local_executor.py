@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from ftx.analysis.ci.executor import Job, Lost
-from ftx.analysis.ci.local import LocalExecutor
+from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.local import LocalExecutor
 from tests import jobs
 from tests.support import ROOT
 
@@ -56,7 +56,7 @@ def test_no_process_outlives_an_unguarded_script(tmp_path, number):
         "import signal, sys\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
-        "from ftx.analysis.ci.local import Job, LocalExecutor\n"
+        "from ftx.repository.executors.local import Job, LocalExecutor\n"
         "from tests.jobs import breed\n"
         "list(LocalExecutor().run([Job(breed, sys.argv[1])]))\n"
     )

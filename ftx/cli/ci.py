@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ftx.analysis.ci.inputs import require_no_input
-from ftx.analysis.ci.results import Repository
-from ftx.analysis.ci.run import ci, write_with_folders
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.core.diagnostics import error
 from ftx.core.errors import FtxError, UsageError
 from ftx.report import ci as report
+from ftx.repository.inputs import require_no_input
+from ftx.repository.results import Repository
+from ftx.repository.run import ci, write_with_folders
 
 _STATUSES = {"pass": 0, "fail": FINDING, "stopped": STOPPED}
 

@@ -9,13 +9,13 @@ from statistics import NormalDist
 import pytest
 
 import ftx
-from ftx.analysis.ci.recognition import recognise
 from ftx.analysis.load import inspect
 from ftx.core.errors import FtxError
 from ftx.formats import source
 from ftx.formats.mard import project_members, stores
 from ftx.formats.sequence_rows import tables
 from ftx.model.stochastic.evaluate import Evaluator
+from ftx.repository.recognition import recognise
 from tests.formats.test_mard import POND, found, value
 from tests.support import close
 

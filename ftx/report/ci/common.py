@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from ftx.analysis.ci.results import ModelOutcome, Repository, TopOutcome
-from ftx.analysis.ci.snapshot import top_key
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.text import counted, number, percent, render
+from ftx.repository.results import ModelOutcome, Repository, TopOutcome
+from ftx.repository.snapshot import top_key
 
 VERDICTS = {"fail": "failed", "stopped": "stopped", "pass": "passed"}
 _RANK = {"error": 0, "warning": 1, "note": 2, "fail": 0, "stopped": 1, "pass": 2}

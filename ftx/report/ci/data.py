@@ -1,7 +1,7 @@
 """The JSON keys of `ftx ci`."""
 
-from ftx.analysis.ci.results import Repository
 from ftx.report.document import Json, plain
+from ftx.repository.results import Repository
 
 
 def body(found: Repository) -> Json:

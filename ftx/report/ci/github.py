@@ -1,9 +1,9 @@
 """Workflow commands that GitHub Actions shows as annotations on a file's lines."""
 
-from ftx.analysis.ci.results import Repository
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.text import RunnerCommand, counted
+from ftx.repository.results import Repository
 
 _MOST = 10  # of each level: GitHub shows no more for one step
 _MESSAGE = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})

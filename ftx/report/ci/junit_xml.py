@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ftx.analysis.ci.results import ModelOutcome, Repository
 from ftx.report.ci import common
 from ftx.report.text import diagnostic_lines
+from ftx.repository.results import ModelOutcome, Repository
 
 _MOST_LINES = 200
 

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.ci.results import Change, ModelOutcome, Repository, TopOutcome
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.text import counted, may_fold, number, percent
+from ftx.repository.results import Change, ModelOutcome, Repository, TopOutcome
 
 _MOST_BYTES = 60_000  # a comment on GitHub holds 65,536 characters
 _MOST_ROWS = 15

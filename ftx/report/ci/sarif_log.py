@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from urllib.parse import quote
 
-from ftx.analysis.ci.results import Repository
-from ftx.analysis.ci.settings import FILE
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.document import Json
+from ftx.repository.results import Repository
+from ftx.repository.settings import FILE
 
 _MOST_RESULTS = 25_000  # GitHub rejects a run with more
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"

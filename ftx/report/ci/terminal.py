@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.ci.results import ModelOutcome, Repository
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.wording import listed
 from ftx.report.ci import common
 from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, styled, table
+from ftx.repository.results import ModelOutcome, Repository
 
 _MOST_PASSED = 200
 _MOST_DETAILED = 20

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ftx.analysis.ci.baseline import OUTDATED
-from ftx.analysis.ci.discovery import Found
-from ftx.analysis.ci.settings import BASELINE, Settings, suggestion
-from ftx.analysis.ci.snapshot import top_key
-from ftx.analysis.ci.work import Answer
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.wording import listed
+from ftx.repository.baseline import OUTDATED
+from ftx.repository.discovery import Found
+from ftx.repository.settings import BASELINE, Settings, suggestion
+from ftx.repository.snapshot import top_key
+from ftx.repository.work import Answer
 
 Top = dict[str, Any]
 ADJUSTABLE = (

@@ -8,8 +8,8 @@ from contextlib import closing, suppress
 from queue import SimpleQueue
 from typing import Any
 
-from ftx.analysis.ci.executor import Job, Lost
-from ftx.analysis.ci.worker import Worker, pack, unpack
+from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.process import Worker, pack, unpack
 
 
 class LocalExecutor:

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from ftx.analysis.ci.executor import Job, Lost
 from ftx.core.limits import default_memory_limit
+from ftx.repository.executors.base import Job, Lost
 
 _POLL_SECONDS = 0.05
 _POLLS_PER_CENSUS = 10
@@ -32,7 +32,7 @@ _LEFTOVER_BYTES = 64 << 20
 """A process that has grown by more is replaced, or the next job would be charged for it."""
 _START = (
     "import sys; sys.path[:] = sys.argv[2:];"
-    "from ftx.analysis.ci.serving import serve; serve(int(sys.argv[1]))"
+    "from ftx.repository.executors.serving import serve; serve(int(sys.argv[1]))"
 )
 
 

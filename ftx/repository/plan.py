@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ftx.analysis.ci import baseline, git
-from ftx.analysis.ci.discovery import Folder, Found
-from ftx.analysis.ci.settings import BASELINE, Settings, Table, load, size
-from ftx.analysis.ci.work import Bundle, Task
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import FtxError, UsageError
 from ftx.formats.source import Source
+from ftx.repository import baseline, git
+from ftx.repository.discovery import Folder, Found
+from ftx.repository.settings import BASELINE, Settings, Table, load, size
+from ftx.repository.work import Bundle, Task
 
 DEFAULT_TIME_LIMIT = 300.0
 _OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation")

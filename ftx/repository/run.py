@@ -6,19 +6,19 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ftx.analysis.ci import baseline, git, policy
-from ftx.analysis.ci.cache import Cache
-from ftx.analysis.ci.discovery import Folder
-from ftx.analysis.ci.dispatch import answers, executor_for
-from ftx.analysis.ci.executor import Executor
-from ftx.analysis.ci.plan import Limits, Packed, earlier, pack, same_content
-from ftx.analysis.ci.results import Change, ModelOutcome, Repository, Status, TopOutcome
-from ftx.analysis.ci.settings import BASELINE, FILE, load, starter
-from ftx.analysis.ci.snapshot import top_key
-from ftx.analysis.ci.work import Answer, Task
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.wording import listed
+from ftx.repository import baseline, git, policy
+from ftx.repository.cache import Cache
+from ftx.repository.discovery import Folder
+from ftx.repository.dispatch import answers, executor_for
+from ftx.repository.executors.base import Executor
+from ftx.repository.plan import Limits, Packed, earlier, pack, same_content
+from ftx.repository.results import Change, ModelOutcome, Repository, Status, TopOutcome
+from ftx.repository.settings import BASELINE, FILE, load, starter
+from ftx.repository.snapshot import top_key
+from ftx.repository.work import Answer, Task
 
 
 def ci(

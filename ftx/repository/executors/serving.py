@@ -9,7 +9,7 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO
 
-from ftx.analysis.ci.executor import Lost
+from ftx.repository.executors.base import Lost
 
 
 def serve(lifeline: int) -> None:

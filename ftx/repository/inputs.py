@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ftx.analysis.ci.discovery import Folder
-from ftx.analysis.ci.settings import BASELINE, FILE, Settings, load
 from ftx.core.diagnostics import Location
 from ftx.core.errors import UsageError
 from ftx.formats._shared.sniffing import START, rough_text
 from ftx.formats.writing import require_apart
+from ftx.repository.discovery import Folder
+from ftx.repository.settings import BASELINE, FILE, Settings, load
 
 _NOT_READ = re.compile(r"(?ms)^\s*#.*?$|^\s*exclude\s*=\s*\[.*?\]")
 _QUOTED = re.compile(r""""([^"\n]+)"|'([^'\n]+)'""")

@@ -9,10 +9,10 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 import ftx
-from ftx.analysis.ci.executor import Job, Lost
-from ftx.analysis.ci.worker import Packed, Worker, pack, unpack
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
+from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.process import Packed, Worker, pack, unpack
 
 _CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.5
@@ -141,7 +141,7 @@ def _task() -> Callable[..., Any]:
             version = None
         if version != wanted:
             return address, version, None
-        return address, version, import_module("ftx.analysis.ci.dask").attend(*job)
+        return address, version, import_module("ftx.repository.executors.dask").attend(*job)
 
     return task
 

@@ -7,12 +7,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ftx.analysis.ci import git
-from ftx.analysis.ci.recognition import recognise
-from ftx.analysis.ci.settings import Settings, Table
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.formats.related import Related
+from ftx.repository import git
+from ftx.repository.recognition import recognise
+from ftx.repository.settings import Settings, Table
 
 _FOREIGN = ("node_modules", "site-packages", "__pycache__")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")

@@ -158,9 +158,9 @@ class _Worker:
 
     def check(self) -> None:
         from ftx.analysis.check import check
-        from ftx.analysis.ci.snapshot import places, snapshot, top_key
         from ftx.analysis.truncation import DEFAULT_CUTOFF
         from ftx.analysis.values import value_of
+        from ftx.repository.snapshot import places, snapshot, top_key
 
         task, answer = self.task, self.answer
         model = self._read(task.bundles[0])
@@ -194,8 +194,8 @@ class _Worker:
         }
 
     def compare(self) -> None:
-        from ftx.analysis.ci.changes import described
         from ftx.analysis.diff import diff
+        from ftx.repository.changes import described
 
         a, b = map(self._read, self.task.bundles)
         found = diff(a, b, **self.task.options, **self._limits())

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import astuple
 from typing import TypeVar
 
-from ftx.analysis.ci.cache import Cache
-from ftx.analysis.ci.executor import Executor, Job, Lost
-from ftx.analysis.ci.work import Answer, Task, perform
 from ftx.core.diagnostics import error, warning
+from ftx.repository.cache import Cache
+from ftx.repository.executors.base import Executor, Job, Lost
+from ftx.repository.work import Answer, Task, perform
 
 K = TypeVar("K", bound=Hashable)
 
@@ -15,10 +15,10 @@ K = TypeVar("K", bound=Hashable)
 def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
     """Dask if there is a scheduler, else processes on this machine."""
     if scheduler is not None:
-        from ftx.analysis.ci.dask import DaskExecutor
+        from ftx.repository.executors.dask import DaskExecutor
 
         return DaskExecutor(scheduler)
-    from ftx.analysis.ci.local import LocalExecutor
+    from ftx.repository.executors.local import LocalExecutor
 
     return LocalExecutor(jobs)
 

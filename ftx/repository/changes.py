@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ftx.analysis.ci.results import Change
 from ftx.analysis.sameness.changes import Change as Fact
 from ftx.analysis.sameness.changes import contrasted
 from ftx.core.wording import listed
+from ftx.repository.results import Change
 
 if TYPE_CHECKING:
     from ftx.analysis.diff.results import Difference, GateDifference
@@ -51,7 +51,7 @@ def worded(change: Fact) -> str:
 
 def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, float]]:
     """The changes, placed in the second model, and the value of each top in the first."""
-    from ftx.analysis.ci.snapshot import places, top_key
+    from ftx.repository.snapshot import places, top_key
 
     where = places(new)
     names = {match.a: match.b for match in found.renamed}

@@ -8,15 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ftx.analysis.ci.changes import moved, shown, worded
-from ftx.analysis.ci.first_version import as_recorded
-from ftx.analysis.ci.results import Change
 from ftx.analysis.sameness.changes import Change as Fact
 from ftx.analysis.sameness.changes import changed_facts, same_shape
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.source import Source
+from ftx.repository.changes import moved, shown, worded
+from ftx.repository.first_version import as_recorded
+from ftx.repository.results import Change
 
 Entry = dict[str, Any]
 """The sections of one model. An entry of version 1 has no "facts"."""

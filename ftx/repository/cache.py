@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import ftx
-from ftx.analysis.ci.work import Answer, Task
+from ftx.repository.work import Answer, Task
 
 FOLDER = ".ftx-cache"
 _LAYOUT = 2
