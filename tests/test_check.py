@@ -10,7 +10,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.analysis import crosscheck
+from ftx.analysis.checking import crosscheck
 from ftx.model.model import merge
 from tests.support import FIXTURES, close, hard_model, tree
 

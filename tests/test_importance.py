@@ -14,7 +14,7 @@ from ftx.analysis.importance import measures
 from ftx.analysis.study import Study
 from ftx.core.limits import Watch
 from ftx.exact.bdd.kernel.gradient import gradient
-from ftx.report import importance as report
+from ftx.report.terminal import importance as report
 from tests.support import brute_cut_sets, close, random_model, states, tree, true_states
 
 

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 import pytest
 
 import ftx
-from ftx.analysis.implicants import METHODS, cost
+from ftx.analysis.cut_sets.implicants import METHODS, cost
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
-from ftx.analysis.truncation import Truncation
 from ftx.core.errors import UsageError
 from ftx.core.limits import Watch
 from tests.support import close, random_model, tree, true_states

@@ -37,9 +37,9 @@ def codes(run):
 @pytest.mark.parametrize(
     ("flag", "key", "step"),
     [
-        ("--sweep", "sweep", "ftx.analysis.sweep.Sweeper.sweep"),
+        ("--sweep", "sweep", "ftx.analysis.checking.sweep.Sweeper.sweep"),
         ("--importance", "importance", "ftx.analysis.importance.compared"),
-        ("--prime-implicants", "prime_implicants", "ftx.analysis.implicants.cost"),
+        ("--prime-implicants", "prime_implicants", "ftx.analysis.cut_sets.implicants.cost"),
         ("--sweep", "sweep", "ftx.analysis.check.cut_set_families"),
     ],
 )
@@ -52,7 +52,7 @@ def test_an_extra_lost_to_a_limit_gives_status_3(cli, e9, limit_in, flag, key, s
 
 
 def test_a_finding_outranks_a_lost_extra(cli, e9, limit_in):
-    limit_in("ftx.analysis.sweep.Sweeper.sweep")
+    limit_in("ftx.analysis.checking.sweep.Sweeper.sweep")
     assert cli("check", e9, "--sweep").status == 1
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
-from ftx.analysis.assumptions import Assumption, assumptions
-from ftx.analysis.average import warn_of_instant
-from ftx.analysis.delete_terms import suggest_delete_terms
+from ftx.analysis.cautions.assumptions import Assumption, assumptions
+from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.load import ModelSource, RunOptions, read
-from ftx.analysis.sil import Sil, bands
 from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.analysis.study import ExactValue, Study, require
+from ftx.analysis.time_curves.average import warn_of_instant
+from ftx.analysis.time_curves.sil import Sil, bands
 from ftx.analysis.totals import Total, add_up
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.limits import Progress, Watch, limited
@@ -18,7 +18,7 @@ from ftx.exact.engine import STOPS
 from ftx.logic.targets import Target
 
 if TYPE_CHECKING:
-    from ftx.analysis.varying.results import Curve, Uncertainty
+    from ftx.analysis.time_curves.results import Curve, Uncertainty
 
 _POINTS = 21
 
@@ -103,7 +103,7 @@ def analyze(
     varying: set[int] = set()
     sampled = means = None
     if average:
-        from ftx.analysis.varying.means import Means
+        from ftx.analysis.time_curves.means import Means
 
         means = Means(study, importance or fussell_vesely)
         extras["failure_frequency"] = means.failure_frequency
@@ -115,13 +115,13 @@ def analyze(
 
         extras["importance"] = lambda target: exact(study, target, fussell_vesely)
     if curve or points:
-        from ftx.analysis.varying.curves import Curves
+        from ftx.analysis.time_curves.curves import Curves
 
         curves = Curves(study, points or _POINTS)
         extras["curve"] = curves.of
         varying.update(curves.data.events)
     if trials:
-        from ftx.analysis.varying.trials import Trials
+        from ftx.analysis.uncertainty import Trials
 
         sampled = Trials(study, trials, seed or 0)
         extras["uncertainty"] = sampled.of

@@ -9,15 +9,16 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from ftx.analysis.assumptions import Assumption, assumptions, default_convention, default_cutoff
-from ftx.analysis.average import averaged, warn_of_instant
-from ftx.analysis.crosscheck import Generator
-from ftx.analysis.delete_terms import suggest_delete_terms
-from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
-from ftx.analysis.study import ExactValue, Study, convention_of, require, scale
-from ftx.analysis.totals import Total, add_up
-from ftx.analysis.truncation import (
+from ftx.analysis.cautions.assumptions import (
+    Assumption,
+    assumptions,
+    default_convention,
+    default_cutoff,
+)
+from ftx.analysis.cautions.delete_terms import suggest_delete_terms
+from ftx.analysis.checking.crosscheck import Generator
+from ftx.analysis.checking.verdict import ErrorSplit, Standard, Verdict, share, split_error
+from ftx.analysis.cut_sets.truncation import (
     DEFAULT_CUTOFF,
     CutSetTotals,
     Families,
@@ -29,8 +30,12 @@ from ftx.analysis.truncation import (
     substitutes_only,
     totals,
 )
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
+from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
+from ftx.analysis.study import ExactValue, Study, convention_of, require, scale
+from ftx.analysis.time_curves.average import averaged, warn_of_instant
+from ftx.analysis.totals import Total, add_up
 from ftx.analysis.values import value_of
-from ftx.analysis.verdict import ErrorSplit, Standard, Verdict, share, split_error
 from ftx.core.diagnostics import Diagnostic, note, warning
 from ftx.core.errors import LimitError
 from ftx.core.limits import Progress, Watch, limited, preparing
@@ -42,11 +47,11 @@ from ftx.model.conventions import PLAIN, Convention
 
 if TYPE_CHECKING:
     from ftx.analysis.audit.results import Audit, Summary
+    from ftx.analysis.checking.second_opinion import Opinion
+    from ftx.analysis.checking.sweep import Sweep
+    from ftx.analysis.cut_sets.implicants import Implicants
     from ftx.analysis.cutsets import CutSet
-    from ftx.analysis.implicants import Implicants
     from ftx.analysis.importance import Crossing
-    from ftx.analysis.second_opinion import Opinion
-    from ftx.analysis.sweep import Sweep
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _VISIBLE = 5e-5
@@ -191,7 +196,7 @@ def check(
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:
             return results
-        from ftx.analysis.second_opinion import with_opinions
+        from ftx.analysis.checking.second_opinion import with_opinions
 
         return with_opinions(study, results)
 
@@ -329,7 +334,7 @@ class _Checker:
 
             result = replace(result, sets=leading(study, kept, extras.sets))
         if extras.sweep:
-            from ftx.analysis.sweep import Sweeper
+            from ftx.analysis.checking.sweep import Sweeper
 
             study.watch.name(f"{target.name}: sweeping cut-offs")
             values = (totals(families), exact, result.union, self._standard, study.model.has_rules)
@@ -343,7 +348,7 @@ class _Checker:
             message = "the prime implicants of a coherent top are its minimal cut sets"
             study.say(note("coherent", message))
         elif extras.prime_implicants:
-            from ftx.analysis.implicants import cost
+            from ftx.analysis.cut_sets.implicants import cost
 
             result = replace(
                 result, prime_implicants=cost(study, target, self._truncation, value_of(result))

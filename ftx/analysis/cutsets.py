@@ -8,13 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple, Unpack
 
-from ftx.analysis.assumptions import Assumption, assumptions, default_convention
-from ftx.analysis.average import averaged, warn_of_instant
-from ftx.analysis.implicants import implicant_families, method_named
-from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.status import FINDING, STOPPED, was_withheld
-from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, convention_of, require, scale
-from ftx.analysis.truncation import (
+from ftx.analysis.cautions.assumptions import Assumption, assumptions, default_convention
+from ftx.analysis.cut_sets.implicants import implicant_families, method_named
+from ftx.analysis.cut_sets.truncation import (
     CutSetTotals,
     Families,
     Retained,
@@ -25,6 +21,10 @@ from ftx.analysis.truncation import (
     substitutes_only,
     totals,
 )
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
+from ftx.analysis.status import FINDING, STOPPED, was_withheld
+from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, convention_of, require, scale
+from ftx.analysis.time_curves.average import averaged, warn_of_instant
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.limits import Progress, Watch, limited
@@ -148,7 +148,7 @@ def cutsets(
     chosen = convention_of(model, convention)
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     if output is not None:
-        from ftx.analysis import export
+        from ftx.analysis.cut_sets import export
 
         export.require_writable(Path(output), model)
     study = Study(model, tops, engine, watch, order, jobs, None if method else chosen)

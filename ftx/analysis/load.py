@@ -131,7 +131,7 @@ def inspect(
         kept = tuple(d for d in model.diagnostics if d.code != "galileo-mission-time")
         model = replace(model, mission_time=mission_time, diagnostics=kept)
     if rules or delete_terms:
-        from ftx.analysis.run_options import with_delete_terms, with_rule_files
+        from ftx.analysis.loading.run_options import with_delete_terms, with_rule_files
 
         if not has_errors(model.diagnostics):
             model = with_delete_terms(model, _several(delete_terms))
@@ -146,7 +146,7 @@ def inspect(
         model = _diagnosed(model)
     from_trees = any(mark(event, VALUE_OF) for event in model.initiating_events)
     if from_trees and not has_errors(model.diagnostics):
-        from ftx.analysis.initiator_trees import renewed
+        from ftx.analysis.loading.initiator_trees import renewed
 
         chosen = {name.upper() for name in _several(change_sets)}
         sets = (each for each in model.change_sets if each.name.upper() in chosen)
@@ -161,7 +161,7 @@ def _completed(model: Model) -> Model:
     lacking = any(x.kind == "gate" and x.flag_set not in defined for x in model.flag_set_uses)
     if not lacking or has_errors(model.diagnostics):
         return model
-    from ftx.analysis.inference import with_inferred_flag_sets
+    from ftx.analysis.loading.inference import with_inferred_flag_sets
 
     return with_inferred_flag_sets(model)
 
@@ -195,14 +195,14 @@ def _altered(
 
     model, chosen = original, []
     if no_rules:
-        from ftx.analysis.run_options import without_rules
+        from ftx.analysis.loading.run_options import without_rules
 
         model = without_rules(model)
     # A file that was read only in part may lack the very names that are to be set.
     if has_errors(model.diagnostics):
         return _diagnosed(model)
     if change_sets:
-        from ftx.analysis.run_options import change_sets_named
+        from ftx.analysis.loading.run_options import change_sets_named
 
         chosen = change_sets_named(model, change_sets)
     model = _diagnosed(apply(linked(model, bool(overrides or chosen)), overrides, chosen))

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ftx.analysis.checking.verdict import ErrorSplit, share, split_error
 from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
-from ftx.analysis.verdict import ErrorSplit, share, split_error
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
 from ftx.exact.engine import CLOSE
@@ -111,7 +111,7 @@ class _Adder:
     """Adds up sequences, with a union in place of those that overlap."""
 
     def __init__(self, study: Study, mean: Averaging | None) -> None:
-        from ftx.analysis.overlap import Overlaps
+        from ftx.analysis.cautions.overlap import Overlaps
 
         self._study, self._mean, self._overlaps = study, mean, Overlaps(study)
         self._unions: dict[tuple[Target, ...], ExactValue | None] = {}

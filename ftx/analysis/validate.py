@@ -75,7 +75,7 @@ def _walked(model: Model) -> list[Diagnostic]:
         return []
     if refusals := list(_too_many_paths(model)):
         return refusals
-    from ftx.analysis.forks import unsound_forks
+    from ftx.analysis.cautions.forks import unsound_forks
     from ftx.core.limits import Watch
     from ftx.logic.event_trees.sequences import Sequences
     from ftx.logic.from_model import Builder

@@ -10,8 +10,8 @@ from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.limits import limited
-from ftx.report.analyze import lines
-from ftx.report.document import plain
+from ftx.report.json import plain
+from ftx.report.terminal.analyze import lines
 
 _Curve = Annotated[
     bool, typer.Option("--curve", help="Add unavailability and failure intensity over time.")

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from ftx.analysis.average import averaged
 from ftx.analysis.check import Check, check
 from ftx.analysis.load import RunOptions, read
+from ftx.analysis.time_curves.average import averaged
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.limits import limited
-from ftx.report.check import lines
-from ftx.report.document import plain, present
+from ftx.report.json import plain, present
+from ftx.report.terminal.check import lines
 
 _SETS_ON_PAGE = 20
 

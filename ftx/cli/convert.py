@@ -14,7 +14,7 @@ from ftx.cli.options import (
 )
 from ftx.cli.running import Outcome, run
 from ftx.conversion.convert import convert
-from ftx.report.convert import body, lines
+from ftx.report.terminal.convert import body, lines
 
 
 @with_run_options

@@ -11,8 +11,8 @@ from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.limits import limited
-from ftx.report.cutsets import lines
-from ftx.report.document import plain
+from ftx.report.json import plain
+from ftx.report.terminal.cutsets import lines
 
 
 @options.with_run_options

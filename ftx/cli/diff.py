@@ -11,7 +11,7 @@ from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import FINDING, STOPPED, Outcome, run
 from ftx.core.limits import limited
-from ftx.report.diff import body, lines
+from ftx.report.terminal.diff import body, lines
 
 
 @options.with_run_options

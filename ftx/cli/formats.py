@@ -3,8 +3,8 @@
 from ftx.cli.options import AsJson
 from ftx.cli.running import Outcome, run
 from ftx.conversion.list_formats import list_formats
-from ftx.report.document import plain
-from ftx.report.formats import lines
+from ftx.report.json import plain
+from ftx.report.terminal.formats import lines
 
 
 def command(as_json: AsJson = False) -> None:

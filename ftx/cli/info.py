@@ -10,8 +10,8 @@ from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import STOPPED, Outcome, run
 from ftx.core.limits import limited
-from ftx.report.document import plain
-from ftx.report.info import lines
+from ftx.report.json import plain
+from ftx.report.terminal.info import lines
 
 
 @options.with_run_options

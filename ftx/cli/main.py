@@ -11,7 +11,7 @@ import typer
 import ftx
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
-from ftx.report.document import document
+from ftx.report.json import document
 
 COMMANDS = (
     "check",

@@ -13,8 +13,8 @@ from ftx.cli.running import Outcome, run
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
 from ftx.core.limits import limited
-from ftx.report.document import plain
-from ftx.report.mission import lines
+from ftx.report.json import plain
+from ftx.report.terminal.mission import lines
 
 
 def _phase(text: str) -> tuple[str, float]:

@@ -17,8 +17,8 @@ from ftx.analysis.status import STOPPED as STOPPED
 from ftx.analysis.status import was_stopped as was_stopped
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import FtxError, UsageError
-from ftx.report.average import remarks
-from ftx.report.document import Json, document
+from ftx.report.json import Json, document
+from ftx.report.terminal.average import remarks
 from ftx.report.text import diagnostic_lines, inert_json, render
 
 _WARNINGS_SHOWN = 3

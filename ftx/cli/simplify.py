@@ -4,7 +4,7 @@ from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.running import Outcome, run
 from ftx.conversion.simplify import simplify
-from ftx.report.simplify import body, lines
+from ftx.report.terminal.simplify import body, lines
 
 
 @options.with_run_options

@@ -8,7 +8,7 @@ from ftx.analysis.load import RunOptions
 from ftx.analysis.validate import validate
 from ftx.cli.options import AsJson, From, Models, with_run_options
 from ftx.cli.running import Outcome, run
-from ftx.report import validate as report
+from ftx.report.terminal import validate as report
 
 
 @with_run_options

@@ -158,7 +158,7 @@ class _Worker:
 
     def check(self) -> None:
         from ftx.analysis.check import check
-        from ftx.analysis.truncation import DEFAULT_CUTOFF
+        from ftx.analysis.cut_sets.truncation import DEFAULT_CUTOFF
         from ftx.analysis.values import value_of
         from ftx.repository.snapshot import places, snapshot, top_key
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.analysis.sil import bands
+from ftx.analysis.time_curves.sil import bands
 from ftx.core.errors import ModelError, UsageError
 from ftx.model.elements import BasicEvent, Parameter
 from ftx.model.event_trees import Alignment, Phase

@@ -6,7 +6,7 @@ from math import comb
 import pytest
 
 import ftx
-from ftx.analysis.inference.search import _columns
+from ftx.analysis.loading.inference.search import _columns
 
 FEED = "FEED OR PUMP SUPPLY\nSUPPLY AND DIESEL DARK\nDARK OR GRID NO-GRID"
 TREES = {"FEED": FEED, "SPRAY": "SPRAY OR NOZZLE SHUT", "VENT": "VENT OR DAMPER FAN"}

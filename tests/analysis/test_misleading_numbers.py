@@ -8,9 +8,9 @@ import random
 import pytest
 
 import ftx
-from ftx.analysis.advice import advice
-from ftx.analysis.truncation import Retained
-from ftx.analysis.verdict import split_error
+from ftx.analysis.checking.advice import advice
+from ftx.analysis.checking.verdict import split_error
+from ftx.analysis.cut_sets.truncation import Retained
 from tests.support import FIXTURES, close, tree
 
 

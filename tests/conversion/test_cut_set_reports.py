@@ -7,8 +7,8 @@ import pytest
 from lxml import etree
 
 import ftx
-from ftx.analysis import export
-from ftx.analysis.truncation import Truncation
+from ftx.analysis.cut_sets import export
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.formats.listings import report_xml
 from ftx.formats.source import Source
 from ftx.model.transform import renamed

@@ -3,7 +3,7 @@
 import pytest
 
 import ftx
-from ftx.analysis import second_opinion
+from ftx.analysis.checking import second_opinion
 from ftx.core.limits import Watch
 from ftx.exact.engine import DIAGRAM_ENGINES, ENGINES
 from ftx.exact.reference.connection import solver

@@ -12,9 +12,9 @@ from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows, roundi
 from ftx.analysis.audit.results import Audit, Explained, Fault, ToolTotal
 from ftx.analysis.audit.rows import Entry, Rows
 from ftx.analysis.audit.unapplied import Leeway
+from ftx.analysis.checking.verdict import Standard, Verdict, share
+from ftx.analysis.cut_sets.truncation import Families, Truncation, cut_set_families
 from ftx.analysis.study import ExactValue, Study, scale
-from ftx.analysis.truncation import Families, Truncation, cut_set_families
-from ftx.analysis.verdict import Standard, Verdict, share
 from ftx.exact.engine import STOPS
 from ftx.formats.listings.records import Listing, Printed, Section
 from ftx.logic.targets import Target

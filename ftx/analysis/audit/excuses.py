@@ -9,8 +9,8 @@ from ftx.analysis.audit.processed_rows import FOUR_DIGITS
 from ftx.analysis.audit.results import Explained
 from ftx.analysis.audit.rows import Entry
 from ftx.analysis.audit.unapplied import Leeway
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
-from ftx.analysis.truncation import Truncation
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case, Target
 

@@ -7,9 +7,9 @@ from itertools import islice
 from ftx.analysis.audit import logic
 from ftx.analysis.audit.results import Fault, Missing
 from ftx.analysis.audit.rows import Entry
+from ftx.analysis.cut_sets.truncation import Families, Truncation
 from ftx.analysis.cutsets import merged
 from ftx.analysis.study import Study, scale
-from ftx.analysis.truncation import Families, Truncation
 from ftx.exact.bdd.cut_sets import Family
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case

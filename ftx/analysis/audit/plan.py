@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ftx.analysis.audit import end_states, matching
 from ftx.analysis.audit.auditor import Job
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.load import read
 from ftx.analysis.study import Study, require
-from ftx.analysis.truncation import Truncation
 from ftx.core.diagnostics import Location, note, warning
 from ftx.formats.listings.records import Listing
 from ftx.logic.targets import Target

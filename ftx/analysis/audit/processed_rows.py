@@ -8,8 +8,8 @@ from ftx.analysis.audit.events import Events
 from ftx.analysis.audit.results import FaultKind
 from ftx.analysis.audit.rows import Entry, Rows
 from ftx.analysis.audit.unapplied import Leeway
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study, scale
-from ftx.analysis.truncation import Truncation
 from ftx.core.wording import listed
 from ftx.exact.bdd.cut_sets import Family
 from ftx.formats.listings.records import Section

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ftx.analysis.verdict import Verdict
+from ftx.analysis.checking.verdict import Verdict
 
 if TYPE_CHECKING:
     from ftx.analysis.cutsets import CutSet

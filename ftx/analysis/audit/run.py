@@ -12,10 +12,10 @@ from ftx.analysis.audit.coverage import coverage, judged
 from ftx.analysis.audit.plan import Limits, plan
 from ftx.analysis.audit.results import Summary
 from ftx.analysis.audit.summary import summary
+from ftx.analysis.checking.verdict import Standard
+from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
 from ftx.analysis.totals import Total, add_up
-from ftx.analysis.truncation import Truncation
-from ftx.analysis.verdict import Standard
 from ftx.core.diagnostics import Location, note, warning
 from ftx.core.wording import listed
 from ftx.formats.listings.records import Listing

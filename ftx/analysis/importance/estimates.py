@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.analysis.cut_sets.truncation import Families
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
 from ftx.analysis.study import Study, scale
-from ftx.analysis.truncation import Families
 from ftx.exact.bdd.cut_sets import Family
 from ftx.exact.bdd.kernel.gradient import sum_gradient
 from ftx.exact.bdd.kernel.passes import power_sum

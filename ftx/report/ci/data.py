@@ -1,6 +1,6 @@
 """The JSON keys of `ftx ci`."""
 
-from ftx.report.document import Json, plain
+from ftx.report.json import Json, plain
 from ftx.repository.results import Repository
 
 

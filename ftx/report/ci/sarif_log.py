@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
-from ftx.report.document import Json
+from ftx.report.json import Json
 from ftx.repository.results import Repository
 from ftx.repository.settings import FILE
 

@@ -7,8 +7,11 @@ from ftx.analysis.audit.results import Audit, Missing
 from ftx.analysis.check import Check, CheckResult
 from ftx.model.model import Model
 from ftx.report import stored_results
-from ftx.report.analyze import title, value_text
-from ftx.report.audit import (
+from ftx.report.html.events import event_list
+from ftx.report.html.markup import Content, facts, left_out, note, table, tag
+from ftx.report.html.page import badge, banner
+from ftx.report.terminal.analyze import title, value_text
+from ftx.report.terminal.audit import (
     FORMATS,
     gap_sentences,
     matched_text,
@@ -17,11 +20,8 @@ from ftx.report.audit import (
     unlisted_rows,
     verdicts,
 )
-from ftx.report.html.events import event_list
-from ftx.report.html.markup import Content, facts, left_out, note, table, tag
-from ftx.report.html.page import badge, banner
+from ftx.report.terminal.totals import optional
 from ftx.report.text import big, counted, number, percent
-from ftx.report.totals import optional
 
 _TONES = {
     "under": "bad",

@@ -8,17 +8,24 @@ from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.totals import Total
 from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.report.analyze import rule_lines, value_text
-from ftx.report.check import METHODS, unit_lines
-from ftx.report.cutsets import limits_text
 from ftx.report.html import audit, page
 from ftx.report.html.markup import Content, note, table, tag
 from ftx.report.html.page import Input, Section
 from ftx.report.html.top import TONES, Tops, verdict_badge
 from ftx.report.html.tree import Trees
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes, marked
+from ftx.report.terminal.analyze import rule_lines, value_text
+from ftx.report.terminal.check import METHODS, unit_lines
+from ftx.report.terminal.cutsets import limits_text
+from ftx.report.terminal.totals import (
+    kind_text,
+    logic_text,
+    optional,
+    overlap_text,
+    shown,
+    worth_showing,
+)
 from ftx.report.text import big, counted, number, percent
-from ftx.report.totals import kind_text, logic_text, optional, overlap_text, shown, worth_showing
 
 _MOST_DETAILS, _MOST_ROWS = 60, 1000
 _GRAVITY = list(TONES)

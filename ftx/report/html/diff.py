@@ -7,7 +7,13 @@ from ftx.analysis.diff.results import NO_DATA, Comparison, Difference, GateDiffe
 from ftx.core.wording import listed
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
-from ftx.report.diff import (
+from ftx.report.html import page
+from ftx.report.html.drawing import Artist, legend
+from ftx.report.html.events import event_list, named
+from ftx.report.html.layout import Node, develop, fits, node
+from ftx.report.html.markup import Content, left_out, note, table, tag
+from ftx.report.html.page import Input, Section
+from ftx.report.terminal.diff import (
     OPERATORS,
     contrast,
     matching_lines,
@@ -19,12 +25,6 @@ from ftx.report.diff import (
     value_headings,
     value_remarks,
 )
-from ftx.report.html import page
-from ftx.report.html.drawing import Artist, legend
-from ftx.report.html.events import event_list, named
-from ftx.report.html.layout import Node, develop, fits, node
-from ftx.report.html.markup import Content, left_out, note, table, tag
-from ftx.report.html.page import Input, Section
 from ftx.report.text import counted
 
 _MOST_GATES, _MOST_INPUTS, _MOST_EVENTS, _MOST_ROWS = 40, 9, 40, 1000

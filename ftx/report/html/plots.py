@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from ftx.analysis.sweep import SweepPoint
-from ftx.analysis.verdict import ErrorSplit
+from ftx.analysis.checking.sweep import SweepPoint
+from ftx.analysis.checking.verdict import ErrorSplit
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.text import big, cause_text, counted, number, percent
 

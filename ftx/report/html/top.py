@@ -4,22 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.checking.sweep import Sweep
 from ftx.analysis.importance import Crossing, Importance
 from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRESHOLD
-from ftx.analysis.sweep import Sweep
 from ftx.model.model import Model
-from ftx.report.analyze import case_rows, frequency_text, probability_text, title
-from ftx.report.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
-from ftx.report.cutsets import limits_text, orders_text
 from ftx.report.html import plots
 from ftx.report.html.events import event_list, label, named
 from ftx.report.html.markup import Content, facts, left_out, note, part, table, tag
 from ftx.report.html.page import badge
 from ftx.report.html.tree import Trees
-from ftx.report.importance import initiator_text
 from ftx.report.qualifiers import convention_text, footnotes
+from ftx.report.terminal.analyze import case_rows, frequency_text, probability_text, title
+from ftx.report.terminal.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
+from ftx.report.terminal.cutsets import limits_text, orders_text
+from ftx.report.terminal.importance import initiator_text
+from ftx.report.terminal.totals import logic_text, optional
 from ftx.report.text import big, counted, percent
-from ftx.report.totals import logic_text, optional
 
 TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
 """The look of each verdict, gravest first."""

@@ -1,0 +1,1 @@
+"""Evaluating a model for many times or trials at once."""

@@ -1,0 +1,1 @@
+"""The parts of a check: verdict, advice, sweep and cross-checks."""

@@ -1,0 +1,77 @@
+"""The error of a conventional value, its causes, and the verdict on it."""
+
+import math
+from typing import Literal, NamedTuple
+
+from ftx.analysis.cut_sets.truncation import CutSetTotals, Retained
+
+Verdict = Literal["pass", "over", "under", "unknown"]
+_ROUNDING = 1e-12
+
+
+class ErrorSplit(NamedTuple):
+    """Conventional minus exact, as a share of exact. The causes add up to `total`.
+
+    `approximation` and `success_branches` are None where the exact union of the cut sets is out of
+    reach, and all causes where the BDD is. `before_rules` is given where there are rules: it is the
+    loss of the sets that were cut off before a rule would have raised them above the cut-off.
+    """
+
+    total: float
+    truncation: float | None = None
+    approximation: float | None = None
+    success_branches: float | None = None
+    before_rules: float | None = None
+
+    @property
+    def rest(self) -> float:
+        """All that no cut-off mends."""
+        return self.total - (self.truncation or 0.0) - (self.before_rules or 0.0)
+
+
+class Standard(NamedTuple):
+    """Which conventional value is judged, and how far it may be from the exact one."""
+
+    approximation: str
+    tolerance: float
+
+    def value(self, sets: CutSetTotals | Retained) -> float:
+        """The conventional value of some sets."""
+        value = sets.mcub if self.approximation == "mcub" else sets.rare_event
+        assert value is not None
+        return value
+
+    def verdict(self, conventional: float, exact: float) -> Verdict:
+        """The verdict on a conventional value."""
+        error = share(conventional, exact, exact)
+        if abs(error) <= self.tolerance:
+            return "pass"
+        return "over" if error > 0 else "under"
+
+
+def split_error(
+    conventional: float,
+    untruncated: float,
+    union: float | None,
+    exact: float,
+    raised: float | None = None,
+) -> ErrorSplit:
+    """The error along the chain from the retained sets to all sets, their union and the truth.
+
+    `raised` is what the sets that were cut off before the rules would add to the retained ones.
+    """
+    reaching = conventional + (raised or 0.0)
+    return ErrorSplit(
+        share(conventional, exact, exact),
+        share(reaching, untruncated, exact),
+        None if union is None else share(untruncated, union, exact),
+        None if union is None else share(union, exact, exact),
+        None if raised is None else share(conventional, reaching, exact),
+    )
+
+
+def share(a: float, b: float, whole: float) -> float:
+    """The difference a − b as a share of a whole. Rounding noise gives 0, and no whole infinity."""
+    if math.isclose(a, b, rel_tol=_ROUNDING):
+        return 0.0
+    return (a - b) / whole if whole else math.copysign(math.inf, a - b)

@@ -1,0 +1,1 @@
+"""Cut sets and prime implicants of a target: truncating and writing them."""

@@ -1,0 +1,72 @@
+"""Prime implicants, and what the coherent approximation costs against them."""
+
+from array import array
+from typing import NamedTuple
+
+from ftx.analysis.checking.verdict import share
+from ftx.analysis.cut_sets.truncation import CutSetTotals, Families, Retained, Truncation, totals
+from ftx.analysis.study import Study, require
+from ftx.core.diagnostics import note
+from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.diagram import Diagram
+from ftx.logic.targets import Target
+
+METHODS = ("zbdd", "tdd", "meta-products", "labelled")
+_ALIASES = {"lbdd": "labelled", "l-bdd": "labelled"}
+
+
+class Implicants(NamedTuple):
+    """The prime implicants of a top. The errors are those of the retained ones, relative to exact.
+
+    Their MCUB is no bound, since two implicants can exclude each other.
+    """
+
+    all: CutSetTotals
+    retained: Retained
+    rare_event_error: float | None = None
+    mcub_error: float | None = None
+
+
+def method_named(name: str) -> str:
+    """One of `METHODS`, or `UsageError`."""
+    method = _ALIASES.get(name.lower(), name.lower())
+    require(method in METHODS, f"there is no method {name}; choose from {', '.join(METHODS)}")
+    return method
+
+
+def implicant_families(study: Study, target: Target, method: str = "zbdd") -> Families:
+    """The prime implicants of each case, as sets of literals. Raises one of `STOPS`."""
+    study.watch.name(f"{target.name}: prime implicants")
+    chances = array("d", [0.0]) * (2 * len(study.chances))
+    chances[::2] = study.chances
+    return [
+        (case, Family(_diagram(study, case.root, method), chances, study.effort))
+        for case in target.cases
+    ]
+
+
+def _diagram(study: Study, root: int, method: str) -> Diagram:
+    from ftx.exact.bdd.prime_implicants import from_sets, prime_implicants
+
+    if method == "zbdd":
+        return prime_implicants(study.solution(root), study.effort)
+    from ftx.exact.reference import implicants
+
+    return from_sets(implicants.METHODS[method](study.circuit, root, study.watch))
+
+
+def cost(
+    study: Study, target: Target, truncation: Truncation, exact_value: float | None
+) -> Implicants:
+    """The counts and sums to set beside those of the p-cuts. Raises one of `STOPS`."""
+    families = implicant_families(study, target)
+    retained = truncation.summary(truncation.apply(families))
+    if any(d.code == "zero-events-false" for d in study.diagnostics):
+        message = "the prime implicants are those of the logic with events of probability 0 false"
+        fix = "`ftx cutsets --prime-implicants` keeps such events"
+        study.say(note("zero-events-false", message, fix=fix))
+    errors = [
+        None if value is None or exact_value is None else share(value, exact_value, exact_value)
+        for value in (retained.rare_event, retained.mcub)
+    ]
+    return Implicants(totals(families), retained, *errors)

@@ -1,0 +1,95 @@
+"""The unconditional failure intensity of a top (Reay 2002, 7.3; Remenyte-Prescott 2007, 6.4).
+
+It is the sum over events of failure importance × failure intensity, and, where the top is not
+coherent, of repair importance × repair intensity.
+"""
+
+from array import array
+
+import numpy as np
+
+from ftx.analysis.batch.dependence import Dependence
+from ftx.analysis.batch.values import Batch
+from ftx.analysis.time_curves.processes import process_of, slope
+from ftx.analysis.time_curves.quadrature import SLOPES, WEIGHTS
+from ftx.exact.bdd.importance import Sensitivity
+from ftx.exact.bdd.kernel.gradient import gradient
+from ftx.logic.polarity import BOTH, POSITIVE
+from ftx.model.stochastic.vectorised import Array
+
+
+class Intensity:
+    """Of one root, with `nodes` the variables that depend on time.
+
+    `obstacles` says, by variable, what denies the root an intensity; integration can add to it.
+    """
+
+    def __init__(self, data: Dependence, root: int, nodes: list[int]) -> None:
+        self._data, self._study, self.nodes = data, data.study, nodes
+        self._solution = data.study.solution(root)
+        self._function = self._solution.function()
+        self._signs = data.study.signs(root)
+        self._processes = [process_of(data, data.events[node]) for node in nodes]
+        self.obstacles: dict[int, str] = {}
+        for node, process in zip(nodes, self._processes, strict=True):
+            if process.obstacle:
+                self.obstacles[node] = process.obstacle
+            elif process.law == "periodic-test" and self._signs[node] != POSITIVE:
+                self.obstacles[node] = "is tested periodically and occurs negated"
+
+    def at(self, batch: Batch, samples: Array, end: float) -> Array:
+        """The intensity at the times of a batch."""
+        failure, repair = self._importances(batch, samples)
+        total = np.zeros(batch.count)
+        for row, (node, process) in enumerate(zip(self.nodes, self._processes, strict=True)):
+            if process.law:
+                failing = process.failing(batch.times)
+            else:
+                failing = slope(self._data, self._data.events[node], batch.times, end)
+            total += failure[row] * failing
+            if process.law == "GLM":
+                total += repair[row] * process.args[2] * samples[row, 0]
+        return total
+
+    def failures(self, batch: Batch, samples: Array, times: Array, widths: Array) -> Array:
+        """The expected failures that each event brings about in each panel.
+
+        `times` are the panels' nodes, of which the batch has the ends moved just inside.
+        """
+        shape = len(self.nodes), len(widths), len(WEIGHTS)
+        failure, repair = (x.reshape(shape) for x in self._importances(batch, samples))
+        exact = Batch(self._data, batch.count, times.ravel())
+        found = np.empty(shape[:2])
+        for row, (node, process) in enumerate(zip(self.nodes, self._processes, strict=True)):
+            if process.repairable:
+                flow = failure[row] * process.failing(batch.times).reshape(shape[1:])
+                if process.law == "GLM":
+                    flow += repair[row] * process.args[2] * samples[row, 0].reshape(shape[1:])
+                found[row] = flow @ WEIGHTS * widths
+                continue
+            # Integrating over the probability itself copes with steps and infinite slopes.
+            p, q = (x.reshape(shape[1:]) for x in exact.value(self._data.events[node]))
+            x = np.where(p[:, :1] < 0.5, p, -q)
+            if not process.law and (np.diff(x) < -1e-12 * abs(x[:, 1:])).any():
+                self.obstacles[node] = "falls with time, and has no failure model that says how"
+            found[row] = failure[row] * ((x - x[:, :1]) @ SLOPES.T) @ WEIGHTS
+        return found.T
+
+    def _importances(self, batch: Batch, samples: Array) -> tuple[Array, Array]:
+        """The failure and the repair importance of each event at each time."""
+        chances, effort = array("d", self._study.chances), self._study.effort
+        pairs, nodes = np.frombuffer(chances).reshape(-1, 2), np.array(self.nodes, int)
+        rising = np.array([self._signs[node] == POSITIVE for node in self.nodes], bool)
+        # The slope is the difference of the two, so it tells them only for an event of one sign.
+        both = {node: row for row, node in enumerate(self.nodes) if self._signs[node] == BOTH}
+        found = np.zeros((2, len(nodes), batch.count))
+        for at in range(batch.count):
+            effort.watch.tick()
+            pairs[nodes] = samples[:, :, at]
+            slopes = np.asarray(gradient(self._function, chances, effort.watch))[nodes]
+            found[:, :, at] = np.maximum([slopes * rising, -slopes * ~rising], 0)
+            if both:
+                critical = Sensitivity(self._solution, chances, effort).critical(both)
+                for node, row in both.items():
+                    found[:, row, at] = critical.get(node, 0.0)
+        return found[0], found[1]

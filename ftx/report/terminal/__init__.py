@@ -1,0 +1,1 @@
+"""The report of each command as lines of text."""

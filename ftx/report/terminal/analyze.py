@@ -1,0 +1,103 @@
+"""The terminal report of `analyze`."""
+
+from collections.abc import Iterator, Sequence
+
+from ftx.analysis.analyze import Analysis
+from ftx.analysis.study import ExactValue
+from ftx.analysis.values import value_of
+from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked
+from ftx.report.terminal.average import mean_lines
+from ftx.report.terminal.totals import filled, logic_text, optional, shown, total_lines
+from ftx.report.text import number, styled
+
+_CASES_SHOWN = 12
+
+
+def title(name: str, initiator: str | None, alignment: str | None = None) -> str:
+    """A result's name, with its initiator and alignment where it has them."""
+    parts = [f"{word} {x}" for word, x in (("after", initiator), ("over", alignment)) if x]
+    return f"{name} ({', '.join(parts)})" if parts else name
+
+
+def probability_text(result: ExactValue) -> str:
+    """The exact probability, or the bounds that stand in for it. It is after any rules."""
+    return "no value" if result.withheld else shown(result.after_rules or result)[0]
+
+
+def frequency_text(result: ExactValue) -> str:
+    """Likewise for the frequency. Empty without an initiator."""
+    return shown(result.after_rules or result)[1]
+
+
+def value_text(result: ExactValue) -> str:
+    """The frequency if there is one, else the probability."""
+    return frequency_text(result) or probability_text(result)
+
+
+def case_rows(result: ExactValue) -> list[list[str]]:
+    """The label and weight, the probability and the frequency of the result's first cases."""
+    cases = (result.after_rules or result).cases or ()
+    rows = [
+        [
+            f"  {case.label}" + (f" × {case.weight:.6g}" if case.weight != 1 else ""),
+            number(case.probability),
+            optional(case.frequency),
+        ]
+        for case in cases[:_CASES_SHOWN]
+    ]
+    if more := len(cases) - len(rows):
+        rows.append([f"  and {more:,} more; --json lists all", "", ""])
+    return rows
+
+
+def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[str]:
+    """What a reader must know about the rules and flags behind the results."""
+    ruled = [result.after_rules for result in results if result.after_rules]
+    if ruled:
+        yield AFTER_RULES
+    if any(not each.exact and value_of(each) is not None for each in ruled):
+        yield "≈ is the middle of guaranteed bounds that are within 0.1%; --json has them."
+    yield from footnotes(results, signs)
+
+
+def lines(analysis: Analysis) -> Iterator[str]:
+    """One row for each top and sequence, and then the totals."""
+    results = analysis.results
+    values = ["Exact probability", "Frequency"]
+    if analysis.mean_over is not None:
+        values = ["Mean probability", "Mean frequency"]
+    head = ["Top", "Initiator", "Alignment", *values, "Logic alone"]
+    rows = [[*head, "BDD nodes", ""]]
+    for result in results:
+        nodes = f"({result.method})" if result.method else ""
+        nodes = nodes if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
+        names = [marked(result.name, result), result.initiator or "", result.alignment or ""]
+        values = [probability_text(result), frequency_text(result), logic_text(result)]
+        rows.append([*names, *values, nodes, result.withheld or ""])
+        if result.kind == "gate" or result.alignment or len(results) == 1:
+            rows += [[label, "", "", *values, "", "", ""] for label, *values in case_rows(result)]
+    yield from filled(rows, "lllrrrrl")
+    yield from total_lines(analysis.totals)
+    if remarks := list(rule_lines(results)):
+        yield from ("", *remarks)
+    if any(result.initiator or result.frequency is not None for result in results):
+        yield ""
+        yield styled("Where there is an initiator, the probability is conditional on it.", "dim")
+    if analysis.mean_over is not None:
+        yield from mean_lines(results, analysis.mean_over)
+    yield from assumption_lines(analysis.assumptions)
+    for result in results:
+        name = title(result.name, result.initiator, result.alignment)
+        if result.importance is not None:
+            from ftx.report.terminal import importance
+
+            yield from ("", styled(name, "bold"), *importance.lines(result.importance))
+        if result.curve:
+            from ftx.report.terminal.varying import curve_lines
+
+            yield from ("", styled(f"{name} over time", "bold"), *curve_lines(result.curve))
+        if found := result.uncertainty:
+            from ftx.report.terminal.varying import uncertainty_lines
+
+            heading = f"{name} in {found.trials:,} trials (seed {found.seed})"
+            yield from ("", styled(heading, "bold"), *uncertainty_lines(found))

@@ -1,0 +1,110 @@
+"""The terminal report of `cutsets`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ftx.analysis.cut_sets.truncation import CutSetTotals, Retained, Substituted
+from ftx.analysis.cutsets import CutSetResult, CutSets
+from ftx.report.qualifiers import assumption_lines, convention_text, footnotes
+from ftx.report.terminal.analyze import title
+from ftx.report.text import big, counted, number, styled, table
+
+NO_BOUND = "The MCUB of prime implicants is no upper bound."
+_ORDERS_SHOWN = 8
+
+
+def limits_text(retained: Retained) -> str:
+    """The cut-off and order limit in words."""
+    parts = [f"cut-off {retained.cutoff:g}"] if retained.cutoff else []
+    if retained.max_order is not None:
+        parts.append(f"order at most {retained.max_order}")
+    return ", ".join(parts) or "no cut-off"
+
+
+def sums_table(
+    everything: CutSetTotals | None,
+    retained: Retained | None,
+    substituted: Substituted | None,
+    kind: str = "minimal cut sets",
+) -> list[str]:
+    """Counts and sums, of all sets and of those retained."""
+    named: list[tuple[str, CutSetTotals | Retained | Substituted]] = []
+    if everything:
+        named.append((f"All {kind}", everything))
+    if retained:
+        named.append((f"Retained ({limits_text(retained)})", retained))
+    if substituted and not retained:
+        named.append(("After substitutions", substituted))
+    rows = [["", "Count", "Rare event", "MCUB"]]
+    for label, sets in named:
+        sums = ["-" if value is None else number(value) for value in (sets.rare_event, sets.mcub)]
+        rows.append([label, big(sets.count), *sums])
+    return table(rows, "lrrr")
+
+
+def orders_text(by_order: dict[int, int], most: int | None = _ORDERS_SHOWN) -> str:
+    """The count of each order, on one line."""
+    parts = [f"{order}: {big(count)}" for order, count in by_order.items()]
+    if most is not None and len(parts) > most:
+        parts[most:] = [f"and on to order {max(by_order)}"]
+    return "By order  " + "; ".join(parts)
+
+
+def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
+    """The totals of each top, and its listed sets unless they were `written` to a file."""
+    for index, result in enumerate(outcome.results):
+        if index:
+            yield ""
+        yield styled(title(result.name, result.initiator, result.alignment), "bold")
+        kind = "prime implicants" if result.implicants else "cut sets"
+        if result.withheld:
+            yield styled(f"  No {kind}: {result.withheld}.", "bad")
+            continue
+        if not result.exact or not result.cut_sets:
+            yield styled(f"  Stopped before the {kind} were found.", "warn")
+            continue
+        ruled = outcome.after_rules and not result.substituted
+        kind = kind if result.implicants else f"{kind} after rules" if ruled else f"minimal {kind}"
+        yield from sums_table(result.cut_sets, result.retained, result.substituted, kind)
+        if result.cut_sets.count:
+            yield "  " + orders_text(result.cut_sets.by_order, None)
+        if result.implicants and not result.coherent:
+            yield f"  ~ marks an event that works. {NO_BOUND}"
+        elif convention := convention_text(outcome.convention, result.coherent):
+            negated = any(each.negated for each in result.sets)
+            yield "  " + convention + " / marks a negated event." * negated
+        yield from footnotes([result], False)
+        if result.substituted:
+            yield "  The listed sets are those after substitution; the orders are those before."
+        if result.sets and not written:
+            yield ""
+            yield from _listing(result, result.cut_sets)
+    yield from assumption_lines(outcome.assumptions)
+    if written:
+        count = sum(len(result.sets) for result in outcome.results)
+        yield from ("", f"Wrote {counted(count, 'set')} to {written}.")
+
+
+def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
+    kind = "Probability" if result.sets[0].frequency is None else "Frequency"
+    rows = [["Rank", kind, "Share", "Events"]]
+    for rank, found in enumerate(result.sets, 1):
+        value = found.probability if found.frequency is None else found.frequency
+        whole = (result.substituted or everything).rare_event
+        literals = [
+            *found.events,
+            *(f"{'~' if result.implicants else '/'}{name}" for name in found.negated or ()),
+        ]
+        empty = "(none: always true)" if result.implicants else "(none: true with no failure)"
+        events = " ".join(literals) or empty
+        rows.append(
+            [
+                str(rank),
+                "-" if value is None else number(value),
+                f"{value / whole:.2%}" if value is not None and whole else "-",
+                f"[{found.case}] {events}" if found.case else events,
+            ]
+        )
+    yield from table(rows, "rrrl")
+    if unlisted := (result.substituted or result.retained or everything).count - len(result.sets):
+        yield styled(f"  and {counted(unlisted, 'more set')}; --limit or --all lists more", "dim")

@@ -1,0 +1,103 @@
+"""The table of totals under a report of sequences."""
+
+from collections.abc import Iterator, Sequence
+
+from ftx.analysis.checking.verdict import ErrorSplit
+from ftx.analysis.totals import Total
+from ftx.analysis.values import ExactValue, Valued
+from ftx.report.qualifiers import marked
+from ftx.report.text import big, cause_text, number, percent, styled, table
+
+CAUSES = ("Error", "Truncation", "Before rules", "Approx.", "Success")
+
+
+def filled(rows: Sequence[Sequence[str]], align: str, indent: int = 0) -> list[str]:
+    """A table without the columns that are empty below their heading."""
+    kept = [i for i in range(len(align)) if any(row[i] for row in rows[1:])]
+    return table([[row[i] for i in kept] for row in rows], "".join(align[i] for i in kept), indent)
+
+
+def optional(value: float | None) -> str:
+    """A number, or an empty cell."""
+    return "" if value is None else number(value)
+
+
+def shown(found: Valued) -> tuple[str, str]:
+    """The probability and the frequency, or the bounds that stand in for them."""
+
+    def text(value: float | None, bounds: tuple[float, float] | None) -> str:
+        if bounds is None:
+            return optional(value)
+        if value is not None:
+            return f"≈{value:.4e}"
+        # Outwards, so that the printed digits still hold the true value.
+        low, high = bounds[0] * (1 - 1e-6), bounds[1] * (1 + 1e-6) if bounds[1] != 1 else 1
+        return f"not exact: {number(low)} to {number(high)}"
+
+    return text(found.probability, found.bounds), text(found.frequency, found.frequency_bounds)
+
+
+def logic_text(found: ExactValue | Total) -> str:
+    """The value without the rules, if there are any."""
+    probability, frequency = shown(found) if found.after_rules else ("", "")
+    return frequency or probability
+
+
+def kind_text(total: Total) -> str:
+    """What a total adds up, in the words of the model's own tool."""
+    words = {"event-tree-group": "group of event trees", "all": "all sequences"}
+    return words.get(total.kind) or (total.role or total.kind).replace("-", " ")
+
+
+def overlap_text(total: Total) -> str:
+    """What was done about sequences that can occur together."""
+    if total.overlap is None:
+        return ""
+    if total.overlap.removed:
+        return f"the union: its sequences overlap, and add up to {total.overlap.plain_sum:.4g}"
+    return "an upper bound: its sequences may overlap" if total.value else "its sequences overlap"
+
+
+def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
+    """The totals that do not merely repeat a sequence, or the one initiator."""
+    starts = {total.name for total in totals or () if total.kind == "initiator"}
+    return [
+        total
+        for total in totals or ()
+        if total.role != "sequence" and (total.kind != "all" or len(starts) > 1)
+    ]
+
+
+def cause_cells(error: ErrorSplit | None, missing: str) -> list[str]:
+    """The cells under `CAUSES`."""
+    if error is None:
+        return [missing, missing, "", missing, missing]
+    first, *rest = (missing if share is None else cause_text(share) for share in error[1:4])
+    lost = "" if error.before_rules is None else cause_text(error.before_rules)
+    return [percent(error.total), first, lost, *rest]
+
+
+def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
+    """A row for each total, after an empty line; nothing if there are none."""
+    if not (totals := worth_showing(totals)):
+        return
+    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
+    rows = [[*head, "Conventional", "Sets", *CAUSES, ""]]
+    for total in totals:
+        probability, frequency = shown(total.after_rules or total)
+        rows.append(
+            [
+                kind_text(total),
+                marked(total.name, total),
+                total.alignment or "",
+                probability,
+                "no value" if total.withheld else frequency,
+                logic_text(total),
+                optional(total.conventional),
+                "" if total.retained_sets is None else big(total.retained_sets),
+                *cause_cells(total.error, ""),
+                total.withheld or overlap_text(total),
+            ]
+        )
+    heading, *body = filled(rows, "lllrrrrrrrrrrl")
+    yield from ("", styled(heading, "bold"), *body)
