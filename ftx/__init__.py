@@ -6,6 +6,10 @@ The names in `__all__` are the public API. They load on first use, which keeps s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ftx import _moved
+
+_moved.install()
+
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
@@ -32,10 +36,8 @@ if TYPE_CHECKING:
     from ftx.repository.run import ci as ci
 
 _HOMES = {
-    **{
-        name: f"analysis.{name}"
-        for name in ("analyze", "check", "convert", "cutsets", "info", "simplify", "validate")
-    },
+    **{name: f"analysis.{name}" for name in ("analyze", "check", "cutsets", "info", "validate")},
+    **{name: f"conversion.{name}" for name in ("convert", "simplify")},
     **dict.fromkeys(
         ("FtxError", "InternalError", "LimitError", "LossError", "ModelError", "UsageError"),
         "core.errors",

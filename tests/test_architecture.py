@@ -7,12 +7,15 @@ import sys
 from tests.support import FIXTURES, ROOT
 
 LAYERS = [
+    {"core"},
     {"model"},
     {"logic"},
-    {"bdd", "conventional"},
-    {"reference"},
+    {"exact", "conventional"},
+    {"equivalence"},
     {"formats", "validation"},
     {"analysis"},
+    {"conversion"},
+    {"repository"},
     {"report"},
     {"cli"},
 ]

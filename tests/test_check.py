@@ -94,7 +94,7 @@ def test_a_disagreement_of_the_sides_is_an_internal_error(cli, monkeypatch):
 
 def test_sets_from_the_zdd_alone_are_declared(cli, saved):
     path = saved(tree("Top = " + " & ".join(f"(a{i} | b{i})" for i in range(30)), 0.5))
-    assert "ZDD alone" in cli("check", path).out
+    assert "ZBDD alone" in cli("check", path).out
 
 
 def test_without_data_there_are_cut_sets_but_no_numbers(cli, saved):

@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 import ftx
-from ftx.repository.executors.base import Lost
+from ftx.repository.executors.base import LostJob
 from tests.support import ROOT, close
 
 DATA = "".join(
@@ -178,8 +178,8 @@ def test_a_ring_of_includes_is_reported(repo):
 
 
 def test_the_cache_misses_when_in_doubt(repo, tmp_path):
-    assert repo({"m.xml": mef()}, executor=Here(Lost("time-limit", "late"))).status == "stopped"
-    assert codes(repo(executor=Here(Lost("crash", "signal 9")))) == ["worker-crashed"]
+    assert repo({"m.xml": mef()}, executor=Here(LostJob("time-limit", "late"))).status == "stopped"
+    assert codes(repo(executor=Here(LostJob("crash", "signal 9")))) == ["worker-crashed"]
     assert repo(time_limit=0).status == "stopped"
     found = repo()
     assert (found.status, found.models[0].cached) == ("pass", False)

@@ -126,7 +126,7 @@ def test_a_faulty_writer_is_caught_and_leaves_the_old_files(tmp_path, monkeypatc
 
 def test_an_undecided_proof_writes_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        proof, "decide", lambda circuit, pairs, watch: [Decision(None)] * len(pairs)
+        proof, "decide", lambda circuit, pairs, limits: [Decision(None)] * len(pairs)
     )
     with pytest.raises(InternalError, match="undecided"):
         ftx.write(VOTE, tmp_path / "tree.dat")

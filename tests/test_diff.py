@@ -7,8 +7,8 @@ from graphlib import TopologicalSorter
 import pytest
 
 import ftx
-from ftx.core.limits import Watch
-from ftx.equivalence.sat import Search
+from ftx.core.limits import Limits
+from ftx.equivalence.sat import SatSolver
 from ftx.exact.bdd.bounded import Bounded
 from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
@@ -123,10 +123,10 @@ def test_the_search_and_the_bdd_each_find_the_least_state(seed):
     circuit, root = builder.circuit, builder.event("top") ^ seed % 2
     names = [event.name for event in model.basic_events]
     true = [state for state in states(names) if holds(model, "top", state) != seed % 2]
-    search, last = Search(circuit, root, Watch(), 10**6), None
+    search, last = SatSolver(circuit, root, Limits(), 10**6), None
     while last != frozenset() and (found := search.find(last and len(last) - 1)) is not None:
         last = found
-    for nodes in (last, Bounded(circuit, [root], Watch(), 10**6).smallest(root)):
+    for nodes in (last, Bounded(circuit, [root], Limits(), 10**6).smallest(root)):
         assert (nodes is None) == (not true)
         if true:
             assert {circuit.variables[node].name for node in nodes} in true

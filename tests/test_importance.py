@@ -12,7 +12,7 @@ import pytest
 import ftx
 from ftx.analysis.importance import measures
 from ftx.analysis.study import Study
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.gradient import gradient
 from ftx.report.terminal import importance as report
 from tests.support import brute_cut_sets, close, random_model, states, tree, true_states
@@ -51,8 +51,8 @@ def brute(model, name):
 
 def with_extremes(model, seed):
     rng = random.Random(seed)
-    chances = [0.0, 1.0, 1e-25, 1e-13, 1e-7, 0.3, 0.3, 1 - 2**-40]
-    events = tuple(replace(e, expression=rng.choice(chances)) for e in model.basic_events)
+    probabilities = [0.0, 1.0, 1e-25, 1e-13, 1e-7, 0.3, 0.3, 1 - 2**-40]
+    events = tuple(replace(e, expression=rng.choice(probabilities)) for e in model.basic_events)
     return replace(model, basic_events=events)
 
 
@@ -82,8 +82,10 @@ def test_every_measure_agrees_with_brute_force(coherent, extreme):
 def test_the_gradient_agrees_with_brute_force():
     for seed in range(40):
         model = random_model(seed)
-        study = Study(model, (), "kernel", Watch())
-        slopes = gradient(study.solution(study.roots[0]).function(), study.chances, study.watch)
+        study = Study(model, (), "kernel", Limits())
+        slopes = gradient(
+            study.solution(study.roots[0]).function(), study.probabilities, study.limits
+        )
         for node, variable in study.circuit.variables.items():
             assert slopes[node] == pytest.approx(brute(model, variable.name)["birnbaum"], abs=1e-14)
 
@@ -183,7 +185,7 @@ def test_banov_2020_table_b0_1():
 
 
 def test_measures_add_up_over_a_targets_cases():
-    study = Study(tree("one = a & b; two = a | c"), (), "kernel", Watch())
+    study = Study(tree("one = a & b; two = a | c"), (), "kernel", Limits())
     cases = [
         target.cases[0]._replace(frequency={"one": 3.0, "two": 0.5}[target.name])
         for target in study.targets

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import ftx
-from ftx.core import limits as watch
+from ftx.core import limits
 from ftx.core.errors import LimitError, ModelError
 from ftx.logic.event_trees import paths as walk
 
@@ -60,7 +60,7 @@ def saved(tmp_path):
 @pytest.fixture
 def clock(monkeypatch):
     """A clock that advances a second whenever it is read, so that no test depends on speed."""
-    monkeypatch.setattr(watch, "time", SimpleNamespace(monotonic=count().__next__))
+    monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=count().__next__))
 
 
 @pytest.mark.parametrize(

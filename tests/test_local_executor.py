@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.base import Job, LostJob
 from ftx.repository.executors.local import LocalExecutor
 from tests import jobs
 from tests.support import ROOT
@@ -37,7 +37,7 @@ def test_a_bad_job_fails_alone():
     found = dict(LocalExecutor(2).run(batch))
     for index, (_, cause, words) in enumerate(bad):
         lost = found[2 * index]
-        assert isinstance(lost, Lost) and lost.cause == cause and words in lost.detail
+        assert isinstance(lost, LostJob) and lost.cause == cause and words in lost.detail
         assert found[2 * index + 1] == (large, "")
 
 

@@ -136,8 +136,10 @@ def test_random_missions_match_enumeration(seed):
                 (*times[:i], u, *times[i + 1 :]) for i, t in members for u in (t - 1, never) if u
             ]
             if ending[times] == j and all(ending[moved] != j for moved in moves):
-                chances = (sum(steps[names[i]][t if t > 1 else 0 : j + 1]) for i, t in members)
-                widest[tuple((names[i], t, j) for i, t in members)] = math.prod(chances)
+                probabilities = (
+                    sum(steps[names[i]][t if t > 1 else 0 : j + 1]) for i, t in members
+                )
+                widest[tuple((names[i], t, j) for i, t in members)] = math.prod(probabilities)
         assert phase.implicant_count == len(widest)
         listed = {each.failures: each.probability for each in phase.likeliest}
         assert listed == pytest.approx({key: p for key, p in widest.items() if p})

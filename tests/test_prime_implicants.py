@@ -15,7 +15,7 @@ from ftx.analysis.cut_sets.implicants import METHODS, cost
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
 from ftx.core.errors import UsageError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from tests.support import close, random_model, tree, true_states
 
 E9 = tree("Top = a & b | ~a & c", {"a": 0.1, "b": 0.2, "c": 0.3})
@@ -114,7 +114,7 @@ def test_certain_events_stay_literals():
 
 
 def test_cost():
-    study = Study(E9, (), "kernel", Watch())
+    study = Study(E9, (), "kernel", Limits())
     found = cost(study, study.targets[0], Truncation(0.05, None), 0.29)
     assert (found.all.count, found.retained.count) == (3, 2)
     assert found.all.rare_event == close(0.35)

@@ -13,7 +13,7 @@ from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.sil import Sil, bands
 from ftx.analysis.totals import Total, add_up
 from ftx.core.diagnostics import Diagnostic, note
-from ftx.core.limits import Progress, Watch, limited
+from ftx.core.limits import Limits, Progress, limited
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Target
 
@@ -89,12 +89,12 @@ def analyze(
     require(seed is None or trials is not None, "a seed needs a number of trials")
     average = average or sil
     require(not (average and trials), "trials are of the end of the mission, and have no average")
-    watch = Watch(time_limit, memory_limit, progress)
+    limits = Limits(time_limit, memory_limit, progress)
     study = Study(
         read(source, mission_time=mission_time, overrides=overrides, **run_options),
         tops,
         engine,
-        watch,
+        limits,
         order,
         jobs,
     )
@@ -137,17 +137,17 @@ def analyze(
                 try:
                     found[key] = extra(study.ruled(target))
                 except STOPS as stop:
-                    study.stopped(stop)
+                    study.record_stop(stop)
         if sil and result.value is not None and result.frequency is None and result.kind == "gate":
             frequency = found.get("failure_frequency")
             rated = means and frequency is not None and means.is_rated(study.ruled(target))
             found["sil"] = bands(result.value, frequency if rated else None)
         return AnalyzedValue(**vars(result) | found)
 
-    results = study.each(work)
+    results = study.for_each_target(work)
     if sil and not all(result.sil for result in results):
         message = "only top gates without an initiator have SIL bands"
-        study.say(note("no-intensity", message))
+        study.report(note("no-intensity", message))
     if sampled:
         sampled.report_clipping()
     suggest_delete_terms(study, results)
@@ -158,9 +158,9 @@ def analyze(
 
 def _fold(study: Study, fold: Callable[[], None], spared: Iterable[int]) -> None:
     """Folds, but for the variables that may be certain only at their point value."""
-    kept = {x: study.chances[x] for node in spared for x in (2 * node, 2 * node + 1)}
+    kept = {x: study.probabilities[x] for node in spared for x in (2 * node, 2 * node + 1)}
     for literal in kept:
-        study.chances[literal] = 0.5
+        study.probabilities[literal] = 0.5
     fold()
-    for literal, chance in kept.items():
-        study.chances[literal] = chance
+    for literal, probability in kept.items():
+        study.probabilities[literal] = probability

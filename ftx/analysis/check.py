@@ -17,11 +17,17 @@ from ftx.analysis.cautions.assumptions import (
 )
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.checking.crosscheck import Generator
-from ftx.analysis.checking.verdict import ErrorSplit, Standard, Verdict, share, split_error
+from ftx.analysis.checking.verdict import (
+    AcceptanceCriterion,
+    ErrorSplit,
+    Verdict,
+    share,
+    split_error,
+)
 from ftx.analysis.cut_sets.truncation import (
     DEFAULT_CUTOFF,
+    CutSetsByCase,
     CutSetTotals,
-    Families,
     Retained,
     Substituted,
     Truncation,
@@ -38,7 +44,7 @@ from ftx.analysis.totals import Total, add_up
 from ftx.analysis.values import value_of
 from ftx.core.diagnostics import Diagnostic, note, warning
 from ftx.core.errors import LimitError
-from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
 from ftx.logic.polarity import is_coherent
@@ -178,18 +184,18 @@ def check(
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
-    watch = Watch(time_limit, memory_limit, progress)
+    limits = Limits(time_limit, memory_limit, progress)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
     extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
-    standard = Standard(approximation, tolerance)
+    criterion = AcceptanceCriterion(approximation, tolerance)
 
     def study_of(names: str | Sequence[str], by: Convention = chosen) -> Study:
         kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
-        study = kind(averaged(model, average), names, engine, watch, order, jobs, by)
+        study = kind(averaged(model, average), names, engine, limits, order, jobs, by)
         warn_of_instant(study)
         return study
 
@@ -201,7 +207,7 @@ def check(
         return with_opinions(study, results)
 
     if against is not None:
-        from ftx.analysis.audit.plan import Limits, at_listed_time
+        from ftx.analysis.audit.plan import AskedTruncation, at_listed_time
         from ftx.analysis.audit.run import Request, audit
         from ftx.formats.listings import read_listing
 
@@ -212,10 +218,10 @@ def check(
             model,
             listing,
             [tops] if isinstance(tops, str) else tops,
-            Limits(cutoff, max_order, default),
-            standard,
+            AskedTruncation(cutoff, max_order, default),
+            criterion,
             study_of,
-            lambda study, limits: _Checker(study, limits, standard, extras).check,
+            lambda study, cut: _Checker(study, cut, criterion, extras).check,
         )
         study, results, sums, summary, chosen = audit(request, chosen, convention is not None)
         results = confirmed(study, results)
@@ -227,8 +233,8 @@ def check(
     study = study_of(tops)
     study.require_data()
     study.fold_flags()
-    checker = _Checker(study, truncation, standard, extras)
-    results = confirmed(study, study.each(checker.check))
+    checker = _Checker(study, truncation, criterion, extras)
+    results = confirmed(study, study.for_each_target(checker.check))
     suggest_delete_terms(study, results)
     sums = add_up(study, results)
     defaults = list(default_convention(study, convention))
@@ -260,7 +266,7 @@ class _StudyWithKernel(Study):
     @cached_property
     def _kernel(self) -> Solver:
         message = f"the {self._engine} engine gives the exact values; the kernel gives all the rest"
-        self.say(note("kernel-diagrams", message))
+        self.report(note("kernel-diagrams", message))
         return solver("kernel", self.problem())
 
     @property
@@ -278,10 +284,10 @@ class _Extras(NamedTuple):
 
 class _Checker:
     def __init__(
-        self, study: Study, truncation: Truncation, standard: Standard, extras: _Extras
+        self, study: Study, truncation: Truncation, criterion: AcceptanceCriterion, extras: _Extras
     ) -> None:
         self._study, self._truncation = study, truncation
-        self._standard, self._extras = standard, extras
+        self._criterion, self._extras = criterion, extras
         self._generator = Generator(study, truncation)
 
     def check(self, target: Target) -> CheckResult:
@@ -290,7 +296,7 @@ class _Checker:
         result = CheckResult(**vars(study.exact(target)), coherent=coherent)
         if target.lacks:
             return result
-        truncation, worth = self._truncation, self._standard.value
+        truncation, worth = self._truncation, self._criterion.value
         try:
             families = cut_set_families(study, target)
             kept = truncation.apply(families)
@@ -320,11 +326,11 @@ class _Checker:
         try:
             return self._with_extras(target, result, families, kept)
         except STOPS as stop:
-            study.stopped(stop)
+            study.record_stop(stop)
             return result
 
     def _with_extras(
-        self, target: Target, result: CheckResult, families: Families, kept: Families
+        self, target: Target, result: CheckResult, families: CutSetsByCase, kept: CutSetsByCase
     ) -> CheckResult:
         study, extras = self._study, self._extras
         exact = result.value
@@ -336,8 +342,8 @@ class _Checker:
         if extras.sweep:
             from ftx.analysis.checking.sweep import Sweeper
 
-            study.watch.name(f"{target.name}: sweeping cut-offs")
-            values = (totals(families), exact, result.union, self._standard, study.model.has_rules)
+            study.limits.set_stage(f"{target.name}: sweeping cut-offs")
+            values = (totals(families), exact, result.union, self._criterion, study.model.has_rules)
             result = replace(result, sweep=Sweeper(families, *values).sweep())
         if extras.importance:
             from ftx.analysis.importance import compared
@@ -346,7 +352,7 @@ class _Checker:
             result = replace(result, importance=rows, crossings=crossings)
         if extras.prime_implicants and result.coherent:
             message = "the prime implicants of a coherent top are its minimal cut sets"
-            study.say(note("coherent", message))
+            study.report(note("coherent", message))
         elif extras.prime_implicants:
             from ftx.analysis.cut_sets.implicants import cost
 
@@ -362,33 +368,33 @@ class _Checker:
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
         limited, wanted = isinstance(stop, LimitError), any(self._extras)
         if retained is None or not result.complete or early or (limited and wanted):
-            study.stopped(stop)
+            study.record_stop(stop)
         elif isinstance(stop, LimitError):
             why = stop.diagnostics[0]
             message = f"the cut sets of {target.name} were not all counted: {why.message}"
-            study.say(note("no-diagram", message, fix=why.fix))
+            study.report(note("no-diagram", message, fix=why.fix))
         else:
             message = f"the cut sets of {target.name} are too many to count, or to split its error"
             if wanted:
                 message += "; it gets no sweep, importance or prime implicants either"
-            study.say((warning if wanted else note)("no-diagram", message))
+            study.report((warning if wanted else note)("no-diagram", message))
         return result if retained is None else self._judged(result, retained)
 
     def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
-        conventional = self._standard.value(retained)
+        conventional = self._criterion.value(retained)
         result = replace(result, retained=retained, conventional=conventional)
         if result.value is not None:
             error = ErrorSplit(share(conventional, result.value, result.value))
             return replace(
-                result, error=error, verdict=self._standard.verdict(conventional, result.value)
+                result, error=error, verdict=self._criterion.verdict(conventional, result.value)
             )
         ends = result.interval or ()
-        verdicts = {self._standard.verdict(conventional, end) for end in ends}
+        verdicts = {self._criterion.verdict(conventional, end) for end in ends}
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
 
 
-def _union(study: Study, target: Target, families: Families) -> float | None:
-    study.watch.name(f"{target.name}: union of the cut sets")
+def _union(study: Study, target: Target, families: CutSetsByCase) -> float | None:
+    study.limits.set_stage(f"{target.name}: union of the cut sets")
     values = []
     for case, family in families:
         try:
@@ -396,7 +402,7 @@ def _union(study: Study, target: Target, families: Families) -> float | None:
         except LimitError as stop:
             why = stop.diagnostics[0]
             message = f"the error of {target.name} is not split by cause in full: {why.message}"
-            study.say(note("no-union", message, fix=why.fix))
+            study.report(note("no-union", message, fix=why.fix))
             return None
         if union is None:
             return None

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple, Unpack
 from ftx.analysis.cautions.assumptions import Assumption, assumptions, default_convention
 from ftx.analysis.cut_sets.implicants import implicant_families, method_named
 from ftx.analysis.cut_sets.truncation import (
+    CutSetsByCase,
     CutSetTotals,
-    Families,
     Retained,
     Substituted,
     Truncation,
@@ -27,8 +27,8 @@ from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, convention_of, r
 from ftx.analysis.time_curves.average import averaged, warn_of_instant
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError, UsageError
-from ftx.core.limits import Progress, Watch, limited
-from ftx.exact.bdd.cut_sets import Family
+from ftx.core.limits import Limits, Progress, limited
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
@@ -142,7 +142,7 @@ def cutsets(
     require(prime_implicants or method is None, "a method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
-    watch = Watch(time_limit, memory_limit, progress)
+    limits = Limits(time_limit, memory_limit, progress)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     model = averaged(model, average)
     chosen = convention_of(model, convention)
@@ -151,7 +151,7 @@ def cutsets(
         from ftx.analysis.cut_sets import export
 
         export.require_writable(Path(output), model)
-    study = Study(model, tops, engine, watch, order, jobs, None if method else chosen)
+    study = Study(model, tops, engine, limits, order, jobs, None if method else chosen)
     if refusals := [d for d in study.diagnostics if d.code == UNSUPPORTED_SUBSTITUTION]:
         raise ModelError(*(replace(d, severity="error") for d in refusals))
     warn_of_instant(study)
@@ -161,17 +161,19 @@ def cutsets(
         study.fold_flags()
     elif model.has_rules:
         message = "prime implicants are those of the logic: no rule or substitution is applied"
-        study.say(warning("cut-set-substitutions", message))
+        study.report(warning("cut-set-substitutions", message))
     if study.missing:
-        study.chances = array("d", [0.5]) * len(study.chances)
-        study.say(note("ranked-by-order", "events lack data, so the shortest sets come first"))
+        study.probabilities = array("d", [0.5]) * len(study.probabilities)
+        study.report(note("ranked-by-order", "events lack data, so the shortest sets come first"))
     to_file = output is not None
-    results = study.each(lambda target: _cutsets(study, target, truncation, most, to_file, method))
+    results = study.for_each_target(
+        lambda target: _cutsets(study, target, truncation, most, to_file, method)
+    )
     found = CutSets(results, tuple(study.diagnostics))
     if output is not None and all(result.exact for result in results) and not found.lacks_data:
         export.write(Path(output), results, truncation, model)
     elif to_file:
-        study.say(warning("not-written", f"{output} is not written, since it would lack sets"))
+        study.report(warning("not-written", f"{output} is not written, since it would lack sets"))
     ruled = model.has_rules and not method
     assumed = assumptions(study, *default_convention(study, convention))
     followed = PLAIN.name if method else chosen.name
@@ -214,12 +216,12 @@ def _cutsets(
             _require_few(target, families, limit)
         sets = (_leading_implicants if method else leading)(study, families, limit)
     except STOPS as stop:
-        study.stopped(stop)
+        study.record_stop(stop)
         return result
     return result._replace(exact=True, sets=sets)
 
 
-def _require_few(target: Target, families: Families, limit: int | None) -> None:
+def _require_few(target: Target, families: CutSetsByCase, limit: int | None) -> None:
     count = sum(family.count for _, family in families)
     if count > MOST_WRITTEN and (limit is None or limit > MOST_WRITTEN):
         message = f"{target.name} has {count:,} cut sets, and a file takes {MOST_WRITTEN:,} at most"
@@ -227,10 +229,10 @@ def _require_few(target: Target, families: Families, limit: int | None) -> None:
         raise UsageError(error("too-many-sets", message, fix=fix))
 
 
-def leading(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
+def leading(study: Study, families: CutSetsByCase, limit: int | None) -> tuple[CutSet, ...]:
     """The likeliest sets of all the cases together."""
 
-    def listing(case: Case, family: Family) -> Iterator[_Entry]:
+    def listing(case: Case, family: CutSetZbdd) -> Iterator[_Entry]:
         return (_entry(study, case, p, *named(study, nodes)) for p, nodes in family.likeliest())
 
     return _first([listing(*each) for each in families], limit)
@@ -243,8 +245,10 @@ def named(study: Study, nodes: Sequence[int]) -> tuple[tuple[str, ...], tuple[st
     return tuple(events), tuple(negated) or None
 
 
-def _leading_implicants(study: Study, families: Families, limit: int | None) -> tuple[CutSet, ...]:
-    def listing(case: Case, family: Family) -> Iterator[_Entry]:
+def _leading_implicants(
+    study: Study, families: CutSetsByCase, limit: int | None
+) -> tuple[CutSet, ...]:
+    def listing(case: Case, family: CutSetZbdd) -> Iterator[_Entry]:
         for value, literals in family.likeliest():
             failed, working = (
                 tuple(sorted(study.name_of(x >> 1) for x in literals if x & 1 == sign))

@@ -9,7 +9,7 @@ from ftx.analysis.orders import OrderTrial, compare
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.analysis.study import Study, require
 from ftx.core.diagnostics import Diagnostic
-from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
@@ -106,7 +106,7 @@ def info(
     With `orders` it builds each top's BDD in every variable order, for `time_limit` seconds in all.
     """
     require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
-    watch = Watch(time_limit, progress=progress)
+    limits = Limits(time_limit, progress=progress)
     model = read(source, overrides=overrides, **options)
     with preparing():
         builder = Builder(model)
@@ -118,7 +118,7 @@ def info(
     definitions = {part: len(found) for part, found in parts.items() if found}
     diagnostics = (*model.diagnostics, *notes)
     if orders and results:
-        study = Study(model, tops, "kernel", watch)
+        study = Study(model, tops, "kernel", limits)
         study.fold_certain_events()  # as `analyze` does, so that the diagrams are the same
         results = tuple(
             result._replace(orders=compare(study, target))
@@ -158,7 +158,7 @@ def _describe(builder: Builder, target: Target, names: dict[int, str]) -> TopInf
         target.initiator,
         all(is_coherent(circuit, root) for root in roots),
         sizes(circuit, roots),
-        sizes(circuit, simplify(circuit, roots, Watch()).roots),
+        sizes(circuit, simplify(circuit, roots, Limits()).roots),
         tuple(sorted(names[head] for head in find_modules(circuit, roots) if head in names)),
         target.alignment,
     )

@@ -7,7 +7,7 @@ from ftx.analysis.study import Study
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.bdd.modular import Group
+from ftx.exact.bdd.modular import ModularBdd
 from ftx.exact.engine import Problem
 from ftx.exact.threads import with_depth
 from ftx.logic.reduction import simplify
@@ -38,24 +38,24 @@ def compare(study: Study, target: Target) -> tuple[OrderTrial, ...]:
     names = (DEFAULT, *ORDERS)
     trials = []
     try:
-        study.watch.stage(f"{target.name}: reducing")
+        study.limits.stage(f"{target.name}: reducing")
         roots = dict.fromkeys(case.root for case in target.cases + target.given)
-        reduced = [simplify(study.circuit, [root], study.watch).roots[0] for root in roots]
+        reduced = [simplify(study.circuit, [root], study.limits).roots[0] for root in roots]
         for name in names:
-            study.watch.stage(f"{target.name}: order {name}")
+            study.limits.stage(f"{target.name}: order {name}")
             trials.append(_trial(study, reduced, name))
     except LimitError as stop:
-        study.say(*stop.diagnostics)
+        study.report(*stop.diagnostics)
     return (*trials, *(OrderTrial(name, "stopped") for name in names[len(trials) :]))
 
 
 def _trial(study: Study, roots: Sequence[int], name: str) -> OrderTrial:
     order = None if name == DEFAULT else name
-    problem = Problem(study.circuit, roots, study.chances, study.effort, order)
+    problem = Problem(study.circuit, roots, study.probabilities, study.effort, order)
     nodes, steps = 0, []
     try:
         for root in roots:
-            group = Group(problem, [root], reduce=False)
+            group = ModularBdd(problem, [root], reduce=False)
             nodes += group.solutions(BUDGET)[root].function().size
             steps += [_steps(group, head) for head in group.modules]
     except (BudgetError, LimitError) as stop:
@@ -65,9 +65,11 @@ def _trial(study: Study, roots: Sequence[int], name: str) -> OrderTrial:
     return OrderTrial(name, "built", nodes, None if None in steps else sum(filter(None, steps)))
 
 
-def _steps(group: Group, head: int) -> int | None:
+def _steps(group: ModularBdd, head: int) -> int | None:
     """Builds a module afresh, so that raced, sifted and fixed orders are measured alike."""
     order = group.parts[head][0].order
-    built = Construction(group.circuit, group.modules[head], order, group.watch, group.flipped)
-    finished = with_depth(len(order), group.watch, lambda: built.advance(BUDGET))
+    built = Construction(
+        group.circuit, group.modules[head], order, group.limits, group.complemented
+    )
+    finished = with_depth(len(order), group.limits, lambda: built.advance(BUDGET))
     return built.steps if finished else None

@@ -17,9 +17,9 @@ from ftx.analysis.values import summed as summed
 from ftx.analysis.values import total as total
 from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
 from ftx.core.errors import LimitError, ModelError, UsageError
-from ftx.core.limits import Watch, preparing
+from ftx.core.limits import Limits, preparing
 from ftx.core.wording import listed
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.kernel.table import COMPILED
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
@@ -69,7 +69,7 @@ class Study:
         model: Model,
         tops: str | Sequence[str],
         engine: str,
-        watch: Watch,
+        limits: Limits,
         order: str | None = None,
         jobs: int | None = None,
         convention: Convention | None = None,
@@ -81,8 +81,8 @@ class Study:
 
             require(order in ORDERS, f"there is no order {order}; choose from {', '.join(ORDERS)}")
             require(engine == "kernel", "only the kernel takes an order")
-        self.watch = watch
-        self.effort = Effort(watch, jobs)
+        self.limits = limits
+        self.effort = Effort(limits, jobs)
         self._engine, self._order = engine, order
         self._named = bool(tops)
         self._unfinished = False
@@ -93,7 +93,7 @@ class Study:
         self.model = self.builder.model
         self.circuit = self.builder.circuit
         self.targets, self.sums, notes, self.sequences = select(self.builder, tops)
-        self.say(*notes)
+        self.report(*notes)
         if not self.targets:
             message = "the model has no top gate and no sequence to analyse"
             raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
@@ -108,14 +108,14 @@ class Study:
         if marking:
             self._process()
         self.roots = _roots(self.targets)
-        self.chances = array("d", [0.5]) * (2 * len(self.circuit.inputs))
+        self.probabilities = array("d", [0.5]) * (2 * len(self.circuit.inputs))
         self.missing: list[str] = []
         self.quantified = sorted(self.variables(self.targets) - self.complements.keys())
         """The variables whose data the results use, before any are made constants."""
         self._evaluate()
         if not COMPILED:
             message = "the kernel is not compiled: results are the same, but 30 times slower"
-            self.say(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
+            self.report(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
 
     def _refuse_unflagged(self) -> None:
         """Reports each flag set that is needed and not defined.
@@ -138,7 +138,7 @@ class Study:
                 "give a CSV table beside the model, with the heading `flag set,event,value` "
                 f"and rows such as `{name},EVENT,true`"
             )
-            self.say(
+            self.report(
                 (warning if left_out else error)(UNDEFINED_FLAG_SET, message, places[name], fix)
             )
         if incidental:
@@ -156,13 +156,13 @@ class Study:
                 "the results may differ from those of a tool that applies it"
             )
             code = UNSUPPORTED_SUBSTITUTION if rule.is_substitution else "rule-not-applied"
-            self.say(warning(code, message, rule.where))
+            self.report(warning(code, message, rule.where))
         for flag, branch in self._processor.assumed:
             message = (
                 f"how SAPHIRE treats process flag {flag.flag} where {flag.event or flag.name} has "
                 f"{branch} is assumed, not confirmed; only the conventional values depend on it"
             )
-            self.say(warning("process-flag", message, flag.location))
+            self.report(warning("process-flag", message, flag.location))
 
     def variables(self, targets: Iterable[Target]) -> set[int]:
         """The variables on which the targets' values and cut sets can depend."""
@@ -180,12 +180,14 @@ class Study:
                 self.missing.append(name)
                 continue
             event = self.model.events.get(name)
-            chance = evaluator.chance(expression, event.location if event else None)
-            self.chances[2 * node], self.chances[2 * node + 1] = chance
+            chance = evaluator.probability(expression, event.location if event else None)
+            self.probabilities[2 * node], self.probabilities[2 * node + 1] = chance
         for node, own in self.complements.items():
-            self.chances[2 * node : 2 * node + 2] = self.chances[2 * own : 2 * own + 2][::-1]
+            self.probabilities[2 * node : 2 * node + 2] = self.probabilities[2 * own : 2 * own + 2][
+                ::-1
+            ]
 
-    def say(self, *diagnostics: Diagnostic) -> None:
+    def report(self, *diagnostics: Diagnostic) -> None:
         """Adds diagnostics that have not been given yet."""
         self.diagnostics += [d for d in diagnostics if d not in self.diagnostics]
 
@@ -211,7 +213,7 @@ class Study:
         )
         if self._named or not any(complete) or any(t.kind == "sequence" for t in lacking):
             raise ModelError(*self.diagnostics, problem)
-        self.say(replace(problem, severity=severity))
+        self.report(replace(problem, severity=severity))
         self.targets = list(compress(self.targets, complete))
         self.roots = _roots(self.targets)
         self.missing = []
@@ -233,11 +235,11 @@ class Study:
             self._fold(never)
             if names := sorted({*map(self.name_of, self._never)}):
                 message = f"cut sets are not counted if an event has probability 0: {listed(names)}"
-                self.say(note("zero-events-false", message))
+                self.report(note("zero-events-false", message))
 
     def _with_chance(self, side: int, constant: int) -> dict[int, int]:
         nodes = self.circuit.variables.keys() - self.complements.keys()
-        return {node: constant for node in nodes if self.chances[2 * node + side] == 0}
+        return {node: constant for node in nodes if self.probabilities[2 * node + side] == 0}
 
     def _fold(self, constants: dict[int, int]) -> None:
         if not constants:
@@ -254,12 +256,14 @@ class Study:
             t._replace(cases=folded(t.cases), given=folded(t.given)) for t in self.targets
         ]
         self.roots = list(dict.fromkeys(image.values()))
-        self.chances.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.chances)))
+        self.probabilities.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.probabilities)))
 
     def problem(self, order: str | None = None) -> Problem:
         """The logic of all targets, for an engine."""
         batches = [_roots(batch) for batch in _batches(self.targets)]
-        return Problem(self.circuit, self.roots, self.chances, self.effort, order, batches=batches)
+        return Problem(
+            self.circuit, self.roots, self.probabilities, self.effort, order, batches=batches
+        )
 
     @cached_property
     def _solver(self) -> Solver:
@@ -272,7 +276,7 @@ class Study:
         batches = [_processings(batch) for batch in _batches(self.targets)]
         return ProcessedSolver(self.problem(self._order), batches, self.complements, self._never)
 
-    def each(self, work: Callable[[Target], T]) -> tuple[T, ...]:
+    def for_each_target(self, work: Callable[[Target], T]) -> tuple[T, ...]:
         """The work's result for every target, so ordered that a hard one delays no easy one.
 
         Work that reports to `stopped` that its effort was spent is done again with more. It must
@@ -292,7 +296,7 @@ class Study:
             again = []
             for index in pending:
                 self._unfinished = False
-                self.watch.name(f"{self.targets[index].name}: building decision diagrams")
+                self.limits.set_stage(f"{self.targets[index].name}: building decision diagrams")
                 results[index] = work(self.targets[index])
                 again += [index] * self._unfinished
             if not again:
@@ -300,18 +304,20 @@ class Study:
             pending = again
             self.effort.level += 1
 
-    def stopped(self, stop: Stop) -> None:
+    def record_stop(self, stop: Stop) -> None:
         """Records why the present target's work is incomplete."""
         try:
             if isinstance(stop, LimitError):
                 raise stop
-            self.watch.tick()
+            self.limits.tick()
         except LimitError as limit:
-            self.say(*limit.diagnostics)
+            self.report(*limit.diagnostics)
             return
         if self.effort.last:
             message = "stopped after the most work that ftx does without a time limit"
-            self.say(error("too-hard", message, fix="give a --time-limit, and ftx will use it all"))
+            self.report(
+                error("too-hard", message, fix="give a --time-limit, and ftx will use it all")
+            )
         else:
             self._unfinished = True
 
@@ -324,14 +330,14 @@ class Study:
                     "from a close approximation, which can miss the effect of very rare events"
                 )
                 fix = "ask for fewer results with --top, and each gets more work"
-                self.say(warning("approximate-function", message, fix=fix))
+                self.report(warning("approximate-function", message, fix=fix))
             return self._processed.solution(self._ruled[~root])
         return (self._later.get(root) or self.logic_solver).solution(root)
 
     def adopt(self, roots: Sequence[int]) -> None:
         """Lets the kernel solve literals that were made after the engine was given its problem."""
-        self.chances.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.chances)))
-        problem = Problem(self.circuit, roots, self.chances, self.effort)
+        self.probabilities.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.probabilities)))
+        problem = Problem(self.circuit, roots, self.probabilities, self.effort)
         self._later |= dict.fromkeys(roots, solver("kernel", problem))
 
     @property
@@ -339,11 +345,11 @@ class Study:
         """What gives the diagrams of the logic."""
         return self._solver
 
-    def cut_sets(self, case: Case) -> Family:
+    def cut_sets(self, case: Case) -> CutSetZbdd:
         """A case's minimal cut sets by the convention, after the rules. Raises one of `STOPS`."""
         if case.processing and case.processing.sets:
             return self._processed.family(case.processing)
-        return Family(self.solution(case.root).cut_sets(), self.chances, self.effort)
+        return CutSetZbdd(self.solution(case.root).cut_sets(), self.probabilities, self.effort)
 
     def cut_set_root(self, case: Case) -> int:
         """The literal whose minimal p-cuts are a case's cut sets before the rules."""
@@ -422,12 +428,15 @@ class Study:
         lows = {root: value.low for root, value in found.items()}
         stops = [value.stop for value in found.values() if value.stop]
         for stop in stops:
-            self.stopped(stop)
+            self.record_stop(stop)
         if stops or any(value.method == "bounds" for value in found.values()):
             return bounded(result, target, lows, {root: v.high for root, v in found.items()})
-        if any(v.high < 1e-300 and not v.never for v in found.values()) and 0 not in self.chances:
+        if (
+            any(v.high < 1e-300 and not v.never for v in found.values())
+            and 0 not in self.probabilities
+        ):
             message = f"{target.name} is below 1e-300, where floating point loses digits"
-            self.say(warning("underflow", message))
+            self.report(warning("underflow", message))
         probability, frequency = summed(target.cases, target.given, lows)
         nodes = [value.nodes for value in found.values()]
         return replace(

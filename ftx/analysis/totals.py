@@ -86,7 +86,7 @@ def add_up(
                 message = f"{name} has no total, since some of its initiators have no frequency"
                 if kind != "all":
                     fix = "give each initiating event a frequency"
-                    study.say(note("no-total", message, fix=fix))
+                    study.report(note("no-total", message, fix=fix))
                 continue
             total = Total(kind, name, alignment, False, role=role)
             if lacking := sum(1 for part in parts if part.withheld):
@@ -166,7 +166,7 @@ class _Adder:
                 outcome = "their union, not their sum" if removed else "only bounded by their sum"
                 message = f"sequences overlap in {listed(list(names))}, so the total is {outcome}"
                 fix = "let each path collect the success of the systems that work on it"
-                self._study.say(warning(OVERLAP, message, fix=fix))
+                self._study.report(warning(OVERLAP, message, fix=fix))
 
     def _union(self, cluster: list[Target]) -> ExactValue | None:
         if (key := tuple(cluster)) not in self._unions:
@@ -192,10 +192,10 @@ def _loosened(total: Total, parts: Sequence[ExactValue]) -> Total:
     """Bounds that hold although the sequences may overlap: only the largest is sure to count."""
 
     def bounds(found: Valued, each: Sequence[Valued]) -> dict[str, Any]:
-        chances = (x.bounds[0] if x.bounds else x.probability or 0.0 for x in each)
+        probabilities = (x.bounds[0] if x.bounds else x.probability or 0.0 for x in each)
         rates = (x.frequency_bounds[0] if x.frequency_bounds else x.frequency or 0.0 for x in each)
         return {
-            "bounds": found.bounds and (max(chances), min(1.0, found.bounds[1])),
+            "bounds": found.bounds and (max(probabilities), min(1.0, found.bounds[1])),
             "frequency_bounds": found.frequency_bounds and (max(rates), found.frequency_bounds[1]),
         }
 

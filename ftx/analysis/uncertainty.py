@@ -25,7 +25,7 @@ class Trials:
         if not self._random:
             message = "no trials were run, since the model has no deviates under these results"
             fix = "give events or parameters a distribution, such as a lognormal-deviate"
-            study.say(warning("no-deviates", message, fix=fix))
+            study.report(warning("no-deviates", message, fix=fix))
 
     @np.errstate(all="ignore")
     def of(self, target: Target) -> Uncertainty | None:
@@ -34,8 +34,8 @@ class Trials:
             return None
         batch, study = self._batch, self._study
         functions = {case.root: study.solution(case.root).function() for case in target.cases}
-        study.watch.stage(f"{target.name}: {batch.count:,} trials")
-        study.watch.reserve(8 * batch.count * (len(functions) + 3))
+        study.limits.stage(f"{target.name}: {batch.count:,} trials")
+        study.limits.reserve(8 * batch.count * (len(functions) + 3))
         nodes = self.data.under(target)
         samples = batch.samples(nodes)
         found = {root: batch.probability(f, nodes, samples) for root, f in functions.items()}
@@ -65,4 +65,4 @@ class Trials:
                 f"probabilities to [0, 1] and rates and times to 0: {listed(names)}"
             )
             fix = "narrow the distributions, or use a beta-deviate for a probability"
-            self._study.say(warning("draws-clipped", message, fix=fix))
+            self._study.report(warning("draws-clipped", message, fix=fix))

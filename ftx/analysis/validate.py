@@ -76,13 +76,13 @@ def _walked(model: Model) -> list[Diagnostic]:
     if refusals := list(_too_many_paths(model)):
         return refusals
     from ftx.analysis.cautions.forks import unsound_forks
-    from ftx.core.limits import Watch
+    from ftx.core.limits import Limits
     from ftx.logic.event_trees.sequences import Sequences
     from ftx.logic.from_model import Builder
 
     try:
         sequences = Sequences(Builder(model))
-        return list(unsound_forks(sequences, sequences.trees, Watch()))
+        return list(unsound_forks(sequences, sequences.trees, Limits()))
     except ModelError:  # an analysis says why it cannot walk the trees
         return []
 

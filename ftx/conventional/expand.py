@@ -10,7 +10,7 @@ from math import prod
 from operator import itemgetter
 
 from ftx.conventional.families import Family, Term
-from ftx.conventional.limits import ORDER, Budget, Truncation
+from ftx.conventional.limits import ORDER, Budget, WeightLimit
 
 Row = tuple[int, tuple[int, ...]]
 """A weight, and basic events in no special order."""
@@ -23,7 +23,7 @@ def expand(
     top: int,
     families: Mapping[int, Family],
     weights: Mapping[int, int],
-    truncation: Truncation,
+    truncation: WeightLimit,
     budget: Budget,
 ) -> list[Row]:
     """The rows of the top module. `families` lists inner modules first.

@@ -5,10 +5,10 @@ from math import prod
 
 from ftx.conventional.expand import Row, expand
 from ftx.conventional.families import Family
-from ftx.conventional.limits import ORDER, Budget, EffortSpentError, Truncation
-from ftx.conventional.plan import Plan
-from ftx.conventional.solve import Solver
-from ftx.core.limits import Watch
+from ftx.conventional.limits import ORDER, Budget, EffortSpentError, WeightLimit
+from ftx.conventional.plan import GenerationPlan
+from ftx.conventional.solve import ModuleGenerator
+from ftx.core.limits import Limits
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import split
 
@@ -25,7 +25,7 @@ def generate(
     cutoff: float,
     max_order: int | None,
     effort: int,
-    watch: Watch,
+    limits: Limits,
 ) -> list[tuple[int, ...]] | None:
     """The minimal cut sets of a literal that reach the cut-off and are within the order limit.
 
@@ -33,17 +33,17 @@ def generate(
     Returns None if that takes more than `effort`, a count of work that does not depend on the
     machine. With a cut-off of 0 no probability is read.
     """
-    budget = Budget(effort, watch)
+    budget = Budget(effort, limits)
     try:
-        rows = _rows(circuit, root, probabilities, Truncation(cutoff, max_order), budget)
+        rows = _rows(circuit, root, probabilities, WeightLimit(cutoff, max_order), budget)
     except EffortSpentError:
         return None
     found: list[tuple[int, ...]] = []
-    chance = probabilities.__getitem__
+    probability = probabilities.__getitem__
     for start in range(0, len(rows), _BATCH):
-        watch.tick()
+        limits.tick()
         batch = [tuple(sorted(events)) for _, events in rows[start : start + _BATCH]]
-        found += [s for s in batch if cutoff <= 0 or prod(map(chance, s)) >= cutoff]
+        found += [s for s in batch if cutoff <= 0 or prod(map(probability, s)) >= cutoff]
     return found
 
 
@@ -51,7 +51,7 @@ def _rows(
     circuit: Circuit,
     root: int,
     probabilities: Mapping[int, float],
-    truncation: Truncation,
+    truncation: WeightLimit,
     budget: Budget,
 ) -> list[Row]:
     cone = circuit.cone([root])
@@ -73,21 +73,23 @@ def _rows(
     budget.spend(10 * (len(cone) - len(weights)))
     modules, _ = split(circuit, [root])
     budget.spend(50 * len(modules))
-    plans: dict[int, Plan] = {}
+    plans: dict[int, GenerationPlan] = {}
     floors = dict(weights)
     for head, module in modules.items():
-        plans[head] = Plan(circuit, module, at_rest, budget)
+        plans[head] = GenerationPlan(circuit, module, at_rest, budget)
         floors[head] = plans[head].bound_below(floors)
-    limits = {top: truncation.limit}
+    ceilings = {top: truncation.limit}
     for head in reversed(plans):
         budget.spend(2 * len(plans[head].steps))
-        limits |= plans[head].bound_above(limits.get(head, -1))
+        ceilings |= plans[head].bound_above(ceilings.get(head, -1))
 
     families: dict[int, Family] = {}
     for head, plan in plans.items():
-        if plan.limits[-1] < 0:
+        if plan.ceilings[-1] < 0:
             continue
-        family = Solver(circuit, plan, at_rest, weights, truncation.max_order, budget).solve()
+        family = ModuleGenerator(
+            circuit, plan, at_rest, weights, truncation.max_order, budget
+        ).solve()
         if family:
             families[head] = family
             least_order = min([weight & ORDER for weight in family.values()])

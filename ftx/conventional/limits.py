@@ -2,7 +2,7 @@
 
 import math
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 
 ORDER = (1 << 24) - 1
 """A *weight* is `cost + order` in one integer: `weight & ORDER` is the order.
@@ -16,7 +16,7 @@ _SCALE = 1 << 24
 _TICK_EVERY = 20_000
 
 
-class Truncation:
+class WeightLimit:
     """The cut-off and the order limit as weights.
 
     Rounding always favours keeping a set, so the last word belongs to the true product.
@@ -44,9 +44,9 @@ class EffortSpentError(Exception):
 class Budget:
     """Counts work in units of roughly one cut set handled once, the same on every machine."""
 
-    def __init__(self, effort: int, watch: Watch) -> None:
+    def __init__(self, effort: int, limits: Limits) -> None:
         self.left: float = effort
-        self._watch = watch
+        self._limits = limits
         self._next_tick: float = effort
 
     def require(self, units: float) -> None:
@@ -61,4 +61,4 @@ class Budget:
             raise EffortSpentError
         if self.left <= self._next_tick:
             self._next_tick = self.left - _TICK_EVERY
-            self._watch.tick()
+            self._limits.tick()

@@ -16,7 +16,7 @@ _RISES, _FALLS = 1, 2
 _NEGATED = (0, _FALLS, _RISES, _RISES | _FALLS)
 
 
-class Step(NamedTuple):
+class GenerationStep(NamedTuple):
     """An AND or OR of earlier steps or, with no inputs, one element.
 
     An element is a leaf's node, or `~literal` for the condition that the literal holds.
@@ -27,7 +27,7 @@ class Step(NamedTuple):
     element: int = 0
 
 
-class Plan:
+class GenerationPlan:
     """The steps of one module, inputs first. The last is the module's top.
 
     `at_rest` is each node's value when no event has occurred. `guards` are the conditions that
@@ -39,10 +39,10 @@ class Plan:
     ) -> None:
         self.module = module
         self.top = module.roots[0] ^ at_rest[module.roots[0] >> 1]
-        self.steps: list[Step] = []
+        self.steps: list[GenerationStep] = []
         self.guards: list[int] = []
         self.floors: list[int] = []
-        self.limits: list[int] = []
+        self.ceilings: list[int] = []
         self._supports: list[int] = []
         self._circuit = circuit
         self._budget = budget
@@ -72,15 +72,15 @@ class Plan:
 
     def bound_above(self, limit: int) -> dict[int, int]:
         """Hands the top's weight limit down, less what siblings must add; returns the leaves'."""
-        self.limits = [-1] * (len(self.steps) - 1) + [limit]
+        self.ceilings = [-1] * (len(self.steps) - 1) + [limit]
         for index in reversed(range(len(self.steps))):
-            step, limit = self.steps[index], self.limits[index]
+            step, limit = self.steps[index], self.ceilings[index]
             if limit < self.floors[index]:
-                self.limits[index] = -1
+                self.ceilings[index] = -1
                 continue
             for each, others in zip(step.inputs, self._sibling_floors(step), strict=True):
-                self.limits[each] = max(self.limits[each], limit - others)
-        pairs = zip(self.steps, self.limits, strict=True)
+                self.ceilings[each] = max(self.ceilings[each], limit - others)
+        pairs = zip(self.steps, self.ceilings, strict=True)
         return {step.element: limit for step, limit in pairs if step.element > 0}
 
     def support(self, steps: Iterable[int]) -> int:
@@ -99,7 +99,7 @@ class Plan:
                 floor += self.floors[each]
         return floor
 
-    def _sibling_floors(self, step: Step) -> list[int]:
+    def _sibling_floors(self, step: GenerationStep) -> list[int]:
         if not step.is_and:
             return [0] * len(step.inputs)
         linked = [each for each in step.inputs if self._supports[each]]
@@ -155,9 +155,9 @@ class Plan:
             node, inputs = literal >> 1, [place[x] for x in operands[literal]]
             if not inputs:
                 element = ~literal if trend[literal] == _FALLS else node
-                place[literal] = self._add(Step(False, (), element))
+                place[literal] = self._add(GenerationStep(False, (), element))
             elif circuit.is_and(node):
-                place[literal] = self._add(Step(not literal & 1, tuple(inputs)))
+                place[literal] = self._add(GenerationStep(not literal & 1, tuple(inputs)))
             else:
                 votes = circuit.votes[node]
                 votes = len(inputs) + 1 - votes if literal & 1 else votes
@@ -175,8 +175,8 @@ class Plan:
         return reached[votes]
 
     def _pair(self, is_and: bool, a: int, b: int) -> int:
-        return self._add(Step(is_and, (a,) if a == b else (a, b)))
+        return self._add(GenerationStep(is_and, (a,) if a == b else (a, b)))
 
-    def _add(self, step: Step) -> int:
+    def _add(self, step: GenerationStep) -> int:
         self.steps.append(step)
         return len(self.steps) - 1

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.logic.circuit import Circuit
-from ftx.logic.rules.programs import Program, Step
+from ftx.logic.rules.programs import Program, RuleStep
 
 Members = frozenset[int]
 
@@ -15,7 +15,7 @@ def processed(
     sets: Iterable[Iterable[int]],
     program: Program,
     complements: Mapping[int, int],
-    watch: Watch,
+    limits: Limits,
 ) -> set[Members]:
     """The sets after the program, each once. One that gains an event and its complement goes."""
     # Sets that agree in the events which the rules name have the same fate.
@@ -24,7 +24,7 @@ def processed(
         rests[members & program.named].append(members - program.named)
     fates = [(key, key, False) for key in rests]
     for step in program.steps:
-        watch.tick()
+        limits.tick()
         fates = list(dict.fromkeys(_stepped(circuit, step, fates)))
     found = {
         named | rest for key, named, fresh in fates for rest in ([named] if fresh else rests[key])
@@ -36,7 +36,7 @@ _Fate = tuple[Members, Members, bool]
 """The named events that some sets had, those they have now, and whether they lost all others."""
 
 
-def _stepped(circuit: Circuit, step: Step, fates: list[_Fate]) -> Iterator[_Fate]:
+def _stepped(circuit: Circuit, step: RuleStep, fates: list[_Fate]) -> Iterator[_Fate]:
     words: dict[int, int] = defaultdict(int)
     for bit, (_, members, _) in enumerate(fates):
         for node in members:
@@ -53,12 +53,12 @@ def _stepped(circuit: Circuit, step: Step, fates: list[_Fate]) -> Iterator[_Fate
 _Trie = dict[int | None, "_Trie"]
 
 
-def minimal(sets: Iterable[Members], watch: Watch) -> list[Members]:
+def minimal(sets: Iterable[Members], limits: Limits) -> list[Members]:
     """The sets that hold no other, found with a trie of those kept so far."""
     trie: _Trie = {}
     kept = []
     for each in sorted(sets, key=len):
-        watch.tick()
+        limits.tick()
         members, stack = sorted(each), [(trie, 0)]
         while stack and None not in stack[-1][0]:
             node, start = stack.pop()

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 
 from ftx.conventional.families import Algebra, Family, Term, select
 from ftx.conventional.limits import Budget
-from ftx.conventional.plan import Plan, Step
+from ftx.conventional.plan import GenerationPlan, GenerationStep
 from ftx.logic.circuit import Circuit
 
 _BITS_AT_ONCE = 100_000_000  # bounds the memory of evaluating a module on many sets
 
 
-class Solver:
+class ModuleGenerator:
     """Works through one plan. `weights` has each leaf that can occur within the limits."""
 
     def __init__(
         self,
         circuit: Circuit,
-        plan: Plan,
+        plan: GenerationPlan,
         at_rest: Mapping[int, int],
         weights: Mapping[int, int],
         max_order: int,
@@ -43,9 +43,9 @@ class Solver:
         """The module's minimal true states within its limits."""
         plan, algebra = self._plan, self._algebra
         singles = algebra.weigh([frozenset([leaf]) for leaf in self._leaves])
-        singles = self._settle(algebra.truncate(singles, plan.limits[-1]))
+        singles = self._settle(algebra.truncate(singles, plan.ceilings[-1]))
         uses = Counter([each for step in plan.steps for each in step.inputs])
-        for index, (step, limit) in enumerate(zip(plan.steps, plan.limits, strict=True)):
+        for index, (step, limit) in enumerate(zip(plan.steps, plan.ceilings, strict=True)):
             family: Family = {}
             if limit >= 0 and step.inputs:
                 family = self._gate(step, limit)
@@ -61,7 +61,7 @@ class Solver:
         self._settle(self._families.pop(len(plan.steps) - 1))
         return algebra.minimise(self._found)
 
-    def _gate(self, step: Step, limit: int) -> Family:
+    def _gate(self, step: GenerationStep, limit: int) -> Family:
         plan, algebra, families = self._plan, self._algebra, self._families
         inputs = [each for each in step.inputs if families[each]]
         if not step.is_and:

@@ -12,7 +12,7 @@ from ftx.conversion.lowering.pipeline import lower
 from ftx.conversion.proof import Proof, prove
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.formats._shared.name_table import with_table
 from ftx.formats.reading import can_read
 from ftx.formats.table import Format
@@ -50,7 +50,7 @@ def convert(
     format: str | None = None,
     tops: str | Sequence[str] = (),
     allow_loss: bool = False,
-    watch: Watch | None = None,
+    limits: Limits | None = None,
     average: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Conversion:
@@ -65,7 +65,7 @@ def convert(
     model = averaged(read(source, format=format, **run_options), average)
     inputs = () if isinstance(source, Model) else model.files
     names = [tops] if isinstance(tops, str) else tops
-    return _write(model, Path(output), target, allow_loss, watch or Watch(), inputs, names)
+    return _write(model, Path(output), target, allow_loss, limits or Limits(), inputs, names)
 
 
 def write(
@@ -75,7 +75,7 @@ def write(
     format: str | None = None,
     allow_loss: bool = False,
     keep: str | Sequence[str] = (),
-    watch: Watch | None = None,
+    limits: Limits | None = None,
 ) -> Conversion:
     """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
 
@@ -85,7 +85,7 @@ def write(
     """
     target = output_format(Path(output), format)
     kept = (keep,) if isinstance(keep, str) else tuple(keep)
-    return _write(read(model), Path(output), target, allow_loss, watch or Watch(), kept)
+    return _write(read(model), Path(output), target, allow_loss, limits or Limits(), kept)
 
 
 def _write(
@@ -93,11 +93,11 @@ def _write(
     path: Path,
     target: Format,
     allow_loss: bool,
-    watch: Watch,
+    limits: Limits,
     keep: tuple[str, ...],
     tops: Sequence[str] = (),
 ) -> Conversion:
-    watch.stage(f"Writing {target.title}")
+    limits.stage(f"Writing {target.title}")
     lowered = lower(model, target, allow_loss, tops)
     files = render(lowered.model, path, target)
     if target.names:
@@ -105,7 +105,7 @@ def _write(
     proof = None
     with staged(files, path, keep) as draft:
         if can_read(target):
-            proof = prove(lowered, _read_back(draft, target), watch)
+            proof = prove(lowered, _read_back(draft, target), limits)
     return Conversion(
         target.name,
         tuple(files),

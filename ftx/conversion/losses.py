@@ -1,7 +1,7 @@
 """The list of what a conversion loses."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.wording import listed
@@ -18,8 +18,8 @@ class Loss(NamedTuple):
     diagnostic: Diagnostic
 
 
-class Ledger:
-    """The losses on the way to one format. A grave loss is one that changes a result."""
+class LossLog:
+    """The losses on the way to one format."""
 
     def __init__(self, target: Format, allow_loss: bool) -> None:
         self.title = target.title
@@ -27,27 +27,52 @@ class Ledger:
         self.allow_loss = allow_loss
         self.losses: list[Loss] = []
 
-    def lose(
+    def record(
         self,
         feature: str,
         what: str,
         names: Sequence[str] = (),
         where: Location | None = None,
-        grave: bool = False,
+        changes_results: bool = False,
         fix: str = "choose a format that holds it, such as json, or pass --allow-loss",
     ) -> None:
         """Records that the format cannot hold `what`."""
-        message = f"{self.title} cannot hold {what}" + (": results change" if grave else "")
-        if grave and not self.allow_loss:
+        message = f"{self.title} cannot hold {what}" + (
+            ": results change" if changes_results else ""
+        )
+        if changes_results and not self.allow_loss:
             found = error(f"lost-{feature}", message, where, fix)
         else:
             found = warning(f"lost-{feature}", message, where)
-        self.losses.append(Loss(feature, grave, tuple(names), found))
+        self.losses.append(Loss(feature, changes_results, tuple(names), found))
 
-    def lose_each(
-        self, feature: str, what: str, items: Sequence[Element], then: str = "", grave: bool = False
+    def record_each(
+        self,
+        feature: str,
+        what: str,
+        items: Sequence[Element],
+        then: str = "",
+        changes_results: bool = False,
     ) -> None:
         """Records that the format cannot hold `what` of these definitions, if there are any."""
         if items:
             names = list(dict.fromkeys(item.name or "(unnamed)" for item in items))
-            self.lose(feature, f"{what} of {listed(names)}{then}", names, items[0].location, grave)
+            self.record(
+                feature,
+                f"{what} of {listed(names)}{then}",
+                names,
+                items[0].location,
+                changes_results,
+            )
+
+    def lose(self, *arguments: Any, grave: bool = False, **named: Any) -> None:
+        """`record`, as the dialects of plugins for release 0.1 call it."""
+        self.record(*arguments, **named, **_gravity(grave))
+
+    def lose_each(self, *arguments: Any, grave: bool = False, **named: Any) -> None:
+        """Likewise `record_each`."""
+        self.record_each(*arguments, **named, **_gravity(grave))
+
+
+def _gravity(grave: bool) -> dict[str, Any]:
+    return {"changes_results": True} if grave else {}

@@ -8,7 +8,7 @@ from ftx.analysis.sameness import differences, shared_houses, switchable
 from ftx.conversion.lowering.pipeline import Lowered
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.equivalence.comparison import decide
 from ftx.formats.features import LAYERS, TREES
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
@@ -52,7 +52,7 @@ class _Unrolled(Builder):
         return reached[votes]
 
 
-def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
+def prove(lowered: Lowered, copy: Model, limits: Limits) -> Proof:
     """Shows that a valid copy agrees with the lowered model's meaning in all that is quantified.
 
     "The same" is as `sameness` defines it. The copy may have more gates, but no other tops.
@@ -65,11 +65,11 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
     events = {*(event.name for event in leaves), *original.ccf_members}
     sequences = sum(len(tree.sequences) for tree in lowered.model.event_trees)
     proof = Proof(len(original.gates), len(events), sequences)
-    watch.stage("Proving the conversion")
+    limits.stage("Proving the conversion")
     if lowered.flattening:
         from ftx.conversion.proof_event_trees import flattening_difference
 
-        if reason := flattening_difference(*lowered.flattening, watch):
+        if reason := flattening_difference(*lowered.flattening, limits):
             _fail(reason)
     if _equal(original, copy):
         return proof
@@ -79,14 +79,14 @@ def prove(lowered: Lowered, copy: Model, watch: Watch) -> Proof:
 
         original, copy = expand(original), expand(copy)
     _same_data(original, copy)
-    alike = _same_gates(original, copy, watch)
+    alike = _same_gates(original, copy, limits)
     _same_initiators(original, copy)
     # Set instructions reach into gates and expressions, so those must agree in every setting.
     before, after = _layers(original), _layers(copy)
     if any((*before, *after)) and not (alike and lowered.expressions and _equal(before, after)):
         from ftx.conversion.proof_event_trees import difference
 
-        if reason := difference(original, copy, watch):
+        if reason := difference(original, copy, limits):
             _fail(reason)
     _same_facts(lowered, copy)
     return proof
@@ -138,23 +138,23 @@ def _same_initiators(original: Model, copy: Model) -> None:
             _fail(f"the initiator {min(changed)} counts for {gate.name} in only one of them")
 
 
-def _same_gates(original: Model, copy: Model, watch: Watch) -> bool:
+def _same_gates(original: Model, copy: Model, limits: Limits) -> bool:
     """Proves each gate, and says whether each definition agreed on its own."""
     for gate in original.gates:
         if not isinstance(copy.events.get(gate.name), Gate):
             _fail(f"gate {gate.name} is missing")
-    doubtful = _locally_different(original, copy, watch)
-    _same_functions(original, copy, doubtful, watch)
+    doubtful = _locally_different(original, copy, limits)
+    _same_functions(original, copy, doubtful, limits)
     return not doubtful
 
 
-def _same_functions(original: Model, copy: Model, names: Sequence[str], watch: Watch) -> None:
+def _same_functions(original: Model, copy: Model, names: Sequence[str], limits: Limits) -> None:
     """Compares the named gates in full, down to the basic and house events."""
     circuit = _ByName()
     houses = shared_houses(original, copy)
     before, after = (switchable(Builder(each, circuit), houses) for each in (original, copy))
     pairs = [(before.event(name), after.event(name)) for name in names]
-    for name, decision in zip(names, decide(circuit, pairs, watch), strict=True):
+    for name, decision in zip(names, decide(circuit, pairs, limits), strict=True):
         if decision.equal is None:
             _fail(f"the comparison of gate {name} is undecided")
         if not decision.equal:
@@ -162,7 +162,7 @@ def _same_functions(original: Model, copy: Model, names: Sequence[str], watch: W
             _fail(f"gate {name} differs when the true events are {{{', '.join(true)}}}")
 
 
-def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
+def _locally_different(original: Model, copy: Model, limits: Limits) -> list[str]:
     """The gates whose own definitions do not agree when the gates under them are free variables.
 
     By induction from the leaves, the others are equal if these are. Each comparison spans one
@@ -184,7 +184,7 @@ def _locally_different(original: Model, copy: Model, watch: Watch) -> list[str]:
         if a != b:
             ladder = unrolled.formula(gate.formula)
             pairs[gate.name] = (ladder if ladder == b else a, b)
-    decisions = decide(circuit, list(pairs.values()), watch)
+    decisions = decide(circuit, list(pairs.values()), limits)
     return [name for name, decision in zip(pairs, decisions, strict=True) if not decision.equal]
 
 

@@ -8,7 +8,7 @@ from ftx.analysis.analyze import analyze
 from ftx.analysis.sameness import shared_houses, switchable
 from ftx.analysis.study import ExactValue
 from ftx.core.errors import LimitError, ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.equivalence.comparison import decide
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.event_trees.flatten_plan import keeps_switches, with_values, without_value
@@ -26,12 +26,12 @@ Claim = tuple[str, int, int]
 """Two literals that must be the same function, and what they are."""
 
 
-def difference(original: Model, copy: Model, watch: Watch) -> str | None:
+def difference(original: Model, copy: Model, limits: Limits) -> str | None:
     """How the quantified cases of two models differ, given that their gates and data agree."""
-    return next(_differences(original, copy, watch), None)
+    return next(_differences(original, copy, limits), None)
 
 
-def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
+def _differences(original: Model, copy: Model, limits: Limits) -> Iterator[str]:
     """Each comparison takes it that those before it found nothing."""
     circuit = Circuit()
     # The standing of gates as tops is proved apart, and a format need not keep it.
@@ -59,7 +59,7 @@ def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
     # Gates that are known to be equal lead the comparison up through rewritten logic.
     shared = [gate.name for gate in original.gates]
     steps = [(before[before.gates[name]], after[after.gates[name]]) for name in shared]
-    decisions = decide(circuit, [*((a, b) for _, a, b in claims), *steps], watch)
+    decisions = decide(circuit, [*((a, b) for _, a, b in claims), *steps], limits)
     for (what, _, _), decision in zip(claims, decisions, strict=False):
         if decision.equal is None:
             yield f"the comparison of {what} is undecided"
@@ -67,7 +67,7 @@ def _differences(original: Model, copy: Model, watch: Watch) -> Iterator[str]:
             yield f"the logic of {what} differs"
 
 
-def flattening_difference(original: Model, flat: Model, watch: Watch) -> str | None:
+def flattening_difference(original: Model, flat: Model, limits: Limits) -> str | None:
     """How a sequence or top differs from the gate that was made of it.
 
     Factors and changed probabilities become new events, so their logic cannot be compared. Their
@@ -89,7 +89,7 @@ def flattening_difference(original: Model, flat: Model, watch: Watch) -> str | N
             doubtful[index] = None
         else:
             claims += [(index, (before[x.root], after[y.root])) for x, y in zip(a, b, strict=True)]
-    decisions = decide(circuit, [pair for _, pair in claims], watch)
+    decisions = decide(circuit, [pair for _, pair in claims], limits)
     doubtful |= {
         index: None for (index, _), d in zip(claims, decisions, strict=True) if not d.equal
     }

@@ -11,7 +11,7 @@ from ftx.conversion.convert import write
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import InternalError
 from ftx.core.graph import postorder
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.equivalence.comparison import simulated_differences
 from ftx.logic import reduction
@@ -65,7 +65,7 @@ def simplify(
     builder = Builder(logic)
     circuit = builder.circuit
     roots = [builder.event(name) for name in names]
-    reduced = reduction.simplify(circuit, roots, Watch())
+    reduced = reduction.simplify(circuit, roots, Limits())
     if simulated_differences(circuit, list(zip(roots, reduced.roots, strict=True))):
         message = "internal error: the reduced logic differs from the model's"
         raise InternalError(error("proof-failed", message, fix="report this with the model"))

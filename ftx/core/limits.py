@@ -17,7 +17,7 @@ Progress = Callable[[str], None]
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_RUN: "ContextVar[Watch | None]" = ContextVar("run", default=None)
+_RUN: "ContextVar[Limits | None]" = ContextVar("run", default=None)
 _GRACE_SECONDS = 0.75
 """For work that lets a stopped run still name its tops and give their bounds."""
 _TESTS_PER_WEIGHING = 25
@@ -30,7 +30,7 @@ _HEADROOM = 0.94
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-class Watch:
+class Limits:
     """Long loops call `tick` several times a second, which is also where Ctrl-C takes effect.
 
     `time_limit` is in seconds from now or, if it is that of a `limited` call, from the start of
@@ -56,7 +56,7 @@ class Watch:
         self._stage = ""
         self._next_weighing = 4 * _WEIGHING_SECONDS
 
-    def name(self, text: str) -> None:
+    def set_stage(self, text: str) -> None:
         """Names the work that now begins."""
         self._stage = text
 
@@ -113,7 +113,7 @@ def limited(function: Callable[P, T]) -> Callable[P, T]:
     @wraps(function)
     def counted(*arguments: P.args, **keywords: P.kwargs) -> T:
         given: dict[str, Any] = keywords
-        token = _RUN.set(Watch(given.get("time_limit"), given.get("memory_limit")))
+        token = _RUN.set(Limits(given.get("time_limit"), given.get("memory_limit")))
         try:
             return function(*arguments, **keywords)
         finally:

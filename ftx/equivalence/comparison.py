@@ -13,8 +13,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
-from ftx.equivalence.sat import Search
+from ftx.core.limits import Limits
+from ftx.equivalence.sat import SatSolver
 from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.ordering.race import race
@@ -42,17 +42,17 @@ class Decision(NamedTuple):
     witness: frozenset[int] | None = None
 
 
-def decide(circuit: Circuit, pairs: Sequence[Pair], watch: Watch) -> list[Decision]:
+def decide(circuit: Circuit, pairs: Sequence[Pair], limits: Limits) -> list[Decision]:
     """One decision for each pair of literals. Pairs of inner gates help to decide outer ones."""
     decided: dict[Pair, Decision] = {}
-    _decide_into(decided, circuit, pairs, watch, (), len(_ROUNDS))
+    _decide_into(decided, circuit, pairs, limits, (), len(_ROUNDS))
     return [decided.get(pair, Decision(None)) for pair in pairs]
 
 
 def decide_within_limits(
     circuit: Circuit,
     pairs: Sequence[Pair],
-    watch: Watch,
+    limits: Limits,
     hints: Sequence[Pair] = (),
     quick: bool = False,
 ) -> tuple[list[Decision], LimitError | None]:
@@ -63,7 +63,7 @@ def decide_within_limits(
     decided: dict[Pair, Decision] = {}
     stop = None
     try:
-        _decide_into(decided, circuit, pairs, watch, hints, 1 if quick else len(_ROUNDS))
+        _decide_into(decided, circuit, pairs, limits, hints, 1 if quick else len(_ROUNDS))
     except LimitError as limit:
         stop = limit
     return [decided.get(pair, Decision(None)) for pair in pairs], stop
@@ -73,24 +73,24 @@ def _decide_into(
     decided: dict[Pair, Decision],
     circuit: Circuit,
     pairs: Sequence[Pair],
-    watch: Watch,
+    limits: Limits,
     hints: Sequence[Pair],
     rounds: int,
 ) -> None:
     decided.update({(a, b): Decision(True) for a, b in pairs if a == b})
     if open_pairs := [pair for pair in dict.fromkeys(pairs) if pair not in decided]:
-        sweep = _Sweep(circuit, open_pairs, watch)
-        with_depth(len(circuit.variables), watch, lambda: sweep.run(decided, hints, rounds))
+        sweep = _Sweep(circuit, open_pairs, limits)
+        with_depth(len(circuit.variables), limits, lambda: sweep.run(decided, hints, rounds))
 
 
 def simulated_differences(circuit: Circuit, pairs: list[Pair]) -> dict[Pair, Decision]:
     """The pairs that random states tell apart."""
-    return _Sweep(circuit, pairs, Watch()).separated()
+    return _Sweep(circuit, pairs, Limits()).separated()
 
 
 class _Sweep:
-    def __init__(self, circuit: Circuit, pairs: list[Pair], watch: Watch) -> None:
-        self.circuit, self.pairs, self.watch = circuit, pairs, watch
+    def __init__(self, circuit: Circuit, pairs: list[Pair], limits: Limits) -> None:
+        self.circuit, self.pairs, self.limits = circuit, pairs, limits
         self.nodes = circuit.cone([literal for pair in pairs for literal in pair])
         self.variables = [node for node in self.nodes if node in circuit.variables]
         self.ones = (1 << _STATES * len(_DENSITIES)) - 1
@@ -126,12 +126,12 @@ class _Sweep:
 
     def _equal_once_reduced(self, a: int, b: int) -> bool:
         """Absorption changes inner gates, so a tree is nearer to its reduced form once reduced."""
-        x, y = (simplify(self.circuit, [root], self.watch).roots[0] for root in (a, b))
+        x, y = (simplify(self.circuit, [root], self.limits).roots[0] for root in (a, b))
         pairs = [(x, b), (a, y), (x, y)]
         if any(p == q for p, q in pairs):
             return True
         decided: dict[Pair, Decision] = {}
-        _Sweep(self.circuit, pairs[-1:], self.watch).run(decided, (), 1)
+        _Sweep(self.circuit, pairs[-1:], self.limits).run(decided, (), 1)
         return any(decision.equal for decision in decided.values())
 
     def _word(self, literal: int) -> int:
@@ -148,7 +148,7 @@ class _Sweep:
         hinted = {b >> 1: a ^ (b & 1) for a, b in map(sorted, hints)}
         lookalike = {0: 0}
         for node in self.circuit.cone([literal for pair in pairs for literal in pair]):
-            self.watch.tick()
+            self.limits.tick()
             inputs = [self._merged(x) for x in self.circuit.inputs[node]]
             literal = self.circuit.like(node, inputs) if inputs else 2 * node
             sign = self.words[node] & 1
@@ -171,7 +171,7 @@ class _Sweep:
             return True
         for depth in _DEPTHS if most_gates is None else _DEPTHS[:2]:
             module = self._difference(a, b, depth, most_gates)
-            built = module and race(self.circuit, module, (), self.watch, steps)
+            built = module and race(self.circuit, module, (), self.limits, steps)
             if not module or not built:
                 return False
             if built.edge(a) == built.edge(b):
@@ -210,8 +210,8 @@ class _Sweep:
         if miter == 0:
             return None
         with suppress(BudgetError):
-            return Search(self.circuit, miter, self.watch, search_steps).find()
-        return Bounded(self.circuit, [miter], self.watch, bdd_steps).smallest(miter)
+            return SatSolver(self.circuit, miter, self.limits, search_steps).find()
+        return Bounded(self.circuit, [miter], self.limits, bdd_steps).smallest(miter)
 
 
 def _random_word(rng: random.Random) -> int:

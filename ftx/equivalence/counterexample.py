@@ -4,8 +4,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
-from ftx.equivalence.sat import Search
+from ftx.core.limits import Limits
+from ftx.equivalence.sat import SatSolver
 from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.logic.circuit import Circuit
@@ -30,7 +30,7 @@ def is_true(circuit: Circuit, literal: int, true: frozenset[int]) -> bool:
 
 
 def minimise(
-    circuit: Circuit, root: int, true: frozenset[int], watch: Watch, quick: bool = False
+    circuit: Circuit, root: int, true: frozenset[int], limits: Limits, quick: bool = False
 ) -> Witness:
     """The smallest state that can be found in which the root is true, given one such state."""
     nodes = circuit.cone([root])
@@ -38,12 +38,12 @@ def minimise(
     with suppress(LimitError):
         for search_steps, bdd_steps in _ROUNDS[:1] if quick else _ROUNDS:
             with suppress(BudgetError):
-                search = Search(circuit, root, watch, search_steps)
+                search = SatSolver(circuit, root, limits, search_steps)
                 while true and (smaller := search.find(len(true) - 1)) is not None:
                     true = _irreducible(circuit, nodes, root, smaller)
                 return Witness(true, True)
             with suppress(BudgetError):
-                least = Bounded(circuit, [root], watch, bdd_steps).smallest(root)
+                least = Bounded(circuit, [root], limits, bdd_steps).smallest(root)
                 assert least is not None
                 return Witness(least, True)
     return Witness(true, False)

@@ -7,28 +7,28 @@ states that it finds have few true events.
 
 import heapq
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
-from ftx.logic.polarity import true_at_rest
+from ftx.logic.polarity import true_with_no_failures
 
 _RESTART_CONFLICTS = 100
 _DECAY = 0.95
 _MOST_COUNTER_GATES = 200_000
 
 
-class Search:
+class SatSolver:
     """Finds states that make `root` true. All calls together take about `steps` at most.
 
     The constructor and `find` raise `BudgetError` once that is spent.
     """
 
-    def __init__(self, circuit: Circuit, root: int, watch: Watch, steps: int) -> None:
-        self._watch, self._steps = watch, steps
+    def __init__(self, circuit: Circuit, root: int, limits: Limits, steps: int) -> None:
+        self._limits, self._steps = limits, steps
         root = _without_votes(circuit, root)
         self._nodes = [0, *circuit.cone([root])]
         place = {node: i for i, node in enumerate(self._nodes)}
-        at_rest = true_at_rest(circuit, [root])
+        at_rest = true_with_no_failures(circuit, [root])
         size = len(self._nodes)
         self._is_event = [x for n in self._nodes for x in (n in circuit.variables, False)]
         self._resting = [2 * i + (node not in at_rest) for i, node in enumerate(self._nodes)]
@@ -72,7 +72,7 @@ class Search:
                 self._learn(conflict)
                 conflicts += 1
                 if not conflicts % _RESTART_CONFLICTS:
-                    self._watch.tick()
+                    self._limits.tick()
                     self._undo(0)
             elif not self._decide():
                 return frozenset(self._nodes[x >> 1] for x in self._events)

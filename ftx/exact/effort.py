@@ -1,6 +1,6 @@
 """How hard to try. Every top is tried at one level before any is tried at the next."""
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.threads import cores
 
 _FIRST_STEPS = 2_000_000
@@ -12,8 +12,8 @@ _LAST_LEVEL = 4
 class Effort:
     """Work is measured in kernel steps, about ten million a second, so results are repeatable."""
 
-    def __init__(self, watch: Watch, jobs: int | None = None) -> None:
-        self.watch = watch
+    def __init__(self, limits: Limits, jobs: int | None = None) -> None:
+        self.limits = limits
         self.jobs = jobs or cores()
         self.level = 0
         self.alone = True
@@ -32,4 +32,4 @@ class Effort:
     @property
     def last(self) -> bool:
         """Whether no level follows."""
-        return self.watch.time_limit is None and self.level >= _LAST_LEVEL
+        return self.limits.time_limit is None and self.level >= _LAST_LEVEL

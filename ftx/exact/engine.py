@@ -34,14 +34,14 @@ CLOSE = 1e-3
 
 
 class Problem(NamedTuple):
-    """Literals to solve. `chances` has the probability of each variable's two literals.
+    """Literals to solve. `probabilities` has the probability of each variable's two literals.
 
     Roots in one of the `batches`, such as those of an event tree, are likely to share much.
     """
 
     circuit: Circuit
     roots: Sequence[int]
-    chances: Sequence[float]
+    probabilities: Sequence[float]
     effort: Effort
     order: str | None = None
     engine: str = "kernel"
@@ -90,7 +90,7 @@ class ValueSolver(ABC):
         if not known or (isinstance(known.stop, BudgetError) and self._levels[root] < effort.level):
             self._levels[root] = effort.level
             try:
-                effort.watch.tick()
+                effort.limits.tick()
                 self._values[root] = self.evaluate(root)
             except LimitError as stop:
                 self._values[root] = Value(0.0, 1.0, stop=stop.bare())

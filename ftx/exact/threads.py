@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.table import COMPILED
 
 T = TypeVar("T")
@@ -22,13 +22,13 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def with_depth(variables: int, watch: Watch, work: Callable[[], T]) -> T:
+def with_depth(variables: int, limits: Limits, work: Callable[[], T]) -> T:
     """Does the work on a stack that is deep enough for diagrams of so many variables."""
-    return next(in_order([work], 1, variables, watch))
+    return next(in_order([work], 1, variables, limits))
 
 
 def in_order(
-    works: Sequence[Callable[[], T]], jobs: int, variables: int, watch: Watch
+    works: Sequence[Callable[[], T]], jobs: int, variables: int, limits: Limits
 ) -> Iterator[T]:
     """The results in the order given, whatever the number of jobs. With one they come lazily."""
     if not COMPILED:
@@ -36,12 +36,12 @@ def in_order(
     if not COMPILED or (variables < _SHALLOW and min(jobs, len(works)) == 1):
         return (work() for work in works)
     if jobs == 1:
-        return (_on_threads([work], 1, variables, watch)[0] for work in works)
-    return iter(_on_threads(works, jobs, variables, watch))
+        return (_on_threads([work], 1, variables, limits)[0] for work in works)
+    return iter(_on_threads(works, jobs, variables, limits))
 
 
 def _on_threads(
-    works: Sequence[Callable[[], T]], jobs: int, variables: int, watch: Watch
+    works: Sequence[Callable[[], T]], jobs: int, variables: int, limits: Limits
 ) -> list[T]:
     from concurrent.futures import ThreadPoolExecutor
 
@@ -54,7 +54,7 @@ def _on_threads(
             threading.stack_size(usual)
         return [future.result() for future in futures]
     except KeyboardInterrupt:
-        watch.cancelled = True
+        limits.cancelled = True
         raise
     finally:
         pool.shutdown(cancel_futures=True)

@@ -9,7 +9,7 @@ from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.event_table.sheet import (
     _TITLE_ROWS,
-    Row,
+    SheetRow,
     _refuse_broken,
     _split,
     separators,
@@ -66,7 +66,7 @@ def _heading(cell: str) -> str:
     return re.sub(r"[\s_-]|name$", "", cell.strip().lower())
 
 
-def _rows(source: Source) -> list[Row]:
+def _rows(source: Source) -> list[SheetRow]:
     """The header, and the rows below it."""
     text, choices = separators(source.text)
     for separator in choices:
@@ -101,7 +101,7 @@ def _sets(source: Source, found: list[Diagnostic]) -> Iterator[FlagSet]:
         yield FlagSet(name, tuple(flags), location=source.at(line))
 
 
-def _cell(row: Row, column: int) -> str:
+def _cell(row: SheetRow, column: int) -> str:
     return unguarded(row.cells[column]) if column < len(row.cells) else ""
 
 

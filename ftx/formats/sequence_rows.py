@@ -15,7 +15,7 @@ from ftx.logic.event_trees.cases import constraints
 from ftx.logic.event_trees.flatten_plan import path_builder
 from ftx.logic.event_trees.paths import Path, Walker
 from ftx.logic.event_trees.sequences import Sequences
-from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.event_trees import (
     Branch,
@@ -95,7 +95,7 @@ class _Tabulator:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.builder = path_builder(model, switches=True)
-        self.flavours = Flavours(self.builder)
+        self.flavours = SettingBuilder(self.builder)
         self.fresh = FreshNames(names(model))
         self.helpers: dict[Formula, Gate] = {}
 

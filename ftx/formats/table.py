@@ -26,8 +26,8 @@ class Format(NamedTuple):
     With `folders`, a folder that has files with its extensions is a model: `read` gets a `Source`
     with the folder's path and no content. With `supplements`, its files give data to the model
     beside them, through the module's `supplement(model, table) -> Model`. `dialect` names a
-    module whose `narrow(model, ledger) -> Model` first removes what `holds` is too coarse to name,
-    and whose `fit(model, ledger)`, if it has one, rewrites data that its tool would read otherwise.
+    module whose `narrow(model, log) -> Model` first removes what `holds` is too coarse to name,
+    and whose `fit(model, log)`, if it has one, rewrites data that its tool would read otherwise.
     `convention` names the one that the format's files are read with.
     `hint` is a signature so loose that it counts only after all others and the extension.
     `side_files` names a module whose `side_files(path)` gives the paths that belong with a file of

@@ -31,7 +31,7 @@ def is_coherent(circuit: Circuit, root: int) -> bool:
     return all(found[node] == POSITIVE for node in nodes if node in circuit.variables)
 
 
-def true_at_rest(circuit: Circuit, roots: Sequence[int]) -> set[int]:
+def true_with_no_failures(circuit: Circuit, roots: Sequence[int]) -> set[int]:
     """The nodes under the roots that are true when no event has occurred."""
     true: set[int] = set()
     for node in circuit.cone(roots):

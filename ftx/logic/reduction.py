@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.logic.absorption import absorbed_inputs
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import find_modules
@@ -27,16 +27,16 @@ class Simplified(NamedTuple):
     steps: dict[str, int]
 
 
-def simplify(circuit: Circuit, roots: Sequence[int], watch: Watch) -> Simplified:
+def simplify(circuit: Circuit, roots: Sequence[int], limits: Limits) -> Simplified:
     """Cycles through the steps until they change next to nothing, then gathers complex events."""
-    watch.tick()
+    limits.tick()
     reduction = Reduction(circuit, roots)
     for _ in range(_MOST_ROUNDS):
-        watch.tick()
+        limits.tick()
         reduction.contract()
         settled, before = reduction.roots, sum(reduction.steps.values())
         for step in (reduction.absorb, reduction.factorise, reduction.extract):
-            watch.tick()
+            limits.tick()
             step()
         gain = sum(reduction.steps.values()) - before
         if reduction.roots == settled or gain * _WORTH_A_ROUND < len(reduction.gates):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ftx.logic.circuit import TRUE, Circuit
-from ftx.logic.polarity import true_at_rest
+from ftx.logic.polarity import true_with_no_failures
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Ref
 
@@ -21,10 +21,10 @@ def unbuild(
     gives no negation. A gate equal to a `known` literal takes its name; others are numbered.
     """
     literals = list(roots.values())
-    flipped = true_at_rest(circuit, literals)
+    complemented = true_with_no_failures(circuit, literals)
     names = {x: name for name, x in reversed([*roots.items(), *known.items()])}
     nodes = [node for node in reversed(circuit.cone(literals)) if node not in circuit.variables]
-    own = {node: 2 * node + (node in flipped) for node in nodes}
+    own = {node: 2 * node + (node in complemented) for node in nodes}
     used = {name.casefold() for name in (*taken, *roots)}
     number = 0
     for literal in own.values():

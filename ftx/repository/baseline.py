@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ftx.analysis.sameness.changes import Change as Fact
+from ftx.analysis.sameness.changes import ChangedFact as Fact
 from ftx.analysis.sameness.changes import changed_facts, same_shape
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.errors import ModelError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ftx.analysis.sameness.changes import Change as Fact
+from ftx.analysis.sameness.changes import ChangedFact as Fact
 from ftx.analysis.sameness.changes import contrasted
 from ftx.core.wording import listed
 from ftx.repository.results import Change

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ftx.core.diagnostics import error, warning
 from ftx.repository.cache import Cache
-from ftx.repository.executors.base import Executor, Job, Lost
+from ftx.repository.executors.base import Executor, Job, LostJob
 from ftx.repository.work import Answer, Task, perform
 
 K = TypeVar("K", bound=Hashable)
@@ -41,7 +41,7 @@ def answers(
     try:
         for index, result in running:
             key = waiting[index]
-            answer = _lost(result) if isinstance(result, Lost) else result
+            answer = _lost(result) if isinstance(result, LostJob) else result
             if cache:
                 cache.put(tasks[key], answer)
             found[key] = {**answer, "cached": False}
@@ -58,7 +58,7 @@ def _size(task: Task) -> int:
     return sum(len(data) for bundle in task.bundles for data in bundle.contents.values())
 
 
-def _lost(lost: Lost) -> Answer:
+def _lost(lost: LostJob) -> Answer:
     if lost.cause == "crash":
         fix = "run `ftx check` on this model alone"
         problem = error("worker-crashed", f"the worker gave no result: {lost.detail}", fix=fix)

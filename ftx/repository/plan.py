@@ -18,7 +18,7 @@ DEFAULT_TIME_LIMIT = 300.0
 _OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation")
 
 
-class Packed(NamedTuple):
+class PackedFiles(NamedTuple):
     """A model with its settings and its content, or else the reasons why it has none."""
 
     found: Found
@@ -27,11 +27,11 @@ class Packed(NamedTuple):
     problems: tuple[Diagnostic, ...] = ()
 
 
-def pack(folder: Folder, model: Found) -> Packed:
+def pack(folder: Folder, model: Found) -> PackedFiles:
     """Reads all the files of a model."""
     options = folder.settings.options(model.own)
     if model.problems:
-        return Packed(model, options, None, model.problems)
+        return PackedFiles(model, options, None, model.problems)
     if baseline.is_outdated(folder.root, folder.settings.table.get("baseline", BASELINE)):
         options = {"judged-by": options.get("convention", "plain"), **options}  # as it was then
     rules: list[str] = []
@@ -40,7 +40,7 @@ def pack(folder: Folder, model: Found) -> Packed:
             patterns, folder.settings.at("model", model.position or 0, "rule-files")
         )
         if found.problems:
-            return Packed(model, options, None, found.problems)
+            return PackedFiles(model, options, None, found.problems)
         rules += found.files
         model = model._replace(needs=tuple(dict.fromkeys((*model.needs, *rules))))
     contents = {}
@@ -48,7 +48,7 @@ def pack(folder: Folder, model: Found) -> Packed:
         try:
             contents[name] = Source.open(folder.root / name).data
         except FtxError as problem:
-            return Packed(
+            return PackedFiles(
                 model, options, None, tuple(replace(d, file=name) for d in problem.diagnostics)
             )
     bundle = Bundle(
@@ -61,10 +61,10 @@ def pack(folder: Folder, model: Found) -> Packed:
         tuple(options.get("change-sets", ())),
         options.get("convention"),
     )
-    return Packed(model, options, bundle)
+    return PackedFiles(model, options, bundle)
 
 
-class Limits(NamedTuple):
+class TaskLimits(NamedTuple):
     """The limits given to the run, which come before those of the settings."""
 
     time: float | None
@@ -82,8 +82,8 @@ class Limits(NamedTuple):
 
 
 def earlier(
-    root: Path, commit: str, models: Sequence[Packed]
-) -> tuple[dict[str, Packed], list[Packed]]:
+    root: Path, commit: str, models: Sequence[PackedFiles]
+) -> tuple[dict[str, PackedFiles], list[PackedFiles]]:
     """What each model was in a commit, by its present name, and the models that are gone."""
     with tempfile.TemporaryDirectory(prefix="ftx-") as name:
         copy = Path(name).resolve()
@@ -106,7 +106,7 @@ def earlier(
     return twins, list(old.values())
 
 
-def same_content(a: Packed, b: Packed) -> bool:
+def same_content(a: PackedFiles, b: PackedFiles) -> bool:
     """Whether two models have the very same bytes, read in the same way, under whatever paths."""
 
     def content(bundle: Bundle) -> object:

@@ -14,7 +14,7 @@ from ftx.repository.cache import Cache
 from ftx.repository.discovery import Folder
 from ftx.repository.dispatch import answers, executor_for
 from ftx.repository.executors.base import Executor
-from ftx.repository.plan import Limits, Packed, earlier, pack, same_content
+from ftx.repository.plan import PackedFiles, TaskLimits, earlier, pack, same_content
 from ftx.repository.results import Change, ModelOutcome, Repository, Status, TopOutcome
 from ftx.repository.settings import BASELINE, FILE, load, starter
 from ftx.repository.snapshot import top_key
@@ -51,7 +51,7 @@ def ci(
         if update_baseline or base is not None:
             raise UsageError(error("usage", "--init only writes ftx.toml", fix="run it alone"))
         return _initialised(root)
-    run = _Run(Folder(root, load(root)), Limits(time_limit, memory_limit), update_baseline)
+    run = _Run(Folder(root, load(root)), TaskLimits(time_limit, memory_limit), update_baseline)
     if base is not None:
         run.compare_with(base)
     if len(run.tasks) == 1 and scheduler is None:
@@ -94,7 +94,7 @@ def _status(diagnostics: Iterable[Diagnostic], stopped: bool) -> Status:
 
 
 class _Run:
-    def __init__(self, folder: Folder, limits: Limits, updating: bool) -> None:
+    def __init__(self, folder: Folder, limits: TaskLimits, updating: bool) -> None:
         self.folder, self.settings = folder, folder.settings
         self.limits, self.updating = limits, updating
         self.models = {model.name: pack(folder, model) for model in folder.models()}
@@ -107,8 +107,8 @@ class _Run:
         self.answers: dict[tuple[str, str | int], Answer] = {}
         self.pairs = [self._pair(i) for i in range(len(self.settings.table.get("equivalent", ())))]
         self.base: str | None = None
-        self.twins: dict[str, Packed] = {}
-        self.removed: list[Packed] = []
+        self.twins: dict[str, PackedFiles] = {}
+        self.removed: list[PackedFiles] = []
         self.baseline_file = self.settings.table.get("baseline", BASELINE)
         self.entries: dict[str, baseline.Entry] = {}
         self.recorded: dict[str, baseline.Entry] | None = None
@@ -124,10 +124,10 @@ class _Run:
                 where, fix = self.settings.at("baseline"), "run `ftx ci --update-baseline`"
                 self.diagnostics.append(error("baseline-unreadable", message, where, fix))
 
-    def _pair(self, index: int) -> tuple[Packed, Packed]:
+    def _pair(self, index: int) -> tuple[PackedFiles, PackedFiles]:
         table = self.settings.table["equivalent"][index]
 
-        def side(key: str) -> Packed:
+        def side(key: str) -> PackedFiles:
             if isinstance(table[key], str) and table[key] in self.models:
                 return self.models[table[key]]
             where = self.settings.at("equivalent", index, key)
@@ -154,7 +154,7 @@ class _Run:
         found += [self._equivalence(index, *pair) for index, pair in enumerate(self.pairs)]
         return (*found, *self._vanished())
 
-    def _model(self, name: str, model: Packed) -> ModelOutcome:
+    def _model(self, name: str, model: PackedFiles) -> ModelOutcome:
         answer = self.answers.get(("check", name), {})
         said = [*model.problems, *_said(answer)]
         tops = {
@@ -197,7 +197,7 @@ class _Run:
         )
 
     def _since_base(
-        self, name: str, model: Packed, values: dict[str, float | None]
+        self, name: str, model: PackedFiles, values: dict[str, float | None]
     ) -> tuple[list[Change], dict[str, float | None]]:
         home = next(iter(model.found.files), None)
         if (old := self.twins.get(name)) is None:
@@ -219,7 +219,7 @@ class _Run:
             changes.append(Change("model", "the files changed, but not their meaning", home))
         return changes, answer.get("before", {})
 
-    def _equivalence(self, index: int, a: Packed, b: Packed) -> ModelOutcome:
+    def _equivalence(self, index: int, a: PackedFiles, b: PackedFiles) -> ModelOutcome:
         answer = self.answers.get(("pair", index), {})
         said = [*a.problems, *b.problems, *_said(answer)]
         if has_errors(said):

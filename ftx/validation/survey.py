@@ -16,7 +16,7 @@ from ftx.validation.values import Values
 
 if TYPE_CHECKING:
     from ftx.model.instructions import SetExpression, SetFormula
-    from ftx.validation.tree_data import Quantity
+    from ftx.validation.tree_data import TreeQuantity
     from ftx.validation.tree_survey import TreeSurvey
 
 
@@ -225,7 +225,7 @@ class Survey:
         return TreeSurvey(self.model)
 
     @cached_property
-    def quantities(self) -> list[Quantity]:
+    def quantities(self) -> list[TreeQuantity]:
         """The values in instructions and initiating events."""
         if not self.has_trees:
             return []

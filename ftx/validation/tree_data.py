@@ -10,7 +10,7 @@ from ftx.validation.finding import Finding, Findings, listed, titled
 from ftx.validation.survey import Survey
 
 
-class Quantity(NamedTuple):
+class TreeQuantity(NamedTuple):
     """A value, with what it serves as and the words that say where it comes from."""
 
     role: str
@@ -19,7 +19,7 @@ class Quantity(NamedTuple):
     where: Location | None
 
 
-def quantities(survey: Survey) -> list[Quantity]:
+def quantities(survey: Survey) -> list[TreeQuantity]:
     """The values that can be known before the analysis. Failures go to `survey.values`."""
     model, values = survey.model, survey.values
     found = []
@@ -44,7 +44,7 @@ def quantities(survey: Survey) -> list[Quantity]:
             verb = f"sets for {listed(takers[item.name])}, through parameter {item.name},"
         else:
             continue
-        found.append(Quantity(role, value, f"that {titled(owner)} {verb}", owner.at(item.line)))
+        found.append(TreeQuantity(role, value, f"that {titled(owner)} {verb}", owner.at(item.line)))
     for initiator in model.initiating_events:
         source = initiator.source if isinstance(initiator.source, ParameterRef) else None
         for expression in (initiator.frequency, source):
@@ -53,7 +53,7 @@ def quantities(survey: Survey) -> list[Quantity]:
                 and (value := values.value(initiator, expression)) is not None
             ):
                 origin = f"of {titled(initiator)}"
-                found.append(Quantity("frequency", value, origin, initiator.location))
+                found.append(TreeQuantity("frequency", value, origin, initiator.location))
     return found
 
 

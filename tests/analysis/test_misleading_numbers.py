@@ -39,7 +39,7 @@ def fork(event, *paths):
     return f'<fork functional-event="{event}">{text}</fork>'
 
 
-def event_tree(folder, start, damage=(), chances=(0.8, 0.7, 0.5), more=""):
+def event_tree(folder, start, damage=(), probabilities=(0.8, 0.7, 0.5), more=""):
     names = sorted({part.split('"')[0] for part in start.split('<sequence name="')[1:]})
     path = folder / "tree.xml"
     path.write_text(
@@ -60,7 +60,7 @@ def event_tree(folder, start, damage=(), chances=(0.8, 0.7, 0.5), more=""):
         + '<model-data><define-parameter name="rate"><float value="0.02"/></define-parameter>'
         + "".join(
             f'<define-basic-event name="{x}"><float value="{p}"/></define-basic-event>'
-            for x, p in zip("abc", chances, strict=True)
+            for x, p in zip("abc", probabilities, strict=True)
         )
         + "</model-data></opsa-mef>"
     )
@@ -202,8 +202,8 @@ def test_totals_agree_with_brute_force(tmp_path, seed):
     for states in itertools.product([False, True], repeat=3):
         true = {x if on else f"/{x}" for x, on in zip("abc", states, strict=True)}
         if any(name in members and true.issuperset(taken) for name, taken in paths):
-            chances = zip((0.3, 0.2, 0.1), states, strict=True)
-            expected += math.prod(p if on else 1 - p for p, on in chances)
+            probabilities = zip((0.3, 0.2, 0.1), states, strict=True)
+            expected += math.prod(p if on else 1 - p for p, on in probabilities)
     found = ftx.analyze(event_tree(tmp_path, start, members, (0.3, 0.2, 0.1)))
     assert damage(found).probability == close(expected)
     assert not messages(found, "fork-paths")

@@ -61,11 +61,11 @@ def plant(seed):
         Table(InitiatingEvent(f"I{n}", frequency=FREQUENCY), Element(f"E{n}"), (*rows(f"E{n}"),))
         for n in (1, 2)
     ]
-    chances = [0.0, 1.0, *(rng.uniform(0.02, 0.6) for _ in range(12))]
+    probabilities = [0.0, 1.0, *(rng.uniform(0.02, 0.6) for _ in range(12))]
     uses = [("sequence", row.sequence.name) for table in tables for row in table.rows]
     model = Model(
         gates=tuple(Gate(name, Connective("or", (formula(2), formula(2)))) for name in TREES),
-        basic_events=tuple(BasicEvent(name, rng.choice(chances)) for name in EVENTS + EXTRAS),
+        basic_events=tuple(BasicEvent(name, rng.choice(probabilities)) for name in EVENTS + EXTRAS),
         house_events=(HouseEvent("h", rng.random() < 0.3),),
         flag_sets=tuple(
             FlagSet(name, tuple(Flag(x, rng.random() < 0.5) for x in rng.sample("bch", 2)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ftx.conventional.solve import Solver
+from ftx.conventional.solve import ModuleGenerator
 from tests.conventional.helpers import cut_sets
 from tests.support import brute_cut_sets, random_model, set_probability, tree
 
@@ -68,8 +68,10 @@ def modular_tree(rng, negations):
 @pytest.mark.parametrize("early", [True, False])
 def test_nested_modules(negations, early, monkeypatch):
     if early:  # families this small are seldom settled before the top, as large ones are
-        thin = Solver._thin
-        monkeypatch.setattr(Solver, "_thin", lambda self, sets: thin(self, self._settle(sets)))
+        thin = ModuleGenerator._thin
+        monkeypatch.setattr(
+            ModuleGenerator, "_thin", lambda self, sets: thin(self, self._settle(sets))
+        )
     for seed in range(25):
         rng = random.Random(2 * seed + early)
         check(modular_tree(rng, negations), "Top", rng)

@@ -6,7 +6,7 @@ import pytest
 
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.logic.circuit import Circuit, Variable
 
 SIZE = 50_000
@@ -18,9 +18,9 @@ def events(count):
     return circuit, [circuit.variable(Variable(f"e{i}")) for i in range(count)]
 
 
-def run(circuit, root, cutoff=0.0, effort=DEFAULT_EFFORT, watch=None):
+def run(circuit, root, cutoff=0.0, effort=DEFAULT_EFFORT, limits=None):
     probabilities = dict.fromkeys(circuit.variables, 0.1)
-    return generate(circuit, root, probabilities, cutoff, None, effort, watch or Watch())
+    return generate(circuit, root, probabilities, cutoff, None, effort, limits or Limits())
 
 
 def chain(kinds, size):
@@ -70,4 +70,4 @@ def test_effort_decides_between_all_and_nothing():
 
 def test_the_time_limit_stops_the_work():
     with pytest.raises(LimitError):
-        run(*trains(4), watch=Watch(time_limit=-1))
+        run(*trains(4), limits=Limits(time_limit=-1))

@@ -125,9 +125,9 @@ def test_a_sequence_without_its_flag_set_gets_no_gate(tmp_path):
 def test_what_acts_on_cut_sets_is_a_loss_that_changes_results(tmp_path):
     model = replace(everything(), delete_terms=(DeleteTerm("Spray"),))
     losses = ftx.write(model, tmp_path / "m.ftp", allow_loss=True).losses
-    grave = {loss.feature for loss in losses if loss.changes_results}
-    assert grave == {"cut-set-rules", "delete-terms", "process-flags"}
-    plain = {loss.feature for loss in losses} - grave
+    changes_results = {loss.feature for loss in losses if loss.changes_results}
+    assert changes_results == {"cut-set-rules", "delete-terms", "process-flags"}
+    plain = {loss.feature for loss in losses} - changes_results
     assert plain >= {"flag-sets", "change-sets", "event-tree-groups", "convention"}
 
 

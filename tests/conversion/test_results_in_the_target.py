@@ -77,7 +77,7 @@ def test_gates_for_sequences_keep_their_switches(tmp_path):
 
 
 def test_a_ladder_is_proved_without_a_search(tmp_path, monkeypatch):
-    def by_form(circuit, pairs, watch):
+    def by_form(circuit, pairs, limits):
         return [Decision(a == b or None) for a, b in pairs]
 
     monkeypatch.setattr(proof, "decide", by_form)

@@ -4,7 +4,7 @@ import pytest
 
 import ftx
 from ftx.analysis.checking import second_opinion
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.engine import DIAGRAM_ENGINES, ENGINES
 from ftx.exact.reference.connection import solver
 from ftx.exact.reference.connection.forest import ONE, Forest
@@ -36,7 +36,7 @@ def paths(forest, node):
 
 def built(model, top, engine):
     circuit, module, _ = whole(model, top)
-    forest = Forest(circuit, module.roots[0], 10**6, Watch())
+    forest = Forest(circuit, module.roots[0], 10**6, Limits())
     is_gate = forest.top > ONE and not forest.is_event(forest.top)
     return paths(forest, solver.METHODS[engine](forest)) if is_gate else []
 
@@ -44,9 +44,9 @@ def built(model, top, engine):
 @pytest.mark.parametrize("engine", OTHERS)
 def test_the_worked_example_meets_its_path_formula(engine):
     """Remenyte-Prescott 2007, sections 4.2 and 4.4."""
-    a, b, c, d, e, f = chances = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+    a, b, c, d, e, f = probabilities = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
     expected = a * (c + (1 - c) * (b * d + b * (1 - d) * e * f + (1 - b) * e * f))
-    model = tree(E6, dict(zip("abcdef", chances, strict=True)))
+    model = tree(E6, dict(zip("abcdef", probabilities, strict=True)))
     [result] = ftx.analyze(model, engine=engine).results
     assert (result.probability, result.method) == (close(expected), engine)
 

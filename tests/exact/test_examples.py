@@ -3,7 +3,7 @@
 import pytest
 
 import ftx
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
@@ -82,6 +82,6 @@ def test_reay_diagram_sizes(text, order, nodes):
     root, circuit = builder.event("Top"), builder.circuit
     leaves = [builder.event(name) >> 1 for name in order]
     gates = [node for node in circuit.cone([root]) if node not in leaves]
-    built = Construction(circuit, Module((root,), gates, leaves), leaves, Watch())
+    built = Construction(circuit, Module((root,), gates, leaves), leaves, Limits())
     assert built.advance(1000)
     assert built.diagrams()[0].size == nodes

@@ -8,10 +8,10 @@ import pytest
 import ftx
 from ftx.analysis import orders
 from ftx.core.errors import UsageError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.ordering.published import ORDERS, SCHEMES, banov, bottom_up, top_down
-from ftx.exact.ordering.published.tree import Tree
+from ftx.exact.ordering.published.tree import OrderingTree
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from tests.support import (
@@ -37,18 +37,18 @@ def whole(model, tops=("Top",)):
     circuit, roots = builder.circuit, tuple(map(builder.event, tops))
     nodes = circuit.cone(roots)
     gates = [node for node in nodes if circuit.inputs[node]]
-    return circuit, Module(roots, gates, [n for n in nodes if not circuit.inputs[n]]), Watch()
+    return circuit, Module(roots, gates, [n for n in nodes if not circuit.inputs[n]]), Limits()
 
 
 def ordered(text, scheme):
-    circuit, module, watch = whole(tree(text))
-    return "".join(circuit.variables[n].name for n in SCHEMES[scheme](circuit, module, watch))
+    circuit, module, limits = whole(tree(text))
+    return "".join(circuit.variables[n].name for n in SCHEMES[scheme](circuit, module, limits))
 
 
 def sizes(text, scheme):
     """The BDD's nodes, distinct and with shared ones counted at each use."""
-    circuit, module, watch = whole(tree(text))
-    built = Construction(circuit, module, SCHEMES[scheme](circuit, module, watch), watch)
+    circuit, module, limits = whole(tree(text))
+    built = Construction(circuit, module, SCHEMES[scheme](circuit, module, limits), limits)
     assert built.advance(10**6)
     diagram, unfolded = built.diagrams()[0], [0]
     for low, high in zip(diagram.nodes[4::3], diagram.nodes[5::3], strict=True):
@@ -57,8 +57,8 @@ def sizes(text, scheme):
 
 
 def scores(text, measure):
-    circuit, module, watch = whole(tree(text))
-    found = measure(Tree(circuit, module, watch))
+    circuit, module, limits = whole(tree(text))
+    found = measure(OrderingTree(circuit, module, limits))
     return [found[n] for n in sorted(module.leaves, key=lambda n: circuit.variables[n].name)]
 
 
@@ -154,16 +154,16 @@ def test_every_order_agrees_with_the_truth_table(order):
 def test_several_roots_and_constants(scheme):
     for seed in range(30):
         model = random_model(seed)
-        circuit, module, watch = whole(model, [gate.name for gate in model.gates])
-        assert sorted(SCHEMES[scheme](circuit, module, watch)) == module.leaves
+        circuit, module, limits = whole(model, [gate.name for gate in model.gates])
+        assert sorted(SCHEMES[scheme](circuit, module, limits)) == module.leaves
 
 
 @pytest.mark.parametrize("scheme", ORDERS[:-1])
 def test_deep_sharing_is_not_unfolded(scheme, monkeypatch):
     monkeypatch.setattr(banov, "_SEARCH_STEPS", 100_000)
     rungs = [f"G{i} = (G{i + 1} & x{i % 9}) | (G{i + 1} & y{i % 7})" for i in range(550)]
-    circuit, module, watch = whole(tree(";".join([*rungs, "G550 = a | b"])), ["G0"])
-    assert sorted(SCHEMES[scheme](circuit, module, watch)) == module.leaves
+    circuit, module, limits = whole(tree(";".join([*rungs, "G550 = a | b"])), ["G0"])
+    assert sorted(SCHEMES[scheme](circuit, module, limits)) == module.leaves
 
 
 def test_aliases_are_accepted_but_not_listed():

@@ -9,23 +9,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ftx
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact import effort
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bounds import module_bounds as fallback
 from ftx.exact.bounds.bracketing import bracket
 from ftx.exact.bounds.intervals import Interval, between, rough
 from ftx.exact.elimination.contract import contract
 from ftx.exact.elimination.network import Network
 from ftx.exact.elimination.plan import Planner
-from ftx.exact.elimination.program import Program
+from ftx.exact.elimination.program import Contraction
 from ftx.exact.engines.cudd_worker import build
 from ftx.exact.ordering import race
 from ftx.exact.ordering.sifting import SiftingConstruction, sift
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
 from ftx.model.model import merge
-from ftx.model.stochastic.evaluate import Chance
+from ftx.model.stochastic.evaluate import Probability
 from tests.support import brute_probability, close, hard_model, random_model, tree
 
 models = st.builds(random_model, st.integers(0, 10**6), st.booleans(), st.just(9), st.just(10))
@@ -36,9 +36,15 @@ def whole(model, top="top"):
     builder = Builder(model)
     root, circuit = builder.event(top), builder.circuit
     nodes = circuit.cone([root])
-    chances = {n: Chance(v.expression, 1 - v.expression) for n, v in circuit.variables.items()}
-    leaves = [node for node in nodes if node in chances]
-    return circuit, Module((root,), [n for n in nodes if n not in chances], leaves), chances
+    probabilities = {
+        n: Probability(v.expression, 1 - v.expression) for n, v in circuit.variables.items()
+    }
+    leaves = [node for node in nodes if node in probabilities]
+    return (
+        circuit,
+        Module((root,), [n for n in nodes if n not in probabilities], leaves),
+        probabilities,
+    )
 
 
 def contains(interval, p):
@@ -52,14 +58,14 @@ def contains(interval, p):
 @settings(max_examples=150)
 @given(models, st.sampled_from([8, 32, 1000]))
 def test_elimination_matches_the_truth_table_however_it_is_sliced(model, largest):
-    circuit, module, chances = whole(model)
+    circuit, module, probabilities = whole(model)
     if module.gates:
-        planner = Planner(Network(circuit, module), Watch())
+        planner = Planner(Network(circuit, module), Limits())
         planner.improve(5000)
-        program = Program(planner.network, planner.plan())
+        program = Contraction(planner.network, planner.plan())
         while program.fit(largest) > 1e9:
             program.fixed, largest = [], 2 * largest
-        chance = contract(program, chances, 1, Watch())
+        chance = contract(program, probabilities, 1, Limits())
         assert chance[module.roots[0] & 1] == close(brute_probability(model, "top"))
         assert sum(chance) == close(1)
 
@@ -67,21 +73,21 @@ def test_elimination_matches_the_truth_table_however_it_is_sliced(model, largest
 @settings(max_examples=400)
 @given(models, st.integers(1, 6), st.sampled_from([0, 0, 0.2]), st.randoms())
 def test_bounds_contain_the_truth_table_value(model, keep, doubt, rng):
-    circuit, module, chances = whole(model)
+    circuit, module, probabilities = whole(model)
     if module.gates:
         order = rng.sample(module.leaves, len(module.leaves))
         leaves = {
             node: Interval(
-                Chance(p * (1 - doubt), q * (1 - doubt)),
-                Chance(p + q * doubt, q + p * doubt),
+                Probability(p * (1 - doubt), q * (1 - doubt)),
+                Probability(p + q * doubt, q + p * doubt),
             )
-            for node, (p, q) in chances.items()
+            for node, (p, q) in probabilities.items()
         }
-        found = bracket(circuit, module, order, [chances[n] for n in order], keep, Watch())
-        tight = between(found.implies, found.implied, [leaves[n] for n in order], Watch())
+        found = bracket(circuit, module, order, [probabilities[n] for n in order], keep, Limits())
+        tight = between(found.implies, found.implied, [leaves[n] for n in order], Limits())
         expected = brute_probability(model, "top")
         assert contains(tight, expected)
-        assert contains(rough(circuit, module, leaves, Watch()), expected)
+        assert contains(rough(circuit, module, leaves, Limits()), expected)
         assert max(found.implies.size, found.implied.size) <= keep
 
 
@@ -117,8 +123,8 @@ def test_elimination_holds_through_modules(seed, no_bdd_fits, monkeypatch):
 
 
 def by_cudd(model):
-    circuit, module, chances = whole(model)
-    given = [p for node in range(len(circuit.inputs)) for p in chances.get(node, (0, 0))]
+    circuit, module, probabilities = whole(model)
+    given = [p for node in range(len(circuit.inputs)) for p in probabilities.get(node, (0, 0))]
     return next(build(circuit, module.roots, given)).chance[0]
 
 
@@ -163,12 +169,12 @@ def test_a_hard_top_does_not_cost_the_others_their_results():
 
 
 def test_bounds_tighten_with_the_nodes_allowed():
-    circuit, module, chances = whole(hard_model(40), "hard")
-    leaves = [Interval(chances[node], chances[node]) for node in module.leaves]
+    circuit, module, probabilities = whole(hard_model(40), "hard")
+    leaves = [Interval(probabilities[node], probabilities[node]) for node in module.leaves]
     widths = []
     for keep in (10, 300, 10_000):
-        found = bracket(circuit, module, module.leaves, [x.low for x in leaves], keep, Watch())
-        low, high = between(found.implies, found.implied, leaves, Watch())
+        found = bracket(circuit, module, module.leaves, [x.low for x in leaves], keep, Limits())
+        low, high = between(found.implies, found.implied, leaves, Limits())
         widths.append(high.p - low.p)
     assert widths[0] > 2 * widths[1] > 4 * widths[2]
 
@@ -176,18 +182,18 @@ def test_bounds_tighten_with_the_nodes_allowed():
 @settings(max_examples=150)
 @given(models)
 def test_sifting_keeps_the_function_and_never_grows_it(model):
-    circuit, module, chances = whole(model)
+    circuit, module, probabilities = whole(model)
     if module.gates:
-        built = SiftingConstruction(circuit, module, module.leaves, Watch())
+        built = SiftingConstruction(circuit, module, module.leaves, Limits())
         built._allowance = 3
         assert built.advance(10**6)
         before = built.diagrams()[0].size
         assert sift(built, 2.0, 10**6) == built.diagrams()[0].size <= before
         given, [diagram] = (
-            array("d", [p for n in built.order for p in chances[n]]),
+            array("d", [p for n in built.order for p in probabilities[n]]),
             built.diagrams(),
         )
-        found = probabilities(diagram, given, Watch())[diagram.root]
+        found = edge_probabilities(diagram, given, Limits())[diagram.root]
         assert found == close(brute_probability(model, "top"))
 
 
@@ -195,7 +201,7 @@ def test_sifting_finds_the_linear_order_of_pairs():
     """Bryant 1986: n pairs need 2n nodes side by side, and 2^(n+1) − 2 apart."""
     pairs = 8
     circuit, module, _ = whole(tree("top = " + " | ".join(f"a{i} & b{i}" for i in range(pairs))))
-    built = SiftingConstruction(circuit, module, module.leaves[::2] + module.leaves[1::2], Watch())
+    built = SiftingConstruction(circuit, module, module.leaves[::2] + module.leaves[1::2], Limits())
     assert built.advance(10**6)
     assert built.diagrams()[0].size == 2 ** (pairs + 1) - 2
     assert sift(built, 2.0, 10**6) == 2 * pairs
@@ -208,11 +214,11 @@ def test_results_do_not_depend_on_the_number_of_jobs():
 
 def simulated(model, trials):
     """The share of random states in which the one top holds, and its standard error."""
-    circuit, module, chances = whole(model, model.top_names[0])
+    circuit, module, probabilities = whole(model, model.top_names[0])
     rng = random.Random(1)
     words = {
         node: sum(1 << i for i in rng.sample(range(trials), round(p * trials)))
-        for node, (p, _) in chances.items()
+        for node, (p, _) in probabilities.items()
     }
     circuit.simulate(module.gates, words, (1 << trials) - 1)
     share = abs((module.roots[0] & 1) - words[module.roots[0] >> 1].bit_count() / trials)
@@ -233,11 +239,11 @@ def test_nus9601_is_solved_and_agrees_with_monte_carlo(corpus):
 
 def test_elimination_meets_the_lower_bound_on_a_tree_of_300_events(corpus):
     model = ftx.read(corpus / "synthetic" / "c1-300.xml")
-    circuit, module, chances = whole(model, model.top_names[0])
-    order = Planner(Network(circuit, module), Watch()).order(larger_first=True)
-    found = bracket(circuit, module, order, [chances[n] for n in order], 100_000, Watch())
-    leaves = [Interval(chances[n], chances[n]) for n in order]
-    low, high = between(found.implies, found.implied, leaves, Watch())
+    circuit, module, probabilities = whole(model, model.top_names[0])
+    order = Planner(Network(circuit, module), Limits()).order(larger_first=True)
+    found = bracket(circuit, module, order, [probabilities[n] for n in order], 100_000, Limits())
+    leaves = [Interval(probabilities[n], probabilities[n]) for n in order]
+    low, high = between(found.implies, found.implied, leaves, Limits())
     result = ftx.analyze(model).results[0]
     assert (result.method, result.probability) == ("elimination", close(low.p, 1e-6))
     assert result.probability <= high.p

@@ -110,7 +110,9 @@ def test_erlang_keeps_its_digits_on_both_sides(phases, ratio):
         x = Decimal(ratio * phases)
         q = (-x).exp() * (1 + sum(x**n / math.factorial(n) for n in range(1, phases)))
         expected = (float(1 - q), float(q))
-    assert Evaluator(Model(), ratio * phases).chance(erlang(1.0, phases)) == close(expected, 1e-12)
+    assert Evaluator(Model(), ratio * phases).probability(erlang(1.0, phases)) == close(
+        expected, 1e-12
+    )
 
 
 def test_scram_agrees_on_the_distributions(dft, scram, tmp_path):
@@ -208,11 +210,11 @@ def test_dependencies_and_hot_spares_against_spreading_failures(dft, seed):
     text += "".join(f"{name} {kind} {' '.join(xs)};" for name, (kind, xs) in gates.items())
     text += "".join(f"F{i} fdep {x} {' '.join(xs)};" for i, (x, xs) in enumerate(links))
     text += "".join(f"{name} lambda={rate} dorm=1;" for name, rate in rates.items())
-    chances = {name: 1 - math.exp(-rate) for name, rate in rates.items()} | {"P": 0.3}
+    probabilities = {name: 1 - math.exp(-rate) for name, rate in rates.items()} | {"P": 0.3}
     expected = 0
-    for state in itertools.product([False, True], repeat=len(chances)):
-        failed = set(itertools.compress(chances, state))
-        weight = math.prod(p if name in failed else 1 - p for name, p in chances.items())
+    for state in itertools.product([False, True], repeat=len(probabilities)):
+        failed = set(itertools.compress(probabilities, state))
+        weight = math.prod(p if name in failed else 1 - p for name, p in probabilities.items())
         for _ in range(8):
             for name, (kind, xs) in gates.items():
                 if len(failed & {*xs}) >= {"or": 1, "2of3": 2}.get(kind, len(xs)):

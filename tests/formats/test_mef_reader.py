@@ -170,6 +170,7 @@ def test_encodings(encoding):
 def test_reading_does_not_import_the_writer():
     code = (
         "import sys, pathlib; from ftx.formats.reading import read_files;"
-        "read_files([pathlib.Path(sys.argv[1])]); sys.exit('ftx.formats.mef.writing.writer' in sys.modules)"
+        "read_files([pathlib.Path(sys.argv[1])]);"
+        "sys.exit('ftx.formats.mef.writing.writer' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code, FIXTURES / "cooling.xml"]).returncode == 0

@@ -7,7 +7,7 @@ import pytest
 
 from ftx.analysis.load import read
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.reference import labelled, meta_products, paths, ternary, workspace
 from ftx.exact.reference.implicants import METHODS
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
@@ -17,9 +17,9 @@ from tests.support import hard_model, random_model, tree, true_states
 each_method = pytest.mark.parametrize("method", METHODS)
 
 
-def primes(method, model, top="Top", watch=None):
+def primes(method, model, top="Top", limits=None):
     builder = Builder(model)
-    found = METHODS[method](builder.circuit, builder.event(top), watch or Watch())
+    found = METHODS[method](builder.circuit, builder.event(top), limits or Limits())
     variables = builder.circuit.variables
     return sorted(sorted("~" * (x & 1) + variables[x >> 1].name for x in p) for p in found)
 
@@ -47,7 +47,7 @@ def enumerated(model):
 def e9():
     """a·b + ~a·c, written so that b < a < c."""
     builder = Builder(tree("Top = b & a | ~a & c"))
-    return workspace.Workspace(builder.circuit, builder.event("Top"), Watch())
+    return workspace.PlainBdd(builder.circuit, builder.event("Top"), Limits())
 
 
 def shape(space, node, labels):
@@ -110,7 +110,7 @@ def test_random_models_match_enumeration(first):
 def test_constants_and_single_literals(method):
     circuit = Circuit()
     a = circuit.variable(Variable("a"))
-    found = [METHODS[method](circuit, root, Watch()) for root in (FALSE, TRUE, a, a ^ 1)]
+    found = [METHODS[method](circuit, root, Limits()) for root in (FALSE, TRUE, a, a ^ 1)]
     assert found == [[], [()], [(a,)], [(a ^ 1,)]]
 
 
@@ -128,7 +128,7 @@ def test_a_diagram_deeper_than_the_stack(method):
     root = TRUE
     for x in events:
         root = circuit.conjoin([x, root])
-    assert METHODS[method](circuit, root, Watch()) == [tuple(events)]
+    assert METHODS[method](circuit, root, Limits()) == [tuple(events)]
 
 
 @each_method
@@ -142,9 +142,9 @@ def test_too_many_implicants_are_refused_before_listing(method):
 @each_method
 def test_the_node_budget_and_the_time_limit(method, monkeypatch):
     monkeypatch.setattr(workspace, "NODE_BUDGET", 5000)
-    for watch, code in ((Watch(), "node-budget"), (Watch(time_limit=-1), "time-limit")):
+    for limits, code in ((Limits(), "node-budget"), (Limits(time_limit=-1), "time-limit")):
         with pytest.raises(LimitError) as caught:
-            primes(method, hard_model(), "hard", watch)
+            primes(method, hard_model(), "hard", limits)
         assert caught.value.diagnostics[0].code == code
 
 

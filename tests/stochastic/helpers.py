@@ -13,7 +13,7 @@ def op(name, *args):
 
 def chance(expression, **parameters):
     model = Model(parameters=tuple(Parameter(*pair) for pair in parameters.items()))
-    return Evaluator(model).chance(expression)
+    return Evaluator(model).probability(expression)
 
 
 def xml(item):

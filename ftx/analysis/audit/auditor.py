@@ -6,14 +6,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.analysis.audit import logic, missing
-from ftx.analysis.audit.events import Events
+from ftx.analysis.audit.events import ListedEvents
 from ftx.analysis.audit.excuses import Excuses
 from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows, rounding
 from ftx.analysis.audit.results import Audit, Explained, Fault, ToolTotal
-from ftx.analysis.audit.rows import Entry, Rows
+from ftx.analysis.audit.rows import ListedSet, ListedSets
 from ftx.analysis.audit.unapplied import Leeway
-from ftx.analysis.checking.verdict import Standard, Verdict, share
-from ftx.analysis.cut_sets.truncation import Families, Truncation, cut_set_families
+from ftx.analysis.checking.verdict import AcceptanceCriterion, Verdict, share
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation, cut_set_families
 from ftx.analysis.study import ExactValue, Study, scale
 from ftx.exact.engine import STOPS
 from ftx.formats.listings.records import Listing, Printed, Section
@@ -30,7 +30,7 @@ _VALUE_ALONE = 0.01
 """How far a stored value may be from ftx's own, where there are no sets to show the cause."""
 
 
-class Job(NamedTuple):
+class AuditJob(NamedTuple):
     """A section, its target with no event made false, and the limits in force for it.
 
     No set below the `floor` is missing, though the limits retain it.
@@ -38,7 +38,7 @@ class Job(NamedTuple):
 
     section: Section
     whole: Target
-    limits: Truncation
+    cut: Truncation
     floor: float = 0.0
 
 
@@ -53,17 +53,19 @@ class Known(NamedTuple):
 class Auditor:
     """Audits the sections of one listing. `model` is the model as read."""
 
-    def __init__(self, study: Study, model: Model, listing: Listing, standard: Standard) -> None:
-        self._study, self._listing, self._standard = study, listing, standard
-        self._events = Events(model, study, listing.is_stored)
+    def __init__(
+        self, study: Study, model: Model, listing: Listing, criterion: AcceptanceCriterion
+    ) -> None:
+        self._study, self._listing, self._criterion = study, listing, criterion
+        self._events = ListedEvents(model, study, listing.is_stored)
         self._leeway = Leeway(study.model, self._events, listing)
-        self._rows: dict[int, Rows] = {}
+        self._rows: dict[int, ListedSets] = {}
 
-    def audit(self, target: Target, job: Job, known: Known) -> Audit:
+    def audit(self, target: Target, job: AuditJob, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
-        study, (section, _, limits, floor) = self._study, job
+        study, (section, _, cut, floor) = self._study, job
         stored = self._listing.is_stored
-        study.watch.name(f"{target.name}: testing the listed sets")
+        study.limits.set_stage(f"{target.name}: testing the listed sets")
         audit = Audit(
             section.file or self._listing.file,
             self._listing.format,
@@ -72,8 +74,8 @@ class Auditor:
             listed=len(section.rows),
             claimed=section.count,
             first_rows=section.first_rows,
-            cutoff=limits.cutoff,
-            max_order=limits.max_order,
+            cutoff=cut.cutoff,
+            max_order=cut.max_order,
             unchecked=len(section.rows),
             totals_only=not section.has_sets,
         )
@@ -90,7 +92,7 @@ class Auditor:
             if rows is None or not all(entry.checked for entry in rows.entries):
                 rows = self._rows[id(job)] = self._tested(target, job)
         except STOPS as stop:
-            study.stopped(stop)
+            study.record_stop(stop)
         if rows is None:
             return audit
         entries = rows.entries
@@ -101,23 +103,23 @@ class Auditor:
         slack = _mean_rounding(study, entries) if stored else 0.0
         if stored and not faults:
             faults += _wrong_total(section, sums, "listed", known, slack)
-        above = _above(target, section, entries, limits, unit)
+        above = _above(target, section, entries, cut, unit)
         above = above._replace(cutoff=max(above.cutoff, floor))
         excuses = Excuses(study, self._leeway, section, entries, above)
         families = lacking = None
         try:
             families = cut_set_families(study, target)
             lacking = missing.find(study, families, entries, above, slack, excuses.of(target))
-            faults += missing.wrong_count(section, families, limits)
+            faults += missing.wrong_count(section, families, cut)
         except STOPS as stop:
-            study.stopped(stop)
-            faults += missing.wrong_count(section, None, limits)
+            study.record_stop(stop)
+            faults += missing.wrong_count(section, None, cut)
         explained = excuses.explained()
         union = None if explained else self._union(target, rows, families, known)
         if union is not None:
             sums["union-listed"] = union
         unchecked = sum(not entry.checked for entry in entries)
-        rounded = _rounded_away(entries, factors, max(self._standard.tolerance, _TWO_DIGITS))
+        rounded = _rounded_away(entries, factors, max(self._criterion.tolerance, _TWO_DIGITS))
         audit = audit._replace(
             conditional=unit != 1,
             too_few_digits=rounded,
@@ -134,11 +136,11 @@ class Auditor:
         tested = lacking and not (unchecked or rounded or explained)
         return audit._replace(verdict="clean") if tested else audit
 
-    def _tested(self, target: Target, job: Job) -> Rows:
+    def _tested(self, target: Target, job: AuditJob) -> ListedSets:
         common, stored = (self._study, self._events, job.section), self._listing.is_stored
         if stored or any(case.processing for case in target.cases):
-            return ProcessedRows(*common, (target, job.whole), job.limits, self._leeway, stored)
-        return Rows(*common, target, job.whole)
+            return ProcessedRows(*common, (target, job.whole), job.cut, self._leeway, stored)
+        return ListedSets(*common, target, job.whole)
 
     def _by_value(self, audit: Audit, target: Target, section: Section, known: Known) -> Audit:
         """A stored value without its sets is current if the model's retained sets give it."""
@@ -153,7 +155,7 @@ class Auditor:
         self, total: Printed, unit: float, sums: dict[str, float], exact: ExactValue
     ) -> ToolTotal:
         matches = tuple(_matches(total, unit, sums, exact))
-        value, judge = total.value * unit, self._standard.verdict
+        value, judge = total.value * unit, self._criterion.verdict
         truths = exact.frequency_bounds or exact.bounds or ()
         error = None
         if exact.value is not None:
@@ -168,7 +170,7 @@ class Auditor:
         return ToolTotal(total.value, matches, error, verdict, rounded)
 
     def _union(
-        self, target: Target, rows: Rows, families: Families | None, known: Known
+        self, target: Target, rows: ListedSets, families: CutSetsByCase | None, known: Known
     ) -> float | None:
         study, entries = self._study, rows.entries
         if any(entry.probability is None for entry in entries):
@@ -177,7 +179,7 @@ class Auditor:
             sound = all(e.checked and e.probability and not (e.problem or e.false) for e in entries)
             if sound and len(entries) == sum(family.count for _, family in families):
                 return known.union
-        study.watch.name(f"{target.name}: union of the listed sets")
+        study.limits.set_stage(f"{target.name}: union of the listed sets")
         with suppress(*STOPS):
             parts = []
             for index, case in enumerate(target.cases):
@@ -187,12 +189,14 @@ class Auditor:
                 if not plain:
                     products = [_signed(study, product) for product in products]
                     order = list(dict.fromkeys(n for each in products for n in sum(each, ())))
-                parts.append(scale(case) * logic.union(study, products, order, rows.chances[index]))
+                parts.append(
+                    scale(case) * logic.union(study, products, order, rows.probabilities[index])
+                )
             return math.fsum(parts)
         return None
 
 
-def _mean_rounding(study: Study, entries: Sequence[Entry]) -> float:
+def _mean_rounding(study: Study, entries: Sequence[ListedSet]) -> float:
     """How far the rounding of exported data can move the sum of these sets."""
     whole = math.fsum(entry.probability or 0.0 for entry in entries)
     moved = math.fsum((entry.probability or 0.0) * rounding(study, entry) for entry in entries)
@@ -226,7 +230,7 @@ def _wrong_total(
             yield Fault("wrong-total", section.line, (), message)
 
 
-def _sums(target: Target, entries: Sequence[Entry]) -> dict[str, float]:
+def _sums(target: Target, entries: Sequence[ListedSet]) -> dict[str, float]:
     """The usual approximations over the listed sets, at the model's probabilities."""
     values: list[list[float]] = [[] for _ in target.cases]
     for entry in entries:
@@ -259,7 +263,7 @@ def _factors(target: Target, unit: float) -> list[float]:
 def _unit(
     target: Target,
     section: Section,
-    entries: Sequence[Entry],
+    entries: Sequence[ListedSet],
     sums: dict[str, float],
     exact: ExactValue,
 ) -> float:
@@ -285,7 +289,7 @@ def _unit(
 
 
 def _wrong_values(
-    target: Target, entries: Sequence[Entry], factors: Sequence[float]
+    target: Target, entries: Sequence[ListedSet], factors: Sequence[float]
 ) -> Iterator[Fault]:
     for entry in entries:
         if (value := entry.row.value) and entry.probability is not None:
@@ -298,7 +302,7 @@ def _wrong_values(
                 yield entry.fault("wrong-probability", message)
 
 
-def _rounded_away(entries: Sequence[Entry], factors: Sequence[float], tolerance: float) -> int:
+def _rounded_away(entries: Sequence[ListedSet], factors: Sequence[float], tolerance: float) -> int:
     """How many values are right to their digits, and yet far from the model's."""
     pairs = ((e.row.value, factors[e.case] * e.probability) for e in entries if e.probability)
     return sum(
@@ -309,16 +313,16 @@ def _rounded_away(entries: Sequence[Entry], factors: Sequence[float], tolerance:
 
 
 def _above(
-    target: Target, section: Section, entries: Sequence[Entry], limits: Truncation, unit: float
+    target: Target, section: Section, entries: Sequence[ListedSet], cut: Truncation, unit: float
 ) -> Truncation:
     """The limits, raised past the last row and its ties if only the first rows are printed."""
     if not section.first_rows:
-        return limits
+        return cut
     last = next((entry for entry in reversed(entries) if not entry.problem), None)
     if last is None:
-        return limits._replace(cutoff=max(map(scale, target.cases)) or 1.0)
+        return cut._replace(cutoff=max(map(scale, target.cases)) or 1.0)
     value, factor = last.row.value, scale(target.cases[last.case])
     floor = factor * (last.probability or 0.0)
     if value and (last.probability is None or value.fits(floor / unit)):
         floor = max(floor, (value.value + value.slack) * unit)
-    return limits._replace(cutoff=max(limits.cutoff, floor, math.ulp(0.0)))
+    return cut._replace(cutoff=max(cut.cutoff, floor, math.ulp(0.0)))

@@ -70,7 +70,7 @@ def _values(study: Study) -> dict[Key, float]:
     found = {}
     for target in study.targets:
         if target.alignment == study.targets[0].alignment:
-            study.watch.name(f"{target.name}: its share of what the listing leaves out")
+            study.limits.set_stage(f"{target.name}: its share of what the listing leaves out")
             if (value := study.exact(target).value) is not None:
                 found[_key(target)] = value
     return found

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from ftx.analysis.audit import matching
-from ftx.analysis.audit.events import Events
+from ftx.analysis.audit.events import ListedEvents
 from ftx.analysis.study import Study, scale
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
-from ftx.formats.listings.records import Listing, Row, Section
+from ftx.formats.listings.records import Listing, ListingRow, Section
 from ftx.logic.targets import Sum, Target
 from ftx.model.model import Model
 
@@ -61,22 +61,26 @@ def floors(model: Model, study: Study, parts: Sequence[tuple[Section, Target]]) 
     parts = [part for part in parts if part[0].kind == "end-state"]
     if not parts:
         return {}
-    events = Events(model, study, stored=True)
-    chances = {study.name_of(n): study.chances[2 * n] for n in study.variables(study.targets)}
+    events = ListedEvents(model, study, stored=True)
+    probabilities = {
+        study.name_of(n): study.probabilities[2 * n] for n in study.variables(study.targets)
+    }
     found: dict[str, float] = {}
     for section, target in parts:
         for row in section.rows:
             members = (m for m in events.of(row) if m.kind not in ("initiator", "true"))
-            factors = [chances.get(str(m)) or events.probability(str(m)) for m in members]
+            factors = [probabilities.get(str(m)) or events.probability(str(m)) for m in members]
             if all(factors):
                 value = scale(target.cases[0]) * math.prod(filter(None, factors))
                 found[target.name] = min(found.get(target.name, value), value)
     return found
 
 
-def _by_initiator(rows: Sequence[Row], initiators: Sequence[str]) -> dict[str, list[Row]]:
+def _by_initiator(
+    rows: Sequence[ListingRow], initiators: Sequence[str]
+) -> dict[str, list[ListingRow]]:
     """A row that names none of them goes with the one before it, where it shows as a fault."""
-    found: dict[str, list[Row]] = {name: [] for name in initiators}
+    found: dict[str, list[ListingRow]] = {name: [] for name in initiators}
     names = {name.casefold(): name for name in initiators}
     latest = initiators[0]
     for row in rows:

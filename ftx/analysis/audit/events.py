@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ftx.analysis.study import Study
 from ftx.formats.jsinp.vocabulary import EVENT_ID, ID
-from ftx.formats.listings.records import CommonCause, Mention, Row
+from ftx.formats.listings.records import CommonCause, ListingRow, Mention
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
@@ -22,7 +22,7 @@ _CAUSE = re.compile(r"(.+)-(?=..)A?B?C?D?E?F?G?H?")
 """How SAPHIRE names one cause of a common-cause event: by a letter for each member."""
 
 
-class Meaning(NamedTuple):
+class EventMeaning(NamedTuple):
     """What a mention stands for. `cause` is the mention, if it is one cause of that event."""
 
     name: str
@@ -34,7 +34,7 @@ class Meaning(NamedTuple):
         return "/" * self.negated + self.name
 
 
-class Events:
+class ListedEvents:
     """Looks up mentions. `model` is the model as read, with its CCF groups."""
 
     def __init__(self, model: Model, study: Study, stored: bool = False) -> None:
@@ -47,13 +47,13 @@ class Events:
         self._groups = {name: g for g in model.ccf_groups for name in (g.local_name, g.name)}
         self._groups |= {group.name: group for group in model.ccf_groups}
         self._sources = {each.name: each.known_as for each in model.initiating_events}
-        self._known: dict[Mention, list[Meaning]] = {}
+        self._known: dict[Mention, list[EventMeaning]] = {}
         leaves: list[Element] = [*model.basic_events, *model.house_events, *model.initiating_events]
         self._ids = {str(number): name for number, name in _BUILT_IN.items()}
         for key, elements in ((EVENT_ID, model.gates), (ID, leaves)):
             self._ids |= {a.value: e.name for e in elements for a in e.attributes if a.name == key}
 
-    def of(self, row: Row) -> list[Meaning]:
+    def of(self, row: ListingRow) -> list[EventMeaning]:
         """The meaning of each event in a row."""
         known = self._known
         found = [m for each in row.events for m in known.get(each) or self._learn(each)]
@@ -70,9 +70,9 @@ class Events:
             return float(event.value) if isinstance(event, HouseEvent) else None
         if event.expression is None or event.initiator:
             return None
-        return self._evaluator.chance(event.expression, event.location)[0]
+        return self._evaluator.probability(event.expression, event.location)[0]
 
-    def _learn(self, mention: Mention) -> list[Meaning]:
+    def _learn(self, mention: Mention) -> list[EventMeaning]:
         if mention not in self._known:
             found = [self._meaning(self._name(mention))]
             if found[0].kind == "unknown" and isinstance(mention, str):
@@ -99,15 +99,17 @@ class Events:
             return self._ids.get(str(mention), f"id {mention}")
         return self._common_cause(mention) if isinstance(mention, CommonCause) else mention
 
-    def _meaning(self, name: str) -> Meaning:
+    def _meaning(self, name: str) -> EventMeaning:
         name = self.spelt(name)
         event = self._events.get(name)
         if name in self._initiators:
-            return Meaning(name, "initiator")
+            return EventMeaning(name, "initiator")
         if name in _ALWAYS or (isinstance(event, HouseEvent) and event.value):
-            return Meaning(name, "true")
+            return EventMeaning(name, "true")
         if event is not None:
-            return Meaning(name, "event" if isinstance(event, BasicEvent | HouseEvent) else "gate")
+            return EventMeaning(
+                name, "event" if isinstance(event, BasicEvent | HouseEvent) else "gate"
+            )
         if name[:1] in ("/", "~") and self.spelt(name[1:]) in self._events:
             return self._meaning(name[1:])._replace(negated=True)
         members = tuple(map(self.spelt, name[1:-1].split()))  # SCRAM calls a CCF event "[A B]"
@@ -116,8 +118,8 @@ class Events:
             return self._meaning(self._common_cause(CommonCause(group.name, members)))
         cause = _CAUSE.fullmatch(name) if self._stored else None
         if cause and isinstance(self._events.get(cause[1]), BasicEvent):
-            return Meaning(cause[1], "event", cause=name)
-        return Meaning(name, "unknown")
+            return EventMeaning(cause[1], "event", cause=name)
+        return EventMeaning(name, "unknown")
 
     def _common_cause(self, mention: CommonCause) -> str:
         group = self._groups.get(mention.group)

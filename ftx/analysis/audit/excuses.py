@@ -7,7 +7,7 @@ from functools import cached_property
 from ftx.analysis.audit.missing import Excuse
 from ftx.analysis.audit.processed_rows import FOUR_DIGITS
 from ftx.analysis.audit.results import Explained
-from ftx.analysis.audit.rows import Entry
+from ftx.analysis.audit.rows import ListedSet
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
@@ -23,10 +23,10 @@ class Excuses:
         study: Study,
         leeway: Leeway,
         section: Section,
-        entries: Sequence[Entry],
-        limits: Truncation,
+        entries: Sequence[ListedSet],
+        cut: Truncation,
     ) -> None:
-        self._study, self._leeway, self._entries, self._limits = study, leeway, entries, limits
+        self._study, self._leeway, self._entries, self._limits = study, leeway, entries, cut
         self._gathered = section.kind == "end-state"
         self._dropped = 0
 

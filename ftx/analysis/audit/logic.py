@@ -4,10 +4,10 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ftx.analysis.study import Study
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram
-from ftx.exact.bdd.kernel.functions import Functions
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.functions import BddTable
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.threads import with_depth
 
@@ -24,7 +24,7 @@ def simulate(study: Study, root: int, products: Sequence[Product]) -> Iterator[s
     cone = study.circuit.cone([root])
     start = 0
     while start < len(products):
-        study.watch.tick()
+        study.limits.tick()
         values: dict[int, int] = {}
         ends = [0]
         while start < len(products) and ends[-1] < _STATES:
@@ -40,7 +40,7 @@ def simulate(study: Study, root: int, products: Sequence[Product]) -> Iterator[s
         yield from (bits[ends[i] : ends[i + 1]] for i in range(len(ends) - 1))
 
 
-def outside(family: Family, products: Iterable[Product]) -> set[Product]:
+def outside(family: CutSetZbdd, products: Iterable[Product]) -> set[Product]:
     """The products that a selected family lacks."""
     rest, found = iter(products), set()
     while (product := family.first_missing(rest)) is not None:
@@ -50,12 +50,12 @@ def outside(family: Family, products: Iterable[Product]) -> set[Product]:
 
 def implies(study: Study, function: Diagram, product: Signed) -> bool:
     """Whether the function is true whatever the events outside the product do."""
-    chances = array("d", [0.5]) * len(study.chances)
+    probabilities = array("d", [0.5]) * len(study.probabilities)
     for side, nodes in enumerate(product):
         for node in nodes:
             if node > 0:
-                chances[2 * node + side], chances[2 * node + 1 - side] = 1.0, 0.0
-    return not probabilities(function, chances, study.watch)[function.root ^ 1]
+                probabilities[2 * node + side], probabilities[2 * node + 1 - side] = 1.0, 0.0
+    return not edge_probabilities(function, probabilities, study.limits)[function.root ^ 1]
 
 
 def is_prime(study: Study, function: Diagram, product: Signed) -> bool:
@@ -79,7 +79,7 @@ def variable_order(solution: Solution) -> list[int]:
 
 
 def union(
-    study: Study, products: Sequence[Signed], order: Sequence[int], chance: Mapping[int, float]
+    study: Study, products: Sequence[Signed], order: Sequence[int], probability: Mapping[int, float]
 ) -> float:
     """The exact probability that some product holds. Raises one of `STOPS`."""
     used = {node for true, false in products for node in true + false}
@@ -91,7 +91,7 @@ def union(
     )
 
     def build() -> Diagram:
-        table = Functions(study.watch, _UNION_STEPS)
+        table = BddTable(study.limits, _UNION_STEPS)
         literals = [table.variable(x >> 1) ^ (x & 1) for x in range(2 * len(nodes))]
         edges = [0]
         for cube in cubes:
@@ -105,6 +105,8 @@ def union(
         diagram: Diagram = table.export(edges)[0]
         return diagram
 
-    function = with_depth(len(nodes), study.watch, build)
-    chances = array("d", [p for node in nodes for p in (chance[node], 1 - chance[node])] or [0, 0])
-    return float(probabilities(function, chances, study.watch)[function.root])
+    function = with_depth(len(nodes), study.limits, build)
+    probabilities = array(
+        "d", [p for node in nodes for p in (probability[node], 1 - probability[node])] or [0, 0]
+    )
+    return float(edge_probabilities(function, probabilities, study.limits)[function.root])

@@ -6,11 +6,11 @@ from itertools import islice
 
 from ftx.analysis.audit import logic
 from ftx.analysis.audit.results import Fault, Missing
-from ftx.analysis.audit.rows import Entry
-from ftx.analysis.cut_sets.truncation import Families, Truncation
+from ftx.analysis.audit.rows import ListedSet
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
 from ftx.analysis.cutsets import merged
 from ftx.analysis.study import Study, scale
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case
 
@@ -26,15 +26,15 @@ Excuse = Callable[[Case, float, list[int]], bool]
 
 def find(
     study: Study,
-    families: Families,
-    entries: Sequence[Entry],
-    limits: Truncation,
+    families: CutSetsByCase,
+    entries: Sequence[ListedSet],
+    cut: Truncation,
     slack: float = 0.0,
     excuse: Excuse | None = None,
 ) -> Missing:
     """The sets clearly within the limits that no entry stands for, and that have no excuse."""
     count, worth, listings = 0, 0.0, []
-    strict = limits._replace(cutoff=limits.cutoff * (1 + max(slack, _TIE)))
+    strict = cut._replace(cutoff=cut.cutoff * (1 + max(slack, _TIE)))
     for index, (case, family) in enumerate(strict.apply(families)):
         own = [entry for entry in entries if entry.case == index]
         have = {e.true for e in own if not e.row.cut_short and min(e.true, default=1) > 0}
@@ -47,19 +47,19 @@ def find(
             first = list(islice(_others(family, have), min(lacking, SHOWN)))
             value = math.fsum(p for p, _ in first)
             if lacking > SHOWN:
-                listed = math.fsum(math.prod(study.chances[2 * n] for n in s) for s in have)
+                listed = math.fsum(math.prod(study.probabilities[2 * n] for n in s) for s in have)
                 value = max(value, family.rare_event - listed)
             count, worth = count + lacking, worth + scale(case) * value
             listings.append((case, [(p, map(study.name_of, nodes)) for p, nodes in first]))
-    return Missing(limits.cutoff, count, worth, merged(study, listings, SHOWN))
+    return Missing(cut.cutoff, count, worth, merged(study, listings, SHOWN))
 
 
-def _others(family: Family, have: set[logic.Product]) -> Iterator[tuple[float, list[int]]]:
+def _others(family: CutSetZbdd, have: set[logic.Product]) -> Iterator[tuple[float, list[int]]]:
     return (found for found in family.likeliest() if tuple(found[1]) not in have)
 
 
 def _completed(
-    family: Family, short: list[Entry], have: set[logic.Product], factor: float
+    family: CutSetZbdd, short: list[ListedSet], have: set[logic.Product], factor: float
 ) -> set[logic.Product]:
     """For each row that is cut short, a set of its value that begins so. That checks the row."""
     found: set[logic.Product] = set()
@@ -77,7 +77,9 @@ def _completed(
     return found
 
 
-def wrong_count(section: Section, families: Families | None, limits: Truncation) -> Iterator[Fault]:
+def wrong_count(
+    section: Section, families: CutSetsByCase | None, cut: Truncation
+) -> Iterator[Fault]:
     """A claimed count that the rows belie or, if they are only the first, the model."""
     if section.count is None:
         return
@@ -85,8 +87,8 @@ def wrong_count(section: Section, families: Families | None, limits: Truncation)
     if not section.first_rows and section.count != len(section.rows):
         yield Fault("wrong-count", section.line, (), f"{claim} and holds {len(section.rows):,}")
     if section.first_rows and families is not None:
-        cutoff = limits.cutoff if section.cutoff is None else section.cutoff
-        order = limits.max_order if section.max_order is None else section.max_order
+        cutoff = cut.cutoff if section.cutoff is None else section.cutoff
+        order = cut.max_order if section.max_order is None else section.max_order
         least, most = (
             sum(family.count for _, family in Truncation(cutoff * tie, order).apply(families))
             for tie in (1 + _TIE, 1.0)

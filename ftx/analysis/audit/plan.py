@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ftx.analysis.audit import end_states, matching
-from ftx.analysis.audit.auditor import Job
+from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.load import read
 from ftx.analysis.study import Study, require
@@ -15,7 +15,7 @@ from ftx.logic.targets import Target
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 
 
-class Limits(NamedTuple):
+class AskedTruncation(NamedTuple):
     """The limits that were asked for, and the cut-off for a listing that states none."""
 
     cutoff: float | None
@@ -46,9 +46,9 @@ def plan(
     model: Model,
     listing: Listing,
     tops: Sequence[str],
-    limits: Limits,
+    cut: AskedTruncation,
     study_of: Callable[[Sequence[str]], Study],
-) -> tuple[Study, list[Job]]:
+) -> tuple[Study, list[AuditJob]]:
     """A study whose first targets are those of the jobs, one for each part to audit.
 
     After them come the sequences that a project never solved, which its totals need.
@@ -62,17 +62,17 @@ def plan(
         study = study_of([*(name for _, name in wanted if name), *never])
         study.require_data()
         targets, notes = matching.pair(listing, wanted, study.targets)
-        study.say(*notes, *(() if tops else matching.orphans(listing, wanted)))
+        study.report(*notes, *(() if tops else matching.orphans(listing, wanted)))
         parts = [(section, target) for (section, _), target in zip(wanted, targets, strict=True)]
         extra = {*never} - {target.name for target in targets}
         unsolved = [target for target in study.targets if target.name in extra]
-    floors = {} if limits.cutoff is not None else end_states.floors(model, study, parts)
+    floors = {} if cut.cutoff is not None else end_states.floors(model, study, parts)
     jobs = []
     for section, target in parts:
-        cutoff = next(c for c in (limits.cutoff, section.cutoff, limits.default) if c is not None)
-        order = section.max_order if limits.max_order is None else limits.max_order
+        cutoff = next(c for c in (cut.cutoff, section.cutoff, cut.default) if c is not None)
+        order = section.max_order if cut.max_order is None else cut.max_order
         floor = floors.get(target.name, 0.0)
-        jobs.append(Job(section, target, Truncation(cutoff, order).validated(), floor))
+        jobs.append(AuditJob(section, target, Truncation(cutoff, order).validated(), floor))
     study.targets = [*(job.whole for job in jobs), *unsolved]
     study.fold_flags()
     study.targets = [target._replace() for target in study.targets]  # one object for each job

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.audit import logic
-from ftx.analysis.audit.events import Events
+from ftx.analysis.audit.events import ListedEvents
 from ftx.analysis.audit.results import FaultKind
-from ftx.analysis.audit.rows import Entry, Rows
+from ftx.analysis.audit.rows import ListedSet, ListedSets
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study, scale
 from ftx.core.wording import listed
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case, Target
 
@@ -21,15 +21,15 @@ FOUR_DIGITS = 0.002
 _LAST_DIGIT = 5e-5
 
 
-def rounding(study: Study, entry: Entry) -> float:
+def rounding(study: Study, entry: ListedSet) -> float:
     """That share for one set. It is larger where 1 − p of a likely event has fewer digits."""
-    rests = (study.chances[2 * node] for node in entry.true if node in study.complements)
+    rests = (study.probabilities[2 * node] for node in entry.true if node in study.complements)
     return FOUR_DIGITS + sum(
         _LAST_DIGIT / max(rest, 2 * _LAST_DIGIT) for rest in rests if rest < 0.5
     )
 
 
-class ProcessedRows(Rows):
+class ProcessedRows(ListedSets):
     """A negated event is a variable of its own, and a right row is one of the model's sets.
 
     The sets of `stored` results must also be within the limits, since those made them.
@@ -38,17 +38,17 @@ class ProcessedRows(Rows):
     def __init__(
         self,
         study: Study,
-        events: Events,
+        events: ListedEvents,
         section: Section,
         targets: tuple[Target, Target],
-        limits: Truncation,
+        cut: Truncation,
         leeway: Leeway,
         stored: bool,
     ) -> None:
-        self._limits, self._leeway, self._stored = limits, leeway, stored
+        self._limits, self._leeway, self._stored = cut, leeway, stored
         super().__init__(study, events, section, *targets)
 
-    def _judge(self, entries: Sequence[Entry], case: Case, whole: Case) -> None:
+    def _judge(self, entries: Sequence[ListedSet], case: Case, whole: Case) -> None:
         if not (case.processing and case.processing.sets):
             super()._judge(entries, case, whole)
         else:
@@ -73,12 +73,14 @@ class ProcessedRows(Rows):
                 if entry.problem and any(m.name in named for m in entry.meanings):
                     entry.problem, entry.explained = None, True
 
-    def _outside(self, family: Family, entries: Sequence[Entry]) -> list[Entry]:
+    def _outside(self, family: CutSetZbdd, entries: Sequence[ListedSet]) -> list[ListedSet]:
         possible = {e.true for e in entries if not e.false and min(e.true, default=1) > 0}
         inside = possible - logic.outside(family, possible)
         return [entry for entry in entries if entry.false or entry.true not in inside]
 
-    def _unexplained(self, case: Case, retained: Family, strays: list[Entry]) -> Iterator[Entry]:
+    def _unexplained(
+        self, case: Case, retained: CutSetZbdd, strays: list[ListedSet]
+    ) -> Iterator[ListedSet]:
         """Takes out the rows that are a retained set and events that only a rule can have added."""
         spare = self._leeway.spare if case.processing and case.processing.unapplied else ()
         rests = [tuple(n for n in e.true if n > 0 or self._names[n] not in spare) for e in strays]
@@ -91,7 +93,7 @@ class ProcessedRows(Rows):
             else:
                 yield entry
 
-    def _diagnose(self, case: Case, family: Family, strays: list[Entry]) -> None:
+    def _diagnose(self, case: Case, family: CutSetZbdd, strays: list[ListedSet]) -> None:
         """Says what is wrong with each row that is not retained, unless it is just unlikely."""
         study = self._study
         strays = [entry for entry in strays if entry.probability != 0 or self._stored]
@@ -111,12 +113,12 @@ class ProcessedRows(Rows):
                     entry.problem = None
         elif doubtful:
             floor = min(entry.probability or math.inf for entry in doubtful) * (1 - 1e-9)
-            near = Family.select(family, floor, max(len(entry.true) for entry in doubtful))
+            near = CutSetZbdd.select(family, floor, max(len(entry.true) for entry in doubtful))
             wrong = {*map(id, self._outside(near, doubtful))}
             for entry in doubtful:
                 entry.problem = entry.problem if id(entry) in wrong else None
 
-    def _problem(self, entry: Entry, bits: str) -> tuple[FaultKind, str]:
+    def _problem(self, entry: ListedSet, bits: str) -> tuple[FaultKind, str]:
         if entry.false:
             names = listed([f"/{self._names[node]}" for node in entry.false])
             return "not-a-cut-set", f"by the convention, no set of this result holds {names}"

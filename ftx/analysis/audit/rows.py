@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ftx.analysis.audit import logic
-from ftx.analysis.audit.events import Events, Meaning
+from ftx.analysis.audit.events import EventMeaning, ListedEvents
 from ftx.analysis.audit.results import Fault, FaultKind
 from ftx.analysis.study import Study
 from ftx.core.wording import listed
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.engine import STOPS
-from ftx.formats.listings.records import Row, Section
+from ftx.formats.listings.records import ListingRow, Section
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Target
 
@@ -20,7 +20,7 @@ _IMPLICANT_WORK = 2_000_000_000
 
 
 @dataclass(slots=True)
-class Entry:
+class ListedSet:
     """A row as a product of one case's variables. An event outside the case has a node below 0.
 
     `probability` is None if the model cannot give it. `checked` is false if a test was left out.
@@ -28,8 +28,8 @@ class Entry:
     it; `true` is then without the events that the rule `added`.
     """
 
-    row: Row
-    meanings: list[Meaning]
+    row: ListingRow
+    meanings: list[EventMeaning]
     case: int
     true: logic.Product = ()
     false: logic.Product = ()
@@ -50,17 +50,17 @@ class Entry:
         return Fault(kind, self.row.line, tuple(map(str, self.meanings)), message)
 
 
-class Rows:
+class ListedSets:
     """The rows of a section, each tested in the case that it fits best.
 
     `whole` is the target before events of probability 0 were made false in `target`.
     """
 
     def __init__(
-        self, study: Study, events: Events, section: Section, target: Target, whole: Target
+        self, study: Study, events: ListedEvents, section: Section, target: Target, whole: Target
     ) -> None:
         self._study, self._events, self._prime = study, events, section.prime
-        self.chances: list[dict[int, float]] = [{} for _ in target.cases]
+        self.probabilities: list[dict[int, float]] = [{} for _ in target.cases]
         self._developed = {
             study.name_of(node)
             for case in target.cases
@@ -68,9 +68,9 @@ class Rows:
             for node in case.processing.variables
         }
         self.faults: list[Fault] = []
-        self.entries: list[Entry] = []
+        self.entries: list[ListedSet] = []
         options = [self._options(row, target) for row in section.rows]
-        by_case: list[list[Entry]] = [[] for _ in target.cases]
+        by_case: list[list[ListedSet]] = [[] for _ in target.cases]
         for entries in options:
             for entry in entries:
                 by_case[entry.case].append(entry)
@@ -91,11 +91,11 @@ class Rows:
                 if entry.problem:
                     self.faults.append(entry.fault(*entry.problem))
 
-    def _judge(self, entries: Sequence[Entry], case: Case, whole: Case) -> None:
+    def _judge(self, entries: Sequence[ListedSet], case: Case, whole: Case) -> None:
         self._place(entries, whole)
         self._test([e for e in entries if not e.row.cut_short], case.root, whole.root)
 
-    def _options(self, row: Row, target: Target) -> list[Entry]:
+    def _options(self, row: ListingRow, target: Target) -> list[ListedSet]:
         """The row in each case that it may belong to."""
         meanings = self._events.of(row)
         cases: Sequence[tuple[int, Case]] = list(enumerate(target.cases))
@@ -114,19 +114,19 @@ class Rows:
                 cases = [(i, c) for i, c in cases if self._starts(each.name, c, target)]
                 problem = "not-a-cut-set", f"{each.name} is not its initiator"
         if not cases:
-            self.faults.append(Entry(row, meanings, 0).fault(*problem))
-        return [Entry(row, meanings, index) for index, _ in cases]
+            self.faults.append(ListedSet(row, meanings, 0).fault(*problem))
+        return [ListedSet(row, meanings, index) for index, _ in cases]
 
     def _starts(self, name: str, case: Case, target: Target) -> bool:
         return any(self._events.starts(name, each) for each in (case.origin, target.initiator))
 
-    def _place(self, entries: Sequence[Entry], case: Case) -> None:
-        study, chance = self._study, self.chances[entries[0].case]
+    def _place(self, entries: Sequence[ListedSet], case: Case) -> None:
+        study, chance = self._study, self.probabilities[entries[0].case]
         variables = [n for n in study.circuit.cone([case.root]) if n in study.circuit.variables]
         if case.processing and case.processing.sets:
             variables += sorted(case.processing.variables)
         nodes = {study.name_of(node): node for node in variables}
-        chance.update({node: study.chances[2 * node] for node in variables})
+        chance.update({node: study.probabilities[2 * node] for node in variables})
         for entry in entries:
             sides: tuple[set[int], set[int]] = set(), set()
             known = entry.checked = not entry.row.cut_short
@@ -147,11 +147,11 @@ class Rows:
                 entry.probability = math.prod(map(chance.__getitem__, entry.true), start=1.0)
                 for node in entry.false:
                     entry.probability *= (
-                        study.chances[2 * node + 1] if node > 0 else 1 - chance[node]
+                        study.probabilities[2 * node + 1] if node > 0 else 1 - chance[node]
                     )
         self._names = {node: name for name, node in nodes.items()}
 
-    def _test(self, entries: Sequence[Entry], root: int, original: int) -> None:
+    def _test(self, entries: Sequence[ListedSet], root: int, original: int) -> None:
         study = self._study
         outcomes = logic.simulate(study, original, [entry.true for entry in entries])
         for entry, bits in zip(entries, outcomes, strict=True):
@@ -176,7 +176,7 @@ class Rows:
             if self._prime or any(entry.false for entry in entries):
                 self._test_implicants(list(self._doubtful(entries)), root)
         except STOPS as stop:
-            study.stopped(stop)
+            study.record_stop(stop)
             for entry in entries:
                 entry.checked = False
 
@@ -185,36 +185,36 @@ class Rows:
         names = listed([self._names[node] for node in spare])
         return "not-minimal", f"it is a cut set without {which}{names}"
 
-    def _test_p_cuts(self, entries: Sequence[Entry], root: int) -> None:
+    def _test_p_cuts(self, entries: Sequence[ListedSet], root: int) -> None:
         """With negation, a part can be a cut set although no single event can be spared."""
         study, values = self._study, {}
         live = set(study.circuit.cone([root]))
         for entry in entries:
             if live.issuperset(entry.true):
-                values[entry.true] = math.prod(study.chances[2 * node] for node in entry.true)
-            elif all(study.chances[2 * node] for node in entry.true):
+                values[entry.true] = math.prod(study.probabilities[2 * node] for node in entry.true)
+            elif all(study.probabilities[2 * node] for node in entry.true):
                 entry.problem = "not-minimal", "a part of it is a cut set"
         if values:
-            family = Family(study.solution(root).cut_sets(), study.chances, study.effort)
+            family = CutSetZbdd(study.solution(root).cut_sets(), study.probabilities, study.effort)
             near = family.select(min(values.values()) * (1 - 1e-9), max(map(len, values)))
             strays = logic.outside(near, values)
             for entry in entries:
                 if entry.true in strays:
                     entry.problem = "not-minimal", "a part of it is a cut set"
 
-    def _doubtful(self, entries: Sequence[Entry]) -> Iterator[Entry]:
+    def _doubtful(self, entries: Sequence[ListedSet]) -> Iterator[ListedSet]:
         """The rows that are right if prime implicants, which need not be minimal p-cuts."""
         for entry in entries:
             if entry.problem[0] == "not-minimal" if entry.problem else self._prime:
                 yield entry
 
-    def _test_implicants(self, entries: Sequence[Entry], root: int) -> None:
+    def _test_implicants(self, entries: Sequence[ListedSet], root: int) -> None:
         study = self._study
         function, work = study.solution(root).function(), _IMPLICANT_WORK
         for entry in entries:
-            study.watch.tick()
+            study.limits.tick()
             product = entry.true, entry.false
-            work -= (1 + sum(map(len, product))) * (function.size + len(study.chances))
+            work -= (1 + sum(map(len, product))) * (function.size + len(study.probabilities))
             if work < 0:
                 entry.problem, entry.checked = None, False
             elif logic.implies(study, function, product):

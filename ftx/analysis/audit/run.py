@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from ftx.analysis.audit.auditor import Auditor, Job, Known
+from ftx.analysis.audit.auditor import AuditJob, Auditor, Known
 from ftx.analysis.audit.coverage import coverage, judged
-from ftx.analysis.audit.plan import Limits, plan
+from ftx.analysis.audit.plan import AskedTruncation, plan
 from ftx.analysis.audit.results import Summary
 from ftx.analysis.audit.summary import summary
-from ftx.analysis.checking.verdict import Standard
+from ftx.analysis.checking.verdict import AcceptanceCriterion
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.study import Study
 from ftx.analysis.totals import Total, add_up
@@ -43,8 +43,8 @@ class Request(NamedTuple):
     model: Model
     listing: Listing
     tops: Sequence[str]
-    limits: Limits
-    standard: Standard
+    cut: AskedTruncation
+    criterion: AcceptanceCriterion
     study_of: Callable[[Sequence[str], Convention], Study]
     checker: Callable[[Study, Truncation], Callable[[Target], CheckResult]]
 
@@ -52,7 +52,7 @@ class Request(NamedTuple):
 class _Run(NamedTuple):
     convention: Convention
     study: Study
-    jobs: list[Job]
+    jobs: list[AuditJob]
     results: tuple[CheckResult, ...]
 
     @property
@@ -78,30 +78,32 @@ def audit(request: Request, convention: Convention, insisted: bool) -> Audited:
             message += "" if insisted else ", so it is audited by --convention plain"
             run = run if insisted else plain
             where = Location(request.listing.file)
-            run.study.say(warning("listing-convention", message, where, "give --convention plain"))
+            run.study.report(
+                warning("listing-convention", message, where, "give --convention plain")
+            )
     return _concluded(request, run)
 
 
 def _run(request: Request, convention: Convention) -> _Run:
-    model, listing, tops, limits, standard, study_of, checker = request
-    study, jobs = plan(model, listing, tops, limits, lambda names: study_of(names, convention))
-    auditor = Auditor(study, model, listing, standard)
+    model, listing, tops, cut, criterion, study_of, checker = request
+    study, jobs = plan(model, listing, tops, cut, lambda names: study_of(names, convention))
+    auditor = Auditor(study, model, listing, criterion)
     job_of = dict(zip(map(id, study.targets), jobs, strict=False))
-    checkers = {each: checker(study, each) for each in {job.limits for job in jobs}}
+    checkers = {each: checker(study, each) for each in {job.cut for job in jobs}}
 
     def work(target: Target) -> CheckResult:
         if (job := job_of.get(id(target))) is None:
-            return checkers[jobs[0].limits](target)
-        result = checkers[job.limits](target)
+            return checkers[jobs[0].cut](target)
+        result = checkers[job.cut](target)
         sums = {
-            f"{name}-{scope}": Standard(name, 0).value(sets)
+            f"{name}-{scope}": AcceptanceCriterion(name, 0).value(sets)
             for scope, sets in (("retained", result.retained), ("all", result.cut_sets))
             for name in ("mcub", "rare-event")
             if sets
         }
         return replace(result, audit=auditor.audit(target, job, Known(result, result.union, sums)))
 
-    return _Run(convention, study, jobs, study.each(work))
+    return _Run(convention, study, jobs, study.for_each_target(work))
 
 
 def _concluded(request: Request, run: _Run) -> Audited:
@@ -125,7 +127,7 @@ def _concluded(request: Request, run: _Run) -> Audited:
             f"the flags of {listed(inferred)} came from the project's stored cut sets, "
             "so the agreement of these same sets does not confirm them"
         )
-        study.say(note("circular-flags", message, fix="give these flag sets in a CSV table"))
+        study.report(note("circular-flags", message, fix="give these flag sets in a CSV table"))
     unsolved = [] if request.tops else [s for s in listing.sections if not s.solved]
     found = summary(jobs, results, unsolved, study.sums)
     return Audited(study, tuple(results), totals, found, convention)
@@ -134,7 +136,7 @@ def _concluded(request: Request, run: _Run) -> Audited:
 def _with_coverage(request: Request, run: _Run) -> CheckResult:
     """The first result, which says what the listing leaves out."""
     first, jobs = run.results[0], run.jobs
-    least = min((job.limits.cutoff for job in jobs if job.whole.kind == "sequence"), default=0.0)
+    least = min((job.cut.cutoff for job in jobs if job.whole.kind == "sequence"), default=0.0)
     known = {
         (r.initiator, r.name): r.value
         for r in run.results
@@ -146,7 +148,7 @@ def _with_coverage(request: Request, run: _Run) -> CheckResult:
         return first
     never = {(s.name or "").casefold() for s in request.listing.sections if not s.solved}
     found = found._replace(never_solved=sum(u.name.casefold() in never for u in found.unlisted))
-    found = judged(found, request.standard.tolerance, len(jobs))
+    found = judged(found, request.criterion.tolerance, len(jobs))
     return replace(first, audit=first.audit._replace(coverage=found))
 
 

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ftx.analysis.audit.auditor import Job
+from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.audit.results import StoredTotal, Summary, Tally
 from ftx.formats.listings.records import Kind, Section
 from ftx.logic.targets import Sum
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def summary(
-    jobs: Sequence[Job],
+    jobs: Sequence[AuditJob],
     results: Sequence[CheckResult],
     unsolved: Sequence[Section],
     sums: Sequence[Sum],

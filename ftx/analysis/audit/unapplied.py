@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-from ftx.analysis.audit.events import Events
+from ftx.analysis.audit.events import ListedEvents
 from ftx.formats.listings.records import Listing
 from ftx.logic.targets import Case
 from ftx.model.elements import BasicEvent
@@ -26,7 +26,7 @@ _TELLING = 20
 class Leeway:
     """What the unapplied rules of a model may have done to the sets of one listing."""
 
-    def __init__(self, model: Model, events: Events, listing: Listing) -> None:
+    def __init__(self, model: Model, events: ListedEvents, listing: Listing) -> None:
         self._model, self._events, self._listing = model, events, listing
         self._named: dict[object, frozenset[str]] = {}
 

@@ -104,10 +104,10 @@ class Dependence:
         return None
 
     def _check_instructions(self) -> None:
-        from ftx.logic.event_trees.settings import Flavours, key_of
+        from ftx.logic.event_trees.settings import SettingBuilder, key_of
         from ftx.model.instructions import SetExpression
 
-        flavours = Flavours(self.study.builder)
+        flavours = SettingBuilder(self.study.builder)
 
         def reaches(key: tuple[str, str]) -> bool:
             return any(

@@ -17,7 +17,7 @@ from ftx.logic.targets import Case
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.stochastic.evaluate import as_difference
 from ftx.model.stochastic.operations import DEVIATES, Domain, Form, form_of
-from ftx.model.stochastic.probability import Chance
+from ftx.model.stochastic.probability import Probability
 from ftx.model.stochastic.vectorised import ARITHMETIC, LAWS, Array, Pair, draw, number
 
 
@@ -40,8 +40,8 @@ class Batch:
     def value(self, datum: Datum, most: float = 1.0) -> Pair:
         """A probability, or a frequency if `most` is infinite. Raises `ModelError`."""
         if (datum, most) not in self._values:
-            self._study.watch.tick()
-            self._study.watch.reserve(64 * self.count)
+            self._study.limits.tick()
+            self._study.limits.reserve(64 * self.count)
             refs = (ref.name for ref in parameters_of(datum.expression))
             for name in list(postorder(refs, self._data.needs, self._parameters)):
                 expression = self._data.model.parameter_index[name].expression
@@ -62,7 +62,7 @@ class Batch:
 
     def samples(self, nodes: Sequence[int]) -> Array:
         """For each of the variables, its probabilities and their complements."""
-        self._study.watch.reserve(16 * len(nodes) * self.count)
+        self._study.limits.reserve(16 * len(nodes) * self.count)
         found = np.empty((len(nodes), 2, self.count))
         for row, node in enumerate(nodes):
             found[row, 0], found[row, 1] = self.value(self._data.events[node])
@@ -70,12 +70,12 @@ class Batch:
 
     def probability(self, function: Diagram, nodes: Sequence[int], samples: Array) -> Array:
         """The probabilities of a linked BDD, from the samples of the variables that vary."""
-        chances, results = self._study.chances, np.empty(self.count)
-        rows = array("i", [-1]) * (len(chances) // 2)
+        probabilities, results = self._study.probabilities, np.empty(self.count)
+        rows = array("i", [-1]) * (len(probabilities) // 2)
         for row, node in enumerate(nodes):
             rows[node] = row
-        flat = samples.ravel() if nodes else chances
-        batch_probabilities(function, chances, rows, flat, results, self._study.watch)
+        flat = samples.ravel() if nodes else probabilities
+        batch_probabilities(function, probabilities, rows, flat, results, self._study.limits)
         return results
 
     def total(self, cases: Sequence[Case], values: dict[int, Array]) -> Array:
@@ -101,7 +101,7 @@ class Batch:
             return self._parameters[item.name]
         if not isinstance(item, Operation) or not self._data.varies(item):
             try:
-                p, q = self._data.point.chance(item)
+                p, q = self._data.point.probability(item)
             except ModelError:
                 p = q = np.nan
             return np.float64(p), np.float64(q)
@@ -145,12 +145,13 @@ class Batch:
         assert form.compute
         found = np.full((self.count, 2), np.nan)
         columns = [
-            map(Chance, *(np.broadcast_to(x, self.count).tolist() for x in arg)) for arg in args
+            map(Probability, *(np.broadcast_to(x, self.count).tolist() for x in arg))
+            for arg in args
         ]
         valid = np.broadcast_to(np.isfinite(sum(p for p, _ in args)), self.count)
         for at, row in enumerate(zip(*columns, strict=True)):
             if not at & 0xFFFF:
-                self._study.watch.tick()
+                self._study.limits.tick()
             try:
                 found[at] = form.compute(list(row)) if valid[at] else np.nan
             except (ArithmeticError, ValueError):

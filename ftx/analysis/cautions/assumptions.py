@@ -32,12 +32,12 @@ def assumptions(study: Study, *more: Assumption) -> tuple[Assumption, ...] | Non
     if any(target.undivided for target in study.targets):
         from ftx.analysis.cautions.initiator_sets import odd_sets
 
-        study.say(*odd_sets(study.builder, study.targets, study.watch))
+        study.report(*odd_sets(study.builder, study.targets, study.limits))
     if study.sequences and study.model.event_trees:
         from ftx.analysis.cautions.forks import unsound_forks
 
         starts = (t.initiator for t in study.targets if t.kind == "sequence" and t.initiator)
-        study.say(*unsound_forks(study.sequences, dict.fromkeys(starts), study.watch))
+        study.report(*unsound_forks(study.sequences, dict.fromkeys(starts), study.limits))
     said = (
         Assumption(each.code, _sentence(each.message))
         for each in study.diagnostics

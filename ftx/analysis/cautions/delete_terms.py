@@ -10,7 +10,7 @@ from ftx.analysis.study import Study
 from ftx.analysis.values import ExactValue
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
-from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, subformulas
 
@@ -34,7 +34,9 @@ def suggest_delete_terms(study: Study, results: Sequence[ExactValue]) -> None:
     cone = circuit.cone(built[name] for name in names)
     # State 0 has no event, and state 1 those that are nearly certain.
     states = {
-        n: 2 for n in cone if n in circuit.variables and study.chances[2 * n] >= _NEARLY_CERTAIN
+        n: 2
+        for n in cone
+        if n in circuit.variables and study.probabilities[2 * n] >= _NEARLY_CERTAIN
     }
     circuit.simulate(cone, states, 3)
     for name in names:
@@ -43,11 +45,11 @@ def suggest_delete_terms(study: Study, results: Sequence[ExactValue]) -> None:
 
 
 def _warn(study: Study, name: str, results: Sequence[ExactValue]) -> None:
-    above = Flavours(study.builder).above(("event", name))
+    above = SettingBuilder(study.builder).above(("event", name))
     if tops := [r.name for r in results if r.kind == "gate" and ("event", r.name) in above]:
         message = (
             f"the negated gate {name} is nearly always true, so as Boolean logic it leaves "
             f"almost nothing of {listed(tops)} where it applies, however likely the cut sets are"
         )
         fix = f"if it is meant only to delete cut sets, give --delete-term {name}"
-        study.say(warning("likely-delete-term", message, study.model.events[name].location, fix))
+        study.report(warning("likely-delete-term", message, study.model.events[name].location, fix))

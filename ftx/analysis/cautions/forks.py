@@ -14,7 +14,7 @@ from itertools import combinations
 from ftx.analysis.cautions.witnesses import Witnesses
 from ftx.core.diagnostics import Diagnostic, warning
 from ftx.core.errors import ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.engine import STOPS
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.event_trees.cases import constraints
@@ -30,10 +30,10 @@ _MOST_CONTEXTS = 64
 
 
 def unsound_forks(
-    sequences: Sequences, initiators: Iterable[str], watch: Watch
+    sequences: Sequences, initiators: Iterable[str], limits: Limits
 ) -> Iterator[Diagnostic]:
     """One warning for each such fork that these initiators reach."""
-    judge, said = _Judge(sequences, watch), set()
+    judge, said = _Judge(sequences, limits), set()
     for initiator in initiators:
         for visit in (each for ends in sequences.walks(initiator) for each in ends.visits):
             if id(visit.fork) in said or len(visit.turns) < 2 or is_binary(visit):
@@ -58,19 +58,19 @@ def is_binary(visit: Visit) -> bool:
 
 
 class _Judge:
-    def __init__(self, sequences: Sequences, watch: Watch) -> None:
-        self._sequences, self._flavours, self._watch = sequences, sequences.flavours, watch
+    def __init__(self, sequences: Sequences, limits: Limits) -> None:
+        self._sequences, self._flavours, self._limits = sequences, sequences.flavours, limits
         self._circuit = self._flavours.builder.circuit
         self._possible: dict[int, bool] = {}
         self._tried: Counter[int] = Counter()
 
     @cached_property
     def _search(self) -> Witnesses:
-        return Witnesses(self._flavours.builder, self._watch)
+        return Witnesses(self._flavours.builder, self._limits)
 
     def fault(self, visit: Visit) -> str | None:
         """What is wrong with the fork, in words."""
-        self._watch.tick()
+        self._limits.tick()
         groups: dict[int | None, dict[str, float | None]] = defaultdict(dict)
         for state, collected in visit.turns.items():
             if collected:

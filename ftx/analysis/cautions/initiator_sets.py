@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.cautions.witnesses import Witnesses
 from ftx.core.diagnostics import Diagnostic, warning
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.exact.engine import STOPS
 from ftx.logic.circuit import FALSE, Circuit
@@ -26,7 +26,7 @@ _WORDS = {
 _FAVOUR = 10.0
 
 
-def odd_sets(builder: Builder, targets: Sequence[Target], watch: Watch) -> Iterator[Diagnostic]:
+def odd_sets(builder: Builder, targets: Sequence[Target], limits: Limits) -> Iterator[Diagnostic]:
     """A warning for each such set that is the likeliest of its kind in some target."""
     circuit, events = builder.circuit, builder.model.events
     roots = list(dict.fromkeys(root for t in targets if not t.lacks for root in t.undivided))
@@ -37,7 +37,7 @@ def odd_sets(builder: Builder, targets: Sequence[Target], watch: Watch) -> Itera
         for node, variable in circuit.variables.items()
         if getattr(events.get(variable.name), "initiator", False)
     }
-    search = Witnesses(builder, watch)
+    search = Witnesses(builder, limits)
     found: dict[tuple[str, tuple[str, ...]], dict[str, None]] = defaultdict(dict)
     unchecked = []
 

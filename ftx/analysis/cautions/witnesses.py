@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from ftx.core.errors import ModelError
-from ftx.core.limits import Watch
-from ftx.exact.bdd.cut_sets import Family
+from ftx.core.limits import Limits
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.exact.engine import Problem, solver
@@ -25,10 +25,10 @@ _FLATTENING = 1e-4
 class Witnesses:
     """Answers at the lowest effort, or raises one of `STOPS`. Events of probability 0 are false."""
 
-    def __init__(self, builder: Builder, watch: Watch) -> None:
+    def __init__(self, builder: Builder, limits: Limits) -> None:
         self._model, self._circuit = builder.model, builder.circuit
-        self._evaluator, self._effort = Evaluator(builder.model), Effort(watch, 1)
-        self._chances, self._weights = array("d"), array("d")
+        self._evaluator, self._effort = Evaluator(builder.model), Effort(limits, 1)
+        self._probabilities, self._weights = array("d"), array("d")
         self._known: dict[int, tuple[float, float]] = {}
         self._failures = 0
 
@@ -38,7 +38,9 @@ class Witnesses:
         if root <= TRUE:
             return root == TRUE
         function = self._solution(root).function()
-        return bool(probabilities(function, self._chances, self._effort.watch)[function.root])
+        return bool(
+            edge_probabilities(function, self._probabilities, self._effort.limits)[function.root]
+        )
 
     def cut_set(self, literal: int, favoured: Mapping[int, float]) -> list[int] | None:
         """The likeliest of the minimal cut sets in which the `favoured` variables weigh most."""
@@ -46,8 +48,10 @@ class Witnesses:
         if root <= TRUE:
             return [] if root == TRUE else None
         for node in self._circuit.variables.keys() & self._circuit.cone([root]):
-            self._weights[2 * node] = favoured.get(node, self._chances[2 * node] ** _FLATTENING)
-        family = Family(self._solution(root).cut_sets(), self._weights, self._effort)
+            self._weights[2 * node] = favoured.get(
+                node, self._probabilities[2 * node] ** _FLATTENING
+            )
+        family = CutSetZbdd(self._solution(root).cut_sets(), self._weights, self._effort)
         return next((members for _, members in family.likeliest()), None)
 
     def _prepared(self, literal: int) -> int:
@@ -57,10 +61,10 @@ class Witnesses:
             self._known[node] = self._chance(node)
         never = {node: FALSE for node in nodes if not self._known[node][0]}
         root = circuit.substitute(circuit.unmarked([literal]), never)[0]
-        for each in (self._chances, self._weights):
+        for each in (self._probabilities, self._weights):
             each.extend([0.5] * (2 * len(circuit.inputs) - len(each)))
         for node in nodes:
-            self._chances[2 * node], self._chances[2 * node + 1] = self._known[node]
+            self._probabilities[2 * node], self._probabilities[2 * node + 1] = self._known[node]
         return root
 
     def _chance(self, node: int) -> tuple[float, float]:
@@ -69,7 +73,7 @@ class Witnesses:
         if expression is not None:
             with suppress(ModelError):
                 if not getattr(self._model.events.get(name), "initiator", False):
-                    return self._evaluator.chance(expression, None)
+                    return self._evaluator.probability(expression, None)
                 if not self._evaluator.value(expression, None):
                     return 0.0, 1.0
         return 0.5, 0.5
@@ -77,7 +81,7 @@ class Witnesses:
     def _solution(self, root: int) -> Solution:
         if self._failures >= _MOST_FAILURES:
             raise BudgetError
-        problem = Problem(self._circuit, [root], self._chances, self._effort)
+        problem = Problem(self._circuit, [root], self._probabilities, self._effort)
         try:
             return solver("kernel", problem).solution(root)
         except BudgetError:

@@ -1,14 +1,14 @@
-"""The conventional generator's part in a check: to confirm the ZDD's sets, or to stand in."""
+"""The conventional generator's part in a check: to confirm the ZBDD's sets, or to stand in."""
 
 import math
 from collections.abc import Iterable
 
-from ftx.analysis.cut_sets.truncation import Families, Retained, Truncation
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Retained, Truncation
 from ftx.analysis.study import Study, scale
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.logic.reduction import simplify
 from ftx.logic.targets import Case, Target
 
@@ -22,11 +22,13 @@ class Generator:
 
     def __init__(self, study: Study, truncation: Truncation) -> None:
         self._study, self._truncation = study, truncation
-        self._probabilities = {node: study.chances[2 * node] for node in study.circuit.variables}
+        self._probabilities = {
+            node: study.probabilities[2 * node] for node in study.circuit.variables
+        }
         self._sums: dict[Case, tuple[int, float, float]] = {}
 
-    def confirm(self, target: Target, retained: Families) -> bool:
-        """Whether the ZDD's sets could be confirmed. A disagreement is an `InternalError`.
+    def confirm(self, target: Target, retained: CutSetsByCase) -> bool:
+        """Whether the ZBDD's sets could be confirmed. A disagreement is an `InternalError`.
 
         False means that they are too many to generate quickly.
         """
@@ -41,15 +43,15 @@ class Generator:
                 self._compare(target, family, self._after_rules(case, sets))
         return True
 
-    def _compare(self, target: Target, family: Family, sets: list[tuple[int, ...]]) -> None:
+    def _compare(self, target: Target, family: CutSetZbdd, sets: list[tuple[int, ...]]) -> None:
         stray = family.first_missing(sets)
         if stray is not None or len(set(sets)) != family.count:
             message = (
-                f"internal error: for {target.name} the ZDD retains {family.count} cut sets "
+                f"internal error: for {target.name} the ZBDD retains {family.count} cut sets "
                 f"and the conventional generator {len(sets)}"
             )
             if stray is not None:
-                message += f"; the ZDD lacks {{{', '.join(map(self._study.name_of, stray))}}}"
+                message += f"; the ZBDD lacks {{{', '.join(map(self._study.name_of, stray))}}}"
             fix = "trust neither result, and report this with the model"
             raise InternalError(error("sides-disagree", message, fix=fix))
 
@@ -60,10 +62,10 @@ class Generator:
         from ftx.conventional import rules
 
         found: Iterable[frozenset[int]] = rules.processed(
-            study.circuit, sets, processing.program, study.complements, study.watch
+            study.circuit, sets, processing.program, study.complements, study.limits
         )
         if processing.minimises_again:
-            found = rules.minimal(found, study.watch)
+            found = rules.minimal(found, study.limits)
         least = self._truncation.least_probability(case) if processing.cuts_off_again else 0.0
         return [tuple(sorted(each)) for each in found if not least or self._value(each) >= least]
 
@@ -87,11 +89,11 @@ class Generator:
         return Retained(*self._truncation, sum(counts), math.fsum(rare_events), math.fsum(mcubs))
 
     def _generate(self, target: Target, case: Case, effort: int) -> list[tuple[int, ...]] | None:
-        circuit, watch = self._study.circuit, self._study.watch
-        limits = self._truncation.least_probability(case), self._truncation.max_order
+        circuit, limits = self._study.circuit, self._study.limits
+        cut = self._truncation.least_probability(case), self._truncation.max_order
         try:
-            watch.stage(f"{target.name}: generating cut sets conventionally")
-            reduced = simplify(circuit, [self._study.cut_set_root(case)], watch).roots[0]
-            return generate(circuit, reduced, self._probabilities, *limits, effort, watch)
+            limits.stage(f"{target.name}: generating cut sets conventionally")
+            reduced = simplify(circuit, [self._study.cut_set_root(case)], limits).roots[0]
+            return generate(circuit, reduced, self._probabilities, *cut, effort, limits)
         except LimitError:
             return None

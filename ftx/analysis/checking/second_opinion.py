@@ -9,7 +9,7 @@ from ftx.analysis.study import ExactValue, Study, summed
 from ftx.analysis.values import value_of
 from ftx.core.diagnostics import error, warning
 from ftx.core.errors import InternalError, LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.effort import Effort
@@ -44,10 +44,10 @@ class Opinion(NamedTuple):
     value: float | None = None
 
 
-class _Share(Watch):
+class _Share(Limits):
     """A part of the time of another watch."""
 
-    def __init__(self, whole: Watch, seconds: float) -> None:
+    def __init__(self, whole: Limits, seconds: float) -> None:
         super().__init__(seconds, whole.memory_limit)
         self._whole = whole
 
@@ -73,7 +73,7 @@ def with_opinions(study: Study, results: Sequence["CheckResult"]) -> tuple["Chec
     ]:
         message = f"no other engine fits, so the exact value of {listed(alone)} is unconfirmed"
         fix = "give a generous --time-limit, which the engines share, or one --top at a time"
-        study.say(warning("unconfirmed", message, fix=fix))
+        study.report(warning("unconfirmed", message, fix=fix))
     return tuple(judged)
 
 
@@ -87,15 +87,15 @@ def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, f
     """The probabilities of those roots that the engine finishes, smallest first."""
     roots = dict.fromkeys(case.root for target in targets for case in target.cases + target.given)
     pending = sorted(roots, key=lambda root: len(study.circuit.cone([root])))
-    seconds = _SECONDS[engine] * max(1, (study.watch.time_limit or 0) / sum(_SECONDS.values()))
-    effort = Effort(_Share(study.watch, seconds), study.effort.jobs)
+    seconds = _SECONDS[engine] * max(1, (study.limits.time_limit or 0) / sum(_SECONDS.values()))
+    effort = Effort(_Share(study.limits, seconds), study.effort.jobs)
     effort.alone = len(pending) == 1
     values: dict[int, float] = {}
     try:
-        study.watch.stage(f"second opinion: {engine}")
-        asked = solver(engine, Problem(study.circuit, pending, study.chances, effort))
+        study.limits.stage(f"second opinion: {engine}")
+        asked = solver(engine, Problem(study.circuit, pending, study.probabilities, effort))
         while pending:
-            effort.watch.tick()
+            effort.limits.tick()
             again, failures = [], 0
             for root in pending:
                 found = asked.value(root)
@@ -110,7 +110,7 @@ def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, f
     except LimitError:
         pass  # what is missing is reported as not fitting
     except InternalError as crash:
-        study.say(*(replace(d, severity="warning") for d in crash.diagnostics))
+        study.report(*(replace(d, severity="warning") for d in crash.diagnostics))
     return values
 
 
@@ -132,7 +132,7 @@ def _judged(study: Study, result: "CheckResult", opinions: list[Opinion]) -> "Ch
         first = f"{result.method} gives {value_of(result)!r}"
         message = f"the engines disagree on {result.name}: {first}, but {listed(others)}"
         fix = "rely on none of these values, and report this with the model"
-        study.say(error("engines-disagree", message, fix=fix))
+        study.report(error("engines-disagree", message, fix=fix))
         if audit := result.audit:
             total = audit.total and audit.total._replace(verdict="unknown")
             audit = audit._replace(verdict="unknown", total=total)

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.analysis.checking.advice import with_all_sets
-from ftx.analysis.checking.verdict import ErrorSplit, Standard, Verdict, split_error
-from ftx.analysis.cut_sets.truncation import CutSetTotals, Families, Truncation
+from ftx.analysis.checking.verdict import AcceptanceCriterion, ErrorSplit, Verdict, split_error
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, CutSetTotals, Truncation
 from ftx.analysis.study import scale
 from ftx.exact.engine import STOPS
 
@@ -44,21 +44,21 @@ class Sweep(NamedTuple):
 
 
 class Sweeper:
-    """Sweeps the cut sets of one target. Every point is a selection from the same ZDD."""
+    """Sweeps the cut sets of one target. Every point is a selection from the same ZBDD."""
 
     def __init__(
         self,
-        families: Families,
+        families: CutSetsByCase,
         everything: CutSetTotals,
         exact: float,
         union: float | None,
-        standard: Standard,
+        criterion: AcceptanceCriterion,
         has_rules: bool = False,
     ) -> None:
         self._has_rules = has_rules
         self._families, self._everything = families, everything
-        self._exact, self._union, self._standard = exact, union, standard
-        self._untruncated = standard.value(everything)
+        self._exact, self._union, self._criterion = exact, union, criterion
+        self._untruncated = criterion.value(everything)
         self._likeliest = max(
             scale(case) * next(family.likeliest(), (0.0,))[0] for case, family in families
         )
@@ -71,7 +71,7 @@ class Sweeper:
         with suppress(*STOPS):
             largest = self._largest(cutoffs)
         lowest = next((point.max_order for point in orders if point.verdict == "pass"), None)
-        sound = self._standard.verdict(self._untruncated, self._exact) == "pass"
+        sound = self._criterion.verdict(self._untruncated, self._exact) == "pass"
         return Sweep(cutoffs, orders, largest, lowest, sound, self._advice(largest, sound))
 
     def _decades(self) -> Iterator[float]:
@@ -92,12 +92,12 @@ class Sweeper:
     def _point(self, truncation: Truncation, with_raised: bool = False) -> SweepPoint:
         kept = truncation.apply(self._families)
         retained = truncation.summary(kept)
-        value, raised = self._standard.value(retained), None
+        value, raised = self._criterion.value(retained), None
         if with_raised:
             reaching = truncation.summary(truncation.with_raised(self._families, kept))
-            raised = self._standard.value(reaching) - value
+            raised = self._criterion.value(reaching) - value
         error = split_error(value, self._untruncated, self._union, self._exact, raised)
-        verdict = self._standard.verdict(value, self._exact)
+        verdict = self._criterion.verdict(value, self._exact)
         return SweepPoint(*truncation, retained.count, value, 1 + error.total, error, verdict)
 
     def _largest(self, points: tuple[SweepPoint, ...]) -> float | None:

@@ -29,7 +29,7 @@ class ErrorSplit(NamedTuple):
         return self.total - (self.truncation or 0.0) - (self.before_rules or 0.0)
 
 
-class Standard(NamedTuple):
+class AcceptanceCriterion(NamedTuple):
     """Which conventional value is judged, and how far it may be from the exact one."""
 
     approximation: str

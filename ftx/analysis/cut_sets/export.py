@@ -8,7 +8,7 @@ from ftx.analysis.cutsets import CutSetResult
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import UsageError
 from ftx.formats.listings import report_writer, tables
-from ftx.formats.listings.records import CommonCause, Printed, Row, Section
+from ftx.formats.listings.records import CommonCause, ListingRow, Printed, Section
 from ftx.formats.writing import require_apart, write_files
 from ftx.model.ccf import expand
 from ftx.model.elements import Gate
@@ -44,8 +44,8 @@ def write(
     for result in results:
         section = _section(result, limits, causes)._replace(mission_time=model.mission_time)
         rated = any(each.frequency is not None for each in result.sets)
-        chances = [each.probability for each in result.sets] if rated else None
-        products.append(report_writer.Products(section, chances))
+        probabilities = [each.probability for each in result.sets] if rated else None
+        products.append(report_writer.Products(section, probabilities))
     sizes = {group.name: len(group.members) for group in model.ccf_groups}
     write_files({path: report_writer.write(products, sizes)})
 
@@ -71,7 +71,7 @@ def _section(
         events, negated = (
             tuple(causes.get(x, x) for x in part) for part in (each.events, each.negated or ())
         )
-        rows.append(Row(0, events, shown, negated, each.case))
+        rows.append(ListingRow(0, events, shown, negated, each.case))
     kept = result.substituted or result.retained or result.cut_sets
     assert kept
     return Section(

@@ -4,10 +4,16 @@ from array import array
 from typing import NamedTuple
 
 from ftx.analysis.checking.verdict import share
-from ftx.analysis.cut_sets.truncation import CutSetTotals, Families, Retained, Truncation, totals
+from ftx.analysis.cut_sets.truncation import (
+    CutSetsByCase,
+    CutSetTotals,
+    Retained,
+    Truncation,
+    totals,
+)
 from ftx.analysis.study import Study, require
 from ftx.core.diagnostics import note
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram
 from ftx.logic.targets import Target
 
@@ -34,13 +40,13 @@ def method_named(name: str) -> str:
     return method
 
 
-def implicant_families(study: Study, target: Target, method: str = "zbdd") -> Families:
+def implicant_families(study: Study, target: Target, method: str = "zbdd") -> CutSetsByCase:
     """The prime implicants of each case, as sets of literals. Raises one of `STOPS`."""
-    study.watch.name(f"{target.name}: prime implicants")
-    chances = array("d", [0.0]) * (2 * len(study.chances))
-    chances[::2] = study.chances
+    study.limits.set_stage(f"{target.name}: prime implicants")
+    probabilities = array("d", [0.0]) * (2 * len(study.probabilities))
+    probabilities[::2] = study.probabilities
     return [
-        (case, Family(_diagram(study, case.root, method), chances, study.effort))
+        (case, CutSetZbdd(_diagram(study, case.root, method), probabilities, study.effort))
         for case in target.cases
     ]
 
@@ -52,7 +58,7 @@ def _diagram(study: Study, root: int, method: str) -> Diagram:
         return prime_implicants(study.solution(root), study.effort)
     from ftx.exact.reference import implicants
 
-    return from_sets(implicants.METHODS[method](study.circuit, root, study.watch))
+    return from_sets(implicants.METHODS[method](study.circuit, root, study.limits))
 
 
 def cost(
@@ -64,7 +70,7 @@ def cost(
     if any(d.code == "zero-events-false" for d in study.diagnostics):
         message = "the prime implicants are those of the logic with events of probability 0 false"
         fix = "`ftx cutsets --prime-implicants` keeps such events"
-        study.say(note("zero-events-false", message, fix=fix))
+        study.report(note("zero-events-false", message, fix=fix))
     errors = [
         None if value is None or exact_value is None else share(value, exact_value, exact_value)
         for value in (retained.rare_event, retained.mcub)

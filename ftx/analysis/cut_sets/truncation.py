@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ftx.analysis.study import Study, require, scale
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.logic.targets import Case, Target
 from ftx.model.model import Model
 
@@ -13,7 +13,7 @@ DEFAULT_CUTOFF = 1e-12
 _TIE = 1e-12
 """Values this close to the cut-off, relatively, are retained: products of round numbers tie."""
 
-Families = list[tuple[Case, Family]]
+CutSetsByCase = list[tuple[Case, CutSetZbdd]]
 
 
 class CutSetTotals(NamedTuple):
@@ -61,30 +61,30 @@ class Truncation(NamedTuple):
             return 0.0
         return self.cutoff * (1 - _TIE) / scale(case) if scale(case) else math.inf
 
-    def apply(self, families: Families) -> Families:
+    def apply(self, families: CutSetsByCase) -> CutSetsByCase:
         """The retained sets of each case."""
         return [(c, f.select(self.least_probability(c), self.max_order)) for c, f in families]
 
-    def with_raised(self, families: Families, retained: Families) -> Families:
+    def with_raised(self, families: CutSetsByCase, retained: CutSetsByCase) -> CutSetsByCase:
         """What `apply` gave, and the sets that it cut off before a rule would have raised them."""
         return [
             (case, family.with_raised(kept, self.least_probability(case), self.max_order))
             for (case, family), (_, kept) in zip(families, retained, strict=True)
         ]
 
-    def summary(self, retained: Families, quantified: bool = True) -> Retained:
+    def summary(self, retained: CutSetsByCase, quantified: bool = True) -> Retained:
         """The count and sums of what `apply` gave."""
         count = sum(family.count for _, family in retained)
         return Retained(self.cutoff, self.max_order, count, *_sums(retained, quantified))
 
 
-def cut_set_families(study: Study, target: Target) -> Families:
+def cut_set_families(study: Study, target: Target) -> CutSetsByCase:
     """The minimal cut sets of each case, by the study's convention and after the rules."""
-    study.watch.name(f"{target.name}: minimal cut sets")
+    study.limits.set_stage(f"{target.name}: minimal cut sets")
     return [(case, study.cut_sets(case)) for case in target.cases]
 
 
-def totals(families: Families, quantified: bool = True) -> CutSetTotals:
+def totals(families: CutSetsByCase, quantified: bool = True) -> CutSetTotals:
     """The counts and sums over all cases."""
     by_order: Counter[int] = Counter()
     for _, family in families:
@@ -99,12 +99,12 @@ def substitutes_only(model: Model) -> bool:
     return not model.cut_set_rules and any(not each.declarative for each in model.substitutions)
 
 
-def before_rules(families: Families) -> Families:
+def before_rules(families: CutSetsByCase) -> CutSetsByCase:
     """The sets from which the rules made these."""
     return [(case, family.before) for case, family in families]
 
 
-def _sums(families: Families, quantified: bool) -> tuple[float | None, float | None]:
+def _sums(families: CutSetsByCase, quantified: bool) -> tuple[float | None, float | None]:
     if not quantified:
         return None, None
     return (

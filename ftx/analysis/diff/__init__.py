@@ -15,17 +15,23 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.meaning import Meaning, added_events
 from ftx.analysis.diff.results import Change, Comparison, Difference, Unmatched, Which
 from ftx.analysis.diff.side import Side
-from ftx.analysis.diff.values import Exact, affordable, after_rules, exact_values, within_reach
+from ftx.analysis.diff.values import (
+    ExactValues,
+    affordable,
+    after_rules,
+    exact_values,
+    within_reach,
+)
 from ftx.analysis.load import FilePath, ModelSource, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
 from ftx.core.diagnostics import error, note, warning
 from ftx.core.errors import UsageError
 from ftx.core.graph import postorder
-from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.core.wording import listed
 
-Values = dict[str, Exact]
+Values = dict[str, ExactValues]
 
 _STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
@@ -50,21 +56,21 @@ def diff(
 
     `map` pairs names of `a` with names of `b`, as a file or a dictionary.
     """
-    watch = Watch(time_limit, memory_limit, progress)
+    limits = Limits(time_limit, memory_limit, progress)
     given = entries(map)
     first, second = read(a, format=format), read(b, format=format)
     wanted = [tops] if isinstance(tops, str) else list(tops)
     with preparing():
         sides = Side(first, second, wanted), Side(second, first, wanted)
-        comparer = _Comparer(*sides, Matching(*sides, given), wanted, watch)
+        comparer = _Comparer(*sides, Matching(*sides, given), wanted, limits)
     return comparer.difference()
 
 
 class _Comparer:
     def __init__(
-        self, a: Side, b: Side, matching: Matching, wanted: list[str], watch: Watch
+        self, a: Side, b: Side, matching: Matching, wanted: list[str], limits: Limits
     ) -> None:
-        self.a, self.b, self.matching, self.watch = a, b, matching, watch
+        self.a, self.b, self.matching, self.limits = a, b, matching, limits
         self.everything = not wanted
         self.diagnostics = [*a.written.diagnostics, *b.written.diagnostics, *matching.diagnostics]
         ours, theirs = self._chosen(wanted) if wanted else (list(a.tops), list(b.tops))
@@ -111,7 +117,7 @@ class _Comparer:
         differing = [x for x, v in verdicts.items() if not v.same_logic and x not in explained]
         differing = [x for x in differing if verdicts[x].same_logic is False or not self._lacks(x)]
         roots = list(dict.fromkeys(gate for x in differing for gate in a.gates_of(x))) + rewired
-        gates = differing_gates(joint, matching, roots, self.watch) if roots else []
+        gates = differing_gates(joint, matching, roots, self.limits) if roots else []
         touched = meaning.touched(self.twins) | explained
         changes = [change for name, change in changed.items() if used is None or name in used]
         changes = data.condensed(a, b, changes)
@@ -168,7 +174,7 @@ class _Comparer:
         hints = []
         if any(x != y for top in (*tops.values(), *named.values()) for x, y in top.pairs):
             hints = [(joint.a.gate(x), joint.b.gate(y)) for x, y in gates.items()]
-        prover = Prover(joint, hints, self.watch)
+        prover = Prover(joint, hints, self.limits)
         found = prover.verdicts(tops)
         verdicts = {x: found.get(x, Verdict(None)) for x in paired}
         rewired = []
@@ -195,15 +201,15 @@ class _Comparer:
         steps = _STEPS_IF_CHANGED if changed else _STEPS_IF_SAME
         certain = {x for x in changed if verdicts[x].same_logic is False or not same_data[x]}
         chosen = affordable(a, self.twins, certain)
-        ours = exact_values(a, chosen, self.watch, steps)
+        ours = exact_values(a, chosen, self.limits, steps)
         hopeful = [self.twins[x] for x in chosen if x in ours or x in changed]
-        theirs = exact_values(b, hopeful, self.watch, steps)
+        theirs = exact_values(b, hopeful, self.limits, steps)
         ruled = a.written.has_rules or b.written.has_rules
         before, after = self._after_rules(ours, theirs, certain) if ruled else ({}, {})
         results = []
         for x, y in self.twins.items():
-            old, new = ours.get(x, Exact()), theirs.get(y, Exact())
-            rated = all(each.frequency is not None for each in (old, new) if each != Exact())
+            old, new = ours.get(x, ExactValues()), theirs.get(y, ExactValues())
+            rated = all(each.frequency is not None for each in (old, new) if each != ExactValues())
             withheld, equivalent = self._lacks(x), same_data[x] and verdicts[x].same_logic
             result = replace(
                 _bare(a, x),
@@ -216,8 +222,8 @@ class _Comparer:
                 frequency_a=old.frequency,
                 frequency_b=new.frequency,
                 ruled=ruled or None,
-                after_rules_a=before.get(x, Exact())[rated],
-                after_rules_b=after.get(y, Exact())[rated],
+                after_rules_a=before.get(x, ExactValues())[rated],
+                after_rules_b=after.get(y, ExactValues())[rated],
                 withheld=withheld,
             )
             change = _relative(*result.values)
@@ -234,7 +240,7 @@ class _Comparer:
         names = within_reach(self.a, ours, changed)
         twins = [self.twins[x] for x in names if self.twins[x] in theirs]
         found = [
-            after_rules(side, tops, self.watch, self.diagnostics)
+            after_rules(side, tops, self.limits, self.diagnostics)
             if side.written.has_rules
             else logic
             for side, tops, logic in ((self.a, names, ours), (self.b, twins, theirs))

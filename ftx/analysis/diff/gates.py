@@ -9,12 +9,12 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import GateDifference
 from ftx.analysis.diff.side import Side
 from ftx.core.graph import postorder
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.model.formula import Connective, Formula, Ref
 
 
 def differing_gates(
-    joint: Joint, matching: Matching, roots: Sequence[str], watch: Watch
+    joint: Joint, matching: Matching, roots: Sequence[str], limits: Limits
 ) -> list[GateDifference]:
     """The matched gates under the roots that differ, and would still if those under them agreed.
 
@@ -34,7 +34,7 @@ def differing_gates(
             suspects.append(name)
             pairs += [(ours, theirs), (ours, local)]
     for held in (joint.padding, {}):
-        found, _ = decide_in_batches(joint.circuit, joint.without(held, pairs), watch, (), True)
+        found, _ = decide_in_batches(joint.circuit, joint.without(held, pairs), limits, (), True)
         guilty = [
             name
             for name, whole, own in zip(suspects, found[::2], found[1::2], strict=True)

@@ -9,7 +9,7 @@ from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.results import Which
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.equivalence.comparison import Decision, Pair, decide_within_limits, simulated_differences
 from ftx.equivalence.counterexample import is_true, minimise
 from ftx.logic.circuit import FALSE, Circuit
@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
 
 
 def decide_in_batches(
-    circuit: Circuit, pairs: Sequence[Pair], watch: Watch, hints: Sequence[Pair], quick: bool
+    circuit: Circuit, pairs: Sequence[Pair], limits: Limits, hints: Sequence[Pair], quick: bool
 ) -> tuple[list[Decision], LimitError | None]:
     """Decides some hundred pairs at a time, since each costs a pass over the events of all."""
     unlike = [pair for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
@@ -39,7 +39,7 @@ def decide_in_batches(
     for start in range(0, len(unlike), _BATCH):
         batch = unlike[start : start + _BATCH]
         if stop is None:
-            found, stop = decide_within_limits(circuit, batch, watch, hints, quick)
+            found, stop = decide_within_limits(circuit, batch, limits, hints, quick)
             decided.update(zip(batch, found, strict=True))
     return [decided.get((a, b), Decision(a == b or None)) for a, b in pairs], stop
 
@@ -55,8 +55,8 @@ def beyond_budget(circuit: Circuit, tops: Mapping[str, Paired], budget: int) -> 
 class Prover:
     """Decides all pairs together, so that each fault tree is worked on once."""
 
-    def __init__(self, joint: Joint, hints: Sequence[Pair], watch: Watch) -> None:
-        self._joint, self._hints, self._watch = joint, hints, watch
+    def __init__(self, joint: Joint, hints: Sequence[Pair], limits: Limits) -> None:
+        self._joint, self._hints, self._limits = joint, hints, limits
         self._patience = _THOROUGH_WITNESSES
         self.diagnostics: list[Diagnostic] = []
 
@@ -118,7 +118,7 @@ class Prover:
         return verdicts
 
     def _decide(self, pairs: Sequence[Pair], hints: Sequence[Pair], quick: bool) -> list[Decision]:
-        found, stop = decide_in_batches(self._joint.circuit, pairs, self._watch, hints, quick)
+        found, stop = decide_in_batches(self._joint.circuit, pairs, self._limits, hints, quick)
         self.diagnostics += stop.diagnostics if stop else ()
         return found
 
@@ -127,7 +127,7 @@ class Prover:
     ) -> Verdict:
         circuit = self._joint.circuit
         true, smallest = minimise(
-            circuit, circuit.xor(*narrow), witness, self._watch, quick=self._patience <= 0
+            circuit, circuit.xor(*narrow), witness, self._limits, quick=self._patience <= 0
         )
         self._patience -= not smallest
         in_a, in_b = (is_true(circuit, literal, true) for literal in pair)

@@ -15,7 +15,7 @@ from ftx.formats.source import Source
 _FORM = "write the two names of a pair on each line, with a comma, = or blanks between them"
 
 
-class Entry(NamedTuple):
+class MapEntry(NamedTuple):
     """A name in each model."""
 
     a: str
@@ -23,13 +23,13 @@ class Entry(NamedTuple):
     where: Location | None = None
 
 
-def entries(given: FilePath | Mapping[str, str] | None, one_to_one: bool = True) -> list[Entry]:
+def entries(given: FilePath | Mapping[str, str] | None, one_to_one: bool = True) -> list[MapEntry]:
     """The pairs of a map file or a dictionary. Raises `UsageError` if a name has two partners.
 
     Without `one_to_one`, only a first name may not.
     """
     if given is None or isinstance(given, Mapping):
-        found = [Entry(a, b) for a, b in (given or {}).items()]
+        found = [MapEntry(a, b) for a, b in (given or {}).items()]
     else:
         source = Source.open(Path(given))
         found = _object(source) if source.text.lstrip().startswith("{") else _lines(source)
@@ -42,7 +42,7 @@ def entries(given: FilePath | Mapping[str, str] | None, one_to_one: bool = True)
     return found
 
 
-def _lines(source: Source) -> list[Entry]:
+def _lines(source: Source) -> list[MapEntry]:
     found = []
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         if line and not line.startswith("#"):
@@ -54,11 +54,11 @@ def _lines(source: Source) -> list[Entry]:
             if len(names) != 2:
                 message = f"expected two names, found {len(names)}"
                 raise UsageError(error("invalid-map", message, source.at(number), _FORM))
-            found.append(Entry(names[0], names[1], source.at(number)))
+            found.append(MapEntry(names[0], names[1], source.at(number)))
     return found
 
 
-def _object(source: Source) -> list[Entry]:
+def _object(source: Source) -> list[MapEntry]:
     fix = 'write one object such as {"name in A": "name in B"}'
     try:
         pairs = json.loads(source.text, object_pairs_hook=list)
@@ -67,4 +67,4 @@ def _object(source: Source) -> list[Entry]:
         raise UsageError(error("invalid-map", "the map is not valid JSON", where, fix)) from None
     if wrong := [a for a, b in pairs if not isinstance(b, str)]:
         raise UsageError(error("invalid-map", f"{wrong[0]} is not given a name", source.at(), fix))
-    return [Entry(a, b, source.at()) for a, b in pairs]
+    return [MapEntry(a, b, source.at()) for a, b in pairs]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from ftx.analysis.diff.fillers import fillers
-from ftx.analysis.diff.map_file import Entry
+from ftx.analysis.diff.map_file import MapEntry
 from ftx.analysis.diff.results import Match, Rule
 from ftx.analysis.diff.side import Side
 from ftx.core.diagnostics import Diagnostic, note, warning
@@ -18,7 +18,7 @@ Labels = Mapping[str, str | None]
 class Pairing:
     """A one-to-one match between names of one kind. `to_b` and `to_a` translate them."""
 
-    def __init__(self, kind: str, a: Labels, b: Labels, given: Sequence[Entry]) -> None:
+    def __init__(self, kind: str, a: Labels, b: Labels, given: Sequence[MapEntry]) -> None:
         self.kind, self.a, self.b = kind, a, b
         self.to_b: dict[str, str] = {}
         self.to_a: dict[str, str] = {}
@@ -64,7 +64,7 @@ class Pairing:
 class Matching:
     """The pairings of two models. Gates and sequences share one, since either can be a top."""
 
-    def __init__(self, a: Side, b: Side, given: Sequence[Entry]) -> None:
+    def __init__(self, a: Side, b: Side, given: Sequence[MapEntry]) -> None:
         self._a, self._b = a, b
 
         def pairing(kind: str, elements: Callable[[Side], Iterable[Element]]) -> Pairing:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.matching import Matching
-from ftx.analysis.diff.results import Change, Match
+from ftx.analysis.diff.results import ChangedFact, Match
 from ftx.analysis.diff.side import Side
-from ftx.analysis.sameness import Names, compare
+from ftx.analysis.sameness import MatchedNames, compare
 from ftx.analysis.sameness.changes import same_shape
 from ftx.analysis.sameness.data import frequency_name
 from ftx.core.diagnostics import note
@@ -30,7 +30,9 @@ class Meaning:
         self._matching = matching
         pairs = [(a.tops.get(x), b.tops.get(y)) for x, y in matching.gates.to_b.items()]
         sequences = {y.name: x.name for x, y in pairs if x and y and y.kind == "sequence"}
-        names = Names(matching.gates.to_a | joint.b.names, sequences, matching.initiators.to_a)
+        names = MatchedNames(
+            matching.gates.to_a | joint.b.names, sequences, matching.initiators.to_a
+        )
         old, new = (replace(s.model, event_tree_groups=()) if s.flat else s.model for s in (a, b))
         changes, self.notes, renamed, self._rules = compare(old, new, names)
         for change in (change for change in changes if change.kind == "rule"):
@@ -44,7 +46,7 @@ class Meaning:
 
     def changes(
         self, twins: Mapping[str, str], used: Collection[str] | None, same_logic: bool
-    ) -> list[Change]:
+    ) -> list[ChangedFact]:
         """All of them, or with `used` those that bear on these tops and the events under them."""
         a, b = self._a, self._b
         found = self._changes
@@ -122,7 +124,7 @@ def _both(twins: Mapping[str, str]) -> tuple[list[str], list[str]]:
     return list(twins), list(twins.values())
 
 
-def _only_numbers(change: Change) -> bool:
+def _only_numbers(change: ChangedFact) -> bool:
     return change.kind == "law" and same_shape(str(change.a), str(change.b))
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ftx.analysis.sameness.changes import Change as Change
+from ftx.analysis.sameness.changes import ChangedFact as ChangedFact
 from ftx.analysis.sameness.changes import Value as Value
 from ftx.core.diagnostics import Diagnostic
 
@@ -14,6 +14,9 @@ Rule = Literal[
 
 NO_DATA = "failure-data"
 """The kind of the one change that says which model has failure data, if the other has none."""
+
+Change = ChangedFact
+"""Its name in release 0.1."""
 
 
 class Match(NamedTuple):
@@ -104,7 +107,7 @@ class Difference(NamedTuple):
     results: tuple[Comparison, ...]
     gates: tuple[GateDifference, ...]
     fault_trees: tuple[str, ...]
-    changes: tuple[Change, ...]
+    changes: tuple[ChangedFact, ...]
     matched: dict[str, int]
     renamed: tuple[Match, ...]
     unmatched: tuple[Unmatched, ...]

@@ -9,12 +9,12 @@ from ftx.analysis.diff.side import Side
 from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, summed
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import LimitError, ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
-from ftx.model.stochastic.evaluate import Chance
+from ftx.model.stochastic.evaluate import Probability
 
 _MOST_FAILURES = 2
 _NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)
@@ -23,7 +23,7 @@ _MOST_TOPS, _MOST_NODES = 200, 40_000
 """Of more tops with much in common, only as many are solved as have so many nodes together."""
 
 
-class Exact(NamedTuple):
+class ExactValues(NamedTuple):
     """The values of a target. Both are None if they were not computed."""
 
     probability: float | None = None
@@ -44,13 +44,15 @@ def affordable(side: Side, names: Iterable[str], first: Container[str]) -> list[
     return [name for name, nodes in zip(names, spent, strict=True) if nodes <= _MOST_NODES]
 
 
-def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> dict[str, Exact]:
+def exact_values(
+    side: Side, names: Iterable[str], limits: Limits, steps: int
+) -> dict[str, ExactValues]:
     """The values of the targets that have all their data, and need few enough steps a module."""
     side = side.as_set
     wanted = {name: side.target(name) for name in names if not side.lacks(name)}
     houses = {house.name: house.value for house in side.model.house_events}
     circuit = side.circuit
-    chances, lacking = {}, set()
+    probabilities, lacking = {}, set()
     roots = list(
         dict.fromkeys(
             case.root for target in wanted.values() for case in target.cases + target.given
@@ -60,31 +62,31 @@ def exact_values(side: Side, names: Iterable[str], watch: Watch, steps: int) -> 
         if variable := circuit.variables.get(node):
             with suppress(ModelError):
                 if (expression := houses.get(variable.name, variable.expression)) is not None:
-                    chances[node] = side.evaluator.chance(expression)
-            if node not in chances:
+                    probabilities[node] = side.evaluator.probability(expression)
+            if node not in probabilities:
                 lacking.add(node)
         elif any(x >> 1 in lacking for x in circuit.inputs[node]):
             lacking.add(node)
     roots = [root for root in roots if root >> 1 not in lacking]
     # Plant models are full of events that are certain or impossible, and those need no variable.
-    fixed = {node: TRUE if p else FALSE for node, (p, q) in chances.items() if not p or not q}
+    fixed = {node: TRUE if p else FALSE for node, (p, q) in probabilities.items() if not p or not q}
     folded = dict(zip(roots, circuit.substitute(roots, fixed), strict=True))
     distinct, found = sorted(set(folded.values())), dict[int, float]()
     for start in range(0, len(distinct), _MOST_TOPS):  # each root costs a pass over all events
         batch = distinct[start : start + _MOST_TOPS]
-        own = {node: chances[node] for node in circuit.cone(batch) if node in chances}
-        found |= _probabilities(circuit, batch, own, watch, steps)
+        own = {node: probabilities[node] for node in circuit.cone(batch) if node in probabilities}
+        found |= _probabilities(circuit, batch, own, limits, steps)
     known = {root: found[x] for root, x in folded.items() if x in found}
     return {
-        name: Exact(*summed(target.cases, target.given, known))
+        name: ExactValues(*summed(target.cases, target.given, known))
         for name, target in wanted.items()
         if all(case.root in known for case in target.cases + target.given)
     }
 
 
 def after_rules(
-    side: Side, names: Iterable[str], watch: Watch, said: list[Diagnostic]
-) -> dict[str, Exact]:
+    side: Side, names: Iterable[str], limits: Limits, said: list[Diagnostic]
+) -> dict[str, ExactValues]:
     """The values after rules of those of the tops that need only the least effort.
 
     A rule that cannot be applied is named in `said`.
@@ -93,9 +95,9 @@ def after_rules(
     if side.flat or not wanted:  # the gates of sequences are not what the rules were written for
         return {}
     tops = [f"{t.initiator}/{t.name}" if t.kind == "sequence" else t.name for t in wanted.values()]
-    found: dict[object, Exact] = {}
+    found: dict[object, ExactValues] = {}
     with suppress(LimitError, ModelError):
-        study = Study(side.model, tops, "kernel", watch)
+        study = Study(side.model, tops, "kernel", limits)
         said += (d for d in study.diagnostics if d.code in _NOT_APPLIED)
         study.effort.level = -1
         study.require_data()
@@ -104,7 +106,7 @@ def after_rules(
             value = study.exact(target).after_rules
             if not value or not value.exact:
                 break
-            found[_key(target)] = Exact(value.probability, value.frequency)
+            found[_key(target)] = ExactValues(value.probability, value.frequency)
     return {name: found[_key(top)] for name, top in wanted.items() if _key(top) in found}
 
 
@@ -124,7 +126,11 @@ def _key(target: Target) -> object:
 
 
 def _probabilities(
-    circuit: Circuit, roots: list[int], chances: Mapping[int, Chance], watch: Watch, steps: int
+    circuit: Circuit,
+    roots: list[int],
+    probabilities: Mapping[int, Probability],
+    limits: Limits,
+    steps: int,
 ) -> dict[int, float]:
     """All roots in one diagram if that fits, and else the smaller ones until a few have failed."""
     found: dict[int, float] = {}
@@ -132,10 +138,10 @@ def _probabilities(
     with suppress(LimitError):
         if len(roots) > 1:
             with suppress(BudgetError):
-                return Bounded(circuit, roots, watch, 2 * steps).probabilities(chances)
+                return Bounded(circuit, roots, limits, 2 * steps).probabilities(probabilities)
         for root in sorted(roots, key=lambda root: len(circuit.cone([root]))):
             try:
-                found |= Bounded(circuit, [root], watch, steps).probabilities(chances)
+                found |= Bounded(circuit, [root], limits, steps).probabilities(probabilities)
             except BudgetError:
                 failures += 1
                 if failures == _MOST_FAILURES:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftx.analysis.cut_sets.truncation import Families
+from ftx.analysis.cut_sets.truncation import CutSetsByCase
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
 from ftx.analysis.study import Study, scale
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.kernel.gradient import sum_gradient
 from ftx.exact.bdd.kernel.passes import power_sum
 from ftx.logic.targets import Target
@@ -31,7 +31,7 @@ class _Sums(NamedTuple):
 
 
 def compared(
-    study: Study, target: Target, kept: Families, fussell_vesely: bool = False
+    study: Study, target: Target, kept: CutSetsByCase, fussell_vesely: bool = False
 ) -> tuple[tuple[Importance, ...], tuple[Crossing, ...]]:
     """The exact rows with estimates from the retained sets, and where screening would differ."""
     measures = exact(study, target, fussell_vesely)
@@ -57,20 +57,20 @@ def compared(
     return tuple(rows), tuple(crossing for row in rows for crossing in _crossings(row))
 
 
-def _sums(study: Study, family: Family) -> dict[str, _Sums]:
-    slopes = sum_gradient(family.diagram, study.chances, study.watch)
-    chances, whole = study.chances[:], family.rare_event
+def _sums(study: Study, family: CutSetZbdd) -> dict[str, _Sums]:
+    slopes = sum_gradient(family.diagram, study.probabilities, study.limits)
+    probabilities, whole = study.probabilities[:], family.rare_event
     found = {}
     for node in set(family.diagram.nodes[3::3]):
         if node < 0:
             continue
-        holding = slopes[node] * chances[2 * node]
+        holding = slopes[node] * probabilities[2 * node]
         others = whole - holding
         if holding > _DOMINANT * whole:
-            study.watch.tick()
-            chances[2 * node] = 0.0
-            others = power_sum(family.diagram, chances, 1, study.watch)
-            chances[2 * node] = study.chances[2 * node]
+            study.limits.tick()
+            probabilities[2 * node] = 0.0
+            others = power_sum(family.diagram, probabilities, 1, study.limits)
+            probabilities[2 * node] = study.probabilities[2 * node]
         found[study.name_of(node)] = _Sums(slopes[node], holding, others)
     return found
 

@@ -14,7 +14,7 @@ from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.bdd.importance import Allowance, Sensitivity
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
@@ -48,7 +48,9 @@ class _Case:
         self._signs = study.signs(root)
         self.nodes = {study.name_of(node): node for node in self._signs}
         self.coherent = all(sign == POSITIVE for sign in self._signs.values())
-        self.sensitivity = found = Sensitivity(study.solution(root), study.chances, study.effort)
+        self.sensitivity = found = Sensitivity(
+            study.solution(root), study.probabilities, study.effort
+        )
         self._conditionals, self._slopes = found.conditionals(), found.slopes()
         self._structural = found.structural()
         self._critical = self._both_ways()
@@ -62,7 +64,7 @@ class _Case:
             return self.sensitivity.critical(events) if events else {}
         except BudgetError:
             message = "failure and repair importance are left out where they are too costly"
-            self._study.say(note("no-repair-importance", message))
+            self._study.report(note("no-repair-importance", message))
             return dict.fromkeys(events, (math.nan, math.nan))
 
     def effect(self, name: str) -> _Effect:
@@ -73,7 +75,7 @@ class _Case:
         return _Effect(
             *(self._conditionals[node] if slope else self._none[:2]),
             slope,
-            slope * self._study.chances[2 * node],
+            slope * self._study.probabilities[2 * node],
             self._structural[node],
             self.unions.get(node, 0.0),
             *self._critical.get(node, (max(0.0, slope), max(0.0, -slope))),
@@ -90,9 +92,9 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
         weights[case.root] += scale(case)
     for root in weights:
         study.solution(root)  # no work is spent on one case while another is out of reach
-    study.watch.name(f"{target.name}: importance")
+    study.limits.set_stage(f"{target.name}: importance")
     cases = [_Case(study, root, weight) for root, weight in weights.items()]
-    study.watch.name(f"{target.name}: Fussell-Vesely importance")
+    study.limits.set_stage(f"{target.name}: Fussell-Vesely importance")
     has_unions = _add_unions(study, cases, fussell_vesely)
     value = math.fsum(case.weight * case.sensitivity.value for case in cases)
     coherent = all(case.coherent for case in cases)
@@ -102,7 +104,7 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     events |= _folded(study, target, {*events, *(row.event for row in rows)})
     for name, probability in events.items():
         if len(rows) % 256 == 255:
-            study.watch.tick()
+            study.limits.tick()
         effect = _summed(cases, name)
         # Close to 1, the complement has the digits: an event in every cut set gets exactly 1.
         large = effect.without < value / 2
@@ -130,12 +132,12 @@ def _initiators(
     if not any(case.origin for case in target.cases):
         return
     coherent = all(case.coherent for case in cases)
-    halves = array("d", [0.5]) * len(study.chances)
+    halves = array("d", [0.5]) * len(study.probabilities)
     real, even = {}, {}
     for case in cases:
         function = study.solution(case.root).function()
         real[case.root] = case.sensitivity.value
-        even[case.root] = probabilities(function, halves, study.watch)[function.root]
+        even[case.root] = edge_probabilities(function, halves, study.limits)[function.root]
     found = (
         contributions(study.model, [(case, values[case.root]) for case in target.cases])
         for values in (real, even)
@@ -175,10 +177,10 @@ def _add_unions(study: Study, cases: list[_Case], asked: bool) -> bool:
             case.unions = case.sensitivity.unions(allowance)
     except STOPS as stop:
         if asked or not isinstance(stop, BudgetError):
-            study.stopped(stop)
+            study.record_stop(stop)
         else:
             message = "Fussell-Vesely importance is left out where it is costly"
-            study.say(note("no-fussell-vesely", message, fix="ask for it with --fussell-vesely"))
+            study.report(note("no-fussell-vesely", message, fix="ask for it with --fussell-vesely"))
         return False
     return True
 
@@ -188,7 +190,7 @@ def _events(study: Study, cases: list[_Case]) -> dict[str, float]:
     seen: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for case in cases:
         for name, node in case.nodes.items():
-            seen[name].append((case.weight, study.chances[2 * node]))
+            seen[name].append((case.weight, study.probabilities[2 * node]))
     found = {}
     for name, values in seen.items():
         found[name] = first = values[0][1]
@@ -213,7 +215,7 @@ def _folded(study: Study, target: Target, known: set[str]) -> dict[str, float]:
         if isinstance(event, BasicEvent) and name not in known:
             try:
                 data = event.expression
-                p = math.nan if data is None else evaluator.chance(data, event.location)[0]
+                p = math.nan if data is None else evaluator.probability(data, event.location)[0]
             except ModelError:  # the result does not need this event's data
                 p = math.nan
             # An event that `Study.fold_flags` made false could well have an effect.

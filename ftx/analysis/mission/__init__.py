@@ -13,7 +13,7 @@ from ftx.analysis.mission.results import MissionResult, Missions, PhaseResult
 from ftx.analysis.study import require
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import LimitError, ModelError
-from ftx.core.limits import Progress, Watch, limited, preparing
+from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.core.wording import listed
 from ftx.exact.bdd.kernel.table import UNLIMITED
 from ftx.exact.effort import Effort
@@ -50,7 +50,7 @@ def mission(
     before the probabilities are known.
     """
     require(limit is None or limit >= 0, "the limit must be 0 or more")
-    watch = Watch(time_limit, memory_limit, progress)
+    limits = Limits(time_limit, memory_limit, progress)
     valid = read(source)
     missions = chosen(valid, name, phases, probabilities or {}, rates or {})
     supplied = set.intersection(*({data.name for data in each.components} for each in missions))
@@ -59,7 +59,7 @@ def mission(
     for key in ("alignments", "substitutions"):
         if getattr(valid, key):
             said.append(warning("not-in-mission", f"the model's {key} do not apply to a mission"))
-    solved = [_Solved(valid, each, watch, said) for each in missions]
+    solved = [_Solved(valid, each, limits, said) for each in missions]
     results = [each.with_implicants(limit) if implicants else each.result for each in solved]
     return Missions(tuple(results), tuple(dict.fromkeys(said)))
 
@@ -67,9 +67,9 @@ def mission(
 class _Solved:
     """One mission with its probabilities. What there is to say is added to `said`."""
 
-    def __init__(self, model: Model, plan: Mission, watch: Watch, said: list[Diagnostic]) -> None:
-        self._watch, self._said = watch, said
-        watch.stage(f"{plan.name}: building decision diagrams")
+    def __init__(self, model: Model, plan: Mission, limits: Limits, said: list[Diagnostic]) -> None:
+        self._limits, self._said = limits, said
+        limits.stage(f"{plan.name}: building decision diagrams")
         with preparing():
             builder = Builder(model)
             tops = [builder.event(phase.top.name) for phase in plan.phases]
@@ -80,14 +80,14 @@ class _Solved:
             raise ModelError(*refusals)
         laws = Laws(builder.model, plan)
         events = {n: circuit.variables[n] for n in circuit.cone(tops) if n in circuit.variables}
-        components = laws.components(events, watch)
+        components = laws.components(events, limits)
         said += laws.remarks()
-        tops = simplify(circuit, tops, watch).roots
+        tops = simplify(circuit, tops, limits).roots
         lives = {node: each.life for node, each in components.items()}
-        self._reduced = reduced = Reduced(circuit, tops, lives, Effort(watch))
+        self._reduced = reduced = Reduced(circuit, tops, lives, Effort(limits))
         self._exact = found = exact.solve(reduced)
         alone = [
-            reduced.chance(
+            reduced.probability(
                 reduced.solution(top).function(), ((n, c.alone[j]) for n, c in components.items())
             )
             for j, top in enumerate(tops)
@@ -111,9 +111,9 @@ class _Solved:
     def with_implicants(self, limit: int | None) -> MissionResult:
         """The result, with the implicants of as many phases as the limits allow."""
         phases, done = list(self.result.phases), 0
-        steps = _IMPLICANT_STEPS if self._watch.time_limit is None else UNLIMITED // 4
+        steps = _IMPLICANT_STEPS if self._limits.time_limit is None else UNLIMITED // 4
         try:
-            self._watch.stage(f"{self.result.name}: finding implicants")
+            self._limits.stage(f"{self.result.name}: finding implicants")
             for count, likeliest in by_phase(self._reduced, self._exact.orders, limit, steps):
                 phases[done] = phases[done]._replace(implicant_count=count, likeliest=likeliest)
                 done += 1

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count
 
 from ftx.analysis.mission.reduction import Reduced
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.ordering.depth_first import Walks
@@ -76,7 +76,7 @@ def _settled(reduced: Reduced, gates: list[int], order: list[int]) -> list[int]:
     for gate, *below in nets:
         place[gate] = sum(place[node] for node in below) / len(below)
     for _ in range(_SETTLING_ROUNDS):
-        reduced.effort.watch.tick()
+        reduced.effort.limits.tick()
         pull, weight = {node: 1e-9 * at for node, at in place.items()}, dict.fromkeys(place, 1e-9)
         for net in nets:
             share = 1 / len(net) ** 2  # a wide gate says little about where its inputs belong
@@ -92,13 +92,13 @@ def _settled(reduced: Reduced, gates: list[int], order: list[int]) -> list[int]:
 class Unfolding:
     """A circuit over the variables of the leaves, and a race of orders to build its BDDs."""
 
-    def __init__(self, watch: Watch) -> None:
+    def __init__(self, limits: Limits) -> None:
         self.circuit = Circuit()
         self.order: list[int] = []
         """The leaves in the order that won."""
         self.levels: list[int] = []
         """The variable at each level, in that order."""
-        self._watch = watch
+        self._limits = limits
         self._variables: dict[int, list[int]] = defaultdict(list)
         self._names = map(str, count())
         self._field: list[tuple[Construction, list[int]]] = []
@@ -116,7 +116,7 @@ class Unfolding:
         module = Module(tuple(roots), gates, list(self.circuit.variables))
         for order in dict.fromkeys(map(tuple, candidates)):
             levels = [node for leaf in order for node in self._variables[leaf]]
-            self._field.append((Construction(self.circuit, module, levels, self._watch), [*order]))
+            self._field.append((Construction(self.circuit, module, levels, self._limits), [*order]))
 
     def build(self, steps: int) -> list[Diagram]:
         """The BDD of each root. Raises `BudgetError` after about so many steps, and can resume."""
@@ -124,7 +124,7 @@ class Unfolding:
             for rank, (entry, order) in enumerate(self._field):
                 share = max(_FIRST_STEPS, self._pace // _SHARES[min(rank, len(_SHARES) - 1)])
                 turn = partial(entry.advance, share - entry.steps)
-                if share > entry.steps and with_depth(len(entry.order), self._watch, turn):
+                if share > entry.steps and with_depth(len(entry.order), self._limits, turn):
                     self.order, self.levels, self._field = order, entry.order, []
                     return entry.diagrams()
             self._rank()

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from ftx.analysis.mission.diagrams import Unfolding, orders
 from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced, persist
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.logic.circuit import FALSE, TRUE
-from ftx.model.stochastic.probability import Chance
+from ftx.model.stochastic.probability import Probability
 
 
-class Exact(NamedTuple):
+class ExactMission(NamedTuple):
     """By phase, the probability of failing in it and at its start. `orders` has the best first."""
 
     failing: list[float]
@@ -26,21 +26,21 @@ class Exact(NamedTuple):
     orders: list[list[int]]
 
 
-def solve(reduced: Reduced) -> Exact:
+def solve(reduced: Reduced) -> ExactMission:
     """The exact values of a mission. Raises `LimitError`."""
     effort = reduced.effort
-    unfolding = Unfolding(effort.watch)
+    unfolding = Unfolding(effort.limits)
     circuit = unfolding.circuit
-    chances: dict[int, Chance] = {}
+    probabilities: dict[int, Probability] = {}
     failed: list[dict[int, int]] = [{} for _ in range(len(reduced.gates) + 1)]
     for leaf, phases in reduced.phases.items():
         so_far, first = FALSE, 0
         # Steps between which no tree looks at the leaf need only one variable.
         for step in sorted({*phases, *(j - 1 for j in phases)}):
-            chance = within(reduced.lives[leaf][first : step + 1])
-            if chance.p:
-                literal = unfolding.variable(leaf) if chance.q else TRUE
-                chances[literal >> 1] = chance
+            probability = within(reduced.lives[leaf][first : step + 1])
+            if probability.p:
+                literal = unfolding.variable(leaf) if probability.q else TRUE
+                probabilities[literal >> 1] = probability
                 so_far = circuit.disjoin([so_far, literal])
             failed[step][leaf], first = so_far, step + 1
     roots, alive = [], TRUE
@@ -51,8 +51,10 @@ def solve(reduced: Reduced) -> Exact:
     candidates = list(orders(reduced))
     unfolding.enter([*roots, alive], candidates)
     diagrams = persist(effort, lambda: unfolding.build(effort.steps))
-    by_level = array("d", [side for node in unfolding.levels for side in chances[node]] or [0, 1])
-    by_edge = probabilities(diagrams[0], by_level, effort.watch)  # they share one array
+    by_level = array(
+        "d", [side for node in unfolding.levels for side in probabilities[node]] or [0, 1]
+    )
+    by_edge = edge_probabilities(diagrams[0], by_level, effort.limits)  # they share one array
     *values, reliability = (min(by_edge[diagram.root], 1.0) for diagram in diagrams)
     best_first = [unfolding.order, *candidates]
-    return Exact(values[::2], values[1::2], reliability, diagrams[0].size, best_first)
+    return ExactMission(values[::2], values[1::2], reliability, diagrams[0].size, best_first)

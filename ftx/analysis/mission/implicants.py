@@ -14,9 +14,9 @@ from ftx.analysis.mission.diagrams import Unfolding
 from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced
 from ftx.analysis.mission.results import Failure, Implicant
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram, empty_nodes
-from ftx.exact.bdd.kernel.families import Families
+from ftx.exact.bdd.kernel.families import ZbddTable
 from ftx.exact.threads import with_depth
 from ftx.logic.circuit import TRUE
 
@@ -27,8 +27,8 @@ def by_phase(
     reduced: Reduced, orders: list[list[int]], limit: int | None, steps: int
 ) -> Iterator[tuple[int, tuple[Implicant, ...]]]:
     """Each phase's number of implicants and its likeliest. Raises `BudgetError` or `LimitError`."""
-    watch = reduced.effort.watch
-    unfolding = Unfolding(watch)
+    limits = reduced.effort.limits
+    unfolding = Unfolding(limits)
     circuit, last = unfolding.circuit, len(reduced.gates)
     meaning: dict[int, tuple[int, int]] = {}  # a leaf, and the phase that it survives or else 0
     now: dict[int, int] = {}
@@ -50,16 +50,16 @@ def by_phase(
     levels = [meaning[node] for node in unfolding.levels]
     linked = _Linked(reduced)
     for j, function in enumerate(functions, 1):
-        minimal = partial(Families(watch, steps).minimal, function, False)
-        root = linked.add(with_depth(len(levels), watch, minimal), levels)
+        minimal = partial(ZbddTable(limits, steps).minimal, function, False)
+        root = linked.add(with_depth(len(levels), limits, minimal), levels)
         yield linked.listing(root, j, limit)
 
 
 class _Linked:
-    """One linked ZDD whose variables are pairs: a basic event, and the last phase it survives."""
+    """One linked ZBDD whose variables are pairs: a basic event, and the last phase it survives."""
 
     def __init__(self, reduced: Reduced) -> None:
-        self._reduced, self._watch = reduced, reduced.effort.watch
+        self._reduced, self._limits = reduced, reduced.effort.limits
         self._nodes = empty_nodes()
         self._pairs: dict[tuple[int, int], int] = {}
         self._module = cache(self._cut_sets)
@@ -84,15 +84,15 @@ class _Linked:
         self, root: int, phase: int, limit: int | None
     ) -> tuple[int, tuple[Implicant, ...]]:
         """The number of sets under a root, and the likeliest of those that can happen."""
-        chances, failures = array("d"), []
+        probabilities, failures = array("d"), []
         for node, survived in self._pairs:
             life = self._reduced.lives[node]
             first = survived + 1 if survived else 0
             p = within(life[:first]).q * within(life[first : phase + 1]).p
-            chances.extend((p, 1 - p))
+            probabilities.extend((p, 1 - p))
             failures.append(Failure(self._reduced.circuit.variables[node].name, first or 1, phase))
-        chances.extend((0, 1))  # the kernel takes no empty array
-        family = Family(Diagram(self._nodes, root), chances, self._reduced.effort)
+        probabilities.extend((0, 1))  # the kernel takes no empty array
+        family = CutSetZbdd(Diagram(self._nodes, root), probabilities, self._reduced.effort)
         possible = takewhile(lambda found: found[0] > 0, family.likeliest())
         return family.count, tuple(
             Implicant(p, tuple(sorted(failures[pair] for pair in members)))
@@ -105,7 +105,7 @@ class _Linked:
         self._nodes.extend((variable, low, high))
         size = len(self._nodes) // 3
         if size % _TICK_EVERY == 0:
-            self._watch.tick()
+            self._limits.tick()
         return 2 * (size - 1)
 
     def _leaf(self, node: int, survived: int) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.logic.circuit import Variable
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
@@ -16,9 +16,9 @@ from ftx.model.missions import Mission, PhaseData
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.failure_models import exponential
-from ftx.model.stochastic.probability import Chance, number
+from ftx.model.stochastic.probability import Probability, number
 
-NEVER = Chance(0.0, 1.0)
+NEVER = Probability(0.0, 1.0)
 _ROUNDING = 1e-13
 _LAWS = {"exponential", "GLM", "Weibull"}
 _TIME = "system-mission-time"
@@ -43,7 +43,7 @@ _REFUSALS = {
     ),
 }
 
-Life = Sequence[Chance]
+Life = Sequence[Probability]
 """For each step, the chance of failing in it given survival so far."""
 
 
@@ -51,26 +51,26 @@ class Component(NamedTuple):
     """A life, and for each phase the chance of failure if that phase were all there is."""
 
     life: Life
-    alone: Sequence[Chance]
+    alone: Sequence[Probability]
 
 
-def within(steps: Iterable[Chance]) -> Chance:
+def within(steps: Iterable[Probability]) -> Probability:
     """The chance of failing in one of these consecutive steps, given survival until the first."""
     p, q = NEVER
     for step in steps:
         p, q = p + q * step.p, q * step.q
-    return Chance(min(p, 1.0), q)
+    return Probability(min(p, 1.0), q)
 
 
-def gain(before: Chance, after: Chance) -> float:
+def gain(before: Probability, after: Probability) -> float:
     """The rise of a probability, taken from the side that has the digits."""
     return after.p - before.p if before.p < 0.5 else before.q - after.q
 
 
-def life_of(failed: Sequence[Chance]) -> Life:
+def life_of(failed: Sequence[Probability]) -> Life:
     """The life that has these chances of having failed by the end of each step."""
     return [
-        Chance(min(max(gain(a, b), 0.0) / a.q, 1.0), min(b.q / a.q, 1.0)) if a.q else NEVER
+        Probability(min(max(gain(a, b), 0.0) / a.q, 1.0), min(b.q / a.q, 1.0)) if a.q else NEVER
         for a, b in pairwise([NEVER, *failed])
     ]
 
@@ -91,12 +91,12 @@ class Laws:
         self._constant: list[str] = []
         self._own_time: list[str] = []
 
-    def components(self, variables: dict[int, Variable], watch: Watch) -> dict[int, Component]:
+    def components(self, variables: dict[int, Variable], limits: Limits) -> dict[int, Component]:
         """The component of each variable. Raises `ModelError`, naming all that do not fit."""
         found = {}
         refused = defaultdict(list)
         for node, variable in variables.items():
-            watch.tick()
+            limits.tick()
             try:
                 found[node] = self._component(*variable)
             except _RefusedError as refusal:
@@ -135,8 +135,8 @@ class Laws:
         if any(map(self._repairs, operations)):
             raise _RefusedError("repairable-component")
         where = event.location if event else None
-        failed = [each.chance(expression, where) for each in self._at_ends]
-        alone = [each.chance(expression, where) for each in self._alone]
+        failed = [each.probability(expression, where) for each in self._at_ends]
+        alone = [each.probability(expression, where) for each in self._alone]
         if not all(0 <= chance.p <= 1 for chance in (*failed, *alone)):
             raise _RefusedError("probability-range")
         if any(gain(a, b) < -_ROUNDING * min(a) for a, b in pairwise(failed)):
@@ -157,7 +157,7 @@ class Laws:
         life = [NEVER]
         for j, p in enumerate(data.values):
             left = max(math.fsum([1, *(-x for x in data.values[: j + 1])]), 0.0)
-            life.append(Chance(p / (p + left), left / (p + left)) if p else NEVER)
+            life.append(Probability(p / (p + left), left / (p + left)) if p else NEVER)
         return Component(life, [number(min(p, 1)) for p in data.values])
 
     def _repairs(self, operation: Operation) -> bool:

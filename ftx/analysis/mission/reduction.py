@@ -14,14 +14,14 @@ from ftx.analysis.mission.lives import Life, gain, life_of, within
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.diagram import BudgetError, Diagram
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.exact.engine import Problem, solver
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module, find_modules
-from ftx.logic.polarity import true_at_rest
-from ftx.model.stochastic.probability import Chance
+from ftx.logic.polarity import true_with_no_failures
+from ftx.model.stochastic.probability import Probability
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ _SMALLEST_GAIN = 1e-5
 def persist(effort: Effort, work: Callable[[], T]) -> T:
     """The work's result, at as much effort as it takes. Raises `LimitError`."""
     while True:
-        effort.watch.tick()
+        effort.limits.tick()
         try:
             return work()
         except BudgetError:
@@ -54,9 +54,9 @@ class Reduced:
         self, circuit: Circuit, tops: Sequence[int], lives: Mapping[int, Life], effort: Effort
     ) -> None:
         self.circuit, self.effort, self.lives = circuit, effort, dict(lives)
-        self._chances = array("d", [0.5]) * (2 * len(circuit.inputs))
+        self._probabilities = array("d", [0.5]) * (2 * len(circuit.inputs))
         self._solutions: dict[int, Solution] = {}
-        self._inverted = true_at_rest(circuit, tops)
+        self._inverted = true_with_no_failures(circuit, tops)
         heads = set(find_modules(circuit, tops))
         is_leaf = cache(lambda node: node in lives or (node in heads and self._adopt(node)))
         nodes = circuit.cone(tops, is_leaf)
@@ -78,16 +78,20 @@ class Reduced:
     def solution(self, literal: int) -> Solution:
         """The diagrams of a literal, over basic events."""
         if literal not in self._solutions:
-            engine = solver("kernel", Problem(self.circuit, [literal], self._chances, self.effort))
+            engine = solver(
+                "kernel", Problem(self.circuit, [literal], self._probabilities, self.effort)
+            )
             self._solutions[literal] = persist(self.effort, lambda: engine.solution(literal))
         return self._solutions[literal]
 
-    def chance(self, function: Diagram, events: Iterable[tuple[int, Chance]]) -> Chance:
+    def probability(
+        self, function: Diagram, events: Iterable[tuple[int, Probability]]
+    ) -> Probability:
         """The chance of a BDD over basic events, given that of each."""
         for node, chance in events:
-            self._chances[2 * node], self._chances[2 * node + 1] = chance
-        found = probabilities(function, self._chances, self.effort.watch)
-        return Chance(found[function.root], found[function.root ^ 1])
+            self._probabilities[2 * node], self._probabilities[2 * node + 1] = chance
+        found = edge_probabilities(function, self._probabilities, self.effort.limits)
+        return Probability(found[function.root], found[function.root ^ 1])
 
     def tree(self, phase: int, into: Circuit, failed: Callable[[int], int]) -> int:
         """A phase's top in another circuit, where `failed` gives the failure of each leaf."""
@@ -97,7 +101,7 @@ class Reduced:
                 return failed(x >> 1) ^ x ^ self.failure(x >> 1)
             return image[x >> 1] ^ (x & 1)
 
-        self.effort.watch.tick()
+        self.effort.limits.tick()
         image = {0: 0}
         for gate in self.gates[phase - 1]:
             inputs = map(literal, self.circuit.inputs[gate])
@@ -111,7 +115,9 @@ class Reduced:
         function = self.solution(self.failure(head)).function()
         steps = list(zip(*events.values(), strict=True))
         failed = [
-            self.chance(function, ((node, within(life[: k + 1])) for node, life in events.items()))
+            self.probability(
+                function, ((node, within(life[: k + 1])) for node, life in events.items())
+            )
             for k in range(len(steps))
         ]
         for (before, after), step in zip(pairwise(failed), steps[1:], strict=True):

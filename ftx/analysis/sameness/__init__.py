@@ -18,20 +18,21 @@ A proof compares the logic and the values itself, and then asks for the rest:
         fail(f"{found[0].kind} {found[0].name} is {found[0].b} instead of {found[0].a}")
 
 `differences` is strict, so give it the original as lowered for the target format, or leave out
-the `kind`s that were reported as lost. Names must be the same in both, or be given in `Names`.
+the `kind`s that were reported as lost. Names must be the same in both, or be in
+`MatchedNames`.
 Declarative substitutions are logic, and the cut-off is no part of the meaning.
 `compare` is for files of any two formats: what one of them cannot state is a note.
 """
 
-from ftx.analysis.sameness.changes import Change, Value, alike, changed_facts
+from ftx.analysis.sameness.changes import ChangedFact, Value, alike, changed_facts
 from ftx.analysis.sameness.comparison import compare, differences
-from ftx.analysis.sameness.facts import Facts, Names, facts
+from ftx.analysis.sameness.facts import Facts, MatchedNames, facts
 from ftx.analysis.sameness.logic import shared_houses, switchable
 
 __all__ = [
-    "Change",
+    "ChangedFact",
     "Facts",
-    "Names",
+    "MatchedNames",
     "Value",
     "alike",
     "changed_facts",

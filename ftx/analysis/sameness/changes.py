@@ -17,7 +17,7 @@ _NUMERICAL = ("law", "instructions", "process-flag", "change-set", "mission")
 _UNSTATED = {"law": "a constant", "correlation": "independent"}
 
 
-class Change(NamedTuple):
+class ChangedFact(NamedTuple):
     """A datum that differs. None means that a model does not give it."""
 
     kind: str
@@ -62,9 +62,9 @@ def contrasted(a: str, b: str, most: int = 160) -> tuple[str, str]:
     return excerpt(words[0], 1), excerpt(words[1], 3)
 
 
-def changed_facts(a: Facts, b: Facts) -> list[Change]:
+def changed_facts(a: Facts, b: Facts) -> list[ChangedFact]:
     """Each fact that is not the same in both. Rules are lined up, so a new one is one change."""
-    found: list[Change] = []
+    found: list[ChangedFact] = []
     for kind in a | b:
         old, new = a.get(kind, {}), b.get(kind, {})
         if kind == "rule":
@@ -75,9 +75,9 @@ def changed_facts(a: Facts, b: Facts) -> list[Change]:
             if x == y or (x and y and kind in _NUMERICAL and same_law(f"({x})", f"({y})")):
                 continue
             if PRESENT in (x, y):
-                found.append(Change(kind, name, x is not None, y is not None))
+                found.append(ChangedFact(kind, name, x is not None, y is not None))
             else:
-                found.append(Change(kind, name, _value(kind, name, x), _value(kind, name, y)))
+                found.append(ChangedFact(kind, name, _value(kind, name, x), _value(kind, name, y)))
     return found
 
 
@@ -90,7 +90,7 @@ def _value(kind: str, name: str, text: str | None) -> Value:
     return float(text) if is_number else text
 
 
-def _changed_rules(a: Mapping[str, str], b: Mapping[str, str]) -> Iterator[Change]:
+def _changed_rules(a: Mapping[str, str], b: Mapping[str, str]) -> Iterator[ChangedFact]:
     """A rule is named by its number in the second model, or in the first if it is gone."""
     old, new = list(a.values()), list(b.values())
     if old == new:
@@ -100,4 +100,4 @@ def _changed_rules(a: Mapping[str, str], b: Mapping[str, str]) -> Iterator[Chang
     for tag, i, i_end, j, j_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         for x, y in () if tag == "equal" else zip_longest(range(i, i_end), range(j, j_end)):
             before, after = None if x is None else old[x], None if y is None else new[y]
-            yield Change("rule", str(1 + (x if y is None else y)), before, after)
+            yield ChangedFact("rule", str(1 + (x if y is None else y)), before, after)

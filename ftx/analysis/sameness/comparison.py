@@ -4,9 +4,9 @@ from collections.abc import Container, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from ftx.analysis.sameness.changes import Change, changed_facts, same_law
+from ftx.analysis.sameness.changes import ChangedFact, changed_facts, same_law
 from ftx.analysis.sameness.data import correlations
-from ftx.analysis.sameness.facts import Facts, Names, Statements
+from ftx.analysis.sameness.facts import Facts, MatchedNames, Statements
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.wording import listed
 from ftx.model.model import Model
@@ -21,14 +21,14 @@ class Compared(NamedTuple):
     `rules` has those of each model that are among the changes.
     """
 
-    changes: list[Change]
+    changes: list[ChangedFact]
     notes: list[Diagnostic]
     renamed: list[tuple[str, str, str]]
     rules: tuple[list["CutSetRule"], list["CutSetRule"]]
 
 
 class _Stated:
-    def __init__(self, model: Model, names: Names) -> None:
+    def __init__(self, model: Model, names: MatchedNames) -> None:
         self.statements = Statements(model, names)
         self.facts = self.statements.facts()
         self.formats = frozenset(model.formats)
@@ -53,23 +53,23 @@ class _Stated:
         return [rule for rule, text in zip(rules, stated, strict=True) if text in texts]
 
 
-def differences(a: Model, b: Model, names: Names | None = None) -> list[Change]:
+def differences(a: Model, b: Model, names: MatchedNames | None = None) -> list[ChangedFact]:
     """Every fact that differs. `names` gives the things of `b` their names in `a`."""
-    return _changes(_Stated(a, Names()), _Stated(b, names or Names()))
+    return _changes(_Stated(a, MatchedNames()), _Stated(b, names or MatchedNames()))
 
 
-def compare(a: Model, b: Model, names: Names) -> Compared:
+def compare(a: Model, b: Model, names: MatchedNames) -> Compared:
     """Like `differences`, with notes for what only one of two formats can state.
 
     A total or a flag set that has only a new name is the same.
     """
-    ours = _Stated(a, Names())
+    ours = _Stated(a, MatchedNames())
     sets = _renamed(_flag_sets(a, {}), _flag_sets(b, names.events))
     theirs = _Stated(b, names._replace(flag_sets=sets))
     totals = _renamed(ours.facts.get("total", {}), theirs.facts.get("total", {}))
     if totals:
         theirs.facts["total"] = {totals.get(x, x): y for x, y in theirs.facts["total"].items()}
-    changes: list[Change] = []
+    changes: list[ChangedFact] = []
     unstated: dict[str, list[str]] = {}
     for change in _changes(ours, theirs):
         if ours.formats != theirs.formats and (code := _unstated(change, ours, theirs)):
@@ -90,7 +90,7 @@ def compare(a: Model, b: Model, names: Names) -> Compared:
     return Compared(changes, notes, renamed, (ours.rules(texts), theirs.rules(texts)))
 
 
-def _changes(a: _Stated, b: _Stated) -> list[Change]:
+def _changes(a: _Stated, b: _Stated) -> list[ChangedFact]:
     """An event that only one model has counts through the logic, and not by its law."""
     old, new = a.statements.laws, b.statements.laws
     both = [name for name in old if name in new]
@@ -124,7 +124,7 @@ def _renamed(a: Mapping[str, str], b: Mapping[str, str]) -> dict[str, str]:
     return {name: gone[text].pop() for name, text in b.items() if name not in a and gone.get(text)}
 
 
-def _unstated(change: Change, a: _Stated, b: _Stated) -> str | None:
+def _unstated(change: ChangedFact, a: _Stated, b: _Stated) -> str | None:
     """The code of a note, if the change comes of what a format cannot state."""
     kind, name = change.kind, change.name
     poor = [side for side in (a, b) if not side.free]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ftx.analysis.sameness.laws import SET, Draw, Law, Laws
+from ftx.analysis.sameness.laws import SET, Draw, Law, NormalLaws
 from ftx.analysis.sameness.logic import formula_text
 from ftx.model.expression import ParameterRef
 from ftx.model.formula import Ref
@@ -20,7 +20,7 @@ def frequency_name(initiator: str) -> str:
 
 
 def event_laws(
-    model: Model, laws: Laws, events: Mapping[str, str], initiators: Mapping[str, str]
+    model: Model, laws: NormalLaws, events: Mapping[str, str], initiators: Mapping[str, str]
 ) -> dict[str, Law]:
     """The law of each basic event and frequency of a model whose CCF groups are expanded."""
     own: dict[str, Law] = {}
@@ -59,7 +59,7 @@ def correlations(laws: Mapping[str, Law]) -> dict[str, str]:
     return found
 
 
-def path_laws(model: Model, laws: Laws, events: Mapping[str, str]) -> dict[str, str]:
+def path_laws(model: Model, laws: NormalLaws, events: Mapping[str, str]) -> dict[str, str]:
     """The instructions at each place of the event trees, if their point values do not say all."""
     steps = [step for _, step in model.instructions() if hasattr(step, "expression")]
     if not steps:
@@ -101,7 +101,7 @@ def _places(model: Model) -> Iterator[tuple[str, Sequence["Instruction"]]]:
             yield f"phase {phase.local_name} of {alignment.name}", phase.instructions
 
 
-def _text(steps: Sequence["Instruction"], laws: Laws, events: Mapping[str, str]) -> str:
+def _text(steps: Sequence["Instruction"], laws: NormalLaws, events: Mapping[str, str]) -> str:
     """Collected formulas are logic, and are left out unless they hang on a condition."""
     from ftx.model import instructions as kinds
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.sameness.data import correlations, event_laws, path_laws
-from ftx.analysis.sameness.laws import Law, Laws
+from ftx.analysis.sameness.laws import Law, NormalLaws
 from ftx.analysis.sameness.logic import formula_text
 from ftx.model.formula import Ref
 from ftx.model.model import Model
@@ -21,7 +21,7 @@ PRESENT = "present"
 _UNCHANGED: Mapping[str, str] = {}
 
 
-class Names(NamedTuple):
+class MatchedNames(NamedTuple):
     """What a model's events and gates, sequences, initiators and flag sets are to be called."""
 
     events: Mapping[str, str] = _UNCHANGED
@@ -30,21 +30,21 @@ class Names(NamedTuple):
     flag_sets: Mapping[str, str] = _UNCHANGED
 
 
-def facts(model: Model, names: Names | None = None) -> Facts:
+def facts(model: Model, names: MatchedNames | None = None) -> Facts:
     """The facts of a valid model. A kind of which it has none is left out."""
-    return Statements(model, names or Names()).facts()
+    return Statements(model, names or MatchedNames()).facts()
 
 
 class Statements:
     """Words the facts of one model."""
 
-    def __init__(self, model: Model, names: Names) -> None:
+    def __init__(self, model: Model, names: MatchedNames) -> None:
         if model.ccf_groups:
             from ftx.model.ccf import expand
 
             model = expand(model)
         self.model, self.names = model, names
-        self._laws = Laws(model)
+        self._laws = NormalLaws(model)
 
     @cached_property
     def laws(self) -> dict[str, Law]:
@@ -54,7 +54,7 @@ class Statements:
     @cached_property
     def mean_laws(self) -> dict[str, Law]:
         """The same, with each deviate at its mean."""
-        laws = Laws(self.model, random=False)
+        laws = NormalLaws(self.model, random=False)
         return event_laws(self.model, laws, self.names.events, self.names.initiators)
 
     def facts(self) -> Facts:

@@ -48,7 +48,7 @@ class Law(NamedTuple):
         return bool(self.draws) or TIME in self.operations
 
 
-class Laws:
+class NormalLaws:
     """The laws of one model. Unless `random`, each deviate stands for its mean."""
 
     def __init__(self, model: Model, random: bool = True) -> None:

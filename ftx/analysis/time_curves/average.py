@@ -49,7 +49,7 @@ def warn_of_instant(study: "Study") -> None:
         )
         event = model.events.get(names[0])
         fix = "give --average for the mean over the mission"
-        study.say(warning(INSTANT, message, event.location if event else None, fix))
+        study.report(warning(INSTANT, message, event.location if event else None, fix))
 
 
 class Timing:

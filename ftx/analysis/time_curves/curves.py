@@ -57,14 +57,14 @@ class Curves:
         roots = dict.fromkeys(case.root for case in target.cases + target.given)
         functions = {root: study.solution(root).function() for root in roots}
         intensity = self._intensity(target)
-        study.watch.stage(f"{target.name}: integrating over time")
+        study.limits.stage(f"{target.name}: integrating over time")
         nodes = self.data.under(target)
         rule = partial(self._panels, target, functions, nodes)
         integrals, converged = integrate(rule, cuts(self.data, self.data.data(target), end), 2)
         if not converged:
             message = f"the integrals of {target.name} over time did not converge: they are rough"
-            study.say(warning("rough-integral", message, fix="shorten --mission-time"))
-        study.watch.reserve(400 * self._points)
+            study.report(warning("rough-integral", message, fix="shorten --mission-time"))
+        study.limits.reserve(400 * self._points)
         times = np.linspace(0, end, self._points)
         batch = Batch(self.data, len(times), times)
         samples = batch.samples(nodes)
@@ -125,7 +125,7 @@ class Curves:
     ) -> Array:
         """For each panel, the integrals of the two values and each event's expected failures."""
         intensity = self._intensity(target)
-        self._study.watch.reserve(40 * len(starts) * (2 + len(nodes)))
+        self._study.limits.reserve(40 * len(starts) * (2 + len(nodes)))
         found = np.zeros((len(starts), 2 + (len(nodes) if intensity else 0)))
         size = max(1, _VALUES_AT_ONCE // (len(NODES) * (len(nodes) + len(functions) + 10)))
         for at in range(0, len(starts), size):
@@ -144,7 +144,7 @@ class Curves:
         if not self.data.data(target):
             message = f"the curve of {target.name} is flat, since none of its data depend on time"
             fix = "give events a failure model, such as exponential, of the system mission time"
-            study.say(note("flat-curve", message, fix=fix))
+            study.report(note("flat-curve", message, fix=fix))
         elif intensity and not intensity.obstacles:
             fixed = study.signs(target.cases[0].root).keys() - self.data.events.keys()
             if fixed:
@@ -152,10 +152,10 @@ class Curves:
                 message = (
                     f"events of constant probability start no failure of {target.name}: {names}"
                 )
-                study.say(note("constant-events", message))
+                study.report(note("constant-events", message))
         if intensity is None:
             message = "results with an initiator, a path or phases have no failure intensity"
-            study.say(note("no-intensity", message))
+            study.report(note("no-intensity", message))
             return
         causes = defaultdict(list)
         for node, cause in intensity.obstacles.items():
@@ -164,4 +164,4 @@ class Curves:
             names = "each of " * (len(events) > 1) + listed([event.name for event in events])
             message = f"{target.name} gets no failure intensity, since {names} {cause}"
             fix = "use exponential, GLM or Weibull directly; the unavailability is not affected"
-            study.say(warning("no-intensity", message, events[0].where, fix))
+            study.report(warning("no-intensity", message, events[0].where, fix))

@@ -14,7 +14,7 @@ from ftx.analysis.time_curves.means import mean_of
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.model.elements import Element, Gate, Parameter
 from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of, subexpressions
@@ -32,7 +32,7 @@ def with_means(model: Model) -> Model:
     alone = Model(
         gates=(Gate("top", True),), parameters=model.parameters, mission_time=model.mission_time
     )
-    data = Dependence(Study(alone, (), "kernel", Watch()), [MISSION_TIME.op], "time")
+    data = Dependence(Study(alone, (), "kernel", Limits()), [MISSION_TIME.op], "time")
     uses = [pair for pair in model.expressions() if not isinstance(pair[0], Parameter)]
     timed = [(owner, expression) for owner, expression in uses if data.varies(expression)]
     if not timed:

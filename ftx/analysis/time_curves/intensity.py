@@ -77,19 +77,19 @@ class Intensity:
 
     def _importances(self, batch: Batch, samples: Array) -> tuple[Array, Array]:
         """The failure and the repair importance of each event at each time."""
-        chances, effort = array("d", self._study.chances), self._study.effort
-        pairs, nodes = np.frombuffer(chances).reshape(-1, 2), np.array(self.nodes, int)
+        probabilities, effort = array("d", self._study.probabilities), self._study.effort
+        pairs, nodes = np.frombuffer(probabilities).reshape(-1, 2), np.array(self.nodes, int)
         rising = np.array([self._signs[node] == POSITIVE for node in self.nodes], bool)
         # The slope is the difference of the two, so it tells them only for an event of one sign.
         both = {node: row for row, node in enumerate(self.nodes) if self._signs[node] == BOTH}
         found = np.zeros((2, len(nodes), batch.count))
         for at in range(batch.count):
-            effort.watch.tick()
+            effort.limits.tick()
             pairs[nodes] = samples[:, :, at]
-            slopes = np.asarray(gradient(self._function, chances, effort.watch))[nodes]
+            slopes = np.asarray(gradient(self._function, probabilities, effort.limits))[nodes]
             found[:, :, at] = np.maximum([slopes * rising, -slopes * ~rising], 0)
             if both:
-                critical = Sensitivity(self._solution, chances, effort).critical(both)
+                critical = Sensitivity(self._solution, probabilities, effort).critical(both)
                 for node, row in both.items():
                     found[:, row, at] = critical.get(node, 0.0)
         return found[0], found[1]

@@ -36,7 +36,7 @@ def _means(
     size = max(1, _VALUES_AT_ONCE // (len(NODES) * (len(varying) + count + 10)))
 
     def rule(starts: Array, ends: Array) -> Array:
-        data.study.watch.reserve(40 * len(starts) * count)
+        data.study.limits.reserve(40 * len(starts) * count)
         found = np.empty((len(starts), count))
         for at in range(0, len(starts), size):
             part = slice(at, at + size)
@@ -68,15 +68,17 @@ class Means:
         self._known: dict[Target, ExactValue] = {}
         message = f"each value is the mean of its curve over the mission of {self.hours:,g} h"
         if not any(map(self.data.data, study.targets)):
-            study.say(note("flat-curve", NOTHING_VARIES))
+            study.report(note("flat-curve", NOTHING_VARIES))
         if importance:
             message += "; importance is computed from each event's own mean"
             for node in study.variables(study.targets) & self.data.events.keys():
                 mean = min(mean_of(self.data, self.data.events[node]), 1.0)
-                study.chances[2 * node], study.chances[2 * node + 1] = mean, 1 - mean
+                study.probabilities[2 * node], study.probabilities[2 * node + 1] = mean, 1 - mean
             for node, own in study.complements.items():
-                study.chances[2 * node : 2 * node + 2] = study.chances[2 * own : 2 * own + 2][::-1]
-        study.say(note(TIME_MEAN, message))
+                study.probabilities[2 * node : 2 * node + 2] = study.probabilities[
+                    2 * own : 2 * own + 2
+                ][::-1]
+        study.report(note(TIME_MEAN, message))
 
     def of(self, target: Target, instant: ExactValue) -> ExactValue:
         """The result with means in place of its values, of the logic and after rules."""
@@ -109,7 +111,7 @@ class Means:
             f"{target.name} gets no high-demand band: events of constant probability can cause it"
             " by themselves, and its failure frequency leaves them out"
         )
-        self._study.say(note("constant-events", message, fix="give those events failure rates"))
+        self._study.report(note("constant-events", message, fix="give those events failure rates"))
         return False
 
     def _mean(self, target: Target, instant: ExactValue) -> ExactValue:
@@ -120,7 +122,7 @@ class Means:
         try:
             target_of_means, values = self._integrated(target)
         except STOPS as stop:  # what is known of one instant says nothing of the mean
-            self._study.stopped(stop)
+            self._study.record_stop(stop)
             return self._unknown(target, replace(bare, exact=False, method=None, bdd_nodes=None))
         probability, frequency = summed(target_of_means.cases, target_of_means.given, values)
         cases = case_values(target_of_means, values)
@@ -145,7 +147,7 @@ class Means:
         functions = {case.root: study.solution(case.root).function() for case in every}
         frequencies = {case: datum for case in every if (datum := data.frequency(case))}
         nodes = data.under(target)
-        study.watch.stage(f"{target.name}: averaging over time")
+        study.limits.stage(f"{target.name}: averaging over time")
 
         def values(batch: Batch) -> list[Array]:
             samples = batch.samples(nodes)

@@ -8,7 +8,7 @@ from operator import or_
 from typing import Any
 
 from ftx.conversion.dialects.scram_data import fitted
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.conversion.lowering.data import above_one
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
@@ -20,7 +20,7 @@ from ftx.formats.source import Source
 from ftx.logic.circuit import FALSE
 from ftx.logic.event_trees.paths import Walker
 from ftx.logic.event_trees.sequences import Sequences
-from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.logic.from_model import Builder
 from ftx.model.ccf import levels
@@ -50,37 +50,37 @@ def read(sources: Sequence[Source]) -> Model:
     return as_scram_reads(replace(model, diagnostics=kept))
 
 
-def narrow(model: Model, ledger: Ledger) -> Model:
+def narrow(model: Model, log: LossLog) -> Model:
     """Keeps the event trees if SCRAM can read them, and otherwise has them lowered to gates."""
     # SCRAM takes a substitution on cut sets only together with an approximation.
     lost = [each for each in model.substitutions if not _is_rule(each)]
     then = ", which acts on cut sets or has several targets"
-    ledger.lose_each("substitutions", "the substitution", lost, then, grave=True)
+    log.record_each("substitutions", "the substitution", lost, then, changes_results=True)
     if lost:
         model = replace(model, substitutions=tuple(filter(_is_rule, model.substitutions)))
     hidden = {container.path for container in model.containers if container.private}
     # SCRAM cannot find the members of a private group.
     if any(g.private or g.scope in hidden or not _has_factors(g) for g in model.ccf_groups):
-        ledger.holds = ledger.holds - {"ccf-groups"}
+        log.holds = log.holds - {"ccf-groups"}
     if _has_entangled_vote(model):
-        ledger.holds = ledger.holds - {"atleast"}
-    if "event-trees" not in ledger.holds or model.flag_set_uses:
+        log.holds = log.holds - {"atleast"}
+    if "event-trees" not in log.holds or model.flag_set_uses:
         return model
     logic = {r.name for owner, refs in model.uses if not _starts(owner) for r in refs}
     events = [_with_frequency(event, model, logic) for event in model.initiating_events]
     if reason := _obstacle(model, events, logic):
-        ledger.lose("event-trees", f"{reason}; sequences are written as gates")
-        ledger.holds = ledger.holds - TREES - ROWS.keys()
+        log.record("event-trees", f"{reason}; sequences are written as gates")
+        log.holds = log.holds - TREES - ROWS.keys()
         return model
     sourced = [event for event in model.initiating_events if event.source is not None]
     then = "; the frequency is kept in an attribute"
-    ledger.lose_each("initiating-events", "the source", sourced, then)
+    log.record_each("initiating-events", "the source", sourced, then)
     if groups := model.initiating_event_groups:
         then = "; each member starts the group's event tree itself"
-        ledger.lose_each("initiating-event-groups", "the group", groups, then)
+        log.record_each("initiating-event-groups", "the group", groups, then)
         trees = Sequences(Builder(model)).trees
         events = [replace(event, event_tree=trees.get(event.name)) for event in events]
-    ledger.lose_each("consequences", "the total", (*model.consequences, *model.consequence_groups))
+    log.record_each("consequences", "the total", (*model.consequences, *model.consequence_groups))
     # An event that was only a source would now pass for a probability.
     freed = {e.source.name for e in sourced if isinstance(e.source, Ref)} - logic
     spent = {e.name for e in model.basic_events if e.name in freed} - model.ccf_members.keys()
@@ -94,7 +94,7 @@ def narrow(model: Model, ledger: Ledger) -> Model:
     )
 
 
-def fit(model: Model, ledger: Ledger) -> Model:
+def fit(model: Model, log: LossLog) -> Model:
     """Makes SCRAM's probability of each top its value here, or names the loss."""
     written, builder = written_initiators(model), Builder(model)
     large = {event.name for event in above_one(model, ())}
@@ -111,8 +111,8 @@ def fit(model: Model, ledger: Ledger) -> Model:
     covered = {name for top in wrong for name in written[top.name]}
     wrong += [model.events[name] for name in sorted(large - covered)]
     then = "; SCRAM takes each initiator for an event with a probability of at most 1"
-    ledger.lose_each("initiators", "the frequency", wrong, then, grave=True)
-    return _with_unused_tops(fitted(model, ledger))
+    log.record_each("initiators", "the frequency", wrong, then, changes_results=True)
+    return _with_unused_tops(fitted(model, log))
 
 
 def _with_unused_tops(model: Model) -> Model:
@@ -203,7 +203,7 @@ def _obstacle(model: Model, events: list[InitiatingEvent], logic: set[str]) -> s
             return f"the logic behind {event.name}"
     if model.event_trees and any(e.initiator and e.name in logic for e in model.basic_events):
         return "event trees beside initiators in fault trees"
-    if model.event_trees and Flavours(Builder(model)).testing:
+    if model.event_trees and SettingBuilder(Builder(model)).testing:
         return "data that depend on the path"
     for owner, step in model.instructions():
         if isinstance(step, SetFormula | SetExpression) and not _is_switch(step):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.model.elements import BasicEvent, Element, Parameter
@@ -35,15 +35,15 @@ _AT_CORNERS: dict[str, Callable[[float, float], float]] = {
 _ANY: _Range = (-1e150, 1e150)
 
 
-def fitted(model: Model, ledger: Ledger) -> Model:
+def fitted(model: Model, log: LossLog) -> Model:
     """The model with data to which SCRAM, with its default settings, gives the same values."""
     fitter = _Fitter(model)
     result = fitter.run()
     then = ", which SCRAM would read otherwise or refuse; that part is written as its point value"
-    ledger.lose_each("expressions", "an expression", fitter.settled, then)
+    log.record_each("expressions", "an expression", fitter.settled, then)
     if fitter.timed:
         what = f"the mission time; it is written as the parameter {fitter.time.name}"
-        ledger.lose("time-dependence", f"{what}, {fitter.hours:g} h, which no option changes")
+        log.record("time-dependence", f"{what}, {fitter.hours:g} h, which no option changes")
         result = replace(result, parameters=(*result.parameters, fitter.time))
     return result
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.formats.features import Features
@@ -27,11 +27,11 @@ from ftx.model.transform import with_expressions
 _DIGITS = 1e-6  # the relative change in 1 − p that shows in a printed result
 
 
-def keeps_expressions(model: Model, ledger: Ledger) -> bool:
+def keeps_expressions(model: Model, log: LossLog) -> bool:
     """Whether the format holds the model's expressions with all that they depend on."""
-    timed = model.mission_time is None or "mission-time" in ledger.holds
-    closed = not model.extern_functions or "extern-functions" in ledger.holds
-    return "expressions" in ledger.holds and timed and closed
+    timed = model.mission_time is None or "mission-time" in log.holds
+    closed = not model.extern_functions or "extern-functions" in log.holds
+    return "expressions" in log.holds and timed and closed
 
 
 def above_one(model: Model, sources: Collection[str]) -> Iterator[BasicEvent]:
@@ -44,12 +44,12 @@ def above_one(model: Model, sources: Collection[str]) -> Iterator[BasicEvent]:
                     yield event
 
 
-def unwritable_data(model: Model, ledger: Ledger, expressions: bool) -> dict[str, BasicEvent]:
+def unwritable_data(model: Model, log: LossLog, expressions: bool) -> dict[str, BasicEvent]:
     """What is left of each event whose data cannot be written, even as a number."""
     lost: list[BasicEvent] = []
-    if "probabilities" not in ledger.holds:
+    if "probabilities" not in log.holds:
         lost = [event for event in model.basic_events if event.expression is not None]
-        ledger.lose_each("probabilities", "the failure data", lost, grave=True)
+        log.record_each("probabilities", "the failure data", lost, changes_results=True)
     elif not expressions:
         evaluator = Evaluator(model)
         for event in model.basic_events:
@@ -58,20 +58,20 @@ def unwritable_data(model: Model, ledger: Ledger, expressions: bool) -> dict[str
             except ModelError:
                 lost.append(event)
         then = ", which has no point value"
-        ledger.lose_each("probabilities", "the expression", lost, then, grave=True)
+        log.record_each("probabilities", "the expression", lost, then, changes_results=True)
     left = {event.name: replace(event, expression=None) for event in lost}
-    if "initiators" not in ledger.holds:
+    if "initiators" not in log.holds:
         # A frequency must never pass for a probability, so the value goes too.
         lost = [event for event in model.basic_events if event.initiator]
-        ledger.lose_each("initiators", "the initiator frequency", lost, grave=True)
+        log.record_each("initiators", "the initiator frequency", lost, changes_results=True)
         left |= {e.name: replace(e, expression=None, initiator=False) for e in lost}
     return left
 
 
-def point_values(model: Model, ledger: Ledger) -> Model:
+def point_values(model: Model, log: LossLog) -> Model:
     """The model with a number or a plain failure rate for each expression, and no parameters."""
     evaluator = Evaluator(model)
-    laws = _rate_laws(model, evaluator, ledger.holds)
+    laws = _rate_laws(model, evaluator, log.holds)
     computed = [
         (owner, expression)
         for owner, expression in model.expressions()
@@ -81,23 +81,23 @@ def point_values(model: Model, ledger: Ledger) -> Model:
     under = _Operations(model)
     found = [(owner, under.of(expression)) for owner, expression in computed]
     owners: list[Element] = [owner for owner, _ in found]
-    ledger.lose_each("expressions", "the expression", owners, "; point values are written")
+    log.record_each("expressions", "the expression", owners, "; point values are written")
     random = [owner for owner, ops in found if not ops.isdisjoint(DEVIATES)]
     then = "; each deviate is replaced by its mean"
-    ledger.lose_each("distributions", "the uncertainty distribution", random, then)
+    log.record_each("distributions", "the uncertainty distribution", random, then)
     following = {key for key, law in laws.items() if law.args[1] == MISSION_TIME}
     timed = [x for x, ops in found if "system-mission-time" in ops and id(x) not in following]
     hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
     then = f"; values at {hours:g} h are written"
-    ledger.lose_each("time-dependence", "the time dependence", timed, then)
-    ledger.lose_each("parameters", "the parameter definition", model.parameters)
+    log.record_each("time-dependence", "the time dependence", timed, then)
+    log.record_each("parameters", "the parameter definition", model.parameters)
     value = evaluator.value
     numbers = ((e, x) for e, x in computed if isinstance(e, BasicEvent) and id(e) not in laws)
-    chances = ((e, evaluator.chance(x)) for e, x in numbers)
-    rounded = [e for e, (p, q) in chances if not e.initiator and abs(1 - p - q) > _DIGITS * q]
+    probabilities = ((e, evaluator.probability(x)) for e, x in numbers)
+    rounded = [e for e, (p, q) in probabilities if not e.initiator and abs(1 - p - q) > _DIGITS * q]
     if rounded and _negates(model):
         then = ", too small to show in a probability of failure"
-        ledger.lose_each("complements", "the chance of success", rounded, then, grave=True)
+        log.record_each("complements", "the chance of success", rounded, then, changes_results=True)
 
     def point(owner: Any, expression: Expression) -> Expression:
         if id(owner) in laws:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.conversion.lowering.data import above_one
 from ftx.conversion.lowering.subset import without_sequences
 from ftx.core.diagnostics import error
@@ -47,43 +47,48 @@ class Layered(NamedTuple):
     flattening: tuple[Model, Model] | None
 
 
-def lower_layers(model: Model, ledger: Ledger, tops: Sequence[str] = ()) -> Layered:
+def lower_layers(model: Model, log: LossLog, tops: Sequence[str] = ()) -> Layered:
     """Rewrites or drops each layer that the format lacks. Only `tops`, if given, are wanted."""
     groups, rows, flattening = model.ccf_groups, None, None
-    if "ccf-groups" not in ledger.holds:
+    if "ccf-groups" not in log.holds:
         model = expand(model)
-    lacking = {feature for feature in TREES - ledger.holds if _part(model, feature)}
-    if "substitutions" not in ledger.holds and any(s.declarative for s in model.substitutions):
+    lacking = {feature for feature in TREES - log.holds if _part(model, feature)}
+    if "substitutions" not in log.holds and any(s.declarative for s in model.substitutions):
         lacking.add("substitutions")
-    if model.flag_set_uses and not ledger.holds >= FLAGS:
+    if model.flag_set_uses and not log.holds >= FLAGS:
         lacking.add("flag-sets")
-    if lacking and "sequence-rows" in ledger.holds and model.event_trees:
-        model, rows = _as_rows(model, ledger)
+    if lacking and "sequence-rows" in log.holds and model.event_trees:
+        model, rows = _as_rows(model, log)
     if lacking and rows is None:
         if model.event_trees:  # these speak of initiators and branches, which gates do not have
-            ledger.holds = ledger.holds - ON_CUT_SETS - {"convention"}
-        source, model = _as_gates(model, ledger, tops)
+            log.holds = log.holds - ON_CUT_SETS - {"convention"}
+        source, model = _as_gates(model, log, tops)
         flattening = (source, model) if source else None
     if not model.ccf_groups:
         then = "; each member is written as the OR of its causes"
-        ledger.lose_each("ccf-groups", "the common-cause model", groups, then)
+        log.record_each("ccf-groups", "the common-cause model", groups, then)
     emptied: dict[str, Any] = {}
     for feature in LAYERS:
-        if feature not in {*ledger.holds, *TREES} and (items := _part(model, feature)):
+        if feature not in {*log.holds, *TREES} and (items := _part(model, feature)):
             if feature == "cut-set-rules":
-                _lose_rules(items, ledger)
+                _lose_rules(items, log)
             else:
-                grave = feature not in _HARMLESS
-                ledger.lose_each(feature, _WORDS.get(feature, "the definition"), items, grave=grave)
+                changes_results = feature not in _HARMLESS
+                log.record_each(
+                    feature,
+                    _WORDS.get(feature, "the definition"),
+                    items,
+                    changes_results=changes_results,
+                )
             emptied[LAYERS[feature].name] = ()
     return Layered(replace(model, **emptied), replace(rows or model, **emptied), flattening)
 
 
-def _lose_rules(rules: Sequence[Element], ledger: Ledger) -> None:
+def _lose_rules(rules: Sequence[Element], log: LossLog) -> None:
     what = "the post-processing rule" + (f"s ({len(rules):,})" if rules[1:] else "")
     names = [rule.name or f"rule {number}" for number, rule in enumerate(rules, 1)]
     fix = "write all of the model as json or mef; or, for the logic alone, pass --no-rules"
-    ledger.lose("cut-set-rules", what, names, rules[0].location, True, fix)
+    log.record("cut-set-rules", what, names, rules[0].location, True, fix)
 
 
 def _part(model: Model, feature: str) -> tuple[Element, ...]:
@@ -91,7 +96,7 @@ def _part(model: Model, feature: str) -> tuple[Element, ...]:
     return items
 
 
-def _as_gates(model: Model, ledger: Ledger, tops: Sequence[str]) -> tuple[Model | None, Model]:
+def _as_gates(model: Model, log: LossLog, tops: Sequence[str]) -> tuple[Model | None, Model]:
     """The part of the model whose values the gates keep, if there is one, and the gates."""
     source = model
     try:
@@ -100,21 +105,23 @@ def _as_gates(model: Model, ledger: Ledger, tops: Sequence[str]) -> tuple[Model 
         if problem.diagnostics[0].code != EXTERN:
             raise
         then = ", which need external code"
-        ledger.lose_each("event-trees", "the sequences", model.event_trees, then, grave=True)
+        log.record_each(
+            "event-trees", "the sequences", model.event_trees, then, changes_results=True
+        )
         source = without_sequences(model)
         flat, lost = flatten(source)
     places = {item.name: item.location for item in definitions(replace(model, gates=()))}
-    for feature, what, names, grave in lost:
+    for feature, what, names, changes_results in lost:
         what, semicolon, then = what.partition(";")
         text = f"{what} ({listed([name or 'unnamed' for name in names])}){semicolon}{then}"
         if feature != UNDEFINED:
-            ledger.lose(feature, text, names, places.get(names[0]), grave)
+            log.record(feature, text, names, places.get(names[0]), changes_results)
         elif wanted := [name for name in names if name in tops or not flat.top_names]:
             message = f"{listed(wanted)} would have no value, since a flag set is not defined"
             raise LossError(error("undefined-flag-set", message, fix=_DEFINE))
         elif not tops:
             fix = f"{_DEFINE}, or pass --allow-loss"
-            ledger.lose(feature, text, names, places.get(names[0]), grave, fix)
+            log.record(feature, text, names, places.get(names[0]), changes_results, fix)
     compared = ("alignments", UNDEFINED)
     changed = any(each.changes_results and each.feature not in compared for each in lost)
     return None if changed else replace(source, alignments=()), _rates_marked(model, flat)
@@ -144,21 +151,21 @@ def _on_gates(flags: Sequence[ProcessFlag], helpers: Sequence[Gate]) -> tuple[Pr
     )
 
 
-def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
+def _as_rows(model: Model, log: LossLog) -> tuple[Model, Model | None]:
     """The meaning and its rows, or the model and None if its sequences must become gates."""
     from ftx.formats.sequence_rows import NotRowsError, tabulate, with_tables
 
     try:
-        if model.flag_set_uses and not ledger.holds >= FLAGS:
+        if model.flag_set_uses and not log.holds >= FLAGS:
             raise NotRowsError("flag sets")
         tables, helpers = tabulate(model)
-        if tables[1:] and "several-initiators" not in ledger.holds:
+        if tables[1:] and "several-initiators" not in log.holds:
             raise NotRowsError("more than one initiating event")
     except NotRowsError as reason:
-        ledger.lose("sequence-rows", f"{reason} in its sequences; they are written as gates")
+        log.record("sequence-rows", f"{reason} in its sequences; they are written as gates")
         return model, None
     blank = [table.initiator for table in tables if table.initiator.frequency is None]
-    ledger.lose_each("unstated-frequency", "the lack of a frequency", blank, "; 1 is written")
+    log.record_each("unstated-frequency", "the lack of a frequency", blank, "; 1 is written")
     starts = [
         replace(t.initiator, frequency=1.0) if t.initiator in blank else t.initiator for t in tables
     ]
@@ -171,14 +178,14 @@ def _as_rows(model: Model, ledger: Ledger) -> tuple[Model, Model | None]:
     kept = set(map(_drawing, rows.event_trees))
     redrawn = [tree for tree in model.event_trees if _drawing(tree) not in kept]
     then = "; each sequence that is reached is a list of tops"
-    ledger.lose_each("event-trees", "the forks", redrawn, then)
-    ledger.lose_each("rules", "the rule", model.rules, "; its effect is built into the sequences")
-    ledger.lose_each("initiating-event-groups", "the group", model.initiating_event_groups)
+    log.record_each("event-trees", "the forks", redrawn, then)
+    log.record_each("rules", "the rule", model.rules, "; its effect is built into the sequences")
+    log.record_each("initiating-event-groups", "the group", model.initiating_event_groups)
     totals = (*model.consequences, *model.consequence_groups)
-    ledger.lose_each("consequences", "the total", totals)
+    log.record_each("consequences", "the total", totals)
     written = {start.name: start for start in starts}
     idle = [event for event in model.initiating_events if event.name not in written]
-    ledger.lose_each("initiating-events", "the definition", idle, ", which starts no event tree")
+    log.record_each("initiating-events", "the definition", idle, ", which starts no event tree")
     # The original trees stay in the meaning, so that the proof covers the step to rows.
     initiators = tuple(
         replace(table.initiator, frequency=start.frequency)

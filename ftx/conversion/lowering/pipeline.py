@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from ftx.conversion.losses import Ledger, Loss
+from ftx.conversion.losses import Loss, LossLog
 from ftx.conversion.lowering.data import keeps_expressions, point_values, unwritable_data
 from ftx.conversion.lowering.gates import reshape
 from ftx.conversion.lowering.subset import (
@@ -97,13 +97,13 @@ def lower(
     return lowered._replace(losses=tuple(steps.losses))
 
 
-def _with_sequences(model: Model, tops: Sequence[str], ledger: Ledger) -> Model | None:
+def _with_sequences(model: Model, tops: Sequence[str], log: LossLog) -> Model | None:
     """Rules and process flags need a sequence's initiator and branches, which a gate lacks."""
-    if not any(getattr(model, LAYERS[feature].name) for feature in ON_CUT_SETS & ledger.holds):
+    if not any(getattr(model, LAYERS[feature].name) for feature in ON_CUT_SETS & log.holds):
         return None
     from ftx.conversion.lowering.sequence_subset import under_sequences
 
-    return under_sequences(model, tops, ledger)
+    return under_sequences(model, tops, log)
 
 
 def _edited(model: Model, chosen: Sequence[Element], edit: Callable[[Any], Element]) -> Model:
@@ -116,18 +116,18 @@ def _edited(model: Model, chosen: Sequence[Element], edit: Callable[[Any], Eleme
     )
 
 
-class _Lowering(Ledger):
+class _Lowering(LossLog):
     def scopes(self, model: Model) -> Model:
         if {"fault-trees", "components"} <= self.holds:
             return model
         depth = int("fault-trees" in self.holds)
         lost = [container for container in model.containers if len(container.path) > depth]
-        self.lose_each("components" if depth else "fault-trees", "the grouping", lost)
+        self.record_each("components" if depth else "fault-trees", "the grouping", lost)
         kept = tuple(container for container in model.containers if len(container.path) <= depth)
         model = replace(model, containers=kept)
         moved = [item for item in definitions(model) if item.private or len(item.scope) > depth]
         private = [item for item in moved if item.private]
-        self.lose_each("private-names", "the private role", private, "; full paths are written")
+        self.record_each("private-names", "the private role", private, "; full paths are written")
         return _edited(model, moved, lambda e: replace(e, scope=e.scope[:depth], private=False))
 
     def annotations(self, model: Model) -> Model:
@@ -136,7 +136,7 @@ class _Lowering(Ledger):
                 blank: dict[str, Any] = {key: empty}
                 lost = [item for item in definitions(model) if getattr(item, key)]
                 own = [Element(model.name or "the model")] if getattr(model, key) else []
-                self.lose_each(feature, f"the {key}", [*lost, *own])
+                self.record_each(feature, f"the {key}", [*lost, *own])
                 model = _edited(model, lost, lambda e, blank=blank: replace(e, **blank))  # type: ignore[misc]
                 model = replace(model, **blank)
         return model
@@ -150,7 +150,7 @@ class _Lowering(Ledger):
             ("convention", "convention", "cut-set convention"),
         ):
             if feature not in self.holds and (value := getattr(model, key)) is not None:
-                self.lose(feature, f"the model's {what}, {value}")
+                self.record(feature, f"the model's {what}, {value}")
                 blank: dict[str, Any] = {key: None}
                 model = replace(model, **blank)
         return model
@@ -160,14 +160,16 @@ class _Lowering(Ledger):
             return model
         if "house-events" not in self.holds:
             then = "; the present setting is built into the logic"
-            self.lose_each("house-events", "the switch", model.house_events, then)
+            self.record_each("house-events", "the switch", model.house_events, then)
         return reshape(model, self.holds, self.title)
 
     def idle_events(self, model: Model) -> None:
         if "idle-events" not in self.holds:
             used = {ref.name for _, refs in model.uses for ref in refs}
             idle = [e for e in model.basic_events if e.expression is None and e.name not in used]
-            self.lose_each("idle-events", "the declaration", idle, ", with neither data nor a use")
+            self.record_each(
+                "idle-events", "the declaration", idle, ", with neither data nor a use"
+            )
 
     def tops(self, model: Model, meaning: Model) -> Model:
         """Rewriting can leave a gate unused, and dropping scopes can hide a top."""
@@ -176,7 +178,7 @@ class _Lowering(Ledger):
             return model if model.top_names == wanted else replace(model, tops=wanted)
         model = replace(model, tops=())
         changed = [Element(name) for name in sorted({*model.top_names} ^ {*wanted})]
-        self.lose_each("tops", "the standing, as a top or not,", changed, "; use --top")
+        self.record_each("tops", "the standing, as a top or not,", changed, "; use --top")
         return model
 
     def respelt(self, lowered: Lowered, rule: NameRule) -> Lowered:
@@ -185,7 +187,7 @@ class _Lowering(Ledger):
         if rule.has_table:
             return lowered._replace(originals={text: n for n, text in spelt.items() if text != n})
         cut = {name: back for name in spelt if (back := rule.decode(spelt[name])) != name}
-        self.lose_each("names", "the full name", [Element(name) for name in cut])
+        self.record_each("names", "the full name", [Element(name) for name in cut])
         meaning = renamed(lowered.meaning, lambda name: cut.get(name, name))
         stated = renamed(lowered.stated, lambda name: cut.get(name, name))
         tops = tuple(cut.get(name, name) for name in lowered.tops)

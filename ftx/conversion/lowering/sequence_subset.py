@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.conversion.lowering.subset import under_tops
 from ftx.model.elements import Gate
 from ftx.model.event_trees import Branch, EventTree, Fork, Mention
@@ -15,7 +15,7 @@ from ftx.model.rules import Criterion
 from ftx.model.transform import mapped
 
 
-def under_sequences(model: Model, names: Sequence[str], ledger: Ledger) -> Model | None:
+def under_sequences(model: Model, names: Sequence[str], log: LossLog) -> Model | None:
     """The named sequences and gates, with what they need. A sequence may be `INITIATOR-SEQUENCE`.
 
     None if a name is neither, or if the trees are tied together or share branches.
@@ -45,7 +45,7 @@ def under_sequences(model: Model, names: Sequence[str], ledger: Ledger) -> Model
     trees = {start.event_tree for start in starts.values()}
     totals = (*model.consequence_groups, *model.event_tree_groups, *model.consequences)
     if totals:
-        ledger.lose("consequences", "totals in a part of the model", [x.name for x in totals])
+        log.record("consequences", "totals in a part of the model", [x.name for x in totals])
     part = replace(
         model,
         initiating_events=tuple(starts.values()),

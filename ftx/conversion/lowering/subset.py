@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
 from ftx.formats.features import LAYERS, TREES
@@ -87,37 +87,37 @@ def under_tops(model: Model, tops: Sequence[str]) -> Model:
     )
 
 
-def without_idle_process_flags(model: Model, ledger: Ledger) -> Model:
+def without_idle_process_flags(model: Model, log: LossLog) -> Model:
     """The model with only the flags that a sequence feels, or that the format keeps on a top."""
     formulas = (
         step.formula for _, step in model.instructions() if isinstance(step, CollectFormula)
     )
     felt = {ref.name for formula in formulas for ref in references(formula)}
-    felt.update(model.top_names if "process-flags" in ledger.holds else ())
+    felt.update(model.top_names if "process-flags" in log.holds else ())
     idle = [each for each in model.process_flags if each.name not in felt]
-    ledger.lose_each("process-flags", "the process flag", idle, ", on which no sequence branches")
+    log.record_each("process-flags", "the process flag", idle, ", on which no sequence branches")
     return replace(model, process_flags=tuple(x for x in model.process_flags if x.name in felt))
 
 
-def one_top(model: Model, ledger: Ledger) -> Model:
+def one_top(model: Model, log: LossLog) -> Model:
     """The model under its first top, if it has several."""
     if len(tops := model.top_names) < 2:
         return model
     what = f"more than one top; {tops[0]} would be kept, but not {listed(tops[1:])}"
-    if ledger.allow_loss:
+    if log.allow_loss:
         what = what.replace("would be", "is", 1)
     fix = "choose one with --top, or pass --allow-loss"
-    ledger.lose("several-tops", what, tops[1:], model.events[tops[1]].location, True, fix)
+    log.record("several-tops", what, tops[1:], model.events[tops[1]].location, True, fix)
     return under_tops(model, tops[:1])
 
 
-def data_alone(model: Model, ledger: Ledger) -> Model:
+def data_alone(model: Model, log: LossLog) -> Model:
     """The events, for a table that is to be read beside the logic. Those without data are in it."""
     if model.gates or model.event_trees:
-        ledger.lose("logic", "gates or sequences; read it beside the model that has them")
-    ledger.lose_each("missions", "the phases and their data", model.missions)
+        log.record("logic", "gates or sequences; read it beside the model that has them")
+    log.record_each("missions", "the phases and their data", model.missions)
     then = "; their members are left out"
-    ledger.lose_each("ccf-groups", "the common-cause model", model.ccf_groups, then)
+    log.record_each("ccf-groups", "the common-cause model", model.ccf_groups, then)
     known = {*model.events, *model.ccf_members}
     events = [event for event in model.basic_events if event.name not in model.ccf_members]
     events += [BasicEvent(name) for name in event_names(model) if name not in known]

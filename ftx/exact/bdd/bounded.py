@@ -5,9 +5,9 @@ from array import array
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError, Diagram, empty_nodes
-from ftx.exact.bdd.kernel.passes import compact, probabilities
+from ftx.exact.bdd.kernel.passes import compact, edge_probabilities
 from ftx.exact.ordering.race import race
 from ftx.exact.threads import with_depth
 from ftx.logic.circuit import Circuit
@@ -21,24 +21,24 @@ _Part = tuple[Sequence[int], Diagram]
 class Bounded:
     """The BDDs of some literals. Raises `BudgetError` at a module that needs over `steps`."""
 
-    def __init__(self, circuit: Circuit, roots: Sequence[int], watch: Watch, steps: int) -> None:
-        self._circuit, self._watch, self._steps = circuit, watch, steps
-        modules, above = split(circuit, simplify(circuit, roots, watch).roots)
+    def __init__(self, circuit: Circuit, roots: Sequence[int], limits: Limits, steps: int) -> None:
+        self._circuit, self._limits, self._steps = circuit, limits, steps
+        modules, above = split(circuit, simplify(circuit, roots, limits).roots)
         self._tops = dict(zip(roots, self._parts(above), strict=True))
         self._modules = {head: self._module(head, module) for head, module in modules.items()}
 
-    def probabilities(self, chances: Mapping[int, tuple[float, float]]) -> dict[int, float]:
+    def probabilities(self, probabilities: Mapping[int, tuple[float, float]]) -> dict[int, float]:
         """The probability of each root, from each variable's and its complement."""
-        known = dict(chances)
+        known = dict(probabilities)
 
-        def chance(order: Sequence[int], diagram: Diagram) -> tuple[float, float]:
+        def probability(order: Sequence[int], diagram: Diagram) -> tuple[float, float]:
             given = array("d", [p for leaf in order for p in known[leaf]] or [0.0])
-            values = probabilities(diagram, given, self._watch)
+            values = edge_probabilities(diagram, given, self._limits)
             return values[diagram.root], values[diagram.root ^ 1]
 
         for head, part in self._modules.items():
-            known[head] = chance(*part)
-        return {root: chance(*part)[0] for root, part in self._tops.items()}
+            known[head] = probability(*part)
+        return {root: probability(*part)[0] for root, part in self._tops.items()}
 
     def smallest(self, root: int) -> frozenset[int] | None:
         """The true variables of a state with the fewest that makes a root true, if one does."""
@@ -46,7 +46,7 @@ class Bounded:
         tables = {}
         parts = {**self._modules, 0: self._tops[root]}
         for head, (order, diagram) in parts.items():
-            self._watch.tick()
+            self._limits.tick()
             prices = [fewest.get(2 * leaf + sign, 1 - sign) for leaf in order for sign in (0, 1)]
             table = [math.inf, 0]
             triples = iter(diagram.nodes[3:])
@@ -85,9 +85,9 @@ class Bounded:
         return [x >> 1 for x in inputs], Diagram(nodes, edge)
 
     def _parts(self, module: Module) -> list[_Part]:
-        work = partial(race, self._circuit, module, (), self._watch, self._steps)
-        built = with_depth(len(module.leaves), self._watch, work)
+        work = partial(race, self._circuit, module, (), self._limits, self._steps)
+        built = with_depth(len(module.leaves), self._limits, work)
         if built is None:
             raise BudgetError
-        diagrams = with_depth(len(module.leaves), self._watch, built.diagrams)
-        return [(built.order, compact(diagram, self._watch)) for diagram in diagrams]
+        diagrams = with_depth(len(module.leaves), self._limits, built.diagrams)
+        return [(built.order, compact(diagram, self._limits)) for diagram in diagrams]

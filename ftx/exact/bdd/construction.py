@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeVar
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError, Diagram
-from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 
@@ -17,23 +17,23 @@ _COLLECT_FROM = 4_000_000
 
 
 class Construction:
-    """A BDD under way. The variable of a leaf in `flipped` stands for that leaf's negation."""
+    """A BDD under way. The variable of a leaf in `complemented` stands for that leaf's negation."""
 
     def __init__(
         self,
         circuit: Circuit,
         module: Module,
         order: Sequence[int],
-        watch: Watch,
-        flipped: Collection[int] = (),
+        limits: Limits,
+        complemented: Collection[int] = (),
     ) -> None:
         self.reorder(list(order))
         self.done = self.steps = 0
         self.arrivals = [0]
         """For each number of operations done, the steps that it took."""
         self.abandoned = False
-        self.functions = Functions(watch)
-        self._circuit, self._module, self._flipped = circuit, module, flipped
+        self.functions = BddTable(limits)
+        self._circuit, self._module, self._complemented = circuit, module, complemented
         self.edges = {0: 0}
         self._uses = Counter([x >> 1 for gate in module.gates for x in circuit.inputs[gate]])
         self._uses.update([0, *(root >> 1 for root in module.roots)])
@@ -67,18 +67,20 @@ class Construction:
 
     def again(self, order: Sequence[int]) -> "Construction":
         """A new construction of the same module."""
-        return Construction(self._circuit, self._module, order, self.functions.watch, self._flipped)
+        return Construction(
+            self._circuit, self._module, order, self.functions.limits, self._complemented
+        )
 
     def abandon(self) -> None:
         """Frees the memory, for good."""
         self.abandoned = True
-        self.functions = Functions(self.functions.watch)
+        self.functions = BddTable(self.functions.limits)
 
     def edge(self, literal: int) -> int:
         """The function of a leaf, or of a root once it is built."""
         node = literal >> 1
         if node in self._levels:
-            edge: int = self.functions.variable(self._levels[node]) ^ (node in self._flipped)
+            edge: int = self.functions.variable(self._levels[node]) ^ (node in self._complemented)
             return edge ^ (literal & 1)
         return self.edges[node] ^ (literal & 1)
 

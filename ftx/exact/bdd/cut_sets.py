@@ -1,4 +1,4 @@
-"""Counting, summing, truncating and listing the cut sets in a ZDD."""
+"""Counting, summing, truncating and listing the cut sets in a ZBDD."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel import passes
-from ftx.exact.bdd.kernel.selection import Selection
+from ftx.exact.bdd.kernel.selection import TruncationTable
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.exact.threads import with_depth
@@ -25,36 +25,36 @@ _Chain = tuple[int, Any] | None
 """A linked list, which alternatives in a search can share."""
 
 
-class Family:
-    """The sets of a linked ZDD. `chances` has the probability of each variable's literals."""
+class CutSetZbdd:
+    """The sets of a linked ZBDD. `probabilities` has that of each variable's literals."""
 
     def __init__(
         self,
         diagram: Diagram,
-        chances: Sequence[float],
+        probabilities: Sequence[float],
         effort: Effort,
-        before: Family | None = None,
+        before: CutSetZbdd | None = None,
     ) -> None:
         self.diagram = diagram
         self._before = before
-        self._chances = chances
-        self._effort, self._watch = effort, effort.watch
+        self._probabilities = probabilities
+        self._effort, self._limits = effort, effort.limits
 
     @property
-    def before(self) -> Family:
+    def before(self) -> CutSetZbdd:
         """The sets from which rules made these, or else these."""
         return self._before or self
 
     @cached_property
     def count(self) -> int:
         """The number of sets."""
-        return passes.count_sets(self.diagram, 0, self._watch)
+        return passes.count_sets(self.diagram, 0, self._limits)
 
     @cached_property
     def by_order(self) -> dict[int, int]:
         """The number of sets of each order that occurs."""
         width = self.count.bit_length() // 8 + 1
-        packed = passes.count_sets(self.diagram, 8 * width, self._watch)
+        packed = passes.count_sets(self.diagram, 8 * width, self._limits)
         digits = packed.to_bytes(packed.bit_length() // 8 + 1, "little")
         counts = (
             int.from_bytes(digits[i : i + width], "little") for i in range(0, len(digits), width)
@@ -64,7 +64,7 @@ class Family:
     @cached_property
     def rare_event(self) -> float:
         """The sum of the sets' probabilities."""
-        return passes.power_sum(self.diagram, self._chances, 1, self._watch)
+        return passes.power_sum(self.diagram, self._probabilities, 1, self._limits)
 
     @cached_property
     def mcub(self) -> float:
@@ -77,42 +77,45 @@ class Family:
             return 1.0
         total = -math.fsum(math.log1p(-value) for value in likely)
         for k in count(1):
-            whole = passes.power_sum(self.diagram, self._chances, k, self._watch)
+            whole = passes.power_sum(self.diagram, self._probabilities, k, self._limits)
             term = (whole - math.fsum(value**k for value in likely)) / k
             total += term
             if term <= 1e-14 * total:
                 break
         return -math.expm1(-total)
 
-    def select(self, cutoff: float, max_order: int | None = None) -> Family:
+    def select(self, cutoff: float, max_order: int | None = None) -> CutSetZbdd:
         """The sets of at least this probability and at most this order. May raise `BudgetError`."""
-        selection = Selection(self.diagram, self._chances, self._watch)
+        selection = TruncationTable(self.diagram, self._probabilities, self._limits)
         selection.allow(self._effort.pass_steps)
-        depth = 2 * min(self.diagram.size, len(self._chances) // 2)
+        depth = 2 * min(self.diagram.size, len(self._probabilities) // 2)
         order = -1 if max_order is None else min(max_order, depth)
-        chosen = with_depth(depth, self._watch, lambda: selection.select(cutoff, order))
-        return Family(chosen, self._chances, self._effort)
+        chosen = with_depth(depth, self._limits, lambda: selection.select(cutoff, order))
+        return CutSetZbdd(chosen, self._probabilities, self._effort)
 
-    def with_raised(self, retained: Family, cutoff: float, max_order: int | None) -> Family:
+    def with_raised(self, retained: CutSetZbdd, cutoff: float, max_order: int | None) -> CutSetZbdd:
         """What `select` gave, and any sets that it cut off before a rule would have raised them."""
         return retained
 
     def union(self, solution: Callable[[], Solution]) -> float | None:
         """The probability that one of the sets has occurred, if that is within reach."""
         union = solution().union()
-        return union and passes.probabilities(union, self._chances, self._watch)[union.root]
+        return (
+            union
+            and passes.edge_probabilities(union, self._probabilities, self._limits)[union.root]
+        )
 
     def first_missing(self, sets: Iterable[Sequence[int]]) -> Sequence[int] | None:
         """The first of the sets that this family, a result of `select`, lacks."""
         missing: Sequence[int] | None = passes.first_missing(
-            self.diagram, sets, len(self._chances), self._watch
+            self.diagram, sets, len(self._probabilities), self._limits
         )
         return missing
 
     def likeliest(self) -> Iterator[tuple[float, list[int]]]:
         """Each set with its probability, most probable first, by best-first search."""
         nodes, root = self.diagram
-        extremes = passes.extremes(self.diagram, self._chances, self._watch)
+        extremes = passes.extremes(self.diagram, self._probabilities, self._limits)
         tie = count(0, -1)
         heap: list[tuple[float, int, float, int, _Chain, _Chain]] = []
 
@@ -124,7 +127,7 @@ class Family:
 
         offer(1.0, root, None, None)
         while heap:
-            self._watch.tick()
+            self._limits.tick()
             _, _, scale, edge, rest, members = heapq.heappop(heap)
             # One whole set per pop, so that ties cannot turn the search breadth-first.
             while edge > 1 or rest:
@@ -140,14 +143,19 @@ class Family:
                 if variable < 0:
                     taken = (scale * extremes[3 * high], ~variable, (high, rest), members)
                 else:
-                    taken = (scale * self._chances[2 * variable], high, rest, (variable, members))
+                    taken = (
+                        scale * self._probabilities[2 * variable],
+                        high,
+                        rest,
+                        (variable, members),
+                    )
                 other = (scale, low, rest, members)
                 if extremes[3 * low] >= extremes[3 * edge]:
                     taken, other = other, taken
                 offer(*other)
                 scale, edge, rest, members = taken
             found = sorted(_items(members))
-            yield math.prod(sorted([self._chances[2 * v] for v in found]), start=1.0), found
+            yield math.prod(sorted([self._probabilities[2 * v] for v in found]), start=1.0), found
 
 
 def _items(chain: _Chain) -> Iterator[int]:

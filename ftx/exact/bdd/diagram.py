@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 
 class Diagram(NamedTuple):
-    """A BDD or a ZDD as (variable, low edge, high edge) triples, children before parents.
+    """A BDD or a ZBDD as (variable, low edge, high edge) triples, children before parents.
 
     An edge is `2 * node + complemented`, and node 0 is the terminal. In a BDD, edge 0 is false and
-    edge 1 is true. In a ZDD, edge 0 is no set, edge 1 is the empty set, and no other edge is odd.
+    edge 1 is true. In a ZBDD, edge 0 is no set, edge 1 is the empty set, and no other edge is odd.
 
     Within one module, a variable is a level of that module's order. In a *linked* diagram it is a
     variable node of the circuit or, if negative, `~edge` of an inner module in the same array, so

@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeVar
 
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.kernel.cofactors import Cofactors
-from ftx.exact.bdd.kernel.families import Families
-from ftx.exact.bdd.kernel.passes import compact, probabilities
+from ftx.exact.bdd.kernel.families import ZbddTable
+from ftx.exact.bdd.kernel.passes import compact, edge_probabilities
 from ftx.exact.bdd.kernel.unions import VISITS_PER_STEP, partners
-from ftx.exact.bdd.solution import Part, Solution
+from ftx.exact.bdd.solution import Solution, SolvedModule
 from ftx.exact.effort import Effort
 from ftx.exact.threads import with_depth
 
@@ -37,7 +37,7 @@ class Allowance:
 
 class _Module(NamedTuple):
     head: int
-    part: Part
+    part: SolvedModule
     function: Diagram
 
 
@@ -47,49 +47,53 @@ class Sensitivity:
     Every method may raise one of `STOPS`. `value` is the probability of the solution.
     """
 
-    def __init__(self, solution: Solution, chances: Sequence[float], effort: Effort) -> None:
-        self._chances, self._effort, self._watch = chances, effort, effort.watch
+    def __init__(self, solution: Solution, probabilities: Sequence[float], effort: Effort) -> None:
+        self._probabilities, self._effort, self._limits = probabilities, effort, effort.limits
         self._parts = parts = solution.modules.parts
         self._modules: list[_Module] = []  # outer ones first
         pending = [(_TOP, solution.top)]
         while pending:
             head, part = pending.pop()
-            function = compact(part.local.function, self._watch)
+            function = compact(part.local.function, self._limits)
             self._modules.append(_Module(head, part, function))
             if function is part.local.function and head != _TOP:
                 leaves = part.order
             else:  # a shared order also names the modules of other tops
                 leaves = [part.order[level] for level in sorted(set(function.nodes[3::3]))]
             pending += [(leaf, parts[leaf]) for leaf in leaves if leaf in parts]
-        self._cofactors = self._evaluate(chances)
+        self._cofactors = self._evaluate(probabilities)
         self.value: float = self._cofactors[_TOP].holds
 
-    def _evaluate(self, chances: Sequence[float]) -> dict[int, Cofactors]:
+    def _evaluate(self, probabilities: Sequence[float]) -> dict[int, Cofactors]:
         found = {}
         heads: _Pairs = {}
         for head, part, function in reversed(self._modules):
-            local = self._local(part, chances, heads)
-            found[head] = each = Cofactors(function, local, self._watch, self._effort.pass_steps)
+            local = self._local(part, probabilities, heads)
+            found[head] = each = Cofactors(function, local, self._limits, self._effort.pass_steps)
             heads[head] = each.holds, each.fails
         return found
 
-    def _local(self, part: Part, chances: Sequence[float], heads: _Pairs) -> array[float]:
+    def _local(
+        self, part: SolvedModule, probabilities: Sequence[float], heads: _Pairs
+    ) -> array[float]:
         local = array("d")
         for leaf in part.order:
             inner = leaf in self._parts
-            local.extend(heads.get(leaf, (0.0, 1.0)) if inner else chances[2 * leaf : 2 * leaf + 2])
+            local.extend(
+                heads.get(leaf, (0.0, 1.0)) if inner else probabilities[2 * leaf : 2 * leaf + 2]
+            )
         return local if local else array("d", [0.0])
 
     def _downwards(self, top: T, step: Callable[[_Module, T], Iterator[T]]) -> dict[int, T]:
         """Hands a value from each module's head to its leaves, and returns those of the events."""
         found = {_TOP: top}
         for module in self._modules:
-            self._watch.tick()
+            self._limits.tick()
             found.update(zip(module.part.order, step(module, found.pop(module.head)), strict=True))
         return {node: value for node, value in found.items() if node not in self._parts}
 
     def _deep(self, module: _Module, work: Callable[[], T]) -> T:
-        return with_depth(len(module.part.order), self._watch, work)
+        return with_depth(len(module.part.order), self._limits, work)
 
     def conditionals(self) -> _Pairs:
         """The probability given that the event has not occurred, and given that it has."""
@@ -108,7 +112,7 @@ class Sensitivity:
 
     def structural(self) -> dict[int, float]:
         """The slopes where every event has probability one half."""
-        return self._slopes(self._evaluate(array("d", [0.5]) * len(self._chances)))
+        return self._slopes(self._evaluate(array("d", [0.5]) * len(self._probabilities)))
 
     def _slopes(self, cofactors: dict[int, Cofactors]) -> dict[int, float]:
         def step(module: _Module, outer: float) -> Iterator[float]:
@@ -152,15 +156,15 @@ class Sensitivity:
         heads: _Pairs = {}
         rests: dict[int, list[float]] = {}
         for module in reversed(self._modules):
-            local = self._local(module.part, self._chances, heads)
+            local = self._local(module.part, self._probabilities, heads)
             work = partial(self._partners, module, local, allowance)
             rests[module.head] = self._deep(module, work)
             if module.head != _TOP:
                 union = module.part.local.union
-                values = probabilities(union, local, self._watch)
+                values = edge_probabilities(union, local, self._limits)
                 heads[module.head] = values[union.root], values[union.root ^ 1]
         found = self._downwards(1.0, lambda m, outer: (outer * rest for rest in rests[m.head]))
-        return {node: rest * self._chances[2 * node] for node, rest in found.items()}
+        return {node: rest * self._probabilities[2 * node] for node, rest in found.items()}
 
     def _least_steps(self) -> int:
         """A forecast, which spares a hopeless attempt."""
@@ -168,32 +172,32 @@ class Sensitivity:
         return sum(m.function.size * len(m.part.order) for m in hard) // VISITS_PER_STEP
 
     def _partners(
-        self, module: _Module, chances: array[float], allowance: Allowance | None
+        self, module: _Module, probabilities: array[float], allowance: Allowance | None
     ) -> list[float]:
         if allowance is None:
             family = module.part.local.cut_sets
-        else:  # not the module's own ZDD: the outcome must not depend on what was built before
-            families = Families(self._watch, allowance.steps)
+        else:  # not the module's own ZBDD: the outcome must not depend on what was built before
+            families = ZbddTable(self._limits, allowance.steps)
             family = families.minimal(module.function, False)
             allowance.steps -= families.steps
-        if (plain := _plain_gate(family, chances)) is not None:
+        if (plain := _plain_gate(family, probabilities)) is not None:
             return plain
         budget = allowance.steps if allowance else self._effort.pass_steps
-        rests, steps = partners(family, chances, self._watch, budget, allowance is None)
+        rests, steps = partners(family, probabilities, self._limits, budget, allowance is None)
         if allowance:
             allowance.steps -= steps
         return rests
 
 
-def _plain_gate(family: Diagram, chances: array[float]) -> list[float] | None:
+def _plain_gate(family: Diagram, probabilities: array[float]) -> list[float] | None:
     """`partners` for a mere OR or AND, in linear time however wide it is."""
     levels = family.nodes[3::3]
-    rests = [0.0] * (len(chances) // 2)
+    rests = [0.0] * (len(probabilities) // 2)
     if all(high == 1 for high in family.nodes[5::3]):
         for level in levels:
             rests[level] = 1.0
     elif not any(family.nodes[4::3]):
-        factors = [chances[2 * level] for level in levels]
+        factors = [probabilities[2 * level] for level in levels]
         before = accumulate(factors, mul, initial=1.0)
         after = list(accumulate(reversed(factors), mul, initial=1.0))[-2::-1]
         for level, *others in zip(levels, before, after, strict=False):

@@ -6,42 +6,42 @@ from ftx.core.errors import LimitError
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.bdd.kernel.passes import compact
-from ftx.exact.bdd.solution import Local, Modules, Part, Solution
+from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModule
 from ftx.exact.engine import Problem
 from ftx.exact.ordering.race import Race
 from ftx.exact.threads import with_depth
 from ftx.logic.modules import Module, split
-from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_at_rest
+from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_with_no_failures
 from ftx.logic.reduction import simplify
 
 ABOVE = 0
 """Stands for the part above all modules. The constant's node is free for that."""
 
 
-class Group:
+class ModularBdd:
     """`modules` lists inner ones first. Each root is in the sense that is false at rest."""
 
     def __init__(self, problem: Problem, roots: Sequence[int], reduce: bool = True) -> None:
-        self.circuit, self.effort, self.watch = (
+        self.circuit, self.effort, self.limits = (
             problem.circuit,
             problem.effort,
-            problem.effort.watch,
+            problem.effort.limits,
         )
         self._order = problem.order
         self.roots = roots
-        reduced = simplify(self.circuit, roots, self.watch).roots if reduce else roots
-        self.flipped = true_at_rest(self.circuit, reduced)
+        reduced = simplify(self.circuit, roots, self.limits).roots if reduce else roots
+        self.complemented = true_with_no_failures(self.circuit, reduced)
         inner, above = split(self.circuit, reduced)
         self.modules = {
-            head: module._replace(roots=(2 * head + (head in self.flipped),))
+            head: module._replace(roots=(2 * head + (head in self.complemented),))
             for head, module in inner.items()
         }
         self.modules[ABOVE] = above
-        self.parts: dict[int, list[Part]] = {}
+        self.parts: dict[int, list[SolvedModule]] = {}
         self.races: dict[int, Race] = {}
         self.out_of_memory: dict[int, LimitError] = {}
         self._raced: dict[int, int] = {}
-        self._shapes: dict[tuple[int, ...], Local] = {}
+        self._shapes: dict[tuple[int, ...], ModuleDiagrams] = {}
 
     def build(self, head: int, steps: int) -> bool:
         """Whether the module has its BDD, after it has been given so many steps in all."""
@@ -52,12 +52,12 @@ class Group:
         if head != ABOVE and len(module.gates) == 1:
             order, shape = self._one_gate(head)
             if shape in self._shapes:
-                self.parts[head] = [Part(order, self._shapes[shape])]
+                self.parts[head] = [SolvedModule(order, self._shapes[shape])]
                 return True
         steps, self._raced[head] = steps - self._raced.get(head, 0), steps
         try:
             built = with_depth(
-                len(module.leaves), self.watch, lambda: self._race(head, order, steps)
+                len(module.leaves), self.limits, lambda: self._race(head, order, steps)
             )
             if built is None:
                 return False
@@ -77,7 +77,7 @@ class Group:
         for head in self.modules:
             if not self.build(head, steps):
                 raise self.out_of_memory.get(head) or BudgetError
-        modules = Modules({h: self.parts[h][0] for h in self.modules if h != ABOVE}, self.watch)
+        modules = Modules({h: self.parts[h][0] for h in self.modules if h != ABOVE}, self.limits)
         tops = zip(self.roots, self.parts[ABOVE], strict=True)
         return {root: Solution(modules, top) for root, top in tops}
 
@@ -92,7 +92,9 @@ class Group:
         inputs = self.circuit.inputs[head]
         order = sorted(dict.fromkeys([x >> 1 for x in inputs]), key=self.modules.__contains__)
         level = {leaf: i for i, leaf in enumerate(order)}
-        signs = sorted([2 * level[x >> 1] + ((x & 1) ^ (x >> 1 in self.flipped)) for x in inputs])
+        signs = sorted(
+            [2 * level[x >> 1] + ((x & 1) ^ (x >> 1 in self.complemented)) for x in inputs]
+        )
         return order, (self.circuit.votes[head], *signs)
 
     def _race(self, head: int, order: list[int] | None, steps: int) -> Construction | None:
@@ -102,8 +104,8 @@ class Group:
             if chosen and chosen != "sifting":
                 from ftx.exact.ordering.published import SCHEMES
 
-                order = SCHEMES[chosen](self.circuit, module, self.watch)
-            self.races[head] = Race(self.circuit, module, self.flipped, self.watch, order)
+                order = SCHEMES[chosen](self.circuit, module, self.limits)
+            self.races[head] = Race(self.circuit, module, self.complemented, self.limits, order)
         built = self.races[head].advance(steps, self.effort.jobs)
         if built and chosen == "sifting":
             from ftx.exact.ordering.sifting import smallest
@@ -111,14 +113,16 @@ class Group:
             return smallest(built, self.races[head].every_order())
         return built
 
-    def _parts(self, module: Module, built: Construction) -> list[Part]:
+    def _parts(self, module: Module, built: Construction) -> list[SolvedModule]:
         parts = []
         for root, diagram in zip(module.roots, built.diagrams(), strict=True):
             found = polarities(self.circuit, root, module.gates)
             monotone = all(
-                found[leaf] in (0, NEGATIVE if leaf in self.flipped else POSITIVE)
+                found[leaf] in (0, NEGATIVE if leaf in self.complemented else POSITIVE)
                 for leaf in module.leaves
             )
-            local = Local(compact(diagram, self.watch), len(built.order), monotone, self.effort)
-            parts.append(Part(built.order, local))
+            local = ModuleDiagrams(
+                compact(diagram, self.limits), len(built.order), monotone, self.effort
+            )
+            parts.append(SolvedModule(built.order, local))
         return parts

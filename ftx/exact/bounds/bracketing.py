@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import threshold
 from ftx.exact.bdd.diagram import BudgetError, Diagram
-from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.exact.bdd.kernel.pruning import prune
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-from ftx.model.stochastic.evaluate import Chance
+from ftx.model.stochastic.evaluate import Probability
 
 _STEPS_PER_NODE = 12
 """One operation may take this many steps for each node that its result may keep."""
@@ -40,16 +40,16 @@ def bracket(
     circuit: Circuit,
     module: Module,
     order: Sequence[int],
-    chances: Sequence[Chance],
+    probabilities: Sequence[Probability],
     keep: int,
-    watch: Watch,
+    limits: Limits,
 ) -> Bracket:
     """Builds the module gate by gate, cutting each BDD down to its `keep` weightiest nodes.
 
-    `chances` has a rough probability for each level. It guides the cuts and cannot make them wrong.
+    `probabilities` has a rough one for each level. It guides the cuts and cannot make them wrong.
     """
-    watch.reserve(len(order) ** 2 // 15)  # each leaf has its bit among all the levels
-    gates = _Gates(chances, keep, watch)
+    limits.reserve(len(order) ** 2 // 15)  # each leaf has its bit among all the levels
+    gates = _Gates(probabilities, keep, limits)
     known = {}
     for level, leaf in enumerate(order):
         variable = Diagram(array("i", (0, 0, 0, level, 0, 1)), 2)
@@ -73,17 +73,17 @@ def _negated(diagram: Diagram) -> Diagram:
 
 
 class _Gates:
-    def __init__(self, chances: Sequence[Chance], keep: int, watch: Watch) -> None:
-        self._chances = array("d", [p for chance in chances for p in chance])
-        self._bytes = len(chances) // 8 + 1
+    def __init__(self, probabilities: Sequence[Probability], keep: int, limits: Limits) -> None:
+        self._probabilities = array("d", [p for probability in probabilities for p in probability])
+        self._bytes = len(probabilities) // 8 + 1
         self._keep = keep
-        self._watch = watch
+        self._limits = limits
 
     def either(self, a: Bracket, b: Bracket) -> Bracket:
         return self.both(a.negated(), b.negated()).negated()
 
     def both(self, a: Bracket, b: Bracket) -> Bracket:
-        self._watch.tick()
+        self._limits.tick()
         rising, falling = a.rising | b.rising, a.falling | b.falling
         if a.implies is a.implied and b.implies is b.implied:
             whole = self._conjoin(a.implies, b.implies)
@@ -101,7 +101,7 @@ class _Gates:
         return whole
 
     def _conjoin(self, a: Diagram, b: Diagram) -> Diagram | None:
-        functions = Functions(self._watch, _STEPS_PER_NODE * self._keep)
+        functions = BddTable(self._limits, _STEPS_PER_NODE * self._keep)
         try:
             edge = functions.conjoin(*functions.load([a]), *functions.load([b]))
         except BudgetError:
@@ -120,4 +120,4 @@ class _Gates:
             return whole.implies
         rising = whole.rising.to_bytes(self._bytes, "little")
         falling = whole.falling.to_bytes(self._bytes, "little")
-        return prune(whole.implies, keep, self._chances, rising, falling, self._watch)
+        return prune(whole.implies, keep, self._probabilities, rising, falling, self._limits)

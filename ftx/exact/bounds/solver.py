@@ -2,24 +2,24 @@
 
 from ftx.core.checkpoints import checkpoint
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.bdd.modular import ABOVE, Group
+from ftx.exact.bdd.modular import ABOVE, ModularBdd
 from ftx.exact.bounds.intervals import Interval, between
-from ftx.exact.bounds.module_bounds import Fallback
+from ftx.exact.bounds.module_bounds import ModuleBounds
 from ftx.exact.engine import Problem, Stop, Value
-from ftx.model.stochastic.evaluate import Chance
+from ftx.model.stochastic.evaluate import Probability
 
 _ROUNDING = 1e-11
 """Bounds are widened by this share, so that rounding cannot put the true value outside them."""
 
 
-class Valuation:
+class BoundsSolver:
     """Takes each module's BDD where there is one, and its fallback where there is none."""
 
-    def __init__(self, group: Group, problem: Problem) -> None:
+    def __init__(self, group: ModularBdd, problem: Problem) -> None:
         self._group, self._problem, self._effort = group, problem, problem.effort
-        self._fallbacks: dict[int, Fallback] = {}
+        self._fallbacks: dict[int, ModuleBounds] = {}
 
     @property
     def promising(self) -> bool:
@@ -28,22 +28,22 @@ class Valuation:
 
     def value(self, steps: int, stop: Stop) -> Value:
         """The best value after this level's work. `stop` is why there is no whole BDD."""
-        group, chances = self._group, self._problem.chances
+        group, probabilities = self._group, self._problem.probabilities
         timed_out = stop if isinstance(stop, LimitError) and not stop.is_memory else None
         known: dict[int, Interval] = {}
         for head, module in group.modules.items():
             for leaf in module.leaves:
                 checkpoint()
                 if leaf not in known:
-                    chance = Chance(chances[2 * leaf], chances[2 * leaf + 1])
-                    known[leaf] = Interval(chance, chance)
+                    probability = Probability(probabilities[2 * leaf], probabilities[2 * leaf + 1])
+                    known[leaf] = Interval(probability, probability)
             leaves = {leaf: known[leaf] for leaf in module.leaves}
             try:
                 if not timed_out and head != ABOVE:
                     self._work(head, leaves, steps)
             except LimitError as late:
                 timed_out = late.bare()
-            known[head] = self._interval(head, leaves).signed(head in group.flipped)
+            known[head] = self._interval(head, leaves).signed(head in group.complemented)
         if not self._effort.alone:
             group.release()
         (low, _), (high, _) = known[ABOVE]
@@ -76,23 +76,25 @@ class Valuation:
         if not self._problem.order:  # who chooses an order wants its BDD
             fallback.eliminate(race, leaves)
         ending = effort.last or head in group.out_of_memory
-        if not fallback.exact and (ending or effort.watch.time_limit is not None):
+        if not fallback.exact and (ending or effort.limits.time_limit is not None):
             fallback.tighten(race, leaves)
 
-    def _fallback(self, head: int) -> Fallback:
+    def _fallback(self, head: int) -> ModuleBounds:
         if head not in self._fallbacks:
             group = self._group
-            self._fallbacks[head] = Fallback(group.circuit, group.modules[head], self._effort)
+            self._fallbacks[head] = ModuleBounds(group.circuit, group.modules[head], self._effort)
         return self._fallbacks[head]
 
     def _interval(self, head: int, leaves: dict[int, Interval]) -> Interval:
         group = self._group
         if head == ABOVE:
             root = group.modules[ABOVE].roots[0]
-            return leaves.get(root >> 1, Interval(Chance(0, 1), Chance(0, 1))).signed(root & 1)
+            return leaves.get(root >> 1, Interval(Probability(0, 1), Probability(0, 1))).signed(
+                root & 1
+            )
         if head not in group.parts:
             return self._fallback(head).interval(leaves)
         self._fallbacks.pop(head, None)
         order, local = group.parts[head][0]
-        levels = [leaves[leaf].signed(leaf in group.flipped) for leaf in order]
-        return between(local.function, local.function, levels, Watch())
+        levels = [leaves[leaf].signed(leaf in group.complemented) for leaf in order]
+        return between(local.function, local.function, levels, Limits())

@@ -14,6 +14,6 @@ _BYTES_PER_ENTRY = 64
 
 def slicing(effort: Effort) -> tuple[int, int]:
     """The most entries that a table may have, and how many slices may run at once."""
-    room = (effort.watch.memory_limit or default_memory_limit()) // 2 // _BYTES_PER_ENTRY
+    room = (effort.limits.memory_limit or default_memory_limit()) // 2 // _BYTES_PER_ENTRY
     largest = min(_LARGEST_TABLE, 1 << room.bit_length() >> 1)
     return largest, min(effort.jobs, room // max(largest, 1))

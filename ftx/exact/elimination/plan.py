@@ -8,7 +8,7 @@ from array import array
 from typing import NamedTuple
 
 from ftx.core.graph import postorder
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.annealing import MOST_INDICES, Annealer
 from ftx.exact.elimination.network import Ends, Network
 
@@ -21,7 +21,7 @@ Joins = dict[int, tuple[int, int]]
 """The two tables that make each further table. The network's pieces are the first tables."""
 
 
-class Plan(NamedTuple):
+class EliminationPlan(NamedTuple):
     """A tree of joins."""
 
     joins: Joins
@@ -34,8 +34,8 @@ class Planner:
     `cost` is in multiplications, and infinite for a network that is far too wide.
     """
 
-    def __init__(self, network: Network, watch: Watch) -> None:
-        self.network, self._watch = network, watch
+    def __init__(self, network: Network, limits: Limits) -> None:
+        self.network, self._limits = network, limits
         self._tables = [piece.ends for piece in network.pieces]
         self._joins: Joins = {}
         self.cost = math.inf
@@ -71,13 +71,13 @@ class Planner:
             if (cost := annealer.cost()) < self.cost:
                 self.cost, self._children = cost, children[:]
 
-    def plan(self) -> Plan:
+    def plan(self) -> EliminationPlan:
         """The best plan so far."""
         joins, nodes, children = dict(self._joins), self._nodes, self._children
         for node, table in enumerate(nodes):
             if children[2 * node] >= 0:
                 joins[table] = nodes[children[2 * node]], nodes[children[2 * node + 1]]
-        return Plan(joins, nodes[-1])
+        return EliminationPlan(joins, nodes[-1])
 
     def order(self, larger_first: bool) -> list[int] | None:
         """A variable order for a BDD that follows the plan, so that few indices span any level."""
@@ -95,7 +95,7 @@ class Planner:
         return list(filter(set(self.network.leaves).__contains__, dict.fromkeys(met)))
 
     def _annealer(self, children: array[int]) -> Annealer:
-        annealer = Annealer(children, self.network.ends, self.network.caps, self._watch)
+        annealer = Annealer(children, self.network.ends, self.network.caps, self._limits)
 
         def parts(node: int) -> array[int]:
             return children[2 * node : 2 * node + 2 * (children[2 * node] >= 0)]
@@ -126,7 +126,7 @@ class Planner:
         heap = sorted((score(index), index) for index in range(len(near)))
         closed = set()
         while heap:
-            self._watch.tick()
+            self._limits.tick()
             known, index = heapq.heappop(heap)
             if index in closed:
                 continue

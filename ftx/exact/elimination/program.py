@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ftx.core.graph import postorder
 from ftx.exact.bdd.kernel.annealing import OUTPUT, TRAFFIC
 from ftx.exact.elimination.network import Ends, Network, Piece
-from ftx.exact.elimination.plan import Plan
+from ftx.exact.elimination.plan import EliminationPlan
 
 _MOST_SLICES = 4096
 _JOINS_WEIGHED = 300
@@ -22,7 +22,7 @@ class Adder(NamedTuple):
     cap: int
 
 
-class Step(NamedTuple):
+class ContractionStep(NamedTuple):
     """Puts a table on the stack or, with none given, joins the top two. `axes` is the result's."""
 
     axes: tuple[int, ...]
@@ -30,18 +30,18 @@ class Step(NamedTuple):
 
 
 class _Operand(NamedTuple):
-    steps: list[Step]
+    steps: list[ContractionStep]
     ends: Ends
     axes: dict[int, int]
 
 
-class Program:
+class Contraction:
     """Steps in postfix order. A gate's tally gets a new axis wherever two parts of it are added.
 
     The steps run once for each setting of the `fixed` axes, and the results add up.
     """
 
-    def __init__(self, network: Network, plan: Plan) -> None:
+    def __init__(self, network: Network, plan: EliminationPlan) -> None:
         self._network = network
         self.lengths = dict.fromkeys(range(len(network.ends)), 2)
         self.fixed: list[int] = []
@@ -95,7 +95,7 @@ class Program:
             index: self._axis(index, count) if self._network.caps[index] else index
             for index, count in piece.ends.items()
         }
-        return _Operand([Step(tuple(axes.values()), piece)], piece.ends, axes)
+        return _Operand([ContractionStep(tuple(axes.values()), piece)], piece.ends, axes)
 
     def _join(self, a: _Operand, b: _Operand) -> _Operand:
         network = self._network
@@ -113,11 +113,13 @@ class Program:
             # Tallies of inputs add up. The side with the output is read at the sum of the others.
             whole = 0 if small.ends[index] >= OUTPUT else 1 if large.ends[index] >= OUTPUT else 2
             widened = (*(axis for axis in small.steps[-1].axes if axis != own), other, axes[index])
-            small.steps.append(Step((own, other, axes[index]), Adder(whole, network.caps[index])))
-            small.steps.append(Step(widened))
+            small.steps.append(
+                ContractionStep((own, other, axes[index]), Adder(whole, network.caps[index]))
+            )
+            small.steps.append(ContractionStep(widened))
         axes = {index: axes[index] for index in ends}
         # The longer list runs first, so that few tables wait on the stack.
         first, second = sorted((a.steps, b.steps), key=len, reverse=True)
         first += second
-        first.append(Step(tuple(axes.values())))
+        first.append(ContractionStep(tuple(axes.values())))
         return _Operand(first, ends, axes)

@@ -10,10 +10,10 @@ from ftx.exact.elimination.contract import contract
 from ftx.exact.elimination.limits import HOPELESS, PER_STEP, slicing
 from ftx.exact.elimination.network import Network
 from ftx.exact.elimination.plan import Planner
-from ftx.exact.elimination.program import Program
+from ftx.exact.elimination.program import Contraction
 from ftx.exact.engine import Problem, Value, ValueSolver
 from ftx.logic.modules import Module
-from ftx.model.stochastic.evaluate import Chance
+from ftx.model.stochastic.evaluate import Probability
 
 _NO_UNDERFLOW = 1000
 """So many halves can be multiplied in floating point."""
@@ -28,25 +28,29 @@ class Solver(ValueSolver):
 
     def evaluate(self, root: int) -> Value:
         """The root's probability."""
-        circuit, given, effort = self.problem.circuit, self.problem.chances, self.problem.effort
+        circuit, given, effort = (
+            self.problem.circuit,
+            self.problem.probabilities,
+            self.problem.effort,
+        )
         if not circuit.inputs[root >> 1]:
             p = given[root] if root >> 1 else float(root)
             return Value(p, p, "elimination", never=root == 0)
-        watch = effort.watch
+        limits = effort.limits
         largest, jobs = slicing(effort)
         planner = self._planned(root)
-        program = Program(planner.network, planner.plan())
+        program = Contraction(planner.network, planner.plan())
         whole = program.fit(sys.maxsize)  # the cost unsliced, which the planner has allowed
         if program.fit(largest) > whole + 4 * effort.steps * PER_STEP:
             raise BudgetError
         del self._planners[root]
         leaves = planner.network.leaves
-        chances = {leaf: Chance(given[2 * leaf], given[2 * leaf + 1]) for leaf in leaves}
-        p = contract(program, chances, jobs, watch)[root & 1]
+        probabilities = {leaf: Probability(given[2 * leaf], given[2 * leaf + 1]) for leaf in leaves}
+        p = contract(program, probabilities, jobs, limits)[root & 1]
         never = False
         if p == 0 and len(leaves) < _NO_UNDERFLOW:
-            halves = dict.fromkeys(leaves, Chance(0.5, 0.5))
-            never = contract(program, halves, jobs, watch)[root & 1] == 0
+            halves = dict.fromkeys(leaves, Probability(0.5, 0.5))
+            never = contract(program, halves, jobs, limits)[root & 1] == 0
         return Value(p, p, "elimination", never=never)
 
     def _planned(self, root: int) -> Planner:
@@ -55,7 +59,7 @@ class Solver(ValueSolver):
             nodes = circuit.cone([root])
             gates = [node for node in nodes if node not in circuit.variables]
             module = Module((root,), gates, [node for node in nodes if node in circuit.variables])
-            self._planners[root] = Planner(Network(circuit, module), effort.watch)
+            self._planners[root] = Planner(Network(circuit, module), effort.limits)
         planner, allowed = self._planners[root], effort.steps * PER_STEP
         if allowed / 50 < planner.cost < math.inf:
             planner.improve(effort.steps // 4)

@@ -13,7 +13,7 @@ import psutil
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError
-from ftx.exact.bdd.solution import Local, Modules, Part, Solution
+from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModule
 from ftx.exact.engine import Problem, Value
 
 _POLL_SECONDS = 0.05
@@ -46,15 +46,15 @@ class Solver:
 
 def _solve(problem: Problem) -> _Answers:
     """Solves the roots one after another, keeping those finished when a limit is reached."""
-    watch = problem.effort.watch
+    limits = problem.effort.limits
     answers: _Answers = {}
     with tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as log:
-        pickle.dump((problem.circuit, problem.roots, problem.chances), job)
+        pickle.dump((problem.circuit, problem.roots, problem.probabilities), job)
         job.seek(0)
         with (
             subprocess.Popen(
                 [sys.executable, "-m", "ftx.exact.engines.cudd_worker"],
-                cwd=Path(__file__).parents[2],  # so that the worker is this very copy of ftx
+                cwd=Path(__file__).parents[3],  # so that the worker is this very copy of ftx
                 stdin=job,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -66,12 +66,14 @@ def _solve(problem: Problem) -> _Answers:
                 for root in problem.roots:
                     reply = reader.submit(pickle.load, worker.stdout)
                     while not wait([reply], _POLL_SECONDS).done:
-                        watch.tick()
+                        limits.tick()
                         with suppress(psutil.NoSuchProcess):
-                            watch.reserve(0, worker.pid)
-                    diagram, order, chance = reply.result()
-                    top = Part(order, Local(diagram, len(order), False, problem.effort))
-                    answers[root] = Solution(Modules({}, watch), top), chance[0]
+                            limits.reserve(0, worker.pid)
+                    diagram, order, probability = reply.result()
+                    top = SolvedModule(
+                        order, ModuleDiagrams(diagram, len(order), False, problem.effort)
+                    )
+                    answers[root] = Solution(Modules({}, limits), top), probability[0]
             except LimitError as stop:
                 return {root: answers.get(root, stop) for root in problem.roots}
             except (EOFError, pickle.UnpicklingError):

@@ -23,10 +23,12 @@ class Built(NamedTuple):
 
     diagram: Diagram
     order: list[int]
-    chance: tuple[float, float]
+    probability: tuple[float, float]
 
 
-def build(circuit: Circuit, roots: Sequence[int], chances: Sequence[float]) -> Iterator[Built]:
+def build(
+    circuit: Circuit, roots: Sequence[int], probabilities: Sequence[float]
+) -> Iterator[Built]:
     """The BDD of each root in turn."""
     try:
         from dd.cudd import BDD
@@ -52,7 +54,7 @@ def build(circuit: Circuit, roots: Sequence[int], chances: Sequence[float]) -> I
                 continue
             operands = [function(x) for x in reversed(circuit.inputs[node])]
             functions[node] = _at_least(manager, circuit.votes[node], operands)
-        yield _read_out(manager, function(root), chances)
+        yield _read_out(manager, function(root), probabilities)
     functions.clear()
 
 
@@ -65,7 +67,7 @@ def _at_least(manager: Any, votes: int, operands: list[Any]) -> Any:
     return at_most[-1]
 
 
-def _read_out(manager: Any, root: Any, chances: Sequence[float]) -> Built:
+def _read_out(manager: Any, root: Any, probabilities: Sequence[float]) -> Built:
     order = [int(manager.var_at_level(level)[1:]) for level in range(len(manager.vars))]
     nodes = empty_nodes()
     edges = {int(manager.false): 0, int(manager.true): 1}
@@ -80,7 +82,7 @@ def _read_out(manager: Any, root: Any, chances: Sequence[float]) -> Built:
             stack += [top, *waiting]
             continue
         low, high = edges[int(plain.low)], edges[int(plain.high)]
-        p, q = chances[2 * order[plain.level]], chances[2 * order[plain.level] + 1]
+        p, q = probabilities[2 * order[plain.level]], probabilities[2 * order[plain.level] + 1]
         edges[int(plain)], edges[int(~plain)] = len(values), len(values) + 1
         nodes.extend((plain.level, low, high))
         values += [p * values[high] + q * values[low], p * values[high ^ 1] + q * values[low ^ 1]]

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from ftx.core.checkpoints import interruptible
 from ftx.core.errors import LimitError
-from ftx.exact.bdd.kernel.passes import probabilities
-from ftx.exact.bdd.modular import Group
+from ftx.exact.bdd.kernel.passes import edge_probabilities
+from ftx.exact.bdd.modular import ModularBdd
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import STOPS, Problem, Stop, Value
 
 if TYPE_CHECKING:
-    from ftx.exact.bounds.solver import Valuation
+    from ftx.exact.bounds.solver import BoundsSolver
 
 _SHARED_FROM = 200
 """Roots with fewer nodes are quick alone, and should not wait for the others."""
@@ -26,8 +26,8 @@ class Solver:
         self._problem = problem
         self._effort = problem.effort
         self._solutions: dict[int, Solution] = {}
-        self._groups: dict[int, Group] = {}
-        self._valuations: dict[int, Valuation] = {}
+        self._groups: dict[int, ModularBdd] = {}
+        self._valuations: dict[int, BoundsSolver] = {}
         self._values: dict[int, Value] = {}
         self._batches = {root: each for each in problem.batches or [problem.roots] for root in each}
 
@@ -46,7 +46,9 @@ class Solver:
         steps = self._effort.steps // (4 if valuation and valuation.promising else 1)
         try:
             function = self._solve(root, steps).function()
-            p = probabilities(function, self._problem.chances, self._effort.watch)[function.root]
+            p = edge_probabilities(function, self._problem.probabilities, self._effort.limits)[
+                function.root
+            ]
             return Value(p, p, "bdd", function.size, never=function.root == 0)
         except STOPS as stop:
             stop.with_traceback(None)
@@ -59,12 +61,12 @@ class Solver:
 
     def _first_bounds(self, root: int, steps: int, stop: Stop) -> Value:
         """Raises `LimitError` if the time is up, and the logic too large even for rough bounds."""
-        from ftx.exact.bounds.solver import Valuation
+        from ftx.exact.bounds.solver import BoundsSolver
 
-        in_grace = self._effort.watch.require_grace
+        in_grace = self._effort.limits.require_grace
         with interruptible(in_grace):
-            group = self._groups.get(root) or Group(self._problem, [root], reduce=False)
-        valuation = self._valuations[root] = Valuation(group, self._problem)
+            group = self._groups.get(root) or ModularBdd(self._problem, [root], reduce=False)
+        valuation = self._valuations[root] = BoundsSolver(group, self._problem)
         timed_out = isinstance(stop, LimitError) and not stop.is_memory
         with interruptible(in_grace) if timed_out else nullcontext():
             return valuation.value(steps, stop)
@@ -75,12 +77,12 @@ class Solver:
                 self._batches.pop(each, None)
             if root in (roots := self._sharing(batch)):
                 with suppress(*STOPS):
-                    self._solutions |= Group(self._problem, roots).solutions(_SHARED_STEPS)
+                    self._solutions |= ModularBdd(self._problem, roots).solutions(_SHARED_STEPS)
             else:
                 self._batches |= dict.fromkeys(roots, roots)
         if root not in self._solutions:
             if root not in self._groups:
-                self._groups[root] = Group(self._problem, [root])
+                self._groups[root] = ModularBdd(self._problem, [root])
             try:
                 self._solutions |= self._groups[root].solutions(steps)
             finally:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.ordering.depth_first import Walks
 from ftx.exact.threads import in_order
@@ -38,11 +38,16 @@ class Race:
         self,
         circuit: Circuit,
         module: Module,
-        flipped: Collection[int],
-        watch: Watch,
+        complemented: Collection[int],
+        limits: Limits,
         only: list[int] | None = None,
     ) -> None:
-        self._circuit, self._module, self._flipped, self._watch = circuit, module, flipped, watch
+        self._circuit, self._module, self._complemented, self._limits = (
+            circuit,
+            module,
+            complemented,
+            limits,
+        )
         self._edges = sum([len(circuit.inputs[gate]) for gate in module.gates])
         self._pace = self._first_pace = 20_000 + 10 * self._edges
         self._field: list[Construction] = []
@@ -60,8 +65,8 @@ class Race:
         from ftx.exact.elimination.plan import Planner
 
         if self._edges > _WEIGHED_FROM:
-            self._watch.reserve(self._edges * _PLAN_BYTES_PER_EDGE)
-        return Planner(Network(self._circuit, self._module), self._watch)
+            self._limits.reserve(self._edges * _PLAN_BYTES_PER_EDGE)
+        return Planner(Network(self._circuit, self._module), self._limits)
 
     @property
     def leading_order(self) -> list[int]:
@@ -96,7 +101,7 @@ class Race:
             works = [partial(self._run, *turn) for turn in turns]
             threads = jobs if self._pace >= _THREADS_FROM else 1
             for (entry, share), finished in zip(
-                turns, in_order(works, threads, len(self._module.leaves), self._watch), strict=True
+                turns, in_order(works, threads, len(self._module.leaves), self._limits), strict=True
             ):
                 if finished:
                     return self._won(entry)
@@ -140,7 +145,7 @@ class Race:
         walks = Walks(self._circuit, self._module)
         yield 0, walks.events_first()
         try:  # the other orders keep a bit for each leaf under each node
-            self._watch.reserve(len(walks.leaves) ** 2 // 15)
+            self._limits.reserve(len(walks.leaves) ** 2 // 15)
         except LimitError:
             return
         yield 60 * self._edges, walks.fewest_new()
@@ -154,7 +159,7 @@ class Race:
         self._sifting.append(self._construction(self.leading_order, sifting=True))
 
     def _construction(self, order: list[int], sifting: bool = False) -> Construction:
-        arguments = (self._circuit, self._module, order, self._watch, self._flipped)
+        arguments = (self._circuit, self._module, order, self._limits, self._complemented)
         if not sifting:
             return Construction(*arguments)
         from ftx.exact.ordering.sifting import SiftingConstruction
@@ -176,7 +181,7 @@ class Race:
 
 
 def race(
-    circuit: Circuit, module: Module, flipped: Collection[int], watch: Watch, budget: int
+    circuit: Circuit, module: Module, complemented: Collection[int], limits: Limits, budget: int
 ) -> Construction | None:
     """The first construction to finish, or None if none does within about `budget` steps."""
-    return Race(circuit, module, flipped, watch).advance(budget)
+    return Race(circuit, module, complemented, limits).advance(budget)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain, repeat
 
 from ftx.exact.bdd.construction import Construction
-from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.exact.bdd.kernel.sifting import Sifter
 
 _SWAPS_PER_STEP = 6
@@ -35,14 +35,14 @@ class SiftingConstruction(Construction):
 
 def sift(built: Construction, growth: float, most_steps: int) -> int:
     """One round of sifting on all that is built so far. Returns the size that is left."""
-    watch = built.functions.watch
-    sifter = Sifter(built.functions.export(list(built.edges.values())), len(built.order), watch)
+    limits = built.functions.limits
+    sifter = Sifter(built.functions.export(list(built.edges.values())), len(built.order), limits)
     swaps = _SWAPS_PER_STEP if sifter.size < _CACHED_NODES else _SWAPS_PER_STEP // 3
     sifter.sift(growth, most_steps * swaps)
     # Leaves that nothing uses yet go below, in the order that they had.
     used = [built.order[level] for level in sifter.variables()]
     built.reorder(list(dict.fromkeys(used + built.order)))
-    built.functions = Functions(watch)
+    built.functions = BddTable(limits)
     built.edges = dict(zip(built.edges, built.functions.load(sifter.diagrams()), strict=True))
     built.steps += sifter.steps // swaps
     return int(sifter.size)

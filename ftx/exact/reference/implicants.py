@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.reference import labelled, meta_products, ternary
 from ftx.logic.circuit import Circuit
 
-METHODS: dict[str, Callable[[Circuit, int, Watch], list[tuple[int, ...]]]] = {
+METHODS: dict[str, Callable[[Circuit, int, Limits], list[tuple[int, ...]]]] = {
     "tdd": ternary.prime_implicants,
     "meta-products": meta_products.prime_implicants,
     "labelled": labelled.prime_implicants,

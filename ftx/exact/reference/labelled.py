@@ -4,21 +4,21 @@ The event at level x has the labels &x < x < $x, numbered from 3x. The 1-branch 
 the component works. Only nodes that stay labelled &x need a consensus.
 """
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.reference.paths import read
-from ftx.exact.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
+from ftx.exact.reference.workspace import AND, ONE, ZERO, PlainBdd, Steps, decided
 from ftx.logic.circuit import Circuit
 
 DUAL, FAILED, WORKING = range(3)
 
 
-def prime_implicants(circuit: Circuit, root: int, watch: Watch) -> list[tuple[int, ...]]:
+def prime_implicants(circuit: Circuit, root: int, limits: Limits) -> list[tuple[int, ...]]:
     """The prime implicants of a literal, as tuples of variable literals."""
-    space = Workspace(circuit, root, watch)
+    space = PlainBdd(circuit, root, limits)
     return read(space, space.run(minimise, space.run(relabel, build(space))), _branches)
 
 
-def build(space: Workspace) -> int:
+def build(space: PlainBdd) -> int:
     """The labelled BDD, before relabelling."""
 
     def event(x: int, negated: bool) -> int:
@@ -27,7 +27,7 @@ def build(space: Workspace) -> int:
     return space.build(event, _apply)
 
 
-def relabel(space: Workspace, f: int) -> Steps:
+def relabel(space: PlainBdd, f: int) -> Steps:
     """Turns each &x that has a terminal child into x or $x."""
     if f in (ZERO, ONE):
         return f
@@ -42,7 +42,7 @@ def relabel(space: Workspace, f: int) -> Steps:
     return space.ite(label, one, zero)
 
 
-def minimise(space: Workspace, f: int) -> Steps:
+def minimise(space: PlainBdd, f: int) -> Steps:
     """A diagram over x and $x alone, in which the 1-branches of each path are a prime implicant."""
     if f in (ZERO, ONE):
         return f
@@ -56,7 +56,7 @@ def minimise(space: Workspace, f: int) -> Steps:
     return _sets(space, label + FAILED, (yield _without, s1, s2), rest)
 
 
-def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
+def _apply(space: PlainBdd, op: int, f: int, g: int) -> Steps:
     if (result := decided(op, f, g)) is not None:
         return result
     f, g = sorted((f, g), key=space.label)
@@ -70,7 +70,7 @@ def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
     return space.ite(label, (yield _apply, op, f1, g1), (yield _apply, op, f0, g0))
 
 
-def _without(space: Workspace, f: int, g: int) -> Steps:
+def _without(space: PlainBdd, f: int, g: int) -> Steps:
     """The sets of f that contain no set of g."""
     if f in (ZERO, g) or g == ONE:
         return ZERO
@@ -85,11 +85,11 @@ def _without(space: Workspace, f: int, g: int) -> Steps:
     return _sets(space, x, one, (yield _without, f0, g0))
 
 
-def _sets(space: Workspace, label: int, one: int, zero: int) -> int:
+def _sets(space: PlainBdd, label: int, one: int, zero: int) -> int:
     return zero if one == ZERO else space.node(label, one, zero)
 
 
-def _branches(space: Workspace, f: int) -> list[tuple[int | None, int]]:
+def _branches(space: PlainBdd, f: int) -> list[tuple[int | None, int]]:
     label, one, zero = space.nodes[f]
     x, kind = divmod(label, 3)
     return [(space.order[x] ^ (kind == WORKING), one), (None, zero)]

@@ -4,19 +4,19 @@ The event at level x has two variables. Px, labelled 2x, says that it is in the 
 labelled 2x + 1, that it is positive there.
 """
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.reference.paths import read
-from ftx.exact.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
+from ftx.exact.reference.workspace import AND, ONE, ZERO, PlainBdd, Steps, decided
 from ftx.logic.circuit import Circuit
 
 
-def prime_implicants(circuit: Circuit, root: int, watch: Watch) -> list[tuple[int, ...]]:
+def prime_implicants(circuit: Circuit, root: int, limits: Limits) -> list[tuple[int, ...]]:
     """The prime implicants of a literal, as tuples of variable literals."""
-    space = Workspace(circuit, root, watch)
+    space = PlainBdd(circuit, root, limits)
     return read(space, space.run(meta_product, build(space), 0), _branches)
 
 
-def build(space: Workspace) -> int:
+def build(space: PlainBdd) -> int:
     """The ordinary BDD of the structure function, labelled by level."""
 
     def event(x: int, negated: bool) -> int:
@@ -25,7 +25,7 @@ def build(space: Workspace) -> int:
     return space.build(event, _apply)
 
 
-def meta_product(space: Workspace, f: int, x: int) -> Steps:
+def meta_product(space: PlainBdd, f: int, x: int) -> Steps:
     """MP(f, L), where L is the events from level x on."""
     if f == ZERO or x == len(space.order):
         return f
@@ -39,7 +39,7 @@ def meta_product(space: Workspace, f: int, x: int) -> Steps:
     return space.ite(2 * x, space.ite(2 * x + 1, p1, p0), p2)
 
 
-def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
+def _apply(space: PlainBdd, op: int, f: int, g: int) -> Steps:
     if (result := decided(op, f, g)) is not None:
         return result
     x = min(space.label(f), space.label(g))
@@ -48,14 +48,14 @@ def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
     return space.ite(x, (yield _apply, op, f1, g1), (yield _apply, op, f0, g0))
 
 
-def _negate(space: Workspace, f: int) -> Steps:
+def _negate(space: PlainBdd, f: int) -> Steps:
     if f in (ZERO, ONE):
         return 1 - f
     x, f1, f0 = space.nodes[f]
     return space.ite(x, (yield _negate, f1), (yield _negate, f0))
 
 
-def _branches(space: Workspace, f: int) -> list[tuple[int | None, int]]:
+def _branches(space: PlainBdd, f: int) -> list[tuple[int | None, int]]:
     """P1, P0 and P2 are disjoint, so no path to 1 skips a Px, or the Sx after a true Px."""
     label, one, zero = space.nodes[f]
     x, is_sign = divmod(label, 2)

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-from ftx.exact.reference.workspace import ONE, ZERO, Steps, Workspace, refuse
+from ftx.exact.reference.workspace import ONE, ZERO, PlainBdd, Steps, refuse
 
 MAX_IMPLICANTS = 1_000_000
 
-Branches = Callable[[Workspace, int], Sequence[tuple[int | None, int]]]
+Branches = Callable[[PlainBdd, int], Sequence[tuple[int | None, int]]]
 """For each branch of a node, the literal that it contributes, if any, and where it leads."""
 
 
-def read(space: Workspace, root: int, branches: Branches) -> list[tuple[int, ...]]:
+def read(space: PlainBdd, root: int, branches: Branches) -> list[tuple[int, ...]]:
     """The sorted literals on each path to terminal 1. Too many paths are refused beforehand."""
     if space.run(_count, root, branches) > MAX_IMPLICANTS:
         refuse(
@@ -27,13 +27,13 @@ def read(space: Workspace, root: int, branches: Branches) -> list[tuple[int, ...
         if node == ONE:
             found.append(tuple(sorted(path)))
             if len(found) % 1024 == 0:
-                space.watch.tick()
+                space.limits.tick()
         elif node != ZERO:
             stack += [(len(path), x, child) for x, child in branches(space, node)]
     return found
 
 
-def _count(space: Workspace, node: int, branches: Branches) -> Steps:
+def _count(space: PlainBdd, node: int, branches: Branches) -> Steps:
     if node in (ZERO, ONE):
         return node
     total = 0

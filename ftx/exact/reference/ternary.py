@@ -3,22 +3,22 @@
 A node is ifre(x, f1, f0, f2). The consensus branch f2 is f1·f0 if x is dual, and NIL otherwise.
 """
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.reference.paths import read
-from ftx.exact.reference.workspace import AND, ONE, ZERO, Steps, Workspace, decided
+from ftx.exact.reference.workspace import AND, ONE, ZERO, PlainBdd, Steps, decided
 from ftx.logic.circuit import Circuit
 from ftx.logic.polarity import BOTH, POSITIVE
 
 NIL = -1
 
 
-def prime_implicants(circuit: Circuit, root: int, watch: Watch) -> list[tuple[int, ...]]:
+def prime_implicants(circuit: Circuit, root: int, limits: Limits) -> list[tuple[int, ...]]:
     """The prime implicants of a literal, as tuples of variable literals."""
-    space = Workspace(circuit, root, watch)
+    space = PlainBdd(circuit, root, limits)
     return read(space, space.run(minimise, build(space)), _branches)
 
 
-def build(space: Workspace) -> int:
+def build(space: PlainBdd) -> int:
     """The TDD, straight from the tree."""
 
     def event(x: int, negated: bool) -> int:
@@ -28,7 +28,7 @@ def build(space: Workspace) -> int:
     return space.build(event, _apply)
 
 
-def minimise(space: Workspace, f: int) -> Steps:
+def minimise(space: PlainBdd, f: int) -> Steps:
     """The TDD whose paths are just the prime implicants."""
     if f in (ZERO, ONE):
         return f
@@ -44,7 +44,7 @@ def minimise(space: Workspace, f: int) -> Steps:
     return _join(space, x, failed, working, neither)
 
 
-def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
+def _apply(space: PlainBdd, op: int, f: int, g: int) -> Steps:
     if (result := decided(op, f, g)) is not None:
         return result
     x = min(space.label(f), space.label(g))
@@ -58,7 +58,7 @@ def _apply(space: Workspace, op: int, f: int, g: int) -> Steps:
     return space.node(x, k1, k0, k2)
 
 
-def _without(space: Workspace, f: int, g: int) -> Steps:
+def _without(space: PlainBdd, f: int, g: int) -> Steps:
     """The paths of f that g lacks.
 
     g implies f, so a prime implicant of f can contain one of g only by being equal to it.
@@ -74,7 +74,7 @@ def _without(space: Workspace, f: int, g: int) -> Steps:
     return _join(space, x, *parts)
 
 
-def _split(space: Workspace, x: int, f: int) -> tuple[int, int, int]:
+def _split(space: PlainBdd, x: int, f: int) -> tuple[int, int, int]:
     """The paths that contribute x, those that contribute ~x, and those that contribute neither."""
     if space.label(f) != x:
         return ZERO, ZERO, f
@@ -84,7 +84,7 @@ def _split(space: Workspace, x: int, f: int) -> tuple[int, int, int]:
     return (f1, ZERO, f0) if space.polarity[x] == POSITIVE else (ZERO, f0, f1)
 
 
-def _join(space: Workspace, x: int, failed: int, working: int, neither: int) -> int:
+def _join(space: PlainBdd, x: int, failed: int, working: int, neither: int) -> int:
     """The inverse of `_split`."""
     if failed == working == ZERO:
         return neither
@@ -95,11 +95,11 @@ def _join(space: Workspace, x: int, failed: int, working: int, neither: int) -> 
     return space.node(x, neither, working, NIL)
 
 
-def _branches(space: Workspace, f: int) -> list[tuple[int | None, int]]:
+def _branches(space: PlainBdd, f: int) -> list[tuple[int | None, int]]:
     x = space.label(f)
     failed, working, neither = _split(space, x, f)
     return [(space.order[x], failed), (space.order[x] ^ 1, working), (None, neither)]
 
 
-def _is_dual(space: Workspace, x: int) -> bool:
+def _is_dual(space: PlainBdd, x: int) -> bool:
     return space.polarity[x] == BOTH

@@ -1,7 +1,7 @@
 """What the prime-implicant methods share: an order, a node table and a way to recurse.
 
 A recursive function is a generator whose first parameter is the workspace. It calls `g(space, a)`
-by writing `(yield g, a)`. `Workspace.run` remembers each result and keeps the stack itself, so the
+by writing `(yield g, a)`. `PlainBdd.run` remembers each result and keeps the stack itself, so the
 depth of a diagram is not bound by Python's.
 """
 
@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities
 
@@ -26,17 +26,17 @@ AND, OR = 0, 1
 Steps = Generator[tuple[Any, ...], int, int]
 
 
-class Workspace:
+class PlainBdd:
     """The diagrams of one root. A node is (label, 1-branch, 0-branch), with a third in a TDD.
 
     `order` has the positive literal of each event, by level. `polarity` tells by level whether the
     event is failure-only, repair-only or dual.
     """
 
-    def __init__(self, circuit: Circuit, root: int, watch: Watch) -> None:
+    def __init__(self, circuit: Circuit, root: int, limits: Limits) -> None:
         self.circuit = circuit
         self.root = root
-        self.watch = watch
+        self.limits = limits
         self.order = _depth_first(circuit, root)
         found = polarities(circuit, root, circuit.cone([root]))
         self.polarity = [found[x >> 1] for x in self.order]
@@ -82,12 +82,12 @@ class Workspace:
 
     def build(self, event: Callable[[int, bool], int], apply: Callable[..., Steps]) -> int:
         """The root's diagram, from `event(level, negated)` and `apply(space, op, f, g)`."""
-        self.watch.tick()
+        self.limits.tick()
         for level, x in enumerate(self.order):
             for negated, polarity in enumerate((POSITIVE, NEGATIVE)):
                 if self.polarity[level] & polarity:
                     self._leaves[x ^ negated] = event(level, bool(negated))
-        return self.run(Workspace._convert, self.root, apply)
+        return self.run(PlainBdd._convert, self.root, apply)
 
     def _convert(self, literal: int, apply: Callable[..., Steps]) -> Steps:
         """Pushes NOT down to the events, and splits a gate into two-input gates."""
@@ -98,7 +98,7 @@ class Workspace:
             inputs, votes = tuple(x ^ 1 for x in inputs), len(inputs) - votes + 1
         operands = []
         for x in inputs:
-            operands.append((yield Workspace._convert, x, apply))
+            operands.append((yield PlainBdd._convert, x, apply))
         operands.sort(key=self.label, reverse=True)  # each then goes on top of what is built
         reached = [ONE] + [ZERO] * votes  # at least k of the operands so far
         for seen, f in enumerate(operands, 1):
@@ -109,7 +109,7 @@ class Workspace:
         return reached[votes]
 
     def _check(self) -> None:
-        self.watch.tick()
+        self.limits.tick()
         if len(self._results) > RESULTS_PER_NODE * NODE_BUDGET:
             refuse(f"the work on the diagram outgrew the budget of {NODE_BUDGET:,} nodes")
 

@@ -11,18 +11,19 @@ from ftx.core.errors import LimitError
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
-from ftx.exact.engine import CLOSE, Value
+from ftx.exact.engine import CLOSE, Stop, Value
 from ftx.exact.rules.sketch import Sketch, Sketched, Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
 
 _FIRST_GRAIN = 1e-8
+_FIRST_TURN = 300_000
 _AIM = CLOSE / 2
 _FLOOR = 1e-3
 """Importance, curves and trials change probabilities, so their sketch takes none to be rarer."""
 
 
-class AfterRules:
+class RuledCase:
     """One case in a workspace. Asking again, with more effort, repeats little work.
 
     The exact function gets `exact_steps` of work.
@@ -40,15 +41,13 @@ class AfterRules:
 
     def solution(self) -> Solution:
         """The function, or a close sketch of it. Raises one of `STOPS`."""
-        space = self._space
-        function = _exact(space, self._ways, self._exact_steps)
-        if function is None:
-            sketch = space.sketch(_FLOOR)
-            found, stop = _refined(space, sketch, self._ways, self._effort)
-            if stop:
-                raise stop
-            function = space.deep(partial(sketch.function, found.edge), 0)
-        return space.solution(function)
+        space, sketch = self._space, self._space.sketch(_FLOOR)
+        found, stop = _raced(space, sketch, self._ways, self._effort, self._exact_steps)
+        if stop:
+            raise stop
+        if isinstance(found, Sketched):
+            found = space.deep(partial(sketch.function, found.edge), 0)
+        return space.solution(found)
 
     @cached_property
     def _ways(self) -> list[Way]:
@@ -77,11 +76,13 @@ def union(space: Workspace, family: int, effort: Effort, exact_steps: int) -> fl
 
 
 def _value(space: Workspace, ways: Sequence[Way], effort: Effort, exact_steps: int) -> Value:
-    if (function := _exact(space, ways, exact_steps)) is not None:
-        p = space.probability(function)
-        return Value(p, p, "bdd", never=function.root == 0)
-    (_, low, high), stop = _refined(space, space.sketch(), ways, effort)
-    return Value(low, high, "bdd" if low == high else "bounds", stop=stop)
+    found, stop = _raced(space, space.sketch(), ways, effort, exact_steps)
+    if isinstance(found, Sketched):
+        return Value(
+            found.low, found.high, "bounds" if found.low < found.high else "bdd", stop=stop
+        )
+    p = space.probability(found)
+    return Value(p, p, "bdd", never=found.root == 0)
 
 
 def _exact(space: Workspace, ways: Sequence[Way], steps: int) -> Diagram | None:
@@ -106,20 +107,32 @@ def _exact(space: Workspace, ways: Sequence[Way], steps: int) -> Diagram | None:
     return None
 
 
-def _refined(
-    space: Workspace, sketch: Sketch, ways: Sequence[Way], effort: Effort
-) -> tuple[Sketched, BudgetError | LimitError | None]:
-    """A sketch with close bounds; or the best so far, and what stopped it."""
+def _raced(
+    space: Workspace, sketch: Sketch, ways: Sequence[Way], effort: Effort, exact_steps: int
+) -> tuple[Diagram | Sketched, Stop | None]:
+    """The exact function, or a sketch with close bounds; or the best so far, and what stopped it.
+
+    The two take turns, since a sketch is no help where events are likely or successes are not.
+    """
+    if (function := _exact(space, ways, exact_steps)) is not None:
+        return function, None
     best = Sketched(0, 0.0, space.deep(partial(sketch.most, ways), 0))
-    grain = best.high * _FIRST_GRAIN
-    sketch.table.allow(effort.pass_steps)
+    grain, steps = best.high * _FIRST_GRAIN, _FIRST_TURN
+    stop: Stop = BudgetError()
     try:
-        while best.high > best.low * (1 + _AIM):
-            best = space.deep(partial(sketch.of, ways, grain), effort.pass_steps)
-            # The gap shrinks about thirtyfold as the grain shrinks a hundredfold.
-            gap, wanted = best.high - best.low, (best.low or best.high) * _AIM / 2
-            grain *= min(0.2, max(1e-4, (wanted / gap) ** 1.4)) if gap and best.low else 1e-4
-    except (BudgetError, LimitError) as stop:
-        if best.high > best.low * (1 + CLOSE):
-            return best, stop.bare() if isinstance(stop, LimitError) else BudgetError()
-    return best, None
+        while steps <= effort.pass_steps:
+            sketch.table.allow(steps)
+            with suppress(BudgetError):
+                while best.high > best.low * (1 + _AIM):
+                    best = space.deep(partial(sketch.of, ways, grain), effort.pass_steps)
+                    # The gap shrinks about thirtyfold as the grain shrinks a hundredfold.
+                    share = best.low * _AIM / 2 / ((best.high - best.low) or 1)
+                    grain *= min(0.2, max(1e-4, share**1.4))
+            if best.high <= best.low * (1 + CLOSE):
+                return best, None
+            if (function := _exact(space, ways, 2 * steps)) is not None:
+                return function, None
+            steps *= 3
+    except LimitError as limit:
+        stop = limit.bare()
+    return best, None if best.high <= best.low * (1 + CLOSE) else stop

@@ -1,4 +1,4 @@
-"""Rules on families of cut sets, without listing them. Families are edges of one ZDD table."""
+"""Rules on families of cut sets, without listing them. Families are edges of one ZBDD table."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ from array import array
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import threshold
 from ftx.exact.bdd.kernel.extraction import Extractor
-from ftx.exact.bdd.kernel.families import Families
-from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.families import ZbddTable
+from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.logic.circuit import Circuit
-from ftx.logic.rules.programs import Edit, Program, Step
+from ftx.logic.rules.programs import Edit, Program, RuleStep
 
 
 class SetAlgebra:
@@ -23,12 +23,12 @@ class SetAlgebra:
     """
 
     def __init__(
-        self, circuit: Circuit, order: Sequence[int], complements: Mapping[int, int], watch: Watch
+        self, circuit: Circuit, order: Sequence[int], complements: Mapping[int, int], limits: Limits
     ) -> None:
         self._circuit = circuit
         self.order = list(order)
         self.levels = levels = {node: level for level, node in enumerate(order)}
-        self.families, self.functions = Families(watch), Functions(watch)
+        self.families, self.functions = ZbddTable(limits), BddTable(limits)
         self.family = Extractor(self.families).extract
         self.function = Extractor(self.functions).extract
         negated = {x: own for x, own in complements.items() if x in levels}
@@ -51,7 +51,7 @@ class SetAlgebra:
 
     @cached_property
     def places(self) -> array[int]:
-        """The level of each node of the circuit that has one, for `Families.load`."""
+        """The level of each node of the circuit that has one, for `ZbddTable.load`."""
         places = array("i", [0]) * (max(self.order, default=0) + 1)
         for node, level in self.levels.items():
             places[node] = level
@@ -70,7 +70,7 @@ class SetAlgebra:
     def occurred(self, family: int) -> int:
         """The function "some set of the family has occurred"."""
         if (more := self.families.size - len(self._occurred)) > 0:
-            self.families.watch.reserve(4 * more)
+            self.families.limits.reserve(4 * more)
             self._occurred.frombytes(bytes(4 * more))
         edge: int = self.functions.occurred(self.families, family, self._literals, self._occurred)
         return edge
@@ -95,7 +95,7 @@ class SetAlgebra:
             family = self.meeting(family, condition ^ 1)
         return family
 
-    def _step(self, family: int, step: Step) -> int:
+    def _step(self, family: int, step: RuleStep) -> int:
         classes: list[tuple[int, tuple[int, ...]]] = [(family, ())]
         for index, (condition, edits) in enumerate(step.clauses):
             split = []

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.approximation import Approximation
 from ftx.exact.bdd.kernel.extraction import Extractor
 from ftx.exact.bdd.kernel.passes import power_sum
@@ -29,19 +29,21 @@ class Sketched(NamedTuple):
 
 
 class Sketch:
-    """`chances` are by the levels of the algebra's functions. Methods may raise one of `STOPS`."""
+    """`probabilities` are by the levels of the algebra's functions. Methods may raise `STOPS`."""
 
-    def __init__(self, algebra: SetAlgebra, chances: array[float], watch: Watch) -> None:
-        self._algebra, self._watch = algebra, watch
-        self._members = array("d", [chances[x ^ side] for x in algebra.literals for side in (0, 1)])
-        self.table = Approximation(chances, watch)
+    def __init__(self, algebra: SetAlgebra, probabilities: array[float], limits: Limits) -> None:
+        self._algebra, self._limits = algebra, limits
+        self._members = array(
+            "d", [probabilities[x ^ side] for x in algebra.literals for side in (0, 1)]
+        )
+        self.table = Approximation(probabilities, limits)
         self.function = Extractor(self.table).extract
         self._forbidden: dict[int, int] = {}
 
     def most(self, ways: Sequence[Way]) -> float:
         """A first upper bound: the sum over all sets."""
         sums = (
-            power_sum(self._algebra.family(w.sets), self._members, 1, self._watch) for w in ways
+            power_sum(self._algebra.family(w.sets), self._members, 1, self._limits) for w in ways
         )
         return min(1.0, sum(sums))
 

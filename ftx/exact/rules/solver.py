@@ -7,12 +7,12 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ftx.core.errors import LimitError
-from ftx.exact.bdd.cut_sets import Family
+from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import BudgetError, Diagram, empty_nodes
 from ftx.exact.bdd.kernel.passes import link
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import STOPS, Problem, Value
-from ftx.exact.rules.after_rules import AfterRules, union
+from ftx.exact.rules.after_rules import RuledCase, union
 from ftx.exact.rules.set_algebra import SetAlgebra
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
@@ -44,7 +44,7 @@ class ProcessedSolver:
         self._batches = {each: batch for batch in batches for each in batch}
         self._latest: tuple[Collection[Processing], Workspace] | None = None
         self._values: dict[Processing, Value] = {}
-        self._rulings: dict[Processing, AfterRules] = {}
+        self._rulings: dict[Processing, RuledCase] = {}
 
     def value(self, case: Processing) -> Value:
         """The probability after rules. Bounds that are close enough come without a `stop`."""
@@ -62,18 +62,18 @@ class ProcessedSolver:
         """The function after rules, or one within its close bounds. Raises one of `STOPS`."""
         return self._ruling(case).solution()
 
-    def family(self, case: Processing) -> ProcessedFamily:
+    def family(self, case: Processing) -> ProcessedZbdd:
         """The conventional cut sets after the rules. Raises one of `STOPS`."""
-        return ProcessedFamily(self._workspace(case), case, self._problem, self._exact_steps)
+        return ProcessedZbdd(self._workspace(case), case, self._problem, self._exact_steps)
 
     @property
     def _exact_steps(self) -> int:
         return _EXACT_SHARE * self._effort.steps // len(self._batches)
 
-    def _ruling(self, case: Processing) -> AfterRules:
+    def _ruling(self, case: Processing) -> RuledCase:
         space = self._workspace(case)
         if case not in self._rulings:
-            self._rulings[case] = AfterRules(space, case, self._effort, self._exact_steps)
+            self._rulings[case] = RuledCase(space, case, self._effort, self._exact_steps)
         return self._rulings[case]
 
     def _workspace(self, case: Processing) -> Workspace:
@@ -98,7 +98,7 @@ class ProcessedSolver:
         return space
 
 
-class ProcessedFamily(Family):
+class ProcessedZbdd(CutSetZbdd):
     """What the rules make of all of a case's cut sets, `before`. Methods may raise `STOPS`."""
 
     def __init__(
@@ -110,25 +110,27 @@ class ProcessedFamily(Family):
         self._algebra, recipe = space.algebra, case.sets
         found = self._work(lambda: space.sets(recipe))
         self._edge = self._work(lambda: self._processed(space.algebra, found))
-        before = Family(self._work(lambda: space.linked(found)), problem.chances, self._effort)
+        before = CutSetZbdd(
+            self._work(lambda: space.linked(found)), problem.probabilities, self._effort
+        )
         same = self._edge == found
         after = before.diagram if same else self._work(lambda: space.linked(self._edge))
-        super().__init__(after, problem.chances, problem.effort, before)
+        super().__init__(after, problem.probabilities, problem.effort, before)
 
-    def select(self, cutoff: float, max_order: int | None = None) -> Family:
+    def select(self, cutoff: float, max_order: int | None = None) -> CutSetZbdd:
         """As a tool does it: it cuts off, applies the rules, and may then cut off again."""
         before = after = self.before.select(cutoff, max_order)
         if self._case.program.steps:
             after = self._expanded(lambda t: self._processed(t, self._load(before)))
             if self._case.cuts_off_again and cutoff:
                 after = after.select(cutoff)
-        return Family(after.diagram, self._chances, self._effort, before)
+        return CutSetZbdd(after.diagram, self._probabilities, self._effort, before)
 
-    def with_raised(self, retained: Family, cutoff: float, max_order: int | None) -> Family:
+    def with_raised(self, retained: CutSetZbdd, cutoff: float, max_order: int | None) -> CutSetZbdd:
         """The retained sets, and those that were cut off before a rule would have raised them."""
         if not self._case.program.steps:
             return retained
-        reaching = Family.select(self, cutoff, max_order)
+        reaching = CutSetZbdd.select(self, cutoff, max_order)
         return self._expanded(lambda t: t.families.unite(*map(self._load, (retained, reaching))))
 
     def union(self, solution: Callable[[], Solution]) -> float | None:
@@ -147,15 +149,15 @@ class ProcessedFamily(Family):
         changed = found != family and self._case.minimises_again
         return algebra.families.smallest(found) if changed else found
 
-    def _load(self, selected: Family) -> int:
+    def _load(self, selected: CutSetZbdd) -> int:
         table = self._space.expanded
         edge: int = table.families.load(selected.diagram, table.places)
         return edge
 
-    def _expanded(self, work: Callable[[SetAlgebra], int]) -> Family:
+    def _expanded(self, work: Callable[[SetAlgebra], int]) -> CutSetZbdd:
         table, nodes = self._space.expanded, empty_nodes()
         diagram = self._space.deep(
             lambda: table.family(work(table)), self._effort.pass_steps, table
         )
         root = link(nodes, diagram, table.order)
-        return Family(Diagram(nodes, root), self._chances, self._effort)
+        return CutSetZbdd(Diagram(nodes, root), self._probabilities, self._effort)

@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import TypeVar
 
 from ftx.exact.bdd.diagram import Diagram, empty_nodes
-from ftx.exact.bdd.kernel.passes import link, probabilities
-from ftx.exact.bdd.modular import Group
-from ftx.exact.bdd.solution import Local, Modules, Part, Solution
+from ftx.exact.bdd.kernel.passes import edge_probabilities, link
+from ftx.exact.bdd.modular import ModularBdd
+from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModule
 from ftx.exact.engine import Problem
 from ftx.exact.rules.set_algebra import SetAlgebra, with_added
 from ftx.exact.rules.sketch import Sketch
@@ -39,26 +39,26 @@ class Workspace:
         steps: int,
     ) -> None:
         self._problem, self._programs, self._complements = problem, programs, complements
-        self._watch = problem.effort.watch
+        self._limits = problem.effort.limits
         circuit = problem.circuit
         roots = list(dict.fromkeys(x for r in recipes for x in (r.failed, *r.succeeded)))
         apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
         folded = circuit.substitute(roots, dict.fromkeys(never, FALSE))
         pins = [2 * node for node in circuit.cone(folded) if node in apart]
-        solved = Group(problem, list(dict.fromkeys(folded + pins))).solutions(steps)
+        solved = ModularBdd(problem, list(dict.fromkeys(folded + pins))).solutions(steps)
         self._modules, (self._order, _) = solved[folded[0]]
         self._tops = {root: solved[x].top.local for root, x in zip(roots, folded, strict=True)}
         self.empty()
 
     def _algebra(self, order: Sequence[int]) -> SetAlgebra:
         order = with_added(order, self._programs)
-        return SetAlgebra(self._problem.circuit, order, self._complements, self._watch)
+        return SetAlgebra(self._problem.circuit, order, self._complements, self._limits)
 
     @property
     def size(self) -> int:
         """The number of nodes in the tables."""
-        tables = (self.algebra.families, self.algebra.functions)
-        return sum(t.size for t in (*tables, *(each.table for each in self._sketches.values())))
+        sketched = sum(each.table.size for each in self._sketches.values())
+        return int(self.algebra.families.size + self.algebra.functions.size + sketched)
 
     def empty(self) -> None:
         """Frees the tables. No edge stays valid."""
@@ -70,7 +70,7 @@ class Workspace:
         """Does some work on the tables within a budget, on a stack that is deep enough."""
         algebra = algebra or self.algebra
         algebra.allow(steps)
-        return with_depth(2 * len(algebra.order), self._watch, work)
+        return with_depth(2 * len(algebra.order), self._limits, work)
 
     def minimal(self, literal: int) -> int:
         """The minimal p-cuts of one of the recipes' literals."""
@@ -91,7 +91,7 @@ class Workspace:
         return family
 
     def linked(self, family: int) -> Diagram:
-        """A family as a linked ZDD, with the sets of its modules."""
+        """A family as a linked ZBDD, with the sets of its modules."""
         return self._modules.family(self.algebra.order, self.algebra.family(family))
 
     @cached_property
@@ -106,24 +106,24 @@ class Workspace:
     def solution(self, function: Diagram) -> Solution:
         """A function over the levels of the algebra, as one over the events."""
         order = self.algebra.variables
-        local = Local(function, len(order), False, self._problem.effort)
-        return Solution(self._unions, Part(order, local))
+        local = ModuleDiagrams(function, len(order), False, self._problem.effort)
+        return Solution(self._unions, SolvedModule(order, local))
 
     @cached_property
-    def _chances(self) -> array[float]:
+    def _probabilities(self) -> array[float]:
         """By level of a function: the probability of its variable, and that of the opposite."""
-        chances = self._problem.chances
-        heads = self._unions.probabilities(chances)
-        pairs = (heads.get(n) or chances[2 * n : 2 * n + 2] for n in self.algebra.variables)
+        probabilities = self._problem.probabilities
+        heads = self._unions.head_probabilities(probabilities)
+        pairs = (heads.get(n) or probabilities[2 * n : 2 * n + 2] for n in self.algebra.variables)
         return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
 
     def probability(self, function: Diagram) -> float:
         """The probability of a function over the levels of the algebra."""
-        return float(probabilities(function, self._chances, self._watch)[function.root])
+        return float(edge_probabilities(function, self._probabilities, self._limits)[function.root])
 
     def sketch(self, floor: float = 0.0) -> Sketch:
         """Where functions are approximated, as if no literal were rarer than the `floor`."""
         if floor not in self._sketches:
-            chances = array("d", [min(max(p, floor), 1 - floor) for p in self._chances])
-            self._sketches[floor] = Sketch(self.algebra, chances, self._watch)
+            probabilities = array("d", [min(max(p, floor), 1 - floor) for p in self._probabilities])
+            self._sketches[floor] = Sketch(self.algebra, probabilities, self._limits)
         return self._sketches[floor]

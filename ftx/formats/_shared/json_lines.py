@@ -43,7 +43,7 @@ class JsonArray(list[Any]):
     lines: list[int]
 
 
-class Document(NamedTuple):
+class JsonDocument(NamedTuple):
     """The root value and its line. If `problems` has errors, some values are stand-ins."""
 
     root: Any
@@ -51,7 +51,7 @@ class Document(NamedTuple):
     problems: list[Diagnostic]
 
 
-def parse(source: Source, max_depth: int = MAX_DEPTH) -> Document:
+def parse(source: Source, max_depth: int = MAX_DEPTH) -> JsonDocument:
     """The file's content. Raises `ModelError` for bad syntax and for nesting beyond `max_depth`."""
     text = source.unicode
     problems: list[Diagnostic] = []
@@ -140,7 +140,7 @@ def _tokens(text: str) -> Iterable[str]:
     return _TOKEN.findall(text) if len(text) < 2**24 else map(itemgetter(0), _TOKEN.finditer(text))
 
 
-def _build(source: Source, text: str, max_depth: int, problems: list[Diagnostic]) -> Document:
+def _build(source: Source, text: str, max_depth: int, problems: list[Diagnostic]) -> JsonDocument:
     """One loop with no call for the common tokens: large models have millions of them."""
     outside = JsonArray()
     outside.lines = []
@@ -193,7 +193,7 @@ def _build(source: Source, text: str, max_depth: int, problems: list[Diagnostic]
                 raise ModelError(*problems, _too_deep(source, line, max_depth))
             stack.append(holder)
             holder, in_object = value, first == "{"
-    return Document(outside[0], outside.lines[0], problems)
+    return JsonDocument(outside[0], outside.lines[0], problems)
 
 
 def _unescaped(token: str, source: Source, line: int, problems: list[Diagnostic]) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ftx.formats.aralia.tokens import Token
+from ftx.formats.aralia.tokens import AraliaToken
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Operator, Ref
 
 CONSTANTS = {"true": True, "false": False}
@@ -24,15 +24,15 @@ class Mistake(Exception):
         self.message, self.line, self.fix, self.code = message, line, fix, code
 
 
-def is_name(token: Token) -> bool:
+def is_name(token: AraliaToken) -> bool:
     """Whether the token can name an event. A number cannot: some dialects mean a constant by it."""
     word = token.text.lower()
     return token.kind == "word" and word not in CONSTANTS and not re.fullmatch(r"[\d.]+", word)
 
 
-def parse(body: Sequence[Token], line: int) -> Formula:
+def parse(body: Sequence[AraliaToken], line: int) -> Formula:
     """The formula that the tokens after a `:=` on `line` spell. Raises `Mistake`."""
-    parser = _Parser([*body, Token("end", "", body[-1].line if body else line, 0)])
+    parser = _Parser([*body, AraliaToken("end", "", body[-1].line if body else line, 0)])
     formula = parser.formula(0)
     if parser.next.kind in _CLOSERS.values():
         message = f"this '{parser.next.text}' closes nothing"
@@ -51,7 +51,7 @@ def _too_deep(line: int) -> Mistake:
     return Mistake(message, line, "make gates of its parts", "nesting-too-deep")
 
 
-def _grouped(args: list[Formula], signs: list[Token], level: int = 0) -> Formula:
+def _grouped(args: list[Formula], signs: list[AraliaToken], level: int = 0) -> Formula:
     """Applies precedence to `args[0] signs[0] args[1] …`, where readers agree on it."""
     if not signs:
         return args[0]
@@ -71,15 +71,15 @@ def _grouped(args: list[Formula], signs: list[Token], level: int = 0) -> Formula
 
 
 class _Parser:
-    def __init__(self, body: list[Token]) -> None:
+    def __init__(self, body: list[AraliaToken]) -> None:
         self.body = body
         self.place = 0
 
     @property
-    def next(self) -> Token:
+    def next(self) -> AraliaToken:
         return self.body[self.place]
 
-    def take(self) -> Token:
+    def take(self) -> AraliaToken:
         self.place += 1
         return self.body[self.place - 1]
 
@@ -95,12 +95,12 @@ class _Parser:
             fix += f"; a vote reads like {_VOTES['@']}, and data like p(a) = 0.01"
         return Mistake(f"expected {wanted} after '{before}', but {found}", token.line, fix)
 
-    def expect(self, sign: str, fix: str) -> Token:
+    def expect(self, sign: str, fix: str) -> AraliaToken:
         if self.next.kind != sign:
             raise self.unexpected(f"'{sign}'", fix)
         return self.take()
 
-    def close(self, opener: Token, wanted: str, fix: str) -> None:
+    def close(self, opener: AraliaToken, wanted: str, fix: str) -> None:
         closer = _CLOSERS[opener.kind]
         if self.next.kind == "end":
             raise Mistake(f"this '{opener.text}' is never closed", opener.line, f"add '{closer}'")

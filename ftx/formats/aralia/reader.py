@@ -7,7 +7,7 @@ from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.formats._shared.numbers import parse_number
 from ftx.formats._shared.slips import clipped, title_note
 from ftx.formats.aralia.formulas import CONSTANTS, INFIX, Mistake, is_name, parse
-from ftx.formats.aralia.tokens import TITLE, Token, tokens
+from ftx.formats.aralia.tokens import TITLE, AraliaToken, tokens
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref
@@ -23,10 +23,10 @@ def read(sources: Sequence[Source]) -> Model:
     return merge([_Reader(source).run() for source in sources])
 
 
-def _statements(found: list[Token]) -> Iterator[list[Token]]:
+def _statements(found: list[AraliaToken]) -> Iterator[list[AraliaToken]]:
     """Splits at `;` and before whatever starts a definition, so line ends need no meaning."""
     kinds = [token.kind for token in found] + ["end"] * 4
-    current: list[Token] = []
+    current: list[AraliaToken] = []
     for i, token in enumerate(found):
         starts = False
         if token.kind == "word":
@@ -45,7 +45,7 @@ def _statements(found: list[Token]) -> Iterator[list[Token]]:
         yield current
 
 
-def _title(found: list[Token]) -> list[Token]:
+def _title(found: list[AraliaToken]) -> list[AraliaToken]:
     """The first line, if it is several words of prose and not a damaged definition."""
     line = list(takewhile(lambda token: token.line == found[0].line, found))
     rest = found[len(line) :]
@@ -93,7 +93,7 @@ class _Reader:
         where = self.source.at(mistake.line)
         self.problems.append(error(mistake.code, subject + mistake.message, where, mistake.fix))
 
-    def check_ending(self, found: list[Token]) -> None:
+    def check_ending(self, found: list[AraliaToken]) -> None:
         """Takes off a comment that never ends, and warns of a last word that may be cut short."""
         if not found:
             return
@@ -108,7 +108,7 @@ class _Reader:
             where = self.source.at(last.line)
             self.problems.append(warning("aralia-unterminated", message, where, fix))
 
-    def define(self, statement: list[Token]) -> None:
+    def define(self, statement: list[AraliaToken]) -> None:
         head = statement[0]
         kinds = [token.kind for token in statement[:5]]
         if kinds[:2] in (["word", ":="], ["word", "="], ["word", ":"]):
@@ -124,15 +124,15 @@ class _Reader:
                 fix += "; a comment starts with #, and so must a title that reads like a formula"
             self.report(Mistake(f"'{self.quoted(line)}' is not a definition", head.line, fix))
 
-    def quoted(self, span: list[Token]) -> str:
+    def quoted(self, span: list[AraliaToken]) -> str:
         return clipped(self.source.text[span[0].start : span[-1].start + len(span[-1].text)])
 
-    def named(self, token: Token) -> bool:
+    def named(self, token: AraliaToken) -> bool:
         if not is_name(token):
             self.report(Mistake(f"'{token.text}' cannot name an event", token.line, "rename it"))
         return is_name(token)
 
-    def gate(self, statement: list[Token]) -> None:
+    def gate(self, statement: list[AraliaToken]) -> None:
         head, sign, *body = statement
         if not self.named(head):
             return
@@ -149,7 +149,7 @@ class _Reader:
             formula = Connective("or", tuple(refs.values())) if refs else False
         self.gates.append(Gate(head.text, formula, location=self.source.at(head.line)))
 
-    def data(self, statement: list[Token]) -> None:
+    def data(self, statement: list[AraliaToken]) -> None:
         head, name, rest = statement[0], statement[2], statement[5:]
         value = [token for token in rest if token.line == rest[0].line]
         text = self.quoted(value) if value else ""

@@ -19,7 +19,7 @@ _TOKEN = r"""(?xs)\s*+(?:
     )"""
 
 
-class Token(NamedTuple):
+class AraliaToken(NamedTuple):
     """`kind` is "word", "unclosed" for a comment that never ends, "end", or the sign itself."""
 
     kind: str
@@ -28,7 +28,7 @@ class Token(NamedTuple):
     start: int
 
 
-def tokens(text: str) -> list[Token]:
+def tokens(text: str) -> list[AraliaToken]:
     """The tokens of a file, without comments and without an "end"."""
     found = []
     line, counted = 1, 0
@@ -40,5 +40,7 @@ def tokens(text: str) -> list[Token]:
             start, piece = match.start(kind), match[kind]
             line += text.count("\n", counted, start)
             counted = start
-            found.append(Token(kind if kind in ("word", "unclosed") else piece, piece, line, start))
+            found.append(
+                AraliaToken(kind if kind in ("word", "unclosed") else piece, piece, line, start)
+            )
     return found

@@ -9,8 +9,8 @@ from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import ModelError
 from ftx.formats._shared.numbers import parse_number
 from ftx.formats.event_table.columns import NUMBERS, plain
-from ftx.formats.event_table.sheet import Row, Sheet, sheet, unguarded
-from ftx.formats.event_table.values import Values
+from ftx.formats.event_table.sheet import Sheet, SheetRow, sheet, unguarded
+from ftx.formats.event_table.values import RowValues
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, HouseEvent
 from ftx.model.model import Model
@@ -85,7 +85,7 @@ class _Table:
     def problem(self, code: str, message: str, fix: str) -> ModelError:
         return ModelError(error(code, message, self.where, fix))
 
-    def entry(self, row: Row) -> Entry:
+    def entry(self, row: SheetRow) -> Entry:
         self.where = where = self.source.at(row.line)
         self.check_layout([cell.strip() for cell in row.cells])
         pairs = zip(self.sheet.roles, row.cells, strict=False)
@@ -98,7 +98,7 @@ class _Table:
             elif cells.get("cafta-symbol") == "I" or cells.get("cafta-method") == "9":
                 cells["frequency"] = cells.pop("probability")
         label = cells.get("description")
-        values = Values(cells, self.sheet.units, partial(self.number, name), where)
+        values = RowValues(cells, self.sheet.units, partial(self.number, name), where)
         if not values.role:
             hours = values.time()
             if hours is None and self.has_stray_number(row):
@@ -114,7 +114,7 @@ class _Table:
         self.doubts += values.doubts
         return event
 
-    def has_stray_number(self, row: Row) -> bool:
+    def has_stray_number(self, row: SheetRow) -> bool:
         """Whether a column without a meaning holds what could be failure data."""
         pairs = zip(self.sheet.roles, row.cells, strict=False)
         unused = (cell.strip().replace(",", ".") for role, cell in pairs if not role)

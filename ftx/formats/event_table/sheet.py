@@ -16,7 +16,7 @@ _TITLE_ROWS = 20
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     """The cells of a row that is not blank, and the line on which it starts."""
 
     line: int
@@ -31,7 +31,7 @@ class Sheet(NamedTuple):
 
     separator: str
     roles: list[str | None]
-    rows: list[Row]
+    rows: list[SheetRow]
     headed: bool
     notes: list[Diagnostic]
     units: dict[str, str]
@@ -105,14 +105,14 @@ def _with_units_row(table: Sheet) -> Sheet:
     return table._replace(rows=table.rows[1:], units=table.units | units)
 
 
-def _split(text: str, separator: str) -> tuple[list[Row], int | None]:
+def _split(text: str, separator: str) -> tuple[list[SheetRow], int | None]:
     """The rows, up to the line of the first one that cannot be split, if there is one."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows, line = [], 1
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                rows.append(Row(line, cells))
+                rows.append(SheetRow(line, cells))
             line = reader.line_num + 1
     except csv.Error:
         return rows, line
@@ -126,13 +126,13 @@ def _refuse_broken(source: Source, line: int | None) -> None:
         raise ModelError(error("table-syntax", message, source.at(line), fix))
 
 
-def _has_number(row: Row) -> bool:
+def _has_number(row: SheetRow) -> bool:
     second = "".join(row.cells[1:2]).replace(",", ".").strip().removesuffix("%")
     return parse_number(second) is not None
 
 
 def _check_header(
-    source: Source, header: Row, above: list[Row], roles: list[str | None]
+    source: Source, header: SheetRow, above: list[SheetRow], roles: list[str | None]
 ) -> list[Diagnostic]:
     where, problems = source.at(header.line), []
     columns = list(zip(roles, (cell.strip() for cell in header.cells), strict=True))
@@ -164,7 +164,7 @@ def _check_header(
     return []
 
 
-def _headless(source: Source, separator: str, rows: list[Row]) -> Sheet:
+def _headless(source: Source, separator: str, rows: list[SheetRow]) -> Sheet:
     """Without a header, the columns are name, probability and description."""
     start = next((i for i, row in enumerate(rows) if any(map(str.strip, row.cells[1:]))), None)
     if start is None or not _has_number(rows[start]):

@@ -24,7 +24,7 @@ _USUAL = {"probability": PLAIN, "frequency": PER_YEAR}
 _UNITS = "write a unit such as %, /h, /year, FIT, h or days; or rename the column, if it has none"
 
 
-class Values:
+class RowValues:
     """One row's cells by role. `stated` has the units of the headings, and `parse` reads a cell."""
 
     def __init__(

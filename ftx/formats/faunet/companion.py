@@ -32,7 +32,7 @@ _SKIPPED = r"(?:\s++|#.*+)*+"
 _START = re.compile(rf"{_SKIPPED}(?:[^=\n]++\n{_SKIPPED})??faunet-companion\b", re.IGNORECASE)
 
 
-class Entry(NamedTuple):
+class CompanionEntry(NamedTuple):
     """One line: its keyword, the token or name that it speaks of, and its settings."""
 
     keyword: str
@@ -74,7 +74,7 @@ def _spelt(value: str | float | bool) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def parse(source: Source, problems: list[Diagnostic]) -> list[Entry]:
+def parse(source: Source, problems: list[Diagnostic]) -> list[CompanionEntry]:
     """The entries of a companion. What is wrong with them goes to `problems`."""
     lines = [
         (source.at(index), text.strip())
@@ -108,7 +108,7 @@ def _is_header(text: str) -> bool:
     return text.partition("#")[0].lower().split() == HEADER.split()
 
 
-def _entry(text: str, where: Location) -> Entry:
+def _entry(text: str, where: Location) -> CompanionEntry:
     bare: list[str] = []
     settings: dict[str, Any] = {}
     position = 0
@@ -144,7 +144,7 @@ def _entry(text: str, where: Location) -> Entry:
         raise ValueError("a house event needs value=true or value=false")
     if settings.get("name") == "":
         raise ValueError("a name cannot be empty")
-    return Entry(keyword, "".join(bare[1:]), settings, where)
+    return CompanionEntry(keyword, "".join(bare[1:]), settings, where)
 
 
 def _setting(key: str, word: str) -> str | float | bool:

@@ -9,8 +9,8 @@ from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats._shared.slips import open_line, open_line_warning
 from ftx.formats.faunet import companion
-from ftx.formats.faunet.companion import UNUSED, Entry
-from ftx.formats.faunet.rows import NARROW, WIDE, Row, fingerprint, number, parse
+from ftx.formats.faunet.companion import UNUSED, CompanionEntry
+from ftx.formats.faunet.rows import NARROW, WIDE, FaunetRow, fingerprint, number, parse
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Container, Gate, HouseEvent
 from ftx.model.expression import MISSION_TIME, Operation
@@ -29,7 +29,7 @@ def read(sources: Sequence[Source]) -> Model:
         message = "this is the companion of a listing, and holds no logic"
         raise ModelError(error("no-listing", message, sources[0].at(), "give the listing instead"))
     files: list[str] = []
-    parts: list[tuple[list[Row], list[Entry]]] = []
+    parts: list[tuple[list[FaunetRow], list[CompanionEntry]]] = []
     for source in listings:
         entries = []
         if beside := companion.find_beside(source.path):
@@ -58,7 +58,7 @@ def read(sources: Sequence[Source]) -> Model:
     return replace(model, files=tuple(files), diagnostics=tuple(problems))
 
 
-def _sealed(entries: list[Entry]) -> bool:
+def _sealed(entries: list[CompanionEntry]) -> bool:
     return any(entry.keyword == "listing" for entry in entries)
 
 
@@ -70,7 +70,9 @@ def _unpadded(token: str) -> str:
 class _Listing:
     """Rows that share one set of tokens."""
 
-    def __init__(self, rows: list[Row], entries: list[Entry], problems: list[Diagnostic]) -> None:
+    def __init__(
+        self, rows: list[FaunetRow], entries: list[CompanionEntry], problems: list[Diagnostic]
+    ) -> None:
         self.problems = problems
         self.unread_rows = any(problem.code == "listing-syntax" for problem in problems)
         self.entries = self._if_fresh(entries, rows)
@@ -95,14 +97,16 @@ class _Listing:
                 problems.append(error("listing-module", message, row.where, "use a free number"))
             elif row.module:
                 self.stand_ins[row.module] = row.token
-        self.described: dict[str, Entry] = {}
+        self.described: dict[str, CompanionEntry] = {}
         for entry in self.entries:
             describes = entry.keyword in ("gate", "event", "house") and entry.subject != UNUSED
             if describes and self.described.setdefault(entry.subject, entry) is not entry:
                 self._mismatch(entry, f"{entry.subject} is described twice", "keep one entry")
         self.events: dict[str, Location | None] = {}
 
-    def _if_fresh(self, entries: list[Entry], rows: list[Row]) -> list[Entry]:
+    def _if_fresh(
+        self, entries: list[CompanionEntry], rows: list[FaunetRow]
+    ) -> list[CompanionEntry]:
         for entry in entries:
             if entry.keyword == "listing" and entry.subject != (actual := fingerprint(rows)):
                 message = "this companion was written for other rows, so its data may be wrong"
@@ -183,7 +187,7 @@ class _Listing:
                 message = f"{token} and {other} are both named {self._name(token)}"
                 self._mismatch(entry, message, "give each its own name")
 
-    def _matches(self, entry: Entry) -> bool:
+    def _matches(self, entry: CompanionEntry) -> bool:
         token = entry.subject
         is_gate = token in self.gates or self.stand_ins.get(token) == token
         if entry.keyword in ("gate", "top"):
@@ -201,14 +205,14 @@ class _Listing:
             return False
         return self.described.get(token, entry) is entry or entry.keyword == "top"
 
-    def _mismatch(self, entry: Entry, message: str, fix: str) -> None:
+    def _mismatch(self, entry: CompanionEntry, message: str, fix: str) -> None:
         self.problems.append(error("companion-mismatch", message, entry.where, fix))
 
     def _name(self, token: str) -> str:
         entry = self.described.get(token)
         return entry.settings.get("name", token) if entry else token
 
-    def _gate(self, row: Row) -> Gate:
+    def _gate(self, row: FaunetRow) -> Gate:
         line = row.where.line if row.where else None
         tokens = [word.removeprefix("-") for word in row.inputs]
         undefined = self._undefined_gates(row, tokens)
@@ -245,7 +249,7 @@ class _Listing:
         known = twin in self.stand_ins or (self.scheme is not None and twin in self.described)
         return twin if known and not defined else None
 
-    def _undefined_gates(self, row: Row, tokens: list[str]) -> set[str]:
+    def _undefined_gates(self, row: FaunetRow, tokens: list[str]) -> set[str]:
         """The inputs that the row takes for gates, although no row defines them."""
         others = [token for token in tokens if token not in self.gates]
         missing = 0 if row.gate_inputs is None else row.gate_inputs - len(tokens) + len(others)
@@ -263,7 +267,7 @@ class _Listing:
             self.problems.append(error("listing-count", message, row.where, fix))
         return set(undefined)
 
-    def _event(self, token: str, row: Row) -> EventKind:
+    def _event(self, token: str, row: FaunetRow) -> EventKind:
         entry = self.described.get(token)
         if token not in self.events:
             self.events[token] = row.where
@@ -281,7 +285,7 @@ class _Listing:
         return "house-event" if entry and entry.keyword == "house" else "basic-event"
 
 
-def _common(entry: Entry) -> dict[str, Any]:
+def _common(entry: CompanionEntry) -> dict[str, Any]:
     settings = entry.settings
     return {
         "name": settings.get("name", entry.subject),
@@ -291,7 +295,7 @@ def _common(entry: Entry) -> dict[str, Any]:
     }
 
 
-def _basic_event(entry: Entry) -> BasicEvent:
+def _basic_event(entry: CompanionEntry) -> BasicEvent:
     settings = entry.settings
     value = settings.get("probability", settings.get("frequency"))
     if "rate" in settings:

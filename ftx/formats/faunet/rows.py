@@ -29,7 +29,7 @@ NARROW = Numbering(range(1000, 2000))
 WIDE = Numbering(range(10000, 20000))
 
 
-class Row(NamedTuple):
+class FaunetRow(NamedTuple):
     """A gate or a complex event. `gate_inputs` is None where there is no count to rely on."""
 
     token: str
@@ -46,13 +46,15 @@ def number(token: str) -> int:
     return int(token) if token.isascii() and token.isdigit() and len(token) < 19 else -1
 
 
-def fingerprint(rows: Iterable[Row]) -> str:
+def fingerprint(rows: Iterable[FaunetRow]) -> str:
     """A digest of the logic, whatever the layout and the order of rows and inputs."""
     lines = sorted(" ".join((row.token, row.kind, *sorted(row.inputs))) for row in rows)
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]
 
 
-def parse(source: Source, listings: Sequence[Source], problems: list[Diagnostic]) -> list[Row]:
+def parse(
+    source: Source, listings: Sequence[Source], problems: list[Diagnostic]
+) -> list[FaunetRow]:
     """The rows of one of a model's listings. What is wrong with them goes to `problems`."""
     lines = list(_lines(source))
     titles = _count_titles(lines, listings)
@@ -103,7 +105,7 @@ def _has_row_shape(words: list[str]) -> bool:
     return words[1] in ("AND", "OR") or any(min(pair) >= 0 for pair in pairwise(numbers[1:]))
 
 
-def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row | None:
+def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> FaunetRow | None:
     token, *rest = words
     module = None
     if len(rest) > 3 and (rest[0] == "-" or number(rest[0]) >= NARROW.gates.stop):
@@ -124,7 +126,7 @@ def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row |
         problems.append(error("listing-syntax", message, where, "write a negated input as -name"))
         return None
     if is_complex:
-        return Row(token, kind, inputs, None, where, complex=True)
+        return FaunetRow(token, kind, inputs, None, where, complex=True)
     gates, events = number(rest[1]), number(rest[2])
     counted = None
     if min(gates, events) < 0:
@@ -137,7 +139,7 @@ def _row(words: list[str], where: Location, problems: list[Diagnostic]) -> Row |
         problems.append(error("listing-count", f"{token} has no inputs", where, _LAYOUT))
     else:
         counted = gates
-    return Row(token, kind, inputs, counted, where, None if module == "-" else module)
+    return FaunetRow(token, kind, inputs, counted, where, None if module == "-" else module)
 
 
 def _is_complex(token: str, operands: list[str]) -> bool:

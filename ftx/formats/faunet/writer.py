@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ftx.formats.faunet import companion
-from ftx.formats.faunet.rows import NARROW, WIDE, Kind, Row, fingerprint
+from ftx.formats.faunet.rows import NARROW, WIDE, FaunetRow, Kind, fingerprint
 from ftx.formats.names import NameRule, spellings
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.formula import Connective, Ref
@@ -61,7 +61,7 @@ def _files(
         below = [sign + tokens[name] for name, sign in inputs if name in names]
         events = [sign + tokens[name] for name, sign in inputs if name not in names]
         is_and = isinstance(gate.formula, Connective) and gate.formula.op == "and"
-        row = Row(tokens[gate.name], "and" if is_and else "or", (*below, *events), len(below))
+        row = FaunetRow(tokens[gate.name], "and" if is_and else "or", (*below, *events), len(below))
         rows.append(row)
         counts = f"{len(below)} {len(events)}"
         lines.append(f"{row.token} {codes[row.kind]} {counts} {' '.join(row.inputs)}\n")

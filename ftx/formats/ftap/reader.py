@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.wording import listed
-from ftx.formats.ftap.rows import GateRow, Rows, ValueRow
+from ftx.formats.ftap.rows import FtapRows, GateRow, ValueRow
 from ftx.formats.source import Source
 from ftx.model.conventions import FTREX
 from ftx.model.elements import BasicEvent, Gate
@@ -17,7 +17,7 @@ _UNSET = -1.0  # found in CAFTA's exports; it is no probability, and none is gue
 def read(sources: Sequence[Source]) -> Model:
     """Reads the files as one model: a name that has no gate row in any is a basic event."""
     problems: list[Diagnostic] = []
-    files = [Rows(source, problems) for source in sources]
+    files = [FtapRows(source, problems) for source in sources]
     _unify_case(files, problems)
     rows = [row for file in files for row in file.gates]
     gate_names = {row.name for row in rows}
@@ -57,7 +57,7 @@ def read(sources: Sequence[Source]) -> Model:
     )
 
 
-def _unify_case(files: list[Rows], problems: list[Diagnostic]) -> None:
+def _unify_case(files: list[FtapRows], problems: list[Diagnostic]) -> None:
     """Spells each name as its gate row does, or else its value row, or else its first use."""
     spellings: dict[str, str] = {}
     others: dict[str, Location] = {}
@@ -139,7 +139,7 @@ def _events(rows: list[ValueRow], problems: list[Diagnostic]) -> list[BasicEvent
     ]
 
 
-def _tops(files: list[Rows], known: set[str], problems: list[Diagnostic]) -> tuple[str, ...]:
+def _tops(files: list[FtapRows], known: set[str], problems: list[Diagnostic]) -> tuple[str, ...]:
     tops = dict(top for file in files for top in file.tops)
     for name, where in tops.items():
         if name not in known:
@@ -152,7 +152,7 @@ def _tops(files: list[Rows], known: set[str], problems: list[Diagnostic]) -> tup
     return tuple(dict.fromkeys(stated))
 
 
-def _cutoff(files: list[Rows], problems: list[Diagnostic]) -> float | None:
+def _cutoff(files: list[FtapRows], problems: list[Diagnostic]) -> float | None:
     cutoff = None
     for limit, where in (each for file in files for each in file.limits):
         if not 0 <= limit <= 1:
@@ -166,7 +166,7 @@ def _cutoff(files: list[Rows], problems: list[Diagnostic]) -> float | None:
     return cutoff
 
 
-def _max_order(files: list[Rows], problems: list[Diagnostic]) -> int | None:
+def _max_order(files: list[FtapRows], problems: list[Diagnostic]) -> int | None:
     sizes = [each for file in files for each in file.sizes]
     for size, where in sizes:
         if size != sizes[0][0]:

@@ -41,7 +41,7 @@ class ValueRow(NamedTuple):
     where: Location
 
 
-class Rows:
+class FtapRows:
     """One file. What is wrong with it goes to `problems`."""
 
     def __init__(self, source: Source, problems: list[Diagnostic]) -> None:

@@ -23,14 +23,16 @@ def with_dependencies(model: Model, dependencies: Sequence["Dynamic"], gone: set
     """The model with a gate in place of each dependent event. The event keeps its name."""
     fresh = FreshNames(model.events)
     triggers: dict[str, list[Formula]] = defaultdict(list)
-    chances = []
+    probabilities = []
     for each in dependencies:
         trigger: Formula = each.inputs[0]
         if each.inputs[0].name in gone:
             continue
         if each.chance != 1:
             label = f"The failure of {each.inputs[0].name} spreads"
-            chances.append(BasicEvent(each.name, each.chance, label=label, location=each.where))
+            probabilities.append(
+                BasicEvent(each.name, each.chance, label=label, location=each.where)
+            )
             trigger = Connective("and", (trigger, Ref(each.name, "basic-event")))
         for ref in each.inputs[1:]:
             if ref.name not in gone and trigger not in triggers[ref.name]:
@@ -44,7 +46,7 @@ def with_dependencies(model: Model, dependencies: Sequence["Dynamic"], gone: set
     return replace(
         model,
         gates=tuple(_unrolled(gates, {*forced.values()}, fresh)),
-        basic_events=(*model.basic_events, *chances),
+        basic_events=(*model.basic_events, *probabilities),
         tops=tuple(forced.get(top, top) for top in model.tops),
     )
 

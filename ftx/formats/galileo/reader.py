@@ -170,14 +170,14 @@ class _Reader:
             return None
         args = tuple(self._reference(word, name, where) for word in inputs)
         if what := dynamic_kind(key):
-            chance = _number(kind) if key == "pdep" else 1.0
-            if chance is None or not 0 <= chance <= 1:
+            probability = _number(kind) if key == "pdep" else 1.0
+            if probability is None or not 0 <= probability <= 1:
                 message = f"the pdep {name} needs a probability from 0 to 1"
                 self._refuse("value", message, where, "write it like pdep=0.2")
             elif self.counts[name] > 1:
                 self._refuse("syntax", f"{name} is defined twice", where, "keep one definition")
             else:
-                self.dynamics.append(Dynamic(name, what, kind.text, args, where, chance))
+                self.dynamics.append(Dynamic(name, what, kind.text, args, where, probability))
         elif vote := VOTE.fullmatch(key):
             if vote[2] is None or int(vote[2]) == len(args):
                 return Connective("atleast", args, int(vote[1] or vote[3]), line=where.line)

@@ -12,7 +12,7 @@ _KINDS: dict[type, str] = {str: "a string", JsonObject: "an object", JsonArray: 
 _EXPORT_AGAIN = "correct it, or export the file again"
 
 
-class Fields:
+class JsinpFields:
     """Each getter reports a bad or missing value, and then returns None or nothing."""
 
     def __init__(self, source: Source, problems: list[Diagnostic]) -> None:

@@ -23,7 +23,7 @@ from ftx.model.transform import retyped
 _SHARED = ("containers", "gates", "basic_events", "house_events", "process_flags")
 
 
-class Part(NamedTuple):
+class GroupFile(NamedTuple):
     """What one file holds. `tops` has the top gate of each of its fault trees."""
 
     source: Source
@@ -74,7 +74,7 @@ def _flags_differ(a: Records, b: Records) -> bool:
     return any(a.events[n].constant != b.events[n].constant for n in a.events.keys() & b.events)
 
 
-def joined(parts: Sequence[Part]) -> Model:
+def joined(parts: Sequence[GroupFile]) -> Model:
     """The files as one model. What several of them define alike is defined once."""
     model = parts[0].model
     if parts[1:]:
@@ -92,7 +92,7 @@ def joined(parts: Sequence[Part]) -> Model:
     return with_tables(model, list(tables.values())) if tables else model
 
 
-def _merged(parts: Sequence[Part]) -> Model:
+def _merged(parts: Sequence[GroupFile]) -> Model:
     model = merge([replace(part.model, cutoff=None) for part in parts])
     cutoffs = sorted({part.model.cutoff for part in parts if part.model.cutoff is not None})
     if cutoffs[1:]:
@@ -105,7 +105,7 @@ def _merged(parts: Sequence[Part]) -> Model:
     return replace(model, cutoff=min(cutoffs, default=None))
 
 
-def _with_flag_sets(model: Model, parts: Sequence[Part]) -> tuple[Model, Sequence[Part]]:
+def _with_flag_sets(model: Model, parts: Sequence[GroupFile]) -> tuple[Model, Sequence[GroupFile]]:
     """An event that the files set differently keeps its probability if it has one, or is false."""
     basic = {event.name for event in model.basic_events}
     false = {event.name for event in model.house_events if not event.value}
@@ -142,7 +142,7 @@ def _with_flag_sets(model: Model, parts: Sequence[Part]) -> tuple[Model, Sequenc
     return retyped(model, basic.intersection(names), "basic-event"), parts
 
 
-def _sequences_apart(parts: Sequence[Part], sets: Sequence[FlagSet]) -> Iterator[Part]:
+def _sequences_apart(parts: Sequence[GroupFile], sets: Sequence[FlagSet]) -> Iterator[GroupFile]:
     """A sequence has one flag set, so one that follows another initiator with others is renamed."""
     firsts: dict[str, tuple[str, str]] = {}
     for part, flag_set in zip(parts, sets, strict=True):
@@ -159,7 +159,7 @@ def _sequences_apart(parts: Sequence[Part], sets: Sequence[FlagSet]) -> Iterator
         yield part._replace(tables=tables)
 
 
-def _uses(parts: Sequence[Part], sets: Sequence[FlagSet]) -> Iterator[FlagSetUse]:
+def _uses(parts: Sequence[GroupFile], sets: Sequence[FlagSet]) -> Iterator[FlagSetUse]:
     pairs = list(zip(parts, sets, strict=True))
     for part, flag_set in pairs:
         for sequence, _ in (row for table in part.tables for row in table.rows):

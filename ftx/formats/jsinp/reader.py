@@ -9,7 +9,7 @@ from ftx.core.diagnostics import has_errors, note
 from ftx.core.errors import ModelError
 from ftx.formats.jsinp import companion
 from ftx.formats.jsinp import vocabulary as words
-from ftx.formats.jsinp.groups import Part, joined, tree_copies
+from ftx.formats.jsinp.groups import GroupFile, joined, tree_copies
 from ftx.formats.jsinp.records import EventRecord, GateRecord, TreeRecord, records
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.formats.source import Source
@@ -72,7 +72,7 @@ class _Builder:
                 if number not in file.trees:
                     fail("undefined-id", f'"faulttreelist" has no tree {number}', line)
 
-    def run(self, copies: Mapping[int, str], events: set[str]) -> Part:
+    def run(self, copies: Mapping[int, str], events: set[str]) -> GroupFile:
         """The content of the file. `copies` renames trees, and no gate is named like `events`."""
         file, kept = self.file, self.kept
         tree_names = self.distinct(file.trees, "fault tree")
@@ -113,7 +113,7 @@ class _Builder:
                 cutoff=None if unstated else file.cutoff,
                 files=(str(companion.beside(self.source.path)),),
             )
-        return Part(self.source, model, tables, [top.gate for top in self.tops.values()])
+        return GroupFile(self.source, model, tables, [top.gate for top in self.tops.values()])
 
     def header(self, item: Element, line: int | None, *more: tuple[str, object]) -> dict[str, Any]:
         """The fields that all definitions have, with an attribute for each of `more` not blank."""

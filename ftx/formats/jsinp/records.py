@@ -7,7 +7,7 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.formats._shared.json_lines import JsonObject, parse
 from ftx.formats.jsinp import vocabulary as words
-from ftx.formats.jsinp.fields import Fields
+from ftx.formats.jsinp.fields import JsinpFields
 from ftx.formats.source import Source
 from ftx.model.formula import Operator
 
@@ -24,7 +24,7 @@ _BUILT_IN = {"<TRUE>": True, "<FALSE>": False}
 _CALCULATIONS = frozenset(("", *"13CFIJNRSTX"))
 
 
-class Input(NamedTuple):
+class GateInput(NamedTuple):
     """A use of a gate or an event."""
 
     is_gate: bool
@@ -38,7 +38,7 @@ class GateRecord(NamedTuple):
 
     op: Operator
     votes: int | None
-    inputs: list[Input]
+    inputs: list[GateInput]
     line: int
 
 
@@ -88,7 +88,7 @@ class Records(NamedTuple):
     sequences: dict[int, SequenceRecord]
 
 
-def records(source: Source) -> tuple[Records, Fields]:
+def records(source: Source) -> tuple[Records, JsinpFields]:
     """The content of a file, and the problems so far. Raises `ModelError` if it is no JSInp."""
     root, line, problems = parse(source)
     if type(root) is not JsonObject or type(root.get(words.ROOT)) is not JsonObject:
@@ -100,7 +100,7 @@ def records(source: Source) -> tuple[Records, Fields]:
     return reader.read(root[words.ROOT]), reader
 
 
-class _Reader(Fields):
+class _Reader(JsinpFields):
     def read(self, body: JsonObject) -> Records:
         self.check(body, "the input", "header sysgatelist faulttreelist sequencelist eventlist")
         events: dict[int, EventRecord] = {}
@@ -218,7 +218,7 @@ class _Reader(Fields):
             message = f'the key "{key}" of a gate is not known, and may change its logic'
             self.fail("unknown-key", message, item.lines[key])
         inputs = [
-            Input(is_gate, negated, number, line)
+            GateInput(is_gate, negated, number, line)
             for key, (is_gate, negated) in _INPUTS.items()
             if key in item
             for number, line in self.wholes(item, key)

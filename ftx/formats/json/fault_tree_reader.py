@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast, get_args
 from ftx.core.diagnostics import Location
 from ftx.formats._shared.json_lines import JsonObject
 from ftx.formats.json import layout
-from ftx.formats.json.fields import Fields, advice, nearest
+from ftx.formats.json.fields import ModelFields, advice, nearest
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
@@ -24,7 +24,7 @@ _E = TypeVar("_E", bound=Element)
 _OPERATORS = frozenset(get_args(Operator))
 
 
-class FaultTreeReader(Fields):
+class FaultTreeReader(ModelFields):
     """A faulty definition is kept with stand-in values, so its users do not see it as undefined."""
 
     def model(self, root: JsonObject) -> Model:

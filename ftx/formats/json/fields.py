@@ -21,7 +21,7 @@ def advice(near: str | None, choices: Iterable[str]) -> str:
     return f'did you mean "{near}"?' if near else "use one of " + ", ".join(sorted(choices))
 
 
-class Fields:
+class ModelFields:
     """Reads the values of one file and collects what is wrong with them."""
 
     def __init__(self, source: Source, problems: list[Diagnostic]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import ModelError
-from ftx.formats._shared.json_lines import Document, JsonObject, describe, parse
+from ftx.formats._shared.json_lines import JsonDocument, JsonObject, describe, parse
 from ftx.formats.json import layout
 from ftx.formats.json.fault_tree_reader import FaultTreeReader
 from ftx.formats.source import Source
@@ -29,7 +29,7 @@ def read(sources: Sequence[Source]) -> Model:
     return merge(models)
 
 
-def _reader(source: Source, document: Document) -> FaultTreeReader:
+def _reader(source: Source, document: JsonDocument) -> FaultTreeReader:
     if not document.root.keys().isdisjoint((*layout.PLANT_SECTIONS, "convention")):
         from ftx.formats.json.plant_reader import PlantReader
 
@@ -41,7 +41,7 @@ def _reader(source: Source, document: Document) -> FaultTreeReader:
     return AssessmentReader(source, document.problems)
 
 
-def _check_header(source: Source, document: Document) -> None:
+def _check_header(source: Source, document: JsonDocument) -> None:
     """Refuses a file whose other keys could mean something else."""
     root, line = document.root, document.line
     code = "wrong-root"

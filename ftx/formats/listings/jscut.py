@@ -7,7 +7,7 @@ from ftx.core.diagnostics import has_errors
 from ftx.core.errors import ModelError
 from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe, parse
 from ftx.formats._shared.numbers import parse_number
-from ftx.formats.listings.records import Listing, Row, Section, malformed, printed
+from ftx.formats.listings.records import Listing, ListingRow, Section, malformed, printed
 from ftx.formats.source import Source
 
 _ID, _COMPLEMENT = (1 << 18) - 1, 1 << 31
@@ -49,13 +49,15 @@ def read(source: Source) -> Listing:
     return Listing(str(source.path), "jscut", sections)
 
 
-def _row(source: Source, holder: JsonObject) -> Row:
+def _row(source: Source, holder: JsonObject) -> ListingRow:
     words = _field(source, holder, "event", JsonArray)
     for word, line in zip(words, words.lines, strict=True):
         if type(word) is not int or not -_COMPLEMENT <= word < 2 * _COMPLEMENT:
             malformed(source, line, f"{describe(word)} is not the code of an event", _FIX)
     events = tuple(word & _ID for word in words if not word & _COMPLEMENT)
-    return Row(holder.line, events, None, tuple(word & _ID for word in words if word & _COMPLEMENT))
+    return ListingRow(
+        holder.line, events, None, tuple(word & _ID for word in words if word & _COMPLEMENT)
+    )
 
 
 def _objects(source: Source, holder: JsonObject, key: str) -> list[JsonObject]:

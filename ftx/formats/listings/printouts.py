@@ -2,7 +2,7 @@
 
 import re
 
-from ftx.formats.listings.records import Listing, Row, Section, malformed, printed, whole
+from ftx.formats.listings.records import Listing, ListingRow, Section, malformed, printed, whole
 from ftx.formats.source import Source
 
 _FACTS = {
@@ -64,8 +64,8 @@ def _section(source: Source, head: _Lines, table: _Lines, is_bdd: bool) -> Secti
     )
 
 
-def _rows(source: Source, table: _Lines, is_bdd: bool) -> list[Row]:
-    rows: list[Row] = []
+def _rows(source: Source, table: _Lines, is_bdd: bool) -> list[ListingRow]:
+    rows: list[ListingRow] = []
     for number, text in table:
         short = text.endswith(">")
         words = (text.replace(",", " ") if is_bdd else text).removesuffix(">").split()
@@ -74,7 +74,7 @@ def _rows(source: Source, table: _Lines, is_bdd: bool) -> list[Row]:
             for share in words[2:4]:
                 printed(source, number, share)
             value = printed(source, number, words[1])
-            rows.append(Row(number, tuple(words[4:]), value, cut_short=short))
+            rows.append(ListingRow(number, tuple(words[4:]), value, cut_short=short))
         elif rows and not numbered and not is_bdd:  # a long set goes on in the next line
             rows[-1] = rows[-1]._replace(events=(*rows[-1].events, *words), cut_short=short)
         else:

@@ -38,7 +38,7 @@ Mention = str | int | CommonCause
 Kind = Literal["gate", "sequence", "end-state"]
 
 
-class Row(NamedTuple):
+class ListingRow(NamedTuple):
     """One set. `cut_short` says that the tool left out its last events."""
 
     line: int
@@ -62,7 +62,7 @@ class Section(NamedTuple):
     """
 
     line: int
-    rows: list[Row]
+    rows: list[ListingRow]
     name: str | None = None
     initiator: str | None = None
     alignment: str | None = None

@@ -79,13 +79,16 @@ class _Writer:
         yield "    " + self._named("sum-of-products", names, counts, more)
         for number, row in enumerate(rows):
             value = row.value and row.value.value
-            chance, rate = (
+            probability, rate = (
                 (value, None) if probabilities is None else (probabilities[number], value)
             )
-            fits = chance is not None and chance <= 1
+            fits = probability is not None and probability <= 1
             order = max(1, len(row.events + row.negated))  # as SCRAM has it for the empty set
-            stated = {"order": order, "probability": _number(chance) if fits else None}
-            aside = {"probability": None if fits else _number(chance), "frequency": _number(rate)}
+            stated = {"order": order, "probability": _number(probability) if fits else None}
+            aside = {
+                "probability": None if fits else _number(probability),
+                "frequency": _number(rate),
+            }
             yield "      " + _tag("product", stated, {**aside, "case": row.case})
             yield from (f"        {self._events[event]}" for event in row.events)
             yield from (f"        <not>{self._events[event]}</not>" for event in row.negated)

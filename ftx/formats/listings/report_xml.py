@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ftx.formats.listings.records import (
     CommonCause,
     Listing,
+    ListingRow,
     Mention,
     Printed,
-    Row,
     Section,
     malformed,
     printed,
@@ -114,7 +114,7 @@ class _Reader:
         text = node.attrs.get("frequency", node.attrs.get("probability"))
         return None if text is None else printed(self._source, node.line, text, self._digits)
 
-    def _row(self, node: Node) -> Row:
+    def _row(self, node: Node) -> ListingRow:
         if node.tag != "product":
             message = f"<{node.tag}> cannot stand in <sum-of-products>"
             malformed(self._source, node.line, message, "write each set as a <product>")
@@ -125,7 +125,7 @@ class _Reader:
             else:
                 events.append(self._event(child))
         case = node.attrs.get("case")
-        return Row(node.line, tuple(events), self._value(node), tuple(negated), case)
+        return ListingRow(node.line, tuple(events), self._value(node), tuple(negated), case)
 
     def _event(self, node: Node) -> Mention:
         if node.tag == "ccf-event" and "ccf-group" in node.attrs:

@@ -5,7 +5,15 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ftx.formats.listings.records import Kind, Listing, Row, Section, malformed, printed, whole
+from ftx.formats.listings.records import (
+    Kind,
+    Listing,
+    ListingRow,
+    Section,
+    malformed,
+    printed,
+    whole,
+)
 from ftx.formats.source import Source
 
 SETS: dict[str, Kind] = {"SQC": "sequence", "FTC": "gate", "ESC": "end-state", "ENC": "end-state"}
@@ -56,7 +64,7 @@ def read(file: str, members: Mapping[str, Sequence[Source]], only_listed: bool =
 
 def first_sets(
     members: Mapping[str, Sequence[Source]], wanted: Container[tuple[str, str]], most: int
-) -> Iterator[tuple[tuple[str, str], list[Row]]]:
+) -> Iterator[tuple[tuple[str, str], list[ListingRow]]]:
     """The leading sets of some results, which are known by kind and by name in capitals."""
     for extension, kind in SETS.items():
         for source in members.get(extension, ()):
@@ -113,7 +121,7 @@ def _sets(source: Source, kind: Kind) -> Iterator[Section]:
         yield Section(line, rows, ":".join(names), kind=kind, file=str(source.path))
 
 
-def _rows(source: Source, body: list[tuple[int, str]]) -> Iterator[Row]:
+def _rows(source: Source, body: list[tuple[int, str]]) -> Iterator[ListingRow]:
     """`A * /B + C .`, where a line may end anywhere between names."""
     if not body or [text for _, text in body] == ["."]:
         return
@@ -130,14 +138,14 @@ def _rows(source: Source, body: list[tuple[int, str]]) -> Iterator[Row]:
             start, begun = start or number, f"{begun} {rest}"
 
 
-def _row(source: Source, line: int, text: str) -> Row:
+def _row(source: Source, line: int, text: str) -> ListingRow:
     names = [*map(str.strip, text.split("*"))]
     if "" in names:
         malformed(source, line, "this set lacks an event beside a * or a +", _EXPORT)
     if "/" not in text:
-        return Row(line, tuple(names))
+        return ListingRow(line, tuple(names))
     negated = tuple(name[1:].lstrip() for name in names if name[0] == "/")
-    return Row(line, tuple(name for name in names if name[0] != "/"), None, negated)
+    return ListingRow(line, tuple(name for name in names if name[0] != "/"), None, negated)
 
 
 def _values(source: Source, kind: Kind) -> Iterator[Section]:

@@ -6,7 +6,15 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from ftx.formats.event_table.sheet import guarded, separators, unguarded
-from ftx.formats.listings.records import Listing, Printed, Row, Section, malformed, printed, whole
+from ftx.formats.listings.records import (
+    Listing,
+    ListingRow,
+    Printed,
+    Section,
+    malformed,
+    printed,
+    whole,
+)
 from ftx.formats.source import Source
 
 _ROLES = {
@@ -115,7 +123,7 @@ def read_saphire(source: Source) -> Listing:
             sections.append(Section(line, [], name or None, count=count, total=value))
         elif sections and name.isdecimal():
             events = _events(",".join(cells[3:]).split(","))
-            sections[-1].rows.append(Row(line, events, value))
+            sections[-1].rows.append(ListingRow(line, events, value))
         else:
             message = "this is neither a total row nor a ranked set under one"
             malformed(source, line, message, 'keep the row that says "Displaying ... cut sets"')
@@ -154,7 +162,9 @@ def read_csv(source: Source) -> Listing:
             value = _value(source, line, [given[column], *after], separator)
         events = _events(cells[first:] if ragged else [cells[first]])
         if events or value or given.get("rank"):  # else the row only names a top that lists no set
-            sections[key].rows.append(Row(line, events, value, case=given.get("case") or None))
+            sections[key].rows.append(
+                ListingRow(line, events, value, case=given.get("case") or None)
+            )
     return Listing(str(source.path), "csv", [*map(_marked, sections.values())] or [Section(1, [])])
 
 

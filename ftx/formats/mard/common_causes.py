@@ -23,7 +23,7 @@ _Terms = dict[tuple[int, ...], int]
 """For the sizes of some causes, the number of such combinations."""
 
 
-class Recipe(NamedTuple):
+class CompoundFormula(NamedTuple):
     """`formula` takes the values of `members`, which are components, and of the other `inputs`."""
 
     members: Sequence[str]
@@ -32,21 +32,21 @@ class Recipe(NamedTuple):
     verified: bool = False
 
 
-def recipes(project: Project) -> dict[tuple[str, str], list[Recipe]]:
+def recipes(project: Project) -> dict[tuple[str, str], list[CompoundFormula]]:
     """The formulas that may apply, in the order to try them, by calculation type and event."""
-    found: dict[tuple[str, str], list[Recipe]] = {}
+    found: dict[tuple[str, str], list[CompoundFormula]] = {}
     for head, *rest in _records(project, "BEC"):
         words = [word for line in rest for word in line.fields if word]
         names = [project.name(word) for word in words if word[0] != '"']
         key = "C", project.name(head.fields[0])
         library, procedure = (field(head.fields, index).upper() for index in (3, 4))
         if library == "PLUGCCFBETA" and names[1:]:
-            found[key] = _mean_or_first(Recipe(names[:-1], names[-1:], _beta))
+            found[key] = _mean_or_first(CompoundFormula(names[:-1], names[-1:], _beta))
         elif library == "PLUGUTIL" and names and len(names) == len(words):
             if procedure == "MIN_CUT":
-                found[key] = [Recipe((), names, _any_of, verified=True)]
+                found[key] = [CompoundFormula((), names, _any_of, verified=True)]
             elif procedure == "DIVIDE" and len(names) == 2:
-                found[key] = [Recipe((), names, _quotient, verified=True)]
+                found[key] = [CompoundFormula((), names, _quotient, verified=True)]
     for head, *rest in _records(project, "BER"):
         found.update(_ccf_object(project, head.fields, rest))
     return found
@@ -58,7 +58,7 @@ def _records(project: Project, kind: str) -> Iterator[list[Line]]:
 
 def _ccf_object(
     project: Project, head: list[str], lines: list[Line]
-) -> Iterator[tuple[tuple[str, str], list[Recipe]]]:
+) -> Iterator[tuple[tuple[str, str], list[CompoundFormula]]]:
     parts: dict[str, list[list[str]]] = {"^FAILEVS": [], "^FACTOREVS": []}
     rows: list[list[str]] = []
     for line in lines:
@@ -74,13 +74,13 @@ def _ccf_object(
         return
     least = int(head[6])
     if model == "MGL" and len(factors) + 1 == size <= _LARGEST_GROUP:
-        yield ("R", name), _mean_or_first(Recipe(members, factors, partial(_greek, least)))
+        yield ("R", name), _mean_or_first(CompoundFormula(members, factors, partial(_greek, least)))
     if model != "ALPHA" or not len(factors) == size <= _LARGEST_ALPHA_GROUP:
         return
 
-    def alpha(terms: _Terms, verified: bool = False) -> list[Recipe]:
+    def alpha(terms: _Terms, verified: bool = False) -> list[CompoundFormula]:
         formula = partial(_alpha, terms, staggered == "YES")
-        return _mean_or_first(Recipe(members, factors, formula, verified))
+        return _mean_or_first(CompoundFormula(members, factors, formula, verified))
 
     if kind == "Q":  # the frequency of any common cause
         yield (kind, name), alpha({(k,): comb(size, k) for k in range(2, size + 1)})
@@ -92,7 +92,7 @@ def _ccf_object(
             yield ("1", project.name(f"{name}{separator}{''.join(chosen)}")), alpha({(k,): 1})
 
 
-def _mean_or_first(recipe: Recipe) -> list[Recipe]:
+def _mean_or_first(recipe: CompoundFormula) -> list[CompoundFormula]:
     return [recipe, recipe._replace(members=recipe.members[:1])]
 
 

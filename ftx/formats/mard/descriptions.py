@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from ftx.formats.mard.sections import Project, Section, field
+from ftx.formats.mard.sections import MemberSection, Project, field
 
 SUBTREE = "S"
 
 
-def descriptions(project: Project, sections: Iterable[Section]) -> dict[str, str]:
+def descriptions(project: Project, sections: Iterable[MemberSection]) -> dict[str, str]:
     """The description of each name that has one."""
     return {name: text for name, text, _ in _rows(project, sections) if text}
 
@@ -17,7 +17,7 @@ def subtree_marks(project: Project) -> dict[str, bool]:
     return {name: marked for name, _, marked in _rows(project, project.sections("FTD"))}
 
 
-def _rows(project: Project, sections: Iterable[Section]) -> Iterator[tuple[str, str, bool]]:
+def _rows(project: Project, sections: Iterable[MemberSection]) -> Iterator[tuple[str, str, bool]]:
     """A description may hold commas, so the fields after it are taken from the right."""
     for section in sections:
         for line in section.rows:

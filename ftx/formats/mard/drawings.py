@@ -22,7 +22,7 @@ class Turn(NamedTuple):
     where: Location
 
 
-class Outcome(NamedTuple):
+class DrawnSequence(NamedTuple):
     """A row of a drawing. With `transfer`, `end` names the event tree that carries on."""
 
     name: str
@@ -73,7 +73,7 @@ def _refusal(message: str, where: Location, fix: str = "export the tree again") 
     return ModelError(error("mard-drawing", message, where, fix))
 
 
-def outcomes(project: Project, drawing: Drawing) -> list[Outcome]:
+def outcomes(project: Project, drawing: Drawing) -> list[DrawnSequence]:
     """The rows of a drawing. Raises `ModelError`."""
     paths = list(_paths(project, drawing))
     named = drawing.parts.get("^SEQUENCES", [])[1:]
@@ -90,7 +90,7 @@ def outcomes(project: Project, drawing: Drawing) -> list[Outcome]:
             name = field(fields, _NAME) or name
         transfer = len(fields) > _TRANSFER and fields[-2].upper() == "T"  # comments hold commas
         end = project.name(field(fields, _END_STATE))
-        found.append(Outcome(project.name(name), turns, end, transfer, line.where))
+        found.append(DrawnSequence(project.name(name), turns, end, transfer, line.where))
     return found
 
 
@@ -149,10 +149,10 @@ class Linker:
         for each in drawn:
             if self._drawn.setdefault(each.name, each).where != each.where:
                 raise _refusal(f"the event tree {each.name} is drawn twice", each.where, "keep one")
-        self._linked: dict[str, list[Outcome]] = {}
+        self._linked: dict[str, list[DrawnSequence]] = {}
         self.passed: dict[str, dict[str, None]] = {}
 
-    def sequences(self, name: str, before: tuple[str, ...] = ()) -> list[Outcome]:
+    def sequences(self, name: str, before: tuple[str, ...] = ()) -> list[DrawnSequence]:
         """The sequences of a tree, named as SAPHIRE names them. Raises `ModelError`.
 
         After a transfer, a top that was asked before takes the same branch again.

@@ -7,11 +7,11 @@ from ftx.core.wording import listed
 from ftx.formats.mard.logic import CONSTANTS
 from ftx.formats.mard.rates import HOUSES, IGNORED, OF_A_TREE, Rate
 from ftx.formats.mard.sections import Project
-from ftx.formats.mard.values import Values
+from ftx.formats.mard.values import ProjectValues
 from ftx.model.elements import BasicEvent, HouseEvent
 
 
-class Events:
+class ProjectEvents:
     """A project's events. `gates` and `used` are the names in its logic, `starts` its initiators.
 
     SAPHIRE keeps a row for each fault tree too. That row's value is a placeholder or an old result,
@@ -35,7 +35,7 @@ class Events:
             if name not in gates or name in self.frequency_trees or row.initiator
             if name.upper() not in CONSTANTS
         }
-        self.values = Values(project, self._rows, used)
+        self.values = ProjectValues(project, self._rows, used)
         cause = "these trees are set to true, false or ignored, but ftx uses their logic"
         fixed = [row.mention for row in trees if row.type in (*HOUSES, IGNORED)]
         project.warn_of("mard-not-applied", cause, fixed)

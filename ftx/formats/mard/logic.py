@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Location, error, warning
 from ftx.formats._shared.slips import open_line
-from ftx.formats.mard.sections import Line, Project, Section, field, sections
+from ftx.formats.mard.sections import Line, MemberSection, Project, field, sections
 from ftx.model.conventions import FTREX, SAPHIRE
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Operator, Ref
@@ -59,7 +59,7 @@ class Logic:
     def _refuse(self, code: str, message: str, where: Location, fix: str) -> None:
         self._project.problems.append(error(code, message, where, fix))
 
-    def _section(self, section: Section, alone: bool) -> None:
+    def _section(self, section: MemberSection, alone: bool) -> None:
         spell = self._project.name
         rows = [(line.text.split(), line.where) for line in section.rows]
         for words, where in rows:

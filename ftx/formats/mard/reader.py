@@ -8,7 +8,7 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.formats.mard.change_sets import Sets
 from ftx.formats.mard.descriptions import descriptions, subtree_marks
-from ftx.formats.mard.events import Events
+from ftx.formats.mard.events import ProjectEvents
 from ftx.formats.mard.flags import process_flags, tree_flag_sets
 from ftx.formats.mard.logic import CONSTANTS, Logic
 from ftx.formats.mard.members import gather
@@ -16,7 +16,7 @@ from ftx.formats.mard.outcomes import Attributes
 from ftx.formats.mard.rates import rates
 from ftx.formats.mard.rules import cut_set_rules, with_initiators
 from ftx.formats.mard.sections import Line, Project
-from ftx.formats.mard.sequences import Sequences
+from ftx.formats.mard.sequences import ProjectSequences
 from ftx.formats.sequence_rows import with_tables
 from ftx.formats.source import Source
 from ftx.model.elements import Container, Element, Gate
@@ -40,14 +40,14 @@ def read(sources: Sequence[Source], headings: Mapping[str, str] | None = None) -
     rows = rates(project)
     gates = logic.gates(rows)
     known = {*logic.rows, *(name for name in rows if name.upper() not in CONSTANTS)}
-    sequences = Sequences(project, known, headings or {})
+    sequences = ProjectSequences(project, known, headings or {})
     attributes = Attributes(project, sequences.trees, sequences.ends)
     rules = cut_set_rules(project, _subjects(logic, sequences))
     ruled = {each.name for rule in rules for each in rule.criteria()}
     ruled |= {each.name for rule in rules for each in rule.actions() if each.name}
     starts = {start.text for start in sequences.starts.values()}
     used = {*logic.used, *sequences.asked, *(ruled - starts)}
-    events = Events(project, rows, logic.rows, used, starts)
+    events = ProjectEvents(project, rows, logic.rows, used, starts)
     tree_uses = tree_flag_sets(project, logic.rows)
     named = {use.flag_set for use in (*tree_uses, *attributes.uses.values())}
     flag_sets, change_sets = Sets(project).read(rows, events.values.direct, named)
@@ -81,7 +81,9 @@ def read(sources: Sequence[Source], headings: Mapping[str, str] | None = None) -
     return replace(model, files=files, diagnostics=tuple(project.problems))
 
 
-def _subjects(logic: Logic, sequences: Sequences) -> dict[RuleReach, dict[tuple[str, ...], str]]:
+def _subjects(
+    logic: Logic, sequences: ProjectSequences
+) -> dict[RuleReach, dict[tuple[str, ...], str]]:
     """What can have rules of its own, by the names in their header."""
     return {
         "gate": {(name,): name for name in logic.rows},
@@ -94,7 +96,7 @@ def _subjects(logic: Logic, sequences: Sequences) -> dict[RuleReach, dict[tuple[
     }
 
 
-def _with_own_events(model: Model, sequences: Sequences) -> Model:
+def _with_own_events(model: Model, sequences: ProjectSequences) -> Model:
     """A top without logic is its own event."""
     own = {name for name in sequences.asked if not isinstance(model.events.get(name), Gate)}
 

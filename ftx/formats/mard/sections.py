@@ -26,7 +26,7 @@ class Line(NamedTuple):
         return list(map(str.strip, self.text.split(",")))
 
 
-class Section(NamedTuple):
+class MemberSection(NamedTuple):
     """`header` is empty for rows that have none. A `closed` section ends in `^EOS`."""
 
     header: list[str]
@@ -49,7 +49,7 @@ class Project:
         """The first spelling of a name. SAPHIRE ignores case."""
         return self._spellings.setdefault(text.upper(), text)
 
-    def sections(self, *kinds: str) -> Iterator[Section]:
+    def sections(self, *kinds: str) -> Iterator[MemberSection]:
         """The sections of every file with one of these extensions."""
         for kind in kinds:
             for source in self.files.get(kind, ()):
@@ -83,26 +83,26 @@ def _lines(source: Source) -> Iterator[Line]:
             yield Line(text, Location(file, number))
 
 
-def sections(source: Source) -> list[Section]:
+def sections(source: Source) -> list[MemberSection]:
     """The sections of one file."""
-    found: list[Section] = []
+    found: list[MemberSection] = []
     for line in lines(source):
         is_open = bool(found) and not found[-1].closed
         if line.text.upper() == END:
             if is_open:
-                found[-1] = Section(*found[-1][:-1], closed=True)
+                found[-1] = MemberSection(*found[-1][:-1], closed=True)
         elif line.text == "=" and is_open and found[-1].rows:
             header = found[-1].rows.pop()
             if not found[-1].header and not found[-1].rows:
                 found.pop()
-            found.append(Section(header.fields, header.where, []))
+            found.append(MemberSection(header.fields, header.where, []))
         elif line.text.endswith("=") or (not is_open and "=" in line.text and "," not in line.text):
             header = Line(line.text.removesuffix("=").rpartition("=")[2], line.where)
-            found.append(Section(header.fields, line.where, []))
+            found.append(MemberSection(header.fields, line.where, []))
         elif is_open:
             found[-1].rows.append(line)
         else:
-            found.append(Section([], line.where, [line]))
+            found.append(MemberSection([], line.where, [line]))
     return found
 
 

@@ -8,10 +8,10 @@ from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.drawings import Drawing, Linker, Turn, drawings
-from ftx.formats.mard.events import Events
+from ftx.formats.mard.events import ProjectEvents
 from ftx.formats.mard.logic import CONSTANTS
 from ftx.formats.mard.rules import scripts
-from ftx.formats.mard.sections import Line, Project, Section, field
+from ftx.formats.mard.sections import Line, MemberSection, Project, field
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.model.derived import LAST_VALUE, VALUE_OF
 from ftx.model.elements import Attribute, Element
@@ -28,7 +28,7 @@ ALIAS = "* ftx-initiator"
 _ASSIGNMENT = re.compile(r"(?i)eventree\s*\([^()]*\)\s*=\s*(?:flag|endstate)\b|\|.*")
 
 
-class Sequences:
+class ProjectSequences:
     """The sequences of a project, by event tree and own name.
 
     `known` are the names of gates and events, and `asked` those that sequences use as tops.
@@ -77,7 +77,7 @@ class Sequences:
     def _refuse(self, message: str, where: Location, fix: str) -> None:
         self._project.problems.append(error("mard-sequence", message, where, fix))
 
-    def _sequence(self, section: Section, dotted: bool) -> None:
+    def _sequence(self, section: MemberSection, dotted: bool) -> None:
         spell, where = self._project.name, section.where
         tree, own = (spell(field(section.header, index)) for index in (1, 2))
         if not tree or not own:
@@ -160,7 +160,7 @@ class Sequences:
             if field(fields, 1)
         }
 
-    def tables(self, events: Events, labels: Mapping[str, str]) -> dict[str, Table]:
+    def tables(self, events: ProjectEvents, labels: Mapping[str, str]) -> dict[str, Table]:
         """Each event tree, given the description of each event."""
         project, tables = self._project, {}
         titles = descriptions(project, project.sections("ETD"))

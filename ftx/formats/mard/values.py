@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 
 from ftx.core.diagnostics import error, warning
 from ftx.core.errors import ModelError
-from ftx.formats.mard.common_causes import Recipe, recipes
+from ftx.formats.mard.common_causes import CompoundFormula, recipes
 from ftx.formats.mard.distributions import Distributions
 from ftx.formats.mard.rates import HOUSES, IGNORED, Rate
 from ftx.formats.mard.sections import Line, Project
@@ -21,7 +21,7 @@ _STATED = ("1", "N", "V", "X", "S")  # the types whose value is the probability 
 _DEEPEST = 50  # of formulas over formulas
 
 
-class Values:
+class ProjectValues:
     """Expressions for rows. `used` are the names that must stay events.
 
     The input of a formula becomes a parameter, and is then in `absorbed`. If it stays an event
@@ -90,7 +90,7 @@ class Values:
         self._compare(row, point, rough=row.type == "J")
         return point, value
 
-    def _formula(self, recipe: Recipe) -> Expression:
+    def _formula(self, recipe: CompoundFormula) -> Expression:
         members, inputs = ([self._parameter(x) for x in names] for names in recipe[:2])
         return recipe.formula(members, inputs)
 

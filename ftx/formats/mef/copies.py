@@ -6,7 +6,7 @@ ftx itself reads them from attributes, and only checks that these copies still a
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ftx.conversion.losses import Ledger
+from ftx.conversion.losses import LossLog
 from ftx.formats.mef import vocabulary as words
 from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import Procedure
@@ -26,7 +26,7 @@ def is_copy(item: Element) -> bool:
     return any(each.name == words.COPY for each in item.attributes)
 
 
-def narrow(model: Model, ledger: Ledger) -> Model:
+def narrow(model: Model, log: LossLog) -> Model:
     """Keeps all, and names the flag sets that have no copy: MEF cannot set flags in one tree."""
     empty = {each.name for each in model.flag_sets if not each.flags}
     uses = [x for x in model.flag_set_uses if x.kind == "gate" and x.flag_set not in empty]
@@ -34,7 +34,7 @@ def narrow(model: Model, ledger: Ledger) -> Model:
         ", except in attributes that only ftx reads. Other tools would solve those trees, and the"
         " sequences that branch on them, without their flags; --to mef-scram builds the flags in"
     )
-    ledger.lose_each("flag-set-uses", "the flag set", uses, then)
+    log.record_each("flag-set-uses", "the flag set", uses, then)
     return model
 
 

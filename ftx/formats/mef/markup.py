@@ -17,7 +17,7 @@ _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-class Markup:
+class XmlMarkup:
     """The lines written so far. An XML attribute whose value is None is left out."""
 
     def __init__(self) -> None:

@@ -60,7 +60,7 @@ def relocate(node: Node, at: Node) -> Node:
     return node
 
 
-class Document(NamedTuple):
+class XmlDocument(NamedTuple):
     """A parsed file. `entities` has the address of each file entity that it declares."""
 
     root: Node
@@ -68,7 +68,7 @@ class Document(NamedTuple):
     has_includes: bool
 
 
-def parse(source: Source, entities: Collection[str] | None = None) -> Document:
+def parse(source: Source, entities: Collection[str] | None = None) -> XmlDocument:
     """The file's elements, or `ModelError`. Nothing but the source is ever opened.
 
     A use of a file entity becomes an `ENTITY` node. Given the names of the `entities` in force,
@@ -148,7 +148,7 @@ def parse(source: Source, entities: Collection[str] | None = None) -> Document:
         parser.StartElementHandler = parser.EntityDeclHandler = None  # frees the tree promptly
         parser.ExternalEntityRefHandler = parser.AttlistDeclHandler = None
     has_includes = bool(declared) or ("include" in text and bool(re.search(_INCLUDE, text)))
-    return Document(stack[0].pop(), declared, has_includes)
+    return XmlDocument(stack[0].pop(), declared, has_includes)
 
 
 def _malformed(problem: expat.ExpatError, text: str, opened: list[Node]) -> tuple[str, str]:

@@ -20,7 +20,7 @@ _WIDE = {  # by the byte-order mark, or else by the first character
 _LAYOUT = "a row is id;group;type;description;value;flag; as in: PUMP;;B;Pump fails;1e-3;;"
 
 
-class Entry(NamedTuple):
+class DatabaseEntry(NamedTuple):
     """A primary event. Its value is a failure rate if `rate` is set, or else a probability."""
 
     id: str
@@ -32,7 +32,7 @@ class Entry(NamedTuple):
     where: Location
 
 
-def parse(source: Source, problems: list[Diagnostic]) -> list[Entry]:
+def parse(source: Source, problems: list[Diagnostic]) -> list[DatabaseEntry]:
     """The entries of a database. What is wrong with them goes to `problems`."""
     text = _text(source) + "\n"
     entries = []
@@ -68,7 +68,7 @@ def _is_title(row: str, text: str) -> bool:
     return ";" not in row and ";" in text and not has_value
 
 
-def _entry(row: re.Match[str], where: Location) -> Entry:
+def _entry(row: re.Match[str], where: Location) -> DatabaseEntry:
     name, group, kind, description, number, flag = (" ".join(each.split()) for each in row.groups())
     if not name:
         raise ValueError("the row has no id")
@@ -79,4 +79,6 @@ def _entry(row: re.Match[str], where: Location) -> Entry:
         raise ValueError(f"the value of {name} must be a number, not {clipped(number)!r}; {fix}")
     if flag not in ("", "L"):  # OpenFTA shows any flag as a rate, but computes only L as one
         raise ValueError(f"{name} has the flag {flag!r}; it must be L for a rate, or else empty")
-    return Entry(name, group, kind[0].upper(), description or None, value, flag == "L", where)
+    return DatabaseEntry(
+        name, group, kind[0].upper(), description or None, value, flag == "L", where
+    )

@@ -6,9 +6,9 @@ from pathlib import Path, PureWindowsPath
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.formats.openfta import database, symbols
-from ftx.formats.openfta.database import Entry
+from ftx.formats.openfta.database import DatabaseEntry
 from ftx.formats.openfta.finding import NotFoundError, find
-from ftx.formats.openfta.symbols import PRIMARY, Symbol, Tree
+from ftx.formats.openfta.symbols import PRIMARY, Symbol, SymbolTree
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, Gate
 from ftx.model.expression import MISSION_TIME, Operation
@@ -46,7 +46,7 @@ def read(sources: Sequence[Source]) -> Model:
     )
 
 
-def _event(entry: Entry) -> BasicEvent:
+def _event(entry: DatabaseEntry) -> BasicEvent:
     notes = {"flavor": _FLAVOURS.get(entry.letter), "group": entry.group}
     return BasicEvent(
         entry.id,
@@ -63,8 +63,8 @@ class _Files:
     def __init__(self, sources: Sequence[Source]) -> None:
         self.problems: list[Diagnostic] = []
         self.opened = {source.path.resolve(): source for source in sources}
-        self.trees: dict[Path, Tree] = {}
-        self.entries: dict[str, Entry] = {}
+        self.trees: dict[Path, SymbolTree] = {}
+        self.entries: dict[str, DatabaseEntry] = {}
         self.transfers: dict[Location, Path] = {}
         given = [source for source in self.opened.values() if source.path.suffix.lower() == ".ped"]
         self.queue = [(s, s.path.parent) for s in self.opened.values() if s not in given]
@@ -95,7 +95,7 @@ class _Files:
         except UsageError as problem:
             raise ModelError(*self.problems, *problem.diagnostics) from None
 
-    def _database(self, tree: Tree, root: Path, other_given: bool) -> None:
+    def _database(self, tree: SymbolTree, root: Path, other_given: bool) -> None:
         if tree.database is None:
             return
         try:
@@ -155,7 +155,7 @@ class _Logic:
                 Gate(self.names[owner.where], formula, label=owner.text, location=owner.where)
             )
 
-    def _name(self, owners: list[tuple[Tree, Symbol, Symbol]]) -> None:
+    def _name(self, owners: list[tuple[SymbolTree, Symbol, Symbol]]) -> None:
         """Only a primary event is identified by its id: other ids may repeat or be NULL."""
         every = [symbol for tree in self.files.trees.values() for symbol in tree.symbols]
         taken = {*self.files.entries, *(s.id for s in every if s.id and s.letter in PRIMARY)}
@@ -181,7 +181,7 @@ class _Logic:
         entry = self.files.entries.get(symbol.id or "") if symbol.letter in PRIMARY else None
         return entry.letter if entry else symbol.letter
 
-    def _formula(self, body: Symbol, tree: Tree) -> Formula:
+    def _formula(self, body: Symbol, tree: SymbolTree) -> Formula:
         if body.letter not in {"M", *_GATES}:  # a tree of one event or transfer
             return self._leaf(body) or self._stand_in(body)
         children = []
@@ -248,13 +248,13 @@ class _Logic:
         return Ref(name, "basic-event", symbol.where.line)
 
 
-def _children(symbol: Symbol, tree: Tree) -> list[Symbol]:
+def _children(symbol: Symbol, tree: SymbolTree) -> list[Symbol]:
     """A transfer-out symbol only marks its parent as the top of a subtree."""
     children = (tree.symbols[index] for index in symbol.children)
     return [child for child in children if child.letter != "T" or child.children]
 
 
-def _owners(tree: Tree) -> list[tuple[Symbol, Symbol]]:
+def _owners(tree: SymbolTree) -> list[tuple[Symbol, Symbol]]:
     """Each symbol that becomes a gate, with the symbol that gives its logic.
 
     An intermediate event and the gate under it are one, unless each has an id.

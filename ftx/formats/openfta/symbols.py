@@ -29,7 +29,7 @@ class Symbol(NamedTuple):
     where: Location
 
 
-class Tree(NamedTuple):
+class SymbolTree(NamedTuple):
     """One file. The first symbol is the top; `database` is spelt as in the file."""
 
     source: Source
@@ -38,7 +38,7 @@ class Tree(NamedTuple):
     symbols: list[Symbol]
 
 
-def parse(source: Source, problems: list[Diagnostic]) -> Tree:
+def parse(source: Source, problems: list[Diagnostic]) -> SymbolTree:
     """Raises `ModelError` at the first flaw in the layout, since all later counts hang on it."""
     lines = _Lines(source)
     database = lines.take("the name of the database").strip()
@@ -67,7 +67,7 @@ def parse(source: Source, problems: list[Diagnostic]) -> Tree:
     if lines.more():
         lines.take("")
         raise lines.flaw("the tree is complete before this row", "correct the counts of children")
-    return Tree(source, None if database.upper() == "NULL" else database, title, symbols)
+    return SymbolTree(source, None if database.upper() == "NULL" else database, title, symbols)
 
 
 def _extra_bytes(text: str) -> int:

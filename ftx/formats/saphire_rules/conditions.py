@@ -4,7 +4,7 @@ import json
 from typing import Literal, NamedTuple, NoReturn
 
 from ftx.core.diagnostics import Location, error, warning
-from ftx.formats.saphire_rules.tokens import OTHER_WORDS, PLUG_INS, RESERVED, Token, tokens
+from ftx.formats.saphire_rules.tokens import OTHER_WORDS, PLUG_INS, RESERVED, RuleToken, tokens
 from ftx.model.rules import Combination, Condition, Criterion
 
 MAX_DEPTH = 60
@@ -26,7 +26,7 @@ class Slip(Exception):
     """A fault in the text has been recorded, and reading goes on at the next safe place."""
 
 
-class Term(NamedTuple):
+class ParsedCondition(NamedTuple):
     """A condition, with its number of tests and its depth once macros are expanded."""
 
     condition: Condition
@@ -37,7 +37,7 @@ class Term(NamedTuple):
 class Macro(NamedTuple):
     """A named condition. `texts` has its definition and those that it needs, by their offsets."""
 
-    term: Term
+    term: ParsedCondition
     texts: dict[int, str]
     supported: bool
 
@@ -57,11 +57,11 @@ class ConditionReader:
         self._assumed: set[str] = set()
 
     @property
-    def next(self) -> Token:
+    def next(self) -> RuleToken:
         """The token that has not been taken yet."""
         return self.tokens[self.index]
 
-    def take(self) -> Token:
+    def take(self) -> RuleToken:
         """Moves past the next token, unless that is the end."""
         token = self.next
         self.index += token.kind != "end"
@@ -76,16 +76,16 @@ class ConditionReader:
         if not self.accept(key):
             self.fail(f"expected `{key}`, but found {self.next.shown}", self.next, fix)
 
-    def report(self, message: str, token: Token, fix: str | None = None) -> None:
+    def report(self, message: str, token: RuleToken, fix: str | None = None) -> None:
         """Records an error at a token."""
         self.problems.append(error("rule-syntax", message, Location(self.file, token.line), fix))
 
-    def fail(self, message: str, token: Token, fix: str | None = None) -> NoReturn:
+    def fail(self, message: str, token: RuleToken, fix: str | None = None) -> NoReturn:
         """Records an error, and gives up the present condition or action."""
         self.report(message, token, fix)
         raise Slip
 
-    def assume(self, token: Token) -> None:
+    def assume(self, token: RuleToken) -> None:
         """Warns, once, of a construct whose meaning has not been confirmed against SAPHIRE."""
         if token.key in _ASSUMPTIONS and token.key not in self._assumed:
             self._assumed.add(token.key)
@@ -114,7 +114,7 @@ class ConditionReader:
             self.fail("the name in quotes is empty", token)
         return name
 
-    def condition(self, depth: int = 0) -> Term:
+    def condition(self, depth: int = 0) -> ParsedCondition:
         """Takes a condition. `*` binds more tightly than `+`."""
         alternatives = []
         while True:
@@ -125,49 +125,51 @@ class ConditionReader:
             if not self.accept("+"):
                 return self._joined("or", alternatives)
 
-    def _joined(self, op: Literal["and", "or", "not"], terms: list[Term]) -> Term:
+    def _joined(
+        self, op: Literal["and", "or", "not"], terms: list[ParsedCondition]
+    ) -> ParsedCondition:
         if len(terms) == 1 and op != "not":
             return terms[0]
         depth = 1 + max(term.depth for term in terms)
         self._check_depth(depth)
         condition = Combination(op, tuple(term.condition for term in terms))
-        return Term(condition, sum(term.size for term in terms), depth)
+        return ParsedCondition(condition, sum(term.size for term in terms), depth)
 
     def _check_depth(self, depth: int, limit: int = MAX_DEPTH) -> None:
         if depth > limit:
             message = f"the condition is nested more than {MAX_DEPTH} deep"
             self.fail(message, self.next, "split the rule into simpler ones")
 
-    def _factor(self, depth: int) -> Term:
+    def _factor(self, depth: int) -> ParsedCondition:
         token = self.next
         self._check_depth(depth, 2 * MAX_DEPTH)  # a negation may have a sign and a bracket
         if self.accept("~"):
             if self.accept("always"):
-                return Term(False)
+                return ParsedCondition(False)
             return self._joined("not", [self._factor(depth + 1)])
         if self.accept("("):
             term = self.condition(depth + 1)
             self.expect(")", f"join names with * or +, and close the bracket of line {token.line}")
             return term
         if self.accept("always"):
-            return Term(True)
+            return ParsedCondition(True)
         if self.accept(*PLUG_INS):
             self.supported = False
-            return Term(False)
+            return ParsedCondition(False)
         if self.accept("/"):
             if self.next.key in self.macros:
                 self.fail(f"{self.next.text} is a macro, and has no complement", token, "write ~")
             self.assume(token)
-            return Term(Criterion("complement", self.name(), token.line))
+            return ParsedCondition(Criterion("complement", self.name(), token.line))
         name = self.name()
         if token.kind == "word" and self.next.key == "(":
             return self._call(token)
         if token.key in self.macros:
             return self._expansion(token)
         self.event_lines.setdefault(token.key, token.line)
-        return Term(Criterion("event", name, token.line))
+        return ParsedCondition(Criterion("event", name, token.line))
 
-    def _expansion(self, token: Token) -> Term:
+    def _expansion(self, token: RuleToken) -> ParsedCondition:
         macro = self.macros[token.key]
         self._expanded += macro.term.size + len(macro.texts)
         if self._expanded > MAX_TESTS:
@@ -178,7 +180,7 @@ class ConditionReader:
         self.needs |= macro.texts
         return macro.term
 
-    def _call(self, token: Token) -> Term:
+    def _call(self, token: RuleToken) -> ParsedCondition:
         if token.key not in ("init", "system", *OTHER_WORDS):
             fix = "write init(...) or system(...), or put * or + before the bracket"
             self.fail(f"there is no test {token.text}(...)", token, fix)
@@ -188,11 +190,11 @@ class ConditionReader:
             while self.next.key not in RESERVED and self.next.key != ")":
                 self.take()
             self.expect(")")
-            return Term(False)
+            return ParsedCondition(False)
         self.assume(token)
         kind: Literal["initiator", "failed", "succeeded"] = "initiator"
         if token.key == "system":
             kind = "succeeded" if self.accept("/") else "failed"
         criterion = Criterion(kind, self.name(), token.line)
         self.expect(")", f"give {token.text}(...) one name")
-        return Term(criterion)
+        return ParsedCondition(criterion)

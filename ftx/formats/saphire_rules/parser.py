@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from ftx.core.diagnostics import Diagnostic, Location
-from ftx.formats.saphire_rules.conditions import ConditionReader, Macro, Slip, Term
+from ftx.formats.saphire_rules.conditions import ConditionReader, Macro, ParsedCondition, Slip
 from ftx.formats.saphire_rules.tokens import (
     ACTIONS,
     ENDS,
@@ -11,7 +11,7 @@ from ftx.formats.saphire_rules.tokens import (
     PLUG_INS,
     RESERVED,
     STRUCTURE,
-    Token,
+    RuleToken,
 )
 from ftx.model.rules import Action, Clause, Condition, CutSetRule, RuleReach
 
@@ -59,7 +59,7 @@ class _RuleReader(ConditionReader):
                 self.take()
         return None
 
-    def since(self, first: Token) -> str:
+    def since(self, first: RuleToken) -> str:
         """The text from a token to the last one taken."""
         last = self.tokens[self.index - 1]
         return self.text[first.start : last.start + len(last.text)]
@@ -74,7 +74,7 @@ class _RuleReader(ConditionReader):
 
     def _macro(self) -> None:
         name, _ = self.take(), self.take()
-        term = Term(False)
+        term = ParsedCondition(False)
         try:
             term = self.condition()
             self.expect(";", f"join names with * or +, and end the macro {name.text} with ;")

@@ -38,7 +38,7 @@ _HEADER = re.compile(
 )
 
 
-class Token(NamedTuple):
+class RuleToken(NamedTuple):
     """A word, a quoted name, a sign, a stray character or the end. `key` is in lower case."""
 
     kind: str
@@ -53,7 +53,7 @@ class Token(NamedTuple):
         return f"`{self.text[:40]}`" if self.text else "the end of the rules"
 
 
-def tokens(text: str, where: Location) -> tuple[list[Token], list[Diagnostic]]:
+def tokens(text: str, where: Location) -> tuple[list[RuleToken], list[Diagnostic]]:
     """The tokens of a text, without comments and MAR-D headers. The last one marks the end."""
     first, problems = where.line or 1, []
 
@@ -71,6 +71,9 @@ def tokens(text: str, where: Location) -> tuple[list[Token], list[Diagnostic]]:
             line += match[0].count("\n")
         else:
             found.append(
-                Token(str(match.lastgroup), match[0], match[0].lower(), line, match.start())
+                RuleToken(str(match.lastgroup), match[0], match[0].lower(), line, match.start())
             )
-    return [*found, Token("end", "", "", found[-1].line if found else first, len(text))], problems
+    return [
+        *found,
+        RuleToken("end", "", "", found[-1].line if found else first, len(text)),
+    ], problems

@@ -10,7 +10,7 @@ from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.logic.circuit import FALSE, TRUE, Mark
 from ftx.logic.event_trees.paths import Path, Walker, branches
-from ftx.logic.event_trees.settings import Flavours, Setting
+from ftx.logic.event_trees.settings import Setting, SettingBuilder
 from ftx.logic.targets import Case
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import CollectFormula
@@ -45,7 +45,7 @@ def joined(*labels: str | None) -> str | None:
 class Cases:
     """Makes the cases of one model."""
 
-    def __init__(self, flavours: Flavours, walker: Walker) -> None:
+    def __init__(self, flavours: SettingBuilder, walker: Walker) -> None:
         self.notes: dict[Diagnostic, None] = {}
         self.initiators = {e.name: e for e in flavours.model.basic_events if e.initiator}
         self._flavours = flavours

@@ -32,7 +32,7 @@ UNDEFINED = "undefined-flag-sets"
 """The loss of the sequences and tops that have no value, and so get no gate."""
 
 
-class Lost(NamedTuple):
+class LostInFlattening(NamedTuple):
     """Something that gates cannot express."""
 
     feature: str
@@ -45,7 +45,7 @@ class Flattened(NamedTuple):
     """A model of fault trees, and what it lacks of the original."""
 
     model: Model
-    lost: tuple[Lost, ...]
+    lost: tuple[LostInFlattening, ...]
 
 
 def flatten(model: Model) -> Flattened:
@@ -93,41 +93,51 @@ def flatten(model: Model) -> Flattened:
     return Flattened(flat, tuple(each for each in _lost(model, sequences, writer) if each.names))
 
 
-def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Lost]:
+def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[LostInFlattening]:
     def names(*groups: Sequence[Element]) -> tuple[str, ...]:
         return tuple(each.name for group in groups for each in group)
 
     what = "the forks of event trees; each sequence is a gate"
-    yield Lost("event-trees", what, names(model.event_trees), False)
-    yield Lost("rules", "rules, which are built into the gates", names(model.rules), False)
-    yield Lost("initiating-event-groups", "groups", names(model.initiating_event_groups), False)
+    yield LostInFlattening("event-trees", what, names(model.event_trees), False)
+    yield LostInFlattening(
+        "rules", "rules, which are built into the gates", names(model.rules), False
+    )
+    yield LostInFlattening(
+        "initiating-event-groups", "groups", names(model.initiating_event_groups), False
+    )
     what = "consequences, and so their totals"
-    yield Lost("consequences", what, names(model.consequences, model.consequence_groups), False)
-    yield Lost("event-tree-groups", "groups of event trees", names(model.event_tree_groups), False)
+    yield LostInFlattening(
+        "consequences", what, names(model.consequences, model.consequence_groups), False
+    )
+    yield LostInFlattening(
+        "event-tree-groups", "groups of event trees", names(model.event_tree_groups), False
+    )
     what = "flag sets as such; their flags are built into the gates"
-    yield Lost("flag-sets", what, names(model.flag_sets), False)
+    yield LostInFlattening("flag-sets", what, names(model.flag_sets), False)
     what = "results whose flag set is not defined; they are left out"
-    yield Lost(UNDEFINED, what, tuple(writer.left_out), True)
+    yield LostInFlattening(UNDEFINED, what, tuple(writer.left_out), True)
     if (model.event_trees or model.flag_set_uses) and not keeps_switches(model):
         what = "switches in sequences and flagged tops; their present settings are built in"
-        yield Lost("house-events", what, names(model.house_events), False)
+        yield LostInFlattening("house-events", what, names(model.house_events), False)
     what = "alignments; the gates have the settings that hold outside any phase"
-    yield Lost("alignments", what, names(model.alignments), True)
+    yield LostInFlattening("alignments", what, names(model.alignments), True)
     declarative = [each for each in model.substitutions if each.declarative]
     what = "declarative substitutions as such; they are built into the gates"
-    yield Lost("substitutions", what, names(declarative), False)
+    yield LostInFlattening("substitutions", what, names(declarative), False)
     mixed = {ref.name for rule in constraints(model) for ref in references(rule)}
     what = "substitutions over initiators, which would count as initiators of every top"
-    yield Lost(
+    yield LostInFlattening(
         "substitutions", what, tuple(sorted(mixed & sequences.cases.initiators.keys())), True
     )
     what = "the cut sets of sequences with collected factors; exact values are kept"
-    yield Lost("event-trees", what, tuple(writer.weighted), False)
+    yield LostInFlattening("event-trees", what, tuple(writer.weighted), False)
     what = "conditional probabilities; the value of each sequence is kept, as a frequency"
-    yield Lost("initiating-events", what, tuple(dict.fromkeys(writer.rescaled)), False)
+    yield LostInFlattening("initiating-events", what, tuple(dict.fromkeys(writer.rescaled)), False)
     used = {*sequences.trees, *(each.initiating_event for each in model.consequences)}
     what = "initiating events that start no event tree"
-    yield Lost("initiating-events", what, tuple(sorted(sequences.initiators.keys() - used)), False)
+    yield LostInFlattening(
+        "initiating-events", what, tuple(sorted(sequences.initiators.keys() - used)), False
+    )
 
 
 class _Writer:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
-from ftx.logic.event_trees.settings import Change, Flavours, Setting, answered, key_of
+from ftx.logic.event_trees.settings import Redefinition, Setting, SettingBuilder, answered, key_of
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, EventTree, Fork, Phase
 from ftx.model.formula import Connective, Formula, Ref
@@ -92,7 +92,7 @@ def signed(collected: Sequence[Collected]) -> list[tuple[Formula, bool]]:
 class Walker:
     """Walks the event trees of one valid model."""
 
-    def __init__(self, flavours: Flavours) -> None:
+    def __init__(self, flavours: SettingBuilder) -> None:
         self._flavours = flavours
         trees = flavours.model.event_trees
         self._trees = {tree.name: tree for tree in trees}
@@ -103,7 +103,7 @@ class Walker:
         self._uses = {(use.kind, use.name): use.flag_set for use in flavours.model.flag_set_uses}
         self._flags: dict[str, Setting] = {
             each.name: {
-                ("event", f.name): Change(f.value, True, each.at(f.line)) for f in each.flags
+                ("event", f.name): Redefinition(f.value, True, each.at(f.line)) for f in each.flags
             }
             for each in flavours.model.flag_sets
         }
@@ -235,9 +235,11 @@ class Walker:
         self, path: Path, step: SetFormula | SetExpression, where: Location | None, in_phase: bool
     ) -> Path:
         if isinstance(step, SetFormula):
-            change = Change(step.formula, True, where)
+            change = Redefinition(step.formula, True, where)
         else:
-            change = Change(answered(step.expression, path.initiator, path.states), False, where)
+            change = Redefinition(
+                answered(step.expression, path.initiator, path.states), False, where
+            )
         new = {key_of(step): change}
         if step.direction in ("backward", "both"):
             earlier = (item._replace(setting={**item.setting, **new}) for item in path.collected)

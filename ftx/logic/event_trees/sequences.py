@@ -11,7 +11,7 @@ from ftx.core.wording import listed
 from ftx.logic.circuit import TRUE
 from ftx.logic.event_trees.cases import Cases, Term, checked, joined
 from ftx.logic.event_trees.paths import Collected, Ends, Path, Walker
-from ftx.logic.event_trees.settings import Flavours, Setting, answered
+from ftx.logic.event_trees.settings import Setting, SettingBuilder, answered
 from ftx.logic.from_model import Builder
 from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent
@@ -57,7 +57,7 @@ class Sequences:
 
     def __init__(self, builder: Builder) -> None:
         self.model = builder.model
-        self.flavours = Flavours(builder)
+        self.flavours = SettingBuilder(builder)
         self._walker = Walker(self.flavours)
         self.cases = Cases(self.flavours, self._walker)
         self.initiators = {each.name: each for each in self.model.initiating_events}

@@ -25,7 +25,7 @@ _LARGEST_INLINED = 100
 """A changed parameter with more terms is replaced by its value, so chains of them stay small."""
 
 
-class Change(NamedTuple):
+class Redefinition(NamedTuple):
     """A new definition: a formula for a gate or house event, else an expression."""
 
     definition: Any
@@ -33,7 +33,7 @@ class Change(NamedTuple):
     where: Location | None
 
 
-Setting = Mapping[Key, Change]
+Setting = Mapping[Key, Redefinition]
 
 
 def key_of(instruction: SetFormula | SetExpression) -> Key:
@@ -54,7 +54,7 @@ def answered(
     return replace(expression, args=tuple(answered(a, initiator, states) for a in expression.args))
 
 
-class Flavours:
+class SettingBuilder:
     """Translates formulas and expressions, once for each setting that makes a difference to them.
 
     An event has one variable for each probability that it is given; `varied` has those that share
@@ -68,15 +68,15 @@ class Flavours:
         self.varied: set[int] = set()
         self.written: dict[int, Formula] = {}
         self._variables: dict[str, dict[float | None, int]] = {}
-        self._flavours: dict[frozenset[tuple[Key, Change]], _Flavour] = {}
+        self._flavours: dict[frozenset[tuple[Key, Redefinition]], _Flavour] = {}
         self._above: dict[Key, set[Key]] = {}
 
     @cached_property
-    def testing(self) -> dict[Key, Change]:
+    def testing(self) -> dict[Key, Redefinition]:
         """The parameters and basic events whose own expressions hold a test."""
         model = self.model
         return {
-            (kind, each.name): Change(each.expression, False, each.location)
+            (kind, each.name): Redefinition(each.expression, False, each.location)
             for kind, group in (("parameter", model.parameters), ("event", model.basic_events))
             for each in group
             if isinstance(each.expression, Operation)
@@ -167,7 +167,7 @@ class Flavours:
 class _Flavour(Builder):
     """Translates what one setting changes, and leaves the rest to the plain builder."""
 
-    def __init__(self, flavours: Flavours, setting: Setting) -> None:
+    def __init__(self, flavours: SettingBuilder, setting: Setting) -> None:
         super().__init__(flavours.model, flavours.builder.circuit, flavours.builder.marking)
         self._flavours = flavours
         self._setting = setting

@@ -7,7 +7,7 @@ from ftx.core.errors import ModelError
 from ftx.logic.circuit import Circuit
 from ftx.logic.from_model import Builder
 from ftx.logic.rules.literals import EXACT, NegatedDeleteTermError, Recipe, Translator
-from ftx.logic.rules.programs import Compiler, Context, Processing
+from ftx.logic.rules.programs import Compiler, Processing, RuleContext
 from ftx.logic.targets import Case, Target
 from ftx.model.conventions import Convention, ProcessFlag
 
@@ -117,14 +117,16 @@ class Processor:
         marks = filter(None, map(self._circuit.marks.get, self._circuit.cone([marked])))
         return any(mark.kind == "delete-term" for mark in marks)
 
-    def _context(self, target: Target, case: Case, taken: frozenset[tuple[str, str]]) -> Context:
+    def _context(
+        self, target: Target, case: Case, taken: frozenset[tuple[str, str]]
+    ) -> RuleContext:
         subjects: set[tuple[str, str | None]] = {("everything", None), (target.kind, target.name)}
         subjects.add((f"{target.kind}s", None))
         if target.kind == "sequence":
             subjects |= {("event-tree", x) for x in (target.event_tree, self._homes[target.name])}
         initiators = {name for name in (case.origin, target.initiator) if name}
         initiators |= {self._sources[name] for name in initiators & self._sources.keys()}
-        return Context(frozenset(subjects), frozenset(initiators), taken)
+        return RuleContext(frozenset(subjects), frozenset(initiators), taken)
 
 
 def branches(circuit: Circuit, marked: int) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Location
 from ftx.logic.circuit import FALSE, TRUE, Circuit
-from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.from_model import Builder
 from ftx.logic.rules.literals import Recipe
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
@@ -24,7 +24,7 @@ class Edit(NamedTuple):
     fresh: bool = False
 
 
-class Step(NamedTuple):
+class RuleStep(NamedTuple):
     """Conditions on a set, each with the sets that replace it. None replace one that is deleted.
 
     The first condition that holds is followed, or with `together` all that hold.
@@ -58,7 +58,7 @@ class Unapplied(NamedTuple):
 class Program:
     """The steps that the cut sets of some results go through. It is known by its identity."""
 
-    def __init__(self, circuit: Circuit, steps: Sequence[Step]) -> None:
+    def __init__(self, circuit: Circuit, steps: Sequence[RuleStep]) -> None:
         self._circuit = circuit
         self.steps = steps
         edits = [edit for step in steps for _, found in step.clauses for edit in found]
@@ -120,7 +120,7 @@ class Processing(NamedTuple):
         return (*(self.paths or ()), *([self.sets] if self.sets else []))
 
 
-class Context(NamedTuple):
+class RuleContext(NamedTuple):
     """What a rule can ask about a result apart from its events.
 
     `subjects` has each reach that covers it, with the name that goes with that reach. `branches`
@@ -141,7 +141,7 @@ class Compiler:
 
     def __init__(self, builder: Builder) -> None:
         self._builder, self._circuit, self._model = builder, builder.circuit, builder.model
-        self._flavours = Flavours(builder)
+        self._flavours = SettingBuilder(builder)
         self._substitutions = [s for s in self._model.substitutions if not s.declarative]
         self._asked = {
             (each.kind in ("failed", "succeeded"), each.name)
@@ -152,8 +152,8 @@ class Compiler:
             (False, ref.name) for s in self._substitutions for ref in references(s.hypothesis)
         }
         self._reaches = {(rule.reach, rule.subject) for rule in self._model.cut_set_rules}
-        self._compiled: dict[Context, tuple[Program, tuple[Unapplied, ...]]] = {}
-        self._programs: dict[tuple[Step, ...], Program] = {}
+        self._compiled: dict[RuleContext, tuple[Program, tuple[Unapplied, ...]]] = {}
+        self._programs: dict[tuple[RuleStep, ...], Program] = {}
 
     @property
     def asks_for_branches(self) -> bool:
@@ -177,12 +177,12 @@ class Compiler:
             if isinstance(self._model.events.get(name), BasicEvent):
                 self._builder.event(name)
 
-    def program(self, context: Context) -> tuple[Program, tuple[Unapplied, ...]]:
+    def program(self, context: RuleContext) -> tuple[Program, tuple[Unapplied, ...]]:
         """The program, and the rules that reach the result but are not in it.
 
         Ask only when the circuit has all the variables that cut sets can hold.
         """
-        context = Context(
+        context = RuleContext(
             frozenset(context.subjects & self._reaches),
             frozenset(name for name in context.initiators if (False, name) in self._asked),
             frozenset(each for each in context.branches if (True, each[0]) in self._asked),
@@ -204,7 +204,7 @@ class Compiler:
             found[variable.name].append(node)
         return found
 
-    def _steps(self, context: Context, unapplied: list[Unapplied]) -> Iterable[Step]:
+    def _steps(self, context: RuleContext, unapplied: list[Unapplied]) -> Iterable[RuleStep]:
         for rule in self._model.cut_set_rules:
             if (rule.reach, rule.subject) in context.subjects:
                 try:
@@ -212,13 +212,13 @@ class Compiler:
                 except _CannotApplyError as why:
                     unapplied.append(Unapplied(_title(rule), str(why), rule.location))
 
-    def _step(self, rule: CutSetRule, context: Context) -> Step:
+    def _step(self, rule: CutSetRule, context: RuleContext) -> RuleStep:
         if rule.unsupported is not None:
             raise _CannotApplyError("needs a plug-in or a keyword that ftx does not have")
         clauses = [(self._condition(each.condition, context), each) for each in rule.clauses]
-        return Step(tuple((x, self._edits(each.actions)) for x, each in clauses if x != FALSE))
+        return RuleStep(tuple((x, self._edits(each.actions)) for x, each in clauses if x != FALSE))
 
-    def _condition(self, condition: Condition, context: Context) -> int:
+    def _condition(self, condition: Condition, context: RuleContext) -> int:
         if isinstance(condition, bool):
             return TRUE if condition else FALSE
         if not isinstance(condition, Combination):
@@ -228,7 +228,7 @@ class Compiler:
             return args[0] ^ 1
         return self._circuit.conjoin(args) if condition.op == "and" else self._circuit.disjoin(args)
 
-    def _criterion(self, criterion: Criterion, context: Context) -> int:
+    def _criterion(self, criterion: Criterion, context: RuleContext) -> int:
         kind, name = criterion.kind, criterion.name
         if kind in ("failed", "succeeded"):
             if (name, "some") in context.branches:
@@ -245,7 +245,7 @@ class Compiler:
     def _holds(self, name: str) -> int:
         return self._circuit.disjoin(2 * node for node in self._variables.get(name, ()))
 
-    def _on_sets(self, literal: int, context: Context) -> int:
+    def _on_sets(self, literal: int, context: RuleContext) -> int:
         """Logic of the model as a condition on a set's events."""
         circuit = self._circuit
         (literal,) = circuit.unmarked([literal])
@@ -294,7 +294,7 @@ class Compiler:
             raise _CannotApplyError(f"adds {name}, whose probability a set instruction changes")
         return frozenset([self._builder.event(name) >> 1])
 
-    def _substituting(self, context: Context, unapplied: list[Unapplied]) -> Step:
+    def _substituting(self, context: RuleContext, unapplied: list[Unapplied]) -> RuleStep:
         """All substitutions as one step, since each is tested on the set as it was found."""
         clauses = []
         for each in self._substitutions:
@@ -303,9 +303,11 @@ class Compiler:
             except _CannotApplyError as why:
                 name = f"substitution {each.name or '(unnamed)'}"
                 unapplied.append(Unapplied(name, str(why), each.location, True))
-        return Step(tuple(clause for clause in clauses if clause[0] != FALSE), together=True)
+        return RuleStep(tuple(clause for clause in clauses if clause[0] != FALSE), together=True)
 
-    def _substitution(self, each: Substitution, context: Context) -> tuple[int, tuple[Edit, ...]]:
+    def _substitution(
+        self, each: Substitution, context: RuleContext
+    ) -> tuple[int, tuple[Edit, ...]]:
         flagged = {("event", f.name) for flags in self._model.flag_sets for f in flags.flags}
         for ref in references(each.hypothesis):
             if not isinstance(self._model.events.get(ref.name), BasicEvent) and (

@@ -10,7 +10,7 @@ from ftx.core.graph import postorder
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.stochastic.operations import DEVIATES, Form, form_of, malformed, place
-from ftx.model.stochastic.probability import Chance as Chance
+from ftx.model.stochastic.probability import Probability as Probability
 from ftx.model.stochastic.probability import number
 
 EXTERN = "extern-function"
@@ -32,23 +32,23 @@ class Evaluator:
         stated = model.mission_time if time is None else time
         self._time = DEFAULT_MISSION_TIME if stated is None else stated
         self._draw = draw
-        self._values: dict[str, Chance | Diagnostic] = {}
+        self._values: dict[str, Probability | Diagnostic] = {}
 
     def value(self, expression: Expression, where: Location | None = None) -> float:
         """The point value; true is 1 and false is 0. `where` places an error."""
-        return self.chance(expression, where).p
+        return self.probability(expression, where).p
 
-    def chance(self, expression: Expression, where: Location | None = None) -> Chance:
+    def probability(self, expression: Expression, where: Location | None = None) -> Probability:
         """The point value as a probability, with its complement. Its range is not checked."""
         checkpoint()
         if isinstance(expression, float):
-            return Chance(expression, 1 - expression)
+            return Probability(expression, 1 - expression)
         for ref in parameters_of(expression):
             if ref.name not in self._values:
                 self._settle(ref, where)
         p, q = self._evaluate(expression, where)
         # The two sides round apart; the complement of a probability must stay one.
-        return Chance(p + 0.0, min(max(q, 0.0), 1.0) + 0.0 if 0 <= p <= 1 else q)
+        return Probability(p + 0.0, min(max(q, 0.0), 1.0) + 0.0 if 0 <= p <= 1 else q)
 
     def _settle(self, root: ParameterRef, where: Location | None) -> None:
         """Evaluates a parameter after those that it names, so that a long chain does not recurse.
@@ -75,7 +75,7 @@ class Evaluator:
             except ModelError as problem:
                 self._values[name] = problem.diagnostics[0]
 
-    def _evaluate(self, item: Expression, where: Location | None) -> Chance:
+    def _evaluate(self, item: Expression, where: Location | None) -> Probability:
         if isinstance(item, ParameterRef):
             return self._parameter(item, where)
         if not isinstance(item, Operation):
@@ -96,7 +96,7 @@ class Evaluator:
             return number(self._draw(item.op, [arg.p for arg in args]))
         return mean
 
-    def _parameter(self, ref: ParameterRef, where: Location | None) -> Chance:
+    def _parameter(self, ref: ParameterRef, where: Location | None) -> Probability:
         found = self._values.get(ref.name)
         if found is None:
             message = f"{ref.name} is not defined"
@@ -105,7 +105,7 @@ class Evaluator:
             raise ModelError(found)
         return found
 
-    def _control(self, item: Operation, where: Location | None) -> Chance:
+    def _control(self, item: Operation, where: Location | None) -> Probability:
         """The operations that need the evaluator, or only some of their arguments."""
         if item.op == "system-mission-time":
             return number(self._time)
@@ -143,7 +143,7 @@ def as_difference(total: Operation) -> Operation | None:
     return Operation("sub", (*added, *taken), line=total.line) if len(added) == 1 else None
 
 
-def _apply(op: str, form: Form, args: list[Chance], where: Location | None) -> Chance:
+def _apply(op: str, form: Form, args: list[Probability], where: Location | None) -> Probability:
     assert form.compute
     for arg in args:
         if not math.isfinite(arg.p):

@@ -5,7 +5,7 @@ Each is rearranged into sums of terms that are not negative, so that nothing can
 
 import math
 
-from ftx.model.stochastic.probability import Chance, exp
+from ftx.model.stochastic.probability import Probability, exp
 
 _State = tuple[float, ...]
 """The probabilities of being available, failed and in repair."""
@@ -15,16 +15,16 @@ _Step = tuple[_State, ...]
 SAME_INSTANT = 1e-14  # relative: decimal times such as 3 * 0.1 and 0.3 differ by rounding
 
 
-def exponential(rate: float, time: float) -> Chance:
+def exponential(rate: float, time: float) -> Probability:
     """Failure at a constant rate, without repair."""
     return exp(-rate * time).negated()
 
 
-def glm(on_demand: float, rate: float, repair: float, time: float) -> Chance:
+def glm(on_demand: float, rate: float, repair: float, time: float) -> Probability:
     """Failure on demand or at a constant rate, with repair at a constant rate."""
     total = rate + repair
     if total == 0:
-        return Chance(on_demand, 1 - on_demand)
+        return Probability(on_demand, 1 - on_demand)
     initial, settled = exp(-total * time)
     return _normalised(
         on_demand * initial + rate / total * settled,
@@ -32,15 +32,17 @@ def glm(on_demand: float, rate: float, repair: float, time: float) -> Chance:
     )
 
 
-def weibull(scale: float, shape: float, shift: float, time: float) -> Chance:
+def weibull(scale: float, shape: float, shift: float, time: float) -> Probability:
     """Wear that starts at the time `shift`."""
     try:
         return exponential(math.pow(max(time - shift, 0) / scale, shape), 1)
     except OverflowError:
-        return Chance(1.0, 0.0)
+        return Probability(1.0, 0.0)
 
 
-def tested_with_instant_repair(rate: float, interval: float, first: float, time: float) -> Chance:
+def tested_with_instant_repair(
+    rate: float, interval: float, first: float, time: float
+) -> Probability:
     """As good as new after each test. At the instant of a test, the value just before it."""
     if time <= first:
         return exponential(rate, time)
@@ -50,7 +52,7 @@ def tested_with_instant_repair(rate: float, interval: float, first: float, time:
 
 def tested_instantly(
     rate: float, repair: float, interval: float, first: float, time: float
-) -> Chance:
+) -> Probability:
     """Tests take no time, do no harm and find every failure."""
     return tested(rate, 0, repair, interval, first, 0, 0, True, 1, 0, time)
 
@@ -67,7 +69,7 @@ def tested(
     coverage: float,
     bad_restart: float,
     time: float,
-) -> Chance:
+) -> Probability:
     """The specification's multi-phase Markov graph, solved in closed form.
 
     A failure that a test finds waits for the end of the test before its repair starts.
@@ -143,6 +145,6 @@ def followed_by(first: _Step, second: _Step) -> _Step:
     return tuple(advanced(state, second) for state in first)
 
 
-def _normalised(p: float, q: float) -> Chance:
+def _normalised(p: float, q: float) -> Probability:
     """Keeps rounding from taking either side above 1."""
-    return Chance(p / (p + q), q / (p + q))
+    return Probability(p / (p + q), q / (p + q))

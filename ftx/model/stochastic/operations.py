@@ -11,7 +11,7 @@ from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
 from ftx.model.stochastic import failure_models
 from ftx.model.stochastic import probability as chance
-from ftx.model.stochastic.probability import Chance, number
+from ftx.model.stochastic.probability import Probability, number
 
 
 class Domain(NamedTuple):
@@ -22,7 +22,7 @@ class Domain(NamedTuple):
     hours: int = 0
 
 
-Compute = Callable[[list[Chance]], Chance]
+Compute = Callable[[list[Probability]], Probability]
 
 
 class Form(NamedTuple):
@@ -57,7 +57,7 @@ def _form(compute: Compute, **arguments: Domain) -> Form:
     return Form(tuple((name.replace("_", " "), d) for name, d in arguments.items()), compute)
 
 
-def _law(function: Callable[..., Chance], **arguments: Domain) -> Form:
+def _law(function: Callable[..., Probability], **arguments: Domain) -> Form:
     return _form(lambda args: function(*(x.p for x in args)), **arguments)
 
 
@@ -69,7 +69,7 @@ def _many(compute: Compute | None) -> list[Form]:
     return [Form((_X, _X), compute, more=1)]
 
 
-def _fold(function: Callable[[Chance, Chance], Chance]) -> list[Form]:
+def _fold(function: Callable[[Probability, Probability], Probability]) -> list[Form]:
     return _many(lambda args: reduce(function, args))
 
 
@@ -77,28 +77,28 @@ def _comparison(function: Callable[[float, float], bool]) -> list[Form]:
     return [Form((_X, _X), lambda args: number(function(args[0].p, args[1].p)))]
 
 
-def _mean(args: list[Chance]) -> Chance:
+def _mean(args: list[Probability]) -> Probability:
     return chance.average(args, [1.0] * len(args))
 
 
-def _modulo(dividend: float, divisor: float) -> Chance:
+def _modulo(dividend: float, divisor: float) -> Probability:
     if divisor == 0:
         raise ZeroDivisionError
     return number(math.fmod(dividend, divisor))
 
 
-def _log10(args: list[Chance]) -> Chance:
+def _log10(args: list[Probability]) -> Probability:
     (x,) = args
     return number(chance.log(x) / math.log(10) if abs(x.q) < 0.5 else math.log10(x.p))
 
 
-def _uniform(args: list[Chance]) -> Chance:
+def _uniform(args: list[Probability]) -> Probability:
     if args[0].p > args[1].p:
         raise ValueError(f"has its lower bound {args[0].p:g} above its upper bound {args[1].p:g}")
     return _mean(args)
 
 
-def _histogram(args: list[Chance]) -> Chance:
+def _histogram(args: list[Probability]) -> Probability:
     bounds = [x.p for x in (args[0], *args[1::2])]
     for low, high in pairwise(bounds):
         if low >= high:
@@ -123,7 +123,11 @@ DEVIATES: dict[str, list[Form]] = {
     ],
     "gamma-deviate": [_law(lambda k, theta: number(k * theta), shape=_POSITIVE, scale=_POSITIVE)],
     "beta-deviate": [
-        _law(lambda a, b: Chance(1 / (1 + b / a), 1 / (1 + a / b)), alpha=_POSITIVE, beta=_POSITIVE)
+        _law(
+            lambda a, b: Probability(1 / (1 + b / a), 1 / (1 + a / b)),
+            alpha=_POSITIVE,
+            beta=_POSITIVE,
+        )
     ],
     "histogram": [Form((_X, _X, _X), _histogram, more=2)],
 }

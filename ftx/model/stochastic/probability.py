@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 
-class Chance(NamedTuple):
+class Probability(NamedTuple):
     """A probability and its complement, each computed on its own so that neither loses digits.
 
     Inside an expression it stands for any number, and `q` is still 1 - `p`.
@@ -13,51 +13,51 @@ class Chance(NamedTuple):
     p: float
     q: float
 
-    def negated(self) -> "Chance":
+    def negated(self) -> "Probability":
         """The chance of the opposite event."""
-        return Chance(self.q, self.p)
+        return Probability(self.q, self.p)
 
 
-def number(value: float) -> Chance:
+def number(value: float) -> Probability:
     """A number whose complement is known no better than by subtraction."""
-    return Chance(float(value), 1.0 - value)
+    return Probability(float(value), 1.0 - value)
 
 
-def exp(x: float) -> Chance:
+def exp(x: float) -> Probability:
     """e to the power x."""
-    return Chance(math.exp(x), -math.expm1(x))
+    return Probability(math.exp(x), -math.expm1(x))
 
 
-def log(x: Chance) -> float:
+def log(x: Probability) -> float:
     """The natural logarithm."""
     return math.log1p(-x.q) if _near_one(x) else math.log(x.p)
 
 
-def add(a: Chance, b: Chance) -> Chance:
+def add(a: Probability, b: Probability) -> Probability:
     """a + b."""
-    return Chance(a.p + b.p, _rest(a.q, b.p) if a.p >= b.p else _rest(b.q, a.p))
+    return Probability(a.p + b.p, _rest(a.q, b.p) if a.p >= b.p else _rest(b.q, a.p))
 
 
-def subtract(a: Chance, b: Chance) -> Chance:
+def subtract(a: Probability, b: Probability) -> Probability:
     """a - b. Between numbers near 1, it is the complements that hold the digits."""
     if _near_one(a) and _near_one(b):
-        return Chance(_rest(b.q, a.q, 1e-14), a.q + b.p)
-    return Chance(_rest(a.p, b.p, 1e-14), _rest(a.q, -b.p))
+        return Probability(_rest(b.q, a.q, 1e-14), a.q + b.p)
+    return Probability(_rest(a.p, b.p, 1e-14), _rest(a.q, -b.p))
 
 
-def multiply(a: Chance, b: Chance) -> Chance:
+def multiply(a: Probability, b: Probability) -> Probability:
     """a * b."""
     if _near_one(a) and _near_one(b):
-        return Chance(a.p * b.p, _rest(a.q, -a.p * b.q))
+        return Probability(a.p * b.p, _rest(a.q, -a.p * b.q))
     return number(a.p * b.p)
 
 
-def divide(a: Chance, b: Chance) -> Chance:
+def divide(a: Probability, b: Probability) -> Probability:
     """a / b."""
-    return Chance(a.p / b.p, subtract(b, a).p / b.p)
+    return Probability(a.p / b.p, subtract(b, a).p / b.p)
 
 
-def power(base: Chance, exponent: Chance) -> Chance:
+def power(base: Probability, exponent: Probability) -> Probability:
     """base to the power exponent."""
     if base.p == 0 and exponent.p < 0:
         raise ZeroDivisionError
@@ -68,27 +68,27 @@ def power(base: Chance, exponent: Chance) -> Chance:
     result = exp(exponent.p * log(base))
     # Where the base holds all its digits, pow is exact on whole numbers and exp(log) is not.
     if not _near_one(base) or base.q == 1 - base.p:
-        return Chance(math.pow(base.p, exponent.p), result.q)
+        return Probability(math.pow(base.p, exponent.p), result.q)
     return result
 
 
-def square_root(x: Chance) -> Chance:
+def square_root(x: Probability) -> Probability:
     """The square root."""
     root = math.sqrt(x.p)
-    return Chance(root, x.q / (1 + root))
+    return Probability(root, x.q / (1 + root))
 
 
-def average(values: list[Chance], weights: list[float]) -> Chance:
+def average(values: list[Probability], weights: list[float]) -> Probability:
     """The weighted mean."""
     total = math.fsum(weights)
     p, q = (
         math.fsum(x * weight for x, weight in zip(side, weights, strict=True)) / total
         for side in zip(*values, strict=True)
     )
-    return Chance(p, q)
+    return Probability(p, q)
 
 
-def _near_one(x: Chance) -> bool:
+def _near_one(x: Probability) -> bool:
     return abs(x.q) < 0.5
 
 

@@ -61,7 +61,7 @@ def problems(model: Model) -> list[Diagnostic]:
     done = _conversion(model)
     if done is None:
         return []
-    fix = "pass the model through ftx.model.stochastic.units.with_units_applied, as reading a file does"
+    fix = "pass the model through ftx.read"
     for name, owner in done.changed.items():
         message = f"{name} mixes units, which have not been converted"
         done.problems.append(warning("unconverted-unit", message, owner.location, fix))

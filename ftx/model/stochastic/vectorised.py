@@ -1,6 +1,6 @@
 """Arithmetic, failure models and deviates on arrays. A value is a pair: x and 1 - x.
 
-These follow `ftx.model.stochastic.probability` and `ftx.model.stochastic.failure_models`, and tests hold them to those.
+These follow `probability` and `failure_models`, and tests hold them to those.
 """
 
 import math

@@ -88,9 +88,9 @@ def _warnings(found: Repository, folder: str) -> str:
     rules = ", ".join(f"{code} ({count:,})" for code, count in counts.most_common())
     told = {d for m in found.models for d in common.placed(common.reasons(m), folder, m.files)}
     told.update(common.placed(found.diagnostics, folder))
-    grave = [_finding(d) for d in warnings if not may_fold(d) and d not in told]
+    changes_results = [_finding(d) for d in warnings if not may_fold(d) and d not in told]
     lines = ["", f"{counted(counts.total(), 'warning')}: {rules}."]
-    lines += _list("Warnings that bear on results", grave, len(grave))
+    lines += _list("Warnings that bear on results", changes_results, len(changes_results))
     return "\n".join([*lines, ""]) if counts else ""
 
 

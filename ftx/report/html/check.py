@@ -10,7 +10,7 @@ from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.report.html import audit, page
 from ftx.report.html.markup import Content, note, table, tag
-from ftx.report.html.page import Input, Section
+from ftx.report.html.page import InputFile, PageSection
 from ftx.report.html.top import TONES, Tops, verdict_badge
 from ftx.report.html.tree import Trees
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes, marked
@@ -33,9 +33,9 @@ _GRAVITY = list(TONES)
 
 def write_check(path: Path, model: Model, found: Check, options: Mapping[str, object]) -> None:
     """Writes the page for what `check` found in a model under those options."""
-    inputs = [Input("model", file) for file in model.files]
+    inputs = [InputFile("model", file) for file in model.files]
     if listing := options.get("against"):
-        inputs.append(Input("listing", str(listing)))
+        inputs.append(InputFile("listing", str(listing)))
     results = sorted(found.results, key=lambda r: (_GRAVITY.index(r.verdict), -(r.value or 0)))
     trees = Trees(model, results)
     expanded = expand(model) if model.ccf_groups else model  # cut sets name the expanded events
@@ -45,17 +45,17 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
     if (more := len(results) - _MOST_DETAILS) > 0:
         details.insert(0, note(f"Left out: the details of {counted(more, 'top')}; use --top."))
     sections = [
-        Section("audit", "Audit of the listing", audit.chapter(results, expanded)),
-        Section(
+        PageSection("audit", "Audit of the listing", audit.chapter(results, expanded)),
+        PageSection(
             "verdicts",
             "ftx's own cut sets, for information" if audited else "Verdicts",
             _verdicts(found, results),
         ),
-        Section("totals", "Totals", _totals(found.totals or ())),
-        Section("details", "Details", details),
+        PageSection("totals", "Totals", _totals(found.totals or ())),
+        PageSection("details", "Details", details),
         page.diagnostics(found.diagnostics),
         page.record("check", inputs, {**options, **_in_force(model, found)}),
-        Section("tree", "Fault trees", trees.chapter()),
+        PageSection("tree", "Fault trees", trees.chapter()),
     ]
     subject = model.name or (Path(model.files[0]).name if model.files else "Model")
     verdict = (

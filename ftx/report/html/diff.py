@@ -10,9 +10,9 @@ from ftx.model.model import Model
 from ftx.report.html import page
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import event_list, named
-from ftx.report.html.layout import Node, develop, fits, node
+from ftx.report.html.layout import DrawnNode, develop, fits, node
 from ftx.report.html.markup import Content, left_out, note, table, tag
-from ftx.report.html.page import Input, Section
+from ftx.report.html.page import InputFile, PageSection
 from ftx.report.terminal.diff import (
     OPERATORS,
     contrast,
@@ -36,9 +36,9 @@ def write_diff(
     path: Path, a: Model, b: Model, found: Difference, options: Mapping[str, object]
 ) -> None:
     """Writes the page for what `diff` found between two models under those options."""
-    inputs = [Input(role, file) for role, model in (("A", a), ("B", b)) for file in model.files]
+    inputs = [InputFile(role, file) for role, model in (("A", a), ("B", b)) for file in model.files]
     if pairs := options.get("map"):
-        inputs.append(Input("map", str(pairs)))
+        inputs.append(InputFile("map", str(pairs)))
     results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
         [c.kind.replace("-", " "), named(c.name, a, b), *contrast(c)]
@@ -48,11 +48,11 @@ def write_diff(
     data = table(["Kind", "Name", "In A", "In B"], changes, "llll", _MOST_ROWS)
     matching = tag("ul", (tag("li", line.strip()) for line in matching_lines(found)))
     sections = [
-        Section("verdicts", "Verdicts and values", _values(results)),
-        Section("examples", "Counter-examples", _examples(results, a, b)),
-        Section("gates", "Gates that differ", _gates(found.gates, a, b)),
-        Section("data", "Changed data", data),
-        Section("matching", "Matching", matching),
+        PageSection("verdicts", "Verdicts and values", _values(results)),
+        PageSection("examples", "Counter-examples", _examples(results, a, b)),
+        PageSection("gates", "Gates that differ", _gates(found.gates, a, b)),
+        PageSection("data", "Changed data", data),
+        PageSection("matching", "Matching", matching),
         page.diagnostics(found.diagnostics),
         page.record("diff", inputs, options),
     ]
@@ -147,7 +147,7 @@ def _side(
     return tag("figure.sheet", caption, drawing, note(" ".join(remarks)))
 
 
-def _chosen(gate: Node, marked: set[str]) -> list[Formula]:
+def _chosen(gate: DrawnNode, marked: set[str]) -> list[Formula]:
     """The inputs to draw, in their own order. If they are too many, those that differ win."""
     inputs = gate.arguments
     ranked = sorted(range(len(inputs)), key=lambda i: getattr(inputs[i], "name", "") not in marked)

@@ -9,7 +9,7 @@ from ftx.model.formula import Connective
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.report.html.events import label
-from ftx.report.html.layout import COLUMNS, STACK, Key, Node, fits
+from ftx.report.html.layout import COLUMNS, STACK, DrawnNode, Key, fits
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 
 _COLUMN, _ROW, _BOX_WIDTH, _BOX_HEIGHT = 128, 98, 112, 48
@@ -67,7 +67,7 @@ class Artist:
         self._model, self._placed = model, placed
         self._evaluator = Evaluator(model)
 
-    def draw(self, root: Node, columns: int = COLUMNS, marked: Collection[str] = ()) -> Markup:
+    def draw(self, root: DrawnNode, columns: int = COLUMNS, marked: Collection[str] = ()) -> Markup:
         """The sheet, with inputs side by side as far as there is room. `marked` ones stand out."""
         stack = next((n for n in range(1, STACK) if fits(root, columns, n)), STACK)
         width, height = root.size(stack)
@@ -75,7 +75,7 @@ class Artist:
         return svg(width * _COLUMN, height * _ROW - 10, f"Logic of {root.name or 'a gate'}", parts)
 
     def _subtree(
-        self, node: Node, left: float, y: float, stack: int, marked: Collection[str]
+        self, node: DrawnNode, left: float, y: float, stack: int, marked: Collection[str]
     ) -> Iterator[Content]:
         x = left + node.size(stack)[0] * _COLUMN / 2
         yield line(x, y + _BOX_HEIGHT, x, y + (_BUS if node.inputs else _SYMBOL_TOP))
@@ -98,7 +98,7 @@ class Artist:
         yield self._box(node, x, y, node.name in marked and not node.inputs)
         yield self._gate(node, x, y) if node.inputs else self._end(node, x, y)
 
-    def _box(self, node: Node, x: float, y: float, marked: bool) -> Markup:
+    def _box(self, node: DrawnNode, x: float, y: float, marked: bool) -> Markup:
         name, words = node.name or "", label(self._model, node.name)
         if node.start:
             rest = len(node.arguments) - node.start
@@ -120,7 +120,7 @@ class Artist:
             (text(x, top + 10.5 * i, row, font) for i, (row, font) in enumerate(rows)),
         )
 
-    def _gate(self, node: Node, x: float, y: float) -> Content:
+    def _gate(self, node: DrawnNode, x: float, y: float) -> Content:
         body = node.body
         if not isinstance(body, Connective):  # another name for its one input
             return None
@@ -138,7 +138,7 @@ class Artist:
             text(x + 18, y + _SYMBOL_BOTTOM - 9, words, "tiny.soft.start"),
         )
 
-    def _end(self, node: Node, x: float, y: float) -> Content:
+    def _end(self, node: DrawnNode, x: float, y: float) -> Content:
         def beside(words: str) -> Markup:
             return text(x + 15, y + _SYMBOL_TOP + 14, words, "tiny.start")
 

@@ -18,7 +18,7 @@ Key = tuple[str | int, int]
 
 
 @dataclass
-class Node:
+class DrawnNode:
     """A box. `body` is the formula of a gate, whose inputs are drawn from number `start` on.
 
     A gate without `inputs` is a transfer to wherever it is developed.
@@ -27,7 +27,7 @@ class Node:
     formula: Formula
     body: Formula | None
     start: int = 0
-    inputs: list["Node"] = field(default_factory=list)
+    inputs: list["DrawnNode"] = field(default_factory=list)
 
     @property
     def name(self) -> str | None:
@@ -46,7 +46,7 @@ class Node:
             return self.body.args
         return () if self.body is None else (self.body,)
 
-    def columns(self, stack: int) -> list[list["Node"]]:
+    def columns(self, stack: int) -> list[list["DrawnNode"]]:
         """The inputs: each developed one alone, and then the others in stacks."""
         if stack == 1:
             return [[each] for each in self.inputs]
@@ -59,40 +59,40 @@ class Node:
         sizes = [c[0].size(stack) if len(c) == 1 else (1, len(c)) for c in self.columns(stack)]
         return sum(w for w, _ in sizes) or 1, 1 + max((h for _, h in sizes), default=0)
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["DrawnNode"]:
         """It and all under it on its sheet."""
         yield self
         for each in self.inputs:
             yield from each.walk()
 
 
-def node(model: Model, formula: Formula) -> Node:
+def node(model: Model, formula: Formula) -> DrawnNode:
     """The undeveloped box of a formula."""
     if isinstance(formula, Ref):
         event = model.events.get(formula.name)
-        return Node(formula, event.formula if isinstance(event, Gate) else None)
-    return Node(formula, formula if isinstance(formula, Connective) else None)
+        return DrawnNode(formula, event.formula if isinstance(event, Gate) else None)
+    return DrawnNode(formula, formula if isinstance(formula, Connective) else None)
 
 
-def develop(model: Model, gate: Node) -> None:
+def develop(model: Model, gate: DrawnNode) -> None:
     """Gives a gate as many inputs as a sheet holds, the last of which may stand for the rest."""
     shown = gate.arguments[gate.start : gate.start + MOST_INPUTS + 1]
     gate.inputs = [node(model, each) for each in shown]
     if len(shown) > MOST_INPUTS:
-        gate.inputs[-2:] = [Node(gate.formula, gate.body, gate.start + MOST_INPUTS - 1)]
+        gate.inputs[-2:] = [DrawnNode(gate.formula, gate.body, gate.start + MOST_INPUTS - 1)]
 
 
-def fits(root: Node, columns: int = COLUMNS, stack: int = STACK) -> bool:
+def fits(root: DrawnNode, columns: int = COLUMNS, stack: int = STACK) -> bool:
     """Whether the drawing stays within a sheet."""
     width, height = root.size(stack)
     return width <= columns and height <= ROWS
 
 
-def sheets(model: Model, tops: Iterable[str]) -> tuple[list[Node], dict[Key, int]]:
+def sheets(model: Model, tops: Iterable[str]) -> tuple[list[DrawnNode], dict[Key, int]]:
     """The roots of the sheets, nearest the tops first, and the sheet that develops each gate."""
     waiting = deque(node(model, Ref(name)) for name in tops)
     reserved = {root.key for root in waiting}
-    roots: list[Node] = []
+    roots: list[DrawnNode] = []
     placed: dict[Key, int] = {}
     while waiting and len(roots) < MOST_SHEETS:
         root = waiting.popleft()
@@ -113,5 +113,5 @@ def sheets(model: Model, tops: Iterable[str]) -> tuple[list[Node], dict[Key, int
                 frontier += each.inputs
             else:
                 each.inputs = []
-                waiting.append(Node(each.formula, each.body, each.start))
+                waiting.append(DrawnNode(each.formula, each.body, each.start))
     return roots, placed

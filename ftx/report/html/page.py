@@ -18,7 +18,7 @@ _SEVERITIES = ("error", "warning", "note")
 _MOST_DIAGNOSTICS = 60
 
 
-class Section(NamedTuple):
+class PageSection(NamedTuple):
     """A chapter of the page. One without content is left out."""
 
     anchor: str
@@ -26,7 +26,7 @@ class Section(NamedTuple):
     content: Content
 
 
-class Input(NamedTuple):
+class InputFile(NamedTuple):
     """A file that was read, and what it was read as."""
 
     role: str
@@ -43,7 +43,7 @@ def banner(word: str, tone: str, *sentences: Content) -> Markup:
     return tag(f"div.banner.{tone}", tag("strong", f"{_SIGNS[tone]} {word}"), tag("p", sentences))
 
 
-def diagnostics(found: Iterable[Diagnostic]) -> Section:
+def diagnostics(found: Iterable[Diagnostic]) -> PageSection:
     """The diagnostics, gravest first, with one of each code before any second one.
 
     Only repeats of housekeeping are left out for want of room.
@@ -64,10 +64,10 @@ def diagnostics(found: Iterable[Diagnostic]) -> Section:
     ]
     most = max(_MOST_DIAGNOSTICS, sum(not entry[0] for entry in ranked))
     listing = table(["Severity", "Code", "Message", "Where"], rows, "llll", most)
-    return Section("diagnostics", "Diagnostics", listing or tag("p", "None."))
+    return PageSection("diagnostics", "Diagnostics", listing or tag("p", "None."))
 
 
-def record(command: str, inputs: Sequence[Input], options: Mapping[str, object]) -> Section:
+def record(command: str, inputs: Sequence[InputFile], options: Mapping[str, object]) -> PageSection:
     """What is needed to repeat the run, and room for signatures."""
     rows = [
         [tag("span.word", role), path, tag("code.hash", _digest(Path(path)))]
@@ -88,7 +88,7 @@ def record(command: str, inputs: Sequence[Input], options: Mapping[str, object])
         tag("div.whole", tag("h3", "Sign-off"), signatures),
         note("The signatures apply to the inputs with these hashes, under these options."),
     )
-    return Section("record", "Record and sign-off", content)
+    return PageSection("record", "Record and sign-off", content)
 
 
 def _digest(path: Path) -> str:
@@ -109,7 +109,7 @@ def _setting(value: object) -> str:
     return "" if value is None or value is False else "yes" if value is True else str(value)
 
 
-def page(kind: str, subject: str, verdict: Content, sections: Sequence[Section]) -> str:
+def page(kind: str, subject: str, verdict: Content, sections: Sequence[PageSection]) -> str:
     """The whole document. Its policy allows its own style sheet and nothing else."""
     style = files(__package__).joinpath("style.css").read_text("utf-8")
     digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
@@ -133,6 +133,6 @@ def page(kind: str, subject: str, verdict: Content, sections: Sequence[Section])
     return f"<!DOCTYPE html>\n{tag('html', head, content, lang='en')}\n"
 
 
-def write(path: Path, document: str, inputs: Iterable[Input]) -> None:
+def write(path: Path, document: str, inputs: Iterable[InputFile]) -> None:
     """Writes the page whole or not at all, and never over an input. Raises `UsageError`."""
     write_files({path: document}, (each.path for each in inputs))

@@ -10,7 +10,7 @@ from ftx.model.formula import references
 from ftx.model.model import Model
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import label
-from ftx.report.html.layout import MOST_SHEETS, Node, sheets
+from ftx.report.html.layout import MOST_SHEETS, DrawnNode, sheets
 from ftx.report.html.markup import Content, note, tag
 from ftx.report.text import counted
 
@@ -58,7 +58,7 @@ class Trees:
             caption = self._caption(sheet, root, list(callers[sheet]))
             yield tag("figure.sheet", caption, artist.draw(root), id=f"sheet-{sheet}")
 
-    def _caption(self, sheet: int, root: Node, callers: Sequence[int]) -> Content:
+    def _caption(self, sheet: int, root: DrawnNode, callers: Sequence[int]) -> Content:
         links = [(", " if i else " · from ", _link(n)) for i, n in enumerate(callers[:_MOST_LINKS])]
         more = " and others" if len(callers) > _MOST_LINKS else ""
         name = (root.name or "a nested formula") + (", continued" if root.start else "")

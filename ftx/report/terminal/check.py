@@ -25,8 +25,8 @@ METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
 UNSUBSTITUTED = "All sets are counted before substitution; the retained ones after it."
 SOURCES = {
-    "": "The conventional generator and the ZDD retain the same sets.",
-    "*": "Too many to generate quickly: the retained sets come from the ZDD alone.",
+    "": "The conventional generator and the ZBDD retain the same sets.",
+    "*": "Too many to generate quickly: the retained sets come from the ZBDD alone.",
     "+": "The BDD does not fit: the retained sets come from the generator alone.",
 }
 

@@ -16,7 +16,7 @@ class Job(NamedTuple):
     memory_limit: int | None = None
 
 
-class Lost(NamedTuple):
+class LostJob(NamedTuple):
     """Stands for the result of a job that gave none."""
 
     cause: Literal["time-limit", "memory-limit", "crash"]
@@ -27,4 +27,4 @@ class Executor(Protocol):
     """Runs jobs so that one that hangs or crashes harms no other."""
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
-        """Each job's index with its result or a `Lost`, as they end. Closing it ends all work."""
+        """Each job's index with its result or a `LostJob`, as they end. Closing it ends all."""

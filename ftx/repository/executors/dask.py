@@ -11,7 +11,7 @@ from typing import Any
 import ftx
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
-from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.base import Job, LostJob
 from ftx.repository.executors.process import Packed, Worker, pack, unpack
 
 _CONNECT_SECONDS = 10.0
@@ -37,7 +37,7 @@ class DaskExecutor:
         self.patience = patience
 
     def run(self, jobs: Sequence[Job]) -> Generator[tuple[int, Any], None, None]:
-        """Each job's index with its result or a `Lost`, as they end. Closing it ends all work."""
+        """Each job's index with its result or a `LostJob`, as they end. Closing it ends all."""
         if not jobs:
             return
         client = self._connect()
@@ -70,7 +70,7 @@ class DaskExecutor:
             try:
                 packed = pack(job)
             except Exception as problem:
-                yield index, Lost("crash", f"the job cannot be sent: {problem}")
+                yield index, LostJob("crash", f"the job cannot be sent: {problem}")
                 continue
             self._require_scheduler(client)
             key = f"ftx-{batch}-{index}"
@@ -107,11 +107,11 @@ class DaskExecutor:
         try:
             address, version, reply = future.result(timeout=_POLL_SECONDS * 4)
         except KilledWorker:
-            return Lost("crash", "every Dask worker that took the job was lost")
+            return LostJob("crash", "every Dask worker that took the job was lost")
         except (OSError, CancelledError):
             raise
         except Exception as problem:
-            return Lost("crash", f"Dask could not run the job: {problem!r}")
+            return LostJob("crash", f"Dask could not run the job: {problem!r}")
         if version != ftx.__version__:
             has = f"ftx {version}" if version else "no ftx"
             message = f"the Dask worker at {address} has {has}, but this is ftx {ftx.__version__}"
@@ -146,7 +146,7 @@ def _task() -> Callable[..., Any]:
     return task
 
 
-def attend(call: bytes, time_limit: float | None, memory_limit: int | None) -> bytes | Lost:
+def attend(call: bytes, time_limit: float | None, memory_limit: int | None) -> bytes | LostJob:
     """Runs one job on a Dask worker, in a process that may hang or crash without harm."""
     from distributed import get_worker
 

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from queue import SimpleQueue
 from typing import Any
 
-from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.base import Job, LostJob
 from ftx.repository.executors.process import Worker, pack, unpack
 
 
@@ -19,9 +19,9 @@ class LocalExecutor:
         self.jobs = max(1, jobs or _processors())
 
     def run(self, jobs: Sequence[Job]) -> Generator[tuple[int, Any], None, None]:
-        """Each job's index with its result or a `Lost`, as they end. Closing it ends all work."""
+        """Each job's index with its result or a `LostJob`, as they end. Closing it ends all."""
         waiting = deque(enumerate(jobs))
-        ended: SimpleQueue[tuple[int, bytes | Lost]] = SimpleQueue()
+        ended: SimpleQueue[tuple[int, bytes | LostJob]] = SimpleQueue()
         stop = threading.Event()
 
         def attend() -> None:
@@ -31,7 +31,7 @@ class LocalExecutor:
                     try:
                         ended.put((index, worker.run(pack(job), stop.is_set)))
                     except Exception as problem:  # every job must get an answer
-                        ended.put((index, Lost("crash", f"the job cannot be sent: {problem}")))
+                        ended.put((index, LostJob("crash", f"the job cannot be sent: {problem}")))
 
         # Threads keep the limits in force while the caller is busy with a result.
         threads = []

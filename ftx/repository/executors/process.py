@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from ftx.core.limits import default_memory_limit
-from ftx.repository.executors.base import Job, Lost
+from ftx.repository.executors.base import Job, LostJob
 
 _POLL_SECONDS = 0.05
 _POLLS_PER_CENSUS = 10
@@ -49,14 +49,14 @@ def pack(job: Job) -> Packed:
     return Packed(pickle.dumps((job.function, job.argument)), job.time_limit, job.memory_limit)
 
 
-def unpack(reply: bytes | Lost) -> Any:
-    """The result in a worker's reply, or a `Lost`."""
-    if isinstance(reply, Lost):
+def unpack(reply: bytes | LostJob) -> Any:
+    """The result in a worker's reply, or a `LostJob`."""
+    if isinstance(reply, LostJob):
         return reply
     try:
         return pickle.loads(reply)
     except Exception as problem:
-        return Lost("crash", f"the result cannot be read: {problem}")
+        return LostJob("crash", f"the result cannot be read: {problem}")
 
 
 class Worker:
@@ -65,7 +65,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: _Process | None = None
 
-    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | Lost:
+    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
         """The reply to one job, for `unpack`. The job is ended once `cancelled` says so."""
         keep = False
         try:
@@ -73,10 +73,10 @@ class Worker:
                 self.close()
             self._process = self._process or _Process()
             reply = self._process.run(job, cancelled)
-            keep = not isinstance(reply, Lost) and self._process.is_fit()
+            keep = not isinstance(reply, LostJob) and self._process.is_fit()
             return reply
         except OSError as problem:
-            return Lost("crash", f"cannot run a worker process: {problem}")
+            return LostJob("crash", f"cannot run a worker process: {problem}")
         finally:
             if not keep:
                 self.close()
@@ -115,10 +115,10 @@ class _Process:
     def is_fit(self) -> bool:
         return 0 < _size([self._handle]) <= self._first_size + _LEFTOVER_BYTES
 
-    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | Lost:
+    def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
         self._log.seek(0)
         self._log.truncate()
-        messages: SimpleQueue[bytes | Lost | None] = SimpleQueue()
+        messages: SimpleQueue[bytes | LostJob | None] = SimpleQueue()
         threading.Thread(target=self._exchange, args=(job.call, messages), daemon=True).start()
         memory = job.memory_limit or default_memory_limit()
         seconds = float("inf") if job.time_limit is None else job.time_limit
@@ -135,15 +135,15 @@ class _Process:
                 self._first_size = self._first_size or _size([self._handle])
                 continue
             if time.monotonic() > deadline:
-                return Lost("time-limit", f"ended at the time limit of {seconds:g} s")
+                return LostJob("time-limit", f"ended at the time limit of {seconds:g} s")
             polls += 1
             if polls % _POLLS_PER_CENSUS == 0:
                 family = self._family()
             if _size(family) > memory * _GRACE + _GRACE_BYTES:
-                return Lost("memory-limit", f"ended at the memory limit of {memory >> 20:,} MB")
-        return Lost("crash", "cancelled")
+                return LostJob("memory-limit", f"ended at the memory limit of {memory >> 20:,} MB")
+        return LostJob("crash", "cancelled")
 
-    def _exchange(self, call: bytes, messages: "SimpleQueue[bytes | Lost | None]") -> None:
+    def _exchange(self, call: bytes, messages: "SimpleQueue[bytes | LostJob | None]") -> None:
         """Passes on empty bytes when the job begins, then its reply, or None if there is none."""
         assert self._child.stdin and self._child.stdout
         try:
@@ -155,7 +155,7 @@ class _Process:
         except Exception:
             messages.put(None)
 
-    def _post_mortem(self) -> Lost:
+    def _post_mortem(self) -> LostJob:
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(_GRACE_SECONDS)
         status = self._child.returncode
@@ -167,7 +167,7 @@ class _Process:
             end = f"exited with status {status}"
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 300))
         last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return Lost("crash", f"the worker process {end}" + (f": {last}" if last else ""))
+        return LostJob("crash", f"the worker process {end}" + (f": {last}" if last else ""))
 
     def _family(self) -> list[psutil.Process]:
         with suppress(psutil.Error):

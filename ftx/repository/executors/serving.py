@@ -9,7 +9,7 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO
 
-from ftx.repository.executors.base import Lost
+from ftx.repository.executors.base import LostJob
 
 
 def serve(lifeline: int) -> None:
@@ -25,18 +25,18 @@ def serve(lifeline: int) -> None:
             _send(_answer(pickle.load(requests), replies), replies)
 
 
-def _answer(call: bytes, replies: BinaryIO) -> bytes | Lost:
+def _answer(call: bytes, replies: BinaryIO) -> bytes | LostJob:
     try:
         function, argument = pickle.loads(call)
         _send(b"", replies)  # starts the clock
         return pickle.dumps(function(argument))
     except MemoryError:
-        return Lost("memory-limit", "ran out of memory")
+        return LostJob("memory-limit", "ran out of memory")
     except BaseException as problem:
-        return Lost("crash", f"{type(problem).__name__}: {problem}")
+        return LostJob("crash", f"{type(problem).__name__}: {problem}")
 
 
-def _send(message: bytes | Lost, replies: BinaryIO) -> None:
+def _send(message: bytes | LostJob, replies: BinaryIO) -> None:
     pickle.dump(message, replies)
     replies.flush()
 

@@ -7,11 +7,11 @@ from pathlib import Path as FilePath
 from typing import Literal, NamedTuple
 
 from ftx.core.graph import postorder
-from ftx.formats.listings.records import Row
+from ftx.formats.listings.records import ListingRow
 from ftx.formats.listings.stored import first_sets
 from ftx.formats.mard import project_members
 from ftx.logic.event_trees.paths import Collected, Path, Walker, branches
-from ftx.logic.event_trees.settings import Flavours
+from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.from_model import Builder
 from ftx.model.conventions import SAPHIRE, Treatment
 from ftx.model.elements import Gate
@@ -28,7 +28,7 @@ _CERTAIN = ("<TRUE>", "<PASS>")
 Kind = Literal["sequence", "gate"]
 
 
-class Branch(NamedTuple):
+class TakenBranch(NamedTuple):
     """A tree, its own flag set, and its part in making cut sets."""
 
     tree: str
@@ -36,7 +36,7 @@ class Branch(NamedTuple):
     role: Literal["logic", "dual", "delete-term"]
 
 
-class CutSet(NamedTuple):
+class StoredSet(NamedTuple):
     """The events of a stored set, as the model spells them."""
 
     events: tuple[str, ...]
@@ -51,11 +51,11 @@ class Solved(NamedTuple):
     """
 
     kind: Kind
-    branches: list[Branch]
+    branches: list[TakenBranch]
     flags: dict[str | None, dict[str, bool]]
     unknown: frozenset[str]
     stand_ins: set[str]
-    sets: list[CutSet]
+    sets: list[StoredSet]
 
 
 def stored_evidence(model: Model, unknown: set[str]) -> list[Solved]:
@@ -98,7 +98,7 @@ def _results(model: Model, unknown: set[str]) -> Iterator[tuple[str, Solved]]:
                 if role == "event":
                     found.stand_ins.add(tree.name.upper())
                     continue
-                found.branches.append(Branch(tree.name, flag_set := own.get(tree.name), role))
+                found.branches.append(TakenBranch(tree.name, flag_set := own.get(tree.name), role))
                 if flag_set not in found.flags:
                     flags = {x: x == path.initiator for x in initiators if kind == "sequence"}
                     flags |= {x: change.definition for (_, x), change in setting.items()}
@@ -110,7 +110,7 @@ def _results(model: Model, unknown: set[str]) -> Iterator[tuple[str, Solved]]:
 
 
 def _paths(model: Model, tops: list[str]) -> Iterator[tuple[Kind, str, Path]]:
-    walker = Walker(Flavours(Builder(replace(model, ccf_groups=()))))
+    walker = Walker(SettingBuilder(Builder(replace(model, ccf_groups=()))))
     for name in tops:
         top = Collected(CollectFormula(Ref(name)), {}, None)
         yield "gate", name, walker.flagged(Path(None, {}, {}, (top,)), "gate", name)
@@ -141,7 +141,7 @@ class _Sieve:
                     if not added:  # nothing in a set then shows that it has lost an event
                         self._removed[kind] |= {name for _, name in named}
 
-    def untouched(self, result: Solved, rows: list[Row]) -> list[CutSet]:
+    def untouched(self, result: Solved, rows: list[ListingRow]) -> list[StoredSet]:
         """An event outside the logic is a plug-in's, if there is one, and else a misfit."""
         names: dict[str, str] = {}
         for branch in result.branches if rows else ():
@@ -159,7 +159,7 @@ class _Sieve:
                 continue
             if result.kind in self._plugged and not all(x in names for x in (*events, *negated)):
                 continue
-            sets.append(CutSet(*(tuple(names.get(x, x) for x in y) for y in (events, negated))))
+            sets.append(StoredSet(*(tuple(names.get(x, x) for x in y) for y in (events, negated))))
         return sets
 
     def _events_under(self, tree: str) -> dict[str, str]:

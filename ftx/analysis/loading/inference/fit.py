@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftx.analysis.loading.inference.evidence import Branch, Solved
+from ftx.analysis.loading.inference.evidence import Solved, TakenBranch
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftx.logic.from_model import Builder
 from ftx.model.model import Model
@@ -34,7 +34,7 @@ class Fit:
         self._values: dict[int, int] = {}
         self._holding: dict[tuple[str, bool], int] = defaultdict(int)
         self._flagged: dict[tuple[str | None, str, bool], int] = defaultdict(int)
-        self._taking: dict[Branch, int] = defaultdict(int)
+        self._taking: dict[TakenBranch, int] = defaultdict(int)
         self._whole = self._ones = 0
         for each in evidence:
             self._add(each)

@@ -9,7 +9,7 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
@@ -47,19 +47,19 @@ class Annealer:
     sizes: cython.p_double
     costs: cython.p_double
     count: cython.int
-    watch: Any
+    limits: Any
     seed: cython.ulonglong
     buffers: Any
 
-    def __init__(self, children: Any, ends: Any, caps: Any, watch: Watch) -> None:
+    def __init__(self, children: Any, ends: Any, caps: Any, limits: Limits) -> None:
         self.count = len(children) // 2
-        rows = allocate("i", (self.count + 2) * _ROW, watch)
-        sizes = allocate("d", self.count + 2, watch)
-        costs = allocate("d", self.count + 2, watch)
+        rows = allocate("i", (self.count + 2) * _ROW, limits)
+        sizes = allocate("d", self.count + 2, limits)
+        costs = allocate("d", self.count + 2, limits)
         self.buffers = (children, ends, caps, rows, sizes, costs)
         self.children, self.ends, self.caps = ints(children), ints(ends), ints(caps)
         self.rows, self.sizes, self.costs = ints(rows), reals(sizes), reals(costs)
-        self.watch = watch
+        self.limits = limits
         self.seed = 1
 
     def give(self, node: int, indices: list[tuple[int, int]]) -> None:
@@ -87,7 +87,7 @@ class Annealer:
         """Tries so many times, at each node ((a, b), c), to make it ((a, c), b)."""
         node: cython.int
         for _ in range(times):
-            self.watch.tick()
+            self.limits.tick()
             with cython.nogil:
                 for node in range(self.count):
                     if self.children[2 * node] >= 0:

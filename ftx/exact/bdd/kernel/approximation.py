@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""A small BDD that implies "some set of a ZDD has occurred", and a bound on what it misses.
+"""A small BDD that implies "some set of a ZBDD has occurred", and a bound on what it misses.
 
 The BDD of a union is large mostly for states in which many events have failed, and those are rare.
 So an OR stops early where its lesser operand can add little, and keeps just the greater one.
@@ -9,14 +9,14 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints, reals
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints, reals
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints, reals
+    from ftx.exact.bdd.kernel.table import NodeTable, ints, reals
 
 _SLACK = cython.declare(cython.double, 4.0)
 """A cached result serves a request that is up to so many times stricter than the one it met."""
@@ -24,8 +24,8 @@ _SLACK = cython.declare(cython.double, 4.0)
 
 @cython.final
 @cython.cclass
-class Approximation(Table):
-    """`chances` has the probability of both literals of each level."""
+class Approximation(NodeTable):
+    """`probabilities` has the probability of both literals of each level."""
 
     chance: cython.p_double
     value: cython.p_double
@@ -35,27 +35,27 @@ class Approximation(Table):
     value_buffer: Any
     quality_buffer: Any
 
-    def __init__(self, chances: Any, watch: Watch) -> None:
-        self.chance_buffer = chances
-        self.chance = reals(chances)
-        self.value_buffer = allocate("d", 2, watch)
+    def __init__(self, probabilities: Any, limits: Limits) -> None:
+        self.chance_buffer = probabilities
+        self.chance = reals(probabilities)
+        self.value_buffer = allocate("d", 2, limits)
         self.value_buffer[1] = 1.0
-        Table.__init__(self, watch)
+        NodeTable.__init__(self, limits)
 
     def resize(self, capacity: int) -> None:
         """Moves the probability of each edge along with the nodes."""
-        values = allocate("d", 2 * capacity, self.watch)
+        values = allocate("d", 2 * capacity, self.limits)
         memoryview(values)[: 2 * self.size] = memoryview(self.value_buffer)[: 2 * self.size]
         self.value_buffer = values
         self.value = reals(values)
-        Table.resize(self, capacity)
+        NodeTable.resize(self, capacity)
 
     def resize_cache(self, slots: int) -> None:
         """Starts an empty cache. Beside each slot are what its result misses, and might miss."""
-        self.quality_buffer = allocate("d", 2 * slots, self.watch)
+        self.quality_buffer = allocate("d", 2 * slots, self.limits)
         self.quality = reals(self.quality_buffer)
         self.slots = 0
-        Table.resize_cache(self, slots)
+        NodeTable.resize_cache(self, slots)
 
     def probability(self, edge: int) -> float:
         """The probability of a function."""
@@ -65,7 +65,7 @@ class Approximation(Table):
         """The edge of a BDD over the same levels."""
         source: cython.p_int = ints(function.nodes)
         count: cython.int = function.size + 1
-        buffer = allocate("i", count, self.watch)
+        buffer = allocate("i", count, self.limits)
         image: cython.p_int = ints(buffer)
         node: cython.int
         with cython.nogil:
@@ -90,7 +90,7 @@ class Approximation(Table):
         source: cython.p_int = ints(family.nodes)
         literal: cython.p_int = ints(literals)
         count: cython.int = family.size + 1
-        buffers = allocate("i", 2 * count, self.watch), allocate("d", 2 * count, self.watch)
+        buffers = allocate("i", 2 * count, self.limits), allocate("d", 2 * count, self.limits)
         image: cython.p_int = ints(buffers[0])
         weight: cython.p_double = reals(buffers[1])  # by edge: the sum over the paths that reach it
         image[1], weight[family.root] = 1, 1.0

@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
@@ -18,15 +18,16 @@ else:
 
 
 def batch_probabilities(
-    function: Diagram, chances: Any, rows: Any, samples: Any, results: Any, watch: Watch
+    function: Diagram, probabilities: Any, rows: Any, samples: Any, results: Any, limits: Limits
 ) -> None:
     """Fills `results` with the probability of a linked BDD under each set of data.
 
-    `rows` has -1 for a variable that keeps its `chances`. For any other it has a row of `samples`,
+    `rows` has -1 for a variable that keeps its probability. For any other it has a row of
+    `samples`,
     which holds the variable's probability in every set, and then its complement in every set.
     """
     source: cython.p_int = ints(function.nodes)
-    fixed: cython.p_double = reals(chances)
+    fixed: cython.p_double = reals(probabilities)
     row_of: cython.p_int = ints(rows)
     given: cython.p_double = reals(samples)
     out: cython.p_double = reals(results)
@@ -35,7 +36,7 @@ def batch_probabilities(
     root: cython.Py_ssize_t = function.root
     # Several sets to a visit share the walk, as far as their values fit in 64 MB.
     width: cython.Py_ssize_t = max(1, min(32, (1 << 22) // count))
-    buffer = allocate("d", 2 * count * width, watch)
+    buffer = allocate("d", 2 * count * width, limits)
     value: cython.p_double = reals(buffer)
     k: cython.Py_ssize_t
     node: cython.Py_ssize_t
@@ -70,4 +71,4 @@ def batch_probabilities(
         for k in range(lanes):
             out[first + k] = value[root * width + k]
         first += lanes
-        watch.tick()
+        limits.tick()

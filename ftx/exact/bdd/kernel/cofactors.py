@@ -7,15 +7,15 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints, reals
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints, reals
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints, reals
+    from ftx.exact.bdd.kernel.table import NodeTable, ints, reals
 
 _SAFE = cython.declare(cython.double, 1e-5)
 """A difference that is this share of its terms still has about eleven digits."""
@@ -23,8 +23,8 @@ _SAFE = cython.declare(cython.double, 1e-5)
 
 @cython.final
 @cython.cclass
-class Cofactors(Table):
-    """A BDD over levels, with `chances` for each level's literals. Only the cache is in use.
+class Cofactors(NodeTable):
+    """A BDD over levels, with `probabilities` for each level's literals. Only the cache is in use.
 
     `holds` and `fails` are the probabilities of the function and of its negation.
     """
@@ -43,15 +43,15 @@ class Cofactors(Table):
     stored: cython.int
     room: cython.int
 
-    def __init__(self, function: Diagram, chances: Any, watch: Watch, budget: int) -> None:
-        self.watch, self.budget = watch, budget
+    def __init__(self, function: Diagram, probabilities: Any, limits: Limits, budget: int) -> None:
+        self.limits, self.budget = limits, budget
         self.room = self.stored = 0
-        values = probabilities(function, chances, watch)
-        reached = allocate("d", 2 * (function.size + 1), watch)
-        self.buffers = function, chances, values, reached
-        self.source, self.given = ints(function.nodes), reals(chances)
+        values = edge_probabilities(function, probabilities, limits)
+        reached = allocate("d", 2 * (function.size + 1), limits)
+        self.buffers = function, probabilities, values, reached
+        self.source, self.given = ints(function.nodes), reals(probabilities)
         self.value, self.reach = reals(values), reals(reached)
-        self.root, self.levels = function.root, len(chances) // 2
+        self.root, self.levels = function.root, len(probabilities) // 2
         self.holds, self.fails = self.value[self.root], self.value[self.root ^ 1]
         self.reach[self.root] = 1.0
         edge: cython.int
@@ -68,9 +68,9 @@ class Cofactors(Table):
 
         Each is the mass of the paths through the level plus that of the paths which skip it.
         """
-        buffer = allocate("d", 4 * self.levels, self.watch)
+        buffer = allocate("d", 4 * self.levels, self.limits)
         out: cython.p_double = reals(buffer)
-        spans = allocate("d", 4 * self.levels, self.watch)
+        spans = allocate("d", 4 * self.levels, self.limits)
         skipped: cython.p_double = reals(spans)  # a segment tree of pairs, with levels for leaves
         self._skip(skipped, 0, self.root, 1.0)
         edge: cython.int
@@ -115,9 +115,9 @@ class Cofactors(Table):
 
     def slopes(self) -> Any:
         """The signed derivative by each level's probability. May raise `BudgetError`."""
-        buffer = allocate("d", self.levels, self.watch)
+        buffer = allocate("d", self.levels, self.limits)
         slope: cython.p_double = reals(buffer)
-        sizes = allocate("d", self.levels, self.watch)
+        sizes = allocate("d", self.levels, self.limits)
         size: cython.p_double = reals(sizes)
         edge: cython.int
         level: cython.int
@@ -148,14 +148,14 @@ class Cofactors(Table):
 
     def _compare(self, levels: list[int], state: cython.int, one_way: cython.int) -> Any:
         if not self.room:  # most modules never need the cache
-            Table.__init__(self, self.watch, self.budget)
+            NodeTable.__init__(self, self.limits, self.budget)
             self._grow()
-        marks = allocate("i", self.levels, self.watch)
+        marks = allocate("i", self.levels, self.limits)
         wanted: cython.p_int = ints(marks)
         level: cython.int
         for level in levels:
             wanted[level] = 1
-        buffer = allocate("d", self.levels, self.watch)
+        buffer = allocate("d", self.levels, self.limits)
         out: cython.p_double = reals(buffer)
         edge: cython.int
         for edge in range(2, (self.root | 1) + 1):
@@ -205,7 +205,7 @@ class Cofactors(Table):
             self.resize_cache(1 << 24)
             return
         self.room = max(2 * self.room, 256)
-        larger = allocate("d", self.room, self.watch)
+        larger = allocate("d", self.room, self.limits)
         if self.stored:
             memoryview(larger)[: self.stored] = memoryview(self.result_buffer)
         self.result_buffer = larger

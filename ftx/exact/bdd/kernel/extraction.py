@@ -10,9 +10,9 @@ from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints
+    from ftx.exact.bdd.kernel.table import NodeTable, ints
 
 
 @cython.final
@@ -20,28 +20,28 @@ else:
 class Extractor:
     """Keeps its working memory between calls. The table may grow, but must not be collected."""
 
-    table: Table
+    table: NodeTable
     place: cython.p_int
     found: cython.p_int
     count: cython.int
     buffers: Any
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: NodeTable) -> None:
         self.table = table
         self.buffers = (), ()
 
     def extract(self, root: cython.int) -> Diagram:
-        """Like `Table.export`, for one root."""
-        table: Table = self.table
+        """Like `NodeTable.export`, for one root."""
+        table: NodeTable = self.table
         if len(self.buffers[0]) < table.size:
-            self.buffers = [allocate("i", table.capacity, table.watch) for _ in range(2)]
+            self.buffers = [allocate("i", table.capacity, table.limits) for _ in range(2)]
         self.place, self.found = ints(self.buffers[0]), ints(self.buffers[1])
         self.count = 0
         with cython.nogil:
             self._visit(root >> 1)
         i: cython.int
         try:
-            table.watch.reserve(12 * self.count)
+            table.limits.reserve(12 * self.count)
             nodes = array("i", [0]) * (3 * (self.count + 1))
             out: cython.p_int = ints(nodes)
             with cython.nogil:

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Families of sets as ZDDs (Minato 1993), and the minimal cut sets of a BDD (Rauzy 1993)."""
+"""Families of sets as ZBDDs (Minato 1993), and the minimal cut sets of a BDD (Rauzy 1993)."""
 
 from typing import Any
 
@@ -9,9 +9,9 @@ from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints
+    from ftx.exact.bdd.kernel.table import NodeTable, ints
 
 _MINUS = cython.declare(cython.int, 1)
 _WITHOUT = cython.declare(cython.int, 2)
@@ -24,8 +24,8 @@ _SMALLEST = cython.declare(cython.int, 7)
 
 @cython.final
 @cython.cclass
-class Families(Table):
-    """Builds ZDDs whose variables are levels, the smallest on top."""
+class ZbddTable(NodeTable):
+    """Builds ZBDDs whose variables are levels, the smallest on top."""
 
     def minimal(self, function: Diagram, monotone: cython.bint) -> Diagram:
         """The minimal sets of true variables that make a BDD true."""
@@ -39,7 +39,7 @@ class Families(Table):
         """
         source: cython.p_int = ints(function.nodes)
         count: cython.int = 2 * (function.size + 1)
-        buffer = allocate("i", count, self.watch)
+        buffer = allocate("i", count, self.limits)
         image: cython.p_int = ints(buffer)  # by edge: first whether it is needed, then its family
         image[function.root] = 1
         edge: cython.int
@@ -61,11 +61,11 @@ class Families(Table):
         return image[function.root]
 
     def load(self, family: Diagram, levels: Any) -> int:
-        """The edge of a ZDD without modules. `levels` has one for each variable, in their order."""
+        """The edge of a ZBDD without modules. `levels` has one for each variable, in order."""
         source: cython.p_int = ints(family.nodes)
         level: cython.p_int = ints(levels)
         count: cython.int = family.size + 1
-        buffer = allocate("i", 2 * count, self.watch)
+        buffer = allocate("i", 2 * count, self.limits)
         image: cython.p_int = ints(buffer)
         image[1] = 1
         at: cython.int
@@ -98,7 +98,7 @@ class Families(Table):
             a = self._edited(a, level, _ADD if present else _REMOVE)
         return a  # noqa: RET504
 
-    def meeting(self, a: cython.int, functions: Table, condition: cython.int) -> int:
+    def meeting(self, a: cython.int, functions: NodeTable, condition: cython.int) -> int:
         """The sets that make a BDD true when no other variable is. Use one table of BDDs only."""
         nodes: cython.p_int = functions.nodes
         with cython.nogil:

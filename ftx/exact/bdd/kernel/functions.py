@@ -9,14 +9,14 @@ from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints
+    from ftx.exact.bdd.kernel.table import NodeTable, ints
 
 
 @cython.final
 @cython.cclass
-class Functions(Table):
+class BddTable(NodeTable):
     """Builds BDDs whose variables are levels, the smallest on top. A low edge is never odd."""
 
     def variable(self, level: int) -> int:
@@ -41,7 +41,7 @@ class Functions(Table):
         """The functions of BDDs that share an array."""
         source: cython.p_int = ints(diagrams[0].nodes)
         count: cython.int = diagrams[0].size + 1
-        buffer = allocate("i", count, self.watch)
+        buffer = allocate("i", count, self.limits)
         image: cython.p_int = ints(buffer)
         node: cython.int
         for node in range(1, count):
@@ -52,10 +52,10 @@ class Functions(Table):
         return [image[diagram.root >> 1] ^ (diagram.root & 1) for diagram in diagrams]
 
     def union(self, family: Diagram) -> Diagram:
-        """The function "some set of this ZDD has occurred"."""
+        """The function "some set of this ZBDD has occurred"."""
         source: cython.p_int = ints(family.nodes)
         count: cython.int = family.size + 1
-        buffer = allocate("i", count, self.watch)
+        buffer = allocate("i", count, self.limits)
         image: cython.p_int = ints(buffer)
         node: cython.int
         with cython.nogil:
@@ -67,8 +67,8 @@ class Functions(Table):
                 image[node] = self._node(source[3 * node], low, high)
         return self.export([image[family.root >> 1] ^ (family.root & 1)])[0]
 
-    def occurred(self, families: Table, family: cython.int, literals: Any, memory: Any) -> int:
-        """`union` for an edge of a table of ZDDs. `literals` has the function of each level.
+    def occurred(self, families: NodeTable, family: cython.int, literals: Any, memory: Any) -> int:
+        """`union` for an edge of a table of ZBDDs. `literals` has the function of each level.
 
         `memory` has an int for each node of that table, at first 0, and spares repeated work.
         """

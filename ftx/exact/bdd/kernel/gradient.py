@@ -7,9 +7,9 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
-from ftx.exact.bdd.kernel.passes import power_sums, probabilities
+from ftx.exact.bdd.kernel.passes import edge_probabilities, power_sums
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
@@ -18,19 +18,19 @@ else:
     from ftx.exact.bdd.kernel.table import ints, reals
 
 
-def gradient(function: Diagram, chances: Any, watch: Watch) -> Any:
+def gradient(function: Diagram, probabilities: Any, limits: Limits) -> Any:
     """The signed derivative of a BDD's probability by that of each variable, indexed by node.
 
     Its error is a rounding error of the lesser of Q and 1 − Q, which suits sums over events.
     `cofactors` keeps the digits of the smallest derivatives too.
     """
     source: cython.p_int = ints(function.nodes)
-    given: cython.p_double = reals(chances)
-    values = probabilities(function, chances, watch)
+    given: cython.p_double = reals(probabilities)
+    values = edge_probabilities(function, probabilities, limits)
     value: cython.p_double = reals(values)
-    buffer = allocate("d", function.size + 1, watch)
+    buffer = allocate("d", function.size + 1, limits)
     weight: cython.p_double = reals(buffer)  # the derivative by the probability of each node
-    result = allocate("d", len(chances) // 2, watch)
+    result = allocate("d", len(probabilities) // 2, limits)
     slope: cython.p_double = reals(result)
     _add(weight, function.root, 1.0)
     node: cython.int
@@ -59,16 +59,16 @@ def _add(weight: cython.p_double, edge: cython.int, amount: cython.double) -> cy
     weight[edge >> 1] += -amount if edge & 1 else amount
 
 
-def sum_gradient(family: Diagram, chances: Any, watch: Watch) -> Any:
-    """The derivative of a ZDD's rare-event sum by the probability of each variable."""
+def sum_gradient(family: Diagram, probabilities: Any, limits: Limits) -> Any:
+    """The derivative of a ZBDD's rare-event sum by the probability of each variable."""
     source: cython.p_int = ints(family.nodes)
-    given: cython.p_double = reals(chances)
+    given: cython.p_double = reals(probabilities)
     count: cython.int = family.size + 1
-    values = power_sums(family, chances, 1, watch)
+    values = power_sums(family, probabilities, 1, limits)
     value: cython.p_double = reals(values)
-    buffer = allocate("d", count, watch)
+    buffer = allocate("d", count, limits)
     weight: cython.p_double = reals(buffer)
-    result = allocate("d", len(chances) // 2, watch)
+    result = allocate("d", len(probabilities) // 2, limits)
     slope: cython.p_double = reals(result)
     weight[family.root >> 1] = 1.0
     node: cython.int

@@ -8,7 +8,7 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
@@ -36,11 +36,11 @@ def link(target: Any, diagram: Diagram, variables: list[int]) -> int:
     return diagram.root + shift if diagram.root > 1 else diagram.root
 
 
-def compact(diagram: Diagram, watch: Watch) -> Diagram:
+def compact(diagram: Diagram, limits: Limits) -> Diagram:
     """The diagram without the nodes that its root does not reach."""
     source: cython.p_int = ints(diagram.nodes)
     top: cython.int = diagram.root >> 1
-    buffer = allocate("i", top + 1, watch)
+    buffer = allocate("i", top + 1, limits)
     place: cython.p_int = ints(buffer)
     place[top] = 1
     count: cython.int = 1
@@ -53,7 +53,7 @@ def compact(diagram: Diagram, watch: Watch) -> Diagram:
                 place[~source[3 * node] >> 1] = 1
     if count == diagram.size + 1:
         return diagram
-    watch.reserve(12 * count)
+    limits.reserve(12 * count)
     nodes = array("i", [0]) * (3 * count)
     out: cython.p_int = ints(nodes)
     place[0] = count = 0
@@ -75,15 +75,15 @@ def _moved(place: cython.p_int, edge: cython.int) -> cython.int:
     return 2 * place[edge >> 1] + (edge & 1)
 
 
-def probabilities(function: Diagram, chances: Any, watch: Watch) -> Any:
-    """The probability of every edge of a BDD; `chances` has that of every literal.
+def edge_probabilities(function: Diagram, probabilities: Any, limits: Limits) -> Any:
+    """The probability of every edge of a BDD; `probabilities` has that of every literal.
 
     An edge and its complement are computed side by side, so nothing is ever subtracted.
     """
     source: cython.p_int = ints(function.nodes)
-    given: cython.p_double = reals(chances)
+    given: cython.p_double = reals(probabilities)
     count: cython.int = function.size + 1
-    buffer = allocate("d", 2 * count, watch)
+    buffer = allocate("d", 2 * count, limits)
     value: cython.p_double = reals(buffer)
     value[1] = 1.0
     node: cython.int
@@ -98,24 +98,24 @@ def probabilities(function: Diagram, chances: Any, watch: Watch) -> Any:
     return buffer
 
 
-def power_sum(family: Diagram, chances: Any, power: cython.int, watch: Watch) -> float:
-    """The sum over the sets of a ZDD of their probability to a power."""
-    return power_sums(family, chances, power, watch)[family.root]
+def power_sum(family: Diagram, probabilities: Any, power: cython.int, limits: Limits) -> float:
+    """The sum over the sets of a ZBDD of their probability to a power."""
+    return power_sums(family, probabilities, power, limits)[family.root]
 
 
-def power_sums(family: Diagram, chances: Any, power: cython.int, watch: Watch) -> Any:
+def power_sums(family: Diagram, probabilities: Any, power: cython.int, limits: Limits) -> Any:
     """`power_sum` for every edge."""
     source: cython.p_int = ints(family.nodes)
-    given: cython.p_double = reals(chances)
+    given: cython.p_double = reals(probabilities)
     count: cython.int = family.size + 1
     # A table of all powers pays only if the diagram is larger than the model.
-    tabled: cython.int = len(chances) // 2 if len(chances) // 2 < count else 0
-    weights = allocate("d", tabled + 1, watch)
+    tabled: cython.int = len(probabilities) // 2 if len(probabilities) // 2 < count else 0
+    weights = allocate("d", tabled + 1, limits)
     weight: cython.p_double = reals(weights)
     node: cython.int
     for node in range(tabled):
         weight[node] = given[2 * node] ** power
-    buffer = allocate("d", 2 * count, watch)
+    buffer = allocate("d", 2 * count, limits)
     value: cython.p_double = reals(buffer)
     value[1] = 1.0
     for node in range(1, count):
@@ -129,15 +129,15 @@ def power_sums(family: Diagram, chances: Any, power: cython.int, watch: Watch) -
     return buffer
 
 
-def extremes(family: Diagram, chances: Any, watch: Watch) -> Any:
-    """For every edge of a ZDD, three values: its likeliest set, its rarest, its lowest order.
+def extremes(family: Diagram, probabilities: Any, limits: Limits) -> Any:
+    """For every edge of a ZBDD, three values: its likeliest set, its rarest, its lowest order.
 
     An edge without sets has -1 for the first.
     """
     source: cython.p_int = ints(family.nodes)
-    given: cython.p_double = reals(chances)
+    given: cython.p_double = reals(probabilities)
     count: cython.int = family.size + 1
-    buffer = allocate("d", 6 * count, watch)
+    buffer = allocate("d", 6 * count, limits)
     value: cython.p_double = reals(buffer)
     value[0], value[1], value[2] = -1.0, 2.0, 2.0**31
     value[3] = value[4] = 1.0
@@ -161,14 +161,14 @@ def extremes(family: Diagram, chances: Any, watch: Watch) -> Any:
     return buffer
 
 
-def count_sets(family: Diagram, bits: int, watch: Watch) -> int:
-    """The sum over the sets of a ZDD of `2 ** (bits * order)`, as an exact integer.
+def count_sets(family: Diagram, bits: int, limits: Limits) -> int:
+    """The sum over the sets of a ZBDD of `2 ** (bits * order)`, as an exact integer.
 
     With 0 bits that is their number. With enough bits it holds the count of each order.
     """
     source: cython.p_int = ints(family.nodes)
     count: cython.int = family.size + 1
-    buffer = allocate("i", 2 * count, watch)
+    buffer = allocate("i", 2 * count, limits)
     last_use: cython.p_int = ints(buffer)
     node: cython.int
     for node in range(1, count):
@@ -176,7 +176,7 @@ def count_sets(family: Diagram, bits: int, watch: Watch) -> int:
         if source[3 * node] < 0:
             last_use[~source[3 * node]] = node
     last_use[family.root] = count
-    watch.reserve(64 * count)
+    limits.reserve(64 * count)
     value: list[Any] = [0] * (2 * count)
     value[1] = 1
     for node in range(1, count):
@@ -193,14 +193,14 @@ def count_sets(family: Diagram, bits: int, watch: Watch) -> int:
         if variable < 0 and last_use[~variable] == node:
             value[~variable] = None
         if node & 1023 == 0:
-            watch.tick()
+            limits.tick()
     return value[family.root]
 
 
-def first_missing(family: Diagram, sets: Any, variables: int, watch: Watch) -> Any:
-    """The first of the sets that a ZDD without modules lacks, or None."""
+def first_missing(family: Diagram, sets: Any, variables: int, limits: Limits) -> Any:
+    """The first of the sets that a ZBDD without modules lacks, or None."""
     source: cython.p_int = ints(family.nodes)
-    buffer = allocate("i", variables, watch)
+    buffer = allocate("i", variables, limits)
     member_of: cython.p_int = ints(buffer)
     number: cython.int
     for number, members in enumerate(sets, 1):

@@ -1,29 +1,29 @@
 # cython: language_level=3
-"""The prime implicants of a BDD as a ZDD over literals (Remenyte-Prescott 2007, section 6.3)."""
+"""The prime implicants of a BDD as a ZBDD over literals (Remenyte-Prescott 2007, section 6.3)."""
 
 from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
-from ftx.exact.bdd.kernel.families import Families
-from ftx.exact.bdd.kernel.functions import Functions
+from ftx.exact.bdd.kernel.families import ZbddTable
+from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints
+    from ftx.exact.bdd.kernel.table import NodeTable, ints
 
 
 @cython.final
 @cython.cclass
 class Primes:
-    """The ZDD's variables are `2 * level + negated`. Each table may work so many steps."""
+    """The ZBDD's variables are `2 * level + negated`. Each table may work so many steps."""
 
-    functions: Table
-    families: Table
+    functions: NodeTable
+    families: NodeTable
     conjoin: Any
     difference: Any
     monotone: cython.bint
@@ -31,11 +31,11 @@ class Primes:
     buffer: Any
     room: cython.int
 
-    def __init__(self, watch: Watch, steps: int) -> None:
-        self.buffer = allocate("i", 1, watch)
+    def __init__(self, limits: Limits, steps: int) -> None:
+        self.buffer = allocate("i", 1, limits)
         self.room = 0
-        self.functions = Functions(watch, steps)
-        self.families = families = Families(watch, steps)
+        self.functions = BddTable(limits, steps)
+        self.families = families = ZbddTable(limits, steps)
         self.difference = families.difference
 
     def implicants(self, function: Diagram, monotone: cython.bint) -> Diagram:
@@ -79,7 +79,7 @@ class Primes:
     @cython.cfunc
     def _grow(self) -> None:
         room: cython.int = 2 * self.functions.capacity
-        buffer = allocate("i", room, self.functions.watch)
+        buffer = allocate("i", room, self.functions.limits)
         memoryview(buffer)[: self.room] = memoryview(self.buffer)[: self.room]
         self.buffer, self.room = buffer, room
         self.known = ints(buffer)
@@ -87,14 +87,14 @@ class Primes:
 
 @cython.final
 @cython.cclass
-class Expansion(Table):
-    """Multiplies out the modules of a linked ZDD."""
+class Expansion(NodeTable):
+    """Multiplies out the modules of a linked ZBDD."""
 
     def expand(self, family: Diagram) -> Diagram:
         """The same sets without modules. Variables must ascend along paths, through modules."""
         source: cython.p_int = ints(family.nodes)
         count: cython.int = family.size + 1
-        buffer = allocate("i", 2 * count, self.watch)
+        buffer = allocate("i", 2 * count, self.limits)
         image: cython.p_int = ints(buffer)
         image[1] = 1
         node: cython.int

@@ -9,9 +9,9 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
-from ftx.exact.bdd.kernel.passes import compact, probabilities
+from ftx.exact.bdd.kernel.passes import compact, edge_probabilities
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
@@ -26,7 +26,12 @@ _RANKS = cython.declare(cython.int, 8192)
 
 
 def prune(
-    bound: Diagram, keep: cython.int, chances: Any, rising: bytes, falling: bytes, watch: Watch
+    bound: Diagram,
+    keep: cython.int,
+    probabilities: Any,
+    rising: bytes,
+    falling: bytes,
+    limits: Limits,
 ) -> Diagram:
     """A BDD, not always reduced, of `keep` nodes at most, that implies all that `bound` does.
 
@@ -36,13 +41,13 @@ def prune(
     falls. Elsewhere false must do.
     """
     source: cython.p_int = ints(bound.nodes)
-    given: cython.p_double = reals(chances)
+    given: cython.p_double = reals(probabilities)
     count: cython.int = 2 * (bound.size + 1)
     buffers = (
-        probabilities(bound, chances, watch),
-        allocate("d", count, watch),
-        *(allocate("i", count, watch), allocate("i", count, watch)),
-        allocate("i", _RANKS + 1, watch),
+        edge_probabilities(bound, probabilities, limits),
+        allocate("d", count, limits),
+        *(allocate("i", count, limits), allocate("i", count, limits)),
+        allocate("i", _RANKS + 1, limits),
     )
     value: cython.p_double = reals(buffers[0])
     reach: cython.p_double = reals(buffers[1])
@@ -88,4 +93,4 @@ def prune(
             image[edge] = 2 * made
         else:
             image[edge] = image[image[edge]]
-    return compact(Diagram(nodes, image[bound.root]), watch)
+    return compact(Diagram(nodes, image[bound.root]), limits)

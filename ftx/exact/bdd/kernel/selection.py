@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""Cut-off and order truncation of a linked ZDD, without listing its sets.
+"""Cut-off and order truncation of a linked ZBDD, without listing its sets.
 
 A result holds for a whole interval of cut-offs, from the likeliest set dropped to the rarest set
 kept, and is cached with it (interval memoising: Minato and others 2022).
@@ -9,23 +9,23 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.passes import extremes
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints, reals
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints, reals
     from cython.cimports.libc.math import log2
 else:
     from math import log2
 
-    from ftx.exact.bdd.kernel.table import Table, ints, reals
+    from ftx.exact.bdd.kernel.table import NodeTable, ints, reals
 
 
 @cython.final
 @cython.cclass
-class Selection(Table):
+class TruncationTable(NodeTable):
     """Selects from one family. The result has basic events only, and no modules.
 
     Inside a module, `rest` is the stack of edges at which to go on after it, kept in `stacks`.
@@ -37,24 +37,24 @@ class Selection(Table):
     spans: cython.p_double
     rarest_kept: cython.double
     likeliest_dropped: cython.double
-    stacks: Table
+    stacks: NodeTable
     buffers: Any
     span_buffer: Any
 
-    def __init__(self, family: Diagram, chances: Any, watch: Watch) -> None:
-        Table.__init__(self, watch)
-        self.stacks = Table(watch)
-        self.buffers = (family, chances, extremes(family, chances, watch))
+    def __init__(self, family: Diagram, probabilities: Any, limits: Limits) -> None:
+        NodeTable.__init__(self, limits)
+        self.stacks = NodeTable(limits)
+        self.buffers = (family, probabilities, extremes(family, probabilities, limits))
         self.source = ints(family.nodes)
-        self.chance = reals(chances)
+        self.chance = reals(probabilities)
         self.extreme = reals(self.buffers[2])
 
     def resize_cache(self, slots: int) -> None:
         """Starts an empty cache, with an interval beside each slot."""
-        self.span_buffer = allocate("d", 2 * slots, self.watch)
+        self.span_buffer = allocate("d", 2 * slots, self.limits)
         self.spans = reals(self.span_buffer)
         self.slots = 0
-        Table.resize_cache(self, slots)
+        NodeTable.resize_cache(self, slots)
 
     def select(self, cutoff: cython.double, max_order: cython.int) -> Diagram:
         """The sets of at least this probability and at most this order; -1 allows any order."""

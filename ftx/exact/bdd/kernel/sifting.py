@@ -6,7 +6,7 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.table import allocate
 
@@ -43,14 +43,16 @@ class Sifter:
     mask: cython.int
     size = cython.declare(cython.int, visibility="readonly")
     steps = cython.declare(cython.longlong, visibility="readonly")
-    watch: Any
+    limits: Any
     roots: Any
     buffers: Any
 
-    def __init__(self, diagrams: list[Diagram], levels: int, watch: Watch) -> None:
-        self.watch = watch
+    def __init__(self, diagrams: list[Diagram], levels: int, limits: Limits) -> None:
+        self.limits = limits
         self.roots = [diagram.root for diagram in diagrams]
-        self.buffers = {name: allocate("i", levels, watch) for name in ("first", "counts", "order")}
+        self.buffers = {
+            name: allocate("i", levels, limits) for name in ("first", "counts", "order")
+        }
         self.first, self.counts = ints(self.buffers["first"]), ints(self.buffers["counts"])
         self.order = ints(self.buffers["order"])
         self.size = self.steps = self.free = self.fresh = self.levels = 0
@@ -102,7 +104,7 @@ class Sifter:
 
     def diagrams(self) -> list[Diagram]:
         """The BDDs, over the present levels."""
-        buffer = allocate("i", self.fresh, self.watch)
+        buffer = allocate("i", self.fresh, self.limits)
         place: cython.p_int = ints(buffer)
         result = array("i", [0]) * (3 * (self.size + 1))
         out: cython.p_int = ints(result)
@@ -122,11 +124,11 @@ class Sifter:
         return [Diagram(result, 2 * place[root >> 1] + (root & 1)) for root in self.roots]
 
     def _grow(self, capacity: int) -> None:
-        nodes = allocate("i", _FIELDS * capacity, self.watch)
+        nodes = allocate("i", _FIELDS * capacity, self.limits)
         used = _FIELDS * self.fresh
         memoryview(nodes)[:used] = memoryview(self.buffers["nodes"])[:used]
         self.buffers["nodes"] = nodes
-        self.buffers["table"] = allocate("i", 4 * capacity, self.watch)
+        self.buffers["table"] = allocate("i", 4 * capacity, self.limits)
         self.nodes, self.table = ints(nodes), ints(self.buffers["table"])
         self.capacity = capacity
 
@@ -140,7 +142,7 @@ class Sifter:
         work: cython.int = self.counts[x] + self.counts[y] + 1
         self.steps += work
         if self.steps & 0xFFFFF < work:
-            self.watch.tick()
+            self.limits.tick()
         if self.size + 2 * self.counts[x] + 2 > self.capacity:
             self._grow(2 * (self.size + 2 * self.counts[x] + 2))
         nodes: cython.p_int = self.nodes

@@ -14,7 +14,7 @@ cdef int* ints(object buffer) except NULL
 cdef double* reals(object buffer) except NULL
 
 
-cdef class Table:
+cdef class NodeTable:
     cdef int* nodes
     cdef int* buckets
     cdef int* cache
@@ -25,7 +25,7 @@ cdef class Table:
     cdef public long long budget
     cdef long long checkpoint
     cdef long long steps_at_resize
-    cdef readonly object watch
+    cdef readonly object limits
     cdef object node_buffer
     cdef object bucket_buffer
     cdef object cache_buffer

@@ -10,7 +10,7 @@ import cython
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 
 COMPILED = cython.compiled
@@ -22,12 +22,12 @@ _MOST_NODES = 2**29  # four ints to a node, indexed by an int
 _TICK = 1 << 18 if cython.compiled else 1 << 13
 
 
-def allocate(code: str, count: int, watch: Watch) -> Any:
+def allocate(code: str, count: int, limits: Limits) -> Any:
     """Zeroed ints ("i") or doubles ("d"), within the memory limit."""
     size = max(count, 1) * (4 if code == "i" else 8)
     if size < 1 << 21:
         return array(code, bytes(size))
-    watch.reserve(size)
+    limits.reserve(size)
     if not hasattr(mmap, "MADV_HUGEPAGE"):
         return array(code, [0]) * count
     pages = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
@@ -63,15 +63,15 @@ def _mix(a: cython.ulonglong, b: cython.ulonglong, c: cython.ulonglong) -> cytho
     return (mixed * 0x2545F491 * 0x5BD1E995 >> 33) & 0x3FFFFFFF
 
 
-class Table:
+class NodeTable:
     """Nodes are (variable, low, high, next in bucket); cache slots are (a, b, c, result).
 
     `steps` counts cache misses, which is the measure of work. Passing `budget` raises
     `BudgetError` and leaves the table usable.
     """
 
-    def __init__(self, watch: Watch, budget: int = UNLIMITED) -> None:
-        self.watch = watch
+    def __init__(self, limits: Limits, budget: int = UNLIMITED) -> None:
+        self.limits = limits
         self.budget = budget
         self.steps = self.steps_at_resize = self.checkpoint = 0
         self.size = 1
@@ -85,11 +85,11 @@ class Table:
         """Moves the nodes to a store of another size, a power of two."""
         if capacity > _MOST_NODES:
             raise LimitError(error("memory-limit", "a diagram needs more nodes than ftx can hold"))
-        nodes = allocate("i", 4 * capacity, self.watch)
+        nodes = allocate("i", 4 * capacity, self.limits)
         memoryview(nodes)[: 4 * self.size] = memoryview(self.node_buffer)[: 4 * self.size]
         self.node_buffer = nodes
         self.nodes = ints(nodes)
-        self.bucket_buffer = allocate("i", capacity, self.watch)
+        self.bucket_buffer = allocate("i", capacity, self.limits)
         self.buckets = ints(self.bucket_buffer)
         self.capacity = capacity
         self.rehash()
@@ -99,7 +99,7 @@ class Table:
         kept = self.cache_buffer
         old: cython.p_int = ints(kept)
         count: cython.int = self.slots
-        self.cache_buffer = allocate("i", 4 * slots, self.watch)
+        self.cache_buffer = allocate("i", 4 * slots, self.limits)
         self.cache = ints(self.cache_buffer)
         self.slots = slots
         self.steps_at_resize = self.steps
@@ -190,7 +190,7 @@ class Table:
     def pause(self) -> cython.int:
         """Comes up for air: checks the limits, and grows a cache that has been outgrown."""
         with cython.gil:
-            self.watch.tick()
+            self.limits.tick()
             if self.steps >= self.budget:
                 raise BudgetError
             # A small cache is quicker to reach, so a large one must be earned by much more work.
@@ -209,7 +209,7 @@ class Table:
 
     def live(self, roots: list[int]) -> tuple[Any, int]:
         """For each node its number among those under the roots, or 0; and how many those are."""
-        buffer = allocate("i", self.size, self.watch)
+        buffer = allocate("i", self.size, self.limits)
         place: cython.p_int = ints(buffer)
         for root in roots:
             place[root >> 1] = 1
@@ -243,7 +243,7 @@ class Table:
     def export(self, roots: list[int]) -> list[Diagram]:
         """The diagram of each root. They share one array."""
         numbers, count = self.live(roots)
-        self.watch.reserve(12 * count)
+        self.limits.reserve(12 * count)
         nodes = array("i", [0]) * (3 * (count + 1))
         return [Diagram(nodes, root) for root in self.pack(numbers, nodes, 3, roots)]
 

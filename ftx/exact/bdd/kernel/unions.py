@@ -7,16 +7,16 @@ from typing import Any
 
 import cython
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError, Diagram
-from ftx.exact.bdd.kernel.functions import Functions
-from ftx.exact.bdd.kernel.passes import probabilities
+from ftx.exact.bdd.kernel.functions import BddTable
+from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.kernel.table import allocate
 
 if cython.compiled:
-    from cython.cimports.ftx.exact.bdd.kernel.table import Table, ints
+    from cython.cimports.ftx.exact.bdd.kernel.table import NodeTable, ints
 else:
-    from ftx.exact.bdd.kernel.table import Table, ints
+    from ftx.exact.bdd.kernel.table import NodeTable, ints
 
 VISITS_PER_STEP = 16
 """Passing over a node costs much less than a step of a BDD operation."""
@@ -24,17 +24,17 @@ _CROWDED = 1 << 21
 
 
 def partners(
-    family: Diagram, chances: Any, watch: Watch, budget: int, each: bool
+    family: Diagram, probabilities: Any, limits: Limits, budget: int, each: bool
 ) -> tuple[list[float], int]:
     """For each level, P(the rest of some set that holds it has occurred); and the steps taken.
 
     Raises `BudgetError` past the budget, which is for `each` level or else for all together.
     """
-    levels: cython.int = len(chances) // 2
+    levels: cython.int = len(probabilities) // 2
     count: cython.int = family.size + 1
     source: cython.p_int = ints(family.nodes)
-    functions = Functions(watch, budget)
-    buffers = allocate("i", count, watch), allocate("i", count, watch)
+    functions = BddTable(limits, budget)
+    buffers = allocate("i", count, limits), allocate("i", count, limits)
     whole: cython.p_int = ints(buffers[0])
     rest: cython.p_int = ints(buffers[1])
     node: cython.int
@@ -50,7 +50,7 @@ def partners(
     visits = 0
     level: cython.int
     for level in range(levels):
-        watch.tick()
+        limits.tick()
         if each:
             functions.allow(budget)
         for node in range(1, count):
@@ -68,7 +68,7 @@ def partners(
             raise BudgetError
         if level == levels - 1 or functions.size > crowded:
             unions = functions.export(roots)
-            values = probabilities(unions[0], chances, watch)
+            values = edge_probabilities(unions[0], probabilities, limits)
             found += [values[union.root] for union in unions]
             roots = []
         if functions.size > crowded:
@@ -79,7 +79,7 @@ def partners(
 
 @cython.cfunc
 @cython.exceptval(-1)
-def _join(table: Table, level: cython.int, low: cython.int, high: cython.int) -> cython.int:
+def _join(table: NodeTable, level: cython.int, low: cython.int, high: cython.int) -> cython.int:
     """The function "`low`, or the variable and `high`". Both are monotone and below the level."""
     if high == 0 or high == low:
         return low

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.ordering.depth_first import Walks
 from ftx.exact.ordering.published import banov, bottom_up, top_down, traversal
-from ftx.exact.ordering.published.tree import Tree
+from ftx.exact.ordering.published.tree import OrderingTree
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 
-Scheme = Callable[[Circuit, Module, Watch], list[int]]
+Scheme = Callable[[Circuit, Module, Limits], list[int]]
 
 
-def _on_tree(order: Callable[[Tree], list[int]]) -> Scheme:
-    return lambda circuit, module, watch: order(Tree(circuit, module, watch))
+def _on_tree(order: Callable[[OrderingTree], list[int]]) -> Scheme:
+    return lambda circuit, module, limits: order(OrderingTree(circuit, module, limits))
 
 
 _NUMBERED = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import permutations
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.ordering.depth_first import Walks
 from ftx.logic.circuit import Circuit
@@ -43,7 +43,7 @@ def combine(current: Order, new: Order) -> Order:
     return merged | {event: nodes for event, nodes in current.items() if event not in merged}
 
 
-def best_order(circuit: Circuit, module: Module, watch: Watch) -> list[int]:
+def best_order(circuit: Circuit, module: Module, limits: Limits) -> list[int]:
     """FindBestOrder at every gate, inputs first. Larger gates get more of the budget."""
     walks, leaves = Walks(circuit, module), set(module.leaves)
     uses = Counter(walks.fanout)
@@ -57,7 +57,7 @@ def best_order(circuit: Circuit, module: Module, watch: Watch) -> list[int]:
         return dict.fromkeys(reversed(direct), 1), children
 
     for gate in module.gates:
-        watch.tick()
+        limits.tick()
         start, children = parts(walks.inputs[gate])
         orders[gate] = reduce(combine, children, start)
         share = max(0, left) * claims.get(gate, 0) // max(1, claimed)
@@ -66,7 +66,7 @@ def best_order(circuit: Circuit, module: Module, watch: Watch) -> list[int]:
             gates = [n for n in circuit.cone([2 * gate], leaves.__contains__) if n not in leaves]
             part = Module((2 * gate,), gates, list(orders[gate]))
             candidates = (reduce(combine, each, start) for each in _arrangements(children))
-            best, spent = _smallest(circuit, part, candidates, share, watch)
+            best, spent = _smallest(circuit, part, candidates, share, limits)
             orders[gate], left = best or orders[gate], left - spent
         for node in walks.inputs[gate]:
             uses[node] -= 1
@@ -87,20 +87,20 @@ def _arrangements(children: list[Order]) -> Iterator[Sequence[Order]]:
 
 
 def _smallest(
-    circuit: Circuit, part: Module, candidates: Iterable[Order], budget: int, watch: Watch
+    circuit: Circuit, part: Module, candidates: Iterable[Order], budget: int, limits: Limits
 ) -> tuple[Order | None, int]:
     """The earliest candidate with the smallest BDD, if any is built, and the steps spent."""
     overhead = _STEPS_PER_INPUT * sum([len(circuit.inputs[gate]) for gate in part.gates])
     best, least, spent, patience = None, 0, 0, budget // 4
     tried = set()
     for order in candidates:
-        watch.tick()
+        limits.tick()
         if spent + overhead >= budget:
             break
         if (events := tuple(order)) in tried:
             continue
         tried.add(events)
-        built = Construction(circuit, part, events, watch)
+        built = Construction(circuit, part, events, limits)
         if built.advance(min(patience, budget - spent)):
             size = built.diagrams()[0].size
             if best is None or size < least:

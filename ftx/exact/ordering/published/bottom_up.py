@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from ftx.exact.bdd.construction import schedule
 from ftx.exact.ordering.published.traversal import depth_first
-from ftx.exact.ordering.published.tree import Tree, ancestors, parents_of
+from ftx.exact.ordering.published.tree import OrderingTree, ancestors, parents_of
 from ftx.logic.circuit import FALSE, TRUE
 
 _ARITHMETIC = Context(prec=57, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
@@ -25,12 +25,12 @@ class _Network:
     probability of each, with every event at 1/2.
     """
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: OrderingTree) -> None:
         self.literals = {leaf: 2 * i for i, leaf in enumerate(tree.leaves, 1)} | {0: FALSE}
         self.weight = [_ZERO, _ONE] + [_HALF] * (2 * len(tree.leaves))
         self._choices: dict[int, tuple[int, int, int]] = {}
         for gate in tree.module.gates:
-            tree.watch.tick()
+            tree.limits.tick()
             inputs = [self.literal(x) for x in tree.circuit.inputs[gate]]
             self.literals[gate] = self._at_least(tree.circuit.votes[gate], inputs)
         self._roots = [self.literal(root) for root in tree.module.roots]
@@ -89,7 +89,7 @@ def _ranks(scores: Mapping[int, Decimal]) -> dict[int, int]:
     return ranks
 
 
-def by_weight(tree: Tree) -> list[int]:
+def by_weight(tree: OrderingTree) -> list[int]:
     """Scheme 7: depth-first, heaviest gate first, then that with more repeated events in share."""
     # With negations pushed down to the events, an OR is weighed as an OR again.
     senses = {root >> 1: root for root in tree.module.roots}
@@ -107,17 +107,17 @@ def by_weight(tree: Tree) -> list[int]:
     return list(depth_first(tree, lambda gates: sorted(gates, key=keys.__getitem__)))
 
 
-def criticalities(tree: Tree) -> dict[int, Decimal]:
+def criticalities(tree: OrderingTree) -> dict[int, Decimal]:
     """For each event, the top's weight with it at 1 against that with it at 0, without sign."""
     with localcontext(_ARITHMETIC):
         network, scores = _Network(tree), {}
         for event in tree.leaves:
-            tree.watch.tick()
+            tree.limits.tick()
             scores[event] = network.criticality(event)
     return scores
 
 
-def by_criticality(tree: Tree) -> list[int]:
+def by_criticality(tree: OrderingTree) -> list[int]:
     """Scheme 8: most critical first."""
     with localcontext(_ARITHMETIC):
         ranks = _ranks(criticalities(tree))

@@ -3,29 +3,29 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from ftx.exact.ordering.published.tree import TOP, Tree, parents_of
+from ftx.exact.ordering.published.tree import TOP, OrderingTree, parents_of
 
 _TIE = 1 - 1e-12
 """Weights are sums of positive terms, so rounding moves them by far less than this."""
 
 
-def weights(tree: Tree) -> dict[int, Fraction]:
+def weights(tree: OrderingTree) -> dict[int, Fraction]:
     """The top weighs 1, and each gate divides its weight equally among its inputs."""
     found = defaultdict(Fraction, {TOP: Fraction(1)})
     for gate in tree.downwards:
-        tree.watch.tick()
+        tree.limits.tick()
         share = found[gate] / max(1, len(tree.inputs[gate]))
         for node in tree.inputs[gate]:
             found[node] += share
     return found
 
 
-def by_weight(tree: Tree) -> list[int]:
+def by_weight(tree: OrderingTree) -> list[int]:
     """Scheme 5: heaviest first."""
     return sorted(tree.tie_order, key=weights(tree).__getitem__, reverse=True)
 
 
-def by_dynamic_weight(tree: Tree) -> list[int]:
+def by_dynamic_weight(tree: OrderingTree) -> list[int]:
     """Scheme 6: places the heaviest event, deletes it and the gates it empties, and reweighs.
 
     Fractions would be too slow for a pass per event. The heaviest event cannot underflow.
@@ -34,7 +34,7 @@ def by_dynamic_weight(tree: Tree) -> list[int]:
     parents = parents_of(inputs)
     order, rest = [], list(tree.tie_order)
     while rest:
-        tree.watch.tick()
+        tree.limits.tick()
         weight = defaultdict(float, {TOP: 1.0})
         for gate, nodes in inputs.items():
             share = weight[gate] / len(nodes)

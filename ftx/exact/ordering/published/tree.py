@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.ordering.depth_first import Walks
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
@@ -13,12 +13,12 @@ TOP = 0
 """The key of `Walks.inputs` for a gate above the module's roots."""
 
 
-class Tree(Walks):
+class OrderingTree(Walks):
     """An event under a shared gate occurs once for each path to it. Inner modules are events."""
 
-    def __init__(self, circuit: Circuit, module: Module, watch: Watch) -> None:
+    def __init__(self, circuit: Circuit, module: Module, limits: Limits) -> None:
         super().__init__(circuit, module)
-        self.circuit, self.module, self.watch = circuit, module, watch
+        self.circuit, self.module, self.limits = circuit, module, limits
         self.downwards = [TOP, *reversed(module.gates)]
 
     @cached_property
@@ -26,7 +26,7 @@ class Tree(Walks):
         """For each node, the number of paths to it from the top."""
         counts = {TOP: 1}
         for gate in self.downwards:
-            self.watch.tick()
+            self.limits.tick()
             for node in self.inputs[gate]:
                 counts[node] = counts.get(node, 0) + counts[gate]
         return counts
@@ -35,7 +35,7 @@ class Tree(Walks):
         """For each node, the occurrences under it of the events that are counted."""
         counts = {leaf: int(counted(leaf)) for leaf in self.leaves}
         for gate in self.module.gates:
-            self.watch.tick()
+            self.limits.tick()
             counts[gate] = sum([counts[node] for node in self.inputs[gate]])
         return counts
 
@@ -54,7 +54,7 @@ class Tree(Walks):
         order: list[int] = []
         level, seen = [TOP], set[int]()
         while level:
-            self.watch.tick()
+            self.limits.tick()
             below = dict.fromkeys(n for gate in level for n in self.inputs[gate] if n not in seen)
             seen.update(below)
             order += self.events_of(below)
@@ -66,7 +66,7 @@ class Tree(Walks):
         """The events by least mean level, then most occurrences, then as in `level_order`."""
         counts, levels = self.occurrences, {TOP: 0}
         for gate in self.downwards:
-            self.watch.tick()
+            self.limits.tick()
             for node in self.inputs[gate]:
                 levels[node] = levels.get(node, 0) + levels[gate] + counts[gate]
         return sorted(self.level_order, key=lambda e: (Fraction(levels[e], counts[e]), -counts[e]))

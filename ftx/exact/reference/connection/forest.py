@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ftx.core.graph import postorder
-from ftx.core.limits import Watch
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 
@@ -22,8 +22,8 @@ class Forest:
     Raises `BudgetError` once more than `budget` nodes have been made or copied.
     """
 
-    def __init__(self, circuit: Circuit, root: int, budget: int, watch: Watch) -> None:
-        self._left, self._watch, self._next_tick = budget, watch, budget
+    def __init__(self, circuit: Circuit, root: int, budget: int, limits: Limits) -> None:
+        self._left, self._limits, self._next_tick = budget, limits, budget
         self._tree = Circuit()
         self._source: dict[int, int] = {}
         self.top = self._without_votes(circuit, root)
@@ -46,7 +46,7 @@ class Forest:
             raise BudgetError
         if self._left < self._next_tick:
             self._next_tick = self._left - _TICK_EVERY
-            self._watch.tick()
+            self._limits.tick()
 
     def is_event(self, literal: int) -> bool:
         """Whether the literal is an event or a negated event."""
@@ -95,13 +95,13 @@ class Forest:
             rest = self.decide(x, rest, ZERO) if link == ONE else self.decide(x, ONE, rest)
         return rest
 
-    def quantify(self, root: int, chances: Sequence[float]) -> tuple[float, float, int]:
+    def quantify(self, root: int, probabilities: Sequence[float]) -> tuple[float, float, int]:
         """The sums over the disjoint paths to 1 and to 0, and the number of nodes."""
         sums = {ZERO: (0.0, 1.0), ONE: (1.0, 0.0)}
         for node in postorder([root], lambda node: self.nodes[node][1:], (ZERO, ONE)):
             event, high, low = self.nodes[node]
             literal = self._source[self._events[event]]
-            p, q = chances[literal], chances[literal + 1]
+            p, q = probabilities[literal], probabilities[literal + 1]
             sums[node] = p * sums[high][0] + q * sums[low][0], p * sums[high][1] + q * sums[low][1]
         return *sums[root], len(sums) - 2
 

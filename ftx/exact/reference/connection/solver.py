@@ -51,7 +51,7 @@ class Solver(ValueSolver):
         usual = sys.getrecursionlimit()
         sys.setrecursionlimit(max(usual, _DEEPEST))  # calls within Python take no C stack
         try:
-            forest = Forest(circuit, root, budget, self.problem.effort.watch)
+            forest = Forest(circuit, root, budget, self.problem.effort.limits)
             if forest.is_event(forest.top):
                 diagram = forest.decide(forest.top, ONE, ZERO)
             else:
@@ -66,6 +66,6 @@ class Solver(ValueSolver):
             raise LimitError(error("node-budget", message, fix=fix)) from None
         finally:
             sys.setrecursionlimit(usual)
-        p, q, nodes = forest.quantify(diagram, self.problem.chances)
+        p, q, nodes = forest.quantify(diagram, self.problem.probabilities)
         p = p if p <= q else 1 - q  # the smaller sum has the smaller rounding error
         return Value(p, p, name, nodes, never=diagram == ZERO)

@@ -9,18 +9,23 @@ from ftx.formats.mef.reading.annotations import Annotated, table
 from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.reading.expressions import UNREADABLE, ExpressionReader
 from ftx.formats.mef.reading.formulas import FormulaReader
-from ftx.formats.mef.reading.names import Names
+from ftx.formats.mef.reading.names import ScopedNames
 from ftx.formats.mef.tree import Node, parse, relocate
 from ftx.formats.source import Source
 from ftx.model.expression import Expression
 from ftx.model.formula import Formula
 
 
-class Context:
+class ReadingContext:
     """One scope. `prefix` is its path and `tree` its event tree, each with a final dot."""
 
     def __init__(
-        self, checks: Checks, names: Names, states: dict[str, str], prefix: str, tree: str = ""
+        self,
+        checks: Checks,
+        names: ScopedNames,
+        states: dict[str, str],
+        prefix: str,
+        tree: str = "",
     ) -> None:
         self.checks = checks
         self.states = states
@@ -31,9 +36,9 @@ class Context:
         self._tree = tree
         self.dead_ends: set[str] = set()
 
-    def in_tree(self, written: str) -> "Context":
+    def in_tree(self, written: str) -> "ReadingContext":
         """The context inside an event tree."""
-        return Context(self.checks, self._names, self.states, self._prefix, f"{written}.")
+        return ReadingContext(self.checks, self._names, self.states, self._prefix, f"{written}.")
 
     def name(self, node: Node, kind: str, key: str = "name") -> str:
         """The model's name for what a required XML attribute refers to."""
@@ -86,7 +91,7 @@ class Context:
 class NumberedFormulas:
     """Reads the formulas of one definition in order, which is how `ftx-formulas` counts them."""
 
-    def __init__(self, context: Context, parts: Annotated) -> None:
+    def __init__(self, context: ReadingContext, parts: Annotated) -> None:
         self._context = context
         self._parts = parts
         self._originals = table(context.checks, parts, words.FORMULAS)

@@ -2,7 +2,7 @@
 
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.reading.annotations import flag
-from ftx.formats.mef.reading.context import Context
+from ftx.formats.mef.reading.context import ReadingContext
 from ftx.formats.mef.reading.instructions import InstructionReader, mention
 from ftx.formats.mef.reading.outline import Declaration
 from ftx.formats.mef.tree import Node
@@ -27,7 +27,7 @@ _CONSEQUENCES = ("consequence", "consequence-group")
 _TREE = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
 
 
-def initiating_event(context: Context, found: Declaration) -> InitiatingEvent:
+def initiating_event(context: ReadingContext, found: Declaration) -> InitiatingEvent:
     """An initiating event, with its frequency in any of the ways that tools write it."""
     checks, parts = context.checks, found.parts
     frequency: Expression | None = None
@@ -58,13 +58,13 @@ def initiating_event(context: Context, found: Declaration) -> InitiatingEvent:
     return InitiatingEvent(found.name, tree, frequency, source, **found.common())
 
 
-def _started(context: Context, node: Node) -> str | None:
+def _started(context: ReadingContext, node: Node) -> str | None:
     if "event-tree" not in node.attrs:
         return None
     return context.name(node, "event-tree", "event-tree") or None
 
 
-def initiating_event_group(context: Context, found: Declaration) -> Group:
+def initiating_event_group(context: ReadingContext, found: Declaration) -> Group:
     """A group of initiating events and of other such groups."""
     tags = ("initiating-event", "initiating-event-group")
     nodes = context.checks.some(found.node, found.parts.body, *tags)
@@ -72,13 +72,13 @@ def initiating_event_group(context: Context, found: Declaration) -> Group:
     return Group(found.name, members, _started(context, found.node), **found.common())
 
 
-def consequence_group(context: Context, found: Declaration) -> Group:
+def consequence_group(context: ReadingContext, found: Declaration) -> Group:
     """A group of consequences and of other such groups."""
     nodes = context.checks.among(found.node, found.parts.body, *_CONSEQUENCES)
     return Group(found.name, tuple(mention(context, node) for node in nodes), **found.common())
 
 
-def consequence(context: Context, found: Declaration) -> Consequence | None:
+def consequence(context: ReadingContext, found: Declaration) -> Consequence | None:
     """A consequence, unless it lacks its initiating event or its sequence."""
     tags = ("initiating-event", "sequence")
     body = context.checks.among(found.node, found.parts.body, *tags)
@@ -88,7 +88,7 @@ def consequence(context: Context, found: Declaration) -> Consequence | None:
     return Consequence(found.name, context.mention(start), context.mention(end), **found.common())
 
 
-def rule(context: Context, found: Declaration) -> Procedure:
+def rule(context: ReadingContext, found: Declaration) -> Procedure:
     """A rule. MEF has no empty one, so the writer fills it with an empty block."""
     if not found.parts.body:
         context.checks.only(found.node, [], "instruction")
@@ -99,12 +99,12 @@ def rule(context: Context, found: Declaration) -> Procedure:
     return procedure
 
 
-def _procedure(context: Context, found: Declaration) -> Procedure:
+def _procedure(context: ReadingContext, found: Declaration) -> Procedure:
     instructions = InstructionReader(context, found.parts).each(found.parts.body)
     return Procedure(found.name, instructions, **found.common())
 
 
-def event_tree(context: Context, found: Declaration) -> EventTree:
+def event_tree(context: ReadingContext, found: Declaration) -> EventTree:
     """An event tree. Its parts may come in any order."""
     checks, context = context.checks, context.in_tree(found.written)
     events, sequences, branches = [], [], []
@@ -129,7 +129,7 @@ def event_tree(context: Context, found: Declaration) -> EventTree:
     )
 
 
-def alignment(context: Context, found: Declaration) -> Alignment | None:
+def alignment(context: ReadingContext, found: Declaration) -> Alignment | None:
     """An alignment, unless the fraction of one of its phases cannot be read."""
     context.checks.some(found.node, found.parts.body, "define-phase")
     phases = []

@@ -1,7 +1,7 @@
 """Reads numerical expressions."""
 
 from ftx.formats.mef.reading.checks import Checks
-from ftx.formats.mef.reading.names import Names
+from ftx.formats.mef.reading.names import ScopedNames
 from ftx.formats.mef.tree import Node
 from ftx.formats.mef.vocabulary import OPERATIONS, PAIRED, SUBJECTS, UNITS
 from ftx.model.expression import Expression, Operation, ParameterRef
@@ -17,7 +17,7 @@ class ExpressionReader:
     """Reads the expressions of one scope. `tree` is the prefix of the event tree, if any."""
 
     def __init__(
-        self, checks: Checks, names: Names, prefix: str, tree: str, states: dict[str, str]
+        self, checks: Checks, names: ScopedNames, prefix: str, tree: str, states: dict[str, str]
     ) -> None:
         self._checks = checks
         self._names = names

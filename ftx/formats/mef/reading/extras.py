@@ -4,7 +4,7 @@ from typing import cast, get_args
 
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.reading.annotations import verbatim
-from ftx.formats.mef.reading.context import Context, NumberedFormulas
+from ftx.formats.mef.reading.context import NumberedFormulas, ReadingContext
 from ftx.formats.mef.reading.outline import Declaration
 from ftx.formats.mef.tree import Node
 from ftx.model.extras import (
@@ -18,7 +18,7 @@ from ftx.model.extras import (
 from ftx.model.formula import Ref
 
 
-def ccf_group(context: Context, found: Declaration) -> CcfGroup | None:
+def ccf_group(context: ReadingContext, found: Declaration) -> CcfGroup | None:
     """A common-cause group, unless a part of it cannot be read. Parts may come in any order."""
     checks, node = context.checks, found.node
     count = len(checks.diagnostics)
@@ -48,7 +48,7 @@ def ccf_group(context: Context, found: Declaration) -> CcfGroup | None:
     )
 
 
-def _factor(context: Context, node: Node) -> CcfFactor:
+def _factor(context: ReadingContext, node: Node) -> CcfFactor:
     context.checks.shape(node, "level")
     level = context.checks.integer(node, "level") if "level" in node.attrs else None
     if level is not None and level < 1:
@@ -57,7 +57,7 @@ def _factor(context: Context, node: Node) -> CcfFactor:
     return CcfFactor(context.expressions.inside(node, node), level, node.line)
 
 
-def substitution(context: Context, found: Declaration) -> Substitution | None:
+def substitution(context: ReadingContext, found: Declaration) -> Substitution | None:
     """A substitution, unless it lacks its hypothesis or its target."""
     checks, node = context.checks, found.node
     body = checks.among(node, found.parts.body, "hypothesis", "source", "target")
@@ -80,12 +80,12 @@ def substitution(context: Context, found: Declaration) -> Substitution | None:
     return Substitution(found.name, hypothesis, source, target, type_, **found.common())
 
 
-def _events(context: Context, node: Node) -> tuple[Ref, ...]:
+def _events(context: ReadingContext, node: Node) -> tuple[Ref, ...]:
     events = map(context.formulas.read, context.checks.some(node, node, "basic-event"))
     return tuple(event for event in events if isinstance(event, Ref))
 
 
-def extern_library(context: Context, found: Declaration) -> ExternLibrary:
+def extern_library(context: ReadingContext, found: Declaration) -> ExternLibrary:
     """The declaration of a library. Its path is never opened."""
     checks, node = context.checks, found.node
     checks.among(node, found.parts.body)
@@ -96,7 +96,7 @@ def extern_library(context: Context, found: Declaration) -> ExternLibrary:
     return ExternLibrary(found.name, path, system, decorate, **found.common())
 
 
-def extern_function(context: Context, found: Declaration) -> ExternFunction:
+def extern_function(context: ReadingContext, found: Declaration) -> ExternFunction:
     """The declaration of a function, with the types of its result and its arguments."""
     checks, node = context.checks, found.node
     types = checks.some(node, found.parts.body, "double", "int")

@@ -3,7 +3,7 @@
 from typing import cast
 
 from ftx.formats.mef.reading.checks import Checks
-from ftx.formats.mef.reading.names import Names
+from ftx.formats.mef.reading.names import ScopedNames
 from ftx.formats.mef.tree import Node
 from ftx.formats.mef.vocabulary import CONNECTIVES, EVENT_KINDS
 from ftx.model.formula import Connective, EventKind, Formula, Operator, Ref
@@ -17,7 +17,7 @@ class FormulaReader:
     An unreadable part is reported and becomes a constant, so that the rest can be validated.
     """
 
-    def __init__(self, checks: Checks, names: Names, prefix: str) -> None:
+    def __init__(self, checks: Checks, names: ScopedNames, prefix: str) -> None:
         self._checks = checks
         self._names = names
         self._prefix = prefix

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from ftx.core.errors import ModelError
 from ftx.formats.mef.reading.checks import Checks
-from ftx.formats.mef.tree import ENTITY, Document, Node, parse, relocate
+from ftx.formats.mef.tree import ENTITY, Node, XmlDocument, parse, relocate
 from ftx.formats.mef.vocabulary import ROOTS
 from ftx.formats.source import Source, read_bounded
 
@@ -48,7 +48,7 @@ class Includes:
         self._models = models
         self._repeated = 0
 
-    def follow(self, path: Path, document: Document) -> None:
+    def follow(self, path: Path, document: XmlDocument) -> None:
         """Expands a file that the user named. Its folder bounds all that it may reach."""
         site = _Site(path, _real(path.parent), (_real(path),), document.entities, path)
         self._expand(document.root, document.root.tag, site)
@@ -155,7 +155,7 @@ class Includes:
             return tidy if _real(tidy) == real else path
         return None
 
-    def _parse(self, use: Node, path: Path, entities: dict[str, str] | None) -> Document | None:
+    def _parse(self, use: Node, path: Path, entities: dict[str, str] | None) -> XmlDocument | None:
         """The file, unless it cannot be read, is in the model already, or passes the limit."""
         checks, real = self._checks, _real(path)
         if self._repeated > MAX_REPEATED_BYTES:

@@ -3,7 +3,7 @@
 from typing import Any, cast
 
 from ftx.formats.mef.reading.annotations import Annotated
-from ftx.formats.mef.reading.context import Context, NumberedFormulas
+from ftx.formats.mef.reading.context import NumberedFormulas, ReadingContext
 from ftx.formats.mef.tree import Node
 from ftx.model.event_trees import Branch, Fork, ForkPath, Mention
 from ftx.model.instructions import (
@@ -25,7 +25,7 @@ _ENDS = ("fork", "sequence", "branch")
 class InstructionReader:
     """Reads the body of one definition. Forks, instructions and what they hold share one depth."""
 
-    def __init__(self, context: Context, parts: Annotated) -> None:
+    def __init__(self, context: ReadingContext, parts: Annotated) -> None:
         self._context = context
         self._checks = context.checks
         self._formulas = NumberedFormulas(context, parts)
@@ -97,6 +97,6 @@ class InstructionReader:
         return SetExpression(kind, name, expression, direction, node.line)
 
 
-def mention(context: Context, node: Node) -> Mention:
+def mention(context: ReadingContext, node: Node) -> Mention:
     """The use of a name that an element such as `<sequence name="S"/>` makes."""
     return Mention(cast(Any, node.tag), context.mention(node), node.line)

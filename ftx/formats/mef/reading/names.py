@@ -5,7 +5,7 @@ from ftx.formats.mef.vocabulary import EVENT_KINDS
 Scope = tuple[str, ...]
 
 
-class Names:
+class ScopedNames:
     """Maps names as a file spells them to model-wide names.
 
     A kind is "gate", "basic-event", "house-event" or "parameter"; "event" is any of the first

@@ -7,7 +7,7 @@ from ftx.core.diagnostics import Location
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.reading.annotations import Annotated, annotated, flag, table, verbatim
 from ftx.formats.mef.reading.checks import Checks
-from ftx.formats.mef.reading.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.names import Scope, ScopedNames, prefix_of
 from ftx.formats.mef.tree import Node
 
 _DATA = ("define-basic-event", "define-house-event", "define-parameter")
@@ -97,7 +97,9 @@ class Declaration(NamedTuple):
         }
 
 
-def outline(checks: Checks, names: Names, root: Node, body: list[Node]) -> Iterator[Declaration]:
+def outline(
+    checks: Checks, names: ScopedNames, root: Node, body: list[Node]
+) -> Iterator[Declaration]:
     """The definitions under the root, in the order written. Enters each in `names`."""
     xfta = root.tag == words.XFTA_ROOT
     for again in [node for node in body if node.tag == "model-data"][1:2]:
@@ -137,7 +139,7 @@ def outline(checks: Checks, names: Names, root: Node, body: list[Node]) -> Itera
             stack.pop()
 
 
-def _with_parts(checks: Checks, names: Names, whole: Declaration, xfta: bool) -> Declaration:
+def _with_parts(checks: Checks, names: ScopedNames, whole: Declaration, xfta: bool) -> Declaration:
     tags = _PARTS[whole.node.tag]
     inner = [_declaration(checks, n, Place(), xfta) for n in whole.parts.body if n.tag in tags]
     for part in inner:
@@ -146,7 +148,9 @@ def _with_parts(checks: Checks, names: Names, whole: Declaration, xfta: bool) ->
     return whole._replace(inner=tuple(part for part in inner if part.written))
 
 
-def _with_members(checks: Checks, names: Names, group: Declaration, xfta: bool) -> Declaration:
+def _with_members(
+    checks: Checks, names: ScopedNames, group: Declaration, xfta: bool
+) -> Declaration:
     """A group defines its members, in its own scope and with its own role."""
     replaced, members = table(checks, group.parts, words.MEMBERS), {}
     prefix = prefix_of(group.place.scope) if group.private else ""

@@ -12,8 +12,8 @@ from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.reading.annotations import annotated, flag, table, verbatim
 from ftx.formats.mef.reading.checks import Checks
-from ftx.formats.mef.reading.context import Context
-from ftx.formats.mef.reading.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.context import ReadingContext
+from ftx.formats.mef.reading.names import Scope, ScopedNames, prefix_of
 from ftx.formats.mef.reading.outline import Declaration, outline
 from ftx.formats.mef.tree import Node, new_node, parse
 from ftx.formats.source import Source
@@ -53,7 +53,7 @@ _FIELDS = {
 
 def read(sources: Sequence[Source]) -> Model:
     """The files as one model. Raises `ModelError` if any of them is not MEF at all."""
-    checks, names = Checks(), Names()
+    checks, names = Checks(), ScopedNames()
     roots, paths, fatal = _load(sources, checks)
     files = [_File(root, checks, names) for root in roots]
     settings: dict[str, float] = {}
@@ -116,7 +116,7 @@ def _load(
 class _File:
     """One file with the pieces that it includes, between the two passes."""
 
-    def __init__(self, root: Node, checks: Checks, names: Names) -> None:
+    def __init__(self, root: Node, checks: Checks, names: ScopedNames) -> None:
         self._root = root
         self._names = names
         self._checks = checks
@@ -128,7 +128,7 @@ class _File:
         self._parts = annotated(checks, root, understood)
         self._states = table(checks, self._parts, words.STATES)
         self._declarations = list(outline(checks, names, root, self._parts.body))
-        self._contexts: dict[Scope, Context] = {}
+        self._contexts: dict[Scope, ReadingContext] = {}
 
     def model(self, settings: dict[str, float]) -> Model:
         """This file's part of the model. `settings` gathers those of all files."""
@@ -178,7 +178,9 @@ class _File:
         checks, node, name, parts = self._checks, found.node, found.name, found.parts
         scope = found.place.written
         if scope not in self._contexts:
-            self._contexts[scope] = Context(checks, self._names, self._states, prefix_of(scope))
+            self._contexts[scope] = ReadingContext(
+                checks, self._names, self._states, prefix_of(scope)
+            )
         context = self._contexts[scope]
         match node.tag:
             case "define-gate":
@@ -207,6 +209,6 @@ class _File:
             case "define-fault-tree" | "define-component":
                 return Container(name, **found.common())
         module, function = _OTHERS[node.tag]
-        reader = getattr(import_module(f"ftx.formats.mef.{module}"), function)
+        reader = getattr(import_module(f"{__package__}.{module}"), function)
         element: Element | None = reader(context, found)
         return element

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.markup import Markup, double
+from ftx.formats.mef.markup import XmlMarkup, double
 from ftx.formats.mef.writing.spelling import Spelling
 from ftx.formats.mef.writing.terms import Terms, definition
 from ftx.model.elements import Gate
@@ -22,7 +22,7 @@ from ftx.model.instructions import (
 from ftx.model.model import Model
 
 
-def event_tree_layer(out: Markup, spelling: Spelling, model: Model) -> None:
+def event_tree_layer(out: XmlMarkup, spelling: Spelling, model: Model) -> None:
     """All of the model that concerns sequences, and its alignments."""
     for initiator in model.initiating_events:
         _initiating_event(out, spelling, initiator, model)
@@ -59,7 +59,9 @@ def _starts(spelling: Spelling, tree: str | None) -> dict[str, str | None]:
     return {"event-tree": tree and spelling.others[tree]}
 
 
-def _initiating_event(out: Markup, spelling: Spelling, each: InitiatingEvent, model: Model) -> None:
+def _initiating_event(
+    out: XmlMarkup, spelling: Spelling, each: InitiatingEvent, model: Model
+) -> None:
     attrs, source = _starts(spelling, each.event_tree), each.source
     with definition(out, spelling, "initiating-event", each, **attrs) as terms:
         # Neither MEF nor SCRAM has a place for a frequency.
@@ -75,7 +77,7 @@ def _initiating_event(out: Markup, spelling: Spelling, each: InitiatingEvent, mo
             terms.formula(untyped if source.kind == "event" else source)
 
 
-def _event_tree(out: Markup, spelling: Spelling, tree: EventTree) -> None:
+def _event_tree(out: XmlMarkup, spelling: Spelling, tree: EventTree) -> None:
     with definition(out, spelling, "event-tree", tree) as own:
         for event in tree.functional_events:
             with definition(out, spelling, "functional-event", event):

@@ -3,7 +3,7 @@
 import json
 
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.markup import Markup, boolean, exact
+from ftx.formats.mef.markup import XmlMarkup, boolean, exact
 from ftx.formats.mef.reading.names import prefix_of
 from ftx.formats.mef.writing.spelling import Identifiers, Spelling
 from ftx.formats.mef.writing.terms import Terms, definition
@@ -36,7 +36,7 @@ def ccf_group(terms: Terms, group: CcfGroup, members: list[BasicEvent], inherite
                     terms.expression(factor.expression)
 
 
-def extras(out: Markup, spelling: Spelling, model: Model) -> None:
+def extras(out: XmlMarkup, spelling: Spelling, model: Model) -> None:
     """The model's external code and substitutions. SCRAM takes them only under the root."""
     for library in model.extern_libraries:
         flags = {"system": library.system, "decorate": library.decorate}
@@ -56,7 +56,7 @@ def extras(out: Markup, spelling: Spelling, model: Model) -> None:
         _substitution(out, spelling, substitution)
 
 
-def _substitution(out: Markup, spelling: Spelling, each: Substitution) -> None:
+def _substitution(out: XmlMarkup, spelling: Spelling, each: Substitution) -> None:
     known = each.type if each.type in words.SUBSTITUTION_TYPES else None
     with definition(out, spelling, "substitution", each, type=known) as terms:
         if each.type and not known:

@@ -9,11 +9,11 @@ from ftx.formats.mef.reading.names import Scope
 from ftx.model.elements import Container, Element
 
 
-class Block(NamedTuple):
+class DefinitionBlock(NamedTuple):
     """A container and its content. With no container: the root, or a run of unscoped elements."""
 
     container: Container | None
-    content: list["Block | Element"]
+    content: list["DefinitionBlock | Element"]
 
 
 def complete(containers: Sequence[Container], elements: Sequence[Element]) -> list[Container]:
@@ -30,14 +30,14 @@ def complete(containers: Sequence[Container], elements: Sequence[Element]) -> li
 
 def arrange(
     containers: Sequence[Container], gates: Sequence[Element], *data: Sequence[Element]
-) -> Block:
+) -> DefinitionBlock:
     """The root block. Each list keeps its order if nesting allows, else its order per container."""
     if root := _in_order(containers, gates, data):
         return root
-    blocks: dict[Scope, Block] = {(): Block(None, [])}
+    blocks: dict[Scope, DefinitionBlock] = {(): DefinitionBlock(None, [])}
     for container in containers:
-        blocks.setdefault(container.path, Block(container, []))
-    loose_gates, loose_data = Block(None, []), Block(None, [])
+        blocks.setdefault(container.path, DefinitionBlock(container, []))
+    loose_gates, loose_data = DefinitionBlock(None, []), DefinitionBlock(None, [])
     for loose, elements in ((loose_gates, gates), *((loose_data, each) for each in data)):
         for element in elements:
             (blocks[element.scope] if element.scope else loose).content.append(element)
@@ -50,22 +50,22 @@ def arrange(
 
 def _in_order(
     containers: Sequence[Container], gates: Sequence[Element], data: Sequence[Sequence[Element]]
-) -> Block | None:
+) -> DefinitionBlock | None:
     waiting = deque(containers)
     queues = [deque(elements) for elements in (gates, *data)]
     homes = 0
     # How many elements are left in each queue once its last scoped one has gone.
     tails = [sum(1 for _ in takewhile(lambda e: not e.scope, reversed(q))) for q in queues]
 
-    def take(scope: Scope, sources: list[deque[Element]]) -> list[Block | Element]:
-        taken: list[Block | Element] = []
+    def take(scope: Scope, sources: list[deque[Element]]) -> list[DefinitionBlock | Element]:
+        taken: list[DefinitionBlock | Element] = []
         for queue in sources:
             while queue and queue[0].scope == scope:
                 taken.append(queue.popleft())
         return taken
 
-    root = Block(None, [])
-    stack: list[tuple[Scope, Block]] = [((), root)]
+    root = DefinitionBlock(None, [])
+    stack: list[tuple[Scope, DefinitionBlock]] = [((), root)]
     while stack:
         scope, block = stack[-1]
         if scope:
@@ -73,16 +73,16 @@ def _in_order(
         else:
             if run := take(scope, queues[:1]):
                 homes += 1
-                block.content.append(Block(None, run))
+                block.content.append(DefinitionBlock(None, run))
             # Data goes last, unless a later fault tree has data that must follow it.
             due = [
                 q for q, n in zip(queues[1:], tails[1:], strict=True) if not waiting or len(q) > n
             ]
             if run := take(scope, due):
-                block.content.append(Block(None, run))
+                block.content.append(DefinitionBlock(None, run))
         if waiting and waiting[0].scope == scope:
             container = waiting.popleft()
-            inner = Block(container, [])
+            inner = DefinitionBlock(container, [])
             block.content.append(inner)
             stack.append((container.path, inner))
         else:

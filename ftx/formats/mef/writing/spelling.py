@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
-from ftx.formats.mef.reading.names import Names, Scope, prefix_of
+from ftx.formats.mef.reading.names import Scope, ScopedNames, prefix_of
 from ftx.formats.mef.vocabulary import is_identifier
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.expression import Operation, subexpressions
@@ -65,7 +65,7 @@ class Spelling:
         self.others = Identifiers(_other_names(model))
         self.states = Identifiers(_states(model))
         self._prefixes: dict[Scope, str] = {}
-        self._names = Names()
+        self._names = ScopedNames()
         self._targets: dict[tuple[bool, str], list[tuple[str, str]]] = {}
         for element in elements:
             kind, local, prefix = KINDS[type(element)], self.local(element), self.prefix(element)

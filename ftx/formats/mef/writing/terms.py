@@ -9,7 +9,7 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.degenerate import plain
-from ftx.formats.mef.markup import Markup, boolean, double, escaped, exact
+from ftx.formats.mef.markup import XmlMarkup, boolean, double, escaped, exact
 from ftx.formats.mef.writing.spelling import Spelling
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, Operation, ParameterRef
@@ -19,7 +19,9 @@ from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
 class Terms:
     """Writes the content of one definition, which stands in the container at `prefix`."""
 
-    def __init__(self, out: Markup, spelling: Spelling, owner: Element, prefix: str = "") -> None:
+    def __init__(
+        self, out: XmlMarkup, spelling: Spelling, owner: Element, prefix: str = ""
+    ) -> None:
         self.out = out
         self.spelling = spelling
         self.owner = owner
@@ -90,7 +92,7 @@ class Terms:
         if isinstance(expression, float):
             self.extensions[words.FREQUENCY] = double(expression)
             return
-        aside = Markup()
+        aside = XmlMarkup()
         Terms(aside, self.spelling, self.owner, self._prefix).expression(expression)
         self.extensions[words.FREQUENCY] = "".join(line.lstrip() for line in aside.lines)
 
@@ -123,7 +125,7 @@ class Terms:
 
 @contextmanager
 def definition(
-    out: Markup, spelling: Spelling, kind: str, element: Element, /, **attrs: object
+    out: XmlMarkup, spelling: Spelling, kind: str, element: Element, /, **attrs: object
 ) -> Iterator[Terms]:
     """A definition outside the fault trees. A scope or a role that it has goes in attributes."""
     terms = Terms(out, spelling, element)

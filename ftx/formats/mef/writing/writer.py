@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, cast
 from ftx.conversion.lowering.data import above_one
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.markup import Markup, double, exact
-from ftx.formats.mef.writing.layout import Block, arrange, complete
+from ftx.formats.mef.markup import XmlMarkup, double, exact
+from ftx.formats.mef.writing.layout import DefinitionBlock, arrange, complete
 from ftx.formats.mef.writing.spelling import KINDS, Identifiers, Spelling, is_private
 from ftx.formats.mef.writing.terms import Terms
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
@@ -39,7 +39,7 @@ def document(model: Model) -> str:
 class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._out = Markup()
+        self._out = XmlMarkup()
         sources = {e.source.name for e in model.initiating_events if isinstance(e.source, Ref)}
         self._above_one = {event.name for event in above_one(model, sources)}
         # SCRAM wants every event defined, and a replaced name needs a definition to record it.
@@ -90,10 +90,10 @@ class _Writer:
             self._content(self._root, private=False)
         return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *out.lines, ""])
 
-    def _content(self, block: Block, private: bool) -> None:
+    def _content(self, block: DefinitionBlock, private: bool) -> None:
         out = self._out
         for item in block.content:
-            if not isinstance(item, Block):
+            if not isinstance(item, DefinitionBlock):
                 self._definition(item, private)
             elif container := item.container:
                 tag = "define-component" if container.scope else "define-fault-tree"
@@ -108,10 +108,10 @@ class _Writer:
             else:  # CCF groups stand beside model-data, which cannot hold them
                 data = [each for each in item.content if type(each) in KINDS]
                 groups = [each for each in item.content if type(each) not in KINDS]
-                self._content(Block(None, groups), private=False)
+                self._content(DefinitionBlock(None, groups), private=False)
                 if data:
                     with out.element("model-data"):
-                        self._content(Block(None, data), private=False)
+                        self._content(DefinitionBlock(None, data), private=False)
 
     @contextmanager
     def _named(
