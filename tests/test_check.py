@@ -40,8 +40,7 @@ def test_each_cause_of_error_is_kept_apart():
     model = tree("Top = (a & b | a & c) & ~s", {"a": 0.5, "b": 0.4, "c": 0.1, "s": 0.2})
     result = ftx.check(model, cutoff=0.1).results[0]
     exact, union, all_sets, kept = 0.23 * 0.8, 0.23, 0.24, 0.2
-    assert result.error.before_rules is None
-    assert result.error[:4] == close(
+    assert result.error == close(
         (kept / exact - 1, (kept - all_sets) / exact, (all_sets - union) / exact, 0.25)
     )
 

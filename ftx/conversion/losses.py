@@ -65,14 +65,14 @@ class LossLog:
                 changes_results,
             )
 
-    def lose(self, *arguments: Any, grave: bool = False, **named: Any) -> None:
+    def lose(self, *arguments: Any, **named: Any) -> None:
         """`record`, as the dialects of plugins for release 0.1 call it."""
-        self.record(*arguments, **named, **_gravity(grave))
+        self.record(*arguments, **_as_now(named))
 
-    def lose_each(self, *arguments: Any, grave: bool = False, **named: Any) -> None:
+    def lose_each(self, *arguments: Any, **named: Any) -> None:
         """Likewise `record_each`."""
-        self.record_each(*arguments, **named, **_gravity(grave))
+        self.record_each(*arguments, **_as_now(named))
 
 
-def _gravity(grave: bool) -> dict[str, Any]:
-    return {"changes_results": True} if grave else {}
+def _as_now(named: dict[str, Any]) -> dict[str, Any]:
+    return {"changes_results" if key == "grave" else key: value for key, value in named.items()}

@@ -229,7 +229,9 @@ def test_values_and_sets_meet_their_definitions(seed):
             assert sum(result.error[1:]) == pytest.approx(result.error.total, abs=1e-9)
             assert result.error.before_rules <= 0
     total = FREQUENCY * sum(own.exact()[1] for own in expected.values())
-    assert found.totals[-1].after_rules.frequency == close(total)
+    every = found.totals[-1]  # these rows, unlike those of a drawn tree, can overlap
+    removed = every.overlap and every.overlap.removed
+    assert (every.overlap.plain_sum if removed else every.after_rules.frequency) == close(total)
 
 
 @pytest.mark.parametrize("seed", range(60, 80))

@@ -48,7 +48,7 @@ def test_kernel_and_dd_match_the_truth_table(model):
     assert [r.probability for r in ftx.analyze(model, tops=names).results] == close(expected)
     study = Study(model, names, "dd", Limits())
     roots = [target.cases[0].root for target in study.targets]
-    assert [b.chance[0] for b in cudd.build(study.circuit, roots, study.probabilities)] == close(
+    assert [b.probability[0] for b in cudd.build(study.circuit, roots, study.probabilities)] == close(
         expected
     )
 
@@ -103,6 +103,6 @@ def test_larger_trees_agree_between_engines_and_sides(seed):
     result = ftx.check(model, cutoff=10.0 ** -(seed % 7)).results[0]
     study = Study(model, (), "dd", Limits())
     assert result.probability == close(
-        next(cudd.build(study.circuit, study.roots, study.probabilities)).chance[0]
+        next(cudd.build(study.circuit, study.roots, study.probabilities)).probability[0]
     )
     assert result.cross_checked or not result.coherent

@@ -125,7 +125,7 @@ def test_elimination_holds_through_modules(seed, no_bdd_fits, monkeypatch):
 def by_cudd(model):
     circuit, module, probabilities = whole(model)
     given = [p for node in range(len(circuit.inputs)) for p in probabilities.get(node, (0, 0))]
-    return next(build(circuit, module.roots, given)).chance[0]
+    return next(build(circuit, module.roots, given)).probability[0]
 
 
 def test_without_a_bdd_the_generator_gives_the_conventional_result(
@@ -154,7 +154,7 @@ def test_a_verdict_is_given_where_the_bounds_decide_it(
 ):
     monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
     monkeypatch.setattr(fallback, "HOPELESS", 0)
-    monkeypatch.setattr(fallback.Fallback, "tighten", lambda *_: None)
+    monkeypatch.setattr(fallback.ModuleBounds, "tighten", lambda *_: None)
     model = tree("T = a & b | b & c | c & d | d & a & e", 0.1)
     result = ftx.check(model, cutoff=cutoff, tolerance=tolerance).results[0]
     assert result.bounds[0] <= brute_probability(model, "T") <= result.bounds[1]

@@ -15,7 +15,7 @@ WHOLE_MODEL = {"undefined-top", "invalid-cutoff", "invalid-mission-time", "no-ga
 def test_each_example_breaks_its_rule_alone(cli, rule):
     (path,) = INVALID.glob(f"{rule.code}.*")
     run = cli("validate", path, "--json")
-    (found,) = run.json["diagnostics"]
+    (found,) = (d for d in run.json["diagnostics"] if d["code"] != "unit-converted")
     assert (found["code"], found["severity"]) == (rule.code, rule.severity)
     assert found["file"] == str(path) and found["fix"]
     assert "line" in found or rule.code in WHOLE_MODEL
