@@ -58,7 +58,10 @@ def test_a_finding_outranks_a_lost_extra(cli, e9, limit_in):
 
 @pytest.mark.parametrize(
     ("step", "code"),
-    [("analysis.check.cut_set_families", "no-diagram"), ("exact.bdd.cut_sets.CutSetZbdd.union", "no-union")],
+    [
+        ("analysis.check.cut_set_families", "no-diagram"),
+        ("exact.bdd.cut_sets.CutSetZbdd.union", "no-union"),
+    ],
 )
 def test_a_verdict_that_outlives_a_limit_names_it(cli, e9, limit_in, step, code):
     limit_in(f"ftx.{step}")

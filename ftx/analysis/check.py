@@ -19,6 +19,7 @@ from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.checking.crosscheck import Generator
 from ftx.analysis.checking.verdict import (
     AcceptanceCriterion,
+    AnyErrorSplit,
     ErrorSplit,
     Verdict,
     share,
@@ -83,7 +84,7 @@ class CheckResult(ExactValue):
     cross_checked: bool = False
     union: float | None = None
     conventional: float | None = None
-    error: ErrorSplit | None = None
+    error: AnyErrorSplit | None = None
     verdict: Verdict = "unknown"
     sets: tuple[CutSet, ...] | None = None
     sweep: Sweep | None = None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ftx.analysis.checking.verdict import ErrorSplit, share, split_error
+from ftx.analysis.checking.verdict import AnyErrorSplit, ErrorSplit, share, split_error
 from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
 from ftx.core.diagnostics import note, warning
@@ -44,7 +44,7 @@ class Total(NamedTuple):
     frequency: float | None = None
     conventional: float | None = None
     retained_sets: int | None = None
-    error: ErrorSplit | None = None
+    error: AnyErrorSplit | None = None
     bounds: tuple[float, float] | None = None
     frequency_bounds: tuple[float, float] | None = None
     after_rules: AfterRules | None = None
@@ -275,7 +275,7 @@ def _retained_sets(parts: Sequence[ExactValue]) -> int | None:
     return sum(each.count for each in kept if each) if all(kept) else None
 
 
-def _error(parts: Sequence[ExactValue], total: Total) -> ErrorSplit | None:
+def _error(parts: Sequence[ExactValue], total: Total) -> AnyErrorSplit | None:
     """The causes of the error, from the sums of the values between conventional and exact."""
     conventional, exact = _sum(parts, "conventional"), total.value
     if conventional is None or not exact:

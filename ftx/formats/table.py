@@ -126,7 +126,7 @@ FORMATS = (
         r"\A\s*<",
         _MEF,
         side_files="ftx.formats.mef.side_files",
-        dialect="ftx.formats.mef.copies",
+        dialect="ftx.conversion.dialects.mef",
     ),
     Format(
         "mef-scram",

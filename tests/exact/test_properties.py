@@ -48,9 +48,9 @@ def test_kernel_and_dd_match_the_truth_table(model):
     assert [r.probability for r in ftx.analyze(model, tops=names).results] == close(expected)
     study = Study(model, names, "dd", Limits())
     roots = [target.cases[0].root for target in study.targets]
-    assert [b.probability[0] for b in cudd.build(study.circuit, roots, study.probabilities)] == close(
-        expected
-    )
+    assert [
+        b.probability[0] for b in cudd.build(study.circuit, roots, study.probabilities)
+    ] == close(expected)
 
 
 @settings(max_examples=500)

@@ -1,6 +1,6 @@
 """What to do about a verdict, from the causes of the error."""
 
-from ftx.analysis.checking.verdict import ErrorSplit, Verdict
+from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
 from ftx.analysis.cut_sets.truncation import Retained
 from ftx.core.wording import multiple
 
@@ -9,7 +9,9 @@ _FAR = 1.0
 """All the sets overstate the value by more than this share: keeping more is then no remedy."""
 
 
-def advice(verdict: Verdict, error: ErrorSplit, retained: Retained, tolerance: float) -> list[str]:
+def advice(
+    verdict: Verdict, error: AnyErrorSplit, retained: Retained, tolerance: float
+) -> list[str]:
     """Sentences that name the main cause of a failed verdict, and what mends it."""
     if verdict not in ("over", "under"):
         return []
@@ -41,7 +43,7 @@ def advice(verdict: Verdict, error: ErrorSplit, retained: Retained, tolerance: f
     return [f"{lost}: {remedy}.", *[f"{with_all_sets(error)}."] * (error.rest > tolerance)]
 
 
-def with_all_sets(error: ErrorSplit) -> str:
+def with_all_sets(error: AnyErrorSplit) -> str:
     """The error that is left when no set is cut off, and its main cause."""
     if error.rest == float("inf"):
         size = "the error is infinite"
@@ -52,7 +54,7 @@ def with_all_sets(error: ErrorSplit) -> str:
     return f"With all the sets {size}, mainly from {_lasting(error)}"
 
 
-def _lasting(error: ErrorSplit) -> str:
+def _lasting(error: AnyErrorSplit) -> str:
     """Of the causes that no cut-off mends, the larger in the direction of their sum."""
     over = not error.rest < 0
     summing = "overlap between cut sets" if over else "the formula that adds up the cut sets"
@@ -62,7 +64,7 @@ def _lasting(error: ErrorSplit) -> str:
     return summing if (error.approximation >= error.success_branches) == over else success
 
 
-def _unmended(error: ErrorSplit) -> str:
+def _unmended(error: AnyErrorSplit) -> str:
     cause = _lasting(error)
     if cause == "ignored success logic":
         return "Success branches are the main cause: no lower cut-off mends it."

@@ -6,7 +6,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ftx.analysis.checking.advice import with_all_sets
-from ftx.analysis.checking.verdict import AcceptanceCriterion, ErrorSplit, Verdict, split_error
+from ftx.analysis.checking.verdict import (
+    AcceptanceCriterion,
+    AnyErrorSplit,
+    Verdict,
+    split_error,
+)
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, CutSetTotals, Truncation
 from ftx.analysis.study import scale
 from ftx.exact.engine import STOPS
@@ -25,7 +30,7 @@ class SweepPoint(NamedTuple):
     count: int  # type: ignore[assignment]
     conventional: float
     share: float
-    error: ErrorSplit
+    error: AnyErrorSplit
     verdict: Verdict
 
 

@@ -13,20 +13,45 @@ class ErrorSplit(NamedTuple):
     """Conventional minus exact, as a share of exact. The causes add up to `total`.
 
     `approximation` and `success_branches` are None where the exact union of the cut sets is out of
-    reach, and all causes where the BDD is. `before_rules` is given where there are rules: it is the
-    loss of the sets that were cut off before a rule would have raised them above the cut-off.
+    reach, and all causes where the BDD is.
     """
 
     total: float
     truncation: float | None = None
     approximation: float | None = None
     success_branches: float | None = None
-    before_rules: float | None = None
+
+    @property
+    def before_rules(self) -> float | None:
+        """A cause that only a `RuledErrorSplit` has."""
+        return None
 
     @property
     def rest(self) -> float:
         """All that no cut-off mends."""
-        return self.total - (self.truncation or 0.0) - (self.before_rules or 0.0)
+        return self.total - (self.truncation or 0.0)
+
+
+class RuledErrorSplit(NamedTuple):
+    """The error of a model with rules, which has one more cause.
+
+    `before_rules` is the loss of the sets that were cut off before a rule would have raised them
+    above the cut-off. It is a class of its own since programs unpack an `ErrorSplit` into four.
+    """
+
+    total: float
+    truncation: float | None
+    approximation: float | None
+    success_branches: float | None
+    before_rules: float
+
+    @property
+    def rest(self) -> float:
+        """All that no cut-off mends."""
+        return self.total - (self.truncation or 0.0) - self.before_rules
+
+
+AnyErrorSplit = ErrorSplit | RuledErrorSplit
 
 
 class AcceptanceCriterion(NamedTuple):
@@ -55,19 +80,21 @@ def split_error(
     union: float | None,
     exact: float,
     raised: float | None = None,
-) -> ErrorSplit:
+) -> AnyErrorSplit:
     """The error along the chain from the retained sets to all sets, their union and the truth.
 
     `raised` is what the sets that were cut off before the rules would add to the retained ones.
     """
     reaching = conventional + (raised or 0.0)
-    return ErrorSplit(
+    split = ErrorSplit(
         share(conventional, exact, exact),
         share(reaching, untruncated, exact),
         None if union is None else share(untruncated, union, exact),
         None if union is None else share(union, exact, exact),
-        None if raised is None else share(conventional, reaching, exact),
     )
+    if raised is None:
+        return split
+    return RuledErrorSplit(*split, share(conventional, reaching, exact))
 
 
 def share(a: float, b: float, whole: float) -> float:

@@ -9,7 +9,6 @@ from typing import Any
 
 from ftx.conversion.dialects.scram_data import fitted
 from ftx.conversion.losses import LossLog
-from ftx.conversion.lowering.data import above_one
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.formats.features import ROWS, TREES
@@ -32,6 +31,7 @@ from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames, taken_names
+from ftx.model.stochastic.frequencies import above_one
 from ftx.model.transform import mapped
 
 __all__ = ["fit", "narrow", "read", "write"]

@@ -1,7 +1,5 @@
 """Lowers failure data to numbers, and says what a number cannot tell."""
 
-from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -32,16 +30,6 @@ def keeps_expressions(model: Model, log: LossLog) -> bool:
     timed = model.mission_time is None or "mission-time" in log.holds
     closed = not model.extern_functions or "extern-functions" in log.holds
     return "expressions" in log.holds and timed and closed
-
-
-def above_one(model: Model, sources: Collection[str]) -> Iterator[BasicEvent]:
-    """The initiators, and the events named in `sources`, whose value can be no probability."""
-    evaluator = Evaluator(model)
-    for event in model.basic_events:
-        if event.expression is not None and (event.initiator or event.name in sources):
-            with suppress(ModelError):  # external code has no value here
-                if evaluator.value(event.expression) > 1:
-                    yield event
 
 
 def unwritable_data(model: Model, log: LossLog, expressions: bool) -> dict[str, BasicEvent]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ftx.conversion.losses import LossLog
-from ftx.conversion.lowering.data import above_one
 from ftx.conversion.lowering.subset import without_sequences
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError, ModelError
@@ -19,6 +18,7 @@ from ftx.model.event_trees import EventTree
 from ftx.model.formula import Ref
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import EXTERN
+from ftx.model.stochastic.frequencies import above_one
 from ftx.model.transform import definitions
 
 _HARMLESS = (

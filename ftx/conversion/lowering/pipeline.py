@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ftx.conversion.losses import Loss, LossLog
 from ftx.conversion.lowering.data import keeps_expressions, point_values, unwritable_data
-from ftx.conversion.lowering.gates import reshape
 from ftx.conversion.lowering.subset import (
     data_alone,
     one_top,
@@ -16,6 +15,7 @@ from ftx.conversion.lowering.subset import (
     without_sequences,
 )
 from ftx.core.errors import LossError
+from ftx.formats._shared.reshaping import reshape
 from ftx.formats.features import CONNECTIVES, LAYERS, ON_CUT_SETS, ROWS, SHAPES, TREES
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format

@@ -78,9 +78,8 @@ def union(space: Workspace, family: int, effort: Effort, exact_steps: int) -> fl
 def _value(space: Workspace, ways: Sequence[Way], effort: Effort, exact_steps: int) -> Value:
     found, stop = _raced(space, space.sketch(), ways, effort, exact_steps)
     if isinstance(found, Sketched):
-        return Value(
-            found.low, found.high, "bounds" if found.low < found.high else "bdd", stop=stop
-        )
+        method = "bounds" if found.low < found.high else "bdd"
+        return Value(found.low, found.high, method, stop=stop)
     p = space.probability(found)
     return Value(p, p, "bdd", never=found.root == 0)
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from pathlib import Path
 
-from ftx.conversion.lowering.gates import reshape
+from ftx.formats._shared.reshaping import reshape
 from ftx.formats.aralia.formulas import INFIX
 from ftx.formats.aralia.tokens import TITLE
 from ftx.formats.features import holding

@@ -6,7 +6,6 @@ ftx itself reads them from attributes, and only checks that these copies still a
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ftx.conversion.losses import LossLog
 from ftx.formats.mef import vocabulary as words
 from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import Procedure
@@ -24,18 +23,6 @@ _MARK = Attribute(words.COPY, "true")
 def is_copy(item: Element) -> bool:
     """Whether a MEF rule or substitution is marked as a copy."""
     return any(each.name == words.COPY for each in item.attributes)
-
-
-def narrow(model: Model, log: LossLog) -> Model:
-    """Keeps all, and names the flag sets that have no copy: MEF cannot set flags in one tree."""
-    empty = {each.name for each in model.flag_sets if not each.flags}
-    uses = [x for x in model.flag_set_uses if x.kind == "gate" and x.flag_set not in empty]
-    then = (
-        ", except in attributes that only ftx reads. Other tools would solve those trees, and the"
-        " sequences that branch on them, without their flags; --to mef-scram builds the flags in"
-    )
-    log.record_each("flag-set-uses", "the flag set", uses, then)
-    return model
 
 
 def with_copies(model: Model) -> Model:

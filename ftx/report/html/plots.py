@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from ftx.analysis.checking.sweep import SweepPoint
-from ftx.analysis.checking.verdict import ErrorSplit
+from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.text import big, cause_text, counted, number, percent
 
@@ -133,7 +133,7 @@ def _mark(x: float, y: float, verdict: str, tip: Content) -> Markup:
     return tag(f"path.flag.{tone}", tip, d=f"M{x:.1f} {y + rise:.1f}{outline}")
 
 
-def causes(error: ErrorSplit) -> list[tuple[str, float]]:
+def causes(error: AnyErrorSplit) -> list[tuple[str, float]]:
     """The causes of an error, as far as they could be told apart."""
     if error.truncation is None:
         return []
@@ -146,7 +146,7 @@ def causes(error: ErrorSplit) -> list[tuple[str, float]]:
     return found + rest
 
 
-def error_split(error: ErrorSplit, tolerance: float) -> Content:
+def error_split(error: AnyErrorSplit, tolerance: float) -> Content:
     """A bar for each cause and for their sum, over the tolerance band."""
     bars = [*causes(error), ("Total", error.total)]
     values = [value for _, value in bars]

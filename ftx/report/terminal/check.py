@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.checking.advice import advice
-from ftx.analysis.checking.verdict import ErrorSplit
+from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.core.wording import listed
 from ftx.model.conventions import PLAIN
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, convention_text, marked
@@ -103,7 +103,7 @@ def source_mark(result: CheckResult) -> str:
     return "" if result.cross_checked else "*" if result.cut_sets else "+"
 
 
-def _causes(error: ErrorSplit, method: str) -> list[list[str]]:
+def _causes(error: AnyErrorSplit, method: str) -> list[list[str]]:
     rows = [["Error against exact", percent(error.total), ""]]
     if error.truncation is None:
         return rows

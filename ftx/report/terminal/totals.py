@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.checking.verdict import ErrorSplit
+from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.analysis.totals import Total
 from ftx.analysis.values import ExactValue, Valued
 from ftx.report.qualifiers import marked
@@ -68,7 +68,7 @@ def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
     ]
 
 
-def cause_cells(error: ErrorSplit | None, missing: str) -> list[str]:
+def cause_cells(error: AnyErrorSplit | None, missing: str) -> list[str]:
     """The cells under `CAUSES`."""
     if error is None:
         return [missing, missing, "", missing, missing]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
-from ftx.conversion.lowering.data import above_one
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.markup import XmlMarkup, double, exact
@@ -15,6 +14,7 @@ from ftx.formats.mef.writing.terms import Terms
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.formula import Ref
 from ftx.model.model import Model
+from ftx.model.stochastic.frequencies import above_one
 
 if TYPE_CHECKING:
     from ftx.model.extras import CcfGroup
