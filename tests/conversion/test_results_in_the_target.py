@@ -6,8 +6,8 @@ import pytest
 
 import ftx
 from ftx.conversion import proof
-from ftx.conversion.lowering import gates as reshaping
 from ftx.equivalence.comparison import Decision
+from ftx.formats._shared import reshaping
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.event_trees import (
     Alignment,
