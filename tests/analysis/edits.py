@@ -21,7 +21,7 @@ from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, SetExpression, SetFormula
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
 from ftx.model.transform import mapped, records, renamed
-from tests.assessments import fork, gate, negated
+from tests.support.assessments import fork, gate, negated
 
 EVENTS, MEMBERS, HOUSES = ["a", "b", "c", "d"], ["m", "n"], ["h", "k"]
 GATES = ["G0", "G1", "G2", "G3"]

@@ -16,8 +16,8 @@ from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet, FlagSetUs
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import SetExpression
 from ftx.model.rules import DeleteTerm
-from tests.assessments import plant
 from tests.support import close, tree
+from tests.support.assessments import plant
 
 
 def op(name, *args):

@@ -12,8 +12,8 @@ from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.formats.listings import report_xml
 from ftx.formats.source import Source
 from ftx.model.transform import renamed
-from tests.assessments import plant, whole
 from tests.support import close, tree
+from tests.support.assessments import plant, whole
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from ftx.model.elements import BasicEvent
 from ftx.model.event_trees import Group, Mention
 from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet, FlagSetUse
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
-from tests.assessments import plant
 from tests.support import close, tree
+from tests.support.assessments import plant
 
 NO_GRID = FlagSet("No grid", (Flag("grid", True), Flag("off", False)))
 MELT = 2 * (0.3 + 0.7 * 0.01 * 0.05)  # without the grid: the diesel, or both pumps and the valve

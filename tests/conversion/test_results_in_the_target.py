@@ -24,10 +24,10 @@ from ftx.model.expression import MISSION_TIME
 from ftx.model.formula import Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.transform import retyped
-from tests.assessments import plant
 from tests.conversion.random_plants import op
 from tests.conversion.test_values_kept import by_scram
 from tests.support import close, tree
+from tests.support.assessments import plant
 
 
 def with_data(text, houses=(), starts=(), **data):

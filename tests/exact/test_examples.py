@@ -7,8 +7,8 @@ from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import Module
-from tests.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q, TENTHS, banov
 from tests.support import tree
+from tests.support.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q, TENTHS, banov
 
 E11 = "Top = a | b | G1; G1 = c & d & G2; G2 = f | g | e | h | G4; G4 = f & g & i"
 

@@ -11,8 +11,8 @@ from ftx.core.errors import FtxError, ModelError
 from ftx.formats.listings import read_listing
 from ftx.formats.reading import detect
 from ftx.formats.source import Source
-from tests.fuzzing import mutants, survives
 from tests.support import ROOT, close
+from tests.support.fuzzing import mutants, survives
 
 MEF = """<?xml version="1.0" encoding="UTF-8"?>
 <opsa-mef>

@@ -7,8 +7,8 @@ import unicodedata
 import pytest
 
 import ftx
-from tests.fuzzing import mutants, survives
 from tests.support import brute_probability, close
+from tests.support.fuzzing import mutants, survives
 
 # Every sample is Top = (pump & valve) | tank. The first file is given; the others are found.
 EXPECTED = 1 - (1 - 0.02 * 0.03) * (1 - 0.0015)

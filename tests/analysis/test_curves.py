@@ -11,8 +11,8 @@ import ftx
 from ftx.model.expression import MISSION_TIME as T
 from ftx.model.expression import Operation
 from ftx.model.stochastic.evaluate import Evaluator
-from tests.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q
 from tests.support import close, holds, random_model, states, tree
+from tests.support.examples import REAY_E, REAY_E_Q, REAY_F, REAY_F_Q
 
 E_W = "3.92 2.88 19.4 .99 46.7 7.23 11 .83 16.5 42 .558 2.15"
 F_W = "194 .99 2.15 13.7 3.92 .85 2.44 .64 2.27 3.92 62.2 8.76 4.86 112 .99 35.3 7.86"

@@ -13,7 +13,7 @@ from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import Block, CollectFormula, SetExpression
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
-from tests.stochastic.helpers import op, scram_tops
+from tests.model.stochastic.helpers import op, scram_tops
 from tests.support import close
 
 

@@ -10,7 +10,7 @@ import pytest
 import ftx
 from ftx.repository.executors.base import Job
 from ftx.repository.executors.dask import DaskExecutor
-from tests import jobs
+from tests.repository import jobs
 from tests.support import ROOT
 
 distributed = pytest.importorskip("distributed")

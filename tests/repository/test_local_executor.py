@@ -9,7 +9,7 @@ import pytest
 
 from ftx.repository.executors.base import Job, LostJob
 from ftx.repository.executors.local import LocalExecutor
-from tests import jobs
+from tests.repository import jobs
 from tests.support import ROOT
 
 
@@ -57,7 +57,7 @@ def test_no_process_outlives_an_unguarded_script(tmp_path, number):
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
         "from ftx.repository.executors.local import Job, LocalExecutor\n"
-        "from tests.jobs import breed\n"
+        "from tests.repository.jobs import breed\n"
         "list(LocalExecutor().run([Job(breed, sys.argv[1])]))\n"
     )
     with subprocess.Popen([sys.executable, script, tmp_path / "ids"]) as parent:

@@ -9,8 +9,8 @@ from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.reduction import Reduction
 from ftx.model.formula import Connective
-from tests.examples import REAY_F
 from tests.support import FIXTURES, brute_cut_sets, close, random_model, tree, true_states
+from tests.support.examples import REAY_F
 
 REAY_D = """
     Top = G1 | a | d; G1 = G2 | b; G2 = G3 & G4; G3 = G5 | a | b | f; G4 = G5 | e | f; G5 = c | d

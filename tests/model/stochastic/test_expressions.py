@@ -13,7 +13,7 @@ from ftx.model.formula import MAX_NESTING
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import malformed
-from tests.stochastic.helpers import chance, op, scram_tops, xml
+from tests.model.stochastic.helpers import chance, op, scram_tops, xml
 from tests.support import close
 
 A, B = ParameterRef("a"), ParameterRef("b")

@@ -13,8 +13,8 @@ from ftx.formats.features import EVERYTHING, holding
 from ftx.formats.names import NameRule, spellings
 from ftx.formats.table import Format
 from ftx.model.transform import renamed
-from tests.assessments import whole
 from tests.support import tree
+from tests.support.assessments import whole
 
 SHORT = NameRule(reserved=frozenset({"or"}), max_length=6, case="upper")
 BESIDE = Format(

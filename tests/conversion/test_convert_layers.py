@@ -24,7 +24,8 @@ from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
 from ftx.model.model import Model
 from ftx.model.transform import mapped, names, renamed, with_expressions, with_formulas
-from tests.assessments import (
+from tests.support import close, holds, random_model, states, states_probability, tree
+from tests.support.assessments import (
     ROWS,
     assert_as_gates,
     assert_same,
@@ -36,7 +37,6 @@ from tests.assessments import (
     values,
     whole,
 )
-from tests.support import close, holds, random_model, states, states_probability, tree
 
 RECOVERY = Substitution("Recover", event("grid"), (event("grid"),), (event("diesel"),))
 SETS = (

@@ -15,7 +15,7 @@ from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "fixtures"
 CORPUS = Path(os.environ.get("FTX_CORPUS", ROOT.parent / "shared" / "corpus"))
 
