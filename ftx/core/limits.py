@@ -1,5 +1,6 @@
 """Limits on long work, and its progress."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -132,6 +133,13 @@ def preparing() -> Iterator[None]:
     applies = run and (run.time_limit is not None or run.memory_limit is not None)
     with interruptible(run._require_room) if run and applies else nullcontext():
         yield
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @cache

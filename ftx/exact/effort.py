@@ -1,7 +1,15 @@
 """How hard to try. Every top is tried at one level before any is tried at the next."""
 
-from ftx.core.limits import Limits
-from ftx.exact.threads import cores
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TypeVar
+
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
+from ftx.core.limits import Limits, cores
+from ftx.exact.bdd.diagram import BudgetError
+
+T = TypeVar("T")
 
 _FIRST_STEPS = 2_000_000
 _GROWTH = 4
@@ -33,3 +41,28 @@ class Effort:
     def last(self) -> bool:
         """Whether no level follows."""
         return self.limits.time_limit is None and self.level >= _LAST_LEVEL
+
+    def require_more(self) -> None:
+        """Raises `LimitError` unless unfinished work may be tried at another level."""
+        self.limits.tick()
+        if self.last:
+            message = "stopped after the most work that ftx does without a time limit"
+            fix = "give a --time-limit, and ftx will use it all"
+            raise LimitError(error("too-hard", message, fix=fix))
+
+    def run(self, items: Iterable[T], attempt: Callable[[T], bool]) -> None:
+        """Attempts each item in turn, level by level, until its attempt says that it is done."""
+        pending = list(items)
+        while pending:
+            self.alone = len(pending) == 1
+            if pending := [item for item in pending if not attempt(item)]:
+                self.level += 1
+
+    def retry(self, work: Callable[[], T]) -> T:
+        """The result of one piece of work, at as much effort as it takes. Raises `LimitError`."""
+        self.limits.tick()
+        while True:
+            with suppress(BudgetError):
+                return work()
+            self.require_more()
+            self.level += 1

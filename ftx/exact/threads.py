@@ -1,6 +1,5 @@
 """Threads for the kernel: to use more cores, and for recursion as deep as there are variables."""
 
-import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -13,13 +12,6 @@ T = TypeVar("T")
 
 _SHALLOW = 1000
 _BYTES_PER_VARIABLE = 1024
-
-
-def cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def with_depth(variables: int, limits: Limits, work: Callable[[], T]) -> T:

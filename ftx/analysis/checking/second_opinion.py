@@ -1,6 +1,7 @@
 """Exact values computed again by independent engines."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -89,24 +90,26 @@ def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, f
     pending = sorted(roots, key=lambda root: len(study.circuit.cone([root])))
     seconds = _SECONDS[engine] * max(1, (study.limits.time_limit or 0) / sum(_SECONDS.values()))
     effort = Effort(_Share(study.limits, seconds), study.effort.jobs)
-    effort.alone = len(pending) == 1
     values: dict[int, float] = {}
+    failures: Counter[int] = Counter()
+
+    def attempt(root: int) -> bool:
+        effort.limits.tick()
+        if failures[effort.level] == _FAILURES:
+            return True
+        found = asked.value(root)
+        if isinstance(found.stop, BudgetError):
+            return False
+        if found.stop:
+            failures[effort.level] += 1
+        else:
+            values[root] = found.low
+        return True
+
     try:
         study.limits.stage(f"second opinion: {engine}")
         asked = solver(engine, Problem(study.circuit, pending, study.probabilities, effort))
-        while pending:
-            effort.limits.tick()
-            again, failures = [], 0
-            for root in pending:
-                found = asked.value(root)
-                if found.stop is None:
-                    values[root] = found.low
-                elif isinstance(found.stop, BudgetError):
-                    again.append(root)
-                elif (failures := failures + 1) == _FAILURES:
-                    break
-            pending = again
-            effort.level += 1
+        effort.run(pending, attempt)
     except LimitError:
         pass  # what is missing is reported as not fitting
     except InternalError as crash:

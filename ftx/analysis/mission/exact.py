@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ftx.analysis.mission.diagrams import Unfolding, orders
 from ftx.analysis.mission.lives import within
-from ftx.analysis.mission.reduction import Reduced, persist
+from ftx.analysis.mission.reduction import Reduced
 from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.model.stochastic.probability import Probability
@@ -50,7 +50,7 @@ def solve(reduced: Reduced) -> ExactMission:
         alive = circuit.conjoin([alive, at_end ^ 1])
     candidates = list(orders(reduced))
     unfolding.enter([*roots, alive], candidates)
-    diagrams = persist(effort, lambda: unfolding.build(effort.steps))
+    diagrams = effort.retry(lambda: unfolding.build(effort.steps))
     by_level = array(
         "d", [side for node in unfolding.levels for side in probabilities[node]] or [0, 1]
     )

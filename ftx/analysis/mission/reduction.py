@@ -8,12 +8,9 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
-from typing import TypeVar
 
 from ftx.analysis.mission.lives import Life, gain, life_of, within
-from ftx.core.diagnostics import error
-from ftx.core.errors import LimitError
-from ftx.exact.bdd.diagram import BudgetError, Diagram
+from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
@@ -23,24 +20,8 @@ from ftx.logic.modules import Module, find_modules
 from ftx.logic.polarity import true_with_no_failures
 from ftx.model.stochastic.probability import Probability
 
-T = TypeVar("T")
-
 _SMALLEST_GAIN = 1e-5
 """A module whose probability rises by a smaller share is not used: the rise would lose digits."""
-
-
-def persist(effort: Effort, work: Callable[[], T]) -> T:
-    """The work's result, at as much effort as it takes. Raises `LimitError`."""
-    while True:
-        effort.limits.tick()
-        try:
-            return work()
-        except BudgetError:
-            if effort.last:
-                message = "stopped, since the greatest effort that needs no asking was not enough"
-                fix = "give a --time-limit, and ftx will use it all"
-                raise LimitError(error("too-hard", message, fix=fix)) from None
-            effort.level += 1
 
 
 class Reduced:
@@ -81,7 +62,7 @@ class Reduced:
             engine = solver(
                 "kernel", Problem(self.circuit, [literal], self._probabilities, self.effort)
             )
-            self._solutions[literal] = persist(self.effort, lambda: engine.solution(literal))
+            self._solutions[literal] = self.effort.retry(lambda: engine.solution(literal))
         return self._solutions[literal]
 
     def probability(

@@ -1,6 +1,5 @@
 """Runs jobs in worker processes on this machine."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -8,6 +7,7 @@ from contextlib import closing, suppress
 from queue import SimpleQueue
 from typing import Any
 
+from ftx.core.limits import cores
 from ftx.repository.executors.base import Job, LostJob
 from ftx.repository.executors.process import Worker, pack, unpack
 
@@ -16,7 +16,7 @@ class LocalExecutor:
     """Runs `jobs` jobs at a time, by default one for each processor, in the order given."""
 
     def __init__(self, jobs: int | None = None) -> None:
-        self.jobs = max(1, jobs or _processors())
+        self.jobs = max(1, jobs or cores())
 
     def run(self, jobs: Sequence[Job]) -> Generator[tuple[int, Any], None, None]:
         """Each job's index with its result or a `LostJob`, as they end. Closing it ends all."""
@@ -47,9 +47,3 @@ class LocalExecutor:
             stop.set()
             for thread in threads:
                 thread.join()
-
-
-def _processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
