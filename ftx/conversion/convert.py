@@ -50,7 +50,7 @@ def convert(
     format: str | None = None,
     tops: str | Sequence[str] = (),
     allow_loss: bool = False,
-    limits: Limits | None = None,
+    watch: Limits | None = None,
     average: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Conversion:
@@ -65,7 +65,7 @@ def convert(
     model = averaged(read(source, format=format, **run_options), average)
     inputs = () if isinstance(source, Model) else model.files
     names = [tops] if isinstance(tops, str) else tops
-    return _write(model, Path(output), target, allow_loss, limits or Limits(), inputs, names)
+    return _write(model, Path(output), target, allow_loss, watch or Limits(), inputs, names)
 
 
 def write(
@@ -75,7 +75,7 @@ def write(
     format: str | None = None,
     allow_loss: bool = False,
     keep: str | Sequence[str] = (),
-    limits: Limits | None = None,
+    watch: Limits | None = None,
 ) -> Conversion:
     """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
 
@@ -85,7 +85,7 @@ def write(
     """
     target = output_format(Path(output), format)
     kept = (keep,) if isinstance(keep, str) else tuple(keep)
-    return _write(read(model), Path(output), target, allow_loss, limits or Limits(), kept)
+    return _write(read(model), Path(output), target, allow_loss, watch or Limits(), kept)
 
 
 def _write(

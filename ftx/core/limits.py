@@ -61,6 +61,8 @@ class Limits:
         """Names the work that now begins."""
         self._stage = text
 
+    name = set_stage  # as release 0.1 called it
+
     def stage(self, text: str) -> None:
         """Names the work that now begins, and ticks."""
         self._stage = text
