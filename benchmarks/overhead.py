@@ -1,11 +1,10 @@
 """The suites on what ftx costs outside the analysis."""
 
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import models
-from benchmarks.bench import TIMEOUT, Bench, Skip, program
+from benchmarks.bench import TIMEOUT, Bench, program
 from benchmarks.process import Run, measure
 from benchmarks.report import Section, Target, memory, seconds
 
@@ -15,8 +14,6 @@ _BASELINE = "import typer, lxml.etree"
 
 def start_up(bench: Bench, repeats: int = 15) -> Section:
     """A small model, against an interpreter that only imports a CLI library and an XML parser."""
-    if find_spec("lxml") is None:
-        raise Skip("lxml is not installed; install the `bench` extra")
     commands: dict[str, list[str | Path]] = {
         f'python -c "{_BASELINE}"': [sys.executable, "-c", _BASELINE],
         f"ftx analyze {_SMALL.name}": [program("ftx"), "analyze", _SMALL],

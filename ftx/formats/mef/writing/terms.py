@@ -2,27 +2,30 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+from lxml import etree
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
+from ftx.formats._shared.xml_output import NOT_XML, XmlElement, add, legal
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.degenerate import plain
-from ftx.formats.mef.markup import XmlMarkup, boolean, double, escaped, exact
 from ftx.formats.mef.writing.spelling import Spelling
-from ftx.model.elements import Element
+from ftx.model.elements import Attribute, Element
 from ftx.model.expression import Expression, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
+from ftx.model.model import Model
 
 
 class Terms:
-    """Writes the content of one definition, which stands in the container at `prefix`."""
+    """Writes the content of one definition, `node`, which stands in the container at `prefix`."""
 
     def __init__(
-        self, out: XmlMarkup, spelling: Spelling, owner: Element, prefix: str = ""
+        self, node: XmlElement, spelling: Spelling, owner: Element, prefix: str = ""
     ) -> None:
-        self.out = out
+        self.node = node
         self.spelling = spelling
         self.owner = owner
         self.extensions: dict[str, str] = {}
@@ -35,11 +38,11 @@ class Terms:
         """How to refer to an event or a parameter from here."""
         return self.spelling.reference(kind, self._prefix, name)
 
-    def mention(self, tag: str, name: str) -> None:
+    def mention(self, parent: XmlElement, tag: str, name: str) -> None:
         """A use of something other than an event or a parameter."""
-        self.out.leaf(tag, name=self.spelling.others[name])
+        add(parent, tag, name=self.spelling.others[name])
 
-    def numbered(self, formula: Formula, depth: int = 0) -> None:
+    def numbered(self, parent: XmlElement, formula: Formula, depth: int = 0) -> None:
         """A whole formula, in a form that strict readers take if there is one."""
         self._count += 1
         simple = plain(formula)
@@ -47,20 +50,18 @@ class Terms:
             original = self._notation(formula)
             if original and depth + _depth(simple) <= MAX_NESTING:
                 self.originals[self._count], formula = original, simple
-        self.formula(formula)
+        self.formula(parent, formula)
 
-    def formula(self, formula: Formula) -> None:
+    def formula(self, parent: XmlElement, formula: Formula) -> None:
         """The formula as it is."""
-        out = self.out
         if isinstance(formula, Ref):
-            name = escaped(self.reference(formula.kind, formula.name))
-            out.lines.append(f'{out.indent}<{formula.kind} name="{name}"/>')
+            add(parent, formula.kind, name=self.reference(formula.kind, formula.name))
         elif isinstance(formula, Connective):
-            with out.element(formula.op, **_bounds(formula)):
-                for arg in formula.args:
-                    self.formula(arg)
+            node = add(parent, formula.op, **_bounds(formula))
+            for arg in formula.args:
+                self.formula(node, arg)
         else:
-            out.leaf("constant", value=boolean(formula))
+            add(parent, "constant", value=boolean(formula))
 
     def _notation(self, formula: Formula) -> str:
         """The formula as `parse_notation` reads it, or "" if a name would break the notation."""
@@ -73,30 +74,30 @@ class Terms:
             return f"{head}({' '.join(args)})" if all(args) else ""
         return f"constant:{boolean(formula)}"
 
-    def expression(self, expression: Expression) -> None:
+    def expression(self, parent: XmlElement, expression: Expression) -> None:
         """The expression as it is."""
         if isinstance(expression, ParameterRef):
             name = self.reference("parameter", expression.name)
-            self.out.leaf("parameter", name=name, unit=self.unit(expression.unit))
+            add(parent, "parameter", name=name, unit=self.unit(expression.unit))
         elif isinstance(expression, Operation):
-            self._operation(expression)
+            self._operation(parent, expression)
         elif isinstance(expression, bool):
-            self.out.leaf("bool", value=boolean(expression))
+            add(parent, "bool", value=boolean(expression))
         elif isinstance(expression, int):
-            self.out.leaf("int", value=expression)
+            add(parent, "int", value=expression)
         else:
-            self.out.leaf("float", value=double(expression))
+            add(parent, "float", value=double(expression))
 
     def frequency(self, expression: Expression) -> None:
         """A frequency as an attribute, where no other tool can take it for a probability."""
         if isinstance(expression, float):
             self.extensions[words.FREQUENCY] = double(expression)
             return
-        aside = XmlMarkup()
-        Terms(aside, self.spelling, self.owner, self._prefix).expression(expression)
-        self.extensions[words.FREQUENCY] = "".join(line.lstrip() for line in aside.lines)
+        aside = add(None, "aside")
+        self.expression(aside, expression)
+        self.extensions[words.FREQUENCY] = etree.tostring(aside[0], encoding="unicode")
 
-    def _operation(self, operation: Operation) -> None:
+    def _operation(self, parent: XmlElement, operation: Operation) -> None:
         op, args, owner = operation.op, operation.args, self.owner
         known = op in (*words.OPERATIONS, *words.SUBJECTS, "system-mission-time")
         if not (known or (op in words.PAIRED and len(args) % 2)):
@@ -105,14 +106,11 @@ class Terms:
         name = operation.name and self.spelling.others[operation.name]
         state = operation.state and self.spelling.states[operation.state]
         paired = range(op == "histogram", len(args) - 1, 2) if op in words.PAIRED else range(0)
-        with self.out.element(op, name=name, state=state, unit=self.unit(operation.unit)):
-            for position, arg in enumerate(args):
-                if position in paired:
-                    with self.out.element(words.PAIRED[op]):
-                        self.expression(arg)
-                        self.expression(args[position + 1])
-                elif position - 1 not in paired:
-                    self.expression(arg)
+        node = holder = add(parent, op, name=name, state=state, unit=self.unit(operation.unit))
+        for position, arg in enumerate(args):
+            if position - 1 not in paired:
+                holder = add(node, words.PAIRED[op]) if position in paired else node
+            self.expression(holder, arg)
 
     def unit(self, unit: str | None) -> str | None:
         """The unit, or `LossError` if MEF lacks it."""
@@ -125,12 +123,12 @@ class Terms:
 
 @contextmanager
 def definition(
-    out: XmlMarkup, spelling: Spelling, kind: str, element: Element, /, **attrs: object
+    root: XmlElement, spelling: Spelling, kind: str, element: Element, /, **attrs: object
 ) -> Iterator[Terms]:
     """A definition outside the fault trees. A scope or a role that it has goes in attributes."""
-    terms = Terms(out, spelling, element)
-    extensions = terms.extensions
     name = spelling.others[element.name] or spelling.others.fresh(kind)
+    terms = Terms(add(root, f"define-{kind}", name=name, **attrs), spelling, element)
+    extensions = terms.extensions
     if not element.name:
         extensions[words.GENERATED] = "true"
     elif name != element.name:
@@ -139,10 +137,55 @@ def definition(
         extensions[words.SCOPE] = json.dumps(dict(enumerate(element.scope, 1)))
     if element.private:
         extensions[words.ROLE] = "private"
-    with out.annotated(f"define-{kind}", element, extensions, name=name, **attrs):
-        yield terms
-        if terms.originals:
-            extensions[words.FORMULAS] = json.dumps(terms.originals)
+    yield terms
+    if terms.originals:
+        extensions[words.FORMULAS] = json.dumps(terms.originals)
+    annotate(terms.node, element, extensions)
+
+
+def annotate(node: XmlElement, owner: Element | Model, extensions: dict[str, str]) -> None:
+    """Puts a label and attributes before the content of a definition."""
+    if owner.attributes or extensions:
+        node.insert(0, attributes := add(node, "attributes"))
+        for name, value, type_ in _wrapped(owner.attributes):
+            add(attributes, "attribute", name=name, value=value, type=type_)
+        for name, value in extensions.items():
+            add(attributes, "attribute", name=name, value=value)
+    if owner.label and owner.label.strip():
+        node.insert(0, label := add(node, "label"))
+        label.text = legal(owner.label)
+
+
+def _wrapped(attributes: Iterable[Attribute]) -> Iterator[Attribute]:
+    """Wraps each attribute that SCRAM would refuse or that would not read back as it is."""
+    seen: set[str] = set()
+    for position, attribute in enumerate(attributes, 1):
+        name, *texts = attribute
+        reserved = name in words.EXTENSIONS or name.startswith((words.WRAPPED, words.PLANT))
+        safe = all(t and t == t.strip() and not NOT_XML.search(t) for t in texts if t is not None)
+        if safe and words.is_identifier(name) and not reserved and name not in seen:
+            seen.add(name)
+            yield attribute
+        else:
+            yield Attribute(f"{words.WRAPPED}{position}", json.dumps(attribute))
+
+
+def exact(text: str, owner: Element) -> str:
+    """A name that must come back as it is. Raises `LossError` if XML cannot hold it."""
+    if NOT_XML.search(text):
+        message = f"XML cannot hold the control character in the name {text!r}"
+        raise LossError(error("unwritable", message, owner.location, "rename it"))
+    return text
+
+
+def boolean(value: bool) -> str:
+    """An xsd:boolean."""
+    return "true" if value else "false"
+
+
+def double(value: float) -> str:
+    """An xsd:double that reads back as the same number."""
+    return repr(float(value)).replace("inf", "INF").replace("nan", "NaN")
 
 
 def _bounds(formula: Connective) -> dict[str, int | None]:

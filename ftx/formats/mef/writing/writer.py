@@ -1,16 +1,15 @@
 """From a model to MEF text."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
+from ftx.formats._shared.xml_output import XmlElement, add, serialised
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.markup import XmlMarkup, double, exact
 from ftx.formats.mef.writing.layout import DefinitionBlock, arrange, complete
 from ftx.formats.mef.writing.spelling import KINDS, Identifiers, Spelling, is_private
-from ftx.formats.mef.writing.terms import Terms
+from ftx.formats.mef.writing.terms import Terms, annotate, double, exact
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.formula import Ref
 from ftx.model.model import Model
@@ -18,7 +17,6 @@ from ftx.model.stochastic.frequencies import above_one
 
 if TYPE_CHECKING:
     from ftx.model.extras import CcfGroup
-
 
 _EVENT_TREE_LAYER = (
     *("initiating_events", "initiating_event_groups", "event_trees", "rules"),
@@ -39,7 +37,6 @@ def document(model: Model) -> str:
 class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._out = XmlMarkup()
         sources = {e.source.name for e in model.initiating_events if isinstance(e.source, Ref)}
         self._above_one = {event.name for event in above_one(model, sources)}
         # SCRAM wants every event defined, and a replaced name needs a definition to record it.
@@ -62,7 +59,7 @@ class _Writer:
         self._spelling = Spelling(model, containers, elements)
 
     def text(self, plant: dict[str, str]) -> str:
-        model, out, spelling = self._model, self._out, self._spelling
+        model, spelling = self._model, self._spelling
         extensions = {}
         name = Identifiers([model.name])[model.name] if model.name else None
         if model.name and name != model.name:
@@ -78,83 +75,77 @@ class _Writer:
             extensions[words.MAX_ORDER] = str(model.max_order)
         if states := spelling.states.replaced:
             extensions[words.STATES] = json.dumps({new: old for old, new in states.items()})
-        with out.annotated(words.ROOT, model, extensions | plant, name=name):
-            if any(getattr(model, field) for field in _EVENT_TREE_LAYER):
-                from ftx.formats.mef.writing.event_trees import event_tree_layer
+        root = add(None, words.ROOT, name=name)
+        annotate(root, model, extensions | plant)
+        if any(getattr(model, field) for field in _EVENT_TREE_LAYER):
+            from ftx.formats.mef.writing.event_trees import event_tree_layer
 
-                event_tree_layer(out, spelling, model)
-            if model.substitutions or model.extern_libraries or model.extern_functions:
-                from ftx.formats.mef.writing.extras import extras
+            event_tree_layer(root, spelling, model)
+        if model.substitutions or model.extern_libraries or model.extern_functions:
+            from ftx.formats.mef.writing.extras import extras
 
-                extras(out, spelling, model)
-            self._content(self._root, private=False)
-        return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *out.lines, ""])
+            extras(root, spelling, model)
+        self._content(root, self._root.content, private=False)
+        return serialised(root)
 
-    def _content(self, block: DefinitionBlock, private: bool) -> None:
-        out = self._out
-        for item in block.content:
+    def _content(
+        self, parent: XmlElement, items: Sequence[DefinitionBlock | Element], private: bool
+    ) -> None:
+        for item in items:
             if not isinstance(item, DefinitionBlock):
-                self._definition(item, private)
+                self._definition(parent, item, private)
             elif container := item.container:
-                tag = "define-component" if container.scope else "define-fault-tree"
-                with self._named(tag, container, private, {}):
-                    self._content(item, is_private(container))
+                kind = "component" if container.scope else "fault-tree"
+                terms = self._named(parent, kind, container, private)
+                annotate(terms.node, container, terms.extensions)
+                self._content(terms.node, item.content, is_private(container))
             elif isinstance(item.content[0], Gate):
-                home = Element(self._spelling.home)
-                with out.annotated(
-                    "define-fault-tree", home, {words.GENERATED: "true"}, name=home.name
-                ):
-                    self._content(item, private=False)
+                home = add(parent, "define-fault-tree", name=self._spelling.home)
+                annotate(home, Element(""), {words.GENERATED: "true"})
+                self._content(home, item.content, private=False)
             else:  # CCF groups stand beside model-data, which cannot hold them
-                data = [each for each in item.content if type(each) in KINDS]
                 groups = [each for each in item.content if type(each) not in KINDS]
-                self._content(DefinitionBlock(None, groups), private=False)
-                if data:
-                    with out.element("model-data"):
-                        self._content(DefinitionBlock(None, data), private=False)
+                self._content(parent, groups, private=False)
+                if data := [each for each in item.content if type(each) in KINDS]:
+                    self._content(add(parent, "model-data"), data, private=False)
 
-    @contextmanager
-    def _named(
-        self,
-        tag: str,
-        element: Element,
-        inherited: bool,
-        extensions: dict[str, str],
-        **attrs: object,
-    ) -> Iterator[None]:
-        name = self._spelling.local(element)
+    def _named(self, parent: XmlElement, kind: str, element: Element, inherited: bool) -> Terms:
+        name, private = self._spelling.local(element), is_private(element)
+        role = None if private == inherited else "private" if private else "public"
+        node = add(parent, f"define-{kind}", name=name, role=role)
+        terms = Terms(node, self._spelling, element, self._spelling.prefix(element))
         original = element.local_name if type(element) in KINDS else element.name
         if name != original:
-            extensions[words.NAME] = exact(original, element)
-        private = is_private(element)
-        role = None if private == inherited else "private" if private else "public"
-        with self._out.annotated(tag, element, extensions, name=name, role=role, **attrs):
-            yield
+            terms.extensions[words.NAME] = exact(original, element)
+        return terms
 
-    def _definition(self, element: Element, inherited: bool) -> None:
-        terms = Terms(self._out, self._spelling, element, self._spelling.prefix(element))
+    def _definition(self, parent: XmlElement, element: Element, inherited: bool) -> None:
         if type(element) not in KINDS:
             from ftx.formats.mef.writing.extras import ccf_group
 
             group = cast("CcfGroup", element)
-            ccf_group(terms, group, _members(group, inherited), inherited)
+            ccf_group(parent, self._spelling, group, _members(group, inherited), inherited)
             return
-        tag, extensions = f"define-{KINDS[type(element)]}", terms.extensions
-        unit = terms.unit(element.unit) if isinstance(element, Parameter) else None
-        with self._named(tag, element, inherited, extensions, unit=unit):
-            if isinstance(element, Gate):
-                terms.numbered(element.formula)
-                if terms.originals:
-                    extensions[words.FORMULA] = terms.originals[1]
-            elif isinstance(element, HouseEvent):
-                terms.formula(element.value)
-            elif isinstance(element, BasicEvent | Parameter) and element.expression is not None:
-                aside = isinstance(element, BasicEvent) and element.name in self._above_one
-                (terms.frequency if aside else terms.expression)(element.expression)
-            if isinstance(element, BasicEvent) and element.initiator:
-                extensions[words.INITIATOR] = "true"
-            elif self._undeclared.get(element.name) is element:
-                extensions[words.GENERATED] = "true"
+        terms = self._named(parent, KINDS[type(element)], element, inherited)
+        node, extensions = terms.node, terms.extensions
+        if isinstance(element, Parameter) and (unit := terms.unit(element.unit)):
+            node.set("unit", unit)
+        if isinstance(element, Gate):
+            terms.numbered(node, element.formula)
+            if terms.originals:
+                extensions[words.FORMULA] = terms.originals[1]
+        elif isinstance(element, HouseEvent):
+            terms.formula(node, element.value)
+        elif isinstance(element, BasicEvent | Parameter) and element.expression is not None:
+            if isinstance(element, BasicEvent) and element.name in self._above_one:
+                terms.frequency(element.expression)
+            else:
+                terms.expression(node, element.expression)
+        if isinstance(element, BasicEvent) and element.initiator:
+            extensions[words.INITIATOR] = "true"
+        elif self._undeclared.get(element.name) is element:
+            extensions[words.GENERATED] = "true"
+        annotate(node, element, extensions)
 
 
 def _members(group: "CcfGroup", private: bool) -> list[BasicEvent]:
