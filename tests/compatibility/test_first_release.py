@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 
 from ftx._moved import MOVED
-from tests.support import close
 
 HERE = Path(__file__).parent
 INTERFACE = re.findall(
@@ -75,7 +74,7 @@ def differences(then, now, where):
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{where}[{index}]")
-    elif now != (close(then, 1e-7) if isinstance(then, float) else then):
+    elif now != (pytest.approx(then, 1e-7, 1e-15) if isinstance(then, float) else then):
         yield f"{where}: was {then}, is {now}"
 
 
