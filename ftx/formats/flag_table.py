@@ -8,11 +8,11 @@ from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.event_table.sheet import (
-    _TITLE_ROWS,
+    TITLE_ROWS,
     SheetRow,
-    _refuse_broken,
-    _split,
+    refuse_broken,
     separators,
+    split_rows,
     unguarded,
 )
 from ftx.formats.source import Source
@@ -70,10 +70,10 @@ def _rows(source: Source) -> list[SheetRow]:
     """The header, and the rows below it."""
     text, choices = separators(source.text)
     for separator in choices:
-        rows, broken = _split(text, separator)
-        for index, row in enumerate(rows[:_TITLE_ROWS]):
+        rows, broken = split_rows(text, separator)
+        for index, row in enumerate(rows[:TITLE_ROWS]):
             if {*_COLUMNS} <= {*map(_heading, row.cells)}:
-                _refuse_broken(source, broken)
+                refuse_broken(source, broken)
                 return rows[index:]
     message = "the table of flag sets has no heading that ftx knows"
     fix = "start it with the line: flag set,event,value"

@@ -13,6 +13,9 @@ it, or the gate whose value is an initiating event's frequency."""
 LAST_VALUE = "saphire-last-value"
 """An attribute: the frequency that was last taken from the gate. Any other was given on purpose."""
 
+TOP_OF = "saphire-top-of"
+"""An attribute of a gate: the fault tree whose top it is, where it could not have that name."""
+
 
 def mark(element: Element, name: str) -> str | None:
     """The value of an attribute."""

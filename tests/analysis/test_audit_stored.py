@@ -123,7 +123,12 @@ def test_without_the_plug_in_the_same_sets_are_stale(barn):
 
 @pytest.mark.parametrize(
     ("change", "state"),
-    [({}, "equal_values"), (EDITS["a flag"], "stale"), ({"rules": PLUG_IN}, "explained")],
+    [
+        ({}, "equal_values"),
+        (EDITS["a flag"], "stale"),
+        ({"data": {"MEND": 0.504}}, "stale"),  # the value moves by 0.55%
+        ({"rules": PLUG_IN}, "explained"),
+    ],
 )
 def test_values_alone(barn, change, state):
     found = audit(barn(**change), "BARN.SQA")

@@ -57,6 +57,7 @@ def test_gates_are_scoped_by_tree_and_ids_are_kept():
         ('"2/3"', '"4/3"', "vote-number", 9),
         ('"2/3"', '"xor"', "unknown-code", 9),
         ('"compeventinput"', '"notinput"', "unknown-key", 10),
+        ('"initf": "I"', '"initf": "I", "unit": "hours-1"', "unknown-key", 19),
         ('"id": "12"', '"id": "11"', "duplicate-id", 24),
         ("0.25", '"0,25"', "wrong-type", 26),
         ("0.25", "0,25", "malformed-json", 26),
@@ -166,6 +167,22 @@ def test_groups_with_different_flags_are_one_model(tmp_path, changes, recirculat
     assert found["S3"] == found["S8"] == close(2 * INJECT)
     assert found["S4"] == close(2 * (1 - INJECT) * 0.25)
     assert found["S9"] == close(2 * (1 - INJECT) * recirculation)
+
+
+@pytest.mark.parametrize("suffix", ["", "json", "xml"])
+def test_a_rule_knows_a_tree_under_the_name_of_its_copy(tmp_path, suffix):
+    paths = [COOLING, edited(tmp_path, *OTHER_GROUP, SUMP_FAILED, PRUNED)]
+    if suffix:
+        ftx.write(ftx.read(paths), paths := tmp_path / f"all.{suffix}")
+    (rules := tmp_path / "rules.txt").write_text("if system(Recirc) then DeleteRoot; endif")
+    found = ftx.analyze(ftx.read(paths, rules=[rules]), tops=["S4", "S8", "S9"]).results
+    assert {each.name: each.value for each in found} == {"S4": 0, "S8": close(2 * INJECT), "S9": 0}
+
+
+def test_a_rule_knows_a_tree_that_an_event_is_named_after(tmp_path):
+    (rules := tmp_path / "rules.txt").write_text("if system(RECIRC) then DeleteRoot; endif")
+    model = ftx.read(edited(tmp_path, ('"SUMP"', '"RECIRC"')), rules=[rules])
+    assert ftx.analyze(model, tops="S4").results[0].value == 0
 
 
 def test_the_event_of_a_tree_that_only_another_group_holds_is_no_clash(tmp_path):

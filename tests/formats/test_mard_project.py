@@ -75,6 +75,13 @@ def test_an_archive_reads_like_its_folder(dam, tmp_path, prefix):
     assert recognise(path) == "model"
 
 
+@pytest.mark.parametrize("marks", ["I,", ","])
+def test_an_initiator_that_is_not_per_year_is_refused(dam, marks):
+    hourly = row("STORM", "N", 3, marks=marks).replace(",Y,", ",H,")
+    with pytest.raises(FtxError, match="STORM has the unit H"):
+        ftx.read(dam(BEI=data(*BASE[:2], hourly)))
+
+
 def test_an_archive_with_an_index(tmp_path):
     inside = {str(p.relative_to(POND)): p.read_bytes() for p in POND.rglob("*.*")}
     assert ftx.read(zipped(tmp_path / "a.zip", inside)) == ftx.read(POND)

@@ -26,9 +26,6 @@ _SIX_DIGITS = 5e-6
 _TWO_DIGITS = 0.05
 """How far rounding may move the value of a set, whatever the tolerance."""
 
-_VALUE_ALONE = 0.01
-"""How far a stored value may be from ftx's own, where there are no sets to show the cause."""
-
 
 class AuditJob(NamedTuple):
     """A section, its target with no event made false, and the limits in force for it.
@@ -146,7 +143,7 @@ class Auditor:
         """A stored value without its sets is current if the model's retained sets give it."""
         if "mcub-retained" not in known.sums:
             return audit._replace(verdict="unknown")
-        faults = tuple(_wrong_total(section, known.sums, "retained", known, _VALUE_ALONE))
+        faults = tuple(_wrong_total(section, known.sums, "retained", known, FOUR_DIGITS))
         if faults and self._study.unapplied(target):
             return _excused(audit._replace(verdict="unknown"), Explained())
         return audit._replace(verdict="faulty", faults=faults) if faults else audit

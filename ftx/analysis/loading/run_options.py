@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ftx.core.diagnostics import error, has_errors, note, warning
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
 from ftx.formats.saphire_rules import parse
 from ftx.formats.source import Source
+from ftx.model.derived import TOP_OF, mark
 from ftx.model.elements import Element
 from ftx.model.flag_sets import ChangeSet
 from ftx.model.model import Model
-from ftx.model.rules import DeleteTerm
+from ftx.model.rules import Combination, Criterion, CutSetRule, DeleteTerm
 from ftx.model.spelling import Spellings
+from ftx.model.transform import mapped
 from ftx.validation.suggest import Speller
 
 
@@ -28,11 +31,24 @@ def with_rule_files(model: Model, paths: Sequence[str | PathLike[str]]) -> Model
             found.append(warning("rule-file-empty", "the file holds no rule", source.at(), fix))
         model = replace(
             model,
-            cut_set_rules=model.cut_set_rules + rules,
+            cut_set_rules=model.cut_set_rules + _with_renamed_tops(rules, model),
             files=tuple(dict.fromkeys((*model.files, str(path)))),
             diagnostics=(*model.diagnostics, *source.doubts, *found),
         )
     return model
+
+
+def _with_renamed_tops(rules: tuple[CutSetRule, ...], model: Model) -> tuple[CutSetRule, ...]:
+    """A test of a fault tree also finds the tops that stand for it under other names."""
+    tops = [(tree.upper(), gate.name) for gate in model.gates if (tree := mark(gate, TOP_OF))]
+
+    def widened(item: Any) -> Any:
+        if isinstance(item, Criterion) and item.kind in ("failed", "succeeded"):
+            others = [replace(item, name=top) for tree, top in tops if tree == item.name.upper()]
+            return Combination("or", (item, *others)) if others else item
+        return item
+
+    return mapped(rules, widened) if tops else rules
 
 
 def with_delete_terms(model: Model, names: Sequence[str]) -> Model:

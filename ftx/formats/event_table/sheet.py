@@ -12,7 +12,7 @@ from ftx.formats._shared.numbers import parse_number
 from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, unit_for
 from ftx.formats.source import Source
 
-_TITLE_ROWS = 20
+TITLE_ROWS = 20
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
 
@@ -72,12 +72,12 @@ def sheet(source: Source) -> Sheet:
 
 def _sheet(source: Source) -> Sheet:
     text, choices = separators(source.text)
-    splits = {separator: _split(text, separator) for separator in choices}
+    splits = {separator: split_rows(text, separator) for separator in choices}
     for separator, (rows, broken) in splits.items():
-        for index, row in enumerate(rows[:_TITLE_ROWS]):
+        for index, row in enumerate(rows[:TITLE_ROWS]):
             roles = roles_of(row.cells, [each.cells for each in rows[index + 1 :]])
             if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
-                _refuse_broken(source, broken)
+                refuse_broken(source, broken)
                 notes = _check_header(source, row, rows[:index], roles)
                 columns = zip(roles, row.cells, strict=True)
                 units = {role: heading(title)[1] for role, title in columns if role}
@@ -86,7 +86,7 @@ def _sheet(source: Source) -> Sheet:
                 )
     separator = max(splits, key=lambda each: sum(map(_has_number, splits[each][0])))
     rows, broken = splits[separator]
-    _refuse_broken(source, broken)
+    refuse_broken(source, broken)
     return _headless(source, separator, rows)
 
 
@@ -105,7 +105,7 @@ def _with_units_row(table: Sheet) -> Sheet:
     return table._replace(rows=table.rows[1:], units=table.units | units)
 
 
-def _split(text: str, separator: str) -> tuple[list[SheetRow], int | None]:
+def split_rows(text: str, separator: str) -> tuple[list[SheetRow], int | None]:
     """The rows, up to the line of the first one that cannot be split, if there is one."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows, line = [], 1
@@ -119,7 +119,8 @@ def _split(text: str, separator: str) -> tuple[list[SheetRow], int | None]:
     return rows, None
 
 
-def _refuse_broken(source: Source, line: int | None) -> None:
+def refuse_broken(source: Source, line: int | None) -> None:
+    """Raises `ModelError` if there is a line that could not be split."""
     if line:
         message = "a quoted cell is not closed, or has text after its closing quote"
         fix = 'close the cell, and write a quote inside it as ""'

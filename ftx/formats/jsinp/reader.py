@@ -14,6 +14,7 @@ from ftx.formats.jsinp.records import EventRecord, GateRecord, TreeRecord, recor
 from ftx.formats.sequence_rows import Row, Table, Top
 from ftx.formats.source import Source
 from ftx.model.conventions import SAPHIRE, ProcessFlag
+from ftx.model.derived import TOP_OF
 from ftx.model.elements import Attribute, BasicEvent, Container, Element, Gate, HouseEvent
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.formula import Connective, Formula, Ref
@@ -207,7 +208,9 @@ class _Builder:
         }
         if tree.top not in kept and tree.name not in taken:
             items[tree.top] = Element(tree.name, scope=scope)
-        marks = ((words.TREE_ID, number), (words.EVENT_ID, tree.event))
+        marks: list[tuple[str, object]] = [(words.TREE_ID, number), (words.EVENT_ID, tree.event)]
+        if tree.top not in kept and items[tree.top].name != (own := self.file.trees[number].name):
+            marks.append((TOP_OF, own))
         if tree.flag:
             self.flags[items[tree.top].name] = self.process_flag(items[tree.top].name, tree)
         self.tops[number] = Top(items[tree.top].name, tree.top not in self.negated)

@@ -172,7 +172,12 @@ class _Reader(JsinpFields):
 
     def event(self, item: JsonObject) -> EventRecord:
         known = "id corrgate name evworkspacepair value initf processf calctype"
-        self.check(item, "an event", known)
+        units = [key for key in item if "unit" in key.lower()]
+        for key in units:
+            message = f'an event has the key "{key}", which may change what its value means'
+            fix = "remove the key, and give a probability, or a frequency per year"
+            self.fail("unknown-key", message, item.lines[key], fix)
+        self.check(item, "an event", " ".join((known, *units)))
         self.workspace(item, "evworkspacepair")
         name = (self.get(item, "name", str) or "").strip()
         calculation, role = self.code(item, "calctype"), self.code(item, "initf")

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from ftx.core.diagnostics import note
+from ftx.core.diagnostics import error, note
 from ftx.core.wording import listed
 from ftx.formats.mard.logic import CONSTANTS
 from ftx.formats.mard.rates import HOUSES, IGNORED, OF_A_TREE, Rate
@@ -39,9 +39,12 @@ class ProjectEvents:
         cause = "these trees are set to true, false or ignored, but ftx uses their logic"
         fixed = [row.mention for row in trees if row.type in (*HOUSES, IGNORED)]
         project.warn_of("mard-not-applied", cause, fixed)
-        odd = [x.mention for x in self._rows.values() if x.initiator and x.unit not in ("", "Y")]
-        cause = "these frequencies are not per year, and are not converted"
-        project.warn_of("mard-assumed", cause, odd)
+        for row in self._rows.values():
+            # The codes of other units are not published: M may be a month or a minute.
+            if (row.initiator or row.name in starts) and row.unit not in ("", "Y"):
+                message = f"the frequency of {row.name} has the unit {row.unit}, and not Y"
+                fix = "give it per year, with Y in the Freq field"
+                project.problems.append(error("mard-data", message, row.where, fix))
 
     def house_events(self) -> list[HouseEvent]:
         """The events of types T and F."""
