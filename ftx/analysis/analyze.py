@@ -1,57 +1,25 @@
 """Exact values, without cut sets."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Unpack
 
-from ftx.analysis.cautions.assumptions import Assumption, assumptions
+from ftx.analysis.cautions.assumptions import assumptions
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.load import ModelSource, RunOptions, read
-from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
-from ftx.analysis.study import ExactValue, Study, require
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.results import Analysis, AnalyzedValue
+from ftx.analysis.scope import scope_of
+from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
-from ftx.analysis.time_curves.sil import Sil, bands
-from ftx.analysis.totals import Total, add_up
-from ftx.core.diagnostics import Diagnostic, note
+from ftx.analysis.time_curves.sil import bands
+from ftx.analysis.totals import add_up
+from ftx.core.diagnostics import note
+from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Target
 
-if TYPE_CHECKING:
-    from ftx.analysis.time_curves.results import Curve, Uncertainty
-
 _POINTS = 21
-
-
-@dataclass(frozen=True, kw_only=True)
-class AnalyzedValue(ExactValue):
-    """An exact value, with its course over time and its distribution if those were asked for.
-
-    Where it is a mean over the mission, a plain top has its mean `failure_frequency` per hour.
-    """
-
-    curve: "Curve | None" = None
-    uncertainty: "Uncertainty | None" = None
-    failure_frequency: float | None = None
-    sil: Sil | None = None
-
-
-class Analysis(NamedTuple):
-    """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours."""
-
-    results: tuple[AnalyzedValue, ...]
-    diagnostics: tuple[Diagnostic, ...]
-    totals: tuple[Total, ...] | None = None
-    mean_over: float | None = None
-    assumptions: tuple[Assumption, ...] | None = None
-
-    @property
-    def status(self) -> int:
-        """The exit status of the command."""
-        if was_withheld(self.diagnostics):
-            return FINDING
-        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
-        return 0 if complete else STOPPED
 
 
 @limited
@@ -89,44 +57,43 @@ def analyze(
     require(seed is None or trials is not None, "a seed needs a number of trials")
     average = average or sil
     require(not (average and trials), "trials are of the end of the mission, and have no average")
-    limits = Limits(time_limit, memory_limit, progress)
-    study = Study(
-        read(source, mission_time=mission_time, overrides=overrides, **run_options),
-        tops,
-        engine,
-        limits,
-        order,
-        jobs,
-    )
-    study.require_data("warning")
+    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
+    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    importance, curve = importance or fussell_vesely, curve or bool(points)
+    scope, varying = scope_of(model, tops).with_data("warning"), set[int]()
+    if average or curve or trials:
+        from ftx.analysis.batch.dependence import on_deviates, on_time
+
+        for asked, dependence in ((average or curve, on_time), (trials, on_deviates)):
+            varying.update(dependence(scope, options.limits).events if asked else ())
+    if average and importance:
+        from ftx.analysis.time_curves.means import with_event_means
+
+        scope = with_event_means(scope, options.limits)
+    scope = scope.without_flags(varying) if importance else scope.without_certain_events(varying)
+    study = Study(scope, options)
     extras: dict[str, Callable[[Target], Any]] = {}
-    varying: set[int] = set()
     sampled = means = None
     if average:
         from ftx.analysis.time_curves.means import Means
 
-        means = Means(study, importance or fussell_vesely)
+        means = Means(study, importance)
         extras["failure_frequency"] = means.failure_frequency
-        varying.update(means.data.events)
     else:
         warn_of_instant(study)
-    if importance or fussell_vesely:
-        from ftx.analysis.importance import exact
+    if importance:
+        from ftx.analysis.importance.measures import exact
 
         extras["importance"] = lambda target: exact(study, target, fussell_vesely)
-    if curve or points:
+    if curve:
         from ftx.analysis.time_curves.curves import Curves
 
-        curves = Curves(study, points or _POINTS)
-        extras["curve"] = curves.of
-        varying.update(curves.data.events)
+        extras["curve"] = Curves(study, points or _POINTS).of
     if trials:
         from ftx.analysis.uncertainty import Trials
 
         sampled = Trials(study, trials, seed or 0)
         extras["uncertainty"] = sampled.of
-        varying.update(sampled.data.events)
-    _fold(study, study.fold_flags if "importance" in extras else study.fold_certain_events, varying)
     finished: dict[Target, dict[str, Any]] = {}
 
     def work(target: Target) -> AnalyzedValue:
@@ -154,13 +121,3 @@ def analyze(
     totals = add_up(study, results, means.of if means else None)
     assumed, hours = assumptions(study), means.hours if means else None
     return Analysis(results, tuple(study.diagnostics), totals or None, hours, assumed)
-
-
-def _fold(study: Study, fold: Callable[[], None], spared: Iterable[int]) -> None:
-    """Folds, but for the variables that may be certain only at their point value."""
-    kept = {x: study.probabilities[x] for node in spared for x in (2 * node, 2 * node + 1)}
-    for literal in kept:
-        study.probabilities[literal] = 0.5
-    fold()
-    for literal, probability in kept.items():
-        study.probabilities[literal] = probability

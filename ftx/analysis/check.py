@@ -4,33 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
-from ftx.analysis.cautions.assumptions import (
-    Assumption,
-    assumptions,
-    default_convention,
-    default_cutoff,
-)
+from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.checking.crosscheck import Generator
+from ftx.analysis.checking.results import Check, CheckResult
 from ftx.analysis.checking.verdict import (
     AcceptanceCriterion,
-    AnyErrorSplit,
     ErrorSplit,
-    Verdict,
     share,
     split_error,
 )
+from ftx.analysis.cut_sets.results import Retained, Substituted
 from ftx.analysis.cut_sets.truncation import (
     DEFAULT_CUTOFF,
     CutSetsByCase,
-    CutSetTotals,
-    Retained,
-    Substituted,
     Truncation,
     before_rules,
     cut_set_families,
@@ -38,110 +30,26 @@ from ftx.analysis.cut_sets.truncation import (
     totals,
 )
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.status import FINDING, STOPPED, was_stopped, was_withheld
-from ftx.analysis.study import ExactValue, Study, convention_of, require, scale
-from ftx.analysis.time_curves.average import averaged, warn_of_instant
-from ftx.analysis.totals import Total, add_up
-from ftx.analysis.values import value_of
-from ftx.core.diagnostics import Diagnostic, note, warning
-from ftx.core.errors import LimitError
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import Scope, convention_of, scope_of
+from ftx.analysis.study import Study
+from ftx.analysis.time_curves.average import warn_of_instant
+from ftx.analysis.time_curves.averaged import averaged
+from ftx.analysis.totals import add_up
+from ftx.analysis.values import scale, value_of
+from ftx.core.diagnostics import note, warning
+from ftx.core.errors import LimitError, require
 from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.engine import DIAGRAM_ENGINES, STOPS, Solver, Stop, solver
+from ftx.exact.engine import STOPS, Stop
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
-from ftx.model.conventions import PLAIN, Convention
-
-if TYPE_CHECKING:
-    from ftx.analysis.audit.results import Audit, Summary
-    from ftx.analysis.checking.second_opinion import Opinion
-    from ftx.analysis.checking.sweep import Sweep
-    from ftx.analysis.cut_sets.implicants import Implicants
-    from ftx.analysis.cutsets import CutSet
-    from ftx.analysis.importance import Crossing
+from ftx.model.conventions import Convention
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _VISIBLE = 5e-5
 _ENOUGH = 3
 """The level of effort after which a verdict no longer waits for the count of all cut sets."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class CheckResult(ExactValue):
-    """One top or sequence. `union` is the exact value of "some minimal cut set has occurred".
-
-    `cross_checked` says that the independent generator found the very same retained sets.
-    All sets and sums are by the convention and after the rules. `untruncated` is the conventional
-    value with no cut-off, and `raised` what is lost by cutting off before the rules.
-    Where the rules are MEF substitutions, `substituted` repeats the retained sets' count and sums,
-    and `cut_sets` are those before substitution.
-    """
-
-    coherent: bool
-    cut_sets: CutSetTotals | None = None
-    retained: Retained | None = None
-    substituted: Substituted | None = None
-    cross_checked: bool = False
-    union: float | None = None
-    conventional: float | None = None
-    error: AnyErrorSplit | None = None
-    verdict: Verdict = "unknown"
-    sets: tuple[CutSet, ...] | None = None
-    sweep: Sweep | None = None
-    crossings: tuple[Crossing, ...] | None = None
-    audit: Audit | None = None
-    prime_implicants: Implicants | None = None
-    opinions: tuple[Opinion, ...] | None = None
-    untruncated: float | None = None
-    raised: float | None = None
-
-    @property
-    def disputed(self) -> bool:
-        """Whether another engine found a different exact value."""
-        return any(opinion.status == "disagrees" for opinion in self.opinions or ())
-
-
-class Check(NamedTuple):
-    """The outcome of `check`."""
-
-    approximation: str
-    tolerance: float
-    results: tuple[CheckResult, ...]
-    diagnostics: tuple[Diagnostic, ...]
-    totals: tuple[Total, ...] | None = None
-    convention: str = PLAIN.name
-    stored_results: Summary | None = None
-    assumptions: tuple[Assumption, ...] | None = None
-
-    @property
-    def status(self) -> int:
-        """The exit status of the command."""
-        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
-        return FINDING if self.failed else 0 if self.passed and complete else STOPPED
-
-    @property
-    def passed(self) -> bool:
-        """Whether every top was checked, and every verdict is `pass`.
-
-        In an audit, only the verdicts on the listing and on its tool's totals count.
-        """
-        return not self.failed and all(
-            r.audit.passed if r.audit else r.verdict == "pass" for r in self.results
-        )
-
-    @property
-    def failed(self) -> bool:
-        """Whether there is a finding, as opposed to a limit that was reached."""
-        lacks_data = any(d.code == "no-probability" for d in self.diagnostics)
-        disputed = any(result.disputed for result in self.results)
-        return (
-            lacks_data
-            or was_withheld(self.diagnostics)
-            or disputed
-            or any(
-                r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
-            )
-        )
 
 
 @limited
@@ -185,7 +93,7 @@ def check(
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
-    limits = Limits(time_limit, memory_limit, progress)
+    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order
@@ -194,9 +102,11 @@ def check(
     extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
     criterion = AcceptanceCriterion(approximation, tolerance)
 
-    def study_of(names: str | Sequence[str], by: Convention = chosen) -> Study:
-        kind = Study if engine in DIAGRAM_ENGINES else _StudyWithKernel
-        study = kind(averaged(model, average), names, engine, limits, order, jobs, by)
+    def scoped(names: str | Sequence[str], by: Convention = chosen) -> Scope:
+        return scope_of(averaged(model, average), names, by)
+
+    def study_of(scope: Scope) -> Study:
+        study = Study(scope.without_flags(), options, any_engine=True)
         warn_of_instant(study)
         return study
 
@@ -221,6 +131,7 @@ def check(
             [tops] if isinstance(tops, str) else tops,
             AskedTruncation(cutoff, max_order, default),
             criterion,
+            scoped,
             study_of,
             lambda study, cut: _Checker(study, cut, criterion, extras).check,
         )
@@ -231,9 +142,7 @@ def check(
         return Check(
             approximation, tolerance, results, said, sums or None, chosen.name, summary, assumed
         )
-    study = study_of(tops)
-    study.require_data()
-    study.fold_flags()
+    study = study_of(scoped(tops).with_data())
     checker = _Checker(study, truncation, criterion, extras)
     results = confirmed(study, study.for_each_target(checker.check))
     suggest_delete_terms(study, results)
@@ -259,20 +168,6 @@ def _loses_to_truncation(result: CheckResult) -> bool:
     if result.error is None or result.error.truncation is None:
         return result.verdict == "under"
     return result.error.rest - result.error.total >= _VISIBLE
-
-
-class _StudyWithKernel(Study):
-    """For an engine that gives only the probability."""
-
-    @cached_property
-    def _kernel(self) -> Solver:
-        message = f"the {self._engine} engine gives the exact values; the kernel gives all the rest"
-        self.report(note("kernel-diagrams", message))
-        return solver("kernel", self.problem())
-
-    @property
-    def logic_solver(self) -> Solver:
-        return self._kernel
 
 
 class _Extras(NamedTuple):
@@ -347,7 +242,7 @@ class _Checker:
             values = (totals(families), exact, result.union, self._criterion, study.model.has_rules)
             result = replace(result, sweep=Sweeper(families, *values).sweep())
         if extras.importance:
-            from ftx.analysis.importance import compared
+            from ftx.analysis.importance.estimates import compared
 
             rows, crossings = compared(study, study.ruled(target), kept, extras.fussell_vesely)
             result = replace(result, importance=rows, crossings=crossings)

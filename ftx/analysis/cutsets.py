@@ -1,20 +1,22 @@
 """Counting and listing minimal cut sets and prime implicants."""
 
 import heapq
-from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Literal, NamedTuple, Unpack
+from typing import Literal, Unpack
 
-from ftx.analysis.cautions.assumptions import Assumption, assumptions, default_convention
+from ftx.analysis.cautions.assumptions import assumptions, default_convention
 from ftx.analysis.cut_sets.implicants import implicant_families, method_named
+from ftx.analysis.cut_sets.results import (
+    CutSet,
+    CutSetResult,
+    CutSets,
+    Substituted,
+)
 from ftx.analysis.cut_sets.truncation import (
     CutSetsByCase,
-    CutSetTotals,
-    Retained,
-    Substituted,
     Truncation,
     before_rules,
     cut_set_families,
@@ -22,11 +24,15 @@ from ftx.analysis.cut_sets.truncation import (
     totals,
 )
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.status import FINDING, STOPPED, was_withheld
-from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, convention_of, require, scale
-from ftx.analysis.time_curves.average import averaged, warn_of_instant
-from ftx.core.diagnostics import Diagnostic, error, note, warning
-from ftx.core.errors import ModelError, UsageError
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import convention_of, scope_of
+from ftx.analysis.study import Study
+from ftx.analysis.time_curves.average import warn_of_instant
+from ftx.analysis.time_curves.averaged import averaged
+from ftx.analysis.values import scale
+from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
+from ftx.core.diagnostics import error, note, warning
+from ftx.core.errors import ModelError, UsageError, require
 from ftx.core.limits import Limits, Progress, limited
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.engine import STOPS
@@ -41,68 +47,8 @@ MOST_WRITTEN = 2_000_000
 _Sets = Iterable[tuple[float, Iterable[str]]]
 
 
-class CutSet(NamedTuple):
-    """One set. `frequency` includes its initiator; `case` names its initiator, phase or path.
-
-    `events` have failed. `negated` are those that must work, in a prime implicant or by a
-    convention that keeps negated events.
-    """
-
-    events: tuple[str, ...]
-    probability: float | None
-    frequency: float | None = None
-    case: str | None = None
-    negated: tuple[str, ...] | None = None
-
-
 _Entry = tuple[float, int, tuple[str, ...], tuple[str, ...], str, CutSet]
 """A set after the keys that rank it."""
-
-
-class CutSetResult(NamedTuple):
-    """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work.
-
-    Sets are by the convention and after the rules; but where `substituted` is set, `cut_sets`
-    counts those before substitution. Where `implicants` is true, all counts, sums and sets are of
-    the prime implicants of the logic. `withheld` says why there are none.
-    """
-
-    name: str
-    kind: Literal["gate", "sequence"]
-    initiator: str | None
-    exact: bool
-    coherent: bool
-    cut_sets: CutSetTotals | None = None
-    retained: Retained | None = None
-    sets: tuple[CutSet, ...] = ()
-    alignment: str | None = None
-    substituted: Substituted | None = None
-    implicants: bool | None = None
-    unapplied_rules: tuple[str, ...] | None = None
-    withheld: str | None = None
-    inferred_flag_sets: tuple[str, ...] | None = None
-
-
-class CutSets(NamedTuple):
-    """The outcome of `cutsets`."""
-
-    results: tuple[CutSetResult, ...]
-    diagnostics: tuple[Diagnostic, ...]
-    convention: str = PLAIN.name
-    after_rules: bool | None = None
-    assumptions: tuple[Assumption, ...] | None = None
-
-    @property
-    def status(self) -> int:
-        """The exit status of the command."""
-        if self.lacks_data or was_withheld(self.diagnostics):
-            return FINDING
-        return 0 if all(result.exact for result in self.results) else STOPPED
-
-    @property
-    def lacks_data(self) -> bool:
-        """Whether a top was left out, since the cut-off needs data that it has not."""
-        return any(d.code == "no-probability" for d in self.diagnostics)
 
 
 @limited
@@ -142,7 +88,7 @@ def cutsets(
     require(prime_implicants or method is None, "a method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
-    limits = Limits(time_limit, memory_limit, progress)
+    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     model = averaged(model, average)
     chosen = convention_of(model, convention)
@@ -151,20 +97,21 @@ def cutsets(
         from ftx.analysis.cut_sets import export
 
         export.require_writable(Path(output), model)
-    study = Study(model, tops, engine, limits, order, jobs, None if method else chosen)
-    if refusals := [d for d in study.diagnostics if d.code == UNSUPPORTED_SUBSTITUTION]:
+    scope = scope_of(model, tops, None if method else chosen)
+    if refusals := [d for d in scope.notes if d.code == UNSUPPORTED_SUBSTITUTION]:
         raise ModelError(*(replace(d, severity="error") for d in refusals))
-    warn_of_instant(study)
-    if cutoff:
-        study.require_data()
+    scope = scope.with_data() if cutoff else scope
     if not prime_implicants:  # an event that never fails is still a literal of implicants
-        study.fold_flags()
+        scope = scope.without_flags()
     elif model.has_rules:
         message = "prime implicants are those of the logic: no rule or substitution is applied"
-        study.report(warning("cut-set-substitutions", message))
-    if study.missing:
-        study.probabilities = array("d", [0.5]) * len(study.probabilities)
-        study.report(note("ranked-by-order", "events lack data, so the shortest sets come first"))
+        scope = scope.noting(warning("cut-set-substitutions", message))
+    if scope.missing:
+        scope = scope.with_probabilities(dict.fromkeys(scope.quantified, (0.5, 0.5))).noting(
+            note("ranked-by-order", "events lack data, so the shortest sets come first")
+        )
+    study = Study(scope, options)
+    warn_of_instant(study)
     to_file = output is not None
     results = study.for_each_target(
         lambda target: _cutsets(study, target, truncation, most, to_file, method)

@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple, Unpack
 
 from ftx.analysis.load import ModelSource, RunOptions, read
+from ftx.analysis.options import SolverOptions
 from ftx.analysis.orders import OrderTrial, compare
+from ftx.analysis.scope import scope_of
 from ftx.analysis.sizes import Sizes, sizes
-from ftx.analysis.study import Study, require
+from ftx.analysis.study import Study
 from ftx.core.diagnostics import Diagnostic
+from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
@@ -118,8 +121,8 @@ def info(
     definitions = {part: len(found) for part, found in parts.items() if found}
     diagnostics = (*model.diagnostics, *notes)
     if orders and results:
-        study = Study(model, tops, "kernel", limits)
-        study.fold_certain_events()  # as `analyze` does, so that the diagrams are the same
+        # Folded as `analyze` does, so that the diagrams are the same.
+        study = Study(scope_of(model, tops).without_certain_events(), SolverOptions(limits))
         results = tuple(
             result._replace(orders=compare(study, target))
             for result, target in zip(results, study.targets, strict=True)

@@ -1,286 +1,88 @@
-"""What the quantitative analyses share: a model's targets, their data and their exact values."""
+"""The solving of a scope, which all quantitative analyses share."""
 
-from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
 from typing import TYPE_CHECKING, TypeVar
 
-from ftx.analysis.status import UNDEFINED_FLAG_SET
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import Scope, processings_of, roots_of
 from ftx.analysis.values import CaseValue as CaseValue
 from ftx.analysis.values import ExactValue as ExactValue
-from ftx.analysis.values import after_rules, bounded, case_values
-from ftx.analysis.values import scale as scale
-from ftx.analysis.values import summed as summed
-from ftx.analysis.values import total as total
-from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
-from ftx.core.errors import LimitError, ModelError, UsageError
-from ftx.core.limits import Limits, preparing
-from ftx.core.wording import listed
+from ftx.analysis.values import after_rules, bounded, case_values, summed
+from ftx.core.codes import TOO_HARD
+from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.kernel.table import COMPILED
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
-from ftx.exact.engine import Problem, Solver, Stop, Value, engine_module, solver
-from ftx.logic.circuit import FALSE, TRUE
-from ftx.logic.from_model import Builder
+from ftx.exact.engine import DIAGRAM_ENGINES, Problem, Solver, Stop, Value, solver
+from ftx.logic.circuit import FALSE
 from ftx.logic.polarity import BOTH, POSITIVE, polarities
-from ftx.logic.targets import Case, Target, select
-from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
-from ftx.model.model import Model
-from ftx.model.stochastic.evaluate import Evaluator
+from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:
     from ftx.exact.rules.solver import ProcessedSolver
-    from ftx.logic.rules.postprocessing import Processor
     from ftx.logic.rules.programs import Processing
 
 T = TypeVar("T")
 
-UNSUPPORTED_SUBSTITUTION = "unsupported-substitution"
 
+class Study(Scope):
+    """A scope whose targets are solved on first use. Only its answers and `diagnostics` grow.
 
-def require(condition: bool, message: str) -> None:
-    """Raises `UsageError` about an argument unless the condition holds."""
-    if not condition:
-        raise UsageError(error("usage", message))
-
-
-def convention_of(model: Model, name: str | None) -> Convention:
-    """The convention of that name, or else that of the tool that wrote the model."""
-    chosen = (name or model.convention or PLAIN.name).lower()
-    choices = ", ".join(CONVENTIONS)
-    require(chosen in CONVENTIONS, f"there is no convention {chosen}; choose from {choices}")
-    return CONVENTIONS[chosen]
-
-
-class Study:
-    """The chosen targets of one valid model, solved on first use.
-
-    Cut sets follow the `convention`; a study without one is for exact values. A *root* is a literal
-    of the circuit or, if negative, stands for a case's function after rules.
+    A *root* is a literal of the circuit or, if negative, stands for a case's function after rules.
+    With `any_engine`, the kernel gives the diagrams where the chosen engine has none.
     """
 
-    @preparing()
-    def __init__(
-        self,
-        model: Model,
-        tops: str | Sequence[str],
-        engine: str,
-        limits: Limits,
-        order: str | None = None,
-        jobs: int | None = None,
-        convention: Convention | None = None,
-    ) -> None:
-        engine_module(engine)
-        require(jobs is None or jobs > 0, "the number of jobs must be 1 or more")
-        if order is not None:
-            from ftx.exact.ordering.published import ORDERS
-
-            require(order in ORDERS, f"there is no order {order}; choose from {', '.join(ORDERS)}")
-            require(engine == "kernel", "only the kernel takes an order")
-        self.limits = limits
-        self.effort = Effort(limits, jobs)
-        self._engine, self._order = engine, order
-        self._named = bool(tops)
+    def __init__(self, scope: Scope, options: SolverOptions, any_engine: bool = False) -> None:
+        super().__init__(**vars(scope))
+        self.options, self.limits = options, options.limits
+        self.effort = Effort(options.limits, options.jobs)
+        self.effort.level = options.effort
+        self.diagnostics = list(dict.fromkeys(scope.notes))
+        self.roots = roots_of(self.targets)
+        self._given = set(self.roots)
+        self._borrows = any_engine and options.engine not in DIAGRAM_ENGINES
         self._unfinished = False
-        self.diagnostics: list[Diagnostic] = list(model.diagnostics)
-        self.convention = convention
-        marking = model.has_rules or bool(convention and convention.keeps_negated_events)
-        self.builder = Builder(model, marking=marking)
-        self.model = self.builder.model
-        self.circuit = self.builder.circuit
-        self.targets, self.sums, notes, self.sequences = select(self.builder, tops)
-        self.report(*notes)
-        if not self.targets:
-            message = "the model has no top gate and no sequence to analyse"
-            raise ModelError(*self.diagnostics, error("nothing-to-analyse", message))
-        self._inferred = {each.name for each in model.flag_sets if each.inferred}
-        self._refuse_unflagged()
-        self.complements: dict[int, int] = {}
-        self._never: set[int] = set()
+        self._inferred = {each.name for each in self.model.flag_sets if each.inferred}
         self._later: dict[int, Solver] = {}
-        self._processor: Processor | None = None
         self._ruled: list[Processing] = []
         self._ruled_roots: dict[Processing, int] = {}
-        if marking:
-            self._process()
-        self.roots = _roots(self.targets)
-        self.probabilities = array("d", [0.5]) * (2 * len(self.circuit.inputs))
-        self.missing: list[str] = []
-        self.quantified = sorted(self.variables(self.targets) - self.complements.keys())
-        """The variables whose data the results use, before any are made constants."""
-        self._evaluate()
         if not COMPILED:
             message = "the kernel is not compiled: results are the same, but 30 times slower"
             self.report(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
-
-    def _refuse_unflagged(self) -> None:
-        """Reports each flag set that is needed and not defined.
-
-        A plant's fault trees are by-products, so those that nobody asked for are just left out.
-        """
-        incidental = not self._named and any(t.kind == "sequence" for t in self.targets)
-        needs = defaultdict(list)
-        for target in self.targets:
-            if target.lacks:
-                needs[target.lacks, incidental and target.kind == "gate"].append(target.name)
-        places = {use.flag_set: use.location for use in reversed(self.model.flag_set_uses)}
-        if needs:  # validation has warned of the same
-            self.diagnostics = [d for d in self.diagnostics if d.code != UNDEFINED_FLAG_SET]
-        for (name, left_out), users in needs.items():
-            outcome = "these fault trees are left out" if left_out else "there is no value for"
-            message = f"the flag set {name} is not defined, so {outcome}"
-            message += f"{':' * left_out} {listed(list(dict.fromkeys(users)))}"
-            fix = (
-                "give a CSV table beside the model, with the heading `flag set,event,value` "
-                f"and rows such as `{name},EVENT,true`"
-            )
-            self.report(
-                (warning if left_out else error)(UNDEFINED_FLAG_SET, message, places[name], fix)
-            )
-        if incidental:
-            self.targets = [t for t in self.targets if not (t.lacks and t.kind == "gate")]
-
-    def _process(self) -> None:
-        from ftx.logic.rules.postprocessing import Processor
-
-        self._processor = Processor(self.builder, self.convention)
-        self.targets = self._processor.processed(self.targets)
-        self.complements = self._processor.complements
-        for rule in dict.fromkeys(x for each in _processings(self.targets) for x in each.unapplied):
-            message = (
-                f"{rule.name} is not applied, since it {rule.why}; "
-                "the results may differ from those of a tool that applies it"
-            )
-            code = UNSUPPORTED_SUBSTITUTION if rule.is_substitution else "rule-not-applied"
-            self.report(warning(code, message, rule.where))
-        for flag, branch in self._processor.assumed:
-            message = (
-                f"how SAPHIRE treats process flag {flag.flag} where {flag.event or flag.name} has "
-                f"{branch} is assumed, not confirmed; only the conventional values depend on it"
-            )
-            self.report(warning("process-flag", message, flag.location))
-
-    def variables(self, targets: Iterable[Target]) -> set[int]:
-        """The variables on which the targets' values and cut sets can depend."""
-        cases = [case for t in targets if not t.lacks for case in t.cases + t.given]
-        found = self.circuit.variables.keys() & self.circuit.cone(
-            c.root for c in cases if c.root > 0
-        )
-        return found.union(*{case.processing.variables for case in cases if case.processing})
-
-    def _evaluate(self) -> None:
-        evaluator = Evaluator(self.model)
-        for node in self.quantified:
-            name, expression = self.circuit.variables[node]
-            if expression is None:
-                self.missing.append(name)
-                continue
-            event = self.model.events.get(name)
-            chance = evaluator.probability(expression, event.location if event else None)
-            self.probabilities[2 * node], self.probabilities[2 * node + 1] = chance
-        for node, own in self.complements.items():
-            self.probabilities[2 * node : 2 * node + 2] = self.probabilities[2 * own : 2 * own + 2][
-                ::-1
-            ]
 
     def report(self, *diagnostics: Diagnostic) -> None:
         """Adds diagnostics that have not been given yet."""
         self.diagnostics += [d for d in diagnostics if d not in self.diagnostics]
 
-    def require_data(self, severity: Severity = "error") -> None:
-        """Raises `ModelError` if an event under the targets has no probability.
-
-        Where no top was asked for by name and others can go ahead, it leaves out the top gates
-        that lack data instead, with a diagnostic of this severity.
-        """
-        if not self.missing:
-            return
-        names = set(self.missing)
-        unknown = {node for node, v in self.circuit.variables.items() if v.name in names}
-        complete = [unknown.isdisjoint(self.variables([t])) for t in self.targets]
-        lacking = [t for t, whole in zip(self.targets, complete, strict=True) if not whole]
-        event = self.model.events.get(self.missing[0])
-        problem = error(
-            "no-probability",
-            f"cannot quantify {listed([t.name for t in lacking])} "
-            f"without a probability for {listed(self.missing)}",
-            event.location if event else None,
-            "give the data, or use `ftx cutsets`, which needs none without --cutoff",
-        )
-        if self._named or not any(complete) or any(t.kind == "sequence" for t in lacking):
-            raise ModelError(*self.diagnostics, problem)
-        self.report(replace(problem, severity=severity))
-        self.targets = list(compress(self.targets, complete))
-        self.roots = _roots(self.targets)
-        self.missing = []
-
-    def fold_certain_events(self) -> None:
-        """Makes constants of events of probability 0 or 1. Keeps exact values, but not cut sets.
-
-        Plant models use such events as flags, and with them as variables a BDD can be out of reach.
-        """
-        self._fold(self._with_chance(0, FALSE) | self._with_chance(1, TRUE))
-
-    def fold_flags(self) -> None:
-        """In a model with event trees, makes events of probability 0 false, and says so.
-
-        That leaves out the cut sets of probability 0, and changes no other set and no sum.
-        """
-        if self.model.event_trees and not self.missing:
-            never = self._with_chance(0, FALSE)
-            self._fold(never)
-            if names := sorted({*map(self.name_of, self._never)}):
-                message = f"cut sets are not counted if an event has probability 0: {listed(names)}"
-                self.report(note("zero-events-false", message))
-
-    def _with_chance(self, side: int, constant: int) -> dict[int, int]:
-        nodes = self.circuit.variables.keys() - self.complements.keys()
-        return {node: constant for node in nodes if self.probabilities[2 * node + side] == 0}
-
-    def _fold(self, constants: dict[int, int]) -> None:
-        if not constants:
-            return
-        self._never = {node for node, constant in constants.items() if constant == FALSE}
-        if self._processor:
-            self._never = self._processor.foldable(self._never)
-        image = dict(zip(self.roots, self.circuit.substitute(self.roots, constants), strict=True))
-
-        def folded(cases: tuple[Case, ...]) -> tuple[Case, ...]:
-            return tuple(case._replace(root=image.get(case.root, case.root)) for case in cases)
-
-        self.targets = [
-            t._replace(cases=folded(t.cases), given=folded(t.given)) for t in self.targets
-        ]
-        self.roots = list(dict.fromkeys(image.values()))
-        self.probabilities.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.probabilities)))
-
     def problem(self, order: str | None = None) -> Problem:
         """The logic of all targets, for an engine."""
-        batches = [_roots(batch) for batch in _batches(self.targets)]
+        batches = [roots_of(batch) for batch in _batches(self.targets)]
         return Problem(
             self.circuit, self.roots, self.probabilities, self.effort, order, batches=batches
         )
 
     @cached_property
     def _solver(self) -> Solver:
-        return solver(self._engine, self.problem(self._order))
+        return solver(self.options.engine, self.problem(self.options.order))
 
     @cached_property
     def _processed(self) -> "ProcessedSolver":
         from ftx.exact.rules.solver import ProcessedSolver
 
-        batches = [_processings(batch) for batch in _batches(self.targets)]
-        return ProcessedSolver(self.problem(self._order), batches, self.complements, self._never)
+        batches = [processings_of(batch) for batch in _batches(self.targets)]
+        problem = self.problem(self.options.order)
+        return ProcessedSolver(problem, batches, self.complements, self.never)
 
     def for_each_target(self, work: Callable[[Target], T]) -> tuple[T, ...]:
         """The work's result for every target, so ordered that a hard one delays no easy one.
 
-        Work that reports to `stopped` that its effort was spent is done again with more. It must
-        give no value to a target that `lacks` a flag set.
+        Work that reports to `record_stop` that its effort was spent is done again with more. It
+        must give no value to a target that `lacks` a flag set.
         """
         results: dict[int, T] = {}
         pending = list(range(len(self.targets)))
@@ -316,13 +118,13 @@ class Study:
         if self.effort.last:
             message = "stopped after the most work that ftx does without a time limit"
             self.report(
-                error("too-hard", message, fix="give a --time-limit, and ftx will use it all")
+                error(TOO_HARD, message, fix="give a --time-limit, and ftx will use it all")
             )
         else:
             self._unfinished = True
 
     def solution(self, root: int) -> Solution:
-        """The diagrams of a root. Raises one of `STOPS`, to be passed to `stopped`."""
+        """The diagrams of a root. Raises one of `STOPS`, to be passed to `record_stop`."""
         if root < 0:
             if self._value(root).method == "bounds":
                 message = (
@@ -332,18 +134,23 @@ class Study:
                 fix = "ask for fewer results with --top, and each gets more work"
                 self.report(warning("approximate-function", message, fix=fix))
             return self._processed.solution(self._ruled[~root])
-        return (self._later.get(root) or self.logic_solver).solution(root)
+        return self._solver_of(root, self._kernel if self._borrows else self._solver).solution(root)
 
-    def adopt(self, roots: Sequence[int]) -> None:
-        """Lets the kernel solve literals that were made after the engine was given its problem."""
-        self.probabilities.extend([0.5] * (2 * len(self.circuit.inputs) - len(self.probabilities)))
-        problem = Problem(self.circuit, roots, self.probabilities, self.effort)
-        self._later |= dict.fromkeys(roots, solver("kernel", problem))
+    def _solver_of(self, root: int, usual: Solver) -> Solver:
+        """The kernel solves literals that were made after the engine was given its problem."""
+        if root not in self._given and root not in self._later:
+            problem = Problem(self.circuit, [root], self.probabilities, self.effort)
+            self._later[root] = solver("kernel", problem)
+        return self._later.get(root, usual)
 
-    @property
-    def logic_solver(self) -> Solver:
-        """What gives the diagrams of the logic."""
-        return self._solver
+    @cached_property
+    def _kernel(self) -> Solver:
+        message = (
+            f"the {self.options.engine} engine gives the exact values; "
+            "the kernel gives all the rest"
+        )
+        self.report(note("kernel-diagrams", message))
+        return solver("kernel", self.problem())
 
     def cut_sets(self, case: Case) -> CutSetZbdd:
         """A case's minimal cut sets by the convention, after the rules. Raises one of `STOPS`."""
@@ -356,11 +163,7 @@ class Study:
         if not (case.processing and case.processing.sets):
             return case.root
         root = case.processing.sets.root(self.circuit)
-        return self.circuit.substitute([root], dict.fromkeys(self._never, FALSE))[0]
-
-    def name_of(self, node: int) -> str:
-        """The name of a variable. That of a negated event starts with a slash."""
-        return self.circuit.variables[node].name
+        return self.circuit.substitute([root], dict.fromkeys(self.never, FALSE))[0]
 
     def ruled(self, target: Target) -> Target:
         """The target with the roots of its value after rules."""
@@ -377,7 +180,7 @@ class Study:
     def signs(self, root: int) -> dict[int, int]:
         """For each variable under a root, the polarities in which it may occur."""
         if root < 0:
-            nodes = self._ruled[~root].variables - self.complements.keys() - self._never
+            nodes = self._ruled[~root].variables - self.complements.keys() - self.never
             paths = self._ruled[~root].paths or ()
             negates = any(path.succeeded for path in paths) or len(paths) > 1
             rises = not negates and self._ruled[~root].variables.isdisjoint(self.complements)
@@ -415,13 +218,13 @@ class Study:
 
     def unapplied(self, target: Target) -> tuple[str, ...] | None:
         """The rules that reach the target and cannot be applied, if there are any."""
-        names = (rule.name for each in _processings([target]) for rule in each.unapplied)
+        names = (rule.name for each in processings_of([target]) for rule in each.unapplied)
         return tuple(dict.fromkeys(names)) or None
 
     def _value(self, root: int) -> Value:
         if root < 0:
             return self._processed.value(self._ruled[~root])
-        return (self._later.get(root) or self._solver).value(root)
+        return self._solver_of(root, self._solver).value(root)
 
     def _measured(self, result: ExactValue, target: Target) -> ExactValue:
         found = {case.root: self._value(case.root) for case in target.cases + target.given}
@@ -448,14 +251,6 @@ class Study:
             bdd_nodes=None if None in nodes else sum(filter(None, nodes)),
             cases=case_values(target, lows),
         )
-
-
-def _roots(targets: Sequence[Target]) -> list[int]:
-    return list(dict.fromkeys(c.root for t in targets if not t.lacks for c in t.cases + t.given))
-
-
-def _processings(targets: Sequence[Target]) -> list["Processing"]:
-    return list(dict.fromkeys(c.processing for t in targets for c in t.cases if c.processing))
 
 
 def _batch(target: Target) -> str | None:

@@ -2,62 +2,29 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, ErrorSplit, share, split_error
 from ftx.analysis.study import Study
-from ftx.analysis.values import AfterRules, ExactValue, Valued, after_rules, value_of
+from ftx.analysis.values import (
+    AfterRules,
+    ExactValue,
+    Overlap,
+    Total,
+    Valued,
+    after_rules,
+    value_of,
+)
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
 from ftx.exact.engine import CLOSE
 from ftx.logic.circuit import TRUE
-from ftx.logic.targets import Role, SumKind, Target
+from ftx.logic.targets import Target
 
 OVERLAP = "sequences-overlap"
 _ROUNDING = 1e-9
 
 Averaging = Callable[[Target, ExactValue], ExactValue]
-
-
-class Overlap(NamedTuple):
-    """The sum of sequences that are not exclusive, and whether the total is their union instead."""
-
-    plain_sum: float
-    removed: bool
-
-
-class Total(NamedTuple):
-    """The value of a set of sequences. It has no exact value if one of them has none.
-
-    `probability` is given only where all are conditional on the same initiator, and `frequency`
-    only where all have one. `conventional` is in the terms of the frequency if there is one.
-    `check` adds how many cut sets the sequences retain, and the causes of the error.
-    `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
-    It is the sum of their values, unless there is `overlap`.
-    """
-
-    kind: SumKind
-    name: str
-    alignment: str | None
-    exact: bool
-    probability: float | None = None
-    frequency: float | None = None
-    conventional: float | None = None
-    retained_sets: int | None = None
-    error: AnyErrorSplit | None = None
-    bounds: tuple[float, float] | None = None
-    frequency_bounds: tuple[float, float] | None = None
-    after_rules: AfterRules | None = None
-    unapplied_rules: tuple[str, ...] | None = None
-    withheld: str | None = None
-    role: Role = None
-    inferred_flag_sets: tuple[str, ...] | None = None
-    overlap: Overlap | None = None
-
-    @property
-    def value(self) -> float | None:
-        """The frequency if there is one, else the probability. It is after any rules."""
-        return value_of(self.after_rules or self)
 
 
 def add_up(
@@ -78,6 +45,8 @@ def add_up(
     alignments = dict.fromkeys(key[2] for key in index)
     found = []
     for kind, name, members, role in study.sums:
+        if any((*member, each) not in index for member in members for each in alignments):
+            continue
         for alignment in alignments:
             targets, parts = zip(*(index[*member, alignment] for member in members), strict=True)
             conditions = {(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}

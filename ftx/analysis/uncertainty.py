@@ -4,21 +4,20 @@ import math
 
 import numpy as np
 
-from ftx.analysis.batch.dependence import Dependence
+from ftx.analysis.batch.dependence import on_deviates
 from ftx.analysis.batch.values import Batch
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.results import Uncertainty
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
 from ftx.logic.targets import Target
-from ftx.model.stochastic.operations import DEVIATES
 
 
 class Trials:
     """One set of trials, which all targets of a study share."""
 
     def __init__(self, study: Study, count: int, seed: int) -> None:
-        self.data = Dependence(study, DEVIATES, "a deviate")
+        self.data = on_deviates(study, study.limits)
         self._study, self._seed = study, seed
         self._batch = Batch(self.data, count, seed=seed)
         self._random = any(map(self.data.data, study.targets))

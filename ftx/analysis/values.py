@@ -1,15 +1,16 @@
-"""The value of a top or a sequence, and how it follows from the values of its cases."""
+"""The value of a top, a sequence or a total, and how it follows from the values of its cases."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
+from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.exact.engine import CLOSE
-from ftx.logic.targets import Case, Target
+from ftx.logic.targets import Case, Role, SumKind, Target
 
 if TYPE_CHECKING:
-    from ftx.analysis.importance import Importance
+    from ftx.analysis.importance.results import Importance
 
 
 class CaseValue(NamedTuple):
@@ -79,6 +80,47 @@ class ExactValue:
     def interval(self) -> tuple[float, float] | None:
         """The bounds of `value`, which are equal where it is exact."""
         return interval_of(self.after_rules or self)
+
+
+class Overlap(NamedTuple):
+    """The sum of sequences that are not exclusive, and whether the total is their union instead."""
+
+    plain_sum: float
+    removed: bool
+
+
+class Total(NamedTuple):
+    """The value of a set of sequences. It has no exact value if one of them has none.
+
+    `probability` is given only where all are conditional on the same initiator, and `frequency`
+    only where all have one. `conventional` is in the terms of the frequency if there is one.
+    `check` adds how many cut sets the sequences retain, and the causes of the error.
+    `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
+    It is the sum of their values, unless there is `overlap`.
+    """
+
+    kind: SumKind
+    name: str
+    alignment: str | None
+    exact: bool
+    probability: float | None = None
+    frequency: float | None = None
+    conventional: float | None = None
+    retained_sets: int | None = None
+    error: AnyErrorSplit | None = None
+    bounds: tuple[float, float] | None = None
+    frequency_bounds: tuple[float, float] | None = None
+    after_rules: AfterRules | None = None
+    unapplied_rules: tuple[str, ...] | None = None
+    withheld: str | None = None
+    role: Role = None
+    inferred_flag_sets: tuple[str, ...] | None = None
+    overlap: Overlap | None = None
+
+    @property
+    def value(self) -> float | None:
+        """The frequency if there is one, else the probability. It is after any rules."""
+        return value_of(self.after_rules or self)
 
 
 class Valued(Protocol):

@@ -1,6 +1,6 @@
 """`ftx analyze`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -28,8 +28,8 @@ _Sil = Annotated[
 _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
 
 
-@options.with_run_options
 @limited
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -43,15 +43,11 @@ def command(
     average: options.Average = False,
     sil: _Sil = False,
     settings: options.Set = None,
-    engine: options.Engine = "kernel",
-    order: options.Order = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
+    solver_options: dict[str, Any],
 ) -> None:
     """Compute exact values, without cut sets."""
 
@@ -74,12 +70,8 @@ def command(
                 seed=seed,
                 average=average,
                 sil=sil,
-                engine=engine,
-                order=order,
-                jobs=jobs,
-                time_limit=time_limit,
-                memory_limit=memory_limit,
                 progress=progress,
+                **solver_options,
             )
         return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
 

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ftx.analysis.check import Check, check
+from ftx.analysis.check import check
+from ftx.analysis.checking.results import Check
 from ftx.analysis.load import RunOptions, read
-from ftx.analysis.time_curves.average import averaged
+from ftx.analysis.time_curves.averaged import averaged
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
@@ -19,8 +20,8 @@ from ftx.report.terminal.check import lines
 _SETS_ON_PAGE = 20
 
 
-@options.with_run_options
 @limited
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -54,15 +55,11 @@ def command(
     mission_time: options.MissionTime = None,
     average: options.Average = False,
     settings: options.Set = None,
-    engine: options.Engine = "kernel",
-    order: options.Order = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
+    solver_options: dict[str, Any],
 ) -> None:
     """Set the conventional cut-set result against the exact one, with a verdict."""
 
@@ -88,12 +85,8 @@ def command(
                 prime_implicants=prime_implicants,
                 second_opinion=second_opinion,
                 average=average,
-                engine=engine,
-                order=order,
-                jobs=jobs,
-                time_limit=time_limit,
-                memory_limit=memory_limit,
                 progress=progress,
+                **solver_options,
             )
         if html:
             from ftx.report.html import write_check
@@ -113,10 +106,7 @@ def command(
                 "average": average or None,
                 "set": settings,
                 **options.as_typed(run_options),
-                "engine": engine,
-                "order": order,
-                "time_limit": time_limit,
-                "memory_limit": memory_limit,
+                **{key: x for key, x in solver_options.items() if key != "jobs"},
                 "from": format,
             }
             write_check(html, averaged(model, average), found, present(**in_force))

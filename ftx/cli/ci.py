@@ -9,7 +9,8 @@ import typer
 
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.cli.running import Outcome, run
+from ftx.core.codes import FINDING, STOPPED
 from ftx.core.diagnostics import error
 from ftx.core.errors import FtxError, UsageError
 from ftx.report import ci as report

@@ -1,7 +1,7 @@
 """`ftx cutsets`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,8 +15,8 @@ from ftx.report.json import plain
 from ftx.report.terminal.cutsets import lines
 
 
-@options.with_run_options
 @limited
+@options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
@@ -48,15 +48,11 @@ def command(
     mission_time: options.MissionTime = None,
     average: options.Average = False,
     settings: options.Set = None,
-    engine: options.Engine = "kernel",
-    order: options.Order = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
     format: options.From = None,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
+    solver_options: dict[str, Any],
 ) -> None:
     """Count the minimal cut sets and list them, most probable first."""
 
@@ -79,12 +75,8 @@ def command(
                 method=method,
                 convention=convention,
                 average=average,
-                engine=engine,
-                order=order,
-                jobs=jobs,
-                time_limit=time_limit,
-                memory_limit=memory_limit,
                 progress=progress,
+                **solver_options,
             )
         status = found.status
         report = lines(found, None if status else output)

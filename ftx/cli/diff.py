@@ -9,7 +9,8 @@ from ftx.analysis.diff import diff
 from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import FINDING, STOPPED, Outcome, run
+from ftx.cli.running import Outcome, run
+from ftx.core.codes import FINDING, STOPPED
 from ftx.core.limits import limited
 from ftx.report.terminal.diff import body, lines
 

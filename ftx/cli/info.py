@@ -8,7 +8,8 @@ from ftx.analysis.info import info
 from ftx.analysis.load import RunOptions, read
 from ftx.cli import options
 from ftx.cli.progress import progress_line
-from ftx.cli.running import STOPPED, Outcome, run
+from ftx.cli.running import Outcome, run
+from ftx.core.codes import STOPPED
 from ftx.core.limits import limited
 from ftx.report.json import plain
 from ftx.report.terminal.info import lines

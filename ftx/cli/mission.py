@@ -6,12 +6,11 @@ import typer
 
 from ftx.analysis.load import read
 from ftx.analysis.mission import DEFAULT_LIMIT, mission
-from ftx.analysis.study import require
 from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.diagnostics import error
-from ftx.core.errors import UsageError
+from ftx.core.errors import UsageError, require
 from ftx.core.limits import limited
 from ftx.report.json import plain
 from ftx.report.terminal.mission import lines

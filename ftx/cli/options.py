@@ -3,14 +3,11 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
-
-if TYPE_CHECKING:
-    from ftx.analysis.load import RunOptions
 
 Models = Annotated[
     list[Path], typer.Argument(metavar="MODEL...", help="The files of one model.", readable=False)
@@ -108,44 +105,6 @@ _RUN_OPTIONS = {
 }
 
 
-def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options for rules and change sets, in place of its `run_options`.
-
-    That parameter gets those that were given, as keywords for `read`. An option that the command
-    has already keeps its meaning there.
-    """
-    signature = inspect.signature(command)
-    added = {key: kind for key, kind in _RUN_OPTIONS.items() if key not in signature.parameters}
-
-    @functools.wraps(command)
-    def gathering(**given: Any) -> None:
-        chosen = {key: value for key in added if (value := given.pop(key))}
-        command(**given, run_options=chosen)
-
-    parameters = [each for each in signature.parameters.values() if each.name != "run_options"]
-    parameters += [
-        inspect.Parameter(
-            key,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=False if key == "no_rules" else None,
-            annotation=kind,
-        )
-        for key, kind in added.items()
-    ]
-    vars(gathering)["__signature__"] = signature.replace(parameters=parameters)
-    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
-    return gathering
-
-
-def as_typed(chosen: "RunOptions") -> dict[str, Any]:
-    """The options that were given, under their names on the command line, for a report."""
-    names = {"change_sets": "change_set", "delete_terms": "delete_term"}
-    return {
-        names.get(key, key): [*map(str, value)] if isinstance(value, list) else value
-        for key, value in chosen.items()
-    }
-
-
 MaxOrder = Annotated[
     int | None, typer.Option("--max-order", metavar="K", help="Keep sets of at most K events.")
 ]
@@ -201,3 +160,55 @@ MemoryLimit = Annotated[
         help="Such as 4G; a bare number is megabytes. Default: 3/4 of the free memory.",
     ),
 ]
+_SOLVER_OPTIONS = {
+    "engine": Engine,
+    "order": Order,
+    "jobs": Jobs,
+    "time_limit": TimeLimit,
+    "memory_limit": MemoryLimit,
+}
+
+
+def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command whole groups of options, in place of `run_options` and `solver_options`.
+
+    Each of those parameters gets the options that were given, as keywords: for `read`, and for
+    the analysis. An option that the command has already keeps its meaning there.
+    """
+    signature = inspect.signature(command)
+    groups = {
+        name: {key: kind for key, kind in group.items() if key not in signature.parameters}
+        for name, group in (("run_options", _RUN_OPTIONS), ("solver_options", _SOLVER_OPTIONS))
+        if name in signature.parameters
+    }
+
+    @functools.wraps(command)
+    def gathering(**given: Any) -> None:
+        for name, group in groups.items():
+            values = {key: given.pop(key) for key in group}
+            given[name] = {key: x for key, x in values.items() if x or type(x) in (int, float)}
+        command(**given)
+
+    parameters = [each for each in signature.parameters.values() if each.name not in groups]
+    parameters += [
+        inspect.Parameter(
+            key,
+            inspect.Parameter.KEYWORD_ONLY,
+            default={"no_rules": False, "engine": "kernel"}.get(key),
+            annotation=kind,
+        )
+        for group in groups.values()
+        for key, kind in group.items()
+    ]
+    vars(gathering)["__signature__"] = signature.replace(parameters=parameters)
+    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathering
+
+
+def as_typed(chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given, under their names on the command line, for a report."""
+    names = {"change_sets": "change_set", "delete_terms": "delete_term"}
+    return {
+        names.get(key, key): [*map(str, value)] if isinstance(value, list) else value
+        for key, value in chosen.items()
+    }

@@ -12,9 +12,7 @@ from typing import NamedTuple, NoReturn, TextIO
 
 import typer
 
-from ftx.analysis.status import FINDING as FINDING
-from ftx.analysis.status import STOPPED as STOPPED
-from ftx.analysis.status import was_stopped as was_stopped
+from ftx.core.codes import FINDING, STOPPED
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import FtxError, UsageError
 from ftx.report.json import Json, document

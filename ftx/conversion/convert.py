@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.time_curves.average import averaged
+from ftx.analysis.time_curves.averaged import averaged
 from ftx.conversion.losses import Loss
 from ftx.conversion.lowering.pipeline import lower
 from ftx.conversion.proof import Proof, prove

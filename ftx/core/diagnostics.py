@@ -61,3 +61,10 @@ def _located(
 ) -> Diagnostic:
     file, line = where or (None, None)
     return Diagnostic(code, severity, message, file, line, fix)
+
+
+class Assumption(NamedTuple):
+    """One sentence. Where a diagnostic says the same, it has that `code`."""
+
+    code: str
+    message: str

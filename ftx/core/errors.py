@@ -1,6 +1,7 @@
 """The one family of errors that ftx raises."""
 
-from ftx.core.diagnostics import Diagnostic
+from ftx.core.codes import MEMORY_LIMIT
+from ftx.core.diagnostics import Diagnostic, error
 
 
 class FtxError(Exception):
@@ -43,8 +44,14 @@ class LimitError(FtxError):
     @property
     def is_memory(self) -> bool:
         """Whether it was the memory limit, under which other work may still succeed."""
-        return any(d.code == "memory-limit" for d in self.diagnostics)
+        return any(d.code == MEMORY_LIMIT for d in self.diagnostics)
 
     def bare(self) -> "LimitError":
         """A copy to keep. The original's traceback would keep the failed work in memory."""
         return LimitError(*self.diagnostics)
+
+
+def require(condition: bool, message: str) -> None:
+    """Raises `UsageError` about an argument unless the condition holds."""
+    if not condition:
+        raise UsageError(error("usage", message))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
-from ftx.analysis.cautions.assumptions import Assumption
+from ftx.core.diagnostics import Assumption
 from ftx.core.wording import listed
 from ftx.model.conventions import CONVENTIONS, PLAIN
 from ftx.report.text import styled

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.audit.results import Explained, StoredTotal, Summary
-from ftx.analysis.check import CheckResult
+from ftx.analysis.checking.results import CheckResult
 from ftx.core.wording import listed
 from ftx.report.text import big, counted, number, percent, styled
 

@@ -9,13 +9,14 @@ from dataclasses import astuple, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ftx.core.codes import LIMITS, NO_PROBABILITY, NOTHING_TO_ANALYSE
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import FtxError, InternalError, LimitError, ModelError
 from ftx.model.model import Model
 
 if TYPE_CHECKING:
-    from ftx.analysis.check import CheckResult
-    from ftx.analysis.totals import Total
+    from ftx.analysis.checking.results import CheckResult
+    from ftx.analysis.values import Total
 
 Answer = dict[str, Any]
 _CLOSE = 1e-3
@@ -178,10 +179,10 @@ class _Worker:
                 raise
             results, totals, said = (), (), problem.diagnostics
         for d in said:
-            if d.code in ("no-probability", "nothing-to-analyse"):
+            if d.code in (NO_PROBABILITY, NOTHING_TO_ANALYSE):
                 message = f"validated only: {d.message}"
                 d = Diagnostic("not-quantified", "warning", message, d.file, d.line, _JOIN)
-            elif d.code in ("time-limit", "memory-limit"):
+            elif d.code in LIMITS:
                 d, answer["stopped"] = replace(d, severity="warning"), True
             self.say([d])
         default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
@@ -201,7 +202,7 @@ class _Worker:
         found = diff(a, b, **self.task.options, **self._limits())
         known = {*a.diagnostics, *b.diagnostics}
         self.say(d for d in found.diagnostics if d not in known)
-        cut_short = any(d.code in ("time-limit", "memory-limit") for d in found.diagnostics)
+        cut_short = any(d.code in LIMITS for d in found.diagnostics)
         self.answer["stopped"] = found.equivalent is None or cut_short
         self.answer["equivalent"] = found.equivalent
         self.answer["changes"], self.answer["before"] = described(found, b)

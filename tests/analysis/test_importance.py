@@ -11,8 +11,9 @@ import pytest
 
 import ftx
 from ftx.analysis.importance import measures
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import scope_of
 from ftx.analysis.study import Study
-from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.gradient import gradient
 from ftx.report.terminal import importance as report
 from tests.support import brute_cut_sets, close, random_model, states, tree, true_states
@@ -82,7 +83,7 @@ def test_every_measure_agrees_with_brute_force(coherent, extreme):
 def test_the_gradient_agrees_with_brute_force():
     for seed in range(40):
         model = random_model(seed)
-        study = Study(model, (), "kernel", Limits())
+        study = Study(scope_of(model), SolverOptions())
         slopes = gradient(
             study.solution(study.roots[0]).function(), study.probabilities, study.limits
         )
@@ -185,7 +186,7 @@ def test_banov_2020_table_b0_1():
 
 
 def test_measures_add_up_over_a_targets_cases():
-    study = Study(tree("one = a & b; two = a | c"), (), "kernel", Limits())
+    study = Study(scope_of(tree("one = a & b; two = a | c")), SolverOptions())
     cases = [
         target.cases[0]._replace(frequency={"one": 3.0, "two": 0.5}[target.name])
         for target in study.targets

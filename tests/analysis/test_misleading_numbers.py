@@ -10,7 +10,7 @@ import pytest
 import ftx
 from ftx.analysis.checking.advice import advice
 from ftx.analysis.checking.verdict import split_error
-from ftx.analysis.cut_sets.truncation import Retained
+from ftx.analysis.cut_sets.results import Retained
 from tests.support import FIXTURES, close, tree
 
 

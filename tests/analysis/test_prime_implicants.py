@@ -13,9 +13,10 @@ import pytest
 import ftx
 from ftx.analysis.cut_sets.implicants import METHODS, cost
 from ftx.analysis.cut_sets.truncation import Truncation
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import scope_of
 from ftx.analysis.study import Study
 from ftx.core.errors import UsageError
-from ftx.core.limits import Limits
 from tests.support import close, random_model, tree, true_states
 
 E9 = tree("Top = a & b | ~a & c", {"a": 0.1, "b": 0.2, "c": 0.3})
@@ -114,7 +115,7 @@ def test_certain_events_stay_literals():
 
 
 def test_cost():
-    study = Study(E9, (), "kernel", Limits())
+    study = Study(scope_of(E9), SolverOptions())
     found = cost(study, study.targets[0], Truncation(0.05, None), 0.29)
     assert (found.all.count, found.retained.count) == (3, 2)
     assert found.all.rare_event == close(0.35)

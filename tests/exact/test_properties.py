@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ftx
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import scope_of
 from ftx.analysis.study import Study
-from ftx.core.limits import Limits
 from ftx.exact.engines import cudd_worker as cudd
 from tests.support import (
     brute_cut_sets,
@@ -46,7 +47,7 @@ def test_kernel_and_dd_match_the_truth_table(model):
     names = [gate.name for gate in model.gates]
     expected = [brute_probability(model, name) for name in names]
     assert [r.probability for r in ftx.analyze(model, tops=names).results] == close(expected)
-    study = Study(model, names, "dd", Limits())
+    study = Study(scope_of(model, names), SolverOptions(engine="dd"))
     roots = [target.cases[0].root for target in study.targets]
     assert [
         b.probability[0] for b in cudd.build(study.circuit, roots, study.probabilities)
@@ -101,7 +102,7 @@ def test_certain_and_impossible_events(model, cutoff, values):
 def test_larger_trees_agree_between_engines_and_sides(seed):
     model = random_model(seed, coherent=seed % 4 > 0, events=40, gates=30)
     result = ftx.check(model, cutoff=10.0 ** -(seed % 7)).results[0]
-    study = Study(model, (), "dd", Limits())
+    study = Study(scope_of(model), SolverOptions(engine="dd"))
     assert result.probability == close(
         next(cudd.build(study.circuit, study.roots, study.probabilities)).probability[0]
     )

@@ -14,7 +14,8 @@ from ftx.analysis.audit.rows import ListedSet, ListedSets
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.checking.verdict import AcceptanceCriterion, Verdict, share
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation, cut_set_families
-from ftx.analysis.study import ExactValue, Study, scale
+from ftx.analysis.study import ExactValue, Study
+from ftx.analysis.values import scale
 from ftx.exact.engine import STOPS
 from ftx.formats.listings.records import Listing, Printed, Section
 from ftx.logic.targets import Target

@@ -8,7 +8,7 @@ from ftx.analysis.study import Study
 from ftx.logic.targets import Sum, Target
 from ftx.model.model import Model
 
-_EFFORT = 2
+EFFORT = 2
 """The level of effort for values that serve only to give a share."""
 
 Key = tuple[str | None, str]
@@ -65,8 +65,6 @@ def _values(study: Study) -> dict[Key, float]:
     """The exact values that come cheaply, in the model's first alignment."""
     if study.missing:
         return {}
-    study.fold_certain_events()
-    study.effort.level = _EFFORT
     found = {}
     for target in study.targets:
         if target.alignment == study.targets[0].alignment:

@@ -3,10 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ftx.analysis.audit import matching
 from ftx.analysis.audit.events import ListedEvents
-from ftx.analysis.study import Study, scale
+from ftx.analysis.scope import Scope
+from ftx.analysis.values import scale
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
@@ -18,10 +20,10 @@ _END_STATES = ("consequence", "consequence-group")
 
 
 def gathered(
-    model: Model, listing: Listing, tops: Sequence[str], study_of: Callable[[Sequence[str]], Study]
-) -> tuple[Study, list[tuple[Section, Target]]]:
-    """The study, and each part with its target. A top is END-STATE or INITIATOR/END-STATE."""
-    sums = {s.name.casefold(): s for s in study_of(()).sums if s.kind in _END_STATES}
+    model: Model, listing: Listing, tops: Sequence[str], scope_of: Callable[[Sequence[str]], Scope]
+) -> tuple[Scope, list[tuple[Section, Target]]]:
+    """The scope, and each part with its target. A top is END-STATE or INITIATOR/END-STATE."""
+    sums = {s.name.casefold(): s for s in scope_of(()).sums if s.kind in _END_STATES}
     sources = {each.name: each.known_as for each in model.initiating_events}
     never = set(matching.never_solved(model, listing))
     parts, totals, have = [], [], dict[str, None]()
@@ -49,21 +51,20 @@ def gathered(
     if unknown := [top for top in tops if top not in have]:
         message = f"the listing has no sets for {unknown[0]}, only for {listed(list(have))}"
         raise UsageError(error("unknown-top", message, Location(listing.file)))
-    study = study_of(["/".join(pair) for _, _, pairs in parts for pair in pairs])
-    study.require_data()
-    study.sums = totals
-    targets = {(each.initiator, each.name): each for each in study.targets}
-    return study, [(s, _joined(name, [targets[p] for p in pairs])) for s, name, pairs in parts]
+    scope = scope_of(["/".join(pair) for _, _, pairs in parts for pair in pairs])
+    scope = replace(scope.with_data(), sums=totals)
+    targets = {(each.initiator, each.name): each for each in scope.targets}
+    return scope, [(s, _joined(name, [targets[p] for p in pairs])) for s, name, pairs in parts]
 
 
-def floors(model: Model, study: Study, parts: Sequence[tuple[Section, Target]]) -> dict[str, float]:
+def floors(model: Model, scope: Scope, parts: Sequence[tuple[Section, Target]]) -> dict[str, float]:
     """Each end state's least listed value. It is gathered at a cut-off that no file states."""
     parts = [part for part in parts if part[0].kind == "end-state"]
     if not parts:
         return {}
-    events = ListedEvents(model, study, stored=True)
+    events = ListedEvents(model, scope, stored=True)
     probabilities = {
-        study.name_of(n): study.probabilities[2 * n] for n in study.variables(study.targets)
+        scope.name_of(n): scope.probabilities[2 * n] for n in scope.variables(scope.targets)
     }
     found: dict[str, float] = {}
     for section, target in parts:

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ftx.analysis.study import Study
+from ftx.analysis.scope import Scope
 from ftx.formats.jsinp.vocabulary import EVENT_ID, ID
 from ftx.formats.listings.records import CommonCause, ListingRow, Mention
 from ftx.model.elements import BasicEvent, Element, HouseEvent
@@ -37,10 +37,10 @@ class EventMeaning(NamedTuple):
 class ListedEvents:
     """Looks up mentions. `model` is the model as read, with its CCF groups."""
 
-    def __init__(self, model: Model, study: Study, stored: bool = False) -> None:
+    def __init__(self, model: Model, scope: Scope, stored: bool = False) -> None:
         self._stored = stored
-        self._model, self._events = model, study.model.events
-        self._evaluator = Evaluator(study.model)
+        self._model, self._events = model, scope.model.events
+        self._evaluator = Evaluator(scope.model)
         self._initiators = {each.name for each in model.initiating_events}
         self._initiators |= {each.name for each in model.basic_events if each.initiator}
         self._initiators |= {each.known_as for each in model.initiating_events}

@@ -9,7 +9,8 @@ from ftx.analysis.audit.results import Fault, Missing
 from ftx.analysis.audit.rows import ListedSet
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
 from ftx.analysis.cutsets import merged
-from ftx.analysis.study import Study, scale
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case

@@ -1,4 +1,4 @@
-"""From a model and a listing to the study that audits it."""
+"""From a model and a listing to the scope that audits it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,8 +8,9 @@ from ftx.analysis.audit import end_states, matching
 from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.load import read
-from ftx.analysis.study import Study, require
+from ftx.analysis.scope import Scope
 from ftx.core.diagnostics import Location, note, warning
+from ftx.core.errors import require
 from ftx.formats.listings.records import Listing
 from ftx.logic.targets import Target
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
@@ -47,33 +48,30 @@ def plan(
     listing: Listing,
     tops: Sequence[str],
     cut: AskedTruncation,
-    study_of: Callable[[Sequence[str]], Study],
-) -> tuple[Study, list[AuditJob]]:
-    """A study whose first targets are those of the jobs, one for each part to audit.
+    scope_of: Callable[[Sequence[str]], Scope],
+) -> tuple[Scope, list[AuditJob]]:
+    """A scope whose first targets are those of the jobs, one for each part to audit.
 
     After them come the sequences that a project never solved, which its totals need.
     """
     unsolved: list[Target] = []
     if any(section.kind == "end-state" for section in listing.sections):
-        study, parts = end_states.gathered(model, listing, tops, study_of)
+        scope, parts = end_states.gathered(model, listing, tops, scope_of)
     else:
         wanted = matching.wishes(model, listing, tops)
         never = [] if tops else matching.never_solved(model, listing)
-        study = study_of([*(name for _, name in wanted if name), *never])
-        study.require_data()
-        targets, notes = matching.pair(listing, wanted, study.targets)
-        study.report(*notes, *(() if tops else matching.orphans(listing, wanted)))
+        scope = scope_of([*(name for _, name in wanted if name), *never]).with_data()
+        targets, notes = matching.pair(listing, wanted, scope.targets)
+        scope = scope.noting(*notes, *(() if tops else matching.orphans(listing, wanted)))
         parts = [(section, target) for (section, _), target in zip(wanted, targets, strict=True)]
         extra = {*never} - {target.name for target in targets}
-        unsolved = [target for target in study.targets if target.name in extra]
-    floors = {} if cut.cutoff is not None else end_states.floors(model, study, parts)
+        unsolved = [target for target in scope.targets if target.name in extra]
+    floors = {} if cut.cutoff is not None else end_states.floors(model, scope, parts)
     jobs = []
     for section, target in parts:
         cutoff = next(c for c in (cut.cutoff, section.cutoff, cut.default) if c is not None)
         order = section.max_order if cut.max_order is None else cut.max_order
         floor = floors.get(target.name, 0.0)
         jobs.append(AuditJob(section, target, Truncation(cutoff, order).validated(), floor))
-    study.targets = [*(job.whole for job in jobs), *unsolved]
-    study.fold_flags()
-    study.targets = [target._replace() for target in study.targets]  # one object for each job
-    return study, jobs
+    targets = [*(job.whole._replace() for job in jobs), *unsolved]  # one object for each job
+    return replace(scope, targets=targets), jobs

@@ -9,7 +9,8 @@ from ftx.analysis.audit.results import FaultKind
 from ftx.analysis.audit.rows import ListedSet, ListedSets
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.cut_sets.truncation import Truncation
-from ftx.analysis.study import Study, scale
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
 from ftx.core.wording import listed
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.formats.listings.records import Section

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from ftx.analysis.checking.verdict import Verdict
 
 if TYPE_CHECKING:
-    from ftx.analysis.cutsets import CutSet
+    from ftx.analysis.cut_sets.results import CutSet
 
 FaultKind = Literal[
     "not-a-cut-set",

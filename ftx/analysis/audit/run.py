@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ftx.analysis.audit.auditor import AuditJob, Auditor, Known
-from ftx.analysis.audit.coverage import coverage, judged
+from ftx.analysis.audit.coverage import EFFORT, coverage, judged
 from ftx.analysis.audit.plan import AskedTruncation, plan
 from ftx.analysis.audit.results import Summary
 from ftx.analysis.audit.summary import summary
+from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.checking.verdict import AcceptanceCriterion
 from ftx.analysis.cut_sets.truncation import Truncation
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import Scope
 from ftx.analysis.study import Study
-from ftx.analysis.totals import Total, add_up
+from ftx.analysis.totals import add_up
+from ftx.analysis.values import Total
 from ftx.core.diagnostics import Location, note, warning
 from ftx.core.wording import listed
 from ftx.formats.listings.records import Listing
@@ -23,12 +27,9 @@ from ftx.logic.targets import Target
 from ftx.model.conventions import PLAIN, Convention
 from ftx.model.model import Model
 
-if TYPE_CHECKING:
-    from ftx.analysis.check import CheckResult
-
 
 class Audited(NamedTuple):
-    """The results follow the study's targets."""
+    """The results follow the study's first targets."""
 
     study: Study
     results: tuple[CheckResult, ...]
@@ -38,14 +39,15 @@ class Audited(NamedTuple):
 
 
 class Request(NamedTuple):
-    """What to audit. `study_of` and `checker` are how `check` studies and checks targets."""
+    """What to audit. The functions are how `check` chooses, studies and checks targets."""
 
     model: Model
     listing: Listing
     tops: Sequence[str]
     cut: AskedTruncation
     criterion: AcceptanceCriterion
-    study_of: Callable[[Sequence[str], Convention], Study]
+    scope_of: Callable[[Sequence[str], Convention], Scope]
+    study_of: Callable[[Scope], Study]
     checker: Callable[[Study, Truncation], Callable[[Target], CheckResult]]
 
 
@@ -85,8 +87,9 @@ def audit(request: Request, convention: Convention, insisted: bool) -> Audited:
 
 
 def _run(request: Request, convention: Convention) -> _Run:
-    model, listing, tops, cut, criterion, study_of, checker = request
-    study, jobs = plan(model, listing, tops, cut, lambda names: study_of(names, convention))
+    model, listing, tops, cut, criterion, scope_of, study_of, checker = request
+    scope, jobs = plan(model, listing, tops, cut, lambda names: scope_of(names, convention))
+    study = study_of(scope)
     auditor = Auditor(study, model, listing, criterion)
     job_of = dict(zip(map(id, study.targets), jobs, strict=False))
     checkers = {each: checker(study, each) for each in {job.cut for job in jobs}}
@@ -108,16 +111,8 @@ def _run(request: Request, convention: Convention) -> _Run:
 
 def _concluded(request: Request, run: _Run) -> Audited:
     (convention, study, jobs, everything), listing = run, request.listing
-    keys = {(t.initiator, t.name, t.alignment) for t in study.targets if t.kind == "sequence"}
-    alignments = {key[2] for key in keys}
-    study.sums = [
-        each
-        for each in study.sums
-        if all((*member, alignment) in keys for member in each.members for alignment in alignments)
-    ]
     totals = add_up(study, everything)
     results = list(everything[: len(jobs)])
-    study.targets = study.targets[: len(jobs)]
     if not request.tops and jobs[0].section.kind != "end-state":
         results[0] = _with_coverage(request, run)
     if not listing.is_stored:
@@ -129,7 +124,8 @@ def _concluded(request: Request, run: _Run) -> Audited:
         )
         study.report(note("circular-flags", message, fix="give these flag sets in a CSV table"))
     unsolved = [] if request.tops else [s for s in listing.sections if not s.solved]
-    found = summary(jobs, results, unsolved, study.sums)
+    added = {total[:2] for total in totals}
+    found = summary(jobs, results, unsolved, [each for each in study.sums if each[:2] in added])
     return Audited(study, tuple(results), totals, found, convention)
 
 
@@ -142,7 +138,7 @@ def _with_coverage(request: Request, run: _Run) -> CheckResult:
         for r in run.results
         if r.kind == "sequence" and r.alignment is None and r.value is not None
     }
-    study_of = partial(_exact_study, request)
+    study_of = partial(_exact_study, request, run.study.options)
     found = coverage(request.model, [job.whole for job in jobs], least, study_of, known)
     if not (found and first.audit):
         return first
@@ -152,5 +148,6 @@ def _with_coverage(request: Request, run: _Run) -> CheckResult:
     return replace(first, audit=first.audit._replace(coverage=found))
 
 
-def _exact_study(request: Request, names: Sequence[str]) -> Study:
-    return request.study_of(names, PLAIN)
+def _exact_study(request: Request, options: SolverOptions, names: Sequence[str]) -> Study:
+    scope = request.scope_of(names, PLAIN)
+    return Study(scope.without_certain_events(), replace(options, effort=EFFORT))

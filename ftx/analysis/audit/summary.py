@@ -13,7 +13,7 @@ from ftx.formats.listings.records import Kind, Section
 from ftx.logic.targets import Sum
 
 if TYPE_CHECKING:
-    from ftx.analysis.check import CheckResult
+    from ftx.analysis.checking.results import CheckResult
 
 
 def summary(

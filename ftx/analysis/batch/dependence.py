@@ -1,17 +1,26 @@
-"""Which of a study's data depend on time, or on deviates."""
+"""Which of a scope's data depend on time, or on deviates."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, NoReturn
 
-from ftx.analysis.study import Study
+from ftx.analysis.scope import Scope
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
+from ftx.core.limits import Limits
 from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent
-from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
+from ftx.model.expression import (
+    MISSION_TIME,
+    Expression,
+    Operation,
+    ParameterRef,
+    parameters_of,
+    subexpressions,
+)
 from ftx.model.formula import Ref
 from ftx.model.stochastic.evaluate import Evaluator
+from ftx.model.stochastic.operations import DEVIATES
 
 
 class Datum(NamedTuple):
@@ -28,9 +37,11 @@ class Dependence:
     Raises `ModelError` where such data went into the circuit as their point values.
     """
 
-    def __init__(self, study: Study, operations: Collection[str], cause: str) -> None:
-        self.study = study
-        self.model = model = study.model
+    def __init__(
+        self, scope: Scope, limits: Limits, operations: Collection[str], cause: str
+    ) -> None:
+        self.scope, self.limits = scope, limits
+        self.model = model = scope.model
         self.point = Evaluator(model)
         self._operations, self._cause = operations, cause
         self._initiators = {each.name: each for each in model.initiating_events}
@@ -39,11 +50,11 @@ class Dependence:
             if self.varies(model.parameter_index[name].expression):
                 self._parameters.add(name)
         self.events: dict[int, Datum] = {}
-        for node, (name, expression) in study.circuit.variables.items():
-            if expression is not None and node not in study.complements and self.varies(expression):
+        for node, (name, expression) in scope.circuit.variables.items():
+            if expression is not None and node not in scope.complements and self.varies(expression):
                 event = model.events.get(name)
                 self.events[node] = Datum(name, expression, event.location if event else None)
-        if model.alignments or any(target.kind == "sequence" for target in study.targets):
+        if model.alignments or any(target.kind == "sequence" for target in scope.targets):
             self._check_instructions()
 
     def needs(self, parameter: str) -> list[str]:
@@ -68,7 +79,7 @@ class Dependence:
 
     def under(self, target: Target) -> list[int]:
         """The variables under a target that vary."""
-        return sorted(self.study.variables([target]) & self.events.keys())
+        return sorted(self.scope.variables([target]) & self.events.keys())
 
     def data(self, target: Target) -> list[Datum]:
         """All that varies in a target: events and frequencies."""
@@ -107,7 +118,7 @@ class Dependence:
         from ftx.logic.event_trees.settings import SettingBuilder, key_of
         from ftx.model.instructions import SetExpression
 
-        flavours = SettingBuilder(self.study.builder)
+        flavours = SettingBuilder(self.scope.builder)
 
         def reaches(key: tuple[str, str]) -> bool:
             return any(
@@ -135,4 +146,14 @@ class Dependence:
     def _refuse(self, what: str, where: Location | None) -> NoReturn:
         message = f"{what} depends on {self._cause}, but paths are built from point values"
         fix = "move the expression to a basic event of its own, and collect that as a formula"
-        raise ModelError(*self.study.diagnostics, error("cannot-vary", message, where, fix))
+        raise ModelError(*self.scope.notes, error("cannot-vary", message, where, fix))
+
+
+def on_time(scope: Scope, limits: Limits) -> Dependence:
+    """The data that depend on the mission time."""
+    return Dependence(scope, limits, [MISSION_TIME.op], "time")
+
+
+def on_deviates(scope: Scope, limits: Limits) -> Dependence:
+    """The data that are uncertain."""
+    return Dependence(scope, limits, DEVIATES, "a deviate")

@@ -32,7 +32,7 @@ class Batch:
     def __init__(self, data: Dependence, count: int, times: Array = None, seed: int = 0) -> None:
         self.count, self.times = count, times
         self.clipped: Counter[str] = Counter()
-        self._data, self._study, self._seed = data, data.study, seed
+        self._data, self._limits, self._seed = data, data.limits, seed
         self._parameters: dict[str, Pair] = {}
         self._values: dict[tuple[Datum, float], Pair] = {}
         self._owner, self._drawn = "", 0
@@ -40,8 +40,8 @@ class Batch:
     def value(self, datum: Datum, most: float = 1.0) -> Pair:
         """A probability, or a frequency if `most` is infinite. Raises `ModelError`."""
         if (datum, most) not in self._values:
-            self._study.limits.tick()
-            self._study.limits.reserve(64 * self.count)
+            self._limits.tick()
+            self._limits.reserve(64 * self.count)
             refs = (ref.name for ref in parameters_of(datum.expression))
             for name in list(postorder(refs, self._data.needs, self._parameters)):
                 expression = self._data.model.parameter_index[name].expression
@@ -62,7 +62,7 @@ class Batch:
 
     def samples(self, nodes: Sequence[int]) -> Array:
         """For each of the variables, its probabilities and their complements."""
-        self._study.limits.reserve(16 * len(nodes) * self.count)
+        self._limits.reserve(16 * len(nodes) * self.count)
         found = np.empty((len(nodes), 2, self.count))
         for row, node in enumerate(nodes):
             found[row, 0], found[row, 1] = self.value(self._data.events[node])
@@ -70,12 +70,12 @@ class Batch:
 
     def probability(self, function: Diagram, nodes: Sequence[int], samples: Array) -> Array:
         """The probabilities of a linked BDD, from the samples of the variables that vary."""
-        probabilities, results = self._study.probabilities, np.empty(self.count)
+        probabilities, results = self._data.scope.probabilities, np.empty(self.count)
         rows = array("i", [-1]) * (len(probabilities) // 2)
         for row, node in enumerate(nodes):
             rows[node] = row
         flat = samples.ravel() if nodes else probabilities
-        batch_probabilities(function, probabilities, rows, flat, results, self._study.limits)
+        batch_probabilities(function, probabilities, rows, flat, results, self._limits)
         return results
 
     def total(self, cases: Sequence[Case], values: dict[int, Array]) -> Array:
@@ -151,7 +151,7 @@ class Batch:
         valid = np.broadcast_to(np.isfinite(sum(p for p, _ in args)), self.count)
         for at, row in enumerate(zip(*columns, strict=True)):
             if not at & 0xFFFF:
-                self._study.limits.tick()
+                self._limits.tick()
             try:
                 found[at] = form.compute(list(row)) if valid[at] else np.nan
             except (ArithmeticError, ValueError):

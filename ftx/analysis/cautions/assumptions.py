@@ -1,10 +1,10 @@
 """What a run assumed, where that decides its numbers. Reports print it under them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import EVENT_MEANS, Timing
+from ftx.core.diagnostics import Assumption
 from ftx.model.conventions import CONVENTIONS, PLAIN
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Ref
@@ -18,13 +18,6 @@ _DECIDING = {
     *("process-flag", "likely-delete-term", "cut-set-substitutions", "underflow"),
 }
 """The diagnostics that change what a number means, and are not beside it in some other way."""
-
-
-class Assumption(NamedTuple):
-    """One sentence. Where a diagnostic says the same, it has that `code`."""
-
-    code: str
-    message: str
 
 
 def assumptions(study: Study, *more: Assumption) -> tuple[Assumption, ...] | None:

@@ -46,7 +46,6 @@ class Overlaps:
         if any(map(self._sequences.cases.clashes, roots.values())):
             return None
         cases: list[Case] = [c._replace(root=study.circuit.disjoin(x)) for c, x in roots.items()]
-        study.adopt(list(dict.fromkeys(case.root for case in cases)))
         return targets[0]._replace(name=f"the union of {len(targets):,} sequences", cases=(*cases,))
 
     def collects_frequencies(self, initiator: str) -> bool:

@@ -1,7 +1,7 @@
 """What to do about a verdict, from the causes of the error."""
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
-from ftx.analysis.cut_sets.truncation import Retained
+from ftx.analysis.cut_sets.results import Retained
 from ftx.core.wording import multiple
 
 _USE_EXACT = "Use the exact value."

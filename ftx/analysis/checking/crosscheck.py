@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from ftx.analysis.cut_sets.truncation import CutSetsByCase, Retained, Truncation
-from ftx.analysis.study import Study, scale
+from ftx.analysis.cut_sets.results import Retained
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
 from ftx.conventional.generate import DEFAULT_EFFORT, generate
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError

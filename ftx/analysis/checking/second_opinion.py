@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ftx.analysis.study import ExactValue, Study, summed
-from ftx.analysis.values import value_of
+from ftx.analysis.checking.results import CheckResult, Opinion
+from ftx.analysis.study import ExactValue, Study
+from ftx.analysis.values import summed, value_of
 from ftx.core.diagnostics import error, warning
 from ftx.core.errors import InternalError, LimitError
 from ftx.core.limits import Limits
@@ -16,9 +16,6 @@ from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.effort import Effort
 from ftx.exact.engine import Problem, solver
 from ftx.logic.targets import Target
-
-if TYPE_CHECKING:
-    from ftx.analysis.check import CheckResult
 
 AGREEMENT = 1e-9
 """The relative difference up to which two values agree."""
@@ -37,14 +34,6 @@ _FAILURES = 2
 """An engine that has failed so often is not tried on larger tops."""
 
 
-class Opinion(NamedTuple):
-    """What one engine finds. `value` is the frequency if there is one, else the probability."""
-
-    engine: str
-    status: Literal["agrees", "disagrees", "did-not-fit"]
-    value: float | None = None
-
-
 class _Share(Limits):
     """A part of the time of another watch."""
 
@@ -57,9 +46,9 @@ class _Share(Limits):
         super().tick()
 
 
-def with_opinions(study: Study, results: Sequence["CheckResult"]) -> tuple["CheckResult", ...]:
-    """The results of the study's targets with opinions, and with no verdict where one disagrees."""
-    pairs = list(zip(study.targets, results, strict=True))
+def with_opinions(study: Study, results: Sequence[CheckResult]) -> tuple[CheckResult, ...]:
+    """The results of the study's first targets with opinions, and no verdict if one disagrees."""
+    pairs = list(zip(study.targets, results, strict=False))
     opinions: list[list[Opinion]] = [[] for _ in pairs]
     for engine in _SECONDS:
         asked = [i for i, result in enumerate(results) if _is_independent(engine, result)]
@@ -129,7 +118,7 @@ def _opinion(engine: str, target: Target, result: ExactValue, values: dict[int, 
     return Opinion(engine, "agrees" if agrees else "disagrees", value)
 
 
-def _judged(study: Study, result: "CheckResult", opinions: list[Opinion]) -> "CheckResult":
+def _judged(study: Study, result: CheckResult, opinions: list[Opinion]) -> CheckResult:
     result = replace(result, opinions=tuple(opinions) or None)
     if others := [f"{x.engine} gives {x.value!r}" for x in opinions if x.status == "disagrees"]:
         first = f"{result.method} gives {value_of(result)!r}"

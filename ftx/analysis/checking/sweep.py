@@ -3,49 +3,22 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 from ftx.analysis.checking.advice import with_all_sets
+from ftx.analysis.checking.results import Sweep, SweepPoint
 from ftx.analysis.checking.verdict import (
     AcceptanceCriterion,
-    AnyErrorSplit,
-    Verdict,
     split_error,
 )
-from ftx.analysis.cut_sets.truncation import CutSetsByCase, CutSetTotals, Truncation
-from ftx.analysis.study import scale
+from ftx.analysis.cut_sets.results import CutSetTotals
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
+from ftx.analysis.values import scale
 from ftx.exact.engine import STOPS
 
 _CONVERGED = 1e-5
 """A sweep ends when truncation has fallen to this share."""
 _MOST_POINTS = 40
 _HALVINGS = 44
-
-
-class SweepPoint(NamedTuple):
-    """One truncation. `share` is the conventional value over the exact one."""
-
-    cutoff: float
-    max_order: int | None
-    count: int  # type: ignore[assignment]
-    conventional: float
-    share: float
-    error: AnyErrorSplit
-    verdict: Verdict
-
-
-class Sweep(NamedTuple):
-    """Cut-offs alone and order limits alone, and the loosest of each that meets the tolerance.
-
-    `sound` is false if all the sets together fail it, so that a pass comes from errors that cancel.
-    """
-
-    cutoffs: tuple[SweepPoint, ...]
-    orders: tuple[SweepPoint, ...]
-    largest_cutoff: float | None
-    lowest_order: int | None
-    sound: bool
-    advice: str
 
 
 class Sweeper:

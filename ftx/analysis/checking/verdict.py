@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from ftx.analysis.cut_sets.truncation import CutSetTotals, Retained
+from ftx.analysis.cut_sets.results import CutSetTotals, Retained
 
 Verdict = Literal["pass", "over", "under", "unknown"]
 _ROUNDING = 1e-12

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ftx.analysis.cut_sets.results import CutSetResult
 from ftx.analysis.cut_sets.truncation import Truncation
-from ftx.analysis.cutsets import CutSetResult
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import UsageError
 from ftx.formats.listings import report_writer, tables

@@ -1,36 +1,20 @@
 """Prime implicants, and what the coherent approximation costs against them."""
 
 from array import array
-from typing import NamedTuple
 
 from ftx.analysis.checking.verdict import share
-from ftx.analysis.cut_sets.truncation import (
-    CutSetsByCase,
-    CutSetTotals,
-    Retained,
-    Truncation,
-    totals,
-)
-from ftx.analysis.study import Study, require
+from ftx.analysis.cut_sets.results import Implicants
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation, totals
+from ftx.analysis.study import Study
+from ftx.core.codes import ZERO_EVENTS_FALSE
 from ftx.core.diagnostics import note
+from ftx.core.errors import require
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram
 from ftx.logic.targets import Target
 
 METHODS = ("zbdd", "tdd", "meta-products", "labelled")
 _ALIASES = {"lbdd": "labelled", "l-bdd": "labelled"}
-
-
-class Implicants(NamedTuple):
-    """The prime implicants of a top. The errors are those of the retained ones, relative to exact.
-
-    Their MCUB is no bound, since two implicants can exclude each other.
-    """
-
-    all: CutSetTotals
-    retained: Retained
-    rare_event_error: float | None = None
-    mcub_error: float | None = None
 
 
 def method_named(name: str) -> str:
@@ -67,7 +51,7 @@ def cost(
     """The counts and sums to set beside those of the p-cuts. Raises one of `STOPS`."""
     families = implicant_families(study, target)
     retained = truncation.summary(truncation.apply(families))
-    if any(d.code == "zero-events-false" for d in study.diagnostics):
+    if any(d.code == ZERO_EVENTS_FALSE for d in study.diagnostics):
         message = "the prime implicants are those of the logic with events of probability 0 false"
         fix = "`ftx cutsets --prime-implicants` keeps such events"
         study.report(note("zero-events-false", message, fix=fix))

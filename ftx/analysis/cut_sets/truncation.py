@@ -4,7 +4,11 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from ftx.analysis.study import Study, require, scale
+from ftx.analysis.cut_sets.results import CutSetTotals, Retained
+from ftx.analysis.cut_sets.results import Substituted as Substituted
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
+from ftx.core.errors import require
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.logic.targets import Case, Target
 from ftx.model.model import Model
@@ -14,33 +18,6 @@ _TIE = 1e-12
 """Values this close to the cut-off, relatively, are retained: products of round numbers tie."""
 
 CutSetsByCase = list[tuple[Case, CutSetZbdd]]
-
-
-class CutSetTotals(NamedTuple):
-    """All minimal cut sets. The sums include the initiator's frequency, and need failure data."""
-
-    count: int  # type: ignore[assignment]
-    by_order: dict[int, int]
-    rare_event: float | None
-    mcub: float | None
-
-
-class Retained(NamedTuple):
-    """The cut sets within the cut-off and the order limit."""
-
-    cutoff: float
-    max_order: int | None
-    count: int  # type: ignore[assignment]
-    rare_event: float | None
-    mcub: float | None
-
-
-class Substituted(NamedTuple):
-    """The retained cut sets after the substitutions that act on cut sets."""
-
-    count: int  # type: ignore[assignment]
-    rare_event: float | None
-    mcub: float | None
 
 
 class Truncation(NamedTuple):

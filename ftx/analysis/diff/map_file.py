@@ -4,10 +4,10 @@ import csv
 import json
 import re
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from ftx.analysis.load import FilePath
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import UsageError
 from ftx.formats.source import Source
@@ -23,7 +23,9 @@ class MapEntry(NamedTuple):
     where: Location | None = None
 
 
-def entries(given: FilePath | Mapping[str, str] | None, one_to_one: bool = True) -> list[MapEntry]:
+def entries(
+    given: str | PathLike[str] | Mapping[str, str] | None, one_to_one: bool = True
+) -> list[MapEntry]:
     """The pairs of a map file or a dictionary. Raises `UsageError` if a name has two partners.
 
     Without `one_to_one`, only a first name may not.

@@ -6,7 +6,11 @@ from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ftx.analysis.diff.side import Side
-from ftx.analysis.study import UNSUPPORTED_SUBSTITUTION, Study, summed
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import scope_of
+from ftx.analysis.study import Study
+from ftx.analysis.values import summed
+from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Limits
@@ -97,11 +101,9 @@ def after_rules(
     tops = [f"{t.initiator}/{t.name}" if t.kind == "sequence" else t.name for t in wanted.values()]
     found: dict[object, ExactValues] = {}
     with suppress(LimitError, ModelError):
-        study = Study(side.model, tops, "kernel", limits)
-        said += (d for d in study.diagnostics if d.code in _NOT_APPLIED)
-        study.effort.level = -1
-        study.require_data()
-        study.fold_certain_events()
+        scope = scope_of(side.model, tops)
+        said += (d for d in scope.notes if d.code in _NOT_APPLIED)
+        study = Study(scope.with_data().without_certain_events(), SolverOptions(limits, effort=-1))
         for target in study.targets:
             value = study.exact(target).after_rules
             if not value or not value.exact:

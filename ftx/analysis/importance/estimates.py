@@ -8,7 +8,8 @@ from ftx.analysis.cut_sets.truncation import CutSetsByCase
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
-from ftx.analysis.study import Study, scale
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.kernel.gradient import sum_gradient
 from ftx.exact.bdd.kernel.passes import power_sum

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ftx.analysis.study import scale
+from ftx.analysis.values import scale
 from ftx.logic.targets import Case
 from ftx.model.elements import BasicEvent
 from ftx.model.formula import Ref

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
-from ftx.analysis.study import Study, scale
+from ftx.analysis.study import Study
+from ftx.analysis.values import scale
 from ftx.core.diagnostics import note
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder

@@ -5,9 +5,12 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, cast
 
-from ftx.analysis.analyze import analyze
+from ftx.analysis.options import SolverOptions
+from ftx.analysis.scope import scope_of
+from ftx.analysis.study import Study
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import FtxError
+from ftx.core.limits import Limits
 from ftx.model.derived import LAST_VALUE, VALUE_OF, mark
 from ftx.model.elements import Attribute, Gate
 from ftx.model.event_trees import InitiatingEvent
@@ -74,7 +77,9 @@ def _value(trees: Model, gate: str) -> float | None:
     if not isinstance(trees.events.get(gate), Gate):
         return None
     try:
-        results = analyze(trees, tops=gate, jobs=1, time_limit=_SECONDS).results
+        scope = scope_of(trees, gate).with_data().without_certain_events()
+        study = Study(scope, SolverOptions(Limits(_SECONDS), jobs=1))
+        results = study.for_each_target(study.exact)
     except FtxError:
         return None
     return results[0].value if results and results[0].exact else None

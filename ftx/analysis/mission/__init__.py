@@ -10,9 +10,8 @@ from ftx.analysis.mission.implicants import by_phase
 from ftx.analysis.mission.lives import Laws, within
 from ftx.analysis.mission.reduction import Reduced
 from ftx.analysis.mission.results import MissionResult, Missions, PhaseResult
-from ftx.analysis.study import require
 from ftx.core.diagnostics import Diagnostic, error, warning
-from ftx.core.errors import LimitError, ModelError
+from ftx.core.errors import LimitError, ModelError, require
 from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.core.wording import listed
 from ftx.exact.bdd.kernel.table import UNLIMITED

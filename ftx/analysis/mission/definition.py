@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ftx.analysis.study import require
 from ftx.core.diagnostics import error
-from ftx.core.errors import UsageError
+from ftx.core.errors import UsageError, require
 from ftx.core.wording import listed
 from ftx.logic.targets import unknown_top
 from ftx.model.formula import Ref

@@ -1,7 +1,6 @@
 """Which value over time a run gives, and the words that say so."""
 
-from typing import TYPE_CHECKING
-
+from ftx.analysis.study import Study
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import warning
 from ftx.core.graph import postorder
@@ -9,9 +8,6 @@ from ftx.core.limits import preparing
 from ftx.core.wording import listed
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, subexpressions
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-
-if TYPE_CHECKING:
-    from ftx.analysis.study import Study
 
 INSTANT, EVENT_MEANS, TIME_MEAN = "instant-value", "event-means", "time-mean"
 """The codes of the diagnostics that say what the numbers of a run are."""
@@ -23,17 +19,8 @@ def mission_hours(model: Model) -> float:
     return DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
 
 
-def averaged(model: Model, average: bool = True) -> Model:
-    """A valid model with its own mean over the mission for each datum that depends on time."""
-    if not average:
-        return model
-    from ftx.analysis.time_curves.event_means import with_means
-
-    return with_means(model)
-
-
 @preparing()
-def warn_of_instant(study: "Study") -> None:
+def warn_of_instant(study: Study) -> None:
     """Warns if the results are one instant of the saw-tooth that periodic tests give."""
     model, variables = study.model, study.circuit.variables
     tested = Timing(model)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ftx.analysis.batch.dependence import Datum, Dependence
+from ftx.analysis.batch.dependence import Datum, Dependence, on_time
 from ftx.analysis.batch.values import Batch
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.intensity import Intensity
@@ -45,7 +45,7 @@ class Curves:
     """The curves of a study's targets."""
 
     def __init__(self, study: Study, points: int) -> None:
-        self.data = Dependence(study, [MISSION_TIME.op], "time")
+        self.data = on_time(study, study.limits)
         self._study, self._points = study, points
         self._end = self.data.point.value(MISSION_TIME)
         self._intensities: dict[Target, Intensity | None] = {}
@@ -96,7 +96,9 @@ class Curves:
             plain = target.kind == "gate" and not target.alignment and not others
             self._intensities[target] = None
             if plain and case.frequency is None:
-                self._intensities[target] = Intensity(self.data, case.root, self.data.under(target))
+                self._intensities[target] = Intensity(
+                    self._study, self.data, case.root, self.data.under(target)
+                )
         return self._intensities[target]
 
     def _values(

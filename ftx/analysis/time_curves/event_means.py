@@ -6,9 +6,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ftx.analysis.batch.dependence import Datum, Dependence
+from ftx.analysis.batch.dependence import Datum, Dependence, on_time
 from ftx.analysis.load import read
-from ftx.analysis.study import Study
+from ftx.analysis.scope import scope_of
 from ftx.analysis.time_curves.average import EVENT_MEANS, NOTHING_VARIES, mission_hours
 from ftx.analysis.time_curves.means import mean_of
 from ftx.core.diagnostics import Diagnostic, error, note
@@ -17,7 +17,7 @@ from ftx.core.graph import postorder
 from ftx.core.limits import Limits
 from ftx.core.wording import listed
 from ftx.model.elements import Element, Gate, Parameter
-from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of, subexpressions
+from ftx.model.expression import Expression, Operation, parameters_of, subexpressions
 from ftx.model.instructions import If, SetExpression
 from ftx.model.model import Model
 from ftx.model.stochastic.operations import DEVIATES
@@ -32,7 +32,7 @@ def with_means(model: Model) -> Model:
     alone = Model(
         gates=(Gate("top", True),), parameters=model.parameters, mission_time=model.mission_time
     )
-    data = Dependence(Study(alone, (), "kernel", Limits()), [MISSION_TIME.op], "time")
+    data = on_time(scope_of(alone), Limits())
     uses = [pair for pair in model.expressions() if not isinstance(pair[0], Parameter)]
     timed = [(owner, expression) for owner, expression in uses if data.varies(expression)]
     if not timed:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ftx.analysis.batch.dependence import Dependence
 from ftx.analysis.batch.values import Batch
+from ftx.analysis.study import Study
 from ftx.analysis.time_curves.processes import process_of, slope
 from ftx.analysis.time_curves.quadrature import SLOPES, WEIGHTS
 from ftx.exact.bdd.importance import Sensitivity
@@ -24,11 +25,11 @@ class Intensity:
     `obstacles` says, by variable, what denies the root an intensity; integration can add to it.
     """
 
-    def __init__(self, data: Dependence, root: int, nodes: list[int]) -> None:
-        self._data, self._study, self.nodes = data, data.study, nodes
-        self._solution = data.study.solution(root)
+    def __init__(self, study: Study, data: Dependence, root: int, nodes: list[int]) -> None:
+        self._data, self._study, self.nodes = data, study, nodes
+        self._solution = study.solution(root)
         self._function = self._solution.function()
-        self._signs = data.study.signs(root)
+        self._signs = study.signs(root)
         self._processes = [process_of(data, data.events[node]) for node in nodes]
         self.obstacles: dict[int, str] = {}
         for node, process in zip(nodes, self._processes, strict=True):

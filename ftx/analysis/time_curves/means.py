@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftx.analysis.batch.dependence import Datum, Dependence
+from ftx.analysis.batch.dependence import Datum, Dependence, on_time
 from ftx.analysis.batch.values import Batch
+from ftx.analysis.scope import Scope
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import NOTHING_VARIES, TIME_MEAN, mission_hours
 from ftx.analysis.time_curves.curves import Curves, cuts, inner_times
@@ -14,6 +15,7 @@ from ftx.analysis.time_curves.quadrature import NODES, WEIGHTS, integrate
 from ftx.analysis.values import ExactValue, after_rules, bounded, case_values, summed
 from ftx.core.diagnostics import error, note
 from ftx.core.errors import ModelError
+from ftx.core.limits import Limits
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Case, Target
 from ftx.model.stochastic.vectorised import Array
@@ -36,7 +38,7 @@ def _means(
     size = max(1, _VALUES_AT_ONCE // (len(NODES) * (len(varying) + count + 10)))
 
     def rule(starts: Array, ends: Array) -> Array:
-        data.study.limits.reserve(40 * len(starts) * count)
+        data.limits.reserve(40 * len(starts) * count)
         found = np.empty((len(starts), count))
         for at in range(0, len(starts), size):
             part = slice(at, at + size)
@@ -54,13 +56,18 @@ def _means(
     return found
 
 
+@np.errstate(all="ignore")
+def with_event_means(scope: Scope, limits: Limits) -> Scope:
+    """The scope with each variable's own mean, from which importance is computed."""
+    data = on_time(scope, limits)
+    nodes = scope.variables(scope.targets) & data.events.keys()
+    means = {node: min(mean_of(data, data.events[node]), 1.0) for node in nodes}
+    return scope.with_probabilities({node: (p, 1 - p) for node, p in means.items()})
+
+
 class Means:
-    """The results of a study as means over the mission.
+    """The results of a study as means over the mission."""
 
-    It gives the study's variables their own means, from which importance is computed.
-    """
-
-    @np.errstate(all="ignore")
     def __init__(self, study: Study, importance: bool) -> None:
         self._study, self._curves = study, Curves(study, 2)
         self.data = self._curves.data
@@ -71,13 +78,6 @@ class Means:
             study.report(note("flat-curve", NOTHING_VARIES))
         if importance:
             message += "; importance is computed from each event's own mean"
-            for node in study.variables(study.targets) & self.data.events.keys():
-                mean = min(mean_of(self.data, self.data.events[node]), 1.0)
-                study.probabilities[2 * node], study.probabilities[2 * node + 1] = mean, 1 - mean
-            for node, own in study.complements.items():
-                study.probabilities[2 * node : 2 * node + 2] = study.probabilities[
-                    2 * own : 2 * own + 2
-                ][::-1]
         study.report(note(TIME_MEAN, message))
 
     def of(self, target: Target, instant: ExactValue) -> ExactValue:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.audit.results import Audit, Missing
-from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.checking.results import Check, CheckResult
 from ftx.model.model import Model
 from ftx.report import stored_results
 from ftx.report.html.events import event_list

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from ftx.analysis.check import Check, CheckResult
-from ftx.analysis.totals import Total
+from ftx.analysis.checking.results import Check, CheckResult
+from ftx.analysis.values import Total
+from ftx.core.codes import lacks_data
 from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.report.html import audit, page
@@ -75,7 +76,7 @@ def _in_force(model: Model, found: Check) -> dict[str, object]:
 
 def _overall(found: Check, audited: bool) -> Iterator[Content]:
     counts = Counter[str](result.verdict for result in found.results if not result.withheld)
-    if any(d.code == "no-probability" for d in found.diagnostics):
+    if lacks_data(found.diagnostics):
         yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
     if withheld := sum(bool(result.withheld) for result in found.results):
         text = f"{counted(withheld, 'result')} lack a flag set: see the diagnostics."

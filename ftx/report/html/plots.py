@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from ftx.analysis.checking.sweep import SweepPoint
+from ftx.analysis.checking.results import SweepPoint
 from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.text import big, cause_text, counted, number, percent

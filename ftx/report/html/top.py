@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.check import Check, CheckResult
-from ftx.analysis.checking.sweep import Sweep
+from ftx.analysis.checking.results import Check, CheckResult, Sweep
 from ftx.analysis.importance import Crossing, Importance
 from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRESHOLD
 from ftx.model.model import Model

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.analyze import Analysis
+from ftx.analysis.results import Analysis
 from ftx.analysis.study import ExactValue
 from ftx.analysis.values import value_of
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ftx.analysis.audit.results import Audit, Coverage, Missing, Summary, ToolTotal
-from ftx.analysis.check import Check, CheckResult
+from ftx.analysis.checking.results import Check, CheckResult
 from ftx.core.wording import listed
 from ftx.report import stored_results
 from ftx.report.qualifiers import convention_text, footnotes, marked

@@ -8,7 +8,7 @@ from ftx.core.diagnostics import Diagnostic
 from ftx.report.text import number, styled, table
 
 if TYPE_CHECKING:
-    from ftx.analysis.analyze import AnalyzedValue
+    from ftx.analysis.results import AnalyzedValue
 
 _REMARKS = {
     INSTANT: "These are the values at the last instant of the mission, between periodic tests."

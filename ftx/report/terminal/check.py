@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ftx.analysis.check import Check, CheckResult
 from ftx.analysis.checking.advice import advice
+from ftx.analysis.checking.results import Check, CheckResult
 from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.core.wording import listed
 from ftx.model.conventions import PLAIN

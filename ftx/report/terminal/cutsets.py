@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ftx.analysis.cut_sets.truncation import CutSetTotals, Retained, Substituted
-from ftx.analysis.cutsets import CutSetResult, CutSets
+from ftx.analysis.cut_sets.results import CutSetResult, CutSets, CutSetTotals, Retained, Substituted
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes
 from ftx.report.terminal.analyze import title
 from ftx.report.text import big, counted, number, styled, table

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ftx.analysis.check import CheckResult
+from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.checking.verdict import share
 from ftx.report.terminal.cutsets import NO_BOUND, limits_text
 from ftx.report.text import big, number, percent, styled, table

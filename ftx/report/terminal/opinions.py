@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftx.analysis.check import CheckResult
+from ftx.analysis.checking.results import CheckResult
 from ftx.report.terminal.analyze import title
 from ftx.report.text import number, styled, table
 

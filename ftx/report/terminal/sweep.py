@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from ftx.analysis.checking.sweep import Sweep, SweepPoint
+from ftx.analysis.checking.results import Sweep, SweepPoint
 from ftx.report.terminal.totals import CAUSES, cause_cells, filled
 from ftx.report.text import big, number, percent, styled
 

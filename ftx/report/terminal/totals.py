@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.checking.verdict import AnyErrorSplit
-from ftx.analysis.totals import Total
-from ftx.analysis.values import ExactValue, Valued
+from ftx.analysis.values import ExactValue, Total, Valued
 from ftx.report.qualifiers import marked
 from ftx.report.text import big, cause_text, number, percent, styled, table
 

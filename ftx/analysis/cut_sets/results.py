@@ -1,0 +1,106 @@
+"""What `cutsets` returns, and the counts and sums that `check` shares with it."""
+
+from typing import Literal, NamedTuple
+
+from ftx.core.codes import FINDING, STOPPED, lacks_data, was_withheld
+from ftx.core.diagnostics import Assumption, Diagnostic
+from ftx.model.conventions import PLAIN
+
+
+class CutSetTotals(NamedTuple):
+    """All minimal cut sets. The sums include the initiator's frequency, and need failure data."""
+
+    count: int  # type: ignore[assignment]
+    by_order: dict[int, int]
+    rare_event: float | None
+    mcub: float | None
+
+
+class Retained(NamedTuple):
+    """The cut sets within the cut-off and the order limit."""
+
+    cutoff: float
+    max_order: int | None
+    count: int  # type: ignore[assignment]
+    rare_event: float | None
+    mcub: float | None
+
+
+class Substituted(NamedTuple):
+    """The retained cut sets after the substitutions that act on cut sets."""
+
+    count: int  # type: ignore[assignment]
+    rare_event: float | None
+    mcub: float | None
+
+
+class Implicants(NamedTuple):
+    """The prime implicants of a top. The errors are those of the retained ones, relative to exact.
+
+    Their MCUB is no bound, since two implicants can exclude each other.
+    """
+
+    all: CutSetTotals
+    retained: Retained
+    rare_event_error: float | None = None
+    mcub_error: float | None = None
+
+
+class CutSet(NamedTuple):
+    """One set. `frequency` includes its initiator; `case` names its initiator, phase or path.
+
+    `events` have failed. `negated` are those that must work, in a prime implicant or by a
+    convention that keeps negated events.
+    """
+
+    events: tuple[str, ...]
+    probability: float | None
+    frequency: float | None = None
+    case: str | None = None
+    negated: tuple[str, ...] | None = None
+
+
+class CutSetResult(NamedTuple):
+    """One top or sequence. `exact` is false, and the rest missing, if a limit stopped the work.
+
+    Sets are by the convention and after the rules; but where `substituted` is set, `cut_sets`
+    counts those before substitution. Where `implicants` is true, all counts, sums and sets are of
+    the prime implicants of the logic. `withheld` says why there are none.
+    """
+
+    name: str
+    kind: Literal["gate", "sequence"]
+    initiator: str | None
+    exact: bool
+    coherent: bool
+    cut_sets: CutSetTotals | None = None
+    retained: Retained | None = None
+    sets: tuple[CutSet, ...] = ()
+    alignment: str | None = None
+    substituted: Substituted | None = None
+    implicants: bool | None = None
+    unapplied_rules: tuple[str, ...] | None = None
+    withheld: str | None = None
+    inferred_flag_sets: tuple[str, ...] | None = None
+
+
+class CutSets(NamedTuple):
+    """The outcome of `cutsets`."""
+
+    results: tuple[CutSetResult, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    convention: str = PLAIN.name
+    after_rules: bool | None = None
+    assumptions: tuple[Assumption, ...] | None = None
+
+    @property
+    def status(self) -> int:
+        """The exit status of the command."""
+        if self.lacks_data or was_withheld(self.diagnostics):
+            return FINDING
+        return 0 if all(result.exact for result in self.results) else STOPPED
+
+    @property
+    def lacks_data(self) -> bool:
+        """Whether a top was left out, since the cut-off needs data that it has not."""
+        return lacks_data(self.diagnostics)

@@ -1,0 +1,28 @@
+"""How a run solves: the choices that change its speed and reach, and never its results."""
+
+from dataclasses import dataclass, field
+
+from ftx.core.errors import require
+from ftx.core.limits import Limits
+from ftx.exact.engine import engine_module
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    """Raises `UsageError` about a choice that does not exist. Work starts at the `effort` level."""
+
+    limits: Limits = field(default_factory=Limits)
+    engine: str = "kernel"
+    order: str | None = None
+    jobs: int | None = None
+    effort: int = 0
+
+    def __post_init__(self) -> None:
+        engine_module(self.engine)
+        require(self.jobs is None or self.jobs > 0, "the number of jobs must be 1 or more")
+        if self.order is not None:
+            from ftx.exact.ordering.published import ORDERS
+
+            message = f"there is no order {self.order}; choose from {', '.join(ORDERS)}"
+            require(self.order in ORDERS, message)
+            require(self.engine == "kernel", "only the kernel takes an order")

@@ -1,0 +1,43 @@
+"""What `analyze` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from ftx.analysis.time_curves.sil import Sil
+from ftx.analysis.values import ExactValue, Total
+from ftx.core.codes import FINDING, STOPPED, was_stopped, was_withheld
+from ftx.core.diagnostics import Assumption, Diagnostic
+
+if TYPE_CHECKING:
+    from ftx.analysis.time_curves.results import Curve, Uncertainty
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyzedValue(ExactValue):
+    """An exact value, with its course over time and its distribution if those were asked for.
+
+    Where it is a mean over the mission, a plain top has its mean `failure_frequency` per hour.
+    """
+
+    curve: "Curve | None" = None
+    uncertainty: "Uncertainty | None" = None
+    failure_frequency: float | None = None
+    sil: Sil | None = None
+
+
+class Analysis(NamedTuple):
+    """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours."""
+
+    results: tuple[AnalyzedValue, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    totals: tuple[Total, ...] | None = None
+    mean_over: float | None = None
+    assumptions: tuple[Assumption, ...] | None = None
+
+    @property
+    def status(self) -> int:
+        """The exit status of the command."""
+        if was_withheld(self.diagnostics):
+            return FINDING
+        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
+        return 0 if complete else STOPPED
