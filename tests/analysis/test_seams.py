@@ -38,7 +38,7 @@ def codes(run):
     ("flag", "key", "step"),
     [
         ("--sweep", "sweep", "ftx.analysis.checking.sweep.Sweeper.sweep"),
-        ("--importance", "importance", "ftx.analysis.importance.compared"),
+        ("--importance", "importance", "ftx.analysis.importance.estimates.compared"),
         ("--prime-implicants", "prime_implicants", "ftx.analysis.cut_sets.implicants.cost"),
         ("--sweep", "sweep", "ftx.analysis.check.cut_set_families"),
     ],
