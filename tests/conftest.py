@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,19 @@ from tests.support import CORPUS, ROOT
 os.environ["FTX_DEBUG"] = "1"  # a crash must fail its test, not pass for a diagnostic
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """A shell starts background jobs with Ctrl-C ignored, and their children would inherit that."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "corpus" in item.fixturenames:
+            item.add_marker("corpus")
 
 
 @pytest.fixture(scope="session")
@@ -88,7 +102,12 @@ def cli(capsys):
 
 
 def pytest_sessionfinish(session):
-    """Where everything is installed, a skip means that a test was lost."""
+    """Where everything is installed, a skip means that a test was lost.
+
+    The corpus cannot be installed, so without it the tests that read it may skip.
+    """
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("FTX_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
-        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+    if os.environ.get("FTX_NO_SKIPS") and reporter:
+        skipped = reporter.stats.get("skipped", ())
+        if any(CORPUS.is_dir() or "corpus" not in report.keywords for report in skipped):
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -243,6 +243,7 @@ def test_an_undecided_comparison_says_so(cli, tmp_path):
     assert run.json["equivalent"] is None and run.json["results"][0]["equivalent"] is None
 
 
+@pytest.mark.slow
 def test_nus9601_equals_its_faunet_conversion(corpus, tmp_path):
     source = corpus / "aralia" / "nus9601.xml"
     written = ftx.convert(source, tmp_path / "nus.dat", to="faunet")
@@ -250,6 +251,7 @@ def test_nus9601_equals_its_faunet_conversion(corpus, tmp_path):
 
 
 @pytest.mark.parametrize("removed", range(3))
+@pytest.mark.slow
 def test_nus9601_differs_without_a_top_level_input(corpus, removed):
     model = ftx.read(corpus / "aralia" / "nus9601.xml")
     top = model.events[model.top_names[0]]

@@ -1,7 +1,12 @@
 """`diff` where the data lie apart from the logic, or are lacking."""
 
-from tests.support import close
+import json
 
+import pytest
+
+from tests.support import FIXTURES, close
+
+FLIGHT = FIXTURES / "flight.json"
 LOGIC = "T := (a | b)\nU := (a & c)\n"
 
 
@@ -25,3 +30,27 @@ def test_each_side_takes_its_own_event_table(cli, tmp_path):
     found = cli("diff", logic, logic, *tables, "--json").json
     assert found["changes"] == [{"kind": "probability", "name": "a", "a": 0.1, "b": 0.5}]
     assert found["results"][0]["probability_b"] == close(0.6)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda missions: missions[0]["phases"][1].update(duration=11),
+        lambda missions: missions[0]["phases"][1].update(top="no-landing"),
+        lambda missions: missions[0]["phases"].reverse(),
+        lambda missions: missions[0]["components"][0].update(rates=[0.0006, 0.0002, 0.0004]),
+        lambda missions: missions[0]["components"].pop(),
+        lambda missions: missions.clear(),
+    ],
+    ids=["duration", "top", "order", "rate", "component", "removed"],
+)
+def test_diff_sees_a_change_to_a_mission_alone(cli, tmp_path, edit):
+    model, other = json.loads(FLIGHT.read_text("utf-8")), tmp_path / "other.json"
+    other.write_text(json.dumps(model), "utf-8")
+    assert cli("diff", FLIGHT, other).status == 0
+    edit(model["missions"])
+    other.write_text(json.dumps(model), "utf-8")
+    for pair in ((FLIGHT, other), (other, FLIGHT)):
+        run = cli("diff", *pair, "--json")
+        assert run.status == 1 and run.json["equivalent"] is False
+        assert "survey" in cli("diff", *pair).out

@@ -10,7 +10,7 @@ import pytest
 
 import ftx
 from tests.analysis.edits import HOUSES, edited, plant, reworded
-from tests.repository.test_ci import Here
+from tests.support.repositories import Here
 
 SEEDS = range(int(os.environ.get("FTX_SEEDS", "6")))
 LENIENT = '[rules]\nignore = ["verdict-under"]\n'

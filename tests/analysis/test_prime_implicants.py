@@ -179,6 +179,7 @@ def test_non_coherent_files_agree_with_scram(corpus, scram):
     assert compared >= 19
 
 
+@pytest.mark.slow
 def test_das9601(corpus, scram, tmp_path):
     """SCRAM does not finish this tree, so it gets an order limit, or fewer events."""
     path = corpus / "aralia" / "das9601.xml"

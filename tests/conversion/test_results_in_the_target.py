@@ -25,9 +25,9 @@ from ftx.model.formula import Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.transform import retyped
 from tests.conversion.random_plants import op
-from tests.conversion.test_values_kept import by_scram
 from tests.support import close, tree
 from tests.support.assessments import plant
+from tests.support.scram import by_scram
 
 
 def with_data(text, houses=(), starts=(), **data):

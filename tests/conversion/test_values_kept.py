@@ -5,10 +5,7 @@ Set FTX_SEEDS to a range such as 100:3000 to hunt through more models.
 
 import math
 import os
-import subprocess
-from collections import defaultdict
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import pytest
 
@@ -18,6 +15,7 @@ from ftx.formats.table import FORMATS
 from ftx.model.elements import HouseEvent
 from tests.conversion.random_plants import random_plant
 from tests.support import close
+from tests.support.scram import by_scram
 
 SEEDS = range(*map(int, os.environ.get("FTX_SEEDS", "0:16").split(":")))
 TARGETS = [x.name for x in FORMATS if can_write(x) and can_read(x) and not x.supplements]
@@ -103,26 +101,6 @@ def test_simplifying_keeps_every_value_and_cut_set(seed):
         reduced = ftx.simplify(model).model
         assert_kept(before, values(reduced))
         assert sets(reduced) == sets(model)
-
-
-def by_scram(scram, path):
-    """SCRAM's probabilities, with those of phases weighted by their shares of the time."""
-    run = subprocess.run(
-        [scram, "--probability", "true", "--ccf", "true", path], capture_output=True, check=False
-    )
-    assert run.returncode == 0, run.stderr
-    report, found = ElementTree.fromstring(run.stdout), defaultdict(float)
-    shares = {None: 1, "Running": 0.75, "Outage": 0.25}
-    for node in report.iterfind("results/sum-of-products"):
-        if "initiating-event" not in node.attrib:
-            found[None, node.get("name")] += shares[node.get("phase")] * float(
-                node.get("probability")
-            )
-    for start in report.iterfind("results/initiating-event"):
-        for node in start:
-            key = start.get("name"), node.get("name")
-            found[key] += shares[start.get("phase")] * float(node.get("value"))
-    return found
 
 
 @pytest.mark.parametrize("seed", SEEDS)

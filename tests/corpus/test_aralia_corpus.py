@@ -10,7 +10,11 @@ def name(row):
     return row.get("model")
 
 
-@pytest.mark.parametrize("row", corpus_rows("aralia/expected.csv"), ids=name)
+def marked(row):
+    return pytest.param(row, marks=[pytest.mark.slow] * (name(row) in ("cea9601", "das9701")))
+
+
+@pytest.mark.parametrize("row", [*map(marked, corpus_rows("aralia/expected.csv"))], ids=name)
 def test_aralia(corpus, cli, row):
     result = cli("check", corpus / "aralia" / f"{row['model']}.xml", "--json").json["results"][0]
     orders = " ".join(f"{k}:{n}" for k, n in result["cut_sets"]["by_order"].items())

@@ -9,8 +9,8 @@ from ftx.exact.engine import DIAGRAM_ENGINES, ENGINES
 from ftx.exact.reference.connection import solver
 from ftx.exact.reference.connection.forest import ONE, Forest
 from ftx.model.model import merge
-from tests.exact.test_reach import whole
 from tests.support import brute_probability, close, hard_model, random_model, tree
+from tests.support.circuits import whole
 
 OTHERS = [name for name in ENGINES if name not in DIAGRAM_ENGINES]
 E6 = "Top = a & G1; G1 = c | G2 | G3; G2 = b & d; G3 = e & f"

@@ -22,29 +22,12 @@ from ftx.exact.elimination.program import Contraction
 from ftx.exact.engines.cudd_worker import build
 from ftx.exact.ordering import race
 from ftx.exact.ordering.sifting import SiftingConstruction, sift
-from ftx.logic.from_model import Builder
-from ftx.logic.modules import Module
 from ftx.model.model import merge
 from ftx.model.stochastic.evaluate import Probability
 from tests.support import brute_probability, close, hard_model, random_model, tree
+from tests.support.circuits import whole
 
 models = st.builds(random_model, st.integers(0, 10**6), st.booleans(), st.just(9), st.just(10))
-
-
-def whole(model, top="top"):
-    """The circuit, the whole top as one module, and the chance of each leaf."""
-    builder = Builder(model)
-    root, circuit = builder.event(top), builder.circuit
-    nodes = circuit.cone([root])
-    probabilities = {
-        n: Probability(v.expression, 1 - v.expression) for n, v in circuit.variables.items()
-    }
-    leaves = [node for node in nodes if node in probabilities]
-    return (
-        circuit,
-        Module((root,), [n for n in nodes if n not in probabilities], leaves),
-        probabilities,
-    )
 
 
 def contains(interval, p):
@@ -232,6 +215,7 @@ def test_bounds_on_a_hopeless_top_agree_with_simulation():
     assert high >= share - 4 * error
 
 
+@pytest.mark.slow
 def test_nus9601_is_solved_and_agrees_with_monte_carlo(corpus):
     result = ftx.analyze(corpus / "aralia" / "nus9601.xml").results[0]
     assert result.probability == pytest.approx(9.84e-6, abs=2 * 0.20e-6)

@@ -24,6 +24,7 @@ def through_a_file(model, folder):
     return ftx.check(folder / "model.xml").results[0]
 
 
+@pytest.mark.slow
 def test_chain_of_alternating_gates(tmp_path):
     names = [*(f"g{i}" for i in range(SIZE)), f"e{SIZE}"]
     gates = [
@@ -38,6 +39,7 @@ def test_chain_of_alternating_gates(tmp_path):
     assert result.cut_sets.count == SIZE // 2 + 1
 
 
+@pytest.mark.slow
 def test_gate_with_very_many_inputs(tmp_path):
     top = Gate("top", Connective("or", tuple(Ref(f"e{i}") for i in range(SIZE))))
     result = through_a_file(model_of([top], SIZE, 1e-6), tmp_path)

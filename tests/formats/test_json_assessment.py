@@ -24,7 +24,9 @@ from ftx.model.elements import Element
 from ftx.model.expression import ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, EventKind, Ref
 from ftx.model.model import Model
-from tests.formats.test_json import (
+from tests.formats.version_1 import PLANT
+from tests.support import FIXTURES, ROOT
+from tests.support.json_models import (
     COUNT,
     EXPRESSION,
     FORMULA,
@@ -43,8 +45,6 @@ from tests.formats.test_json import (
     several,
     typed,
 )
-from tests.formats.version_1 import PLANT
-from tests.support import FIXTURES, ROOT
 
 FROZEN = FIXTURES / "version-1.json"  # never edit it: it stands for the files that users keep
 

@@ -11,10 +11,8 @@ from ftx.analysis.load import inspect
 from ftx.formats.reading import detect
 from ftx.formats.sequence_rows import tables
 from ftx.formats.source import Source
-from ftx.model.stochastic.evaluate import Evaluator
 from tests.support import close, random_model, tree, true_states
-
-POND = Path(__file__).parents[2] / "fixtures" / "formats" / "mard"
+from tests.support.mard import POND, found, value
 
 
 @pytest.fixture
@@ -26,14 +24,6 @@ def edit(index, kind, old, new):
     path = index if kind == "MARD" else index.parent / "Pond_Subs" / f"Pond.{kind}"
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new, 1))
-
-
-def found(model, code):
-    return [each for each in model.diagnostics if each.code == code]
-
-
-def value(model, name):
-    return Evaluator(model).value(model.events[name].expression)
 
 
 def results(cli, *words):

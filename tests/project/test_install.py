@@ -7,11 +7,14 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import ftx
 from ftx.exact.bdd.kernel.table import COMPILED
 from tests.support import FIXTURES, ROOT, close, random_model
 
 
+@pytest.mark.slow
 def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
     source, site = tmp_path / "source", tmp_path / "site"
     for folder in ("ftx", "schemas"):

@@ -53,8 +53,7 @@ def test_closing_the_iterator_ends_all_work(tmp_path):
 def test_no_process_outlives_an_unguarded_script(tmp_path, number):
     script = tmp_path / "script.py"
     script.write_text(
-        "import signal, sys\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import sys\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
         "from ftx.repository.executors.local import Job, LocalExecutor\n"
         "from tests.repository.jobs import breed\n"

@@ -32,7 +32,7 @@ from ftx.model.instructions import (
 from ftx.model.model import Model
 from ftx.validation.rules import diagnose
 from tests.support import FIXTURES, tree
-from tests.validation.test_rules import codes, only
+from tests.support.findings import codes, only
 
 END = Mention("sequence", "S")
 PLAIN = tree("top = a | b")

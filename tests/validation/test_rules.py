@@ -11,17 +11,9 @@ from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.validation.rules import RULES, diagnose
 from tests.support import ROOT, random_model, states, tree, true_states
+from tests.support.findings import codes, only
 
 PLAIN = tree("top = a | b")
-
-
-def codes(model):
-    return [d.code for d in diagnose(model)]
-
-
-def only(model, code):
-    assert codes(model) == [code]
-    return diagnose(model)[0]
 
 
 def with_data(expression, *parameters, **more):

@@ -1,15 +1,11 @@
-"""Where features meet: limits with extras, missions with diff, prime implicants with check."""
-
-import json
+"""The extras of `check`, and its status when a limit stops one of them."""
 
 import pytest
 
 import ftx
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
-from tests.support import ROOT, close, tree
-
-FLIGHT = ROOT / "fixtures" / "flight.json"
+from tests.support import close, tree
 
 
 @pytest.fixture
@@ -84,42 +80,3 @@ def test_check_sets_prime_implicants_beside_p_cuts(cli, e9):
     assert primes["rare_event_error"] == close(rare_event / exact - 1)
     assert primes["mcub_error"] == close(mcub / exact - 1)
     assert "rime implicants" in cli("check", e9, "--prime-implicants").out
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [
-        lambda missions: missions[0]["phases"][1].update(duration=11),
-        lambda missions: missions[0]["phases"][1].update(top="no-landing"),
-        lambda missions: missions[0]["phases"].reverse(),
-        lambda missions: missions[0]["components"][0].update(rates=[0.0006, 0.0002, 0.0004]),
-        lambda missions: missions[0]["components"].pop(),
-        lambda missions: missions.clear(),
-    ],
-    ids=["duration", "top", "order", "rate", "component", "removed"],
-)
-def test_diff_sees_a_change_to_a_mission_alone(cli, tmp_path, edit):
-    model, other = json.loads(FLIGHT.read_text("utf-8")), tmp_path / "other.json"
-    other.write_text(json.dumps(model), "utf-8")
-    assert cli("diff", FLIGHT, other).status == 0
-    edit(model["missions"])
-    other.write_text(json.dumps(model), "utf-8")
-    for pair in ((FLIGHT, other), (other, FLIGHT)):
-        run = cli("diff", *pair, "--json")
-        assert run.status == 1 and run.json["equivalent"] is False
-        assert "survey" in cli("diff", *pair).out
-
-
-def test_a_top_that_a_cutoff_leaves_out_is_a_finding(cli, tmp_path):
-    model, listing = tmp_path / "model.json", tmp_path / "sets.csv"
-    gates = [
-        {"name": top, "formula": {"op": "or", "args": ["pump", other]}}
-        for top, other in (("known", "valve"), ("unknown", "tank"))
-    ]
-    events = [{"name": name, "probability": 0.1} for name in ("pump", "valve")] + [{"name": "tank"}]
-    content = {"format": "ftx-model", "version": 1, "gates": gates, "basic_events": events}
-    model.write_text(json.dumps(content), "utf-8")
-    run = cli("cutsets", model, "--cutoff", "1e-3", "-o", listing, "--json")
-    assert [result["name"] for result in run.json["results"]] == ["known"]
-    assert run.status == 1 and "not-written" in codes(run) and not listing.exists()
-    assert cli("cutsets", model, "-o", listing).status == 0 and listing.exists()
