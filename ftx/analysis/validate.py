@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from textwrap import shorten
 from typing import Unpack
 
-from ftx.analysis.load import ModelSource, RunOptions, inspect
-from ftx.core.diagnostics import Diagnostic, has_errors, warning
-from ftx.core.errors import ModelError
+from ftx.analysis.load import FilePath, ModelSource, RunOptions, inspect
+from ftx.core.diagnostics import Diagnostic, error, has_errors, warning
+from ftx.core.errors import ModelError, UsageError
 from ftx.model.model import Model
 
 
@@ -40,23 +42,38 @@ def validate(
     *,
     strict: bool = False,
     format: str | None = None,
+    schema: FilePath | None = None,
     **options: Unpack[RunOptions],
 ) -> Validation:
     """Finds every problem of a model, in file order. With `strict`, warnings make it invalid.
 
     An invalid or malformed model is a result. A file that cannot be opened or an unknown `format`
-    raises `UsageError`. `options` are those of `read`, such as `rules`.
+    raises `UsageError`. `options` are those of `read`, such as `rules`. The files must also
+    meet `schema`, a RELAX NG, XSD or JSON Schema, if one is given.
     """
     try:
         model = inspect(source, format=format, **options)
     except ModelError as problem:
-        return Validation(problem.diagnostics, strict)
+        return Validation(_with_violations(problem.diagnostics, source, schema), strict)
     ranks: dict[str | None, int] = {file: rank for rank, file in enumerate(model.files)}
     found = sorted(
-        (*model.diagnostics, *_unapplied(model), *_walked(model)),
+        _with_violations((*model.diagnostics, *_unapplied(model), *_walked(model)), source, schema),
         key=lambda d: (ranks.get(d.file, len(ranks)), d.file or "", d.line or 0),
     )
     return Validation(tuple(found), strict, model)
+
+
+def _with_violations(
+    found: tuple[Diagnostic, ...], source: ModelSource, schema: FilePath | None
+) -> tuple[Diagnostic, ...]:
+    if schema is None:
+        return found
+    if isinstance(source, Model):
+        raise UsageError(error("usage", "a schema applies to files, not to a model that is read"))
+    from ftx.formats.schemas import violations
+
+    paths = [Path(each) for each in ([source] if isinstance(source, str | PathLike) else source)]
+    return (*found, *(d for d in dict.fromkeys(violations(paths, Path(schema))) if d not in found))
 
 
 def _unapplied(model: Model) -> list[Diagnostic]:

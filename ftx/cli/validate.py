@@ -1,5 +1,6 @@
 """`ftx validate`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,13 +18,17 @@ def command(
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     format: From = None,
     as_json: AsJson = False,
+    schema: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also check against this RELAX NG, XSD or JSON Schema."),
+    ] = None,
     *,
     run_options: RunOptions,
 ) -> None:
     """Report every problem of a model, with its place, cause and fix."""
 
     def work() -> Outcome:
-        result = validate(models, strict=strict, format=format, **run_options)
+        result = validate(models, strict=strict, format=format, schema=schema, **run_options)
         return Outcome(
             result.diagnostics,
             lambda: report.body(result),
