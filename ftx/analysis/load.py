@@ -16,6 +16,7 @@ from ftx.core.wording import listed
 from ftx.formats.reading import read_files
 from ftx.model.derived import VALUE_OF, linked, mark
 from ftx.model.model import Model
+from ftx.model.stochastic.units import with_units_applied
 from ftx.validation.rules import RULES, diagnose
 
 FilePath = str | PathLike[str]
@@ -118,7 +119,7 @@ def inspect(
         # The rules run afresh, so that a repaired copy sheds the errors of its original.
         codes = {rule.code for rule in RULES}
         kept = tuple(d for d in source.diagnostics if d.code not in codes)
-        model = replace(source, diagnostics=kept)
+        model = with_units_applied(replace(source, diagnostics=kept))
     else:
         paths = _several(source)
         if not paths:

@@ -204,14 +204,12 @@ def compare(
         found.append(report("baseline-mismatch", message, where, fix))
     if (more := len(causes or results) - _MOST_ERRORS) > 0:
         found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
-    remarks = [Change("model", d.message) for d in found if d.severity == "note" and d != OUTDATED]
+    remarks = [Change("model", d.message) for d in found if d.severity == "note"]
     return remarks + causes + results, found
 
 
 def _remarks(old: Entry, new: Entry) -> Iterator[Diagnostic]:
-    if "facts" not in old:
-        yield OUTDATED
-    elif old.get("cutoff") != new["cutoff"]:
+    if "facts" in old and old.get("cutoff") != new["cutoff"]:
         message = f"the model's cut-off changed from {shown(old.get('cutoff'))} to "
         yield note("changed-cutoff", message + shown(new["cutoff"]), fix=_RENEW)
 

@@ -15,7 +15,7 @@ from ftx.repository.settings import BASELINE, Settings, Table, load, size
 from ftx.repository.work import Bundle, Task
 
 DEFAULT_TIME_LIMIT = 300.0
-_OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation")
+_OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation", "average")
 
 
 class PackedFiles(NamedTuple):

@@ -7,9 +7,8 @@ from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.wording import listed
-from ftx.repository.baseline import OUTDATED
 from ftx.repository.discovery import Found
-from ftx.repository.settings import BASELINE, Settings, suggestion
+from ftx.repository.settings import Settings, suggestion
 from ftx.repository.snapshot import top_key
 from ftx.repository.work import Answer
 
@@ -33,6 +32,10 @@ def _place(answer: Answer, top: Top) -> Location | None:
     return Location(*found) if found else None
 
 
+def _advice(top: Top) -> str:
+    return f"{top.get('advice', '')} `ftx check --sweep` shows what each cut-off gives".strip()
+
+
 def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[Diagnostic]:
     """An error for each top whose conventional value is too low, and warnings for the rest."""
     cutoff = answer["cutoff"]
@@ -41,7 +44,8 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
         message = (
             f"the cut-off {cutoff:g} removes all the risk: no cut set is left of {listed(lost)}"
         )
-        fix = "lower the cut-off; `ftx check --sweep` says how far"
+        under = (top for top in tops.values() if top["verdict"] == "under")
+        fix = _advice(max(under, key=lambda top: _interval(top)[0], default={}))
         yield error(
             "verdict-under", message, _place(answer, tops.get(lost[0], {"name": lost[0]})), fix
         )
@@ -60,8 +64,7 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
         else:
             exact = "the exact value's lower bound" if value is None else f"the exact {value:.4g}"
             message = f"the cut sets of {key} give {top['conventional']:.4g}, under {exact}"
-            fix = f"lower the cut-off from {cutoff:g}; `ftx check --sweep` says how far"
-            yield error("verdict-under", message, _place(answer, top), fix)
+            yield error("verdict-under", message, _place(answer, top), _advice(top))
     causes = {
         "verdict-over": "the cut sets overstate the exact value of",
         "below-cutoff": f"the cut-off {cutoff:g} is above the whole value of",
@@ -163,12 +166,7 @@ def ruled(diagnostics: Iterable[Diagnostic], rules: Mapping[str, str]) -> tuple[
 
 
 def misspelt_rules(settings: Settings, seen: set[str]) -> Iterator[Diagnostic]:
-    """Readers and plugins have codes of their own, so only a near miss is sure to be a slip.
-
-    An outdated baseline is the repository's fault too, and so is told of here, once.
-    """
-    if OUTDATED.code in seen:
-        yield replace(OUTDATED, file=settings.table.get("baseline", BASELINE))
+    """Readers and plugins have codes of their own, so only a near miss is sure to be a slip."""
     tables: list[dict[str, Any]] = [{}, *settings.table.get("model", ())]
     if codes := {code for own in tables for code in settings.rules(own)} - {*seen, *ADJUSTABLE}:
         from ftx.validation.rules import RULES

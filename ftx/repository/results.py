@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from ftx.analysis.values import AfterRules
 from ftx.core.diagnostics import Diagnostic
 
 Status = Literal["pass", "fail", "stopped"]
@@ -11,8 +12,8 @@ Status = Literal["pass", "fail", "stopped"]
 class TopOutcome(NamedTuple):
     """One top or sequence. `before` is its value in the base revision, or else in the baseline.
 
-    Its values are those that are judged: if it is `ruled`, they are after the model's rules, and
-    `logic` is the value of the logic alone. `withheld` says why it has none.
+    Its values are those of the logic. Where the model has rules, `after_rules` is what is judged,
+    and what `before` is compared with. `withheld` says why it has no value.
     """
 
     model: str
@@ -28,8 +29,7 @@ class TopOutcome(NamedTuple):
     verdict: str | None = None
     before: float | None = None
     frequency_bounds: tuple[float, float] | None = None
-    ruled: bool | None = None
-    logic: float | None = None
+    after_rules: AfterRules | None = None
     withheld: str | None = None
 
 

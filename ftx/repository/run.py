@@ -6,6 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from ftx.analysis.values import AfterRules
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.wording import listed
@@ -279,11 +280,18 @@ class _Run:
                 "hidden, git-ignored and excluded files are not looked at"
             )
             said.append(error("no-models", f"found no model under {self.folder.root}", fix=fix))
+        if not self.updating and any("facts" not in x for x in (self.recorded or {}).values()):
+            said.append(replace(baseline.OUTDATED, file=self.baseline_file))
         seen = {d.code for outcome in outcomes for d in outcome.diagnostics}
         said += policy.misspelt_rules(self.settings, seen)
         return policy.ruled(said, self.settings.rules({}))
 
 
 def _top(model: str, top: policy.Top, before: float | None) -> TopOutcome:
-    fields: policy.Top = {key: tuple(x) if isinstance(x, list) else x for key, x in top.items()}
-    return TopOutcome(model, before=before, **fields)
+    def kept(values: policy.Top, keys: Iterable[str]) -> policy.Top:
+        found = {key: values[key] for key in keys if key in values}
+        return {key: tuple(x) if isinstance(x, list) else x for key, x in found.items()}
+
+    after = AfterRules(**kept(top, AfterRules._fields)) if "logic" in top else None
+    fields = kept(top | top.get("logic", {}), TopOutcome._fields)
+    return TopOutcome(model, before=before, after_rules=after, **fields)

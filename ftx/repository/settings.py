@@ -158,6 +158,7 @@ def starter(names: Sequence[str]) -> str:
 # cutoff = 1e-12        # default: the model's own, else this
 # tolerance = 0.05      # of the conventional value against the exact one
 # mission-time = 8760   # hours
+# average = false       # true: means over the mission, for periodic tests
 # time-limit = 300      # seconds for each model
 # memory-limit = "4G"
 

@@ -16,7 +16,7 @@ from ftx.model.model import Model
 
 if TYPE_CHECKING:
     from ftx.analysis.checking.results import CheckResult
-    from ftx.analysis.values import Total
+    from ftx.analysis.values import ExactValue, Total
 
 Answer = dict[str, Any]
 _CLOSE = 1e-3
@@ -83,10 +83,14 @@ def _mapped(value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if isinstance(value, str) else value
 
 
-def _judged(found: "CheckResult | Total") -> dict[str, Any]:
-    """The values that count, which are those after rules where there are rules."""
-    values = found.after_rules or found
-    fields = {key: getattr(values, key) for key in _VALUES}
+def _values(found: object) -> dict[str, Any]:
+    return {key: getattr(found, key) for key in _VALUES}
+
+
+def _judged(found: "ExactValue | Total") -> dict[str, Any]:
+    """The values that count. Where those are after rules, `logic` has those without them."""
+    fields = _values(found.after_rules or found)
+    fields |= {"logic": _values(found)} if found.after_rules else {}
     return {"name": found.name, "kind": found.kind, "alignment": found.alignment, **fields}
 
 
@@ -94,14 +98,15 @@ def _total(total: "Total") -> dict[str, Any]:
     return _judged(total) | {"conventional": total.conventional, "withheld": total.withheld}
 
 
-def _top(result: "CheckResult") -> dict[str, Any]:
-    from ftx.analysis.values import value_of
+def _top(result: "CheckResult", tolerance: float) -> dict[str, Any]:
+    from ftx.analysis.checking.advice import advice
 
     own = {
         key: getattr(result, key) for key in ("initiator", "conventional", "verdict", "withheld")
     }
-    ruled = {"ruled": True, "logic": value_of(result)} if result.after_rules else {}
-    return _judged(result) | own | ruled
+    if result.error and result.retained:
+        own["advice"] = " ".join(advice(result.verdict, result.error, result.retained, tolerance))
+    return _judged(result) | own
 
 
 def _unfinished(result: "CheckResult") -> bool:
@@ -187,12 +192,32 @@ class _Worker:
             self.say([d])
         default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
         answer["cutoff"] = task.options.get("cutoff", default)
-        answer["tops"] = list(map(_top, results))
+        answer["tops"] = [_top(result, found.tolerance) for result in results]
         answer["totals"] = list(map(_total, totals))
         answer["stopped"] |= any(map(_unfinished, results))
         answer["snapshot"]["version-1"]["tops"] = {
             top_key(r.name, r.kind, r.initiator, r.alignment): value_of(r) for r in results
         }
+        if results and task.options.get("average"):
+            self._average(model)
+
+    def _average(self, model: Model) -> None:
+        """Puts in the mean of each result, which can exceed its value from the events' means."""
+        from ftx.analysis.analyze import analyze
+
+        tops, cores = self.task.options.get("tops", ()), self.task.cores
+        said = self.answer["diagnostics"]
+        said[:] = [d for d in said if d.code != "event-means"]
+        for entry in (*self.answer["tops"], *self.answer["totals"]):  # in case a limit stops this
+            entry |= dict.fromkeys(_VALUES) | {"exact": False}
+        found = analyze(model, tops=tops, average=True, jobs=cores, **self._limits())
+        self.say(
+            replace(d, severity="warning") if d.code in LIMITS else d for d in found.diagnostics
+        )
+        self.answer["stopped"] |= any(d.code in LIMITS for d in found.diagnostics)
+        for key, means in (("tops", found.results), ("totals", found.totals or ())):
+            for entry, mean in zip(self.answer[key], means, strict=True):
+                entry |= _judged(mean)
 
     def compare(self) -> None:
         from ftx.analysis.diff import diff

@@ -228,7 +228,7 @@ def test_phased_mission(mef, tmp_path):
     event = BasicEvent("a", op("exponential", FIT, T))
     model = replace(ftx.read(mef(IN_FIT)), missions=(Mission("flight", phases),))
     model = replace(model, basic_events=(event,), parameters=(Parameter("fit", 80.0, "fit"),))
-    assert "unconverted-unit" in [d.code for d in ftx.read(model).diagnostics]
+    assert ftx.mission(model).results[0].probability == close(fails(80e-9 * 100))
     (tmp_path / "m.json").write_text(*write(model, tmp_path / "m.json").values())
     (result,) = ftx.mission(tmp_path / "m.json").results
     assert result.probability == close(fails(80e-9 * 100))

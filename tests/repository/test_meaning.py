@@ -9,6 +9,7 @@ import pytest
 
 import ftx
 from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
+from ftx.model.expression import MISSION_TIME, Operation
 from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, FlagSetUse
 from ftx.model.formula import Ref
@@ -85,6 +86,24 @@ def test_a_cut_off_that_leaves_only_success_fails(run):
     assert "removes all the risk" in problem.message
 
 
+def test_the_advice_is_that_of_check(run):
+    found = run(tree("T = a | b", 0.1), "[defaults]\ncutoff = 0.5")
+    assert "lower the cut-off" in errors(found)[0].fix
+    (problem,) = errors(run(None, "[defaults]\nmax-order = 0\ncutoff = 0"))
+    assert "raise the order limit" in problem.fix and "lower" not in problem.fix
+
+
+@pytest.mark.parametrize(("most", "status"), [(3e-7, "fail"), (3.4e-7, "pass")])
+def test_a_limit_is_on_the_mean_of_the_result(run, most, status):
+    model = tree("T = a & b")
+    law = Operation("periodic-test", (1e-6, 1000.0, 1000.0, MISSION_TIME))
+    events = tuple(replace(each, expression=law) for each in model.basic_events)
+    settings = f"{LISTED}average = true\nmission-time = 2000\nlimits = {{ T = {most} }}"
+    found = run(replace(model, basic_events=events), settings)
+    assert found.status == status
+    assert found.models[0].results[0].probability == pytest.approx(1e-6 / 3, rel=1e-3)
+
+
 def test_rule_files_are_applied_and_guarded(run, tmp_path):
     rules = tmp_path / "recovery.dat"
     rules.write_text("if a then DeleteRoot; endif")
@@ -92,7 +111,7 @@ def test_rule_files_are_applied_and_guarded(run, tmp_path):
     found = run(tree("T = a | b & c", 0.1), settings, update_baseline=True)
     (top,) = found.models[0].results
     assert (found.status, found.diagnostics) == ("pass", ())
-    assert (top.probability, top.logic) == (close(0.01), close(0.109))
+    assert (top.after_rules.probability, top.probability) == (close(0.01), close(0.109))
     rules.write_text("if b then DeleteRoot; endif")
     limit, mismatch = errors(run())
     assert (limit.code, mismatch.file, mismatch.line) == ("limit-exceeded", "recovery.dat", 1)
@@ -107,7 +126,8 @@ def test_delete_terms_change_sets_and_the_convention_reach_the_model(run):
         ('delete-terms = ["D"]', 0.1),
         ('change-sets = ["Worn"]', 0.495),
     ):
-        assert run(model, LISTED + more).models[0].results[0].probability == close(value)
+        (top,) = run(model, LISTED + more).models[0].results
+        assert (top.after_rules or top).probability == close(value)
     model = tree("T = a & ~b", 0.1)
     for more, value in (("", 0.1), ('convention = "ftrex"', 0.09)):
         assert run(model, LISTED + more).models[0].results[0].conventional == close(value)

@@ -106,23 +106,24 @@ def title(top: TopOutcome) -> str:
 
 
 def value(top: TopOutcome) -> float | None:
-    """The frequency if there is one, else the probability."""
-    return top.probability if top.frequency is None else top.frequency
+    """The frequency if there is one, else the probability; after the rules, if there are any."""
+    judged = top.after_rules or top
+    return judged.probability if judged.frequency is None else judged.frequency
 
 
 def value_text(top: TopOutcome) -> str:
     """The value, or the bounds where it is not exact."""
-    now = value(top)
-    if top.exact and now is not None:
+    now, judged = value(top), top.after_rules or top
+    if judged.exact and now is not None:
         return number(now)
-    bounds = top.frequency_bounds or top.bounds
+    bounds = judged.frequency_bounds or judged.bounds
     return " to ".join(map(number, bounds)) + " (bounds)" if bounds else "not computed"
 
 
 def shift(top: TopOutcome) -> float:
     """The relative change of an exact value. Rounding noise counts as none."""
     now = value(top)
-    if not top.exact or now is None or top.before is None or now == top.before:
+    if not (top.after_rules or top).exact or now is None or top.before is None or now == top.before:
         return 0.0
     ratio = (now - top.before) / top.before if top.before else float("inf")
     return ratio if abs(ratio) > 1e-12 else 0.0
