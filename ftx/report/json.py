@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import is_dataclass
+from dataclasses import asdict, is_dataclass
 from typing import Any
 
 from ftx.core.diagnostics import Diagnostic
@@ -19,12 +19,7 @@ def present(**entries: Any) -> Json:
 
 def document(command: str, diagnostics: Iterable[Diagnostic], body: Json) -> str:
     """The command's own keys, in the frame that all commands share."""
-    notes = [
-        present(
-            code=d.code, severity=d.severity, message=d.message, file=d.file, line=d.line, fix=d.fix
-        )
-        for d in diagnostics
-    ]
+    notes = [present(**asdict(diagnostic)) for diagnostic in diagnostics]
     frame = {"version": VERSION, "command": command, "diagnostics": notes, "results": [], **body}
     return json.dumps(_finite(frame), indent=2, allow_nan=False)
 

@@ -115,6 +115,18 @@ def table(rows: Sequence[Sequence[str]], align: str, indent: int = 2) -> list[st
     ]
 
 
+def headed(rows: Sequence[Sequence[str]], align: str, indent: int = 2) -> list[str]:
+    """A table whose first row is in bold."""
+    heading, *body = table(rows, align, indent)
+    return [styled(heading, "bold"), *body]
+
+
+def more(count: int, words: str = "", indent: int = 2) -> list[str]:
+    """The line that says that a list was cut short, if it was."""
+    line = f"{' ' * indent}and {count:,} more {words}".rstrip() + "; --json lists all"
+    return [styled(line, "dim")] if count > 0 else []
+
+
 def may_fold(diagnostic: Diagnostic) -> bool:
     """Whether a report may show only the first few of its kind: none bears on a result."""
     return diagnostic.severity != "error" and diagnostic.code in _HOUSEKEEPING
@@ -133,6 +145,5 @@ def diagnostic_lines(diagnostics: Iterable[Diagnostic], most: int | None = None)
         if diagnostic.fix:
             lines.append(f"  fix: {diagnostic.fix}")
     for code, count in seen.items():
-        if most is not None and count > most:
-            lines.append(styled(f"and {count - most:,} more [{code}]; --json lists all", "dim"))
+        lines += more(count - (most or 0), f"[{code}]", 0)
     return lines

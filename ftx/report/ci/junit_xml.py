@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ftx.report.ci import common
-from ftx.report.text import diagnostic_lines
+from ftx.report.text import diagnostic_lines, more
 from ftx.repository.results import ModelOutcome, Repository
 
 _MOST_LINES = 200
@@ -43,6 +43,5 @@ def junit(found: Repository) -> str:
 
 
 def _text(lines: Sequence[str]) -> str:
-    left = len(lines) - _MOST_LINES
-    more = [f"and {left:,} more lines; --json lists all"] if left > 0 else []
-    return "\n".join(map(common.printable, [*lines[:_MOST_LINES], *more]))
+    shown = [*lines[:_MOST_LINES], *more(len(lines) - _MOST_LINES, "lines", 0)]
+    return "\n".join(map(common.printable, shown))

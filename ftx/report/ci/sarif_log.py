@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from urllib.parse import quote
 
+from ftx import __version__
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common
 from ftx.report.json import Json
@@ -22,8 +23,6 @@ def sarif(found: Repository, completed: bool = True) -> str:
 
     A run is not `completed` if an error, such as one of usage, ended it.
     """
-    from ftx import __version__
-
     folder = common.checkout_folder(found)
     every = common.findings(found, folder)
     kept = every[:_MOST_RESULTS]

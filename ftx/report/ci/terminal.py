@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.wording import listed
 from ftx.report.ci import common
-from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, styled, table
+from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, more, styled, table
 from ftx.repository.results import ModelOutcome, Repository
 
 _MOST_PASSED = 200
@@ -35,7 +35,7 @@ def _lines(found: Repository) -> Iterator[str]:
         _warnings([d for d in every if d.severity == "warning" and d not in told]),
         _changes(found),
         *(_trouble(model, folder) for model in troubled[:_MOST_DETAILED]),
-        _more(len(troubled) - _MOST_DETAILED, "that did not pass", ""),
+        more(len(troubled) - _MOST_DETAILED, "that did not pass", 0),
         diagnostic_lines(own, _MOST_ERRORS),
     )
     for section in filter(None, sections):
@@ -80,7 +80,7 @@ def _warnings(warnings: Sequence[Diagnostic]) -> list[str]:
             continue
         shown += diagnostic_lines(alike[:1])
         files = counted(len({d.file for d in alike[1:]}), "file")
-        shown += _more(len(alike) - 1, f"like it in {files}")
+        shown += more(len(alike) - 1, f"like it in {files}")
     return [styled(counted(len(warnings), "warning"), "bold"), *shown] if shown else []
 
 
@@ -94,8 +94,8 @@ def _changes(found: Repository) -> list[str]:
         for kind in ("model", "logic", "data", "result"):
             alike = [change for change in model.changes if change.kind == kind]
             shown += [f"    {kind:<6}  {change.message}" for change in alike[:_MOST_CHANGES]]
-            shown += _more(len(alike) - _MOST_CHANGES, "of this kind", " " * 12)
-    return shown + _more(len(changed) - _MOST_DETAILED, "changed")
+            shown += more(len(alike) - _MOST_CHANGES, "of this kind", 12)
+    return shown + more(len(changed) - _MOST_DETAILED, "changed")
 
 
 def _trouble(model: ModelOutcome, folder: str) -> list[str]:
@@ -107,10 +107,5 @@ def _trouble(model: ModelOutcome, folder: str) -> list[str]:
     return [
         styled(f"{model.name} {common.VERDICTS[model.status]}", "bold"),
         *diagnostic_lines(common.fix_once(shown)),
-        *_more(len(reasons) - len(shown), "in this model"),
+        *more(len(reasons) - len(shown), "in this model"),
     ]
-
-
-def _more(count: int, words: str, indent: str = "  ") -> list[str]:
-    line = f"{indent}and {count:,} more {words}; --json lists all"
-    return [styled(line, "dim")] if count > 0 else []

@@ -10,18 +10,11 @@ from ftx.report import stored_results
 from ftx.report.html.events import event_list
 from ftx.report.html.markup import Content, facts, left_out, note, table, tag
 from ftx.report.html.page import badge, banner
+from ftx.report.terminal import audit as words
 from ftx.report.terminal.analyze import title, value_text
-from ftx.report.terminal.audit import (
-    FORMATS,
-    gap_sentences,
-    matched_text,
-    scope_text,
-    sets_text,
-    unlisted_rows,
-    verdicts,
-)
+from ftx.report.terminal.cutsets import set_value
 from ftx.report.terminal.totals import optional
-from ftx.report.text import big, counted, number, percent
+from ftx.report.text import big, number, percent
 
 _TONES = {
     "under": "bad",
@@ -38,7 +31,7 @@ _MOST_OF_A_KIND, _MOST_FINDINGS, _MOST_ROWS = 15, 60, 1000
 
 def banners(found: Check) -> Iterator[Content]:
     """The verdicts on the listed sets and on the tool's totals, gravest first, and any summary."""
-    said = [line.partition(": ") for line in verdicts(found)]
+    said = [line.partition(": ") for line in words.verdicts(found)]
     toned = [(next(v for v in _TONES if v.upper() in word), word, rest) for word, _, rest in said]
     for verdict, word, rest in sorted(toned, key=lambda entry: list(_TONES).index(entry[0])):
         yield banner(word, _TONES[verdict], rest[0].upper() + rest[1:])
@@ -55,7 +48,7 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
     if not audits:
         return
     audits.sort(key=lambda pair: (pair[1].verdict != "faulty", not pair[1].failed, pair[1].passed))
-    yield tag("p", f"{audits[0][1].file} ({FORMATS[audits[0][1].format]})")
+    yield tag("p", f"{audits[0][1].file} ({words.FORMATS[audits[0][1].format]})")
     exact = "Exact" if all(result.exact for result, _ in audits) else "Exact, or bounds"
     head = ["Sets", "Total", "Top", "Listed", exact, "Union of its sets", "Tool's total", "Error"]
     yield table(head, [_row(*pair) for pair in audits], "lllrrrrr", _MOST_ROWS)
@@ -63,8 +56,8 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
         yield note("* Without the initiator's frequency, as in the listing.")
     for coverage in filter(None, (audit.coverage for _, audit in audits)):
         yield tag("h3", "Not in the listing")
-        yield from (tag("p", text) for text in gap_sentences(coverage, _MOST_OF_A_KIND))
-        yield table(["Top", "Exact"], unlisted_rows(coverage, _MOST_FINDINGS), "lr")
+        yield from (tag("p", text) for text in words.gap_sentences(coverage, _MOST_OF_A_KIND))
+        yield table(["Top", "Exact"], words.unlisted_rows(coverage, _MOST_FINDINGS), "lr")
         yield left_out(len(coverage.unlisted) - _MOST_FINDINGS)
     detailed = [pair for pair in audits if len(audits) == 1 or not pair[1].passed]
     detailed = [pair for pair in detailed if not pair[0].withheld]
@@ -76,7 +69,7 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
 
 def _row(result: CheckResult, audit: Audit) -> list[Content]:
     total, mark = audit.total, "*" * audit.conditional
-    word = sets_text(result, audit).upper()
+    word = words.sets_text(result, audit).upper()
     no_union = "-" if audit.totals_only or audit.explained or result.withheld else "out of reach"
     return [
         "-" if audit.totals_only and audit.format != "mard" else badge(word, _TONES[audit.verdict]),
@@ -94,8 +87,8 @@ def _findings(audit: Audit, model: Model) -> Iterator[Content]:
     missing = big(audit.missing.count) if audit.missing else "search stopped"
     yield facts(
         [
-            ("Limits of the listing", scope_text(audit)),
-            ("The total matches", audit.total and matched_text(audit.total)),
+            ("Limits of the listing", words.scope_text(audit)),
+            ("The total matches", audit.total and words.matched_text(audit.total)),
             ("Differences", audit.explained and stored_results.explained_text(audit.explained)),
             ("Faults", big(len(audit.faults))),
             ("Missing sets", None if audit.totals_only else missing),
@@ -122,12 +115,10 @@ def _findings(audit: Audit, model: Model) -> Iterator[Content]:
 
 
 def _missing(missing: Missing, model: Model) -> Iterator[Content]:
-    above = f" above {missing.above:g}" if missing.above else ""
-    worth = number(missing.rare_event)
-    yield tag("h4", f"Missing{above}: {counted(missing.count, 'set')}, worth {worth}")
+    yield tag("h4", words.missing_text(missing))
     rows = [
         [
-            optional(each.probability if each.frequency is None else each.frequency),
+            optional(set_value(each)),
             each.case,
             event_list(each.events, model) or "none: true with no failure",
         ]

@@ -15,18 +15,10 @@ from ftx.report.html.page import InputFile, PageSection
 from ftx.report.html.top import TONES, Tops, verdict_badge
 from ftx.report.html.tree import Trees
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes, marked
+from ftx.report.terminal import totals
 from ftx.report.terminal.analyze import rule_lines, value_text
-from ftx.report.terminal.check import METHODS, unit_lines
-from ftx.report.terminal.cutsets import limits_text
-from ftx.report.terminal.totals import (
-    kind_text,
-    logic_text,
-    optional,
-    overlap_text,
-    shown,
-    worth_showing,
-)
-from ftx.report.text import big, counted, number, percent
+from ftx.report.terminal.check import conventional_lines, unit_lines
+from ftx.report.text import big, counted, percent
 
 _MOST_DETAILS, _MOST_ROWS = 60, 1000
 _GRAVITY = list(TONES)
@@ -124,44 +116,29 @@ def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]
             result.initiator,
             result.alignment,
             marked(value_text(result), result),
-            logic_text(result),
-            "-" if result.conventional is None else number(result.conventional),
+            totals.logic_text(result),
+            totals.optional(result.conventional, "-"),
             percent(result.error.total) if result.error else "-",
             big(result.retained.count) if result.retained else "-",
         ]
         for i, result in enumerate(results, 1)
     ]
-    exact = (
-        "Exact"
-        if all((result.after_rules or result).exact for result in results)
-        else "Exact, or bounds"
-    )
+    all_exact = all((result.after_rules or result).exact for result in results)
+    exact = "Exact" if all_exact else "Exact, or bounds"
     head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Logic alone", "Conventional"]
     yield table([*head, "Error", "Sets"], rows, "llllrrrrr", _MOST_ROWS)
-    sentences = [*unit_lines(found), *rule_lines(results), convention_text(found.convention, True)]
-    if retained := next((result.retained for result in results if result.retained), None):
-        method = METHODS[found.approximation]
-        sentences.insert(
-            0, f"Conventional: {method} of the retained sets ({limits_text(retained)})."
-        )
-    yield note(" ".join(sentences))
+    sentences = [*conventional_lines(found), *unit_lines(found), *rule_lines(results)]
+    yield note(" ".join((*sentences, convention_text(found.convention, True))))
 
 
-def _totals(totals: Sequence[Total]) -> Content:
+def _totals(found: Sequence[Total]) -> Content:
     rows = [
         [
-            kind_text(total),
-            marked(total.name, total),
-            total.alignment,
-            shown(total.after_rules or total)[0],
-            "no value" if total.withheld else shown(total.after_rules or total)[1],
-            logic_text(total),
-            optional(total.conventional),
+            *totals.total_cells(total),
             total.error and percent(total.error.total),
             None if total.retained_sets is None else big(total.retained_sets),
-            overlap_text(total),
+            totals.overlap_text(total),
         ]
-        for total in worth_showing(totals)
+        for total in totals.worth_showing(found)
     ]
-    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
-    return table([*head, "Conventional", "Error", "Sets", "Note"], rows, "lllrrrrrrl")
+    return table([*totals.TOTALS, "Conventional", "Error", "Sets", "Note"], rows, "lllrrrrrrl")

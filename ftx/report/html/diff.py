@@ -13,18 +13,7 @@ from ftx.report.html.events import event_list, named
 from ftx.report.html.layout import DrawnNode, develop, fits, node
 from ftx.report.html.markup import Content, left_out, note, table, tag
 from ftx.report.html.page import InputFile, PageSection
-from ftx.report.terminal.diff import (
-    OPERATORS,
-    contrast,
-    matching_lines,
-    result_row,
-    result_title,
-    setting_text,
-    summary_line,
-    undecided_line,
-    value_headings,
-    value_remarks,
-)
+from ftx.report.terminal import diff as words
 from ftx.report.text import counted
 
 _MOST_GATES, _MOST_INPUTS, _MOST_EVENTS, _MOST_ROWS = 40, 9, 40, 1000
@@ -41,12 +30,12 @@ def write_diff(
         inputs.append(InputFile("map", str(pairs)))
     results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
-        [c.kind.replace("-", " "), named(c.name, a, b), *contrast(c)]
+        [c.kind.replace("-", " "), named(c.name, a, b), *words.contrast(c)]
         for c in found.changes
         if c.kind != NO_DATA
     ]
     data = table(["Kind", "Name", "In A", "In B"], changes, "llll", _MOST_ROWS)
-    matching = tag("ul", (tag("li", line.strip()) for line in matching_lines(found)))
+    matching = tag("ul", (tag("li", line.strip()) for line in words.matching_lines(found)))
     sections = [
         PageSection("verdicts", "Verdicts and values", _values(results)),
         PageSection("examples", "Counter-examples", _examples(results, a, b)),
@@ -65,23 +54,23 @@ def _overall(found: Difference) -> Content:
     if found.equivalent:
         return page.banner("EQUIVALENT", "good", "The same logic, proved, and the same data.")
     if found.equivalent is None:
-        return page.banner("UNDECIDED", "open", f"{undecided_line(found).capitalize()}.")
-    return page.banner("DIFFERENT", "wrong", f"What differs: {summary_line(found)}.")
+        return page.banner("UNDECIDED", "open", f"{words.undecided_line(found).capitalize()}.")
+    return page.banner("DIFFERENT", "wrong", f"What differs: {words.summary_line(found)}.")
 
 
 def _values(results: Sequence[Comparison]) -> Content:
     rows = []
     for result in results:
-        name, verdict, *values = result_row(result)
+        name, verdict, *values = words.result_row(result)
         rated = None not in (result.frequency_a, result.frequency_b)
         measure = "frequency" if rated else "probability"
         if result.only_in:
             verdict, measure, values = f"only in {result.only_in.upper()}", "", ["", "", ""]
         badge = page.badge(verdict, _TONES[result.equivalent])
         rows.append([badge, name, tag("span.word", measure), *values])
-    values = [text[0].upper() + text[1:] for text in value_headings(results)]
+    values = [text[0].upper() + text[1:] for text in words.value_headings(results)]
     listing = table(["Verdict", "Top", "Value", *values, "Change"], rows, "lllrrr", _MOST_ROWS)
-    return listing and (listing, *map(note, value_remarks(results)))
+    return listing and (listing, *map(note, words.value_remarks(results)))
 
 
 def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
@@ -89,17 +78,9 @@ def _examples(results: Sequence[Comparison], a: Model, b: Model) -> Content:
     for result in results:
         if result.counterexample is None:
             continue
-        events = event_list(result.counterexample, a, b, most=_MOST_EVENTS)
-        size = "smallest" if result.smallest else "irreducible; a smaller one may exist"
-        impossible = [] if result.possible else ["needs an event of probability 0"]
-        rows.append(
-            [
-                result_title(result),
-                str(result.true_in).upper(),
-                events or "no event",
-                "; ".join((size, *impossible, *setting_text(result))),
-            ]
-        )
+        events = event_list(result.counterexample, a, b, most=_MOST_EVENTS) or "no event"
+        side = str(result.true_in).upper()
+        rows.append([words.result_title(result), side, events, words.example_remarks(result)])
     listing = table(["Top", "True only in", "With these events true", "Remarks"], rows, "llll")
     return listing and (listing, note("All other events are false."))
 
@@ -143,7 +124,7 @@ def _side(
         if more := len(root.arguments) - len(root.inputs):
             remarks.append(f"Left out of the drawing: {counted(more, 'input')}.")
         drawing = artist.draw(root, _COLUMNS, marked)
-    caption = tag("figcaption", f"{side}: {OPERATORS.get(operator, operator.upper())}")
+    caption = tag("figcaption", f"{side}: {words.OPERATORS.get(operator, operator.upper())}")
     return tag("figure.sheet", caption, drawing, note(" ".join(remarks)))
 
 

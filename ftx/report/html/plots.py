@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ftx.analysis.checking.results import SweepPoint
 from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
+from ftx.report.terminal.totals import causes
 from ftx.report.text import big, cause_text, counted, number, percent
 
 _WIDTH, _HEIGHT = 380, 215
@@ -133,19 +134,6 @@ def _mark(x: float, y: float, verdict: str, tip: Content) -> Markup:
     return tag(f"path.flag.{tone}", tip, d=f"M{x:.1f} {y + rise:.1f}{outline}")
 
 
-def causes(error: AnyErrorSplit) -> list[tuple[str, float]]:
-    """The causes of an error, as far as they could be told apart."""
-    if error.truncation is None:
-        return []
-    found = [("Truncation", error.truncation)]
-    if error.before_rules is not None:
-        found.append(("Before rules", error.before_rules))
-    if error.approximation is None or error.success_branches is None:
-        return [*found, ("The rest", error.rest)]
-    rest = [("Approximation", error.approximation), ("Success branches", error.success_branches)]
-    return found + rest
-
-
 def error_split(error: AnyErrorSplit, tolerance: float) -> Content:
     """A bar for each cause and for their sum, over the tolerance band."""
     bars = [*causes(error), ("Total", error.total)]
@@ -174,15 +162,11 @@ def error_split(error: AnyErrorSplit, tolerance: float) -> Content:
     for row, (name, value) in enumerate(bars):
         y, whole = _TOP + (row + 0.5) * step, row == len(bars) - 1
         left, right = sorted((x(0), x(value)))
+        figure, style = (percent(value), "end.bold") if whole else (cause_text(value), "end")
         parts += [
             tag("rect.bar" + ".sum" * whole, x=left, y=y - 9, width=right - left, height=18),
-            text(92, y + 3.5, name, "end" + ".bold" * whole),
-            text(
-                _WIDTH - 2,
-                y + 3.5,
-                (percent if whole else cause_text)(value),
-                "end" + ".bold" * whole,
-            ),
+            text(92, y + 3.5, name, style),
+            text(_WIDTH - 2, y + 3.5, figure, style),
         ]
     return svg(_WIDTH, _HEIGHT, "The error by cause", parts, line(x(0), _TOP, x(0), _BOTTOM))
 

@@ -15,9 +15,9 @@ from ftx.report.html.tree import Trees
 from ftx.report.qualifiers import convention_text, footnotes
 from ftx.report.terminal.analyze import case_rows, frequency_text, probability_text, title
 from ftx.report.terminal.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
-from ftx.report.terminal.cutsets import limits_text, orders_text
+from ftx.report.terminal.cutsets import limits_text, orders_text, set_value, share_text
 from ftx.report.terminal.importance import initiator_text
-from ftx.report.terminal.totals import logic_text, optional
+from ftx.report.terminal.totals import causes, logic_text, optional
 from ftx.report.text import big, counted, percent
 
 TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
@@ -99,10 +99,10 @@ class Tops:
 
     def _error(self, result: CheckResult) -> Content:
         split: Content = None
-        if result.error and (causes := plots.causes(result.error)):
+        if result.error and (parts := causes(result.error)):
             split = plots.error_split(result.error, self._found.tolerance) or note(
                 "The exact value is 0, so errors have no finite share. ",
-                "; ".join(f"{name}: {percent(value)}" for name, value in causes),
+                "; ".join(f"{name}: {percent(value)}" for name, value in parts),
             )
         by_order = result.cut_sets and plots.orders(result.cut_sets.by_order)
         return _pair(("Error by cause", split), ("Cut sets by order", by_order))
@@ -113,12 +113,11 @@ class Tops:
         whole = result.cut_sets and result.cut_sets.rare_event
         rows = []
         for rank, found in enumerate(result.sets[: self._rows], 1):
-            value = found.probability if found.frequency is None else found.frequency
-            share = f"{value / whole:.2%}" if value is not None and whole else "-"
             listed = event_list(found.events, self._model)
             negated = " ".join(f"/{name}" for name in found.negated or ())
             events = (listed, " ", negated) if listed or negated else "none: true with no failure"
-            rows.append([str(rank), optional(value), share, found.case, events])
+            values = optional(set_value(found)), share_text(found, whole)
+            rows.append([str(rank), *values, found.case, events])
         kind = "Probability" if result.sets[0].frequency is None else "Frequency"
         yield table(["Rank", kind, "Share", "Case", "Events"], rows, "rrrll")
         yield note(

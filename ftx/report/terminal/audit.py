@@ -9,7 +9,8 @@ from ftx.core.wording import listed
 from ftx.report import stored_results
 from ftx.report.qualifiers import convention_text, footnotes, marked
 from ftx.report.terminal.analyze import title, value_text
-from ftx.report.text import Style, big, counted, number, percent, styled, table
+from ftx.report.terminal.cutsets import events_text, set_value
+from ftx.report.text import Style, big, counted, headed, more, number, percent, styled, table
 
 FORMATS = {
     "scram": "SCRAM report",
@@ -73,8 +74,7 @@ def lines(check: Check) -> Iterator[str]:
     ]
     for result, details in findings[: _MOST_FINDINGS if abridged else None]:
         yield from ("", styled(f"Findings for {_title(result)}", "bold"), *details)
-    if abridged and (more := len(findings) - _MOST_FINDINGS) > 0:
-        yield styled(f"  and findings for {big(more)} more; --json lists all", "dim")
+    yield from more(len(findings) - _MOST_FINDINGS if abridged else 0, "with findings")
     if first.coverage:
         yield from ("", styled("Not in the listing", "bold"), *_left_out(first.coverage))
     yield ""
@@ -85,8 +85,7 @@ def _summary(summary: Summary) -> Iterator[str]:
     counts, totals = stored_results.count_rows(summary), stored_results.total_rows(summary)
     for rows, align in ((counts, "l" + "r" * len(summary.counts)), (totals, "llrrrrr")):
         if rows[1:]:
-            heading, *body = table(rows, align)
-            yield from (styled(heading, "bold"), *body, "")
+            yield from (*headed(rows, align), "")
 
 
 def sets_text(result: CheckResult, audit: Audit) -> str:
@@ -172,8 +171,7 @@ def _details(audit: Audit) -> Iterator[str]:
             events = "" if fault.kind in _OF_WHOLE else f"{{{' '.join(fault.events)}}}: "
             yield f"  {audit.file}:{fault.line}: {fault.kind}: {events}{fault.message}"
     for kind, count in seen.items():
-        if count > _SHOWN:
-            yield styled(f"  and {count - _SHOWN:,} more [{kind}]; --json lists all", "dim")
+        yield from more(count - _SHOWN, f"[{kind}]")
     if audit.explained:
         yield f"  {stored_results.explained_text(audit.explained)}"
     if audit.unchecked:
@@ -206,8 +204,7 @@ def gap_sentences(coverage: Coverage, most: int) -> Iterator[str]:
 
 def _left_out(coverage: Coverage) -> Iterator[str]:
     yield from table(unlisted_rows(coverage, _SHOWN), "lr")
-    if (more := len(coverage.unlisted) - _SHOWN) > 0:
-        yield styled(f"  and {big(more)} more; --json lists all", "dim")
+    yield from more(len(coverage.unlisted) - _SHOWN)
     yield from (f"  {sentence}" for sentence in gap_sentences(coverage, _SHOWN))
 
 
@@ -220,14 +217,14 @@ def _coverage_verdict(coverage: Coverage) -> Iterator[str]:
         yield styled(f"{word}: the listing leaves out {names}. {share} {advice}", style)
 
 
-def _missing(missing: Missing) -> Iterator[str]:
+def missing_text(missing: Missing) -> str:
     above = f" above {missing.above:g}" if missing.above else ""
-    yield f"  Missing{above}: {counted(missing.count, 'set')}, worth {number(missing.rare_event)}"
-    rows = []
-    for each in missing.sets[:_SHOWN]:
-        value = each.probability if each.frequency is None else each.frequency
-        events = " ".join(each.events) or "(none: true with no failure)"
-        rows.append([number(value or 0.0), f"[{each.case}] {events}" if each.case else events])
+    return f"Missing{above}: {counted(missing.count, 'set')}, worth {number(missing.rare_event)}"
+
+
+def _missing(missing: Missing) -> Iterator[str]:
+    yield f"  {missing_text(missing)}"
+    rows = [[number(set_value(x) or 0.0), events_text(x)] for x in missing.sets[:_SHOWN]]
     yield from table(rows, "rl", 4)
     if missing.count > len(rows):
         yield styled(f"    and {big(missing.count - len(rows))} more", "dim")

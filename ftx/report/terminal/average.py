@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ftx.analysis.time_curves.average import EVENT_MEANS, INSTANT
 from ftx.core.diagnostics import Diagnostic
-from ftx.report.text import number, styled, table
+from ftx.report.text import headed, number
 
 if TYPE_CHECKING:
     from ftx.analysis.results import AnalyzedValue
@@ -49,8 +49,7 @@ def mean_lines(results: Sequence["AnalyzedValue"], hours: float) -> Iterator[str
             ]
         )
     width = 5 if banded else 3
-    heading, *body = table([row[:width] for row in rows], "lrrrr"[:width], 0)
-    yield from ("", styled(heading, "bold"), *body)
+    yield from ("", *headed([row[:width] for row in rows], "lrrrr"[:width], 0))
     if banded:
         yield "A band is only the numerical part of a SIL: IEC 61508 also limits the architecture."
 

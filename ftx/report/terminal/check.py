@@ -18,12 +18,19 @@ from ftx.report.terminal.analyze import (
     value_text,
 )
 from ftx.report.terminal.cutsets import limits_text, orders_text, sums_table
-from ftx.report.terminal.totals import CAUSES, cause_cells, filled, logic_text, total_lines
+from ftx.report.terminal.totals import CAUSES, cause_cells, causes, filled, logic_text, total_lines
 from ftx.report.text import Style, big, cause_text, number, percent, styled, table
 
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
 UNSUBSTITUTED = "All sets are counted before substitution; the retained ones after it."
+_WHY = {
+    "Truncation": "retained sets against all sets",
+    "Before rules": "sets cut off before a rule would have raised them",
+    "Approximation": "{} against the sets' exact union",
+    "Success branches": "that union against the true logic",
+    "The rest": "approximation and success branches; the union is too large to part them",
+}
 SOURCES = {
     "": "The conventional generator and the ZBDD retain the same sets.",
     "*": "Too many to generate quickly: the retained sets come from the ZBDD alone.",
@@ -105,28 +112,9 @@ def source_mark(result: CheckResult) -> str:
 
 def _causes(error: AnyErrorSplit, method: str) -> list[list[str]]:
     rows = [["Error against exact", percent(error.total), ""]]
-    if error.truncation is None:
-        return rows
-    rows.append(["  truncation", cause_text(error.truncation), "retained sets against all sets"])
-    if error.before_rules is not None:
-        why = "sets cut off before a rule would have raised them"
-        rows.append(["  before rules", cause_text(error.before_rules), why])
-    if error.approximation is None or error.success_branches is None:
-        why = "approximation and success branches; the union is too large to part them"
-        return [*rows, ["  the rest", cause_text(error.rest), why]]
-    return [
-        *rows,
-        [
-            "  approximation",
-            cause_text(error.approximation),
-            f"{method} against the sets' exact union",
-        ],
-        [
-            "  success branches",
-            cause_text(error.success_branches),
-            "that union against the true logic",
-        ],
-    ]
+    for name, share in causes(error):
+        rows.append([f"  {name.lower()}", cause_text(share), _WHY[name].format(method)])
+    return rows
 
 
 def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
@@ -151,6 +139,12 @@ def _advice(result: CheckResult, tolerance: float) -> list[str]:
     if not (result.error and result.retained):
         return []
     return advice(result.verdict, result.error, result.retained, tolerance)
+
+
+def conventional_lines(check: Check) -> Iterator[str]:
+    if retained := next((result.retained for result in check.results if result.retained), None):
+        method = METHODS[check.approximation]
+        yield f"Conventional: {method} of the retained sets ({limits_text(retained)})."
 
 
 def unit_lines(check: Check) -> Iterator[str]:
@@ -190,9 +184,7 @@ def _several(check: Check) -> Iterator[str]:
     yield from total_lines(check.totals)
     yield ""
     counted = [result for result in check.results if result.retained]
-    if counted and counted[0].retained:
-        limits = limits_text(counted[0].retained)
-        yield f"Conventional: {METHODS[check.approximation]} of the retained sets ({limits})."
+    yield from conventional_lines(check)
     yield from unit_lines(check)
     yield from rule_lines(check.results)
     if not plain:

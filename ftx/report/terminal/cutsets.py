@@ -3,10 +3,18 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ftx.analysis.cut_sets.results import CutSetResult, CutSets, CutSetTotals, Retained, Substituted
+from ftx.analysis.cut_sets.results import (
+    CutSet,
+    CutSetResult,
+    CutSets,
+    CutSetTotals,
+    Retained,
+    Substituted,
+)
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes
 from ftx.report.terminal.analyze import title
-from ftx.report.text import big, counted, number, styled, table
+from ftx.report.terminal.totals import optional
+from ftx.report.text import big, counted, styled, table
 
 NO_BOUND = "The MCUB of prime implicants is no upper bound."
 _ORDERS_SHOWN = 8
@@ -36,7 +44,7 @@ def sums_table(
         named.append(("After substitutions", substituted))
     rows = [["", "Count", "Rare event", "MCUB"]]
     for label, sets in named:
-        sums = ["-" if value is None else number(value) for value in (sets.rare_event, sets.mcub)]
+        sums = optional(sets.rare_event, "-"), optional(sets.mcub, "-")
         rows.append([label, big(sets.count), *sums])
     return table(rows, "lrrr")
 
@@ -84,26 +92,30 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
         yield from ("", f"Wrote {counted(count, 'set')} to {written}.")
 
 
+def set_value(found: CutSet) -> float | None:
+    """The frequency if there is one, else the probability."""
+    return found.probability if found.frequency is None else found.frequency
+
+
+def share_text(found: CutSet, whole: float | None) -> str:
+    """A set's share of a sum of sets."""
+    return f"{x / whole:.2%}" if (x := set_value(found)) is not None and whole else "-"
+
+
+def events_text(found: CutSet, prime: bool = False) -> str:
+    """The case and the events of a cut set, or of a prime implicant."""
+    negated = (f"{'~' if prime else '/'}{name}" for name in found.negated or ())
+    empty = "(none: always true)" if prime else "(none: true with no failure)"
+    return f"[{found.case}] " * bool(found.case) + (" ".join((*found.events, *negated)) or empty)
+
+
 def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
     kind = "Probability" if result.sets[0].frequency is None else "Frequency"
+    whole = (result.substituted or everything).rare_event
     rows = [["Rank", kind, "Share", "Events"]]
     for rank, found in enumerate(result.sets, 1):
-        value = found.probability if found.frequency is None else found.frequency
-        whole = (result.substituted or everything).rare_event
-        literals = [
-            *found.events,
-            *(f"{'~' if result.implicants else '/'}{name}" for name in found.negated or ()),
-        ]
-        empty = "(none: always true)" if result.implicants else "(none: true with no failure)"
-        events = " ".join(literals) or empty
-        rows.append(
-            [
-                str(rank),
-                "-" if value is None else number(value),
-                f"{value / whole:.2%}" if value is not None and whole else "-",
-                f"[{found.case}] {events}" if found.case else events,
-            ]
-        )
+        value, events = optional(set_value(found), "-"), events_text(found, bool(result.implicants))
+        rows.append([str(rank), value, share_text(found, whole), events])
     yield from table(rows, "rrrl")
     if unlisted := (result.substituted or result.retained or everything).count - len(result.sets):
         yield styled(f"  and {counted(unlisted, 'more set')}; --limit or --all lists more", "dim")

@@ -7,7 +7,7 @@ from ftx.analysis.diff.results import NO_DATA, Change, Comparison, Difference, G
 from ftx.analysis.sameness.changes import contrasted
 from ftx.core.wording import listed
 from ftx.report.json import Json, plain
-from ftx.report.text import counted, number, percent, styled, table
+from ftx.report.text import counted, more, number, percent, styled, table
 
 _MOST_ROWS = 20
 _MOST_GATES_A_TREE = 5
@@ -53,10 +53,8 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
         yield from ("", *_logic_alone(shared))
     elif shared:
         heading = ["", "", *value_headings(shared), "change"]
-        yield from (
-            "",
-            *_capped(table([heading, *map(result_row, shared)], "llrrr"), _MOST_ROWS + 1),
-        )
+        head, *values = table([heading, *map(result_row, shared)], "llrrr")
+        yield from ("", head, *values[:_MOST_ROWS], *more(len(values) - _MOST_ROWS))
         yield from (styled(f"  {remark}", "dim") for remark in value_remarks(shared))
     examples = [f"  {_example(r)}" for r in shared if r.counterexample is not None]
     yield from _section("Counter-examples (all other events are false)", examples)
@@ -72,8 +70,7 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
         for change in wordy[:_MOST_ROWS]:
             old, new = contrast(change)
             yield from (f"  {change.kind} {change.name}", f"    A: {old}", f"    B: {new}")
-        if (more := len(wordy) - _MOST_ROWS) > 0:
-            yield styled(f"  and {more:,} more; --json lists all", "dim")
+        yield from more(len(wordy) - _MOST_ROWS)
     yield from _section("Matching", list(matching_lines(found)))
 
 
@@ -159,20 +156,20 @@ def contrast(change: Change) -> tuple[str, str]:
     return contrasted(value_text(change.a), value_text(change.b))
 
 
-def setting_text(result: Comparison) -> list[str]:
-    """The remarks on a counter-example that needs house events set, or lacks its flags."""
+def example_remarks(result: Comparison) -> str:
+    """How small a counter-example is, and what else it needs."""
+    remarks = ["smallest" if result.smallest else "irreducible; a smaller one may exist"]
+    remarks += [] if result.possible else ["needs an event of probability 0"]
     houses = [f"{name}={value_text(value)}" for name, value in (result.setting or {}).items()]
-    remarks = [f"with the house events set to {', '.join(houses)}"] if houses else []
-    return remarks + ([f"without the flag set {result.withheld}"] if result.withheld else [])
+    remarks += [f"with the house events set to {', '.join(houses)}"] if houses else []
+    remarks += [f"without the flag set {result.withheld}"] if result.withheld else []
+    return "; ".join(remarks)
 
 
 def _example(result: Comparison) -> str:
     events = ", ".join(result.counterexample or ()) or "no event"
-    remarks = ["smallest" if result.smallest else "irreducible; a smaller one may exist"]
-    remarks += [] if result.possible else ["needs an event of probability 0"]
-    remarks += setting_text(result)
-    side = str(result.true_in).upper()
-    return f"{result_title(result)} is true only in {side} with: {events}  ({'; '.join(remarks)})"
+    side, remarks = str(result.true_in).upper(), example_remarks(result)
+    return f"{result_title(result)} is true only in {side} with: {events}  ({remarks})"
 
 
 def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
@@ -192,8 +189,7 @@ def _gates(gates: Sequence[GateDifference]) -> Iterator[str]:
                     yield f"{indent}  inputs only in {side}: {listed(inputs, 8)}"
             if gate.operator_a == gate.operator_b and not gate.only_a and not gate.only_b:
                 yield f"{indent}  the same inputs, but their order or a house event differs"
-        if count > most:
-            yield styled(f"{indent}and {count - most:,} more; --json lists all", "dim")
+        yield from more(count - most, indent=len(indent))
 
 
 def matching_lines(found: Difference) -> Iterator[str]:
@@ -215,9 +211,5 @@ def value_text(value: Value) -> str:
 
 
 def _section(title: str, rows: list[str]) -> list[str]:
-    return ["", styled(title, "bold"), *_capped(rows, _MOST_ROWS)] if rows else []
-
-
-def _capped(rows: list[str], most: int) -> list[str]:
-    more = styled(f"  and {len(rows) - most:,} more; --json lists all", "dim")
-    return rows if len(rows) <= most else [*rows[:most], more]
+    shown = [*rows[:_MOST_ROWS], *more(len(rows) - _MOST_ROWS)]
+    return ["", styled(title, "bold"), *shown] if rows else []

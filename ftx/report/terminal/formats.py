@@ -4,7 +4,7 @@ from textwrap import wrap
 
 from ftx.conversion.list_formats import FormatInfo, FormatList
 from ftx.formats.features import CONNECTIVES, DATA, LAYERS, ROWS, SHAPES, USUAL
-from ftx.report.text import styled, table
+from ftx.report.text import headed, styled
 
 _GROUPS = {
     "gates": ("and", "or", *sorted(CONNECTIVES - {"and", "or"})),
@@ -21,8 +21,7 @@ def lines(found: FormatList) -> list[str]:
         read, write = ("yes" if able else "-" for able in (each.reads, each.writes))
         title = each.title + " (plugin)" * each.plugin
         rows.append((each.name, title, read, write, " ".join(each.extensions)))
-    header, *body = table(rows, "lllll", 0)
-    result = [styled(header, "bold"), *body]
+    result = headed(rows, "lllll", 0)
     for each in found.formats:
         if each.writes:
             result += ["", *_holdings(each)]

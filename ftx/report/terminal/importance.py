@@ -1,17 +1,12 @@
 """Importance measures as text."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from textwrap import wrap
-from typing import TYPE_CHECKING
 
+from ftx.analysis.importance.results import Crossing, Importance
 from ftx.core.wording import listed
-from ftx.report.text import counted, styled, table
-
-if TYPE_CHECKING:
-    from ftx.analysis.importance import Crossing, Importance
+from ftx.report.text import counted, more, styled, table
 
 _SHOWN = 20
 _WIDTH = 100
@@ -104,8 +99,7 @@ def _table(cells: list[list[str]], align: str | None = None) -> list[str]:
 
 
 def _rest(rows: Sequence[object]) -> list[str]:
-    more = len(rows) - _SHOWN
-    return [styled(f"    and {more:,} more; --json lists all", "dim")] if more > 0 else []
+    return more(len(rows) - _SHOWN, indent=4)
 
 
 def _figure(value: float) -> str:

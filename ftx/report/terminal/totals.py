@@ -8,6 +8,7 @@ from ftx.report.qualifiers import marked
 from ftx.report.text import big, cause_text, number, percent, styled, table
 
 CAUSES = ("Error", "Truncation", "Before rules", "Approx.", "Success")
+TOTALS = ("Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone")
 
 
 def filled(rows: Sequence[Sequence[str]], align: str, indent: int = 0) -> list[str]:
@@ -16,9 +17,9 @@ def filled(rows: Sequence[Sequence[str]], align: str, indent: int = 0) -> list[s
     return table([[row[i] for i in kept] for row in rows], "".join(align[i] for i in kept), indent)
 
 
-def optional(value: float | None) -> str:
-    """A number, or an empty cell."""
-    return "" if value is None else number(value)
+def optional(value: float | None, missing: str = "") -> str:
+    """A number, or what stands for none."""
+    return missing if value is None else number(value)
 
 
 def shown(found: Valued) -> tuple[str, str]:
@@ -67,6 +68,19 @@ def worth_showing(totals: Sequence[Total] | None) -> list[Total]:
     ]
 
 
+def causes(error: AnyErrorSplit) -> list[tuple[str, float]]:
+    """The causes of an error, as far as they could be told apart."""
+    if error.truncation is None:
+        return []
+    found = [("Truncation", error.truncation)]
+    if error.before_rules is not None:
+        found.append(("Before rules", error.before_rules))
+    if error.approximation is None or error.success_branches is None:
+        return [*found, ("The rest", error.rest)]
+    rest = [("Approximation", error.approximation), ("Success branches", error.success_branches)]
+    return found + rest
+
+
 def cause_cells(error: AnyErrorSplit | None, missing: str) -> list[str]:
     """The cells under `CAUSES`."""
     if error is None:
@@ -76,27 +90,21 @@ def cause_cells(error: AnyErrorSplit | None, missing: str) -> list[str]:
     return [percent(error.total), first, lost, *rest]
 
 
+def total_cells(total: Total) -> list[str]:
+    """The cells under `TOTALS`, and the conventional value."""
+    probability, frequency = shown(total.after_rules or total)
+    names = kind_text(total), marked(total.name, total), total.alignment or ""
+    values = probability, "no value" if total.withheld else frequency, logic_text(total)
+    return [*names, *values, optional(total.conventional)]
+
+
 def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
     """A row for each total, after an empty line; nothing if there are none."""
-    if not (totals := worth_showing(totals)):
-        return
-    head = ["Total of", "Name", "Alignment", "Probability", "Frequency", "Logic alone"]
-    rows = [[*head, "Conventional", "Sets", *CAUSES, ""]]
-    for total in totals:
-        probability, frequency = shown(total.after_rules or total)
-        rows.append(
-            [
-                kind_text(total),
-                marked(total.name, total),
-                total.alignment or "",
-                probability,
-                "no value" if total.withheld else frequency,
-                logic_text(total),
-                optional(total.conventional),
-                "" if total.retained_sets is None else big(total.retained_sets),
-                *cause_cells(total.error, ""),
-                total.withheld or overlap_text(total),
-            ]
-        )
-    heading, *body = filled(rows, "lllrrrrrrrrrrl")
-    yield from ("", styled(heading, "bold"), *body)
+    rows = [[*TOTALS, "Conventional", "Sets", *CAUSES, ""]]
+    for total in worth_showing(totals):
+        sets = "" if total.retained_sets is None else big(total.retained_sets)
+        remark = total.withheld or overlap_text(total)
+        rows.append([*total_cells(total), sets, *cause_cells(total.error, ""), remark])
+    if rows[1:]:
+        heading, *body = filled(rows, "lllrrrrrrrrrrl")
+        yield from ("", styled(heading, "bold"), *body)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftx.analysis.time_curves.results import Curve, Uncertainty
 from ftx.report.terminal.totals import filled, optional
-from ftx.report.text import number, table
+from ftx.report.text import more, number, table
 
 _EVENTS_SHOWN = 20
 
@@ -27,9 +27,7 @@ def curve_lines(curve: Curve) -> Iterator[str]:
         rows = [["Event", "Barlow-Proschan", "Expected failures"]]
         for event, failures, importance in shares[:_EVENTS_SHOWN]:
             rows.append([event, f"{importance:#.4g}", number(failures)])
-        yield from ("", *table(rows, "lrr"))
-        if shares[_EVENTS_SHOWN:]:
-            yield f"  and {len(shares) - _EVENTS_SHOWN:,} more; --json lists all"
+        yield from ("", *table(rows, "lrr"), *more(len(shares) - _EVENTS_SHOWN))
 
 
 def uncertainty_lines(found: Uncertainty) -> Iterator[str]:
