@@ -8,6 +8,7 @@ from ftx.analysis.sameness.changes import ChangedFact as Fact
 from ftx.analysis.sameness.changes import contrasted
 from ftx.core.wording import listed
 from ftx.repository.results import Change
+from ftx.repository.snapshot import places, top_key
 
 if TYPE_CHECKING:
     from ftx.analysis.diff.results import Difference, GateDifference
@@ -51,8 +52,6 @@ def worded(change: Fact) -> str:
 
 def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, float]]:
     """The changes, placed in the second model, and the value of each top in the first."""
-    from ftx.repository.snapshot import places, top_key
-
     where = places(new)
     names = {match.a: match.b for match in found.renamed}
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
@@ -12,7 +13,7 @@ from ftx.core.errors import ModelError, UsageError
 from ftx.formats.related import Related
 from ftx.repository import git
 from ftx.repository.recognition import recognise
-from ftx.repository.settings import Settings, Table
+from ftx.repository.settings import Settings, Table, load
 
 _FOREIGN = ("node_modules", "site-packages", "__pycache__")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
@@ -133,6 +134,13 @@ class Folder:
             problems = tuple(replace(d, file=files[0]) for d in refusal.diagnostics)
             return Found(files[0], files, files, {}, None, problems)
         return Found(files[0], files, tuple(map(self._name, needs)), {})
+
+
+def despite_settings(root: Path) -> tuple[Folder, list[Found]]:
+    """A folder and its models. Settings that are wrong count as none."""
+    with suppress(UsageError):
+        return (folder := Folder(root, load(root))), folder.models()
+    return (folder := Folder(root, Settings({}, {}))), folder.models()
 
 
 def _is_special(path: Path) -> bool:

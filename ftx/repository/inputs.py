@@ -9,8 +9,8 @@ from ftx.core.diagnostics import Location
 from ftx.core.errors import UsageError
 from ftx.formats._shared.sniffing import START, rough_text
 from ftx.formats.writing import require_apart
-from ftx.repository.discovery import Folder
-from ftx.repository.settings import BASELINE, FILE, Settings, load
+from ftx.repository.discovery import despite_settings
+from ftx.repository.settings import BASELINE, FILE
 
 _NOT_READ = re.compile(r"(?ms)^\s*#.*?$|^\s*exclude\s*=\s*\[.*?\]")
 _QUOTED = re.compile(r""""([^"\n]+)"|'([^'\n]+)'""")
@@ -25,12 +25,7 @@ def require_no_input(root: Path, outputs: Sequence[Path]) -> None:
 def _inputs(root: Path) -> Iterator[Path]:
     """Reports are written for broken settings too, so whatever those name counts as an input."""
     yield from (root / FILE, root / BASELINE)
-    try:
-        folder = Folder(root, load(root))
-        models = folder.models()
-    except UsageError:
-        folder = Folder(root, Settings({}, {}))
-        models = folder.models()
+    folder, models = despite_settings(root)
     models = [model for model in models if not _is_placeholder(root / model.name)]
     for text in _strings(root / FILE):
         yield root / text

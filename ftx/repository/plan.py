@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic
-from ftx.core.errors import FtxError, UsageError
+from ftx.core.errors import FtxError
 from ftx.formats.source import Source
 from ftx.repository import baseline, git
-from ftx.repository.discovery import Folder, Found
-from ftx.repository.settings import BASELINE, Settings, Table, load, size
+from ftx.repository.discovery import Folder, Found, despite_settings
+from ftx.repository.settings import BASELINE, Table, size
 from ftx.repository.work import Bundle, Task
 
 DEFAULT_TIME_LIMIT = 300.0
@@ -88,12 +88,7 @@ def earlier(
     with tempfile.TemporaryDirectory(prefix="ftx-") as name:
         copy = Path(name).resolve()
         git.export(root, commit, copy)
-        try:
-            folder = Folder(copy, load(copy))
-            found = folder.models()
-        except UsageError:  # the change under review may be the one that mends the settings
-            folder = Folder(copy, Settings({}, {}))
-            found = folder.models()
+        folder, found = despite_settings(copy)  # the change under review may mend them
         old = {model.name: pack(folder, model) for model in found}
     twins = {m.found.name: old.pop(m.found.name) for m in models if m.found.name in old}
     renames = git.renames(root, commit)

@@ -14,9 +14,9 @@ from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, FlagSetUse
 from ftx.model.formula import Ref
 from ftx.model.transform import renamed
-from tests.repository.test_ci import Here, event_tree, mef
 from tests.support import ROOT, close, tree
 from tests.support.assessments import plant, whole
+from tests.support.repositories import Here, event_tree, mef
 
 LISTED = '[[model]]\nfiles = ["m.json"]\n'
 MELT = 2 * (1 - 0.94 * (1 - 0.01 * 0.05))  # Power fails, or both pumps and the valve do

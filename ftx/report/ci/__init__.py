@@ -1,6 +1,6 @@
 """The reports of `ftx ci`, for people and for machines."""
 
-from ftx.report.ci.data import body
+from ftx.report.ci.common import body
 from ftx.report.ci.github import annotations
 from ftx.report.ci.junit_xml import junit
 from ftx.report.ci.pull_request import markdown

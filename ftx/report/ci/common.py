@@ -9,6 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ftx.core.diagnostics import Diagnostic
+from ftx.report.json import Json, plain
 from ftx.report.text import counted, number, percent, render
 from ftx.repository.results import ModelOutcome, Repository, TopOutcome
 from ftx.repository.snapshot import top_key
@@ -89,6 +90,19 @@ def explained(diagnostic: Diagnostic) -> list[str]:
     """The cause, then the fix if there is one."""
     fix = [f"Fix: {diagnostic.fix}"] if diagnostic.fix else []
     return [printable(line) for line in (diagnostic.message, *fix)]
+
+
+def body(found: Repository) -> Json:
+    """The JSON keys: the models, and the results of all of them in one list."""
+    rest = plain(found)
+    results = [result for model in rest["models"] for result in model.pop("results")]
+    return {"status": found.status, **rest, "results": results}
+
+
+def told(found: Repository, folder: str) -> set[Diagnostic]:
+    """What a report says under the repository or a model, and so leaves out of its warnings."""
+    of_models = (d for m in found.models for d in placed(reasons(m), folder, m.files))
+    return {*placed(found.diagnostics, folder), *of_models}
 
 
 def tally(found: Repository) -> str:

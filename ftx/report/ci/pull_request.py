@@ -86,8 +86,7 @@ def _warnings(found: Repository, folder: str) -> str:
     warnings = [d for d in common.findings(found, folder) if d.severity == "warning"]
     counts = Counter(d.code for d in warnings)
     rules = ", ".join(f"{code} ({count:,})" for code, count in counts.most_common())
-    told = {d for m in found.models for d in common.placed(common.reasons(m), folder, m.files)}
-    told.update(common.placed(found.diagnostics, folder))
+    told = common.told(found, folder)
     changes_results = [_finding(d) for d in warnings if not may_fold(d) and d not in told]
     lines = ["", f"{counted(counts.total(), 'warning')}: {rules}."]
     lines += _list("Warnings that bear on results", changes_results, len(changes_results))

@@ -28,8 +28,7 @@ def _lines(found: Repository) -> Iterator[str]:
     every = common.findings(found, folder)
     own = common.placed(found.diagnostics, folder)
     troubled = [model for model in common.worst_first(found) if model.status != "pass"]
-    told = {d for m in troubled for d in common.placed(common.reasons(m), folder, m.files)}
-    told.update(own)
+    told = common.told(found, folder)
     sections = (
         _rows(found.models),
         _warnings([d for d in every if d.severity == "warning" and d not in told]),

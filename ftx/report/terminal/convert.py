@@ -2,7 +2,7 @@
 
 from ftx.conversion.convert import Conversion
 from ftx.formats.reading import format_named
-from ftx.report.json import Json
+from ftx.report.json import Json, plain
 from ftx.report.text import counted, styled
 
 
@@ -14,12 +14,7 @@ def body(conversion: Conversion) -> Json:
         "files": [str(path) for path in conversion.files],
         "helper_gates": conversion.helper_gates,
         "losses": [
-            {
-                "feature": loss.feature,
-                "changes_results": loss.changes_results,
-                "names": list(loss.names),
-                "message": loss.diagnostic.message,
-            }
+            plain({**loss._asdict(), "diagnostic": None, "message": loss.diagnostic.message})
             for loss in conversion.losses
         ],
     }
