@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from ftx.model.elements import Element
@@ -114,6 +114,20 @@ class InitiatingEvent(Element):
         if isinstance(self.source, Ref):
             return self.source.name
         return next((each.value for each in self.attributes if each.name == COPY_OF), self.name)
+
+
+def copies_following(
+    before: Sequence[InitiatingEvent], after: Sequence[InitiatingEvent]
+) -> tuple[InitiatingEvent, ...]:
+    """`after`, with an initiator's new frequency in each of its copies that got none of its own."""
+    pairs = list(zip(before, after, strict=True))
+    changed = {new.name: new.frequency for old, new in pairs if new.frequency is not old.frequency}
+    return tuple(
+        replace(each, frequency=changed[each.known_as])
+        if each.known_as in changed and each.name not in changed and each.source is None
+        else each
+        for each in after
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
+from ftx.model.event_trees import copies_following
 from ftx.model.expression import Expression
 from ftx.model.formula import Ref
 from ftx.model.model import Model
@@ -82,11 +83,13 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
         for key in (*_FIELDS.values(), "gates")
     }
     lists["house_events"] += tuple(constants)
-    events = {x.name: x for x in changed.values() if isinstance(x, BasicEvent | HouseEvent)}
-    lists["process_flags"] = tuple(  # a tree without gates stands for an ordinary event
-        replace(flag, expression=own.value if isinstance(own, HouseEvent) else own.expression)
-        if (own := events.get(flag.event or flag.name))
-        else flag
+    starts = "initiating_events"
+    lists[starts] = copies_following(model.initiating_events, lists[starts])
+    values = {x.name: x.expression for x in changed.values() if isinstance(x, BasicEvent)}
+    values |= {x.name: x.value for x in changed.values() if isinstance(x, HouseEvent)}
+    values |= {x.name: bool(x.formula) for x in changed.values() if isinstance(x, Gate)}
+    lists["process_flags"] = tuple(  # the tree's own event takes the new value too
+        replace(flag, expression=values.get(flag.event or flag.name, flag.expression))
         for flag in model.process_flags
     )
     model = replace(model, diagnostics=(*model.diagnostics, *notes), **lists)

@@ -272,14 +272,72 @@ def test_rules_have_their_reach_and_their_lines(dam):
 
 
 def test_a_rule_knows_an_initiator_in_every_tree_that_it_starts(dam):
-    folder = dam(
-        ETA=DAM["ETA"] + "SURGE, STORM, , DAM\n",
-        SQL=DAM["SQL"] + DAM["SQL"].replace("FLOOD", "SURGE"),
-        FAY="DAM =\nif init(STORM) then DeleteRoot; endif\n",
-    )
+    folder = dam(FAY="DAM =\nif init(STORM) then DeleteRoot; endif\n", **TWO_TREES)
     model = ftx.read(folder)
     tested = {each.name for each in model.cut_set_rules[0].criteria()}
     assert tested == {each.name for each in model.initiating_events} != {"STORM"}
+
+
+TWO_TREES = {
+    "ETA": DAM["ETA"] + "SURGE, STORM, , DAM\n",
+    "SQL": DAM["SQL"] + DAM["SQL"].replace("FLOOD", "SURGE"),
+}
+
+
+def test_a_new_frequency_reaches_every_tree_of_its_initiator(dam, tmp_path):
+    folder = dam(CSI="DAM, CALM =\n^PROBABILITY\nSTORM, , , 0.5\n^EOS\n", **TWO_TREES)
+    (table := tmp_path / "data.csv").write_text("name,frequency\nSTORM,0.5\n")
+    expected = close({"FLOOD:2": 0.14, "SURGE:2": 0.14})
+    assert frequencies(folder, change_sets="CALM") == frequencies(folder, table) == expected
+    ftx.convert(folder, copy := tmp_path / "dam.xml")
+    assert frequencies(copy, overrides={"STORM": 0.5}) == expected
+    own = {ftx.read(folder).initiating_events[1].name: 1, "STORM": 0.5}
+    assert frequencies(folder, overrides=own) == close({"FLOOD:2": 0.14, "SURGE:2": 0.28})
+
+
+@pytest.mark.parametrize(("kind", "expected"), [("T", 0.28), ("F", 0)])
+def test_an_initiator_can_be_switched(dam, kind, expected):
+    folder = dam(BEI=data(*BASE[:2], row("STORM", kind, 3, marks="I,")))
+    assert frequencies(folder) == close({"FLOOD:2": expected})
+
+
+@pytest.mark.parametrize(
+    ("members", "flag", "code"),
+    [
+        ({"BEI": data(*BASE, row("SPILL", "F"))}, "MOTOR", "mard-not-applied"),
+        ({"ETY": "DAM, FLOD =\nif HOIST then DeleteRoot; endif\n"}, "MOTOR", "mard-not-applied"),
+        ({"ETA": None}, "MOTOR", "mard-no-initiator"),
+        ({"SQA": None}, "MOTOR", "unused-flag-set"),
+        ({}, "MOTR", "flag-unknown-event"),
+        ({}, "STORM", "flag-on-initiator"),
+    ],
+)
+def test_what_is_not_applied_stands_under_the_results(dam, tmp_path, members, flag, code):
+    (table := tmp_path / "flags.csv").write_text(f"flag set,event,value\nDARK,{flag},false\n")
+    said = ftx.analyze([dam(**{"SQA": attributes("DARK")} | members), table]).assumptions
+    assert [each.code for each in said] == [code]
+
+
+def test_the_trees_of_one_initiator_share_its_draw(dam):
+    storm = row("STORM", "N", 3, law=",L,10", marks="I,")
+    model = ftx.read(dam(BEI=data(*BASE[:2], storm), **TWO_TREES))
+    draws = iter([5.0, 7.0])
+    trial = Evaluator(model, draw=lambda *_: next(draws))
+    assert [trial.value(each.frequency) for each in model.initiating_events] == [5, 5]
+
+
+@pytest.mark.parametrize("flag", "WXY")
+@pytest.mark.parametrize("true", [False, True])
+@pytest.mark.parametrize("flag_set", ["", "FIXED"])
+def test_a_tree_that_is_set_is_constant_whatever_its_process_flag(dam, flag, true, flag_set):
+    folder = dam(
+        row("SPILL", p=0.4, marks=f",{flag}"),
+        SQL=f"DAM, FLOOD, 2 =\n{'/' * (flag == 'W')}SPILL MOTOR .\n^EOS\n",
+        CSI=f"DAM, FIXED =\n^PROBABILITY\nSPILL, {'FT'[true]}\n^EOS\n",
+        SQA=attributes(flag_set),
+    )
+    (found,) = ftx.check(folder, tops="FLOOD:2", change_sets=() if flag_set else "FIXED").results
+    assert [found.conventional, found.value] == close([0.6 * (true != (flag == "W"))] * 2)
 
 
 CAFTA = ", , STORM =\n^TOPS\nLIFT MOTOR\n^LOGIC\n+1 2\n-1 +2\n -2\n^SEQUENCES\nY, Name,\n"

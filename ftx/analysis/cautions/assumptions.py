@@ -16,6 +16,8 @@ _DECIDING = {
     *("initiator-tree", "fork-paths", "paths-added", "tree-not-analysed", "no-total"),
     *("zero-events-false", "no-probability", "ranked-by-order", "undefined-flag-set"),
     *("process-flag", "likely-delete-term", "cut-set-substitutions", "underflow"),
+    *("mard-not-applied", "mard-cut-short", "mard-no-initiator", "change-not-made"),
+    *("flag-unknown-event", "flag-on-initiator", "unused-flag-set"),
 }
 """The diagnostics that change what a number means, and are not beside it in some other way."""
 

@@ -51,7 +51,8 @@ def _renewed(
     if gate is None:
         return event
     others = tuple(each for each in event.attributes if each.name not in (VALUE_OF, LAST_VALUE))
-    altered, given = bool(changed), {event.name, f"initiating-event:{event.name}"} & {*changed}
+    names = {name.removeprefix("initiating-event:") for name in changed}
+    altered, given = bool(changed), {event.name, event.known_as} & names
     if given or not isinstance(old, float) or repr(old) != mark(event, LAST_VALUE):
         return replace(event, attributes=others)  # it was given a frequency of its own
     new = _value(trees, gate)

@@ -8,6 +8,7 @@ from ftx.core.errors import ModelError
 from ftx.formats.event_table.laws import completed, is_law, resolved
 from ftx.formats.event_table.reader import Entry, has_value
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
+from ftx.model.event_trees import copies_following
 from ftx.model.expression import MISSION_TIME, Expression, Operation, parameters_of
 from ftx.model.model import Model
 
@@ -54,6 +55,8 @@ def supplement(model: Model, table: Model) -> Model:
     parts: dict[str, Any] = {
         key: tuple(changed.get(id(old), old) for old in getattr(model, key)) for key in _PARTS
     }
+    starts = "initiating_events"
+    parts[starts] = copies_following(model.initiating_events, parts[starts])
     parts["basic_events"] += tuple(each for each in added if isinstance(each, BasicEvent))
     parts["house_events"] += tuple(each for each in added if isinstance(each, HouseEvent))
     return replace(model, diagnostics=(*model.diagnostics, *found), **parts)

@@ -30,7 +30,7 @@ class ProjectEvents:
         trees = [row for name, row in rows.items() if name in gates]
         self.frequency_trees = {x.name for x in trees if x.type == OF_A_TREE and x.name in starts}
         self._rows = {
-            name: row
+            name: _switched(row) if name in starts and name not in used else row
             for name, row in rows.items()
             if name not in gates or name in self.frequency_trees or row.initiator
             if name.upper() not in CONSTANTS
@@ -71,3 +71,12 @@ class ProjectEvents:
             message = f"each CCF object is one event, which stands for its combinations: {names}"
             self._project.problems.append(note("mard-ccf-object", message, parts[0].where))
         return events
+
+
+def _switched(row: Rate) -> Rate:
+    """An initiator that is true or false has the frequency 1 or 0."""
+    if row.type not in HOUSES:
+        return row
+    return row._replace(
+        type="N", probability=float(HOUSES[row.type]), distribution="", calculated=None
+    )

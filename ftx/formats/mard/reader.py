@@ -1,5 +1,6 @@
 """From the files of a MAR-D project to a model."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -45,8 +46,11 @@ def read(sources: Sequence[Source], headings: Mapping[str, str] | None = None) -
     rules = cut_set_rules(project, _subjects(logic, sequences))
     ruled = {each.name for rule in rules for each in rule.criteria()}
     ruled |= {each.name for rule in rules for each in rule.actions() if each.name}
-    starts = {start.text for start in sequences.starts.values()}
-    used = {*logic.used, *sequences.asked, *(ruled - starts)}
+    starts = Counter(start.text for start in sequences.starts.values())
+    for name in (name for name in starts if starts[name] > 1 and name in rows):
+        # Its event trees share one draw in trials.
+        rows[name] = rows[name]._replace(correlation=rows[name].correlation or f"{name}-DRAW")
+    used = {*logic.used, *sequences.asked, *(ruled - starts.keys())}
     events = ProjectEvents(project, rows, logic.rows, used, starts)
     tree_uses = tree_flag_sets(project, logic.rows)
     named = {use.flag_set for use in (*tree_uses, *attributes.uses.values())}

@@ -51,7 +51,8 @@ class Translator:
     ) -> None:
         self._circuit, self._convention = circuit, convention
         self._flags = {f.name: f for f in model.process_flags if f.flag in convention.process_flags}
-        self._events = {each.name for each in (*model.basic_events, *model.house_events)}
+        self._settable = {each.name for each in (*model.basic_events, *model.house_events)}
+        self._settable |= {flag.name for each in model.flag_sets for flag in each.flags}
         self._complements = complements
         self._images = {FALSE: FALSE, TRUE: TRUE}
         self._deleting: set[int] = set()  # images that more events can make false
@@ -159,10 +160,8 @@ class Translator:
                 return inputs[0] ^ self._is_delete_term(literal)
             flag = self._flags[mark.name or ""]
             name, inside = flag.event or flag.name, self._inside(literal)
-            if inside <= TRUE and name in self._events:
-                return (
-                    inside ^ negated
-                )  # a tree without logic is its own event, even if that is set
+            if inside <= TRUE and name in self._settable:
+                return inside ^ negated  # the tree's own event is set
             if getattr(circuit.variables.get(inside >> 1), "name", None) == name:
                 return self._event(inside >> 1, negated ^ (inside & 1))
             if isinstance(flag.expression, bool):
