@@ -1,6 +1,6 @@
 """Phrases that diagnostics and reports share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def multiple(value: float) -> str:
@@ -10,6 +10,24 @@ def multiple(value: float) -> str:
         if size <= value < 1000 * size:
             return f"{value / size:g} {word}"
     return f"{value:,g}"
+
+
+def closest(
+    word: str, known: Iterable[str], likeness: float = 0.6, fold: bool = False
+) -> str | None:
+    """The known word that this is probably a slip for. With `fold`, letter case does not count."""
+    from difflib import get_close_matches
+
+    spellings = {each.lower() if fold else each: each for each in known}
+    near = get_close_matches(word.lower() if fold else word, spellings, 1, likeness)
+    return spellings[near[0]] if near else None
+
+
+def did_you_mean(
+    word: str, known: Iterable[str], likeness: float = 0.6, fold: bool = False
+) -> str | None:
+    """The fix for a word that is probably misspelt."""
+    return (near := closest(word, known, likeness, fold)) and f"did you mean {near}?"
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

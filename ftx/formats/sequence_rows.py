@@ -31,6 +31,7 @@ from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames
+from ftx.model.rewrite import connected
 from ftx.model.transform import names
 
 _MOST_FORKS = 60  # on one path; each is two levels of XML, which readers limit
@@ -142,7 +143,7 @@ class _Tabulator:
         options = [self.formulas(path) for path in paths]
         if len(options) == 1:
             return tuple(dict.fromkeys(self.top(sequence, formula) for formula in options[0]))
-        either = [Connective("and", each) if each[1:] else (*each, True)[0] for each in options]
+        either = [connected("and", each) for each in options]
         return (self.top(sequence, Connective("or", tuple(either))),)
 
     def formulas(self, path: Path) -> tuple[Formula, ...]:

@@ -1,6 +1,8 @@
 """Names for the gates and events that ftx adds to a model."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 from ftx.model.model import Model
 
@@ -19,22 +21,19 @@ def taken_names(model: Model) -> list[str]:
 class FreshNames:
     """Names for helpers, such as Top_1, that differ from all others by more than case."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {name.lower() for name in taken}
-        self._serials: dict[str, int] = {}
+    def __init__(self, taken: Iterable[str], separator: str = "_", first: int = 1) -> None:
+        self.taken = {name.casefold() for name in taken}
+        self._separator = separator
+        self._serials: dict[str, Iterator[int]] = defaultdict(lambda: count(first))
 
     def after(self, stem: str) -> str:
         """The stem with the next free number."""
-        while True:
-            self._serials[stem] = self._serials.get(stem, 0) + 1
-            name = f"{stem}_{self._serials[stem]}"
-            if name.lower() not in self._taken:
-                self._taken.add(name.lower())
-                return name
+        numbered = (f"{stem}{self._separator}{n}" for n in self._serials[stem.casefold()])
+        return self.like(next(name for name in numbered if name.casefold() not in self.taken))
 
     def like(self, name: str) -> str:
         """The name itself if it is free, or else with a number."""
-        if name.lower() in self._taken:
+        if name.casefold() in self.taken:
             return self.after(name)
-        self._taken.add(name.lower())
+        self.taken.add(name.casefold())
         return name

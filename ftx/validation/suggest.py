@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cached_property
 
+from ftx.core.wording import closest
 from ftx.model.elements import Element
 
 _NEIGHBOURS = 12
@@ -44,12 +45,10 @@ class Speller:
         return [(step, sorted(key[::step] for key in self._names)) for step in (1, -1)]
 
     def _search(self, key: str) -> str | None:
-        from difflib import get_close_matches
-
         candidates: set[str] = set()
         for step, keys in self._orders:
             place = bisect_left(keys, key[::step])
             window = keys[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS]
             candidates.update(each[::step] for each in window)
-        best = get_close_matches(key, candidates, 1, 0.66)
-        return self._names[best[0]] if best else None
+        best = closest(key, candidates, 0.66)
+        return self._names[best] if best else None

@@ -16,8 +16,7 @@ from ftx.validation.values import Values
 
 if TYPE_CHECKING:
     from ftx.model.instructions import SetExpression, SetFormula
-    from ftx.validation.tree_data import TreeQuantity
-    from ftx.validation.tree_survey import TreeSurvey
+    from ftx.validation.tree_survey import TreeQuantity, TreeSurvey
 
 
 class Unknown(NamedTuple):
@@ -229,9 +228,9 @@ class Survey:
         """The values in instructions and initiating events."""
         if not self.has_trees:
             return []
-        from ftx.validation.tree_data import quantities
+        from ftx.validation.tree_survey import quantities
 
-        return quantities(self)
+        return quantities(self.model, self.values, self.frequencies)
 
     def near(self, unknown: Unknown) -> str | None:
         """The defined name that was probably meant."""

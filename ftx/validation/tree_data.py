@@ -1,60 +1,9 @@
 """Rules on the values that instructions collect or set, and on the frequencies of initiators."""
 
 import math
-from typing import NamedTuple
 
-from ftx.core.diagnostics import Location
-from ftx.model.expression import ParameterRef
-from ftx.model.instructions import CollectExpression, If, SetExpression
-from ftx.validation.finding import Finding, Findings, listed, titled
+from ftx.validation.finding import Finding, Findings, titled
 from ftx.validation.survey import Survey
-
-
-class TreeQuantity(NamedTuple):
-    """A value, with what it serves as and the words that say where it comes from."""
-
-    role: str
-    value: float
-    origin: str
-    where: Location | None
-
-
-def quantities(survey: Survey) -> list[TreeQuantity]:
-    """The values that can be known before the analysis. Failures go to `survey.values`."""
-    model, values = survey.model, survey.values
-    found = []
-    takers: dict[str, list[str]] = {}
-    for event in model.basic_events:
-        if isinstance(event.expression, ParameterRef) and event.name not in survey.frequencies:
-            takers.setdefault(event.expression.name, []).append(event.name)
-    for owner, item in model.instructions():
-        if not isinstance(item, CollectExpression | SetExpression | If):
-            continue
-        if values.varies(item.expression):
-            continue
-        if (value := values.value(owner, item.expression, item.line)) is None:
-            continue
-        if isinstance(item, CollectExpression):
-            role, verb = "factor", "collects"
-        elif isinstance(item, SetExpression) and item.kind == "basic-event":
-            role = "frequency" if item.name in survey.frequencies else "probability"
-            verb = f"sets for basic event {item.name}"
-        elif isinstance(item, SetExpression) and item.name in takers:
-            role = "probability"
-            verb = f"sets for {listed(takers[item.name])}, through parameter {item.name},"
-        else:
-            continue
-        found.append(TreeQuantity(role, value, f"that {titled(owner)} {verb}", owner.at(item.line)))
-    for initiator in model.initiating_events:
-        source = initiator.source if isinstance(initiator.source, ParameterRef) else None
-        for expression in (initiator.frequency, source):
-            if (
-                expression is not None
-                and (value := values.value(initiator, expression)) is not None
-            ):
-                origin = f"of {titled(initiator)}"
-                found.append(TreeQuantity("frequency", value, origin, initiator.location))
-    return found
 
 
 def probability_range(survey: Survey) -> Findings:

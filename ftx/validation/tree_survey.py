@@ -1,14 +1,24 @@
 """The definitions of the event-tree layer, and which of them mention which."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, Fork, Mention
-from ftx.model.instructions import Call, Instruction, flattened
+from ftx.model.expression import ParameterRef
+from ftx.model.instructions import (
+    Call,
+    CollectExpression,
+    If,
+    Instruction,
+    SetExpression,
+    flattened,
+)
 from ftx.model.model import Model
+from ftx.validation.finding import listed, titled
+from ftx.validation.values import Values
 
 _LOCAL = ("branch", "functional-event")
 
@@ -144,3 +154,49 @@ class TreeSurvey:
         """Every fork, with the tree or named branch that holds it."""
         for key, owner, start in self.starts:
             yield from ((key, owner, b.end) for b in start.walk() if isinstance(b.end, Fork))
+
+
+class TreeQuantity(NamedTuple):
+    """A value, with what it serves as and the words that say where it comes from."""
+
+    role: str
+    value: float
+    origin: str
+    where: Location | None
+
+
+def quantities(model: Model, values: Values, frequencies: Container[str]) -> list[TreeQuantity]:
+    """The values that can be known before the analysis. Failures go to `values`."""
+    found = []
+    takers: dict[str, list[str]] = {}
+    for event in model.basic_events:
+        if isinstance(event.expression, ParameterRef) and event.name not in frequencies:
+            takers.setdefault(event.expression.name, []).append(event.name)
+    for owner, item in model.instructions():
+        if not isinstance(item, CollectExpression | SetExpression | If):
+            continue
+        if values.varies(item.expression):
+            continue
+        if (value := values.value(owner, item.expression, item.line)) is None:
+            continue
+        if isinstance(item, CollectExpression):
+            role, verb = "factor", "collects"
+        elif isinstance(item, SetExpression) and item.kind == "basic-event":
+            role = "frequency" if item.name in frequencies else "probability"
+            verb = f"sets for basic event {item.name}"
+        elif isinstance(item, SetExpression) and item.name in takers:
+            role = "probability"
+            verb = f"sets for {listed(takers[item.name])}, through parameter {item.name},"
+        else:
+            continue
+        found.append(TreeQuantity(role, value, f"that {titled(owner)} {verb}", owner.at(item.line)))
+    for initiator in model.initiating_events:
+        source = initiator.source if isinstance(initiator.source, ParameterRef) else None
+        for expression in (initiator.frequency, source):
+            if (
+                expression is not None
+                and (value := values.value(initiator, expression)) is not None
+            ):
+                origin = f"of {titled(initiator)}"
+                found.append(TreeQuantity("frequency", value, origin, initiator.location))
+    return found

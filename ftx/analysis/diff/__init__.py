@@ -29,7 +29,7 @@ from ftx.core.diagnostics import error, note, warning
 from ftx.core.errors import UsageError
 from ftx.core.graph import postorder
 from ftx.core.limits import Limits, Progress, limited, preparing
-from ftx.core.wording import listed
+from ftx.core.wording import did_you_mean, listed
 
 Values = dict[str, ExactValues]
 
@@ -95,10 +95,8 @@ class _Comparer:
         for name in dict.fromkeys(wanted):
             found = self.a.named(name), self.b.named(name)
             if not any(found):
-                from difflib import get_close_matches
-
-                near = get_close_matches(name, [*self.matching.gates.a, *self.matching.gates.b], 1)
-                fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
+                near = did_you_mean(name, [*self.matching.gates.a, *self.matching.gates.b])
+                fix = near or "`ftx info` lists the tops"
                 message = f"neither model has a gate or a sequence {name}"
                 raise UsageError(error("unknown-top", message, fix=fix))
             ours += found[0]

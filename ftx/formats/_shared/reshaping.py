@@ -17,6 +17,7 @@ from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Operator, Ref, references
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames, event_names, taken_names
+from ftx.model.rewrite import connected, negated
 from ftx.model.transform import with_formulas
 
 _MAX_VOTE_CELLS = 1_000_000
@@ -25,14 +26,6 @@ _MAX_VOTE_CELLS = 1_000_000
 def reshape(model: Model, holds: Features, title: str) -> Model:
     """The same logic in the held features. Raises `LossError` where there is no way to say it."""
     return _Reshaper(model, holds, title).run()
-
-
-def _negated(formula: Formula) -> Formula:
-    if isinstance(formula, bool):
-        return not formula
-    if isinstance(formula, Connective) and formula.op == "not":
-        return formula.args[0]
-    return Connective("not", (formula,))
 
 
 def _literal(formula: Formula) -> tuple[str, bool] | None:
@@ -154,7 +147,7 @@ class _Reshaper:
             return self.known.get(formula.name, formula)
         args = [self.rewrite(arg) for arg in formula.args]
         if formula.op == "not":
-            result = _negated(args[0])
+            result = negated(args[0])
             return formula if result == formula else result
         if not self.fits(formula, args):
             return self.expand(formula, args)
@@ -183,19 +176,19 @@ class _Reshaper:
             case "and" | "or":
                 return self.join(formula.op, args)
             case "nand":
-                return _negated(self.join("and", args))
+                return negated(self.join("and", args))
             case "nor":
-                return _negated(self.join("or", args))
+                return negated(self.join("or", args))
             case "imply":
-                return self.join("or", [_negated(args[0]), args[1]])
+                return self.join("or", [negated(args[0]), args[1]])
             case "xor":
                 return self.parity(args)
             case "iff":
-                return self.parity(args) if len(args) % 2 else _negated(self.parity(args))
+                return self.parity(args) if len(args) % 2 else negated(self.parity(args))
             case "atleast":
                 return self.vote(formula.min or 0, args)
         too_many = self.vote((formula.max or 0) + 1, args)
-        return self.join("and", [self.vote(formula.min or 0, args), _negated(too_many)])
+        return self.join("and", [self.vote(formula.min or 0, args), negated(too_many)])
 
     def join(self, op: Operator, args: Sequence[Formula]) -> Formula:
         """An and or an or without constants or repeats."""
@@ -208,9 +201,7 @@ class _Reshaper:
         distinct = {_literal(arg) or arg: arg for arg in map(self.argument, rest)}
         if any(isinstance(key, tuple) and (key[0], not key[1]) in distinct for key in distinct):
             return decisive
-        if len(distinct) < 2:
-            return next(iter(distinct.values()), not decisive)
-        return Connective(op, tuple(distinct.values()))
+        return connected(op, distinct.values())
 
     def parity(self, args: Sequence[Formula]) -> Formula:
         result = args[0]
@@ -220,7 +211,7 @@ class _Reshaper:
             if self.fits(pair, pair.args):
                 result = Connective("xor", (self.argument(a), self.argument(b)))
             else:
-                halves = [self.join("and", [a, _negated(b)]), self.join("and", [_negated(a), b])]
+                halves = [self.join("and", [a, negated(b)]), self.join("and", [negated(a), b])]
                 result = self.join("or", halves)
         return result
 
@@ -260,7 +251,7 @@ class _Reshaper:
         if formula.op != "not":
             return formula if "nesting" in self.holds else self.helper(formula)
         if "negated-arguments" in self.holds or {"not", "nesting"} <= self.holds:
-            return _negated(self.argument(formula.args[0]))
+            return negated(self.argument(formula.args[0]))
         return self.helper(formula)
 
     def body(self, formula: Formula) -> Formula:
@@ -272,9 +263,9 @@ class _Reshaper:
                 return formula
             inner = self.argument(formula.args[0])
             if "not" in self.holds:
-                return formula if inner is formula.args[0] else _negated(inner)
+                return formula if inner is formula.args[0] else negated(inner)
             if "negated-arguments" in self.holds:
-                return self.alone("or", _negated(inner))
+                return self.alone("or", negated(inner))
             for op in ("nor", "nand"):
                 if op in self.holds:
                     return self.alone(op, inner)
@@ -299,7 +290,7 @@ class _Reshaper:
             self.refuse(f"a gate that is always {str(value).lower()}")
         event = Ref(self.leaf, "basic-event")
         place = self.argument if "repeated-arguments" in self.holds else self.helper
-        return Connective("or" if value else "and", (event, place(_negated(event))))
+        return Connective("or" if value else "and", (event, place(negated(event))))
 
     def switch(self, value: bool) -> Ref:
         if value not in self.switches:

@@ -3,23 +3,21 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
+from ftx.formats.galileo.statements import Dynamic
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames
 from ftx.model.transform import mapped
 
-if TYPE_CHECKING:
-    from ftx.formats.galileo.dynamics import Dynamic
-
 _MOST_GATES = 100_000
 
 
-def with_dependencies(model: Model, dependencies: Sequence["Dynamic"], gone: set[str]) -> Model:
+def with_dependencies(model: Model, dependencies: Sequence[Dynamic], gone: set[str]) -> Model:
     """The model with a gate in place of each dependent event. The event keeps its name."""
     fresh = FreshNames(model.events)
     triggers: dict[str, list[Formula]] = defaultdict(list)

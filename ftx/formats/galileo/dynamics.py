@@ -6,28 +6,16 @@ What has no static meaning is an error if the top depends on it, and is otherwis
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from ftx.core.diagnostics import Diagnostic, Location, error, note
+from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.wording import listed
 from ftx.formats.galileo.dependencies import with_dependencies
-from ftx.formats.galileo.statements import DEPENDENCIES, PRIORITIES, SPARE
+from ftx.formats.galileo.statements import DEPENDENCIES, PRIORITIES, SPARE, Dynamic
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.formula import Connective, Ref, references
+from ftx.model.formula import Connective, references
 from ftx.model.model import Model
 
 _FIX = "use a tool for dynamic fault trees, such as Storm, or model it with static gates"
-
-
-class Dynamic(NamedTuple):
-    """A dynamic gate: `kind` is what it is called, and `type` how the file spells it."""
-
-    name: str
-    kind: str
-    type: str
-    inputs: tuple[Ref, ...]
-    where: Location
-    chance: float = 1.0
 
 
 def made_static(

@@ -7,12 +7,13 @@ from dataclasses import replace
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note
 from ftx.formats._shared.numbers import parse_number
 from ftx.formats.galileo.distributions import failure
-from ftx.formats.galileo.dynamics import Dynamic, made_static
+from ftx.formats.galileo.dynamics import made_static
 from ftx.formats.galileo.statements import (
     CONNECTIVES,
     HOUSE,
     VOTE,
     WITHOUT_DATA,
+    Dynamic,
     Statement,
     Word,
     dynamic_kind,

@@ -8,6 +8,7 @@ from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
 from ftx.formats._shared.slips import clipped, title_note
 from ftx.formats.source import Source
+from ftx.model.formula import Ref
 
 WITHOUT_DATA = "ftx-event"
 HOUSE = "ftx-house"
@@ -45,6 +46,17 @@ _TOKEN = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _REMARK = re.compile(r'(\S+)\s+"([^"]+)"\s*')
+
+
+class Dynamic(NamedTuple):
+    """A dynamic gate: `kind` is what it is called, and `type` how the file spells it."""
+
+    name: str
+    kind: str
+    type: str
+    inputs: tuple[Ref, ...]
+    where: Location
+    chance: float = 1.0
 
 
 class Word(NamedTuple):

@@ -4,46 +4,27 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ftx.core.diagnostics import Diagnostic, error, warning
-from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe
+from ftx.core.diagnostics import Diagnostic, warning
+from ftx.formats._shared.json_fields import JsonFields
+from ftx.formats._shared.json_lines import JsonObject, describe
 from ftx.formats.source import Source
 
-_KINDS: dict[type, str] = {str: "a string", JsonObject: "an object", JsonArray: "an array"}
-_EXPORT_AGAIN = "correct it, or export the file again"
 
-
-class JsinpFields:
+class JsinpFields(JsonFields):
     """Each getter reports a bad or missing value, and then returns None or nothing."""
 
-    def __init__(self, source: Source, problems: list[Diagnostic]) -> None:
-        self.source, self.problems = source, problems
-        self._said: set[tuple[str, str]] = set()
+    usual_fix = "correct it, or export the file again"
+    null_is_absent = True
 
-    def fail(self, code: str, message: str, line: int, fix: str = _EXPORT_AGAIN) -> None:
-        """Records an error."""
-        self.problems.append(error(code, message, self.source.at(line), fix))
+    def __init__(self, source: Source, problems: list[Diagnostic]) -> None:
+        super().__init__(source, problems)
+        self._said: set[tuple[str, str]] = set()
 
     def warn(self, code: str, message: str, line: int, fix: str) -> None:
         """Records a warning, at the first place to which it applies."""
         if (code, message) not in self._said:
             self._said.add((code, message))
             self.problems.append(warning(code, message, self.source.at(line), fix))
-
-    def _wrong(self, holder: JsonObject, key: str, wanted: str) -> None:
-        if key in holder:
-            message = f'"{key}" must be {wanted}, not {describe(holder[key])}'
-            self.fail("wrong-type", message, holder.lines[key])
-        else:
-            self.fail("missing-key", f'this object lacks the key "{key}"', holder.line)
-
-    def get(self, holder: JsonObject, key: str, kind: type, required: bool = True) -> Any:
-        """A string, an object or an array."""
-        value = holder.get(key)
-        if type(value) is kind:
-            return value
-        if required or value is not None:
-            self._wrong(holder, key, _KINDS[kind])
-        return None
 
     def code(self, holder: JsonObject, key: str) -> str:
         """A one-letter code in capitals. A blank or absent one is empty."""
@@ -53,7 +34,7 @@ class JsinpFields:
         """An id or a count. Some are written as strings."""
         value = _whole(holder.get(key))
         if value is None or value < 0:
-            self._wrong(holder, key, "a whole number")
+            self.wrong(holder, key, "a whole number")
             return None
         return value
 
@@ -61,29 +42,27 @@ class JsinpFields:
         """A probability, a frequency or a cut-off."""
         if type(holder.get(key)) in (int, float):
             return float(holder[key])
-        self._wrong(holder, key, "a number")
+        self.wrong(holder, key, "a number")
         return None
 
     def wholes(self, holder: JsonObject, key: str, required: bool = False) -> list[tuple[int, int]]:
         """The numbers of an array, each with its line."""
-        items = self.get(holder, key, JsonArray, required)
         found = []
-        for item, line in zip(items, items.lines, strict=True) if items else ():
+        for item, line in self.entries(holder, key, required):
             if (value := item if type(item) is int else _whole(item)) is None:
                 message = f'"{key}" must hold whole numbers, not {describe(item)}'
-                self.fail("wrong-type", message, line)
+                self.report("wrong-type", message, line)
             else:
                 found.append((value, line))
         return found
 
     def objects(self, holder: JsonObject, key: str, required: bool = True) -> Iterator[JsonObject]:
         """The objects of an array."""
-        items = self.get(holder, key, JsonArray, required)
-        for item, line in zip(items, items.lines, strict=True) if items else ():
+        for item, line in self.entries(holder, key, required):
             if type(item) is JsonObject:
                 yield item
             else:
-                self.fail("wrong-type", f'"{key}" must hold objects, not {describe(item)}', line)
+                self.report("wrong-type", f'"{key}" must hold objects, not {describe(item)}', line)
 
     def check(
         self, holder: JsonObject, what: str, known: str, plain: Mapping[str, Any] | None = None

@@ -50,7 +50,7 @@ class _Builder:
         self.flags: dict[str, ProcessFlag] = {}
 
     def check_ids(self) -> None:
-        file, fail = self.file, self.fields.fail
+        file, fail = self.file, self.fields.report
 
         def event(number: int, line: int) -> None:
             if number not in file.events:
@@ -175,7 +175,7 @@ class _Builder:
                 if number in used:
                     message = f"the initiator {name} is also an input of a fault tree"
                     fix = "replace it there by a house event that is set for this event tree"
-                    self.fields.fail("initiator-in-tree", message, line, fix)
+                    self.fields.report("initiator-in-tree", message, line, fix)
                 elif number not in starts:
                     message = f"the initiator {name} starts no sequence, and is left out"
                     self.fields.warn("unused-initiator", message, line, "remove it")
@@ -238,7 +238,7 @@ class _Builder:
             message = f"two different gates would both be named {gate.name}"
             fix = "rename the fault tree, or delete the companion file"
             line = gate.location and gate.location.line
-            self.fields.fail("duplicate-definition", message, line or 1, fix)
+            self.fields.report("duplicate-definition", message, line or 1, fix)
         elif is_top:
             self.gates[gate.name] = gate
 
@@ -276,7 +276,9 @@ class _Builder:
         if in_or and event.value == 0:
             self.fields.warn("unknown-code", f"{message}; its value, 0, is used", event.line, fix)
         else:
-            self.fields.fail("unknown-code", f"{message}; that changes the logic", event.line, fix)
+            self.fields.report(
+                "unknown-code", f"{message}; that changes the logic", event.line, fix
+            )
 
     def tables(self) -> list[Table]:
         file, kept = self.file, self.kept

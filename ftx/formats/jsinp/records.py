@@ -130,7 +130,7 @@ class _Reader(JsinpFields):
         number = self.whole(item, key)
         if number in to:
             message = f"the id {number} belongs to more than one {what}"
-            self.fail("duplicate-id", message, item.lines[key], "give each an id of its own")
+            self.report("duplicate-id", message, item.lines[key], "give each an id of its own")
         elif number is not None:
             to[number] = record
 
@@ -176,7 +176,7 @@ class _Reader(JsinpFields):
         for key in units:
             message = f'an event has the key "{key}", which may change what its value means'
             fix = "remove the key, and give a probability, or a frequency per year"
-            self.fail("unknown-key", message, item.lines[key], fix)
+            self.report("unknown-key", message, item.lines[key], fix)
         self.check(item, "an event", " ".join((known, *units)))
         self.workspace(item, "evworkspacepair")
         name = (self.get(item, "name", str) or "").strip()
@@ -187,7 +187,7 @@ class _Reader(JsinpFields):
             self.warn("unknown-code", message, item.lines["calctype"], fix)
         if role not in ("", "I"):
             message = f'"initf": "{role}" of {name} is not known, so its value has no meaning'
-            self.fail("unknown-code", message, item.lines["initf"], 'write "I" or a blank')
+            self.report("unknown-code", message, item.lines["initf"], 'write "I" or a blank')
         value, flag = self.number(item, "value") or 0.0, self.code(item, "processf")
         return EventRecord(name, value, calculation, role == "I", flag, item.line)
 
@@ -215,13 +215,13 @@ class _Reader(JsinpFields):
         if gates:
             self.count(head, "numgates", len(gates), f"gates of {name}")
         elif "numgates" in head and (stated := self.whole(head, "numgates") or 0) > 1:
-            self.fail("wrong-count", f"{name} lists none of its {stated} gates", head.line)
+            self.report("wrong-count", f"{name} lists none of its {stated} gates", head.line)
         return TreeRecord(name, top, own, flag, gates, head.line)
 
     def gate(self, item: JsonObject) -> GateRecord:
         for key in sorted(item.keys() - _GATE_KEYS):
             message = f'the key "{key}" of a gate is not known, and may change its logic'
-            self.fail("unknown-key", message, item.lines[key])
+            self.report("unknown-key", message, item.lines[key])
         inputs = [
             GateInput(is_gate, negated, number, line)
             for key, (is_gate, negated) in _INPUTS.items()
@@ -242,10 +242,10 @@ class _Reader(JsinpFields):
             stated.add(int(vote[2]))
         elif text != op:
             message = f'the gate type "{kind}" is not known'
-            self.fail("unknown-code", message, item.lines["gatetype"], 'write "and", "or" or k/n')
+            self.report("unknown-code", message, item.lines["gatetype"], 'write "and", "or" or k/n')
         for count in stated - {None, len(inputs)}:
             message = f"the gate states {count} inputs, but lists {len(inputs)}"
-            self.fail("wrong-count", message, item.line)
+            self.report("wrong-count", message, item.line)
         return GateRecord(op, votes, inputs, item.line)
 
     def sequence(self, item: JsonObject) -> SequenceRecord:
@@ -255,7 +255,7 @@ class _Reader(JsinpFields):
         stated = self.whole(item, "numlogic") if "numlogic" in item else None
         if stated not in (None, len(logic)):
             message = f"the sequence states {stated} branches, but lists {len(logic)}"
-            self.fail("wrong-count", message, item.line)
+            self.report("wrong-count", message, item.line)
         branches = []
         for given, line in logic:
             word = given + (1 << 32) if -words.SUCCESS <= given < 0 else given  # if signed
@@ -264,5 +264,5 @@ class _Reader(JsinpFields):
             else:
                 message = f'the word {given} of "logiclist" has bits whose meaning is not known'
                 fix = f"write {words.IS_TREE} + the tree's id, and add {words.SUCCESS} for success"
-                self.fail("unknown-code", message, line, fix)
+                self.report("unknown-code", message, line, fix)
         return SequenceRecord(self.whole(item, "initid") or 0, branches, item.line)

@@ -1,19 +1,17 @@
-"""Typed access to located JSON. A wrong value is reported and replaced, so reading goes on."""
+"""The keys and values of ftx JSON, checked against the shapes of its layout."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
-from ftx.core.diagnostics import Diagnostic, error
-from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe
+from ftx.core.wording import closest
+from ftx.formats._shared.json_fields import JsonFields
+from ftx.formats._shared.json_lines import JsonObject, describe
 from ftx.formats.json.layout import Shape
-from ftx.formats.source import Source
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that the word is probably a slip for."""
-    from difflib import get_close_matches
-
-    return next(iter(get_close_matches(word.lower(), sorted(choices), 1, 0.65)), None)
+    return closest(word, choices, 0.65, fold=True)
 
 
 def advice(near: str | None, choices: Iterable[str]) -> str:
@@ -21,22 +19,8 @@ def advice(near: str | None, choices: Iterable[str]) -> str:
     return f'did you mean "{near}"?' if near else "use one of " + ", ".join(sorted(choices))
 
 
-class ModelFields:
-    """Reads the values of one file and collects what is wrong with them."""
-
-    def __init__(self, source: Source, problems: list[Diagnostic]) -> None:
-        self.file = str(source.path)
-        self.source = source
-        self.problems = problems
-
-    def report(self, code: str, message: str, line: int, fix: str) -> None:
-        """Records an error."""
-        self.problems.append(error(code, message, self.source.at(line), fix))
-
-    def wrong_type(self, what: str, expected: str, value: Any, line: int) -> None:
-        """Records that a value is not of the expected type."""
-        message = f"{what} must be {expected}, not {describe(value)}"
-        self.report("wrong-type", message, line, f"write {expected}")
+class ModelFields(JsonFields):
+    """Absent keys are reported once, by `check_keys`."""
 
     def check_keys(self, item: JsonObject, shape: Shape, also: Collection[str] = ()) -> None:
         """Reports unknown and missing keys. `also` has keys that could have been meant."""
@@ -57,12 +41,7 @@ class ModelFields:
 
     def text(self, item: JsonObject, key: str) -> str | None:
         """A string, if there is one."""
-        value = item.get(key)
-        if type(value) is str:
-            return value
-        if key in item:
-            self.wrong_type(f'"{key}"', "a string", value, item.lines[key])
-        return None
+        return cast("str | None", self.get(item, key, str, required=False))
 
     def name(self, item: JsonObject, key: str) -> str | None:
         """A string that is not empty, if there is one."""
@@ -70,7 +49,7 @@ class ModelFields:
         if type(value) is str and value:
             return value
         if key in item:
-            self.wrong_type(f'"{key}"', "a non-empty string", value, item.lines[key])
+            self.wrong(item, key, "a non-empty string")
         return None
 
     def word(self, item: JsonObject, key: str, choices: Collection[str]) -> str | None:
@@ -78,8 +57,7 @@ class ModelFields:
         value = self.text(item, key)
         if value is None or value in choices:
             return value
-        spellings = {choice.lower(): choice for choice in choices}
-        fix = advice(spellings.get(nearest(value, spellings) or ""), choices)
+        fix = advice(nearest(value, choices), choices)
         self.report("wrong-type", f'"{key}" cannot be {describe(value)}', item.lines[key], fix)
         return None
 
@@ -102,11 +80,7 @@ class ModelFields:
 
     def flag(self, item: JsonObject, key: str) -> bool:
         """A Boolean, false if absent."""
-        value = item.get(key, False)
-        if type(value) is bool:
-            return value
-        self.wrong_type(f'"{key}"', "true or false", value, item.lines[key])
-        return False
+        return bool(self.get(item, key, bool, required=False))
 
     def integer(self, item: JsonObject, key: str) -> int | None:
         """A whole number, if there is one. As in JSON Schema, 2.0 is one."""
@@ -115,17 +89,8 @@ class ModelFields:
         value = item[key]
         if type(value) is int or (type(value) is float and value.is_integer()):
             return int(value)
-        self.wrong_type(f'"{key}"', "a whole number", value, item.lines[key])
+        self.wrong(item, key, "a whole number")
         return None
-
-    def entries(self, item: JsonObject, key: str) -> Iterable[tuple[Any, int]]:
-        """The items of an array with their lines, none if absent."""
-        value = item.get(key)
-        if type(value) is JsonArray:
-            return zip(value, value.lines, strict=True)
-        if key in item:
-            self.wrong_type(f'"{key}"', "an array", value, item.lines[key])
-        return ()
 
     def names(self, item: JsonObject, key: str) -> tuple[str, ...]:
         """An array of names."""

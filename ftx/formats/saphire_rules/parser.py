@@ -3,6 +3,7 @@
 from collections.abc import Container
 
 from ftx.core.diagnostics import Diagnostic, Location
+from ftx.core.wording import did_you_mean
 from ftx.formats.saphire_rules.conditions import ConditionReader, Macro, ParsedCondition, Slip
 from ftx.formats.saphire_rules.tokens import (
     ACTIONS,
@@ -150,9 +151,5 @@ class _RuleReader(ConditionReader):
 
 
 def _nearest_action(word: str) -> str:
-    from difflib import get_close_matches
-
-    known = {each.lower(): each for each in (*ACTIONS, "endif", "elsif")}
-    if near := get_close_matches(word, known, 1):
-        return f"did you mean {known[near[0]]}?"
-    return "write one of " + ", ".join(ACTIONS)
+    near = did_you_mean(word, (*ACTIONS, "endif", "elsif"), fold=True)
+    return near or "write one of " + ", ".join(ACTIONS)

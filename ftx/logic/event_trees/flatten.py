@@ -4,7 +4,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 from ftx.logic.circuit import TRUE
@@ -24,8 +23,10 @@ from ftx.logic.polarity import NEGATIVE, polarities
 from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.expression import Expression, ParameterRef
-from ftx.model.formula import Connective, Formula, Operator, Ref, references
+from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
+from ftx.model.rewrite import joined, negated
 
 _ROUNDING = 1e-12
 UNDEFINED = "undefined-flag-sets"
@@ -152,8 +153,7 @@ class _Writer:
         self._sequences = sequences
         self._model = sequences.model
         self._builder = sequences.flavours.builder
-        self._taken = {name.casefold() for name in self._model.events}
-        self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
+        self._new = FreshNames(self._model.events, "-", 2)
         self._initiators: dict[tuple[str | None, float], Ref] = {}
         self._known: dict[int, Formula] = {TRUE: True, TRUE ^ 1: False}
         self._flagged = {use.name for use in self._model.flag_set_uses if use.kind == "gate"}
@@ -167,8 +167,8 @@ class _Writer:
     def sequences(self, pairs: Sequence[Pair], targets: Mapping[Pair, Target]) -> list[str]:
         """Adds a gate for each sequence that has a target, and gives their names."""
         uses = Counter(end.casefold() for _, end in pairs)
-        free = {name for name, n in uses.items() if n == 1} - self._taken
-        self._taken |= free
+        free = {name for name, n in uses.items() if n == 1} - self._new.taken
+        self._new.taken |= free
         names = [end if end.casefold() in free else self._fresh(f"{i}-{end}") for i, end in pairs]
         defined = {each.name: each for tree in self._model.event_trees for each in tree.sequences}
         tops = []
@@ -186,7 +186,7 @@ class _Writer:
         rules, lacking = constraints(self._model), without_value(self._model)
         bound = set(self._model.top_names) - self._flagged if rules else set()
         # Under the constraint a top equals its old self, so other users of it are not affected.
-        rule = self._gate("constraints", _join("and", rules)) if bound else True
+        rule = self._gate("constraints", joined("and", rules)) if bound else True
         gates = []
         for gate in self._model.gates:
             if gate.name in lacking:
@@ -194,7 +194,7 @@ class _Writer:
             elif gate.name in self._flagged:
                 gates.append(replace(gate, formula=self._with_flags(gate.name, rules)))
             elif gate.name in bound:
-                gates.append(replace(gate, formula=_join("and", [gate.formula, rule])))
+                gates.append(replace(gate, formula=joined("and", [gate.formula, rule])))
             else:
                 gates.append(gate)
         return gates
@@ -203,7 +203,7 @@ class _Writer:
         flavours = self._sequences.flavours
         walker = Walker(flavours)
         setting = walker.setting(walker.flagged(walker.start(None, None), "gate", name))
-        root = flavours.literal(_join("and", [Ref(name, "gate"), *rules]), setting)
+        root = flavours.literal(joined("and", [Ref(name, "gate"), *rules]), setting)
         folded = self._sequences.written_under(name) - self._sequences.cases.initiators_under(
             [root]
         )
@@ -228,8 +228,8 @@ class _Writer:
                 )
                 cases = [case._replace(weight=case.weight / whole) for case in cases]
             start = [] if frequency is None else [self._initiator(origin or name, frequency)]
-            options.append(_join("and", [*start, self._mixture(name, cases)]))
-        return _join("or", options)
+            options.append(joined("and", [*start, self._mixture(name, cases)]))
+        return joined("or", options)
 
     def _mixture(self, name: str, cases: Sequence[Case]) -> Formula:
         """Exclusive cases: an event for "one of them", and then a binary tree of choices."""
@@ -242,15 +242,15 @@ class _Writer:
             event = self._event(f"{name}-choice", _weight(halves[0]) / _weight(part))
             sides: list[Formula] = [event, Connective("not", (event,))]
             options = [
-                _join("and", [s, choice(half)]) for s, half in zip(sides, halves, strict=True)
+                joined("and", [s, choice(half)]) for s, half in zip(sides, halves, strict=True)
             ]
-            return self._gate(f"{name}-case", _join("or", options))
+            return self._gate(f"{name}-case", joined("or", options))
 
         cases = [case for case in cases if case.weight]
         if not cases:
             return False
         share = [self._event(f"{name}-factor", _weight(cases))] if _weight(cases) < 1 else []
-        return _join("and", [*share, choice(cases)])
+        return joined("and", [*share, choice(cases)])
 
     def _initiator(self, origin: str, frequency: float) -> Ref:
         if (origin, frequency) not in self._initiators:
@@ -300,9 +300,9 @@ class _Writer:
                     "atleast", tuple(map(self._use, inputs)), circuit.votes[node]
                 )
             elif senses[node] == NEGATIVE:
-                formula, literal = _join("or", [self._use(x ^ 1) for x in inputs]), literal + 1
+                formula, literal = joined("or", [self._use(x ^ 1) for x in inputs]), literal + 1
             else:
-                formula = _join("and", [self._use(x) for x in inputs])
+                formula = joined("and", [self._use(x) for x in inputs])
             if literal == root:
                 return formula
             self._known[literal] = self._gate(f"{name}-part", formula)
@@ -312,10 +312,7 @@ class _Writer:
         for table in (self._known, self._written):
             if literal in table:
                 return table[literal]
-        opposite = self._use(literal ^ 1)
-        if isinstance(opposite, Connective) and opposite.op == "not":
-            return opposite.args[0]
-        return Connective("not", (opposite,))
+        return negated(self._use(literal ^ 1))
 
     def _gate(self, name: str, formula: Formula) -> Ref:
         self.gates.append(Gate(self._fresh(name), formula))
@@ -326,23 +323,8 @@ class _Writer:
         return Ref(self.events[-1].name, "basic-event")
 
     def _fresh(self, wanted: str) -> str:
-        name = wanted = wanted.replace(".", "-")
-        while name.casefold() in self._taken:
-            name = f"{wanted}-{next(self._numbers[wanted])}"
-        self._taken.add(name.casefold())
-        return name
+        return self._new.like(wanted.replace(".", "-"))
 
 
 def _weight(cases: Sequence[Case]) -> float:
     return math.fsum(case.weight for case in cases)
-
-
-def _join(op: Operator, formulas: Sequence[Formula]) -> Formula:
-    args: list[Formula] = []
-    for formula in formulas:
-        if isinstance(formula, Connective) and formula.op == op:
-            args += formula.args
-        elif formula is not (op == "and"):
-            args.append(formula)
-    args = list(dict.fromkeys(args))
-    return Connective(op, tuple(args)) if args[1:] else args[0] if args else op == "and"

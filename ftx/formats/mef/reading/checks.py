@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
+from ftx.core.wording import closest
 from ftx.formats.mef.tree import Node
 from ftx.model.formula import MAX_NESTING
 
@@ -60,13 +61,10 @@ class Checks:
 
     def unexpected(self, node: Node, place: str, expected: Collection[str]) -> None:
         """Reports an element that cannot be read where it stands."""
-        from difflib import get_close_matches
-
-        folded = {tag.lower(): tag for tag in expected}
-        near = [folded[tag] for tag in get_close_matches(node.tag.lower(), folded, 1, 0.75)]
+        near = closest(node.tag, expected, 0.75, fold=True)
         choices = f"use one of {', '.join(expected)}" if expected else "remove it"
-        fix = f"did you mean <{near[0]}>?" if near else choices
-        if near and near[0] != node.tag and near[0].lower() == node.tag.lower():
+        fix = f"did you mean <{near}>?" if near else choices
+        if near and near != node.tag and near.lower() == node.tag.lower():
             fix += " XML tells capitals from small letters"
         self.error(node, "unknown-element", f"<{node.tag}> is not allowed {place}", fix)
 

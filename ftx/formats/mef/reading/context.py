@@ -4,16 +4,16 @@ from pathlib import Path
 
 from ftx.core.errors import ModelError
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.degenerate import parse_notation, plain
 from ftx.formats.mef.reading.annotations import Annotated, table
 from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.reading.expressions import UNREADABLE, ExpressionReader
-from ftx.formats.mef.reading.formulas import FormulaReader
+from ftx.formats.mef.reading.formulas import FormulaReader, parse_notation
 from ftx.formats.mef.reading.names import ScopedNames
 from ftx.formats.mef.tree import Node, parse, relocate
 from ftx.formats.source import Source
 from ftx.model.expression import Expression
 from ftx.model.formula import Formula
+from ftx.model.rewrite import plain
 
 
 class ReadingContext:

@@ -141,3 +141,14 @@ def alignment(context: ReadingContext, found: Declaration) -> Alignment | None:
     if not phases or len(phases) < len(found.inner):
         return None
     return Alignment(found.name, tuple(phases), **found.common())
+
+
+READERS = {
+    "define-initiating-event": initiating_event,
+    "define-initiating-event-group": initiating_event_group,
+    "define-event-tree": event_tree,
+    "define-rule": rule,
+    "define-consequence": consequence,
+    "define-consequence-group": consequence_group,
+    "define-alignment": alignment,
+}

@@ -106,3 +106,11 @@ def extern_function(context: ReadingContext, found: Declaration) -> ExternFuncti
     library = context.name(node, "extern-library", "library")
     tags = tuple(each.tag for each in types)
     return ExternFunction(found.name, symbol, library, tags, **found.common())
+
+
+READERS = {
+    "define-CCF-group": ccf_group,
+    "define-substitution": substitution,
+    "define-extern-library": extern_library,
+    "define-extern-function": extern_function,
+}

@@ -1,12 +1,13 @@
 """Reads Boolean formulas."""
 
+import re
 from typing import cast
 
 from ftx.formats.mef.reading.checks import Checks
 from ftx.formats.mef.reading.names import ScopedNames
-from ftx.formats.mef.tree import Node
+from ftx.formats.mef.tree import Node, new_node
 from ftx.formats.mef.vocabulary import CONNECTIVES, EVENT_KINDS
-from ftx.model.formula import Connective, EventKind, Formula, Operator, Ref
+from ftx.model.formula import MAX_NESTING, Connective, EventKind, Formula, Operator, Ref
 
 _REFERENCES = {kind: cast(EventKind, kind) for kind in (*EVENT_KINDS, "event")}
 
@@ -86,3 +87,25 @@ class FormulaReader:
         if None in bounds.values():
             return Connective("or", args, line=node.line)  # still a use of its arguments
         return Connective(op, args, bounds["min"], bounds.get("max"), node.line)
+
+
+def parse_notation(text: str, at: Node) -> Node | None:
+    """The elements that the notation stands for, or None if it is malformed.
+
+    SCRAM refuses some formulas that MEF allows. The writer puts a plain one in their place, and
+    keeps the original in `ftx-formula`, as `atleast:1(gate:G basic-event:e constant:true)`.
+    """
+    stack = [new_node("", {}, at)]
+    for token in re.findall(r"[^\s()]+\(?|[()]", text):
+        tag, *values = token.removesuffix("(").split(":")
+        if token == ")" and stack[1:]:
+            stack.pop()
+            continue
+        keys = CONNECTIVES.get(tag, ("value",) if tag == "constant" else ("name",))
+        if len(keys) != len(values) or len(stack) > MAX_NESTING + 1:
+            return None
+        node = new_node(tag, dict(zip(keys, values, strict=True)), at)
+        stack[-1].append(node)
+        if token.endswith("("):
+            stack.append(node)
+    return stack[0][0] if len(stack) == 1 and len(stack[0]) == 1 else None

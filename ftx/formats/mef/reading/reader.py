@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -22,33 +21,19 @@ from ftx.model.model import Model, merge
 
 _SETTINGS = (words.CUTOFF, words.MAX_ORDER, words.MISSION_TIME)
 _WHOLE_PARTS = ("define-event-tree", "define-fault-tree")
-_FAULT_TREES = {
+_FIELDS = {
     "define-fault-tree": "containers",
     "define-component": "containers",
-    "define-gate": "gates",
-    "define-basic-event": "basic_events",
-    "define-house-event": "house_events",
-    "define-parameter": "parameters",
-}
-# The module and function that read each other definition. Plain fault trees never load them.
-_OTHERS = {
-    "define-CCF-group": ("extras", "ccf_group"),
-    "define-substitution": ("extras", "substitution"),
-    "define-extern-library": ("extras", "extern_library"),
-    "define-extern-function": ("extras", "extern_function"),
-    "define-initiating-event": ("event_trees", "initiating_event"),
-    "define-initiating-event-group": ("event_trees", "initiating_event_group"),
-    "define-event-tree": ("event_trees", "event_tree"),
-    "define-rule": ("event_trees", "rule"),
-    "define-consequence": ("event_trees", "consequence"),
-    "define-consequence-group": ("event_trees", "consequence_group"),
-    "define-alignment": ("event_trees", "alignment"),
-}
-_FIELDS = {
-    **_FAULT_TREES,
-    **{tag: f"{function}s" for tag, (_, function) in _OTHERS.items()},
     "define-extern-library": "extern_libraries",
+} | {
+    f"define-{kind}": f"{kind.lower().replace('-', '_')}s"
+    for kind in (
+        *(*words.EVENT_KINDS, "parameter", "CCF-group", "substitution", "extern-function"),
+        *("initiating-event", "initiating-event-group", "event-tree", "rule"),
+        *("consequence", "consequence-group", "alignment"),
+    )
 }
+"""The field of `Model` that takes each kind of definition."""
 
 
 def read(sources: Sequence[Source]) -> Model:
@@ -208,7 +193,10 @@ class _File:
                 return Parameter(name, value, unit, **found.common())
             case "define-fault-tree" | "define-component":
                 return Container(name, **found.common())
-        module, function = _OTHERS[node.tag]
-        reader = getattr(import_module(f"{__package__}.{module}"), function)
-        element: Element | None = reader(context, found)
-        return element
+        from ftx.formats.mef.reading import extras  # plain fault trees never load these
+
+        if reader := extras.READERS.get(node.tag):
+            return reader(context, found)
+        from ftx.formats.mef.reading import event_trees
+
+        return event_trees.READERS[node.tag](context, found)

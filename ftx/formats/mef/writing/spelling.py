@@ -11,6 +11,7 @@ from ftx.formats.mef.vocabulary import is_identifier
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.expression import Operation, subexpressions
 from ftx.model.model import Model
+from ftx.model.naming import FreshNames
 
 KINDS: dict[type, str] = {
     Gate: "gate",
@@ -25,8 +26,7 @@ class Identifiers:
 
     def __init__(self, names: Iterable[str]) -> None:
         legal = {name: is_identifier(name) for name in names}
-        self._taken = {name.casefold() for name in legal if legal[name]}
-        self._counts: dict[str, int] = {}
+        self._new = FreshNames(filter(legal.get, legal), first=2)
         self.replaced = {name: self.fresh(name) for name in legal if not legal[name]}
 
     def __getitem__(self, name: str) -> str:
@@ -34,18 +34,10 @@ class Identifiers:
 
     def fresh(self, name: str) -> str:
         """An identifier that resembles the name and differs from all others by more than case."""
-        kept = (c if c == "-" or is_identifier(f"_{c}") else "_" for c in _composed(name))
+        composed = unicodedata.normalize("NFKC", name)
+        kept = (c if c == "-" or is_identifier(f"_{c}") else "_" for c in composed)
         stem = re.sub(r"^-|-$|(?<=-)-", "_", "".join(kept))
-        stem = candidate = stem if is_identifier(stem) else f"_{stem}"
-        while candidate.casefold() in self._taken:
-            count = self._counts[stem.casefold()] = self._counts.get(stem.casefold(), 1) + 1
-            candidate = f"{stem}_{count}"
-        self._taken.add(candidate.casefold())
-        return candidate
-
-
-def _composed(name: str) -> str:
-    return unicodedata.normalize("NFKC", name)
+        return self._new.like(stem if is_identifier(stem) else f"_{stem}")
 
 
 class Spelling:

@@ -11,12 +11,12 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
 from ftx.formats._shared.xml_output import NOT_XML, XmlElement, add, legal
 from ftx.formats.mef import vocabulary as words
-from ftx.formats.mef.degenerate import plain
 from ftx.formats.mef.writing.spelling import Spelling
 from ftx.model.elements import Attribute, Element
 from ftx.model.expression import Expression, Operation, ParameterRef
 from ftx.model.formula import MAX_NESTING, Connective, Formula, Ref
 from ftx.model.model import Model
+from ftx.model.rewrite import plain
 
 
 class Terms:

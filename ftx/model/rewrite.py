@@ -1,16 +1,36 @@
-"""Formulas that MEF allows and strict readers, SCRAM among them, refuse.
+"""Folding of formulas: each function gives an equivalent in a simpler shape."""
 
-The writer puts a plain equivalent in their place and keeps the original, in a short notation, in
-the gate's `ftx-formula` attribute: `atleast:1(gate:G basic-event:e constant:true)`.
-"""
+from collections.abc import Iterable
 
-import re
-
-from ftx.formats.mef.tree import Node, new_node
-from ftx.formats.mef.vocabulary import CONNECTIVES
-from ftx.model.formula import MAX_NESTING, Connective, Formula
+from ftx.model.formula import Connective, Formula, Operator
 
 _MAX_SPLITS = 4  # each doubles the size of a vote
+
+
+def negated(formula: Formula) -> Formula:
+    """The opposite, without a negated constant or a double negation."""
+    if isinstance(formula, bool):
+        return not formula
+    if isinstance(formula, Connective) and formula.op == "not":
+        return formula.args[0]
+    return Connective("not", (formula,))
+
+
+def connected(op: Operator, formulas: Iterable[Formula]) -> Formula:
+    """An and or an or of any number of formulas: one stands for itself, and none for a constant."""
+    args = tuple(formulas)
+    return Connective(op, args) if args[1:] else args[0] if args else op == "and"
+
+
+def joined(op: Operator, formulas: Iterable[Formula]) -> Formula:
+    """Like `connected`, with inner ones of its kind merged, and no repeats or idle constants."""
+    args: list[Formula] = []
+    for formula in formulas:
+        if isinstance(formula, Connective) and formula.op == op:
+            args += formula.args
+        elif formula is not (op == "and"):
+            args.append(formula)
+    return connected(op, dict.fromkeys(args))
 
 
 def plain(formula: Formula) -> Formula:
@@ -69,21 +89,3 @@ def _vote(low: int, counted: list[tuple[Formula, int]]) -> Formula:
     given, without = _vote(low - weight, rest), _vote(low, rest)
     both = first if given is True else Connective("and", (first, given))
     return both if without is False else Connective("or", (both, without))
-
-
-def parse_notation(text: str, at: Node) -> Node | None:
-    """The elements that the notation stands for, or None if it is malformed."""
-    stack = [new_node("", {}, at)]
-    for token in re.findall(r"[^\s()]+\(?|[()]", text):
-        tag, *values = token.removesuffix("(").split(":")
-        if token == ")" and stack[1:]:
-            stack.pop()
-            continue
-        keys = CONNECTIVES.get(tag, ("value",) if tag == "constant" else ("name",))
-        if len(keys) != len(values) or len(stack) > MAX_NESTING + 1:
-            return None
-        node = new_node(tag, dict(zip(keys, values, strict=True)), at)
-        stack[-1].append(node)
-        if token.endswith("("):
-            stack.append(node)
-    return stack[0][0] if len(stack) == 1 and len(stack[0]) == 1 else None
