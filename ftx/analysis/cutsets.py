@@ -76,7 +76,8 @@ def cutsets(
 ) -> CutSets:
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
 
-    No cut-off applies unless one is given. Without failure data the shortest sets come first.
+    No cut-off applies unless one is given; `max_order` defaults to the model's own limit.
+    Without failure data the shortest sets come first.
     `output` also writes the listed sets to a MEF report (.xml) or a table (.csv). The default
     limit is 100, or none with `output`.
     `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
@@ -92,6 +93,7 @@ def cutsets(
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     model = averaged(model, average)
     chosen = convention_of(model, convention)
+    max_order = model.max_order if max_order is None else max_order
     truncation = Truncation(cutoff or 0.0, max_order).validated()
     if output is not None:
         from ftx.analysis.cut_sets import export

@@ -161,6 +161,15 @@ def test_plant_without_values(corpus, tmp_path):
     assert ftx.write(model, tmp_path / "m.ftp").equivalent
 
 
+def test_the_limit_on_order_holds_wherever_sets_are_retained(tmp_path):
+    (path := tmp_path / "short.ftp").write_text(
+        "T + A G\nG * B C\nENDTREE\nIMPORT\n0.1 A\n0.2 B\n0.3 C\nMAXSIZE 1\n*XEQ\n"
+    )
+    for command in (ftx.check, ftx.cutsets):
+        assert command(path).results[0].retained.count == 1
+        assert command(path, max_order=2).results[0].retained.count == 2
+
+
 def test_comments_and_letter_case_change_no_logic(tmp_path):
     (path := tmp_path / "feed.ftp").write_text(
         "* exported by hand\n; twice\nNO-FEED * trains -Maint ; was SPARE\n* between the gates\n"
