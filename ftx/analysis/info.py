@@ -17,7 +17,8 @@ from ftx.logic.from_model import Builder
 from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.reduction import simplify
-from ftx.logic.targets import Target, select
+from ftx.logic.selection import select
+from ftx.logic.targets import Target
 from ftx.model.model import Model
 
 _COUNTED = (

@@ -39,8 +39,7 @@ def compare(study: Study, target: Target) -> tuple[OrderTrial, ...]:
     trials = []
     try:
         study.limits.stage(f"{target.name}: reducing")
-        roots = dict.fromkeys(case.root for case in target.cases + target.given)
-        reduced = [simplify(study.circuit, [root], study.limits).roots[0] for root in roots]
+        reduced = [simplify(study.circuit, [root], study.limits).roots[0] for root in target.roots]
         for name in names:
             study.limits.stage(f"{target.name}: order {name}")
             trials.append(_trial(study, reduced, name))

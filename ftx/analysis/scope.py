@@ -16,7 +16,8 @@ from ftx.core.limits import preparing
 from ftx.core.wording import listed
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Case, Sum, Target, select
+from ftx.logic.selection import select
+from ftx.logic.targets import Case, Sum, Target
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator

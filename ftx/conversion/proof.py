@@ -11,9 +11,10 @@ from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Limits
 from ftx.equivalence.comparison import decide
 from ftx.formats.features import LAYERS, TREES
-from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.logic.from_model import Builder
+from ftx.logic.votes import ladder
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.formula import Connective, Formula
 from ftx.model.model import Model
@@ -39,17 +40,13 @@ class _Unrolled(Builder):
     """Builds each vote by its recurrence, so that a ladder of gates has the very same nodes.
 
     At least k of i arguments are true if k of the first i − 1 are, or k − 1 of them and the last.
+    The lowering has a ladder of its own, so that a fault in one cannot prove itself.
     """
 
     def formula(self, formula: Formula) -> int:
         if not isinstance(formula, Connective) or formula.op != "atleast":
             return super().formula(formula)
-        circuit, votes, size = self.circuit, formula.min or 0, len(formula.args)
-        reached = [TRUE, *[FALSE] * votes]
-        for seen, arg in enumerate(map(self.formula, formula.args), 1):
-            for k in range(min(seen, votes), max(0, votes - (size - seen) - 1), -1):
-                reached[k] = circuit.disjoin([reached[k], circuit.conjoin([reached[k - 1], arg])])
-        return reached[votes]
+        return ladder(self.circuit, formula.min or 0, list(map(self.formula, formula.args)))
 
 
 def prove(lowered: Lowered, copy: Model, limits: Limits) -> Proof:

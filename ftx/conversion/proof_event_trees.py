@@ -129,16 +129,15 @@ class _Side:
         self.targets = {_title(target): target for target in _targets(builder)}
         self.gates = {gate.name: builder.event(gate.name) for gate in model.gates}
         circuit, evaluator = builder.circuit, Evaluator(model)
-        self._image = [0]
-        for node in range(1, len(circuit.inputs)):
-            if variable := circuit.variables.get(node):
-                self._image.append(shared.variable(_valued(variable, evaluator)))
-            else:
-                inputs = [self[x] for x in circuit.inputs[node]]
-                self._image.append(shared.at_least(circuit.votes[node], inputs))
+        self._image = circuit.copy_into(
+            shared,
+            range(2 * len(circuit.inputs)),
+            {},
+            lambda v: shared.variable(_valued(v, evaluator)),
+        )
 
     def __getitem__(self, literal: int) -> int:
-        return self._image[literal >> 1] ^ (literal & 1)
+        return self._image[literal]
 
 
 def _targets(builder: Builder) -> Iterator[Target]:

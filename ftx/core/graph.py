@@ -1,4 +1,4 @@
-"""Depth-first walks that need no recursion, since chains of gates can be very long."""
+"""Walks that need no recursion, since chains of gates can be very long."""
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from typing import TypeVar
@@ -8,6 +8,18 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 
 T = TypeVar("T", bound=Hashable)
+
+
+def reachable(starts: Iterable[T], neighbours: Callable[[T], Iterable[T]]) -> list[T]:
+    """The starts and all that they lead to, breadth first. Cycles are allowed."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
+    for item in found:
+        for other in neighbours(item):
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found
 
 
 def postorder(

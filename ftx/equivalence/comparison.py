@@ -15,9 +15,9 @@ from typing import NamedTuple
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
 from ftx.equivalence.sat import SatSolver
-from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.ordering.race import race
+from ftx.exact.bdd.least_state import least_state
+from ftx.exact.ordering.race import Race
 from ftx.exact.threads import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
@@ -44,9 +44,10 @@ class Decision(NamedTuple):
 
 def decide(circuit: Circuit, pairs: Sequence[Pair], limits: Limits) -> list[Decision]:
     """One decision for each pair of literals. Pairs of inner gates help to decide outer ones."""
-    decided: dict[Pair, Decision] = {}
-    _decide_into(decided, circuit, pairs, limits, (), len(_ROUNDS))
-    return [decided.get(pair, Decision(None)) for pair in pairs]
+    decisions, stop = decide_within_limits(circuit, pairs, limits)
+    if stop:
+        raise stop
+    return decisions
 
 
 def decide_within_limits(
@@ -60,27 +61,15 @@ def decide_within_limits(
 
     `hints` are inner pairs that may well be equal. `quick` gives up on a hard pair early.
     """
-    decided: dict[Pair, Decision] = {}
-    stop = None
+    decided = {(a, b): Decision(True) for a, b in pairs if a == b}
+    rounds, stop = 1 if quick else len(_ROUNDS), None
     try:
-        _decide_into(decided, circuit, pairs, limits, hints, 1 if quick else len(_ROUNDS))
+        if open_pairs := [pair for pair in dict.fromkeys(pairs) if pair not in decided]:
+            sweep = _Sweep(circuit, open_pairs, limits)
+            with_depth(len(circuit.variables), limits, lambda: sweep.run(decided, hints, rounds))
     except LimitError as limit:
         stop = limit
     return [decided.get(pair, Decision(None)) for pair in pairs], stop
-
-
-def _decide_into(
-    decided: dict[Pair, Decision],
-    circuit: Circuit,
-    pairs: Sequence[Pair],
-    limits: Limits,
-    hints: Sequence[Pair],
-    rounds: int,
-) -> None:
-    decided.update({(a, b): Decision(True) for a, b in pairs if a == b})
-    if open_pairs := [pair for pair in dict.fromkeys(pairs) if pair not in decided]:
-        sweep = _Sweep(circuit, open_pairs, limits)
-        with_depth(len(circuit.variables), limits, lambda: sweep.run(decided, hints, rounds))
 
 
 def simulated_differences(circuit: Circuit, pairs: list[Pair]) -> dict[Pair, Decision]:
@@ -171,7 +160,7 @@ class _Sweep:
             return True
         for depth in _DEPTHS if most_gates is None else _DEPTHS[:2]:
             module = self._difference(a, b, depth, most_gates)
-            built = module and race(self.circuit, module, (), self.limits, steps)
+            built = module and Race(self.circuit, module, (), self.limits).advance(steps)
             if not module or not built:
                 return False
             if built.edge(a) == built.edge(b):
@@ -211,7 +200,7 @@ class _Sweep:
             return None
         with suppress(BudgetError):
             return SatSolver(self.circuit, miter, self.limits, search_steps).find()
-        return Bounded(self.circuit, [miter], self.limits, bdd_steps).smallest(miter)
+        return least_state(self.circuit, miter, self.limits, bdd_steps)
 
 
 def _random_word(rng: random.Random) -> int:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
 from ftx.equivalence.sat import SatSolver
-from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.logic.circuit import Circuit
+from ftx.exact.bdd.least_state import least_state
+from ftx.logic.circuit import Circuit, is_negated, node_of
 
 _ROUNDS = ((30_000, 300_000), (800_000, 3_000_000))
 """The steps of the search and of each module's BDD, in a quick round and a thorough one."""
@@ -26,7 +26,7 @@ def is_true(circuit: Circuit, literal: int, true: frozenset[int]) -> bool:
     """The value of a literal when just these variables are true."""
     values = dict.fromkeys(true, 1)
     circuit.simulate(circuit.cone([literal]), values, 1)
-    return values[literal >> 1] != literal & 1
+    return values[node_of(literal)] != is_negated(literal)
 
 
 def minimise(
@@ -43,7 +43,7 @@ def minimise(
                     true = _irreducible(circuit, nodes, root, smaller)
                 return Witness(true, True)
             with suppress(BudgetError):
-                least = Bounded(circuit, [root], limits, bdd_steps).smallest(root)
+                least = least_state(circuit, root, limits, bdd_steps)
                 assert least is not None
                 return Witness(least, True)
     return Witness(true, False)
@@ -75,4 +75,4 @@ def _still_true(
     values = dict.fromkeys(true, ones)
     values.update({x: (1 << i) - 1 if together else ones ^ 1 << i for i, x in enumerate(trial)})
     circuit.simulate(nodes, values, ones)
-    return values[root >> 1] ^ (ones if root & 1 else 0)
+    return values[node_of(root)] ^ (ones if is_negated(root) else 0)

@@ -6,11 +6,13 @@ states that it finds have few true events.
 """
 
 import heapq
+from collections.abc import Sequence
 
 from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.logic.circuit import FALSE, TRUE, Circuit
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Lit, Node, literal_of
 from ftx.logic.polarity import true_with_no_failures
+from ftx.logic.votes import ladder
 
 _RESTART_CONFLICTS = 100
 _DECAY = 0.95
@@ -195,18 +197,13 @@ class SatSolver:
 
 def _without_votes(circuit: Circuit, root: int) -> int:
     """An equal literal over AND gates alone: each vote becomes a counter."""
-    image = {0: FALSE}
-    for node in circuit.cone([root]):
-        inputs = [image[x >> 1] ^ (x & 1) for x in circuit.inputs[node]]
+
+    def rebuild(node: Node, inputs: Sequence[Lit]) -> Lit:
         votes = circuit.votes[node]
         if votes == len(inputs):
-            image[node] = circuit.conjoin(inputs) if inputs else 2 * node
-            continue
+            return circuit.conjoin(inputs) if inputs else literal_of(node)
         if votes * (len(inputs) - votes + 1) > _MOST_COUNTER_GATES:
             raise BudgetError
-        reached = [TRUE] + [FALSE] * votes
-        for seen, x in enumerate(sorted(inputs), 1):
-            for k in range(min(seen, votes), max(1, votes - len(inputs) + seen) - 1, -1):
-                reached[k] = circuit.disjoin([reached[k], circuit.conjoin([reached[k - 1], x])])
-        image[node] = reached[votes]
-    return image[root >> 1] ^ (root & 1)
+        return ladder(circuit, votes, sorted(inputs))
+
+    return circuit.translate([root], {}, rebuild)[0]

@@ -12,7 +12,7 @@ from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.logic.circuit import Circuit
 
-DIAGRAM_ENGINES = {"kernel": "ftx.exact.engines.default", "dd": "ftx.exact.engines.cudd"}
+DIAGRAM_ENGINES = {"kernel": "engines.default:KernelSolver", "dd": "engines.cudd:CuddSolver"}
 """The engines whose diagrams suit the kernel's passes. The others give only a probability."""
 _CONNECTION = (
     *("top-down", "bottom-up", "bottom-up-1", "bottom-up-2", "bottom-up-3"),
@@ -20,10 +20,10 @@ _CONNECTION = (
 )
 ENGINES = {
     **DIAGRAM_ENGINES,
-    "elimination": "ftx.exact.elimination.solver",
-    **dict.fromkeys(_CONNECTION, "ftx.exact.reference.connection.solver"),
+    "elimination": "elimination.solver:EliminationSolver",
+    **dict.fromkeys(_CONNECTION, "reference.connection.solver:ConnectionSolver"),
 }
-"""The module of each engine. It has a class `Solver`."""
+"""The module in this package, and the class, of each engine."""
 
 Stop = LimitError | BudgetError
 STOPS = (LimitError, BudgetError)
@@ -108,7 +108,7 @@ class ValueSolver(ABC):
 
 
 def engine_module(name: str) -> str:
-    """The module of the engine of that name, or `UsageError`."""
+    """The module and class of the engine of that name, or `UsageError`."""
     if name not in ENGINES:
         fix = "choose one of " + ", ".join(ENGINES)
         raise UsageError(error("usage", f"there is no engine {name}", fix=fix))
@@ -117,5 +117,8 @@ def engine_module(name: str) -> str:
 
 def solver(name: str, problem: Problem) -> Solver:
     """The named engine's solver for a problem."""
-    found: Solver = import_module(engine_module(name)).Solver(problem._replace(engine=name))
+    module, kind = engine_module(name).split(":")
+    found: Solver = getattr(import_module(f"ftx.exact.{module}"), kind)(
+        problem._replace(engine=name)
+    )
     return found

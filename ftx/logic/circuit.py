@@ -13,8 +13,32 @@ from typing import Literal, NamedTuple
 from ftx.core.checkpoints import checkpoint
 from ftx.model.expression import Expression
 
+Node = int
+Lit = int
+"""A literal. Hot loops spell out the four functions below."""
+
 FALSE = 0
 TRUE = 1
+
+
+def literal_of(node: Node, negated: bool = False) -> Lit:
+    """The literal that says that a node is true or, if negated, false."""
+    return 2 * node + negated
+
+
+def node_of(literal: Lit) -> Node:
+    """The variable or gate that a literal is about."""
+    return literal >> 1
+
+
+def is_negated(literal: Lit) -> bool:
+    """Whether the literal says that its node is false."""
+    return bool(literal & 1)
+
+
+def negate(literal: Lit) -> Lit:
+    """NOT."""
+    return literal ^ 1
 
 
 class Variable(NamedTuple):
@@ -39,19 +63,19 @@ class Circuit:
     """A growing graph. Nodes never change, so a literal stays valid as more are added."""
 
     def __init__(self) -> None:
-        self.inputs: list[tuple[int, ...]] = [()]
+        self.inputs: list[tuple[Lit, ...]] = [()]
         self.votes: list[int] = [0]
-        self.variables: dict[int, Variable] = {}
-        self.marks: dict[int, Mark] = {}
+        self.variables: dict[Node, Variable] = {}
+        self.marks: dict[Node, Mark] = {}
         self._nodes: dict[Hashable, int] = {}
 
-    def variable(self, variable: Variable) -> int:
+    def variable(self, variable: Variable) -> Lit:
         """The literal of a variable."""
         literal = self._node(variable, 0, ())
         self.variables[literal >> 1] = variable
         return literal
 
-    def marked(self, literal: int, mark: Mark) -> int:
+    def marked(self, literal: Lit, mark: Mark) -> Lit:
         """A gate that equals the literal and bears the mark. Solvers take unmarked roots only."""
         if literal <= TRUE and mark.kind not in ("failed", "succeeded"):
             return literal
@@ -59,11 +83,11 @@ class Circuit:
         self.marks[gate >> 1] = mark
         return gate
 
-    def unmarked(self, roots: Sequence[int]) -> list[int]:
+    def unmarked(self, roots: Sequence[Lit]) -> list[Lit]:
         """The roots as plain logic."""
         return self._rebuilt(roots, {}, self.like)
 
-    def conjoin(self, literals: Iterable[int]) -> int:
+    def conjoin(self, literals: Iterable[Lit]) -> Lit:
         """AND."""
         distinct = dict.fromkeys(literals)
         distinct.pop(TRUE, None)
@@ -73,11 +97,11 @@ class Circuit:
             return next(iter(distinct), TRUE)
         return self._gate(len(distinct), tuple(distinct))
 
-    def disjoin(self, literals: Iterable[int]) -> int:
+    def disjoin(self, literals: Iterable[Lit]) -> Lit:
         """OR."""
         return self.conjoin([x ^ 1 for x in literals]) ^ 1
 
-    def at_least(self, votes: int, literals: Iterable[int]) -> int:
+    def at_least(self, votes: int, literals: Iterable[Lit]) -> Lit:
         """A vote. A repeated literal counts each time."""
         counts = Counter(literals)
         votes -= counts.pop(TRUE, 0)
@@ -94,21 +118,23 @@ class Circuit:
             return self.conjoin(inputs)
         return self.disjoin(inputs) if votes == 1 else self._gate(votes, inputs)
 
-    def xor(self, a: int, b: int) -> int:
+    def xor(self, a: Lit, b: Lit) -> Lit:
         """Exclusive OR."""
         return self.disjoin([self.conjoin([a, b ^ 1]), self.conjoin([a ^ 1, b])])
 
-    def is_and(self, node: int) -> bool:
+    def is_and(self, node: Node) -> bool:
         """Whether the node is an AND gate."""
         return 0 < self.votes[node] == len(self.inputs[node])
 
-    def like(self, node: int, inputs: Sequence[int]) -> int:
+    def like(self, node: Node, inputs: Sequence[Lit]) -> Lit:
         """The same kind of gate as `node`, over other inputs."""
         if self.is_and(node):
             return self.conjoin(inputs)
         return self.at_least(self.votes[node], inputs)
 
-    def cone(self, roots: Iterable[int], is_leaf: Callable[[int], bool] | None = None) -> list[int]:
+    def cone(
+        self, roots: Iterable[Lit], is_leaf: Callable[[Node], bool] | None = None
+    ) -> list[Node]:
         """The nodes under the root literals, inputs first, without the constant.
 
         Nodes for which `is_leaf` holds are listed but not entered.
@@ -125,10 +151,10 @@ class Circuit:
         seen.discard(0)
         return sorted(seen)
 
-    def substitute(self, roots: Sequence[int], values: dict[int, int]) -> list[int]:
+    def substitute(self, roots: Sequence[Lit], values: dict[Node, Lit]) -> list[Lit]:
         """The roots with the given nodes replaced by literals."""
 
-        def rebuild(node: int, inputs: Sequence[int]) -> int:
+        def rebuild(node: Node, inputs: Sequence[Lit]) -> Lit:
             mark = self.marks.get(node)
             return self.marked(inputs[0], mark) if mark else self.like(node, inputs)
 
@@ -136,20 +162,51 @@ class Circuit:
 
     def _rebuilt(
         self,
-        roots: Sequence[int],
-        values: dict[int, int],
-        rebuild: Callable[[int, Sequence[int]], int],
-    ) -> list[int]:
-        image = {0: FALSE, **values}
-        for node in self.cone(roots, values.__contains__):
+        roots: Sequence[Lit],
+        values: dict[Node, Lit],
+        rebuild: Callable[[Node, Sequence[Lit]], Lit],
+    ) -> list[Lit]:
+        def changed(node: Node, inputs: tuple[Lit, ...]) -> Lit:
+            same = inputs == self.inputs[node] and node not in self.marks
+            return 2 * node if same else rebuild(node, inputs)
+
+        return self.translate(roots, dict(values), changed)
+
+    def translate(
+        self,
+        roots: Sequence[Lit],
+        image: dict[Node, Lit],
+        make: Callable[[Node, tuple[Lit, ...]], Lit],
+    ) -> list[Lit]:
+        """The images of the roots. `make` gives that of a node from those of its inputs.
+
+        `image` has the nodes that are not to be entered, and gains the others.
+        """
+        image.setdefault(0, FALSE)
+        for node in self.cone(roots, image.__contains__):
             if node not in image:
-                old = self.inputs[node]
-                new = tuple([image[x >> 1] ^ (x & 1) for x in old])
-                same = new == old and node not in self.marks
-                image[node] = 2 * node if same else rebuild(node, new)
+                image[node] = make(
+                    node, tuple([image[x >> 1] ^ (x & 1) for x in self.inputs[node]])
+                )
         return [image[root >> 1] ^ (root & 1) for root in roots]
 
-    def simulate(self, nodes: Iterable[int], values: dict[int, int], ones: int) -> None:
+    def copy_into(
+        self,
+        other: "Circuit",
+        roots: Sequence[Lit],
+        image: dict[Node, Lit],
+        variable: Callable[[Variable], Lit] | None = None,
+    ) -> list[Lit]:
+        """`translate` into another circuit, less the marks. `variable` can replace variables."""
+
+        def copy(node: Node, inputs: Sequence[Lit]) -> Lit:
+            if inputs:
+                return other.at_least(self.votes[node], inputs)
+            return (variable or other.variable)(self.variables[node])
+
+        return self.translate(roots, image, copy)
+
+    def simulate(self, nodes: Iterable[Node], values: dict[int, int], ones: int) -> None:
         """Evaluates a cone on many states at once, one to a bit, adding to `values`.
 
         `ones` has a 1 for each state. A variable that `values` lacks is false.
@@ -171,10 +228,10 @@ class Circuit:
                 result = reached[-1] if words else 0
             values[node] = result
 
-    def _gate(self, votes: int, inputs: tuple[int, ...]) -> int:
+    def _gate(self, votes: int, inputs: tuple[Lit, ...]) -> Lit:
         return self._node((votes, *sorted(inputs)), votes, inputs)
 
-    def _node(self, key: Hashable, votes: int, inputs: tuple[int, ...]) -> int:
+    def _node(self, key: Hashable, votes: int, inputs: tuple[Lit, ...]) -> Lit:
         checkpoint()
         node = self._nodes.setdefault(key, len(self.inputs))
         if node == len(self.inputs):

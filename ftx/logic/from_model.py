@@ -4,7 +4,7 @@ from functools import reduce
 
 from ftx.core.checkpoints import checkpoint
 from ftx.core.graph import postorder
-from ftx.logic.circuit import FALSE, TRUE, Circuit, Mark, Variable
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Lit, Mark, Variable, negate
 from ftx.model.elements import Gate, HouseEvent
 from ftx.model.formula import Connective, Formula, Ref, references
 from ftx.model.model import Model
@@ -25,11 +25,11 @@ class Builder:
             model = expand(model)
         self.model = model
         self.circuit = circuit or Circuit()
-        self.literals: dict[str, int] = {}
+        self.literals: dict[str, Lit] = {}
         self.marking = marking
         self.delete_terms = {each.name for each in model.delete_terms}
 
-    def event(self, name: str) -> int:
+    def event(self, name: str) -> Lit:
         """The literal of a gate, basic event or house event."""
         checkpoint()
         if name not in self.literals:
@@ -37,7 +37,7 @@ class Builder:
                 self.literals[each] = self._define(each)
         return self.literals[name]
 
-    def formula(self, formula: Formula) -> int:
+    def formula(self, formula: Formula) -> Lit:
         """The literal of a formula."""
         if isinstance(formula, Ref):
             return self.event(formula.name)
@@ -59,7 +59,7 @@ class Builder:
         event = self.model.events.get(name)
         return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
 
-    def _define(self, name: str) -> int:
+    def _define(self, name: str) -> Lit:
         event = self.model.events.get(name)
         if isinstance(event, Gate):
             return self.formula(event.formula)
@@ -68,7 +68,7 @@ class Builder:
         return self.circuit.variable(Variable(name, event.expression if event else None))
 
 
-def connect(circuit: Circuit, connective: Connective, args: list[int]) -> int:
+def connect(circuit: Circuit, connective: Connective, args: list[Lit]) -> Lit:
     """The connective applied to literals."""
     match connective.op:
         case "and":
@@ -76,19 +76,20 @@ def connect(circuit: Circuit, connective: Connective, args: list[int]) -> int:
         case "or":
             return circuit.disjoin(args)
         case "not":
-            return args[0] ^ 1
+            return negate(args[0])
         case "nand":
-            return circuit.conjoin(args) ^ 1
+            return negate(circuit.conjoin(args))
         case "nor":
-            return circuit.disjoin(args) ^ 1
+            return negate(circuit.disjoin(args))
         case "xor":
             return reduce(circuit.xor, args)
         case "iff":
-            return reduce(lambda a, b: circuit.xor(a, b) ^ 1, args)
+            return reduce(lambda a, b: negate(circuit.xor(a, b)), args)
         case "imply":
-            return circuit.disjoin([args[0] ^ 1, args[1]])
+            return circuit.disjoin([negate(args[0]), args[1]])
         case "atleast":
             return circuit.at_least(connective.min or 0, args)
         case "cardinality":
             too_many = circuit.at_least((connective.max or 0) + 1, args)
-            return circuit.conjoin([circuit.at_least(connective.min or 0, args), too_many ^ 1])
+            enough = circuit.at_least(connective.min or 0, args)
+            return circuit.conjoin([enough, negate(too_many)])

@@ -1,25 +1,39 @@
 """Modules: gates whose descendants are reached through them alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ftx.core.checkpoints import checkpoint
-from ftx.logic.circuit import Circuit
+from ftx.logic.circuit import Circuit, Lit, Node, literal_of
+
+ABOVE = 0
+"""Stands for what is above all roots or modules. The constant's node is free for that."""
 
 
 class Module(NamedTuple):
     """A part of the circuit that can be solved alone.
 
     `leaves` are the variables and inner modules that feed it, and `gates` its own gates, inputs
-    first; both are nodes.
+    first.
     """
 
-    roots: tuple[int, ...]
-    gates: list[int]
-    leaves: list[int]
+    roots: tuple[Lit, ...]
+    gates: list[Node]
+    leaves: list[Node]
 
 
-def find_modules(circuit: Circuit, roots: Sequence[int]) -> list[int]:
+def module_of(
+    circuit: Circuit, roots: Sequence[Lit], is_leaf: Callable[[Node], bool] | None = None
+) -> Module:
+    """All under the roots, down to the variables and to the nodes for which `is_leaf` holds."""
+    module = Module(tuple(roots), [], [])
+    for node in circuit.cone(roots, is_leaf):
+        inner = circuit.inputs[node] and not (is_leaf and is_leaf(node))
+        (module.gates if inner else module.leaves).append(node)
+    return module
+
+
+def find_modules(circuit: Circuit, roots: Sequence[Lit]) -> list[Node]:
     """The gates that head a module, inner ones first (Dutuit and Rauzy 1996, linear time)."""
     first: dict[int, int] = {}
     second: dict[int, int] = {}
@@ -51,22 +65,12 @@ def find_modules(circuit: Circuit, roots: Sequence[int]) -> list[int]:
     return heads
 
 
-def split(circuit: Circuit, roots: Sequence[int]) -> tuple[dict[int, Module], Module]:
+def split(circuit: Circuit, roots: Sequence[Lit]) -> tuple[dict[Node, Module], Module]:
     """The modules by head node, inner ones first, and what is left above them.
 
     The part above holds the gates that several roots share. For one root it has none.
     """
-    heads = find_modules(circuit, roots)
-    is_head = set(heads).__contains__
-
-    def part(tops: Sequence[int], inputs: Sequence[int], own: list[int]) -> Module:
-        gates, leaves = [], []
-        for node in circuit.cone(inputs, is_head):
-            if circuit.inputs[node] and not is_head(node):
-                gates.append(node)
-            else:
-                leaves.append(node)
-        return Module(tuple(tops), gates + own, leaves)
-
-    modules = {head: part([2 * head], circuit.inputs[head], [head]) for head in heads}
-    return modules, part(roots, roots, [])
+    modules: dict[Node, Module] = {}
+    for head in find_modules(circuit, roots):
+        modules[head] = module_of(circuit, [literal_of(head)], modules.__contains__)
+    return modules, module_of(circuit, roots, modules.__contains__)

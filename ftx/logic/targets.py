@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
-from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
-from ftx.logic.from_model import Builder
-from ftx.model.model import Model
 
 if TYPE_CHECKING:
-    from ftx.logic.event_trees.sequences import Sequences
     from ftx.logic.rules.programs import Processing
 
 SumKind = Literal[
@@ -57,6 +54,16 @@ class Target(NamedTuple):
     flag_sets: tuple[str, ...] = ()
     undivided: tuple[int, ...] = ()
 
+    @property
+    def key(self) -> str:
+        """The name that selects it in every alignment: that of a gate, or INITIATOR/SEQUENCE."""
+        return f"{self.initiator}/{self.name}" if self.kind == "sequence" else self.name
+
+    @property
+    def roots(self) -> list[int]:
+        """The literals that its value needs, each once."""
+        return list(dict.fromkeys(case.root for case in self.cases + self.given))
+
 
 class Sum(NamedTuple):
     """A named total. Each member is an initiator and one of its sequences.
@@ -71,38 +78,6 @@ class Sum(NamedTuple):
     role: Role = None
 
 
-class Selection(NamedTuple):
-    """Targets, the sums that they cover in full, and what a reader should know about them."""
-
-    targets: list[Target]
-    sums: Sequence[Sum] = ()
-    notes: Sequence[Diagnostic] = ()
-    sequences: "Sequences | None" = None
-
-
-def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:
-    """The named targets, or all of them, sequences first.
-
-    A name is a gate, a sequence (after each of its initiators) or INITIATOR/SEQUENCE.
-    """
-    return select(builder, names).targets
-
-
-def select(builder: Builder, names: str | Sequence[str] = ()) -> Selection:
-    """Like `targets`, with the sums and notes that go with them."""
-    model = builder.model
-    names = list(dict.fromkeys([names] if isinstance(names, str) else names))
-    if not _is_plain(model):
-        from ftx.logic.event_trees.selection import select_in_full
-
-        return select_in_full(builder, names)
-    for name in names:
-        if name not in model.events:
-            unknown_top(name, [gate.name for gate in model.gates], "gate")
-    chosen = dict.fromkeys(names or model.top_names)
-    return Selection([Target(name, "gate", (Case(builder.event(name)),)) for name in chosen])
-
-
 def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:
     """Raises `UsageError` about a name that selects nothing."""
     from difflib import get_close_matches
@@ -110,9 +85,3 @@ def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:
     near = get_close_matches(name, known, 1)
     fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
     raise UsageError(error("unknown-top", f"the model has no {kinds} {name}", fix=fix))
-
-
-def _is_plain(model: Model) -> bool:
-    layers = (model.event_trees, model.initiating_events, model.alignments, model.substitutions)
-    initiators = (event.initiator for event in model.basic_events)
-    return not (any(layers) or model.flag_set_uses or any(initiators))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ftx.logic.circuit import TRUE, Circuit
+from ftx.logic.circuit import TRUE, Circuit, Lit, Node, is_negated, literal_of, negate, node_of
 from ftx.logic.polarity import true_with_no_failures
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Formula, Ref
@@ -10,8 +10,8 @@ from ftx.model.formula import Connective, Formula, Ref
 
 def unbuild(
     circuit: Circuit,
-    roots: Mapping[str, int],
-    known: Mapping[str, int],
+    roots: Mapping[str, Lit],
+    known: Mapping[str, Lit],
     taken: Iterable[str],
     prefix: str = "G",
 ) -> list[Gate]:
@@ -24,7 +24,7 @@ def unbuild(
     complemented = true_with_no_failures(circuit, literals)
     names = {x: name for name, x in reversed([*roots.items(), *known.items()])}
     nodes = [node for node in reversed(circuit.cone(literals)) if node not in circuit.variables]
-    own = {node: 2 * node + (node in complemented) for node in nodes}
+    own = {node: literal_of(node, node in complemented) for node in nodes}
     used = {name.casefold() for name in (*taken, *roots)}
     number = 0
     for literal in own.values():
@@ -33,19 +33,19 @@ def unbuild(
             if f"{prefix}{number}".casefold() not in used:
                 names[literal] = f"{prefix}{number}"
 
-    def use(literal: int) -> Formula:
-        node = literal >> 1
+    def use(literal: Lit) -> Formula:
+        node = node_of(literal)
         if literal <= TRUE:
             return literal == TRUE
         if node in own:
             ref = Ref(names[own[node]], "gate")
         else:
             ref = Ref(circuit.variables[node].name, "basic-event")
-        return ref if literal == own.get(node, 2 * node) else Connective("not", (ref,))
+        return ref if literal == own.get(node, literal_of(node)) else Connective("not", (ref,))
 
-    def define(node: int) -> Formula:
-        negated = own[node] & 1
-        args = tuple(use(x ^ negated) for x in circuit.inputs[node])
+    def define(node: Node) -> Formula:
+        negated = is_negated(own[node])
+        args = tuple(use(negate(x) if negated else x) for x in circuit.inputs[node])
         if circuit.is_and(node):
             return Connective("or" if negated else "and", args)
         votes = circuit.votes[node]

@@ -1,16 +1,10 @@
 """Phased missions."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ftx.core.diagnostics import Diagnostic, error
-from ftx.model.elements import Element, Gate, HouseEvent
+from ftx.model.elements import Element
 from ftx.model.formula import Ref
-from ftx.model.model import Model
-
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,40 +32,3 @@ class Mission(Element):
 
     phases: tuple[MissionPhase, ...]
     components: tuple[PhaseData, ...] = ()
-
-
-def problems(mission: Mission, model: Model) -> Iterator[Diagnostic]:
-    """What is wrong with a mission, apart from tops that are not defined."""
-
-    def invalid(item: Element, message: str, fix: str) -> Diagnostic:
-        return error("invalid-mission", f"mission {mission.name}: {message}", item.location, fix)
-
-    if not mission.phases:
-        yield invalid(mission, "there are no phases", "give each phase a top and a duration")
-    for items, noun in ((mission.phases, "phase"), (mission.components, "component")):
-        seen = set()
-        for item in items:
-            if item.name in seen:
-                yield invalid(item, f"the {noun} {item.name} is given twice", "give it once")
-            seen.add(item.name)
-    for phase in mission.phases:
-        if not 0 <= phase.duration < 1e300:
-            message = f"the duration of {phase.name} is {phase.duration}"
-            yield invalid(phase, message, "give a finite number of hours, 0 or more")
-    used = {ref.name for owner, refs in model.uses if isinstance(owner, Gate) for ref in refs}
-    for data in mission.components:
-        name, event = data.name, model.events.get(data.name)
-        what = f"the {data.kind} of {name}"
-        if name in model.ccf_members:
-            message = f"{name} is in a CCF group, so it takes no data of its own"
-            yield invalid(data, message, "give the group a law over the mission time")
-        elif isinstance(event, Gate | HouseEvent) or (event is None and name not in used):
-            yield invalid(data, f"{name} is not a basic event", "name a basic event of the model")
-        elif len(data.values) != len(mission.phases):
-            message = f"{what} number {len(data.values)}, and the phases {len(mission.phases)}"
-            yield invalid(data, message, "give one value for each phase")
-        elif not all(0 <= value < 1e300 for value in data.values):
-            yield invalid(data, f"{what} must be finite, and 0 or more", "correct the values")
-        elif data.kind == "probabilities" and (total := math.fsum(data.values)) > 1 + _ROUNDING:
-            fix = "give the unconditional probability of failing in each phase"
-            yield invalid(data, f"{what} add up to {total:.12g}, which is more than 1", fix)

@@ -14,7 +14,8 @@ from ftx.core.errors import ModelError
 from ftx.logic.circuit import Circuit, Variable
 from ftx.logic.event_trees.cases import constraints
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Target, targets
+from ftx.logic.selection import targets
+from ftx.logic.targets import Target
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula

@@ -1,9 +1,9 @@
 """Rules on the paths of event trees, and on what starts and ends them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from ftx.core.graph import postorder
+from ftx.core.graph import postorder, reachable
 from ftx.model.event_trees import Branch, Fork
 from ftx.model.instructions import Call, CollectExpression, CollectFormula
 from ftx.validation.cycles import explain
@@ -38,7 +38,8 @@ def misplaced_link(survey: Survey) -> Findings:
     trees = survey.trees
     calls = [(key, item) for key, item in trees.instructions if isinstance(item, Call)]
     early = [Key("rule", c.name) for key, c in calls if c.kind == "rule" and _is_early(key)]
-    rules = _reached(early, trees.inputs("rule"))
+    called = trees.inputs("rule")
+    rules = set(reachable(early, lambda key: called.get(key, ())))
     for key, call in calls:
         if call.kind == "event-tree" and (_is_early(key) or key in rules):
             place = f"{key}, which is called outside a sequence" if key in rules else key
@@ -135,7 +136,8 @@ def unreachable_consequence(survey: Survey) -> Findings:
     reach: dict[str, set[Key]] = {}
     for each in survey.model.consequences:
         if (start := each.initiating_event) not in reach:
-            reach[start] = _reached([Key("initiating-event", start)], leads)
+            first = Key("initiating-event", start)
+            reach[start] = set(reachable([first], lambda key: leads.get(key, ())))
         if Key("sequence", each.sequence) not in reach[start]:
             message = (
                 f"{titled(each)} never occurs: no path leads from initiating event {start}"
@@ -175,17 +177,6 @@ def idle_test(survey: Survey) -> Findings:
 
 def _is_early(key: Key) -> bool:
     return key.kind not in ("sequence", "rule")
-
-
-def _reached(roots: Iterable[Key], inputs: dict[Key, list[Key]]) -> set[Key]:
-    """The roots and all that they lead to. Unlike `postorder`, it lets cycles pass."""
-    found = set(roots)
-    stack = list(found)
-    while stack:
-        new = set(inputs.get(stack.pop(), ())) - found
-        found |= new
-        stack += new
-    return found
 
 
 def _paths(

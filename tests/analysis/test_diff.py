@@ -9,7 +9,7 @@ import pytest
 import ftx
 from ftx.core.limits import Limits
 from ftx.equivalence.sat import SatSolver
-from ftx.exact.bdd.bounded import Bounded
+from ftx.exact.bdd.least_state import least_state
 from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
@@ -126,7 +126,7 @@ def test_the_search_and_the_bdd_each_find_the_least_state(seed):
     search, last = SatSolver(circuit, root, Limits(), 10**6), None
     while last != frozenset() and (found := search.find(last and len(last) - 1)) is not None:
         last = found
-    for nodes in (last, Bounded(circuit, [root], Limits(), 10**6).smallest(root)):
+    for nodes in (last, least_state(circuit, root, Limits(), 10**6)):
         assert (nodes is None) == (not true)
         if true:
             assert {circuit.variables[node].name for node in nodes} in true

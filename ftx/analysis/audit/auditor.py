@@ -183,7 +183,7 @@ class Auditor:
             for index, case in enumerate(target.cases):
                 products = [(e.true, e.false) for e in entries if e.case == index]
                 plain = families and not (case.processing and case.processing.sets)
-                order = logic.variable_order(study.solution(case.root)) if plain else ()
+                order = study.solution(case.root).events() if plain else ()
                 if not plain:
                     products = [_signed(study, product) for product in products]
                     order = list(dict.fromkeys(n for each in products for n in sum(each, ())))

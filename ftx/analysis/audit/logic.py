@@ -8,7 +8,6 @@ from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.exact.bdd.kernel.passes import edge_probabilities
-from ftx.exact.bdd.solution import Solution
 from ftx.exact.threads import with_depth
 
 Product = tuple[int, ...]
@@ -64,18 +63,6 @@ def is_prime(study: Study, function: Diagram, product: Signed) -> bool:
     shorter = [(true[:i] + true[i + 1 :], false) for i in range(len(true))]
     shorter += [(true, false[:i] + false[i + 1 :]) for i in range(len(false))]
     return not any(implies(study, function, each) for each in shorter)
-
-
-def variable_order(solution: Solution) -> list[int]:
-    """The variables in the order that suited the top's own BDD."""
-    order, stack = [], solution.top.order[::-1]
-    while stack:
-        node = stack.pop()
-        if node in solution.modules.parts:
-            stack += solution.modules.parts[node].order[::-1]
-        else:
-            order.append(node)
-    return order
 
 
 def union(

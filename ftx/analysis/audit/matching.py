@@ -96,7 +96,7 @@ def pair(
     """The target of each section. A section about one phase gets that phase alone."""
     by_name: dict[str | None, list[Target]] = {None: list(targets)}
     for target in targets:
-        for key in (target.name, f"{target.initiator}/{target.name}"):
+        for key in {target.name, target.key}:
             by_name.setdefault(key, []).append(target)
     chosen, notes = [], []
     for section, name in wanted:

@@ -75,7 +75,7 @@ def _is_independent(engine: str, result: ExactValue) -> bool:
 
 def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, float]:
     """The probabilities of those roots that the engine finishes, smallest first."""
-    roots = dict.fromkeys(case.root for target in targets for case in target.cases + target.given)
+    roots = dict.fromkeys(root for target in targets for root in target.roots)
     pending = sorted(roots, key=lambda root: len(study.circuit.cone([root])))
     seconds = _SECONDS[engine] * max(1, (study.limits.time_limit or 0) / sum(_SECONDS.values()))
     effort = Effort(_Share(study.limits, seconds), study.effort.jobs)
@@ -107,7 +107,7 @@ def _values(study: Study, engine: str, targets: Sequence[Target]) -> dict[int, f
 
 
 def _opinion(engine: str, target: Target, result: ExactValue, values: dict[int, float]) -> Opinion:
-    if any(case.root not in values for case in target.cases + target.given):
+    if any(root not in values for root in target.roots):
         return Opinion(engine, "did-not-fit")
     probability, frequency = summed(target.cases, target.given, values)
     agrees = all(

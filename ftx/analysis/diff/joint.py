@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.side import Side
-from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable
+from ftx.logic.circuit import FALSE, TRUE, Circuit, Variable, node_of
 from ftx.logic.from_model import Builder
 from ftx.model.elements import HouseEvent
 
@@ -31,16 +31,9 @@ class View:
 
     def literal(self, own: int) -> int:
         """The joint literal for a literal of the model's own circuit."""
-        source, image = self.side.circuit, self._image
-        for node in source.cone([own], image.__contains__):
-            if node in image:
-                continue
-            if node in source.variables:
-                image[node] = self.variable(source.variables[node].name)
-            else:
-                inputs = [image[x >> 1] ^ (x & 1) for x in source.inputs[node]]
-                image[node] = self.circuit.at_least(source.votes[node], inputs)
-        return image[own >> 1] ^ (own & 1)
+        return self.side.circuit.copy_into(
+            self.circuit, [own], self._image, lambda each: self.variable(each.name)
+        )[0]
 
     def gate(self, name: str) -> int:
         """The joint literal of a gate."""
@@ -81,7 +74,7 @@ class Joint:
             if self.a.houses[house.name] == self.b.houses[namesake]:
                 switch = self.circuit.variable(Variable(house.name))
                 self.a.houses[house.name] = self.b.houses[namesake] = switch ^ house.value
-                self.switches[switch >> 1] = not house.value
+                self.switches[node_of(switch)] = not house.value
         for view, names in zip((self.a, self.b), matching.fillers, strict=True):
             view.constants |= dict.fromkeys(names, FALSE)
         zero: dict[int, list[bool]] = {}
@@ -95,7 +88,7 @@ class Joint:
                     # Formats without house events write them as certain or impossible events.
                     view.constants[name] = TRUE if value else FALSE
                 else:
-                    zero.setdefault(view.variable(name) >> 1, []).append(value == 0)
+                    zero.setdefault(node_of(view.variable(name)), []).append(value == 0)
         self.impossible = {node: FALSE for node, flags in zero.items() if all(flags)}
         self.padding = {node: FALSE for node in self.impossible if len(zero[node]) == 1}
 

@@ -9,7 +9,8 @@ from operator import or_
 from ftx.analysis.sameness import switchable
 from ftx.core.errors import ModelError
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Target, targets
+from ftx.logic.selection import targets
+from ftx.logic.targets import Target
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.expression import Expression
 from ftx.model.formula import references
@@ -102,9 +103,7 @@ class Side:
 
     def named(self, name: str) -> list[str]:
         """What a user means by a name: a top, a sequence after each initiator, or a gate."""
-        return [
-            key for key, t in self.tops.items() if name in (key, t.name, f"{t.initiator}/{t.name}")
-        ]
+        return [key for key, t in self.tops.items() if name in (key, t.name, t.key)]
 
     def is_sequence(self, name: str) -> bool:
         """Whether a top was written as a sequence."""
@@ -233,7 +232,7 @@ def _by_unique_name(every: list[Target]) -> dict[str, Target]:
     for t in every:
         is_sequence = t.kind == "sequence"
         shared = is_sequence and (initiators[t.name] > 1 or t.name in gates)
-        name = f"{t.initiator}/{t.name}" if shared else t.name
+        name = t.key if shared else t.name
         several = alignments[t.name, t.initiator if is_sequence else t.kind] > 1
         found[f"{name} in {t.alignment}" if several else name] = t
     return found

@@ -1,6 +1,7 @@
 """Exact values, as far as a small budget goes."""
 
-from collections.abc import Container, Iterable, Mapping
+from array import array
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from itertools import accumulate, takewhile
 from typing import NamedTuple
@@ -14,11 +15,11 @@ from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Limits
-from ftx.exact.bdd.bounded import Bounded
 from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.kernel.passes import edge_probabilities
+from ftx.exact.bdd.modular import solve_within
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
-from ftx.model.stochastic.evaluate import Probability
 
 _MOST_FAILURES = 2
 _NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)
@@ -57,11 +58,7 @@ def exact_values(
     houses = {house.name: house.value for house in side.model.house_events}
     circuit = side.circuit
     probabilities, lacking = {}, set()
-    roots = list(
-        dict.fromkeys(
-            case.root for target in wanted.values() for case in target.cases + target.given
-        )
-    )
+    roots = list(dict.fromkeys(root for target in wanted.values() for root in target.roots))
     for node in circuit.cone(roots):
         if variable := circuit.variables.get(node):
             with suppress(ModelError):
@@ -76,15 +73,17 @@ def exact_values(
     fixed = {node: TRUE if p else FALSE for node, (p, q) in probabilities.items() if not p or not q}
     folded = dict(zip(roots, circuit.substitute(roots, fixed), strict=True))
     distinct, found = sorted(set(folded.values())), dict[int, float]()
+    by_literal = array(
+        "d", [p for n in range(len(circuit.inputs)) for p in probabilities.get(n, (0, 1))]
+    )
     for start in range(0, len(distinct), _MOST_TOPS):  # each root costs a pass over all events
         batch = distinct[start : start + _MOST_TOPS]
-        own = {node: probabilities[node] for node in circuit.cone(batch) if node in probabilities}
-        found |= _probabilities(circuit, batch, own, limits, steps)
+        found |= _probabilities(circuit, batch, by_literal, limits, steps)
     known = {root: found[x] for root, x in folded.items() if x in found}
     return {
         name: ExactValues(*summed(target.cases, target.given, known))
         for name, target in wanted.items()
-        if all(case.root in known for case in target.cases + target.given)
+        if all(root in known for root in target.roots)
     }
 
 
@@ -98,7 +97,7 @@ def after_rules(
     wanted = {name: side.target(name) for name in names}
     if side.flat or not wanted:  # the gates of sequences are not what the rules were written for
         return {}
-    tops = [f"{t.initiator}/{t.name}" if t.kind == "sequence" else t.name for t in wanted.values()]
+    tops = [target.key for target in wanted.values()]
     found: dict[object, ExactValues] = {}
     with suppress(LimitError, ModelError):
         scope = scope_of(side.model, tops)
@@ -124,26 +123,33 @@ def within_reach(side: Side, names: Iterable[str], changed: Container[str]) -> l
 
 
 def _key(target: Target) -> object:
-    return target.name, target.kind == "sequence" and target.initiator, target.alignment
+    return target.key, target.kind, target.alignment
 
 
 def _probabilities(
     circuit: Circuit,
     roots: list[int],
-    probabilities: Mapping[int, Probability],
+    probabilities: Sequence[float],
     limits: Limits,
     steps: int,
 ) -> dict[int, float]:
     """All roots in one diagram if that fits, and else the smaller ones until a few have failed."""
     found: dict[int, float] = {}
     failures = 0
+
+    def solve(some: list[int], steps: int) -> None:
+        for root, solution in solve_within(circuit, some, limits, steps).items():
+            function = solution.function()
+            found[root] = edge_probabilities(function, probabilities, limits)[function.root]
+
     with suppress(LimitError):
         if len(roots) > 1:
             with suppress(BudgetError):
-                return Bounded(circuit, roots, limits, 2 * steps).probabilities(probabilities)
+                solve(roots, 2 * steps)
+                return found
         for root in sorted(roots, key=lambda root: len(circuit.cone([root]))):
             try:
-                found |= Bounded(circuit, [root], limits, steps).probabilities(probabilities)
+                solve([root], steps)
             except BudgetError:
                 failures += 1
                 if failures == _MOST_FAILURES:

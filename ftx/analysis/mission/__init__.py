@@ -113,7 +113,7 @@ class _Solved:
         steps = _IMPLICANT_STEPS if self._limits.time_limit is None else UNLIMITED // 4
         try:
             self._limits.stage(f"{self.result.name}: finding implicants")
-            for count, likeliest in by_phase(self._reduced, self._exact.orders, limit, steps):
+            for count, likeliest in by_phase(self._reduced, self._exact.order, limit, steps):
                 phases[done] = phases[done]._replace(implicant_count=count, likeliest=likeliest)
                 done += 1
         except STOPS as stop:

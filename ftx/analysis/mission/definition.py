@@ -9,8 +9,9 @@ from ftx.core.errors import UsageError, require
 from ftx.core.wording import listed
 from ftx.logic.targets import unknown_top
 from ftx.model.formula import Ref
-from ftx.model.missions import Mission, MissionPhase, PhaseData, problems
+from ftx.model.missions import Mission, MissionPhase, PhaseData
 from ftx.model.model import Model
+from ftx.validation.missions import problems
 
 ByPhase = Mapping[str, Sequence[float]]
 

@@ -6,24 +6,26 @@ So the ordinary probability of a BDD applies, and nothing is subtracted.
 """
 
 from array import array
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftx.analysis.mission.diagrams import Unfolding, orders
+from ftx.analysis.mission.diagrams import Unfolding
 from ftx.analysis.mission.lives import within
 from ftx.analysis.mission.reduction import Reduced
 from ftx.exact.bdd.kernel.passes import edge_probabilities
-from ftx.logic.circuit import FALSE, TRUE
+from ftx.exact.ordering.force import joint_orders
+from ftx.logic.circuit import FALSE, TRUE, Node, negate, node_of
 from ftx.model.stochastic.probability import Probability
 
 
 class ExactMission(NamedTuple):
-    """By phase, the probability of failing in it and at its start. `orders` has the best first."""
+    """By phase, the probability of failing in it and at its start. `order` won the race."""
 
     failing: list[float]
     latent: list[float]
     reliability: float
     nodes: int
-    orders: list[list[int]]
+    order: Sequence[Node]
 
 
 def solve(reduced: Reduced) -> ExactMission:
@@ -32,7 +34,7 @@ def solve(reduced: Reduced) -> ExactMission:
     unfolding = Unfolding(effort.limits)
     circuit = unfolding.circuit
     probabilities: dict[int, Probability] = {}
-    failed: list[dict[int, int]] = [{} for _ in range(len(reduced.gates) + 1)]
+    failed: list[dict[int, int]] = [{} for _ in range(len(reduced.top.roots) + 1)]
     for leaf, phases in reduced.phases.items():
         so_far, first = FALSE, 0
         # Steps between which no tree looks at the leaf need only one variable.
@@ -40,15 +42,15 @@ def solve(reduced: Reduced) -> ExactMission:
             probability = within(reduced.lives[leaf][first : step + 1])
             if probability.p:
                 literal = unfolding.variable(leaf) if probability.q else TRUE
-                probabilities[literal >> 1] = probability
+                probabilities[node_of(literal)] = probability
                 so_far = circuit.disjoin([so_far, literal])
             failed[step][leaf], first = so_far, step + 1
     roots, alive = [], TRUE
     for j in range(1, len(failed)):
         at_end, at_start = (reduced.tree(j, circuit, failed[k].__getitem__) for k in (j, j - 1))
         roots += [circuit.conjoin([alive, at_end]), circuit.conjoin([alive, at_start])]
-        alive = circuit.conjoin([alive, at_end ^ 1])
-    candidates = list(orders(reduced))
+        alive = circuit.conjoin([alive, negate(at_end)])
+    candidates = joint_orders(reduced.circuit, reduced.top, reduced.complemented, effort.limits)
     unfolding.enter([*roots, alive], candidates)
     diagrams = effort.retry(lambda: unfolding.build(effort.steps))
     by_level = array(
@@ -56,5 +58,4 @@ def solve(reduced: Reduced) -> ExactMission:
     )
     by_edge = edge_probabilities(diagrams[0], by_level, effort.limits)  # they share one array
     *values, reliability = (min(by_edge[diagram.root], 1.0) for diagram in diagrams)
-    best_first = [unfolding.order, *candidates]
-    return ExactMission(values[::2], values[1::2], reliability, diagrams[0].size, best_first)
+    return ExactMission(values[::2], values[1::2], reliability, diagrams[0].size, unfolding.order)

@@ -6,7 +6,7 @@ with the widest intervals that let the mission get there. That is the source's m
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import islice, takewhile
 
@@ -18,34 +18,34 @@ from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram, empty_nodes
 from ftx.exact.bdd.kernel.families import ZbddTable
 from ftx.exact.threads import with_depth
-from ftx.logic.circuit import TRUE
+from ftx.logic.circuit import TRUE, Node, negate, node_of
 
 _TICK_EVERY = 4096
 
 
 def by_phase(
-    reduced: Reduced, orders: list[list[int]], limit: int | None, steps: int
+    reduced: Reduced, order: Sequence[Node], limit: int | None, steps: int
 ) -> Iterator[tuple[int, tuple[Implicant, ...]]]:
     """Each phase's number of implicants and its likeliest. Raises `BudgetError` or `LimitError`."""
     limits = reduced.effort.limits
     unfolding = Unfolding(limits)
-    circuit, last = unfolding.circuit, len(reduced.gates)
+    circuit, last = unfolding.circuit, len(reduced.top.roots)
     meaning: dict[int, tuple[int, int]] = {}  # a leaf, and the phase that it survives or else 0
     now: dict[int, int] = {}
     earlier: list[dict[int, int]] = [{} for _ in range(last + 1)]
     for leaf, phases in reduced.phases.items():
         now[leaf], survived = unfolding.variable(leaf), TRUE
-        meaning[now[leaf] >> 1] = leaf, 0
+        meaning[node_of(now[leaf])] = leaf, 0
         for j in phases:
             literal = unfolding.variable(leaf)
-            meaning[literal >> 1] = leaf, j
+            meaning[node_of(literal)] = leaf, j
             survived = circuit.conjoin([survived, literal])
-            earlier[j][leaf] = circuit.conjoin([now[leaf], survived ^ 1])
+            earlier[j][leaf] = circuit.conjoin([now[leaf], negate(survived)])
     roots, alive = [], TRUE
     for j in range(1, last + 1):
         roots.append(circuit.conjoin([alive, reduced.tree(j, circuit, now.__getitem__)]))
-        alive = circuit.conjoin([alive, reduced.tree(j, circuit, earlier[j].__getitem__) ^ 1])
-    unfolding.enter(roots, orders[:1])
+        alive = circuit.conjoin([alive, negate(reduced.tree(j, circuit, earlier[j].__getitem__))])
+    unfolding.enter(roots, [order])
     functions = unfolding.build(steps)
     levels = [meaning[node] for node in unfolding.levels]
     linked = _Linked(reduced)

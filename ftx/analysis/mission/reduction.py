@@ -15,8 +15,8 @@ from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.exact.engine import Problem, solver
-from ftx.logic.circuit import Circuit
-from ftx.logic.modules import Module, find_modules
+from ftx.logic.circuit import Circuit, literal_of
+from ftx.logic.modules import find_modules, module_of
 from ftx.logic.polarity import true_with_no_failures
 from ftx.model.stochastic.probability import Probability
 
@@ -37,24 +37,19 @@ class Reduced:
         self.circuit, self.effort, self.lives = circuit, effort, dict(lives)
         self._probabilities = array("d", [0.5]) * (2 * len(circuit.inputs))
         self._solutions: dict[int, Solution] = {}
-        self._inverted = true_with_no_failures(circuit, tops)
+        self.complemented = true_with_no_failures(circuit, tops)
         heads = set(find_modules(circuit, tops))
         is_leaf = cache(lambda node: node in lives or (node in heads and self._adopt(node)))
-        nodes = circuit.cone(tops, is_leaf)
-        gates = [node for node in nodes if not is_leaf(node)]
-        self.top = Module(tuple(tops), gates, list(filter(is_leaf, nodes)))
+        self.top = module_of(circuit, tops, is_leaf)
         self.phases: dict[int, list[int]] = {leaf: [] for leaf in self.top.leaves}
-        self.gates: list[list[int]] = []
-        """The gates of each phase."""
-        for j, top in enumerate(tops, 1):
-            cone = circuit.cone([top], is_leaf)
-            self.gates.append([node for node in cone if not is_leaf(node)])
-            for leaf in filter(is_leaf, cone):
+        self._leaves = [module_of(circuit, [top], is_leaf).leaves for top in tops]
+        for j, leaves in enumerate(self._leaves, 1):
+            for leaf in leaves:
                 self.phases[leaf].append(j)
 
     def failure(self, node: int) -> int:
         """The literal that says that a leaf or a gate has failed."""
-        return 2 * node + (node in self._inverted)
+        return literal_of(node, node in self.complemented)
 
     def solution(self, literal: int) -> Solution:
         """The diagrams of a literal, over basic events."""
@@ -76,22 +71,13 @@ class Reduced:
 
     def tree(self, phase: int, into: Circuit, failed: Callable[[int], int]) -> int:
         """A phase's top in another circuit, where `failed` gives the failure of each leaf."""
-
-        def literal(x: int) -> int:
-            if x >> 1 in self.phases:
-                return failed(x >> 1) ^ x ^ self.failure(x >> 1)
-            return image[x >> 1] ^ (x & 1)
-
         self.effort.limits.tick()
-        image = {0: 0}
-        for gate in self.gates[phase - 1]:
-            inputs = map(literal, self.circuit.inputs[gate])
-            image[gate] = into.at_least(self.circuit.votes[gate], inputs)
-        return literal(self.top.roots[phase - 1])
+        image = {x: failed(x) ^ (x in self.complemented) for x in self._leaves[phase - 1]}
+        return self.circuit.copy_into(into, [self.top.roots[phase - 1]], image)[0]
 
     def _adopt(self, head: int) -> bool:
         """Gives a module its life, unless that would cost accuracy."""
-        cone = self.circuit.cone([2 * head])
+        cone = self.circuit.cone([literal_of(head)])
         events = {node: self.lives[node] for node in cone if node in self.circuit.variables}
         function = self.solution(self.failure(head)).function()
         steps = list(zip(*events.values(), strict=True))

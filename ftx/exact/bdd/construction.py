@@ -2,16 +2,14 @@
 
 import weakref
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Collection, Iterator, Sequence
 
 from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
-
-T = TypeVar("T")
+from ftx.logic.votes import schedule
 
 _COLLECT_FROM = 4_000_000
 
@@ -117,27 +115,3 @@ class Construction:
         moved = self.functions.collect(list(self.edges.values()))
         self.edges = dict(zip(self.edges, moved, strict=True))
         self._collect_at = max(self._collect_at, 3 * self.functions.size)
-
-
-def schedule(votes: int, count: int) -> Iterator[tuple[int, int, bool]]:
-    """The steps to "at least `votes` of `count`", about votes × (count − votes + 1) of them.
-
-    Each lets an operand be the k-th true one, and says whether "at least k − 1" is then spent.
-    """
-    for index in range(count):
-        useful = max(1, votes - count + index + 1)
-        for k in range(min(index + 1, votes), useful - 1, -1):
-            yield index, k, k == useful > 1
-
-
-def threshold(
-    votes: int, operands: Sequence[T], both: Callable[[T, T], T], either: Callable[[T, T], T]
-) -> T:
-    """At least `votes` of the operands, in any algebra of AND and OR."""
-    reached: dict[int, T] = {}
-    for index, k, spent in schedule(votes, len(operands)):
-        gained = both(reached[k - 1], operands[index]) if k > 1 else operands[index]
-        reached[k] = either(reached[k], gained) if k in reached else gained
-        if spent:
-            del reached[k - 1]
-    return reached[votes]

@@ -3,30 +3,27 @@
 from collections.abc import Sequence
 
 from ftx.core.errors import LimitError
+from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.bdd.kernel.passes import compact
 from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModule
+from ftx.exact.effort import Effort
 from ftx.exact.engine import Problem
 from ftx.exact.ordering.race import Race
 from ftx.exact.threads import with_depth
-from ftx.logic.modules import Module, split
+from ftx.logic.circuit import Circuit, Lit
+from ftx.logic.modules import ABOVE, Module, split
 from ftx.logic.polarity import NEGATIVE, POSITIVE, polarities, true_with_no_failures
 from ftx.logic.reduction import simplify
-
-ABOVE = 0
-"""Stands for the part above all modules. The constant's node is free for that."""
 
 
 class ModularBdd:
     """`modules` lists inner ones first. Each root is in the sense that is false at rest."""
 
     def __init__(self, problem: Problem, roots: Sequence[int], reduce: bool = True) -> None:
-        self.circuit, self.effort, self.limits = (
-            problem.circuit,
-            problem.effort,
-            problem.effort.limits,
-        )
+        self.circuit, self.effort = problem.circuit, problem.effort
+        self.limits = problem.effort.limits
         self._order = problem.order
         self.roots = roots
         reduced = simplify(self.circuit, roots, self.limits).roots if reduce else roots
@@ -105,7 +102,8 @@ class ModularBdd:
                 from ftx.exact.ordering.published import SCHEMES
 
                 order = SCHEMES[chosen](self.circuit, module, self.limits)
-            self.races[head] = Race(self.circuit, module, self.complemented, self.limits, order)
+            only = [order] if order else []
+            self.races[head] = Race(self.circuit, module, self.complemented, self.limits, only)
         built = self.races[head].advance(steps, self.effort.jobs)
         if built and chosen == "sifting":
             from ftx.exact.ordering.sifting import smallest
@@ -126,3 +124,10 @@ class ModularBdd:
             )
             parts.append(SolvedModule(built.order, local))
         return parts
+
+
+def solve_within(
+    circuit: Circuit, roots: Sequence[Lit], limits: Limits, steps: int
+) -> dict[Lit, Solution]:
+    """For questions that may go unanswered. Raises `BudgetError` if a module needs more steps."""
+    return ModularBdd(Problem(circuit, roots, (), Effort(limits, 1)), roots).solutions(steps)

@@ -12,17 +12,16 @@ from ftx.exact.bdd.kernel.primes import Expansion
 from ftx.exact.bdd.solution import Solution, SolvedModule
 from ftx.exact.effort import Effort
 from ftx.exact.threads import with_depth
+from ftx.logic.modules import ABOVE
 
-_TOP = 0
-"""Stands for the part above all modules. The constant's node is free for that."""
 _MOST_NESTED = 3
 """Truncation goes through a module once for each sign, so that deeper nests are multiplied out."""
 
 
 def prime_implicants(solution: Solution, effort: Effort) -> Diagram:
     """The linked ZBDD. Raises `BudgetError` if it needs more effort."""
-    parts = _without_constants({**solution.modules.parts, _TOP: solution.top})
-    needed = {2 * _TOP: 0}  # each literal, with the number of non-monotone parts above it
+    parts = _without_constants({**solution.modules.parts, ABOVE: solution.top})
+    needed = {2 * ABOVE: 0}  # each literal, with the number of non-monotone parts above it
     found: dict[int, Diagram] = {}
     for head, (order, local) in reversed(parts.items()):
         for literal in (2 * head, 2 * head + 1):
@@ -34,7 +33,8 @@ def prime_implicants(solution: Solution, effort: Effort) -> Diagram:
                     inner = 2 * order[x >> 1] + (x & 1)
                     needed[inner] = max(needed.get(inner, 0), nested)
     deep = max(needed.values()) > _MOST_NESTED
-    literals = _in_order(parts) if deep else []
+    events = solution.events() if deep else []
+    literals = [2 * node + sign for node in events for sign in (0, 1)]
     rank = {literal: i for i, literal in enumerate(literals)}
     nodes = empty_nodes()
     roots: dict[int, int] = {}
@@ -43,7 +43,7 @@ def prime_implicants(solution: Solution, effort: Effort) -> Diagram:
         leaves = [2 * leaf + sign for leaf in parts[literal >> 1].order for sign in (0, 1)]
         names = [~roots[x] if x in roots else rank.get(x, x) for x in leaves]
         roots[literal] = link(nodes, diagram, names)
-    linked = Diagram(nodes, roots[2 * _TOP])
+    linked = Diagram(nodes, roots[2 * ABOVE])
     if not deep:
         return linked
     expansion = Expansion(effort.limits, effort.pass_steps)
@@ -62,18 +62,6 @@ def _without_constants(parts: dict[int, SolvedModule]) -> dict[int, SolvedModule
         if part.local.function.root <= 1:
             constants[head] = part.local.function.root
     return result
-
-
-def _in_order(parts: dict[int, SolvedModule]) -> list[int]:
-    """The literals of all events, with those of a module at the module's place."""
-    literals: list[int] = []
-    pending = [_TOP]
-    while pending:
-        if (node := pending.pop()) in parts:
-            pending += reversed(parts[node].order)
-        else:
-            literals += (2 * node, 2 * node + 1)
-    return literals
 
 
 def from_sets(sets: Iterable[Sequence[int]]) -> Diagram:

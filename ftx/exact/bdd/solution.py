@@ -169,6 +169,10 @@ class Solution(NamedTuple):
     modules: Modules
     top: SolvedModule
 
+    def events(self) -> list[int]:
+        """The variables in the order that suited the BDDs."""
+        return self.modules.events(self.top.order)
+
     def function(self) -> Diagram:
         """The linked BDD."""
         return self.modules.under(self.top, _function)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftx.core.limits import Limits
-from ftx.exact.bdd.construction import threshold
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.exact.bdd.kernel.pruning import prune
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
+from ftx.logic.votes import threshold
 from ftx.model.stochastic.evaluate import Probability
 
 _STEPS_PER_NODE = 12

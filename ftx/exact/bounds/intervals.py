@@ -7,12 +7,12 @@ from typing import NamedTuple
 from ftx.core.checkpoints import checkpoint, interruptible
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
-from ftx.exact.bdd.construction import threshold
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.logic.circuit import Circuit
 from ftx.logic.modules import Module
 from ftx.logic.polarity import NEGATIVE, POSITIVE, negated
+from ftx.logic.votes import threshold
 from ftx.model.stochastic.evaluate import Probability
 
 

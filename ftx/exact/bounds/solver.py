@@ -4,10 +4,12 @@ from ftx.core.checkpoints import checkpoint
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.bdd.modular import ABOVE, ModularBdd
+from ftx.exact.bdd.modular import ModularBdd
 from ftx.exact.bounds.intervals import Interval, between
 from ftx.exact.bounds.module_bounds import ModuleBounds
 from ftx.exact.engine import Problem, Stop, Value
+from ftx.logic.circuit import is_negated, node_of
+from ftx.logic.modules import ABOVE
 from ftx.model.stochastic.evaluate import Probability
 
 _ROUNDING = 1e-11
@@ -89,9 +91,8 @@ class BoundsSolver:
         group = self._group
         if head == ABOVE:
             root = group.modules[ABOVE].roots[0]
-            return leaves.get(root >> 1, Interval(Probability(0, 1), Probability(0, 1))).signed(
-                root & 1
-            )
+            never = Interval(Probability(0, 1), Probability(0, 1))
+            return leaves.get(node_of(root), never).signed(is_negated(root))
         if head not in group.parts:
             return self._fallback(head).interval(leaves)
         self._fallbacks.pop(head, None)

@@ -12,14 +12,14 @@ from ftx.exact.elimination.network import Network
 from ftx.exact.elimination.plan import Planner
 from ftx.exact.elimination.program import Contraction
 from ftx.exact.engine import Problem, Value, ValueSolver
-from ftx.logic.modules import Module
+from ftx.logic.modules import module_of
 from ftx.model.stochastic.evaluate import Probability
 
 _NO_UNDERFLOW = 1000
 """So many halves can be multiplied in floating point."""
 
 
-class Solver(ValueSolver):
+class EliminationSolver(ValueSolver):
     """Improves a root's plan at each level of effort, until it can afford to carry it out."""
 
     def __init__(self, problem: Problem) -> None:
@@ -28,11 +28,8 @@ class Solver(ValueSolver):
 
     def evaluate(self, root: int) -> Value:
         """The root's probability."""
-        circuit, given, effort = (
-            self.problem.circuit,
-            self.problem.probabilities,
-            self.problem.effort,
-        )
+        circuit, effort = self.problem.circuit, self.problem.effort
+        given = self.problem.probabilities
         if not circuit.inputs[root >> 1]:
             p = given[root] if root >> 1 else float(root)
             return Value(p, p, "elimination", never=root == 0)
@@ -56,10 +53,8 @@ class Solver(ValueSolver):
     def _planned(self, root: int) -> Planner:
         circuit, effort = self.problem.circuit, self.problem.effort
         if root not in self._planners:
-            nodes = circuit.cone([root])
-            gates = [node for node in nodes if node not in circuit.variables]
-            module = Module((root,), gates, [node for node in nodes if node in circuit.variables])
-            self._planners[root] = Planner(Network(circuit, module), effort.limits)
+            network = Network(circuit, module_of(circuit, [root]))
+            self._planners[root] = Planner(network, effort.limits)
         planner, allowed = self._planners[root], effort.steps * PER_STEP
         if allowed / 50 < planner.cost < math.inf:
             planner.improve(effort.steps // 4)

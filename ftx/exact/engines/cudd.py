@@ -1,27 +1,25 @@
 """The dd engine. A CUDD call cannot be interrupted, so it runs in a worker process."""
 
-import pickle
-import subprocess
-import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from functools import cache, partial
-from pathlib import Path
+from typing import Any
 
 import psutil
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import InternalError, LimitError
+from ftx.core.jobs import Job, LostJob, pack, unpack
+from ftx.core.limits import Limits
+from ftx.core.worker import WorkerProcess
 from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModule
 from ftx.exact.engine import Problem, Value
-
-_POLL_SECONDS = 0.05
+from ftx.exact.engines import cudd_worker
 
 _Answers = dict[int, tuple[Solution, float] | LimitError]
 
 
-class Solver:
+class CuddSolver:
     """Solves all roots at the first request, whatever the effort."""
 
     def __init__(self, problem: Problem) -> None:
@@ -48,40 +46,31 @@ def _solve(problem: Problem) -> _Answers:
     """Solves the roots one after another, keeping those finished when a limit is reached."""
     limits = problem.effort.limits
     answers: _Answers = {}
-    with tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as log:
-        pickle.dump((problem.circuit, problem.roots, problem.probabilities), job)
-        job.seek(0)
-        with (
-            subprocess.Popen(
-                [sys.executable, "-m", "ftx.exact.engines.cudd_worker"],
-                cwd=Path(__file__).parents[3],  # so that the worker is this very copy of ftx
-                stdin=job,
-                stdout=subprocess.PIPE,
-                stderr=log,
-            ) as worker,
-            ThreadPoolExecutor(1) as reader,
-        ):
-            try:
-                assert worker.stdout
-                for root in problem.roots:
-                    reply = reader.submit(pickle.load, worker.stdout)
-                    while not wait([reply], _POLL_SECONDS).done:
-                        limits.tick()
-                        with suppress(psutil.NoSuchProcess):
-                            limits.reserve(0, worker.pid)
-                    diagram, order, probability = reply.result()
-                    top = SolvedModule(
-                        order, ModuleDiagrams(diagram, len(order), False, problem.effort)
-                    )
-                    answers[root] = Solution(Modules({}, limits), top), probability[0]
-            except LimitError as stop:
-                return {root: answers.get(root, stop) for root in problem.roots}
-            except (EOFError, pickle.UnpicklingError):
-                status = worker.wait()
-                log.seek(0)
-                last = log.read().decode(errors="replace").strip().rpartition("\n")[2]
-                message = f"the dd engine's worker ended with status {status}. {last}".strip()
-                raise InternalError(error("engine-failed", message)) from None
-            finally:
-                worker.kill()
+    with closing(WorkerProcess()) as worker:
+        call = partial(_call, worker, limits)
+        try:
+            call(cudd_worker.begin, (problem.circuit, problem.roots, problem.probabilities))
+            for root in problem.roots:
+                diagram, order, probability = call(cudd_worker.resume, None)
+                local = ModuleDiagrams(diagram, len(order), False, problem.effort)
+                top = SolvedModule(order, local)
+                answers[root] = Solution(Modules({}, limits), top), probability[0]
+        except LimitError as stop:
+            return {root: answers.get(root, stop) for root in problem.roots}
     return answers
+
+
+def _call(
+    worker: WorkerProcess, limits: Limits, function: Callable[[Any], Any], argument: Any
+) -> Any:
+    def watch() -> bool:
+        limits.tick()
+        with suppress(psutil.NoSuchProcess):
+            limits.reserve(0, worker.pid)
+        return False
+
+    result = unpack(worker.run(pack(Job(function, argument, None, limits.memory_limit)), watch))
+    if isinstance(result, LostJob):
+        watch()  # a limit explains more than a crash
+        raise InternalError(error("engine-failed", f"the dd engine failed: {result.detail}"))
+    return result

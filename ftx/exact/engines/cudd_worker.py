@@ -1,12 +1,5 @@
-"""BDDs by the dd package, with dynamic sifting. Nothing here uses the kernel or the reductions.
+"""BDDs by the dd package, with dynamic sifting. Nothing here uses the kernel or the reductions."""
 
-Run as a program, this is the worker: it reads one job from standard input and writes one answer
-after another to standard output.
-"""
-
-import ctypes
-import pickle
-import signal
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -15,8 +8,6 @@ from ftx.core.graph import postorder
 from ftx.exact.bdd.diagram import Diagram, empty_nodes
 from ftx.logic.circuit import Circuit
 
-_PR_SET_PDEATHSIG = 1
-
 
 class Built(NamedTuple):
     """A BDD, the variable node at each of its levels, and its probability and complement."""
@@ -24,6 +15,22 @@ class Built(NamedTuple):
     diagram: Diagram
     order: list[int]
     probability: tuple[float, float]
+
+
+_answers: Iterator[Built] = iter(())
+"""In a worker process: the BDDs that are still to come, which share one manager."""
+
+
+def begin(arguments: tuple[Circuit, Sequence[int], Sequence[float]]) -> None:
+    """Gives a worker process the arguments of `build`."""
+    global _answers
+    sys.setrecursionlimit(1_000_000)  # dd's Python BDDs recurse once for each variable
+    _answers = build(*arguments)
+
+
+def resume(_: None) -> Built:
+    """The BDD of a worker process's next root."""
+    return next(_answers)
 
 
 def build(
@@ -88,12 +95,3 @@ def _read_out(manager: Any, root: Any, probabilities: Sequence[float]) -> Built:
         values += [p * values[high] + q * values[low], p * values[high ^ 1] + q * values[low ^ 1]]
     edge = edges[int(root)]
     return Built(Diagram(nodes, edge), order, (values[edge], values[edge ^ 1]))
-
-
-if __name__ == "__main__":
-    if sys.platform == "linux":  # a CUDD call would otherwise outlive a parent that is killed
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    sys.setrecursionlimit(1_000_000)  # dd's Python BDDs recurse once for each variable
-    for built in build(*pickle.load(sys.stdin.buffer)):
-        pickle.dump(tuple(built), sys.stdout.buffer)
-        sys.stdout.buffer.flush()

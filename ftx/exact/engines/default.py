@@ -19,7 +19,7 @@ _SHARED_FROM = 200
 _SHARED_STEPS = 12_000_000
 
 
-class Solver:
+class KernelSolver:
     """Solves large roots with much in common in one diagram if that is quick, others one by one."""
 
     def __init__(self, problem: Problem) -> None:

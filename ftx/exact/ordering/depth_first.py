@@ -6,10 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from ftx.logic.circuit import Circuit
-from ftx.logic.modules import Module
+from ftx.logic.modules import ABOVE, Module
 
-_TOP = 0
-"""Stands for a gate above the module's roots. The constant's node is free for that."""
 _RECHOOSE_UP_TO = 200
 
 
@@ -19,7 +17,7 @@ class Walks:
     def __init__(self, circuit: Circuit, module: Module) -> None:
         self.leaves = module.leaves
         self.inputs = {gate: [x >> 1 for x in circuit.inputs[gate]] for gate in module.gates}
-        self.inputs[_TOP] = [root >> 1 for root in module.roots if root > 1]
+        self.inputs[ABOVE] = [root >> 1 for root in module.roots if root > 1]
 
     @cached_property
     def support(self) -> dict[int, int]:
@@ -45,7 +43,7 @@ class Walks:
     def walk(self, arrange: Callable[[list[int]], Iterable[int]]) -> Iterator[int]:
         """The leaves as first met, taking each gate's inputs as `arrange` gives them."""
         seen = set()
-        stack = [iter(arrange(self.inputs[_TOP]))]
+        stack = [iter(arrange(self.inputs[ABOVE]))]
         while stack:
             node = next(stack[-1], None)
             if node is None:
@@ -64,7 +62,7 @@ class Walks:
     def greedily(self, key: Callable[[int, int], Any]) -> list[int]:
         """The order that takes next the input with the least `key(node, its unplaced leaves)`."""
         support = self.support
-        unplaced = support[_TOP]
+        unplaced = support[ABOVE]
 
         def score(node: int) -> Any:
             return key(node, (support[node] & unplaced).bit_count())

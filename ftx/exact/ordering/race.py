@@ -1,7 +1,7 @@
 """Choosing a variable order by trying several under a growing budget."""
 
 import weakref
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -31,7 +31,7 @@ class Race:
     """Constructions of one module that take turns. More orders join as the pace rises.
 
     The pace is the number of steps that the leader may have taken. Nothing depends on timing or
-    on the number of jobs, so every run picks the same winner.
+    on the number of jobs, so every run picks the same winner. `only` limits it to given orders.
     """
 
     def __init__(
@@ -40,19 +40,17 @@ class Race:
         module: Module,
         complemented: Collection[int],
         limits: Limits,
-        only: list[int] | None = None,
+        only: Sequence[list[int]] = (),
     ) -> None:
-        self._circuit, self._module, self._complemented, self._limits = (
-            circuit,
-            module,
-            complemented,
-            limits,
-        )
+        self._circuit, self._module, self._limits = circuit, module, limits
+        self._complemented = complemented
         self._edges = sum([len(circuit.inputs[gate]) for gate in module.gates])
         self._pace = self._first_pace = 20_000 + 10 * self._edges
         self._field: list[Construction] = []
         self._sifting: list[Construction] = []
-        self._entries = iter([(0, only)]) if only else Race._orders(weakref.proxy(self))
+        self._entries = (
+            ((0, order) for order in only) if only else Race._orders(weakref.proxy(self))
+        )
         self._out_of_memory: LimitError | None = None
         self._due = 0
         self.orders: list[list[int]] = []
@@ -178,10 +176,3 @@ class Race:
             return max((a + self._first_pace) / (b + self._first_pace) for a, b in taken)
 
         self._field.sort(key=lag)
-
-
-def race(
-    circuit: Circuit, module: Module, complemented: Collection[int], limits: Limits, budget: int
-) -> Construction | None:
-    """The first construction to finish, or None if none does within about `budget` steps."""
-    return Race(circuit, module, complemented, limits).advance(budget)

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from ftx.core.limits import Limits
-from ftx.exact.bdd.construction import threshold
 from ftx.exact.bdd.kernel.extraction import Extractor
 from ftx.exact.bdd.kernel.families import ZbddTable
 from ftx.exact.bdd.kernel.functions import BddTable
 from ftx.logic.circuit import Circuit
 from ftx.logic.rules.programs import Edit, Program, RuleStep
+from ftx.logic.votes import threshold
 
 
 class SetAlgebra:

@@ -7,7 +7,7 @@ from ftx.core.errors import UsageError
 from ftx.core.wording import listed
 from ftx.logic.event_trees.sequences import Sequences, leaves
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Role, Selection, Sum, unknown_top
+from ftx.logic.targets import Role, Sum, Target, unknown_top
 from ftx.model.event_trees import Alignment, Mention
 from ftx.model.instructions import Call, flattened
 from ftx.model.model import Model
@@ -16,7 +16,9 @@ Pair = tuple[str, str]
 """An initiating event and a sequence."""
 
 
-def select_in_full(builder: Builder, names: Sequence[str]) -> Selection:
+def select_in_full(
+    builder: Builder, names: Sequence[str]
+) -> tuple[list[Target], list[Sum], list[Diagnostic], Sequences]:
     """`select` for a model that is more than fault trees."""
     model, sequences = builder.model, Sequences(builder)
     defined = {each.name for tree in model.event_trees for each in tree.sequences}
@@ -49,7 +51,7 @@ def select_in_full(builder: Builder, names: Sequence[str]) -> Selection:
             "they are in the values after rules, and not in those of the logic alone"
         )
         notes.append(note("cut-set-substitutions", message))
-    return Selection(targets, sums, notes, sequences)
+    return targets, sums, notes, sequences
 
 
 def every_sequence(sequences: Sequences) -> tuple[list[Pair], list[Pair]]:

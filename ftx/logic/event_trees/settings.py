@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
+from ftx.core.graph import postorder, reachable
 from ftx.logic.circuit import Variable
 from ftx.logic.from_model import Builder
 from ftx.model.elements import BasicEvent, Gate
@@ -105,12 +105,7 @@ class SettingBuilder:
     def above(self, key: Key) -> set[Key]:
         """The key and all that can depend on it, in any setting."""
         if key not in self._above:
-            found, stack = {key}, [key]
-            while stack:
-                new = self._users[stack.pop()] - found
-                found |= new
-                stack += new
-            self._above[key] = found
+            self._above[key] = set(reachable([key], self._users.__getitem__))
         return self._above[key]
 
     def variable(self, event: BasicEvent, expression: Expression, where: Location | None) -> int:

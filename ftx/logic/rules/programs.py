@@ -64,7 +64,6 @@ class Program:
         edits = [edit for step in steps for _, found in step.clauses for edit in found]
         self.added = frozenset(node for edit in edits for node in edit.added)
         self.removed = frozenset(node for edit in edits for node in edit.removed)
-        self.starts_sets = any(edit.fresh for edit in edits)
         asked = circuit.cone(condition for step in steps for condition, _ in step.clauses)
         self.named = self.added | self.removed | (circuit.variables.keys() & asked)
 

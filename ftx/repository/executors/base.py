@@ -1,26 +1,11 @@
-"""Where jobs run. A job carries all that it needs, so that no disk has to be shared."""
+"""Where jobs run."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Literal, NamedTuple, Protocol
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
 
+from ftx.core.jobs import Job, LostJob
 
-class Job(NamedTuple):
-    """A module-level function with one argument; both can be pickled.
-
-    The job should keep to its limits by itself. If it does not, its process is ended.
-    """
-
-    function: Callable[[Any], Any]
-    argument: Any
-    time_limit: float | None = None
-    memory_limit: int | None = None
-
-
-class LostJob(NamedTuple):
-    """Stands for the result of a job that gave none."""
-
-    cause: Literal["time-limit", "memory-limit", "crash"]
-    detail: str
+__all__ = ["Executor", "Job", "LostJob"]
 
 
 class Executor(Protocol):

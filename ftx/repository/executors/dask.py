@@ -11,8 +11,8 @@ from typing import Any
 import ftx
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
-from ftx.repository.executors.base import Job, LostJob
-from ftx.repository.executors.process import Packed, Worker, pack, unpack
+from ftx.core.jobs import Job, LostJob, Packed, pack, unpack
+from ftx.core.worker import Worker
 
 _CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.5

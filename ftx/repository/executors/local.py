@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from queue import SimpleQueue
 from typing import Any
 
+from ftx.core.jobs import Job, LostJob, pack, unpack
 from ftx.core.limits import cores
-from ftx.repository.executors.base import Job, LostJob
-from ftx.repository.executors.process import Worker, pack, unpack
+from ftx.core.worker import Worker
 
 
 class LocalExecutor:

@@ -10,7 +10,7 @@ from ftx.core.limits import Limits
 from ftx.exact.bdd.construction import Construction
 from ftx.exact.ordering.depth_first import Walks
 from ftx.logic.circuit import Circuit
-from ftx.logic.modules import Module
+from ftx.logic.modules import Module, module_of
 
 Order = dict[int, int]
 """Events from the root down, each with its estimate of nodes."""
@@ -63,8 +63,7 @@ def best_order(circuit: Circuit, module: Module, limits: Limits) -> list[int]:
         share = max(0, left) * claims.get(gate, 0) // max(1, claimed)
         claimed -= claims.get(gate, 0)
         if children[1:]:
-            gates = [n for n in circuit.cone([2 * gate], leaves.__contains__) if n not in leaves]
-            part = Module((2 * gate,), gates, list(orders[gate]))
+            part = module_of(circuit, [2 * gate], leaves.__contains__)
             candidates = (reduce(combine, each, start) for each in _arrangements(children))
             best, spent = _smallest(circuit, part, candidates, share, limits)
             orders[gate], left = best or orders[gate], left - spent

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 
-from ftx.exact.bdd.construction import schedule
 from ftx.exact.ordering.published.traversal import depth_first
 from ftx.exact.ordering.published.tree import OrderingTree, ancestors, parents_of
 from ftx.logic.circuit import FALSE, TRUE
+from ftx.logic.votes import schedule
 
 _ARITHMETIC = Context(prec=57, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 _TIE = Decimal("0." + "9" * 30)

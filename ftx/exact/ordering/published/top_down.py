@@ -3,7 +3,8 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from ftx.exact.ordering.published.tree import TOP, OrderingTree, parents_of
+from ftx.exact.ordering.published.tree import OrderingTree, parents_of
+from ftx.logic.modules import ABOVE
 
 _TIE = 1 - 1e-12
 """Weights are sums of positive terms, so rounding moves them by far less than this."""
@@ -11,7 +12,7 @@ _TIE = 1 - 1e-12
 
 def weights(tree: OrderingTree) -> dict[int, Fraction]:
     """The top weighs 1, and each gate divides its weight equally among its inputs."""
-    found = defaultdict(Fraction, {TOP: Fraction(1)})
+    found = defaultdict(Fraction, {ABOVE: Fraction(1)})
     for gate in tree.downwards:
         tree.limits.tick()
         share = found[gate] / max(1, len(tree.inputs[gate]))
@@ -35,7 +36,7 @@ def by_dynamic_weight(tree: OrderingTree) -> list[int]:
     order, rest = [], list(tree.tie_order)
     while rest:
         tree.limits.tick()
-        weight = defaultdict(float, {TOP: 1.0})
+        weight = defaultdict(float, {ABOVE: 1.0})
         for gate, nodes in inputs.items():
             share = weight[gate] / len(nodes)
             for node in nodes:

@@ -4,13 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
+from ftx.core.graph import reachable
 from ftx.core.limits import Limits
 from ftx.exact.ordering.depth_first import Walks
 from ftx.logic.circuit import Circuit
-from ftx.logic.modules import Module
-
-TOP = 0
-"""The key of `Walks.inputs` for a gate above the module's roots."""
+from ftx.logic.modules import ABOVE, Module
 
 
 class OrderingTree(Walks):
@@ -19,12 +17,12 @@ class OrderingTree(Walks):
     def __init__(self, circuit: Circuit, module: Module, limits: Limits) -> None:
         super().__init__(circuit, module)
         self.circuit, self.module, self.limits = circuit, module, limits
-        self.downwards = [TOP, *reversed(module.gates)]
+        self.downwards = [ABOVE, *reversed(module.gates)]
 
     @cached_property
     def occurrences(self) -> dict[int, int]:
         """For each node, the number of paths to it from the top."""
-        counts = {TOP: 1}
+        counts = {ABOVE: 1}
         for gate in self.downwards:
             self.limits.tick()
             for node in self.inputs[gate]:
@@ -52,7 +50,7 @@ class OrderingTree(Walks):
     def level_order(self) -> list[int]:
         """The events level by level, as `events_of` sorts a whole level."""
         order: list[int] = []
-        level, seen = [TOP], set[int]()
+        level, seen = [ABOVE], set[int]()
         while level:
             self.limits.tick()
             below = dict.fromkeys(n for gate in level for n in self.inputs[gate] if n not in seen)
@@ -64,7 +62,7 @@ class OrderingTree(Walks):
     @cached_property
     def tie_order(self) -> list[int]:
         """The events by least mean level, then most occurrences, then as in `level_order`."""
-        counts, levels = self.occurrences, {TOP: 0}
+        counts, levels = self.occurrences, {ABOVE: 0}
         for gate in self.downwards:
             self.limits.tick()
             for node in self.inputs[gate]:
@@ -83,11 +81,4 @@ def parents_of(inputs: Mapping[int, Iterable[int]]) -> dict[int, list[int]]:
 
 def ancestors(parents: Mapping[int, Sequence[int]], node: int) -> list[int]:
     """The nodes above one, inputs first, provided that they are numbered so."""
-    seen: set[int] = set()
-    stack = [node]
-    while stack:
-        for parent in parents.get(stack.pop(), ()):
-            if parent not in seen:
-                seen.add(parent)
-                stack.append(parent)
-    return sorted(seen)
+    return sorted(reachable(parents.get(node, ()), lambda each: parents.get(each, ())))

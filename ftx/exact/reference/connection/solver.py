@@ -36,7 +36,7 @@ _AFTER_FAILURE = 30
 _DEEPEST = 200_000
 
 
-class Solver(ValueSolver):
+class ConnectionSolver(ValueSolver):
     """Gives each root one try, whatever the effort."""
 
     def __init__(self, problem: Problem) -> None:

@@ -12,12 +12,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
 
 import psutil
 
+from ftx.core.jobs import LostJob, Packed
 from ftx.core.limits import default_memory_limit
-from ftx.repository.executors.base import Job, LostJob
 
 _POLL_SECONDS = 0.05
 _POLLS_PER_CENSUS = 10
@@ -32,38 +31,15 @@ _LEFTOVER_BYTES = 64 << 20
 """A process that has grown by more is replaced, or the next job would be charged for it."""
 _START = (
     "import sys; sys.path[:] = sys.argv[2:];"
-    "from ftx.repository.executors.serving import serve; serve(int(sys.argv[1]))"
+    "from ftx.core.serving import serve; serve(int(sys.argv[1]))"
 )
-
-
-class Packed(NamedTuple):
-    """A job whose code and data are opened by no process but the one that runs it."""
-
-    call: bytes
-    time_limit: float | None
-    memory_limit: int | None
-
-
-def pack(job: Job) -> Packed:
-    """The job, ready to be sent."""
-    return Packed(pickle.dumps((job.function, job.argument)), job.time_limit, job.memory_limit)
-
-
-def unpack(reply: bytes | LostJob) -> Any:
-    """The result in a worker's reply, or a `LostJob`."""
-    if isinstance(reply, LostJob):
-        return reply
-    try:
-        return pickle.loads(reply)
-    except Exception as problem:
-        return LostJob("crash", f"the result cannot be read: {problem}")
 
 
 class Worker:
     """Starts its process when needed, and anew after a job that was lost. For one thread."""
 
     def __init__(self) -> None:
-        self._process: _Process | None = None
+        self._process: WorkerProcess | None = None
 
     def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
         """The reply to one job, for `unpack`. The job is ended once `cancelled` says so."""
@@ -71,7 +47,7 @@ class Worker:
         try:
             if self._process and not self._process.is_fit():
                 self.close()
-            self._process = self._process or _Process()
+            self._process = self._process or WorkerProcess()
             reply = self._process.run(job, cancelled)
             keep = not isinstance(reply, LostJob) and self._process.is_fit()
             return reply
@@ -82,18 +58,20 @@ class Worker:
                 self.close()
 
     def close(self) -> None:
-        """Ends the process and all that it started."""
+        """Ends the process, if there is one."""
         process, self._process = self._process, None
         if process:
             process.close()
 
 
-class _Process:
+class WorkerProcess:
+    """One process, in which a job finds what earlier ones left. Close it after a `LostJob`."""
+
     def __init__(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         # Nothing is written to this pipe. It closes when this process ends, however it ends.
         far_end, self._lifeline = os.pipe()
-        home = str(Path(__file__).parents[3])  # for a copy of ftx that is not on the path
+        home = str(Path(__file__).parents[2])  # for a copy of ftx that is not on the path
         try:
             self._child = subprocess.Popen(
                 [sys.executable, "-c", _START, str(far_end), *map(str, sys.path), home],
@@ -109,13 +87,16 @@ class _Process:
             raise
         finally:
             os.close(far_end)
-        self._handle = psutil.Process(self._child.pid)
+        self.pid = self._child.pid
+        self._handle = psutil.Process(self.pid)
         self._first_size = 0
 
     def is_fit(self) -> bool:
+        """Whether it is alive, and about as small as it began."""
         return 0 < _size([self._handle]) <= self._first_size + _LEFTOVER_BYTES
 
     def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
+        """The reply to one job. `cancelled` is asked many times a second, and may raise."""
         self._log.seek(0)
         self._log.truncate()
         messages: SimpleQueue[bytes | LostJob | None] = SimpleQueue()
@@ -175,6 +156,7 @@ class _Process:
         return []
 
     def close(self) -> None:
+        """Ends the process and all that it started."""
         family = self._family()  # some may have left the process group
         if sys.platform != "win32":
             with suppress(ProcessLookupError, PermissionError):

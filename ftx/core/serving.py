@@ -9,7 +9,7 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO
 
-from ftx.repository.executors.base import LostJob
+from ftx.core.jobs import LostJob
 
 
 def serve(lifeline: int) -> None:
