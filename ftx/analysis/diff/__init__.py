@@ -33,7 +33,7 @@ from ftx.core.wording import did_you_mean, listed
 
 Values = dict[str, ExactValues]
 
-_STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_000_000
+_STEPS_IF_SAME, _STEPS_IF_CHANGED = 2_000_000, 6_500_000
 """The budget of a module for the exact values, which only illustrate the verdict."""
 _VALUE_NOISE = 1e-7
 _MOST_NODES = 4_000
