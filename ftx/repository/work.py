@@ -215,9 +215,9 @@ class _Worker:
             replace(d, severity="warning") if d.code in LIMITS else d for d in found.diagnostics
         )
         self.answer["stopped"] |= any(d.code in LIMITS for d in found.diagnostics)
-        for key, means in (("tops", found.results), ("totals", found.totals or ())):
-            for entry, mean in zip(self.answer[key], means, strict=True):
-                entry |= _judged(mean)
+        means: tuple[ExactValue | Total, ...] = (*found.results, *(found.totals or ()))
+        for entry, mean in zip((*self.answer["tops"], *self.answer["totals"]), means, strict=True):
+            entry |= _judged(mean)
 
     def compare(self) -> None:
         from ftx.analysis.diff import diff

@@ -121,3 +121,20 @@ def test_transcripts_are_what_ftx_prints(name, monkeypatch, cli):
     run = cli(*shlex.split(command.removeprefix("$ ftx ")))
     assert run.status == 0
     assert (run.err + run.out).splitlines() == printed
+
+
+def test_the_architecture_names_real_code_and_every_package():
+    spans = SPAN.findall(prose(ROOT / "docs" / "architecture.md"))
+    named = [x.partition(":") for x in spans if re.fullmatch(r"\.?\w[\w/.-]*(/|\.\w+)(:\w+)?", x)]
+    named = [(path, name) for path, _, name in named if "/" in path or path.endswith(".py")]
+
+    def exists(path, name):
+        found = next((x for x in (ROOT / "ftx" / path, ROOT / path) if x.exists()), None)
+        defined = rf"\b(def|class) {name}\b"
+        return found and (not name or re.search(defined, found.read_text("utf-8")))
+
+    assert [each for each in named if not exists(*each)] == []
+    inits = (x for depth in ("*", "*/*") for x in (ROOT / "ftx").glob(f"{depth}/__init__.py"))
+    packages = {x.parent.relative_to(ROOT / "ftx").as_posix() + "/" for x in inits}
+    unnamed = {x for x in packages if not any(path.startswith(x) for path, _ in named)}
+    assert {x for x in unnamed if not x.startswith("formats/")} == set()  # the table lists those

@@ -10,7 +10,6 @@ from ftx.analysis.study import Study
 from ftx.analysis.values import ExactValue
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
-from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.model.elements import Gate
 from ftx.model.formula import Connective, Ref, subformulas
 
@@ -45,6 +44,8 @@ def suggest_delete_terms(study: Study, results: Sequence[ExactValue]) -> None:
 
 
 def _warn(study: Study, name: str, results: Sequence[ExactValue]) -> None:
+    from ftx.logic.event_trees.settings import SettingBuilder
+
     above = SettingBuilder(study.builder).above(("event", name))
     if tops := [r.name for r in results if r.kind == "gate" and ("event", r.name) in above]:
         message = (

@@ -1,14 +1,17 @@
 """The terminal report of `analyze`."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from ftx.analysis.results import Analysis
 from ftx.analysis.study import ExactValue
 from ftx.analysis.values import value_of
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked
 from ftx.report.terminal.average import mean_lines
 from ftx.report.terminal.totals import filled, logic_text, optional, shown, total_lines
 from ftx.report.text import number, styled
+
+if TYPE_CHECKING:
+    from ftx.analysis.results import Analysis
 
 _CASES_SHOWN = 12
 
@@ -60,7 +63,7 @@ def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[st
     yield from footnotes(results, signs)
 
 
-def lines(analysis: Analysis) -> Iterator[str]:
+def lines(analysis: "Analysis") -> Iterator[str]:
     """One row for each top and sequence, and then the totals."""
     results = analysis.results
     values = ["Exact probability", "Frequency"]
