@@ -254,6 +254,8 @@ def test_flag_sets_change_sets_and_groups(dam):
     model = ftx.read(folder)
     assert [each.name for each in model.change_sets] == ["WORN"]
     assert "ALL is left undefined" in found(model, "mard-not-applied")[0].message
+    with pytest.raises(FtxError, match="cannot apply its change to a class"):
+        ftx.read(folder, change_sets="all")
     assert [(g.name, len(g.members)) for g in model.event_tree_groups] == [("WEATHER", 1)]
     assert (model.cutoff, model.convention) == (1e-10, "saphire")
 
@@ -291,6 +293,8 @@ def test_a_new_frequency_reaches_every_tree_of_its_initiator(dam, tmp_path):
     assert frequencies(folder, change_sets="CALM") == frequencies(folder, table) == expected
     ftx.convert(folder, copy := tmp_path / "dam.xml")
     assert frequencies(copy, overrides={"STORM": 0.5}) == expected
+    totals = (each for each in ftx.analyze(copy).totals if each.kind == "initiator")
+    assert {each.name: each.value for each in totals} == close({"STORM": 2 * 3 * 0.28})
     own = {ftx.read(folder).initiating_events[1].name: 1, "STORM": 0.5}
     assert frequencies(folder, overrides=own) == close({"FLOOD:2": 0.14, "SURGE:2": 0.28})
 

@@ -74,6 +74,9 @@ def without_rules(model: Model) -> Model:
 def change_sets_named(model: Model, names: Sequence[str]) -> list[ChangeSet]:
     """The change sets, in the order asked for. Raises `UsageError` for any other name."""
     known = {each.name: each for each in model.change_sets}
+    unread = tuple(f"the set {name} is left undefined".lower() for name in names)
+    if causes := [d for d in model.diagnostics if d.message.lower().startswith(unread)]:
+        raise UsageError(*(replace(each, severity="error") for each in causes))
     chosen = dict.fromkeys(_named(name, model.change_sets, "change set") for name in names)
     return [known[name] for name in chosen]
 

@@ -8,7 +8,8 @@ from ftx.core.wording import listed
 from ftx.logic.event_trees.sequences import Sequences, leaves
 from ftx.logic.from_model import Builder
 from ftx.logic.targets import Role, Sum, Target, unknown_top
-from ftx.model.event_trees import Alignment, Mention
+from ftx.model.derived import mark
+from ftx.model.event_trees import COPY_OF, Alignment, Mention
 from ftx.model.instructions import Call, flattened
 from ftx.model.model import Model
 
@@ -73,7 +74,11 @@ def every_sequence(sequences: Sequences) -> tuple[list[Pair], list[Pair]]:
 def _sums(sequences: Sequences) -> Iterator[Sum]:
     model = sequences.model
     ends = {i: tuple((i, name) for name in sequences.reached(i)[0]) for i in sequences.initiators}
-    yield from (Sum("initiator", name, pairs) for name, pairs in ends.items())
+    whole: dict[str, tuple[Pair, ...]] = {}  # an initiator's total takes in its copies
+    for name, start in sequences.initiators.items():
+        own = mark(start, COPY_OF) or name
+        whole[own] = whole.get(own, ()) + ends[name]
+    yield from (Sum("initiator", name, pairs) for name, pairs in whole.items())
     for group in model.initiating_event_groups:
         members = leaves(group, model.initiating_event_groups)
         yield Sum("initiator-group", group.name, tuple(p for i in members for p in ends[i]))
