@@ -14,6 +14,7 @@ from ftx.cli import options
 from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.limits import limited
+from ftx.formats.writing import require_apart
 from ftx.report.json import plain, present
 from ftx.report.terminal.check import lines
 
@@ -69,6 +70,8 @@ def command(
             model = read(
                 models, format=format, mission_time=mission_time, overrides=overrides, **run_options
             )
+            if html:
+                require_apart([html], [*model.files, *filter(None, [against])])
             found = check(
                 model,
                 tops=top or (),

@@ -12,6 +12,7 @@ from ftx.cli.progress import progress_line
 from ftx.cli.running import Outcome, run
 from ftx.core.codes import FINDING, STOPPED
 from ftx.core.limits import limited
+from ftx.formats.writing import require_apart
 from ftx.report.terminal.diff import body, lines
 
 
@@ -59,6 +60,8 @@ def command(
             for source, own in zip(sources, (rules_a, rules_b), strict=True):
                 chosen: RunOptions = {**run_options, "rules": [*both, *(own or ())]}
                 models.append(read(source, format=format, **chosen))
+        if html:
+            require_apart([html], [*models[0].files, *models[1].files, *filter(None, [map])])
         with progress_line() as progress:
             found = diff(
                 *(models or sources),

@@ -1,5 +1,6 @@
 """Limits on long work, and its progress."""
 
+import gc
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -21,13 +22,15 @@ T = TypeVar("T")
 _RUN: "ContextVar[Limits | None]" = ContextVar("run", default=None)
 _GRACE_SECONDS = 0.75
 """For work that lets a stopped run still name its tops and give their bounds."""
-_TESTS_PER_WEIGHING = 25
+_TESTS_PER_WEIGHING = 10
 """Preparation takes a few megabytes between two weighings."""
 _SMALL = 1 << 24
 """Without a stated limit, smaller requests are granted unchecked, which keeps small runs quick."""
 _WEIGHING_SECONDS = 0.25
 _HEADROOM = 0.94
 """Small requests, and pages granted but not yet touched, need some room as well."""
+_YOUNG_OBJECTS = 100_000
+"""Analyses make hardly any cycles, and Python's usual search for them outgrows the work itself."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -81,15 +84,19 @@ class Limits:
         self._require_time(elapsed)
 
     def require_grace(self) -> None:
-        """Raises `LimitError` a short grace after it is first called past the time limit."""
+        """Raises `LimitError` a short grace after it is first called past the time limit.
+
+        Memory has no grace.
+        """
+        self.require_room()
         elapsed = time.monotonic() - self._start
         if self.time_limit is not None and elapsed > self.time_limit:
             self._grace_ends = self._grace_ends or elapsed + _GRACE_SECONDS
             if elapsed > self._grace_ends:
                 self._require_time(elapsed)
 
-    def _require_room(self) -> None:
-        self.require_grace()
+    def require_room(self) -> None:
+        """Raises `LimitError` if a stated memory limit is reached. It is for `interruptible`."""
         if self.memory_limit is not None and next(self._tests) % _TESTS_PER_WEIGHING == 0:
             self.reserve(0)
 
@@ -117,10 +124,15 @@ def limited(function: Callable[P, T]) -> Callable[P, T]:
     def counted(*arguments: P.args, **keywords: P.kwargs) -> T:
         given: dict[str, Any] = keywords
         token = _RUN.set(Limits(given.get("time_limit"), given.get("memory_limit")))
+        thresholds = gc.get_threshold()
+        if 0 < thresholds[0] < _YOUNG_OBJECTS:
+            gc.set_threshold(_YOUNG_OBJECTS, *thresholds[1:])
         try:
             return function(*arguments, **keywords)
         finally:
             _RUN.reset(token)
+            if 0 < thresholds[0] < _YOUNG_OBJECTS:
+                gc.set_threshold(*thresholds)
 
     return counted
 
@@ -133,7 +145,7 @@ def preparing() -> Iterator[None]:
     """
     run = _RUN.get()
     applies = run and (run.time_limit is not None or run.memory_limit is not None)
-    with interruptible(run._require_room) if run and applies else nullcontext():
+    with interruptible(run.require_grace) if run and applies else nullcontext():
         yield
 
 

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftx.core.checkpoints import interruptible
 from ftx.core.limits import Limits
 from ftx.logic.absorption import absorbed_inputs
 from ftx.logic.circuit import Circuit
@@ -37,7 +38,8 @@ def simplify(circuit: Circuit, roots: Sequence[int], limits: Limits) -> Simplifi
         settled, before = reduction.roots, sum(reduction.steps.values())
         for step in (reduction.absorb, reduction.factorise, reduction.extract):
             limits.tick()
-            step()
+            with interruptible(limits.require_room):
+                step()
         gain = sum(reduction.steps.values()) - before
         if reduction.roots == settled or gain * _WORTH_A_ROUND < len(reduction.gates):
             break

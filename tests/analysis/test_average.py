@@ -153,3 +153,12 @@ def test_what_has_no_mean_is_refused():
 )
 def test_a_band_includes_its_lower_limit(values, expected):
     assert bands(*values) == expected
+
+
+@pytest.mark.parametrize("average", [False, True])
+def test_a_test_at_a_time_of_its_own_is_said_to_be_one_instant(average):
+    law = Operation("periodic-test", (RATE, INTERVAL, INTERVAL, 740.0))
+    found = ftx.analyze(tree("top = a | b", law), average=average)
+    assert found.results[0].probability == close(-math.expm1(-2 * RATE * 10))
+    assert "fixed-instant" in [each.code for each in found.assumptions]
+    assert "fixed-instant" not in codes(ftx.analyze(PAIR, average=average))

@@ -54,6 +54,12 @@ def test_no_command_writes_onto_its_model(refused, tmp_path, words, way):
     refused(*words, output)
 
 
+@pytest.mark.parametrize("words", [("check", "m.xml"), ("diff", "m.xml", "m.xml")])
+def test_a_page_is_refused_before_the_work(refused, monkeypatch, words):
+    monkeypatch.setattr(f"ftx.cli.{words[0]}.{words[0]}", None)
+    refused(*words, "--html", "m.xml")
+
+
 def test_nor_onto_anything_else_that_belongs_to_the_run(refused, tmp_path):
     ftx.convert(MODEL, "t.dat")
     ftx.convert(MODEL, "p.FTL")

@@ -109,6 +109,8 @@ def test_a_unit_is_applied_once(expression, expected):
         (op("exponential", ParameterRef("plain", "furlongs"), T), "unconverted-unit", "warning"),
         (Operation("exponential", (0.5, 1), unit="fit"), "unconverted-unit", "error"),
         (FIT, "unconverted-unit", "error"),
+        (op("exponential", HOURLY, YEARLY), "unconverted-unit", "error"),
+        (op("exponential", 1e-5, HOURLY), "unconverted-unit", "warning"),
         (HOURLY, "unconverted-unit", "warning"),
         (op("mul", YEARLY, 0.1), "unconverted-unit", "warning"),
     ],

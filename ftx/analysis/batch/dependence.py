@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple, NoReturn
 
 from ftx.analysis.scope import Scope
-from ftx.core.diagnostics import Location, error
+from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
 from ftx.core.limits import Limits
 from ftx.logic.targets import Case, Target
-from ftx.model.elements import BasicEvent
+from ftx.model.derived import VALUE_OF, mark
+from ftx.model.elements import BasicEvent, Gate
 from ftx.model.expression import (
     MISSION_TIME,
     Expression,
@@ -18,7 +19,7 @@ from ftx.model.expression import (
     parameters_of,
     subexpressions,
 )
-from ftx.model.formula import Ref
+from ftx.model.formula import Ref, references
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import DEVIATES
 
@@ -96,6 +97,26 @@ class Dependence:
         if self.point.value(found.expression, found.where) != case.frequency:
             self._refuse(f"the frequency of {found.name}, which the path changes,", found.where)
         return found
+
+    def held_initiators(self) -> Iterator[Diagnostic]:
+        """Warns of each frequency that is one number, though the tree that gives it varies."""
+        origins = {case.origin for target in self.scope.targets for case in target.cases}
+
+        def inputs(name: str) -> list[str]:
+            gate = self.model.events.get(name)
+            return [ref.name for ref in references(gate.formula)] if isinstance(gate, Gate) else []
+
+        for each in self._initiators.values():
+            if each.name not in origins or not (gate := mark(each, VALUE_OF)):
+                continue
+            below = postorder([gate], inputs)
+            if any(self.varies(x.expression) for x in filter(None, map(self._basic, below))):
+                message = (
+                    f"the frequency of {each.name} is held at the point value of its tree {gate} at"
+                    f" the end of the mission, though that tree depends on {self._cause}"
+                )
+                fix = f"study the tree with --top {gate}; --set {each.name}=VALUE gives another"
+                yield warning("initiator-tree", message, each.location, fix)
 
     def _frequencies(self, name: str) -> Iterator[Datum]:
         if own := self._initiators.get(name):

@@ -39,6 +39,24 @@ def warn_of_instant(study: Study) -> None:
         study.report(warning(INSTANT, message, event.location if event else None, fix))
 
 
+@preparing()
+def warn_of_fixed_instants(study: "Study") -> None:
+    """Warns of periodic tests that are one instant of their saw-tooth, whatever the options."""
+    laws = (x for _, each in study.model.expressions() for x in subexpressions(each))
+    if not any(isinstance(x, Operation) and x.op == "periodic-test" for x in laws):
+        return
+    timing = Timing(study.model)
+    data = (study.circuit.variables[node] for node in study.quantified)
+    if names := sorted({x.name for x in data if x.expression and timing.is_held(x.expression)}):
+        message = (
+            f"the periodic tests of {listed(names)} are taken at the one instant that their laws"
+            " state, which is no mean, even with --average"
+        )
+        event = study.model.events.get(names[0])
+        fix = "for the mean, let the law run over the system mission time, and give --average"
+        study.report(warning("fixed-instant", message, event.location if event else None, fix))
+
+
 class Timing:
     """Finds the mission time, and periodic tests that run over it, also behind parameters."""
 
@@ -62,6 +80,14 @@ class Timing:
             if self._is_tested(own):
                 self._tested.add(name)
         return self._is_tested(expression)
+
+    def is_held(self, expression: Expression) -> bool:
+        """Whether it has a periodic test at a time of its own, other than the mission time."""
+        self.is_tested(expression)
+        names = postorder(self._needs(expression), self._below)
+        parts = (expression, *(self._index[name].expression for name in names))
+        laws = (x for part in parts for x in subexpressions(part) if isinstance(x, Operation))
+        return any(x.op == "periodic-test" and not self._is_timed(x.args[-1]) for x in laws)
 
     def _needs(self, expression: Expression) -> list[str]:
         parts = subexpressions(expression)

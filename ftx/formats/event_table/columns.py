@@ -14,21 +14,23 @@ _HEADINGS = {
     "value": "value",
     "mean": "mean|meanvalue|pointvalue|pointestimate|nominal|nominalvalue",
     "rate": "rate|failurerate|lambda|λ|meanrate|meanfailurerate|hazardrate|fit",
-    "time": "time|missiontime|hours|tm|duration|exposuretime",
+    "time": "time|missiontime|hours|tm|duration|exposuretime|exposure|runtime|operatingtime",
+    "time to failure": "mttf|mtbf|meantimetofailure|meantimebetweenfailures",
     "frequency": "frequency|freq|meanfrequency",
     "repair time": "mttr|repairtime|meanrepairtime|meantimetorepair",
     "repair rate": "repairrate|mu|μ|µ",
-    "test interval": "testinterval|prooftestinterval|inspectioninterval|ti",
+    "test interval": "testinterval|prooftestinterval|inspectioninterval|ti|testperiod",
     "error factor": "ef|errorfactor",
     "distribution": "distribution|dist|distributiontype|disttype",
     "description": "description|desc|descr|label|eventdescription",
     "unit": "unit|units|uom|unitofmeasure|valueunit|valueunits|per",
-    "type": "type|valuetype|datatype|calctype|calculationtype|failuremodel|law",
+    "type": "type|valuetype|datatype|calctype|calculationtype|failuremodel|law|reliabilitymodel",
     "multiplier": "multiplier|factor|scale|scalefactor|demands|dutycycle",
     "tau": "tau|τ",
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split("|")}
 _SAMPLE = 200
+_KIND = re.compile(r"(?i)(?:failure )?rate|lambda|exponential|frequency|weibull|median")
 _IMPLIED = {"fit": "fit", "hours": "h"}
 # CAFTA computes Prob from its other columns, whose headings do not mean what they do elsewhere.
 _CAFTA = {
@@ -41,7 +43,7 @@ _CAFTA = {
 VALUES = ("probability", "value", "rate", "frequency")
 """A row has one of these at most."""
 UPKEEP = ("repair time", "repair rate", "test interval")
-NUMBERS = (*VALUES, "mean", "time", *UPKEEP, "error factor")
+NUMBERS = (*VALUES, "mean", "time to failure", "time", *UPKEEP, "error factor")
 _POWERS = {
     "probability": (0, -1),
     "value": (0, -1),
@@ -64,6 +66,8 @@ def roles_of(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str
     for at, role in enumerate(roles):  # a column of units, whatever its heading
         if role is None and any(_is_unit(cell) for cell in _cells(rows[:_SAMPLE], at)):
             roles[at] = "unit"
+        elif role is None and "type" not in roles:  # and one that tells what the values are
+            roles[at] = "type" if any(map(_KIND.fullmatch, _cells(rows[:_SAMPLE], at))) else None
     if roles.count("unit") > 1:  # each is then that of the numbers on its left
         pairs = zip([None, *roles], roles, strict=False)
         roles = [f"{left} unit" if x == "unit" and left in NUMBERS else x for left, x in pairs]

@@ -13,6 +13,10 @@ from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, u
 from ftx.formats.source import Source
 
 TITLE_ROWS = 20
+_TITLE_UNIT = re.compile(
+    r"(?i)(?:\bper |/ ?)(?:y(?:ea)?r|annum|day|month|million|1e\d|10\^)"
+    r"|\bin (?:%|(?:per ?cent|fit|ppm|minutes|days|months|years)\b)"
+)
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
 
@@ -155,14 +159,20 @@ def _check_header(
             problems.append(error("table-columns", message, source.at(row.line), "move it down"))
     if problems:
         raise ModelError(*problems)
+    stated = any(heading(title)[1] or role.endswith("unit") for role, title in columns if role)
+    for row in () if stated else above:
+        if said := _TITLE_UNIT.search(" ".join(row.cells)):
+            message = f"a title says {said[0]}, but only the headings and cells can state a unit"
+            fix = "state it in the heading, as in rate (per year); or reword the title"
+            problems.append(warning("unit-assumed", message, source.at(row.line), fix))
     if unused := [title for role, title in columns if title and role is None]:
         message = f"these columns are not used: {listed(unused, 12)}"
         if {*roles}.isdisjoint(NUMBERS):
             raise ModelError(
                 error("table-columns", f"no column has values; {message}", where, _HEADER_FIX)
             )
-        return [note("table-unused-columns", message, where)]
-    return []
+        problems.append(note("table-unused-columns", message, where))
+    return problems
 
 
 def _headless(source: Source, separator: str, rows: list[SheetRow]) -> Sheet:

@@ -39,6 +39,7 @@ class RowValues:
         self._name = cells["name"]
         # Beside a probability or a rate, a mean is only what another tool computed from it.
         given = [role for role in VALUES if role in cells] or ["mean"] * ("mean" in cells)
+        given = given or ["time to failure"] * ("time to failure" in cells)
         if given[1:]:
             message = f"{self._name} has both a {given[0]} and a {given[1]}"
             raise self._problem("table-ambiguous", message, "leave one of the cells empty")
@@ -47,12 +48,17 @@ class RowValues:
     def data(self) -> tuple[Expression, bool]:
         """The expression of a row that has a value, and whether that is a frequency."""
         assert self.role
-        cells, unit = self._cells, self._unit(self.role)
-        kind = self._kind(unit)
+        cells, unit, number = self._cells, self._unit(self.role), self._number(self.role)
+        if self.role == "time to failure":
+            if not number or self._type() not in (None, "rate"):
+                self._refuse_column("type" if number else self.role)
+            kind, unit, number = "rate", Unit(1 / (unit or HOURS).size, -1), 1 / number
+        else:
+            kind = self._kind(unit)
         if not re.fullmatch(r"1(?:[.,]0*)?(?:[Ee][+-]?0+)?", cells.get("multiplier", "1")):
             self._refuse_column("multiplier")
         usual = _USUAL.get(kind, PER_HOUR)
-        value = self._uncertain(_scaled(self._number(self.role), unit or usual, usual))
+        value = self._uncertain(_scaled(number, unit or usual, usual))
         if kind != "rate":
             if idle := [role for role in ("time", *UPKEEP) if role in cells and self._number(role)]:
                 message = f"the {idle[0]} of {self._name} is not used, since its value is a {kind}"
@@ -161,7 +167,7 @@ class RowValues:
         unit = unit_named(shared)
         owner = self.role or "time"
         if self.role and unit and unit.power == 1 and "time" in cells:
-            if self.role not in ("rate", "frequency") or self._own_units(self.role):
+            if self.role in (*_UNTYPED, "probability") or self._own_units(self.role):
                 owner = "time"
             elif unit != HOURS and not self._own_units("time"):
                 message = f"{shared} may be the unit of the {owner} of {self._name}, or of its time"

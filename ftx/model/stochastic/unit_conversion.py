@@ -251,6 +251,9 @@ class _Conversion:
             return args[op == "gamma-deviate"]._replace(expression=_rebuilt(item, args))
         powers = [domain.hours for _, domain in form.arguments] + [0] * len(args)
         timed = [(arg, power) for arg, power in zip(args, powers, strict=False) if power]
+        for arg, power in zip(args, powers, strict=False) if timed else ():
+            if arg.power in (-1, 1) and arg.power != power:
+                self._misplaced(item, arg)
         timed = [(arg, power) for arg, power in timed if arg.expression != 0]
         # Rates per year go with times in years, so a law is right if all of them agree.
         spans = [multiplied(item, [arg], [power]) for arg, power in timed]
@@ -293,6 +296,14 @@ class _Conversion:
         numbers = any(at not in stated and args[at].expression != 0 for at in places)
         doubtful = found.doubtful or (item.op in _SUMS and numbers and not found.fits(1.0))
         return found._replace(doubtful=doubtful)
+
+    def _misplaced(self, law: Operation, value: Quantity) -> None:
+        """In hours it may be a slip of the unit alone, but a conversion would be a guess."""
+        kind = "rate" if value.power < 0 else "time"
+        message = f"{self._owner.name} gives {law.op} a {kind} as an argument that is no {kind}"
+        fix = "correct the unit or the order of the arguments; a rate is 1 over the time to failure"
+        report = warning if value.fits(1.0) else error
+        self.problems.append(report("unconverted-unit", message, self._owner.at(law.line), fix))
 
     def _assume(self, assumed: bool) -> None:
         if assumed:
