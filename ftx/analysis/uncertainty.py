@@ -18,6 +18,7 @@ class Trials:
 
     def __init__(self, study: Study, count: int, seed: int) -> None:
         self.data = on_deviates(study, study.limits)
+        study.report(*self.data.held_initiators())
         self._study, self._seed = study, seed
         self._batch = Batch(self.data, count, seed=seed)
         self._random = any(map(self.data.data, study.targets))

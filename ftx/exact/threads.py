@@ -12,10 +12,14 @@ T = TypeVar("T")
 
 _SHALLOW = 1000
 _BYTES_PER_VARIABLE = 1024
+_SETUP_BYTES_PER_VARIABLE = 400
+"""Orders and tables of levels are Python's own objects, which grow without asking."""
 
 
 def with_depth(variables: int, limits: Limits, work: Callable[[], T]) -> T:
     """Does the work on a stack that is deep enough for diagrams of so many variables."""
+    if variables >= _SHALLOW:
+        limits.reserve(_SETUP_BYTES_PER_VARIABLE * variables)
     return next(in_order([work], 1, variables, limits))
 
 

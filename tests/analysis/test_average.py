@@ -58,7 +58,7 @@ def test_an_instant_is_said_beside_the_number(cli, pair, command):
 
 def test_a_test_at_a_fixed_time_is_no_instant_of_the_mission():
     fixed = Operation("periodic-test", (RATE, INTERVAL, INTERVAL, 100.0))
-    assert codes(ftx.analyze(tree("top = a & b", fixed))) == []
+    assert codes(ftx.analyze(tree("top = a & b", fixed))) == ["fixed-instant"]
 
 
 def test_check_compares_like_with_like(cli, pair):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ftx.analysis.study import Study
-from ftx.analysis.time_curves.average import EVENT_MEANS, Timing
+from ftx.analysis.time_curves.average import EVENT_MEANS, Timing, warn_of_fixed_instants
 from ftx.core.diagnostics import Assumption
 from ftx.model.conventions import CONVENTIONS, PLAIN
 from ftx.model.expression import Expression, ParameterRef
@@ -17,13 +17,14 @@ _DECIDING = {
     *("zero-events-false", "no-probability", "ranked-by-order", "undefined-flag-set"),
     *("process-flag", "likely-delete-term", "cut-set-substitutions", "underflow"),
     *("mard-not-applied", "mard-cut-short", "mard-no-initiator", "change-not-made"),
-    *("flag-unknown-event", "flag-on-initiator", "unused-flag-set"),
+    *("flag-unknown-event", "flag-on-initiator", "unused-flag-set", "fixed-instant"),
 }
 """The diagnostics that change what a number means, and are not beside it in some other way."""
 
 
 def assumptions(study: Study, *more: Assumption) -> tuple[Assumption, ...] | None:
     """Warns of what the sums over initiators and paths rest on, and gives all that was assumed."""
+    warn_of_fixed_instants(study)
     if any(target.undivided for target in study.targets):
         from ftx.analysis.cautions.initiator_sets import odd_sets
 

@@ -254,6 +254,8 @@ class _Conversion:
         for arg, power in zip(args, powers, strict=False) if timed else ():
             if arg.power in (-1, 1) and arg.power != power:
                 self._misplaced(item, arg)
+                if not arg.fits(1.0):
+                    return Quantity(_rebuilt(item, args))
         timed = [(arg, power) for arg, power in timed if arg.expression != 0]
         # Rates per year go with times in years, so a law is right if all of them agree.
         spans = [multiplied(item, [arg], [power]) for arg, power in timed]
