@@ -113,11 +113,10 @@ def _left_as_written(model: Model) -> dict[str, None]:
         or removing
         or model.convention not in (None, "plain")
     ):
-        inputs = {g.name: [ref.name for ref in references(g.formula)] for g in model.gates}
         negating: set[str] = set()
-        for name in filter(gates.get, postorder(gates, lambda name: inputs.get(name, ()))):
+        for name in filter(gates.get, postorder(gates, model.inputs_of)):
             ops = (x.op for x in subformulas(gates[name].formula) if isinstance(x, Connective))
-            if {*ops} - {"and", "or", "atleast"} or negating.intersection(inputs[name]):
+            if {*ops} - {"and", "or", "atleast"} or negating.intersection(model.inputs_of(name)):
                 negating.add(name)
                 found[name] = None
     return {name: None for name in gates if name in found}

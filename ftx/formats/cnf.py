@@ -15,7 +15,7 @@ from ftx.core.errors import LossError
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.formula import Connective, Formula, Ref, references
+from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
 
 _EXACT = Context(prec=400)  # enough digits for 1 − p, whatever the float
@@ -28,11 +28,8 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         raise LossError(error("inexpressible", message, fix="give the file that has the gates"))
     (top,) = model.top_names
 
-    def inputs(name: str) -> list[str]:
-        event = model.events.get(name)
-        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
-
-    cone = [model.events.get(name) or BasicEvent(name) for name in postorder([top], inputs)]
+    names = postorder([top], model.inputs_of)
+    cone = [model.events.get(name) or BasicEvent(name) for name in names]
     events = [item for item in cone if isinstance(item, BasicEvent)]
     fixed = [item for item in cone if not isinstance(item, BasicEvent)]
     numbers = {item.name: number for number, item in enumerate((*events, *fixed), 1)}

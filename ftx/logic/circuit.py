@@ -85,7 +85,7 @@ class Circuit:
 
     def unmarked(self, roots: Sequence[Lit]) -> list[Lit]:
         """The roots as plain logic."""
-        return self._rebuilt(roots, {}, self.like)
+        return self.substitute(roots, {}, marks=False)
 
     def conjoin(self, literals: Iterable[Lit]) -> Lit:
         """AND."""
@@ -151,26 +151,17 @@ class Circuit:
         seen.discard(0)
         return sorted(seen)
 
-    def substitute(self, roots: Sequence[Lit], values: dict[Node, Lit]) -> list[Lit]:
-        """The roots with the given nodes replaced by literals."""
-
-        def rebuild(node: Node, inputs: Sequence[Lit]) -> Lit:
-            mark = self.marks.get(node)
-            return self.marked(inputs[0], mark) if mark else self.like(node, inputs)
-
-        return self._rebuilt(roots, values, rebuild)
-
-    def _rebuilt(
-        self,
-        roots: Sequence[Lit],
-        values: dict[Node, Lit],
-        rebuild: Callable[[Node, Sequence[Lit]], Lit],
+    def substitute(
+        self, roots: Sequence[Lit], values: dict[Node, Lit], marks: bool = True
     ) -> list[Lit]:
-        def changed(node: Node, inputs: tuple[Lit, ...]) -> Lit:
-            same = inputs == self.inputs[node] and node not in self.marks
-            return 2 * node if same else rebuild(node, inputs)
+        """The roots with the given nodes replaced by literals, with their marks or without."""
 
-        return self.translate(roots, dict(values), changed)
+        def rebuild(node: Node, inputs: tuple[Lit, ...]) -> Lit:
+            if mark := self.marks.get(node):
+                return self.marked(inputs[0], mark) if marks else inputs[0]
+            return 2 * node if inputs == self.inputs[node] else self.like(node, inputs)
+
+        return self.translate(roots, dict(values), rebuild)
 
     def translate(
         self,

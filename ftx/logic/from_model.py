@@ -6,7 +6,7 @@ from ftx.core.checkpoints import checkpoint
 from ftx.core.graph import postorder
 from ftx.logic.circuit import FALSE, TRUE, Circuit, Lit, Mark, Variable, negate
 from ftx.model.elements import Gate, HouseEvent
-from ftx.model.formula import Connective, Formula, Ref, references
+from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
 
 
@@ -56,8 +56,7 @@ class Builder:
         return Mark("gate" if isinstance(self.model.events.get(formula.name), Gate) else "event")
 
     def _inputs(self, name: str) -> list[str]:
-        event = self.model.events.get(name)
-        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
+        return self.model.inputs_of(name)
 
     def _define(self, name: str) -> Lit:
         event = self.model.events.get(name)

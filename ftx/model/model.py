@@ -94,6 +94,11 @@ class Model:
         every: list[Event] = [*self.basic_events, *self.house_events, *self.gates]
         return {event.name: event for event in every}
 
+    def inputs_of(self, name: str) -> list[str]:
+        """The names that a gate uses. Other events use none."""
+        event = self.events.get(name)
+        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
+
     @cached_property
     def parameter_index(self) -> dict[str, Parameter]:
         """Parameters by name."""

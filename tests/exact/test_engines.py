@@ -1,11 +1,15 @@
 """The connection and elimination engines, and second opinions."""
 
+import sys
+
 import pytest
 
 import ftx
 from ftx.analysis.checking import second_opinion
+from ftx.core.errors import InternalError
 from ftx.core.limits import Limits
 from ftx.exact.engine import DIAGRAM_ENGINES, ENGINES
+from ftx.exact.engines import cudd_worker
 from ftx.exact.reference.connection import solver
 from ftx.exact.reference.connection.forest import ONE, Forest
 from ftx.model.model import merge
@@ -117,6 +121,12 @@ def test_all_engines_confirm_a_small_tree(cli, saved):
     engines = ("elimination", "dd", "hybrid", "sharing", "bottom-up", "top-down")
     expected = [{"engine": x, "status": "agrees", "value": close(2.98e-4)} for x in engines]
     assert (run.status, run.json["results"][0]["opinions"]) == (0, expected)
+
+
+def test_a_dd_worker_that_fails_gives_an_error_and_no_value(monkeypatch):
+    monkeypatch.setattr(cudd_worker, "resume", sys.exit)
+    with pytest.raises(InternalError, match="the dd engine failed: SystemExit"):
+        ftx.analyze(tree(VOTE, 0.01), engine="dd")
 
 
 @pytest.fixture

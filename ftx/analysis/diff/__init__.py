@@ -187,9 +187,9 @@ class _Comparer:
         """The events and gates under the chosen tops, by their names in `a`."""
         to_a = self.matching.events.to_a | self.matching.gates.to_a
         roots = [g for x in self.twins for g in self.a.gates_of(x)]
-        ours = postorder([*roots, *added_events(self.a)], self.a.inputs)
+        ours = postorder([*roots, *added_events(self.a)], self.a.model.inputs_of)
         roots = [g for y in self.twins.values() for g in self.b.gates_of(y)]
-        return {*ours, *(to_a[y] for y in postorder(roots, self.b.inputs) if y in to_a)}
+        return {*ours, *(to_a[y] for y in postorder(roots, self.b.model.inputs_of) if y in to_a)}
 
     def _results(
         self, verdicts: Mapping[str, Verdict], same_data: Mapping[str, bool]

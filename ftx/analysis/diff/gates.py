@@ -24,8 +24,8 @@ def differing_gates(
     twins = {x: y for x, y in matching.gates.to_b.items() if x in a.gates and y in b.gates}
     grafted = joint.b.builder({y: joint.a.gate(x) for x, y in twins.items()})
     depth: dict[str, int] = dict.fromkeys(roots, 0)
-    for name in reversed(list(postorder(roots, a.inputs))):
-        for each in a.inputs(name):
+    for name in reversed(list(postorder(roots, a.model.inputs_of))):
+        for each in a.model.inputs_of(name):
             depth[each] = max(depth.get(each, 0), depth[name] + 1)
     suspects, pairs = [], []
     for name in sorted(depth.keys() & twins.keys(), key=lambda name: (-depth[name], name)):

@@ -159,7 +159,7 @@ class Matching:
         def causes(side: Side, renamed: Mapping[str, str]) -> Keys:
             failed = defaultdict(set)
             for member in side.written.ccf_members:
-                for event in side.inputs(member):
+                for event in side.model.inputs_of(member):
                     failed[event].add(renamed.get(member, member))
             return lambda event: [frozenset(failed.get(event, ()))]
 

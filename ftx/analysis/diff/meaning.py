@@ -105,7 +105,7 @@ class Meaning:
                 if not each.declarative and ("substitution" in kinds or events.intersection(added)):
                     roots += [ref.name for ref in (*references(each.hypothesis), *each.source)]
             adding = [r for r in side.model.cut_set_rules if events & _added([r])]
-            under = side.depending_on({*events, *postorder(roots, side.inputs)}, tops)
+            under = side.depending_on({*events, *postorder(roots, side.model.inputs_of)}, tops)
             found.append(under | _reached(side, [*rules, *adding], tops))
         starts = {
             x for x in twins if frequency_name(self._a.target(x).initiator or "") in self._events
@@ -145,7 +145,7 @@ def _reached(side: Side, rules: list["CutSetRule"], tops: list[str]) -> set[str]
         return set()
     added = added_events(side)
     asked = {each.name for rule in rules for each in rule.criteria()}
-    causes = {name: {name, *side.inputs(name)} for name in asked}  # as for a member of a CCF group
+    causes = {x: {x, *side.model.inputs_of(x)} for x in asked}  # as for a member of a CCF group
     under = side.events_under(set().union(*causes.values()), tops)
     found = set()
     for name in tops:

@@ -182,11 +182,6 @@ class Side:
                 masks[node] |= masks[x >> 1]
         return {name: reduce(or_, (masks[x >> 1] for x in own), 0) for name, own in roots.items()}
 
-    def inputs(self, name: str) -> list[str]:
-        """The names that a gate uses. Other events use none."""
-        gate = self.gates.get(name)
-        return [ref.name for ref in references(gate.formula)] if gate else []
-
     def value(self, expression: Expression | None) -> float | str | None:
         """The point value, or the expression as text where it has none."""
         try:

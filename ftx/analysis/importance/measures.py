@@ -19,8 +19,7 @@ from ftx.exact.bdd.kernel.passes import edge_probabilities
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Target
-from ftx.model.elements import BasicEvent, Gate
-from ftx.model.formula import references
+from ftx.model.elements import BasicEvent
 from ftx.model.stochastic.evaluate import Evaluator
 
 _UNASKED_STEPS = 2_000_000
@@ -203,16 +202,10 @@ def _events(study: Study, cases: list[_Case]) -> dict[str, float]:
 
 def _folded(study: Study, target: Target, known: set[str]) -> dict[str, float]:
     """The events under a top gate that constants, such as house events, kept from the circuit."""
-    events = study.model.events
-
-    def inputs(name: str) -> list[str]:
-        event = events.get(name)
-        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
-
     found = {}
     evaluator = Evaluator(study.model)
-    for name in postorder([target.name] if target.kind == "gate" else [], inputs):
-        event = events.get(name)
+    for name in postorder([target.name] if target.kind == "gate" else [], study.model.inputs_of):
+        event = study.model.events.get(name)
         if isinstance(event, BasicEvent) and name not in known:
             try:
                 data = event.expression

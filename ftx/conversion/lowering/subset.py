@@ -51,17 +51,14 @@ def under_tops(model: Model, tops: Sequence[str]) -> Model:
         if name not in gates:
             unknown_top(name, list(gates), "gate")
 
-    def inputs(name: str) -> list[str]:
-        return [ref.name for ref in references(gates[name].formula)] if name in gates else []
-
     roots = [ref.name for owner, refs in model.uses if not isinstance(owner, Gate) for ref in refs]
     roots += [getattr(step, "name", "") for _, step in model.instructions()]
-    below = {*postorder([*tops, *roots], inputs)}
+    below = {*postorder([*tops, *roots], model.inputs_of)}
     rules = [rule for rule in model.cut_set_rules if rule.reach != "gate" or rule.subject in below]
     roots += [each.name or "" for rule in rules for each in rule.actions()]
     roots += [each.name for rule in rules for each in rule.criteria()]
     roots += [each.event for each in model.process_flags if each.event and each.name in below]
-    needed = {*postorder([*tops, *roots], inputs), *model.ccf_members}
+    needed = {*postorder([*tops, *roots], model.inputs_of), *model.ccf_members}
     kept: dict[str, Any] = {
         key: tuple(event for event in getattr(model, key) if event.name in needed)
         for key in ("gates", "basic_events", "house_events", "delete_terms", "process_flags")

@@ -18,11 +18,10 @@ from ftx.exact.bdd.kernel.unions import VISITS_PER_STEP, partners
 from ftx.exact.bdd.solution import Solution, SolvedModule
 from ftx.exact.effort import Effort
 from ftx.exact.threads import with_depth
+from ftx.logic.modules import ABOVE
 
 T = TypeVar("T")
 
-_TOP = -1
-"""Stands for the head of the top part, which is no circuit node."""
 _DOUBTFUL = 35_000
 """Past this forecast the unions are mostly either cheap or far too costly: a short try tells."""
 _Pairs = dict[int, tuple[float, float]]
@@ -51,18 +50,18 @@ class Sensitivity:
         self._probabilities, self._effort, self._limits = probabilities, effort, effort.limits
         self._parts = parts = solution.modules.parts
         self._modules: list[_Module] = []  # outer ones first
-        pending = [(_TOP, solution.top)]
+        pending = [(ABOVE, solution.top)]
         while pending:
             head, part = pending.pop()
             function = compact(part.local.function, self._limits)
             self._modules.append(_Module(head, part, function))
-            if function is part.local.function and head != _TOP:
+            if function is part.local.function and head != ABOVE:
                 leaves = part.order
             else:  # a shared order also names the modules of other tops
                 leaves = [part.order[level] for level in sorted(set(function.nodes[3::3]))]
             pending += [(leaf, parts[leaf]) for leaf in leaves if leaf in parts]
         self._cofactors = self._evaluate(probabilities)
-        self.value: float = self._cofactors[_TOP].holds
+        self.value: float = self._cofactors[ABOVE].holds
 
     def _evaluate(self, probabilities: Sequence[float]) -> dict[int, Cofactors]:
         found = {}
@@ -86,7 +85,7 @@ class Sensitivity:
 
     def _downwards(self, top: T, step: Callable[[_Module, T], Iterator[T]]) -> dict[int, T]:
         """Hands a value from each module's head to its leaves, and returns those of the events."""
-        found = {_TOP: top}
+        found = {ABOVE: top}
         for module in self._modules:
             self._limits.tick()
             found.update(zip(module.part.order, step(module, found.pop(module.head)), strict=True))
@@ -159,7 +158,7 @@ class Sensitivity:
             local = self._local(module.part, self._probabilities, heads)
             work = partial(self._partners, module, local, allowance)
             rests[module.head] = self._deep(module, work)
-            if module.head != _TOP:
+            if module.head != ABOVE:
                 union = module.part.local.union
                 values = edge_probabilities(union, local, self._limits)
                 heads[module.head] = values[union.root], values[union.root ^ 1]

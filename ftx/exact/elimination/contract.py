@@ -18,7 +18,7 @@ from ftx.model.stochastic.evaluate import Probability
 Values = NDArray[np.float64]
 
 
-class _Table(NamedTuple):
+class _Tensor(NamedTuple):
     values: Values
     axes: list[int]
 
@@ -30,7 +30,7 @@ def contract(
 
     def run(setting: tuple[int, ...]) -> Values:
         fixed = dict(zip(program.fixed, setting, strict=True))
-        stack: list[_Table] = []
+        stack: list[_Tensor] = []
         for step in program.steps:
             limits.tick()
             if step.given is None:
@@ -40,7 +40,7 @@ def contract(
                 step.given, [program.lengths[axis] for axis in step.axes], probabilities
             )
             chosen = values[(*(fixed.get(axis, slice(None)) for axis in step.axes), ...)]
-            stack.append(_Table(chosen, [axis for axis in step.axes if axis not in fixed]))
+            stack.append(_Tensor(chosen, [axis for axis in step.axes if axis not in fixed]))
         return stack[0].values
 
     settings = product(*(range(program.lengths[axis]) for axis in program.fixed))
@@ -64,7 +64,7 @@ def _given(
     return values
 
 
-def _join(a: _Table, b: _Table, step: ContractionStep, limits: Limits) -> _Table:
+def _join(a: _Tensor, b: _Tensor, step: ContractionStep, limits: Limits) -> _Tensor:
     """One batched matrix product. The larger table keeps its order of axes as far as it can."""
     large, small = (a, b) if a.values.size >= b.values.size else (b, a)
     shared = [axis for axis in large.axes if axis in small.axes]
@@ -76,10 +76,10 @@ def _join(a: _Table, b: _Table, step: ContractionStep, limits: Limits) -> _Table
     shape = [lengths[axis] for axis in batch + added + kept]
     limits.reserve(8 * (math.prod(shape) + a.values.size + b.values.size))
 
-    def matrices(table: _Table, *groups: list[int]) -> Values:
+    def matrices(table: _Tensor, *groups: list[int]) -> Values:
         moved = table.values.transpose([table.axes.index(i) for group in groups for i in group])
         return moved.reshape([math.prod([lengths[i] for i in group]) for group in groups])
 
     left, right = matrices(small, batch, added, summed), matrices(large, batch, summed, kept)
     values = left @ right if summed else left * right
-    return _Table(values.reshape(shape), batch + added + kept)
+    return _Tensor(values.reshape(shape), batch + added + kept)

@@ -69,7 +69,7 @@ def flatten(model: Model) -> Flattened:
     sequences = Sequences(path_builder(apart, keeps_switches(model)))
     pairs = every_sequence(sequences)[0]
     targets = {pair: sequences.sequence(*pair, None) for pair in with_values(sequences, pairs)}
-    writer = _Writer(sequences)
+    writer = _GateWriter(sequences)
     tops = writer.sequences(pairs, targets)
     base = sequences.model
     gates = writer.tops()
@@ -94,7 +94,7 @@ def flatten(model: Model) -> Flattened:
     return Flattened(flat, tuple(each for each in _lost(model, sequences, writer) if each.names))
 
 
-def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[LostInFlattening]:
+def _lost(model: Model, sequences: Sequences, writer: "_GateWriter") -> Iterator[LostInFlattening]:
     def names(*groups: Sequence[Element]) -> tuple[str, ...]:
         return tuple(each.name for group in groups for each in group)
 
@@ -141,7 +141,7 @@ def _lost(model: Model, sequences: Sequences, writer: "_Writer") -> Iterator[Los
     )
 
 
-class _Writer:
+class _GateWriter:
     """Writes cases as gates, over the model's own gates wherever those mean the same."""
 
     def __init__(self, sequences: Sequences) -> None:

@@ -7,7 +7,7 @@ that keeps a gate's function changes its frequency, unless it keeps these too.
 from collections.abc import Iterable
 
 from ftx.core.graph import postorder
-from ftx.model.formula import Connective, Formula, Ref, references
+from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
 
 
@@ -15,9 +15,8 @@ def written_initiators(model: Model) -> dict[str, frozenset[str]]:
     """For each initiator, and each gate above one, the initiators at or under it. Inputs first."""
     found = {e.name: frozenset([e.name]) for e in model.basic_events if e.initiator}
     if found:
-        inputs = {g.name: [ref.name for ref in references(g.formula)] for g in model.gates}
-        for name in postorder(inputs, lambda name: inputs.get(name, ())):
-            if under := [found[each] for each in inputs.get(name, ()) if each in found]:
+        for name in postorder([gate.name for gate in model.gates], model.inputs_of):
+            if under := [found[each] for each in model.inputs_of(name) if each in found]:
                 found[name] = under[0].union(*under[1:]) if under[1:] else under[0]
     return found
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from ftx.analysis.study import ExactValue
 from ftx.core.graph import postorder
 from ftx.model.elements import Gate
-from ftx.model.formula import references
 from ftx.model.model import Model
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import label
@@ -66,7 +65,9 @@ class Trees:
         return tag("figcaption", f"Sheet {sheet}: {name}", rest)
 
     def _coverage(self) -> str:
-        gates = [name for name in postorder(self._tops, self._inputs) if self._is_gate(name)]
+        gates = [
+            name for name in postorder(self._tops, self._model.inputs_of) if self._is_gate(name)
+        ]
         drawn = sum((name, 0) in self._placed for name in gates)
         words = (
             f"{drawn:,} of {counted(len(gates), 'gate')} on {counted(len(self._roots), 'sheet')}."
@@ -92,10 +93,6 @@ class Trees:
 
     def _is_gate(self, name: str) -> bool:
         return isinstance(self._model.events.get(name), Gate)
-
-    def _inputs(self, name: str) -> list[str]:
-        gate = self._model.events.get(name)
-        return [ref.name for ref in references(gate.formula)] if isinstance(gate, Gate) else []
 
 
 def _link(sheet: int) -> Content:

@@ -15,7 +15,7 @@ from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.from_model import Builder
 from ftx.model.conventions import SAPHIRE, Treatment
 from ftx.model.elements import Gate
-from ftx.model.formula import Ref, references
+from ftx.model.formula import Ref
 from ftx.model.instructions import CollectFormula
 from ftx.model.model import Model
 
@@ -163,8 +163,4 @@ class _Sieve:
         return sets
 
     def _events_under(self, tree: str) -> dict[str, str]:
-        return {name.upper(): name for name in postorder([tree], self._inputs)}
-
-    def _inputs(self, name: str) -> list[str]:
-        event = self._model.events.get(name)
-        return [ref.name for ref in references(event.formula)] if isinstance(event, Gate) else []
+        return {name.upper(): name for name in postorder([tree], self._model.inputs_of)}
