@@ -182,3 +182,15 @@ def test_some_event_trees_of_the_generic_pwr(corpus):
     tops = [s.name for s in read_listing(project).sections if s.rows and s.name.startswith(trees)]
     found = ftx.check([project, flags], against=project, tops=[*tops, "EQK-BIN1:2-04"])
     assert states(found) == dict.fromkeys(tops, "equal") | {"EQK-BIN1:2-04": "explained"}
+
+
+@pytest.mark.slow
+def test_the_stored_values_of_the_mhtgr(corpus):
+    """Its sequences were solved without a common cause, and LOHTL at a frequency of 1."""
+    project, tops = corpus / "mhtgr/mard/MHTGR.MARD", ["CRW:1", "CRW:3", "LOHTL:01"]
+    found = ftx.check(project, against=project, tops=[*tops, "RCCS"])
+    current = dict.fromkeys(("CRW:1", "RCCS"), "equal_values")
+    assert states(found) == current | {"CRW:3": "stale", "LOHTL:01": "stale"}
+    earlier = {"CCF-INVERTER-FTO": 0, "INIT-EV": 1}
+    found = ftx.check(project, against=project, tops=tops, overrides=earlier)
+    assert states(found) == dict.fromkeys(tops, "equal_values")
