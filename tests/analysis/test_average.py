@@ -8,11 +8,13 @@ import pytest
 import ftx
 from ftx.analysis.time_curves.sil import bands
 from ftx.core.errors import ModelError, UsageError
-from ftx.model.elements import BasicEvent, Parameter
-from ftx.model.event_trees import Alignment, Phase
+from ftx.model.derived import LAST_VALUE, VALUE_OF
+from ftx.model.elements import Attribute, BasicEvent, Parameter
+from ftx.model.event_trees import Alignment, InitiatingEvent, Phase
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.instructions import SetExpression
 from tests.support import close, tree
+from tests.support.assessments import plant
 
 RATE, INTERVAL = 2e-5, 730.0
 X = RATE * INTERVAL
@@ -162,3 +164,24 @@ def test_a_test_at_a_time_of_its_own_is_said_to_be_one_instant(average):
     assert found.results[0].probability == close(-math.expm1(-2 * RATE * 10))
     assert "fixed-instant" in [each.code for each in found.assumptions]
     assert "fixed-instant" not in codes(ftx.analyze(PAIR, average=average))
+
+
+@pytest.mark.parametrize(
+    ("law", "options"),
+    [
+        (Operation("exponential", (RATE, MISSION_TIME)), {"average": True}),
+        (Operation("exponential", (RATE, MISSION_TIME)), {"curve": True}),
+        (Operation("uniform-deviate", (0.1, 0.2)), {"trials": 10}),
+    ],
+)
+def test_an_initiator_whose_tree_varies_is_said_to_be_held(law, options):
+    model, source = plant(), tree("Start = seal | flange", law)
+    marks = (Attribute(VALUE_OF, "Start"), Attribute(LAST_VALUE, "0.5"))
+    model = replace(
+        model,
+        gates=(*model.gates, *source.gates),
+        basic_events=(*model.basic_events, *source.basic_events),
+        initiating_events=(InitiatingEvent("Leak", "LeakTree", 0.5, attributes=marks),),
+    )
+    assert "is held at" in str(ftx.analyze(model, tops="Melt", **options).assumptions)
+    assert "is held at" not in str(ftx.analyze(model, tops="Melt").diagnostics)

@@ -46,6 +46,7 @@ class Curves:
 
     def __init__(self, study: Study, points: int) -> None:
         self.data = on_time(study, study.limits)
+        study.report(*self.data.held_initiators())
         self._study, self._points = study, points
         self._end = self.data.point.value(MISSION_TIME)
         self._intensities: dict[Target, Intensity | None] = {}
