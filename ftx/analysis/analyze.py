@@ -13,11 +13,12 @@ from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.sil import bands
 from ftx.analysis.totals import add_up
+from ftx.analysis.values import ExactValue
 from ftx.core.diagnostics import note
 from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited
 from ftx.exact.engine import STOPS
-from ftx.logic.targets import Target
+from ftx.logic.targets import Patterns, Target
 
 _POINTS = 21
 
@@ -43,10 +44,12 @@ def analyze(
     progress: Progress | None = None,
     average: bool = False,
     sil: bool = False,
+    totals: Patterns | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
-    """The exact value of the named tops and sequences, or of all.
+    """The exact value of the named tops, sequences and totals, or of all tops and sequences.
 
+    `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`.
     `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
     `average` gives the mean of each value over the mission, in place of the value at its end.
     `sil` implies it, and adds the bands of IEC 61508.
@@ -60,12 +63,12 @@ def analyze(
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     importance, curve = importance or fussell_vesely, curve or bool(points)
-    scope, varying = scope_of(model, tops).with_data("warning"), set[int]()
+    scope, varying = scope_of(model, tops, None, totals).with_data("warning"), set[int]()
     if average or curve or trials:
         from ftx.analysis.batch.dependence import on_deviates, on_time
 
-        for asked, dependence in ((average or curve, on_time), (trials, on_deviates)):
-            varying.update(dependence(scope, options.limits).events if asked else ())
+        for needed, dependence in ((average or curve, on_time), (trials, on_deviates)):
+            varying.update(dependence(scope, options.limits).events if needed else ())
     if average and importance:
         from ftx.analysis.time_curves.means import with_event_means
 
@@ -97,8 +100,13 @@ def analyze(
     finished: dict[Target, dict[str, Any]] = {}
 
     def work(target: Target) -> AnalyzedValue:
-        result, found = study.exact(target), finished.setdefault(target, {})
+        result = study.exact(target)
         result = means.of(target, result) if means else result
+        wanted = study.asked.by_name(target)
+        return with_extras(target, result) if wanted else AnalyzedValue(**vars(result))
+
+    def with_extras(target: Target, result: ExactValue) -> AnalyzedValue:
+        found = finished.setdefault(target, {})
         for key, extra in extras.items():
             if result.complete and key not in found:
                 try:
@@ -111,13 +119,19 @@ def analyze(
             found["sil"] = bands(result.value, frequency if rated else None)
         return AnalyzedValue(**vars(result) | found)
 
-    results = study.for_each_target(work)
+    values = study.for_each_target(work)
+    sums, asked = add_up(study, values, means.of if means else None)
+    joined = {each.target: each.result() for each in asked}
+    results = study.for_each_target(lambda t: with_extras(t, joined[t]), [x.target for x in asked])
+    named, members = study.parted(values)
+    results += named
     if sil and not all(result.sil for result in results):
         message = "only top gates without an initiator have SIL bands"
         study.report(note("no-intensity", message))
     if sampled:
         sampled.report_clipping()
-    suggest_delete_terms(study, results)
-    totals = add_up(study, results, means.of if means else None)
+    suggest_delete_terms(study, values)
     assumed, hours = assumptions(study), means.hours if means else None
-    return Analysis(results, tuple(study.diagnostics), totals or None, hours, assumed)
+    return Analysis(
+        results, tuple(study.diagnostics), sums or None, hours, assumed, members or None
+    )

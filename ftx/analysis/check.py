@@ -146,7 +146,7 @@ def check(
     checker = _Checker(study, truncation, criterion, extras)
     results = confirmed(study, study.for_each_target(checker.check))
     suggest_delete_terms(study, results)
-    sums = add_up(study, results)
+    sums, _ = add_up(study, results)
     defaults = list(default_convention(study, convention))
     if cutoff is None and model.cutoff is None and any(map(_loses_to_truncation, results)):
         defaults.append(default_cutoff(default))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions
@@ -18,7 +18,7 @@ from ftx.logic.modules import find_modules
 from ftx.logic.polarity import is_coherent
 from ftx.logic.reduction import simplify
 from ftx.logic.selection import select
-from ftx.logic.targets import Target
+from ftx.logic.targets import Target, TargetKind
 from ftx.model.model import Model
 
 _COUNTED = (
@@ -51,7 +51,7 @@ class TopInfo(NamedTuple):
     """One top or sequence. `modules` names the analyst's gates that head a module under it."""
 
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: TargetKind
     initiator: str | None
     coherent: bool
     written: Sizes
@@ -114,7 +114,7 @@ def info(
     model = read(source, overrides=overrides, **options)
     with preparing():
         builder = Builder(model)
-        chosen, _, notes, _ = select(builder, tops)
+        chosen, _, notes, *_ = select(builder, tops)
         names = {builder.event(gate.name) >> 1: gate.name for gate in reversed(model.gates)}
         results = tuple(_describe(builder, target, names) for target in chosen)
     sequences = [each for tree in model.event_trees for each in tree.sequences]

@@ -26,13 +26,17 @@ class AnalyzedValue(ExactValue):
 
 
 class Analysis(NamedTuple):
-    """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours."""
+    """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours.
+
+    `sequences` has the values of those that were not asked for, but belong to a total that was.
+    """
 
     results: tuple[AnalyzedValue, ...]
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Total, ...] | None = None
     mean_over: float | None = None
     assumptions: tuple[Assumption, ...] | None = None
+    sequences: tuple[AnalyzedValue, ...] | None = None
 
     @property
     def status(self) -> int:

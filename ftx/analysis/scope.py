@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from ftx.core import codes
 from ftx.core.diagnostics import Diagnostic, Severity, error, note, warning
@@ -17,7 +17,7 @@ from ftx.core.wording import listed
 from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.from_model import Builder
 from ftx.logic.selection import select
-from ftx.logic.targets import Case, Sum, Target
+from ftx.logic.targets import Asked, Case, Patterns, Sum, Target
 from ftx.model.conventions import CONVENTIONS, PLAIN, Convention
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from ftx.logic.event_trees.sequences import Sequences
     from ftx.logic.rules.postprocessing import Processor
     from ftx.logic.rules.programs import Processing
+
+T = TypeVar("T")
 
 
 def convention_of(model: Model, name: str | None) -> Convention:
@@ -52,6 +54,7 @@ class Scope:
     targets: Sequence[Target]
     sums: Sequence[Sum]
     sequences: Sequences | None
+    asked: Asked
     convention: Convention | None
     named: bool
     notes: tuple[Diagnostic, ...]
@@ -73,6 +76,11 @@ class Scope:
             c.root for c in cases if c.root > 0
         )
         return found.union(*{case.processing.variables for case in cases if case.processing})
+
+    def parted(self, results: Sequence[T]) -> tuple[tuple[T, ...], tuple[T, ...]]:
+        """The results of the targets that were asked for, and of those that only serve totals."""
+        named = list(map(self.asked.by_name, self.targets))
+        return tuple(compress(results, named)), tuple(compress(results, (not x for x in named)))
 
     def noting(self, *notes: Diagnostic) -> Scope:
         """With more diagnostics."""
@@ -155,12 +163,15 @@ class Scope:
 
 @preparing()
 def scope_of(
-    model: Model, tops: str | Sequence[str] = (), convention: Convention | None = None
+    model: Model,
+    tops: str | Sequence[str] = (),
+    convention: Convention | None = None,
+    totals: Patterns | None = None,
 ) -> Scope:
-    """The named targets of a valid model, or all of them."""
+    """The named targets of a valid model, or all of them. A total brings its sequences."""
     marking = model.has_rules or bool(convention and convention.keeps_negated_events)
     builder = Builder(model, marking=marking)
-    targets, sums, notes, sequences = select(builder, tops)
+    targets, sums, notes, sequences, asked = select(builder, tops, totals)
     notes = (*model.diagnostics, *notes)
     if not targets:
         message = "the model has no top gate and no sequence to analyse"
@@ -172,6 +183,7 @@ def scope_of(
         targets,
         sums,
         sequences,
+        asked,
         convention,
         bool(tops),
         notes,

@@ -11,8 +11,7 @@ from ftx.analysis.scope import Scope, processings_of, roots_of
 from ftx.analysis.values import CaseValue as CaseValue
 from ftx.analysis.values import ExactValue as ExactValue
 from ftx.analysis.values import after_rules, bounded, case_values, summed
-from ftx.core.codes import TOO_HARD
-from ftx.core.diagnostics import Diagnostic, error, note, warning
+from ftx.core.diagnostics import Diagnostic, note, warning
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.kernel.table import COMPILED
@@ -78,50 +77,43 @@ class Study(Scope):
         problem = self.problem(self.options.order)
         return ProcessedSolver(problem, batches, self.complements, self.never)
 
-    def for_each_target(self, work: Callable[[Target], T]) -> tuple[T, ...]:
+    def for_each_target(
+        self, work: Callable[[Target], T], targets: Sequence[Target] | None = None
+    ) -> tuple[T, ...]:
         """The work's result for every target, so ordered that a hard one delays no easy one.
 
         Work that reports to `record_stop` that its effort was spent is done again with more. It
-        must give no value to a target that `lacks` a flag set.
+        must give no value to a target that `lacks` a flag set. Other `targets` can be totals.
         """
+        targets = self.targets if targets is None else targets
         results: dict[int, T] = {}
-        pending = list(range(len(self.targets)))
+        pending = list(range(len(targets)))
         if pending[1:]:
-            sizes = [len(self.circuit.cone(c.root for c in t.cases)) for t in self.targets]
+            sizes = [len(self.circuit.cone(c.root for c in t.cases)) for t in targets]
             largest: dict[str | None, int] = defaultdict(int)
-            for target, size in zip(self.targets, sizes, strict=True):
+            for target, size in zip(targets, sizes, strict=True):
                 largest[_batch(target)] = max(largest[_batch(target)], size)
-            batch = list(map(_batch, self.targets))
+            batch = list(map(_batch, targets))
             pending.sort(key=lambda i: (largest[batch[i]], batch[i] or "", sizes[i]))
-        while True:
-            self.effort.alone = len(pending) == 1
-            again = []
-            for index in pending:
-                self._unfinished = False
-                self.limits.set_stage(f"{self.targets[index].name}: building decision diagrams")
-                results[index] = work(self.targets[index])
-                again += [index] * self._unfinished
-            if not again:
-                return tuple(results[index] for index in sorted(results))
-            pending = again
-            self.effort.level += 1
+
+        def attempt(index: int) -> bool:
+            self._unfinished = False
+            self.limits.set_stage(f"{targets[index].name}: building decision diagrams")
+            results[index] = work(targets[index])
+            return not self._unfinished
+
+        self.effort.run(pending, attempt)
+        return tuple(results[index] for index in sorted(results))
 
     def record_stop(self, stop: Stop) -> None:
         """Records why the present target's work is incomplete."""
         try:
             if isinstance(stop, LimitError):
                 raise stop
-            self.limits.tick()
+            self.effort.require_more()
+            self._unfinished = True
         except LimitError as limit:
             self.report(*limit.diagnostics)
-            return
-        if self.effort.last:
-            message = "stopped after the most work that ftx does without a time limit"
-            self.report(
-                error(TOO_HARD, message, fix="give a --time-limit, and ftx will use it all")
-            )
-        else:
-            self._unfinished = True
 
     def solution(self, root: int) -> Solution:
         """The diagrams of a root. Raises one of `STOPS`, to be passed to `record_stop`."""

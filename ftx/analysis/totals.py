@@ -1,8 +1,10 @@
 """Totals over sequences, by initiator, consequence and their groups."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import fields
+from typing import Any, NamedTuple
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, ErrorSplit, share, split_error
 from ftx.analysis.study import Study
@@ -15,11 +17,12 @@ from ftx.analysis.values import (
     after_rules,
     value_of,
 )
-from ftx.core.diagnostics import note, warning
+from ftx.core.diagnostics import error, note, warning
+from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.exact.engine import CLOSE
 from ftx.logic.circuit import TRUE
-from ftx.logic.targets import Target
+from ftx.logic.targets import Case, Sum, Target
 
 OVERLAP = "sequences-overlap"
 _ROUNDING = 1e-9
@@ -27,53 +30,105 @@ _ROUNDING = 1e-9
 Averaging = Callable[[Target, ExactValue], ExactValue]
 
 
+class AskedTotal(NamedTuple):
+    """A total that gets a result of its own, and the places of its sequences among the targets.
+
+    The cases of `target` are those of the sequences, labelled with their names, but with a union
+    in place of those that overlap. All that is computed for a target can be computed for it.
+    """
+
+    total: Total
+    target: Target
+    places: tuple[int, ...]
+
+    def result(self) -> ExactValue:
+        """Its value, in the shape that a sequence has."""
+        shared = (each.name for each in fields(ExactValue) if each.name in Total._fields)
+        values = {name: getattr(self.total, name) for name in shared}
+        values.update(kind="total", initiator=self.target.initiator)
+        return ExactValue(**values)
+
+
 def add_up(
     study: Study, results: Sequence[ExactValue], mean: Averaging | None = None
-) -> tuple[Total, ...]:
-    """The totals whose sequences are all among the results, which follow the study's targets.
+) -> tuple[tuple[Total, ...], tuple[AskedTotal, ...]]:
+    """The totals whose sequences all have results, and those of them that were asked for.
 
-    `mean` turns a value at the end of the mission into one like the results, if those are means.
+    The results follow the study's targets. `mean` turns a value at the end of the mission into one
+    like the results, if those are means.
     """
     if not study.sums:
-        return ()
+        return (), ()
     adder = _Adder(study, mean)
     index = {
-        (target.initiator, target.name, target.alignment): (target, result)
-        for target, result in zip(study.targets, results, strict=True)
+        (target.initiator, target.name, target.alignment): place
+        for place, target in enumerate(study.targets)
         if target.kind == "sequence"
     }
     alignments = dict.fromkeys(key[2] for key in index)
-    found = []
-    for kind, name, members, role in study.sums:
-        if any((*member, each) not in index for member in members for each in alignments):
+    found, asked = [], defaultdict(list)
+    for each in study.sums:
+        if any((*member, x) not in index for member in each.members for x in alignments):
             continue
         for alignment in alignments:
-            targets, parts = zip(*(index[*member, alignment] for member in members), strict=True)
-            conditions = {(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}
-            one_condition = len(conditions) == 1
-            if not one_condition and any(t.cases[0].frequency is None for t in targets):
-                message = f"{name} has no total, since some of its initiators have no frequency"
-                if kind != "all":
-                    fix = "give each initiating event a frequency"
-                    study.report(note("no-total", message, fix=fix))
-                continue
-            total = Total(kind, name, alignment, False, role=role)
-            if lacking := sum(1 for part in parts if part.withheld):
-                why = f"{lacking:,} of its {len(parts):,} sequences lack their flag sets"
-                found.append(total._replace(withheld=why if parts[1:] else parts[0].withheld))
-                continue
-            total = adder.added(total, dict(zip(targets, parts, strict=True)), one_condition)
-            found.append(
-                total._replace(
-                    conventional=_sum(parts, "conventional"),
-                    retained_sets=_retained_sets(parts),
-                    error=_error(parts, total),
-                    unapplied_rules=_names(parts, "unapplied_rules"),
-                    inferred_flag_sets=_names(parts, "inferred_flag_sets"),
-                )
-            )
+            places = tuple(index[*member, alignment] for member in each.members)
+            parts = {study.targets[place]: results[place] for place in places}
+            if added := _total(study, adder, each, parts):
+                found.append(added[0])
+                if each in study.asked.totals:
+                    asked[each].append(AskedTotal(added[0], _joined(each, added[1]), places))
     adder.warn()
-    return tuple(found)
+    return tuple(found), tuple(x for each in study.asked.totals for x in asked[each])
+
+
+def _total(
+    study: Study, adder: "_Adder", each: Sum, values: dict[Target, ExactValue]
+) -> tuple[Total, Sequence[Target]] | None:
+    """The total, and the targets whose values after rules it adds up."""
+    targets, parts = list(values), list(values.values())
+    one_condition = len({(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}) == 1
+    if not one_condition and any(t.cases[0].frequency is None for t in targets):
+        message = f"{each.name} has no total, since some of its initiators have no frequency"
+        fix = "give each initiating event a frequency"
+        if each in study.asked.totals:
+            raise ModelError(*study.diagnostics, error("no-total", message, fix=fix))
+        if each.kind != "all":
+            study.report(note("no-total", message, fix=fix))
+        return None
+    total = Total(each.kind, each.name, targets[0].alignment, False, role=each.role)
+    if lacking := sum(1 for part in parts if part.withheld):
+        why = f"{lacking:,} of its {len(parts):,} sequences lack their flag sets"
+        return total._replace(withheld=why if parts[1:] else parts[0].withheld), targets
+    total, terms = adder.added(total, values, one_condition)
+    total = total._replace(
+        conventional=_sum(parts, "conventional"),
+        retained_sets=_retained_sets(parts),
+        error=_error(parts, total),
+        unapplied_rules=_names(parts, "unapplied_rules"),
+        inferred_flag_sets=_names(parts, "inferred_flag_sets"),
+    )
+    return total, terms
+
+
+def _joined(total: Sum, terms: Sequence[Target]) -> Target:
+    names = Counter(target.name for target in terms)
+
+    def labelled(target: Target, case: Case) -> Case:
+        name = target.name if names[target.name] == 1 else target.key
+        return case._replace(label=f"{name}, {case.label}" if case.label else name)
+
+    first = terms[0]
+    alone = all(target.initiator == first.initiator for target in terms)
+    return Target(
+        total.name,
+        "total",
+        tuple(labelled(target, case) for target in terms for case in target.cases),
+        first.initiator if alone else None,
+        first.alignment,
+        first.given if alone else (),
+        next((target.lacks for target in terms if target.lacks), None),
+        flag_sets=tuple({name: None for target in terms for name in target.flag_sets}),
+    )
 
 
 class _Adder:
@@ -83,42 +138,45 @@ class _Adder:
         from ftx.analysis.cautions.overlap import Overlaps
 
         self._study, self._mean, self._overlaps = study, mean, Overlaps(study)
-        self._unions: dict[tuple[Target, ...], ExactValue | None] = {}
+        self._unions: dict[tuple[Target, ...], tuple[Target, ExactValue] | None] = {}
         self._noticeable: dict[bool, dict[str, None]] = {True: {}, False: {}}
 
-    def added(self, total: Total, parts: dict[Target, ExactValue], one_condition: bool) -> Total:
-        """The total with its values, of the logic and after rules."""
+    def added(
+        self, total: Total, parts: dict[Target, ExactValue], one_condition: bool
+    ) -> tuple[Total, list[Target]]:
+        """The total with its values, of the logic and after rules; and the terms of the latter."""
         values = list(parts.values())
         plain = _valued(total, values, values, one_condition)
         if len(parts) == 1:
-            return plain
+            return plain, list(parts)
         if not plain.exact:
-            return _loosened(plain, values) if any(self._overlaps.clusters(list(parts))) else plain
+            overlaps = any(self._overlaps.clusters(list(parts)))
+            return _loosened(plain, values) if overlaps else plain, list(parts)
         too_high = _above_one(plain) and not any(
             map(self._overlaps.collects_frequencies, {t.initiator or "" for t in parts})
         )
         logic, ruled, removed = dict(parts), dict(parts), True
         for cluster in [list(parts)] if too_high else self._overlaps.clusters(list(parts)):
             summed = math.fsum(value_of(parts[target]) or 0.0 for target in cluster)
-            union = self._union(cluster) if summed else parts[cluster[0]]
+            union = self._union(cluster) if summed else (cluster[0], parts[cluster[0]])
             if union is None:
                 removed = False
                 *_, second, first = sorted(parts[each].probability or 0.0 for each in cluster)
                 if second > CLOSE and first < 1:
                     self._noticeable[False][total.name] = None
-            elif (value := value_of(union) or 0.0) < summed * (1 - _ROUNDING):
+            elif (value := value_of(union[1]) or 0.0) < summed * (1 - _ROUNDING):
                 has_rules = any(self._study.ruled(target) != target for target in cluster)
                 removed &= not has_rules
                 for found in (logic,) if has_rules else (logic, ruled):
-                    for target in cluster[1:]:
+                    for target in cluster:
                         del found[target]
-                    found[cluster[0]] = union
+                    found[union[0]] = union[1]
                 # A sequence with no logic, as that of success often is, overlaps all the others.
                 certain = any(case.root == TRUE for target in cluster for case in target.cases)
                 if summed - value > CLOSE * (value_of(plain) or 0.0) and not certain:
                     self._noticeable[not has_rules][total.name] = None
         if removed and len(logic) == len(parts) and not too_high:
-            return plain
+            return plain, list(parts)
         total = _valued(total, list(logic.values()), list(ruled.values()), one_condition)
         if too_high and _above_one(total):
             total = _capped(total, values)
@@ -126,7 +184,8 @@ class _Adder:
                 removed = True
             else:
                 self._noticeable[False][total.name] = None
-        return total._replace(overlap=Overlap(plain.value or value_of(plain) or 0.0, removed))
+        overlap = Overlap(plain.value or value_of(plain) or 0.0, removed)
+        return total._replace(overlap=overlap), list(ruled)
 
     def warn(self) -> None:
         """Names the totals in which the overlap matters."""
@@ -137,13 +196,13 @@ class _Adder:
                 fix = "let each path collect the success of the systems that work on it"
                 self._study.report(warning(OVERLAP, message, fix=fix))
 
-    def _union(self, cluster: list[Target]) -> ExactValue | None:
+    def _union(self, cluster: list[Target]) -> tuple[Target, ExactValue] | None:
         if (key := tuple(cluster)) not in self._unions:
             found = None
             if target := self._overlaps.union(cluster):
                 found = self._study.exact(target)
                 found = self._mean(target, found) if self._mean and found.exact else found
-            self._unions[key] = found if found and found.exact else None
+            self._unions[key] = (target, found) if target and found and found.exact else None
         return self._unions[key]
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.exact.engine import CLOSE
-from ftx.logic.targets import Case, Role, SumKind, Target
+from ftx.logic.targets import Case, Role, SumKind, Target, TargetKind
 
 if TYPE_CHECKING:
     from ftx.analysis.importance.results import Importance
@@ -38,7 +38,7 @@ class AfterRules(NamedTuple):
 
 @dataclass(frozen=True)
 class ExactValue:
-    """The exact value of a top gate or a sequence, or its bounds where `exact` is false.
+    """The exact value of a top gate, a sequence or a total, or its bounds where `exact` is false.
 
     `frequency` includes the initiator's; `probability` and `bounds` are conditional on it.
     `cases` has the phases of the `alignment`, or else the parts of a result that has several.
@@ -48,7 +48,7 @@ class ExactValue:
     """
 
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: TargetKind
     _: KW_ONLY
     initiator: str | None = None
     alignment: str | None = None

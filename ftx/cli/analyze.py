@@ -33,6 +33,7 @@ _Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --tr
 def command(
     models: options.Models,
     top: options.Tops = None,
+    total: options.Totals = None,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
     curve: _Curve = False,
@@ -62,6 +63,7 @@ def command(
                     **run_options,
                 ),
                 tops=top or (),
+                totals=options.totals(total),
                 importance=importance,
                 fussell_vesely=fussell_vesely,
                 curve=curve,

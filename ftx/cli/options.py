@@ -45,9 +45,27 @@ Tops = Annotated[
     typer.Option(
         "--top",
         metavar="NAME",
-        help="A gate, a sequence or INITIATOR/SEQUENCE; repeatable. Default: all.",
+        help="A gate, a sequence, an end state, an initiator, a group, or `all`; repeatable.",
     ),
 ]
+Totals = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--total",
+        metavar="NAME=PATTERN",
+        help="A total over the end states that match, such as CDF='CD*'; repeatable.",
+    ),
+]
+
+
+def totals(given: list[str] | None) -> dict[str, list[str]]:
+    """The patterns of `--total`, by name. The Windows command prompt leaves single quotes on."""
+    found: dict[str, list[str]] = {}
+    for name, _, pattern in (each.partition("=") for each in given or ()):
+        found.setdefault(name, []).extend(filter(None, [pattern.strip("'")]))
+    return found
+
+
 Set = Annotated[
     list[str] | None,
     typer.Option(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeVar
 
+from ftx.core.codes import TOO_HARD
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits, cores
@@ -48,7 +49,7 @@ class Effort:
         if self.last:
             message = "stopped after the most work that ftx does without a time limit"
             fix = "give a --time-limit, and ftx will use it all"
-            raise LimitError(error("too-hard", message, fix=fix))
+            raise LimitError(error(TOO_HARD, message, fix=fix))
 
     def run(self, items: Iterable[T], attempt: Callable[[T], bool]) -> None:
         """Attempts each item in turn, level by level, until its attempt says that it is done."""

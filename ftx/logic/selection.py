@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Case, Sum, Target, unknown_top
+from ftx.logic.targets import Asked, Case, Patterns, Sum, Target, unknown_top
 from ftx.model.model import Model
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ class Selection(NamedTuple):
     sums: Sequence[Sum] = ()
     notes: Sequence[Diagnostic] = ()
     sequences: "Sequences | None" = None
+    asked: Asked = Asked()
 
 
 def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:
@@ -29,14 +30,16 @@ def targets(builder: Builder, names: str | Sequence[str] = ()) -> list[Target]:
     return select(builder, names).targets
 
 
-def select(builder: Builder, names: str | Sequence[str] = ()) -> Selection:
-    """Like `targets`, with the sums and notes that go with them."""
+def select(
+    builder: Builder, names: str | Sequence[str] = (), totals: Patterns | None = None
+) -> Selection:
+    """Like `targets`, with the sums and notes that go with them. A name can also be a total."""
     model = builder.model
     names = list(dict.fromkeys([names] if isinstance(names, str) else names))
-    if not _is_plain(model):
+    if totals or not _is_plain(model):
         from ftx.logic.event_trees.selection import select_in_full
 
-        return Selection(*select_in_full(builder, names))
+        return Selection(*select_in_full(builder, names, totals or {}))
     for name in names:
         if name not in model.events:
             unknown_top(name, [gate.name for gate in model.gates], "gate")

@@ -1,6 +1,6 @@
 """What gets quantified: the tops and sequences of a model, as literals of one circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
 from ftx.core.diagnostics import error
@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 SumKind = Literal[
     "initiator", "initiator-group", "consequence", "consequence-group", "event-tree-group", "all"
 ]
-Role = Literal["end-state", "sequence"] | None
+Role = Literal["end-state", "sequence", "total"] | None
+TargetKind = Literal["gate", "sequence", "total"]
+Patterns = Mapping[str, str | Sequence[str]]
+"""For the name of each total that a user defines, the patterns of its end states."""
 
 
 class Case(NamedTuple):
@@ -35,7 +38,7 @@ class Case(NamedTuple):
 
 
 class Target(NamedTuple):
-    """A top gate or a sequence: the sum of its cases. A plain top has one case, of weight 1.
+    """A top gate, a sequence or a total: the sum of its cases. A plain top has one, of weight 1.
 
     Where the initiator is more than one number, `given` adds up to its frequency, and the
     target's probability is its own frequency divided by that. If it `lacks` one of its `flag_sets`,
@@ -44,7 +47,7 @@ class Target(NamedTuple):
     """
 
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: TargetKind
     cases: tuple[Case, ...]
     initiator: str | None = None
     alignment: str | None = None
@@ -69,13 +72,24 @@ class Sum(NamedTuple):
     """A named total. Each member is an initiator and one of its sequences.
 
     `role` says that a consequence, or a group of them, is what SAPHIRE calls an "end-state", or
-    merely stands for its "sequence".
+    merely stands for its "sequence"; or that the user defined this "total".
     """
 
     kind: SumKind
     name: str
     members: tuple[tuple[str, str], ...]
     role: Role = None
+
+
+class Asked(NamedTuple):
+    """The totals that get a result, and the members of those that nobody asked for by name."""
+
+    totals: tuple[Sum, ...] = ()
+    unnamed: frozenset[tuple[str, str]] = frozenset()
+
+    def by_name(self, target: Target) -> bool:
+        """Whether a target is wanted for its own sake, and not only for a total."""
+        return target.kind != "sequence" or (target.initiator, target.name) not in self.unnamed
 
 
 def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:

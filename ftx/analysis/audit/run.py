@@ -111,7 +111,7 @@ def _run(request: Request, convention: Convention) -> _Run:
 
 def _concluded(request: Request, run: _Run) -> Audited:
     (convention, study, jobs, everything), listing = run, request.listing
-    totals = add_up(study, everything)
+    totals, _ = add_up(study, everything)
     results = list(everything[: len(jobs)])
     if not request.tops and jobs[0].section.kind != "end-state":
         results[0] = _with_coverage(request, run)

@@ -1,9 +1,10 @@
 """What `cutsets` returns, and the counts and sums that `check` shares with it."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ftx.core.codes import FINDING, STOPPED, lacks_data, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
+from ftx.logic.targets import TargetKind
 from ftx.model.conventions import PLAIN
 
 
@@ -69,7 +70,7 @@ class CutSetResult(NamedTuple):
     """
 
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: TargetKind
     initiator: str | None
     exact: bool
     coherent: bool

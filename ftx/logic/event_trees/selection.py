@@ -1,15 +1,16 @@
 """Which sequences and tops a list of names selects, and which totals those make up."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.errors import UsageError
 from ftx.core.wording import listed
-from ftx.logic.event_trees.sequences import Sequences, leaves
+from ftx.logic.event_trees import totals
+from ftx.logic.event_trees.sequences import Sequences
 from ftx.logic.from_model import Builder
-from ftx.logic.targets import Role, Sum, Target, unknown_top
-from ftx.model.derived import mark
-from ftx.model.event_trees import COPY_OF, Alignment, Mention
+from ftx.logic.targets import Asked, Patterns, Sum, Target, unknown_top
+from ftx.model.event_trees import Alignment
 from ftx.model.instructions import Call, flattened
 from ftx.model.model import Model
 
@@ -18,33 +19,44 @@ Pair = tuple[str, str]
 
 
 def select_in_full(
-    builder: Builder, names: Sequence[str]
-) -> tuple[list[Target], list[Sum], list[Diagnostic], Sequences]:
+    builder: Builder, names: Sequence[str], patterns: Patterns
+) -> tuple[list[Target], list[Sum], list[Diagnostic], Sequences, Asked]:
     """`select` for a model that is more than fault trees."""
     model, sequences = builder.model, Sequences(builder)
     defined = {each.name for tree in model.event_trees for each in tree.sequences}
-    walks = not names or any(name in defined or name not in model.events for name in names)
+    unsure = (name in defined or name not in model.events for name in names)
+    walks = not names or bool(patterns) or any(unsure)
     pairs, passed = every_sequence(sequences) if walks else ([], [])
+    own = list(totals.sums(sequences)) if walks else []
+    added = list(totals.defined(own, patterns)) if patterns else []
+    every = [each for each in (*added, *own) if each.members]
     chosen: list[Pair | str] = [] if names else [*pairs, *model.top_names]
+    asked = [] if names else added
+    by_name = defaultdict(list)
+    for pair in (*pairs, *passed):
+        by_name[pair[1]].append(pair)
+        by_name["/".join(pair)].append(pair)
     for name in names:
-        found = [pair for pair in (*pairs, *passed) if name in (pair[1], "/".join(pair))]
-        if not found and name not in model.events:
-            if name in defined:
-                message = f"no initiating event leads to sequence {name}"
-                raise UsageError(error("unknown-top", message, fix="`ftx info` lists the tops"))
-            known = [*(gate.name for gate in model.gates), *defined, *map("/".join, pairs)]
-            unknown_top(name, known, "gate or sequence" if defined else "gate")
-        chosen += [*found, *([name] if name in model.events else [])]
+        if name in by_name or name in model.events:
+            chosen += [*by_name.get(name, ()), *([name] if name in model.events else [])]
+        elif total := totals.named(every, sequences.trees, name):
+            asked.append(total)
+        elif name in defined:
+            message = f"no initiating event leads to sequence {name}"
+            raise UsageError(error("unknown-top", message, fix="`ftx info` lists the tops"))
+        else:
+            known = [*(x.name for x in model.gates), *(x.name for x in every), *by_name]
+            unknown_top(name, known, "gate, sequence or total" if defined else "gate")
+    members = dict.fromkeys(pair for total in asked for pair in total.members)
     alignments: Sequence[Alignment | None] = model.alignments or [None]
+    have = dict.fromkeys((*chosen, *members))
     targets = [
         sequences.gate(item, each) if isinstance(item, str) else sequences.sequence(*item, each)
-        for item in dict.fromkeys(chosen)
+        for item in have
         for each in alignments
     ]
-    have = set(chosen)
-    sums = (
-        [s for s in _sums(sequences) if s.members and have.issuperset(s.members)] if walks else []
-    )
+    sums = [s for s in dict.fromkeys((*every, *asked)) if all(p in have for p in s.members)]
+    unnamed = frozenset(members.keys() - chosen)
     notes = [*(() if names else _unused(model, sequences)), *sequences.cases.notes]
     if rules := [s.name or "(unnamed)" for s in model.substitutions if not s.declarative]:
         message = (
@@ -52,7 +64,7 @@ def select_in_full(
             "they are in the values after rules, and not in those of the logic alone"
         )
         notes.append(note("cut-set-substitutions", message))
-    return targets, sums, notes, sequences
+    return targets, sums, notes, sequences, Asked(tuple(dict.fromkeys(asked)), unnamed)
 
 
 def every_sequence(sequences: Sequences) -> tuple[list[Pair], list[Pair]]:
@@ -69,35 +81,6 @@ def every_sequence(sequences: Sequences) -> tuple[list[Pair], list[Pair]]:
         pairs += [(initiator, name) for name in dict.fromkeys((*final, *extra))]
         passed += [(initiator, name) for name in linked if name not in extra]
     return pairs, passed
-
-
-def _sums(sequences: Sequences) -> Iterator[Sum]:
-    model = sequences.model
-    ends = {i: tuple((i, name) for name in sequences.reached(i)[0]) for i in sequences.initiators}
-    whole: dict[str, tuple[Pair, ...]] = {}  # an initiator's total takes in its copies
-    for name, start in sequences.initiators.items():
-        own = mark(start, COPY_OF) or name
-        whole[own] = whole.get(own, ()) + ends[name]
-    yield from (Sum("initiator", name, pairs) for name, pairs in whole.items())
-    for group in model.initiating_event_groups:
-        members = leaves(group, model.initiating_event_groups)
-        yield Sum("initiator-group", group.name, tuple(p for i in members for p in ends[i]))
-    saphire = model.convention == "saphire"
-    for each in model.consequences:
-        alone = saphire and each.name == each.sequence
-        role: Role = "sequence" if alone else "end-state" if saphire else None
-        yield Sum("consequence", each.name, ((each.initiating_event, each.sequence),), role)
-    for group in model.consequence_groups:
-        pairs = sequences.outcomes(Mention("consequence-group", group.name))
-        yield Sum("consequence-group", group.name, tuple(pairs), "end-state" if saphire else None)
-    for group in model.event_tree_groups:
-        trees = {member.name for member in group.members}
-        starts = (i for i, tree in sequences.trees.items() if tree in trees)
-        yield Sum("event-tree-group", group.name, tuple(p for i in starts for p in ends[i]))
-    # A sequence that starts another tree is counted in the sequences of that one.
-    sources = (each.source for each in sequences.initiators.values() if each.event_tree)
-    passed = {p for each in sources if isinstance(each, Mention) for p in sequences.outcomes(each)}
-    yield Sum("all", "all", tuple(p for pairs in ends.values() for p in pairs if p not in passed))
 
 
 def _unused(model: Model, sequences: Sequences) -> Iterator[Diagnostic]:
