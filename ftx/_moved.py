@@ -29,13 +29,14 @@ MOVED = {
     "logic.watch": "core.limits",
     "model.diagnostics": "core.diagnostics",
     "model.errors": "core.errors",
+    "model.extras": "model.ccf_groups model.substitutions model.externs",
     "model.mapping": "model.transform",
 }
 RENAMED = {"Ledger": "LossLog", "Lost": "LostJob", "Watch": "Limits"}
 
 
 class _Finder:
-    """Makes a module at each old path, which hands on the names of the present one."""
+    """Makes a module at each old path, which hands on the names of the present ones."""
 
     def find_spec(
         self, name: str, _path: Sequence[str] | None, _target: ModuleType | None = None
@@ -48,8 +49,8 @@ class _Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        home = import_module(f"ftx.{MOVED[module.__name__[4:]]}")
-        names = {name: value for name, value in vars(home).items() if not name.startswith("_")}
+        homes = (import_module(f"ftx.{each}") for each in MOVED[module.__name__[4:]].split())
+        names = {k: x for home in homes for k, x in vars(home).items() if not k.startswith("_")}
         renamed: dict[str, Any] = {old: names[new] for old, new in RENAMED.items() if new in names}
         vars(module).update(
             {name: x for name, x in names.items() if not isinstance(x, ModuleType)} | renamed

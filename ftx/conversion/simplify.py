@@ -169,7 +169,7 @@ def _constant_gates(builder: Builder) -> int:
 
 
 def _used_events(model: Model) -> set[str]:
-    names = {ref.name for _, refs in model.uses for ref in refs}
+    names = set(model.used_names)
     return names - {event.name for event in (*model.gates, *model.house_events)}
 
 

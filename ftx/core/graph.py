@@ -1,7 +1,7 @@
 """Walks that need no recursion, since chains of gates can be very long."""
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import error
@@ -47,3 +47,13 @@ def postorder(
                 stack.pop()
                 closed[item] = True
                 yield item
+
+
+def nested(root: T, compound: type[Any]) -> Iterator[T]:
+    """A term and all within it, in the order written. Those of the compound type have `args`."""
+    stack = [root]
+    while stack:
+        item = stack.pop()
+        yield item
+        if isinstance(item, compound):
+            stack.extend(reversed(item.args))

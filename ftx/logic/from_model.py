@@ -33,7 +33,7 @@ class Builder:
         """The literal of a gate, basic event or house event."""
         checkpoint()
         if name not in self.literals:
-            for each in postorder([name], self._inputs, self.literals):
+            for each in postorder([name], self.model.inputs_of, self.literals):
                 self.literals[each] = self._define(each)
         return self.literals[name]
 
@@ -54,9 +54,6 @@ class Builder:
         if formula.name in self.delete_terms:
             return Mark("delete-term", formula.name)
         return Mark("gate" if isinstance(self.model.events.get(formula.name), Gate) else "event")
-
-    def _inputs(self, name: str) -> list[str]:
-        return self.model.inputs_of(name)
 
     def _define(self, name: str) -> Lit:
         event = self.model.events.get(name)

@@ -23,7 +23,7 @@ from ftx.model.stochastic.operations import DEVIATES
 from ftx.model.transform import retyped
 
 if TYPE_CHECKING:
-    from ftx.model.extras import CcfGroup
+    from ftx.model.ccf_groups import CcfGroup
     from ftx.model.model import Model
     from ftx.model.stochastic.evaluate import Evaluator
 

@@ -86,3 +86,9 @@ class Parameter(Element):
 
 
 Event = Gate | BasicEvent | HouseEvent
+KINDS: dict[type[Element], str] = {
+    Gate: "gate",
+    BasicEvent: "basic-event",
+    HouseEvent: "house-event",
+    Parameter: "parameter",
+}

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ftx.core.graph import nested
+
 
 @dataclass(frozen=True, slots=True)
 class ParameterRef:
@@ -40,12 +42,7 @@ MISSION_TIME = Operation("system-mission-time")
 
 def subexpressions(expression: Expression) -> Iterator[Expression]:
     """The expression and everything in it, without following parameters."""
-    stack = [expression]
-    while stack:
-        item = stack.pop()
-        yield item
-        if isinstance(item, Operation):
-            stack.extend(reversed(item.args))
+    return nested(expression, Operation)
 
 
 def parameters_of(expression: Expression) -> list[ParameterRef]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ftx.core.graph import nested
+
 EventKind = Literal["gate", "basic-event", "house-event", "event"]
 Operator = Literal[
     "and", "or", "not", "xor", "iff", "imply", "nand", "nor", "atleast", "cardinality"
@@ -47,12 +49,7 @@ Formula = Ref | Connective | bool
 
 def subformulas(formula: Formula) -> Iterator[Formula]:
     """The formula and everything in it, in the order written."""
-    stack = [formula]
-    while stack:
-        item = stack.pop()
-        yield item
-        if isinstance(item, Connective):
-            stack.extend(reversed(item.args))
+    return nested(formula, Connective)
 
 
 def references(formula: Formula) -> list[Ref]:

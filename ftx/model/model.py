@@ -20,9 +20,10 @@ from ftx.model.elements import (
     Parameter,
 )
 from ftx.model.expression import Expression, ParameterRef
-from ftx.model.formula import Formula, Ref, references
+from ftx.model.formula import EventKind, Formula, Ref, references
 
 if TYPE_CHECKING:  # most models have none of these, and their classes take time to load
+    from ftx.model.ccf_groups import CcfGroup
     from ftx.model.conventions import ProcessFlag
     from ftx.model.event_trees import (
         Alignment,
@@ -32,11 +33,12 @@ if TYPE_CHECKING:  # most models have none of these, and their classes take time
         InitiatingEvent,
         Procedure,
     )
-    from ftx.model.extras import CcfGroup, ExternFunction, ExternLibrary, Substitution
+    from ftx.model.externs import ExternFunction, ExternLibrary
     from ftx.model.flag_sets import ChangeSet, FlagSet, FlagSetUse
     from ftx.model.instructions import Instruction
     from ftx.model.missions import Mission
     from ftx.model.rules import CutSetRule, DeleteTerm
+    from ftx.model.substitutions import Substitution
 
 DEFAULT_MISSION_TIME = 8760.0
 
@@ -176,6 +178,11 @@ class Model:
             found.append((owner, references(formula)))
             checkpoint(len(found[-1][1]))
         return found
+
+    @cached_property
+    def used_names(self) -> dict[str, EventKind]:
+        """Each name that a formula uses, in the order of first use, with the kind of its last."""
+        return {ref.name: ref.kind for _, refs in self.uses for ref in refs}
 
     @cached_property
     def top_names(self) -> tuple[str, ...]:

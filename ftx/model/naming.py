@@ -9,8 +9,7 @@ from ftx.model.model import Model
 
 def event_names(model: Model) -> list[str]:
     """The name of every event that is defined or used."""
-    used = (ref.name for _, refs in model.uses for ref in refs)
-    return list(dict.fromkeys((*model.events, *used, *model.ccf_members)))
+    return list(dict.fromkeys((*model.events, *model.used_names, *model.ccf_members)))
 
 
 def taken_names(model: Model) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import UsageError
-from ftx.core.wording import listed
+from ftx.core.wording import did_you_mean, listed
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import copies_following
 from ftx.model.expression import Expression
@@ -186,11 +186,7 @@ def _find(model: Model, index: _Index, name: str) -> tuple[str, Element]:
     fix = "name a house event, a basic event, an initiating event or a parameter"
     if isinstance(model.events.get(bare), Gate):
         raise _usage(f"cannot set {bare}: it is a gate", fix)
-    from difflib import get_close_matches
-
-    folded = {known.lower(): known for known in index}
-    if near := get_close_matches(bare.lower(), folded, 1):
-        fix = f"did you mean {folded[near[0]]}?"
+    fix = did_you_mean(bare, index, fold=True) or fix
     raise _usage(f"cannot set {name}: the model has nothing of that name to set", fix)
 
 

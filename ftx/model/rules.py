@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ftx.core.graph import nested
 from ftx.model.elements import Element
 
 
@@ -93,10 +94,4 @@ class DeleteTerm(Element):
 
 def criteria(condition: Condition) -> Iterator[Criterion]:
     """The questions in a condition, in the order written."""
-    stack = [condition]
-    while stack:
-        item = stack.pop()
-        if isinstance(item, Combination):
-            stack.extend(reversed(item.args))
-        elif isinstance(item, Criterion):
-            yield item
+    return (item for item in nested(condition, Combination) if isinstance(item, Criterion))

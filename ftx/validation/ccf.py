@@ -1,7 +1,7 @@
 """Rules on common-cause groups."""
 
+from ftx.model.ccf_groups import CcfGroup
 from ftx.model.elements import BasicEvent
-from ftx.model.extras import CcfGroup
 from ftx.validation.finding import Finding, Findings, adopted, at, titled
 from ftx.validation.survey import Survey
 

@@ -5,14 +5,8 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, Severity
 from ftx.core.wording import listed as listed
-from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
+from ftx.model.elements import KINDS, Container, Element
 
-KINDS: dict[type[Element], str] = {
-    Gate: "gate",
-    BasicEvent: "basic-event",
-    HouseEvent: "house-event",
-    Parameter: "parameter",
-}
 # By class name, since these classes are loaded only for models that have them.
 _NOUNS = {
     "Alignment": "alignment",

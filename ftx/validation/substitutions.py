@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ftx.model.elements import Gate, HouseEvent
-from ftx.model.extras import Substitution
 from ftx.model.formula import Connective, Ref, references, subformulas
+from ftx.model.substitutions import Substitution
 from ftx.validation.finding import Finding, Findings, at, listed, titled
 from ftx.validation.formulas import MONOTONE
 from ftx.validation.survey import Survey

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location
-from ftx.model.elements import BasicEvent, Element, Event, Gate
+from ftx.model.elements import KINDS, BasicEvent, Element, Event, Gate
 from ftx.model.expression import Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
-from ftx.validation.finding import KINDS, titled
+from ftx.validation.finding import titled
 from ftx.validation.suggest import Speller
 from ftx.validation.values import Values
 

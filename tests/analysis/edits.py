@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 import ftx
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import (
     Branch,
@@ -15,11 +16,11 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, SetExpression, SetFormula
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
+from ftx.model.substitutions import Substitution
 from ftx.model.transform import mapped, records, renamed
 from tests.support.assessments import fork, gate, negated
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Container, Element
 from ftx.model.event_trees import (
     Branch,
@@ -15,7 +16,6 @@ from ftx.model.event_trees import (
     Mention,
     Procedure,
 )
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression
 from tests.support import close, tree

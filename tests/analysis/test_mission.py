@@ -10,9 +10,9 @@ import jsonschema
 import pytest
 
 import ftx
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Gate, Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.missions import Mission, MissionPhase, PhaseData
 from ftx.model.model import Model

@@ -5,9 +5,9 @@ import pytest
 import ftx
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent
-from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, Flag, FlagSet, FlagSetUse
 from ftx.model.formula import Ref
+from ftx.model.substitutions import Substitution
 from tests.support import close, tree
 
 LOGIC = tree("top = (a | b) & ~both; both = a & b", {"a": 0.1, "b": 0.2})

@@ -50,9 +50,9 @@ def test_a_name_keeps_its_path_arguments_and_members(path, arguments, is_tuple, 
             assert_takes(method, own, *([] if inspect.ismethod(method) else ["self"]))
 
 
-@pytest.mark.parametrize("old", MOVED)
-def test_an_old_path_gives_the_very_classes_of_the_new_one(old):
-    home, alias = import_module(f"ftx.{MOVED[old]}"), import_module(f"ftx.{old}")
+@pytest.mark.parametrize(("old", "new"), [(old, x) for old in MOVED for x in MOVED[old].split()])
+def test_an_old_path_gives_the_very_classes_of_the_new_one(old, new):
+    home, alias = import_module(f"ftx.{new}"), import_module(f"ftx.{old}")
     classes = {n: x for n, x in vars(home).items() if inspect.isclass(x) and n[0] != "_"}
     assert {name: getattr(alias, name) for name in classes} == classes
 

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import (
@@ -18,13 +19,13 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.flag_sets import Flag, FlagSet, FlagSetUse
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import Call, CollectExpression, CollectFormula, If, SetFormula
 from ftx.model.model import Model
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule, DeleteTerm
 from ftx.model.stochastic.unit_conversion import converted
+from ftx.model.substitutions import Substitution
 
 EVENTS = ("a", "b", "c", "d", "e")
 HOUSES = ("h1", "h2")

@@ -16,13 +16,15 @@ from ftx.formats import json as json_format
 from ftx.formats import reading
 from ftx.formats.sequence_rows import Row, Table, Top, tables, with_tables
 from ftx.logic.event_trees.flatten import flatten
+from ftx.model.ccf_groups import CcfFactor
 from ftx.model.elements import BasicEvent, Container, Element, Parameter
 from ftx.model.event_trees import Branch, Consequence, InitiatingEvent, Phase
 from ftx.model.expression import Operation
-from ftx.model.extras import CcfFactor, ExternFunction, ExternLibrary, Substitution
+from ftx.model.externs import ExternFunction, ExternLibrary
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
 from ftx.model.model import Model
+from ftx.model.substitutions import Substitution
 from ftx.model.transform import mapped, names, renamed, with_expressions, with_formulas
 from tests.support import close, holds, random_model, states, states_probability, tree
 from tests.support.assessments import (

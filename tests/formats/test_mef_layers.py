@@ -10,6 +10,7 @@ import pytest
 
 from ftx.formats.mef import read, write
 from ftx.formats.source import Source
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Container, Element, Gate, Parameter
 from ftx.model.event_trees import (
     Branch,
@@ -21,10 +22,10 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.formula import MAX_NESTING, Connective, Ref
 from ftx.model.instructions import Block, CollectFormula, If, SetExpression, SetFormula
 from ftx.model.model import Model
+from ftx.model.substitutions import Substitution
 from tests.support import FIXTURES
 
 EVERYTHING = Path(__file__).parent / "data" / "everything.xml"

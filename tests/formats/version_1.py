@@ -1,5 +1,6 @@
 """The model that fixtures/version-1.json holds. Every release must read that file as this."""
 
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
@@ -24,7 +25,7 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup, ExternFunction, ExternLibrary, Substitution
+from ftx.model.externs import ExternFunction, ExternLibrary
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import (
     Block,
@@ -36,6 +37,7 @@ from ftx.model.instructions import (
     SetFormula,
 )
 from ftx.model.model import Model
+from ftx.model.substitutions import Substitution
 
 
 def op(name, *args, **bounds):

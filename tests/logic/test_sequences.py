@@ -25,9 +25,9 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import Operation, ParameterRef
-from ftx.model.extras import Substitution
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectExpression, CollectFormula, SetExpression, SetFormula
+from ftx.model.substitutions import Substitution
 from tests.support import CORPUS, FIXTURES, close, corpus_rows, tree
 
 PLANT = FIXTURES / "plant.xml"

@@ -10,9 +10,9 @@ import pytest
 import ftx
 from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
 from ftx.model.expression import MISSION_TIME, Operation
-from ftx.model.extras import Substitution
 from ftx.model.flag_sets import ChangeSet, EventChange, FlagSetUse
 from ftx.model.formula import Ref
+from ftx.model.substitutions import Substitution
 from ftx.model.transform import renamed
 from tests.support import ROOT, close, tree
 from tests.support.assessments import plant, whole

@@ -6,6 +6,7 @@ import ftx
 from ftx.formats.features import holding
 from ftx.formats.names import NameRule
 from ftx.formats.table import Format
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Element, HouseEvent, Parameter
 from ftx.model.event_trees import (
     Alignment,
@@ -20,9 +21,9 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup, Substitution
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import CollectFormula, SetFormula
+from ftx.model.substitutions import Substitution
 from tests.support import close, tree
 
 ROWS = Format(

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import (
     Branch,
@@ -20,7 +21,6 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import (
     Call,

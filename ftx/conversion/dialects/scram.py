@@ -23,15 +23,16 @@ from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.logic.from_model import Builder
 from ftx.model.ccf import levels
+from ftx.model.ccf_groups import CcfGroup
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import ParameterRef
-from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.instructions import Instruction, SetExpression, SetFormula
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames, taken_names
 from ftx.model.stochastic.frequencies import above_one
+from ftx.model.substitutions import Substitution
 from ftx.model.transform import mapped
 
 __all__ = ["fit", "narrow", "read", "write"]

@@ -9,9 +9,9 @@ from typing import Any
 from ftx.conversion.losses import LossLog
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.naming import FreshNames
 from ftx.model.stochastic.evaluate import Evaluator

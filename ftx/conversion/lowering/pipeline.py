@@ -165,7 +165,7 @@ class _Lowering(LossLog):
 
     def idle_events(self, model: Model) -> None:
         if "idle-events" not in self.holds:
-            used = {ref.name for _, refs in model.uses for ref in refs}
+            used = model.used_names
             idle = [e for e in model.basic_events if e.expression is None and e.name not in used]
             self.record_each(
                 "idle-events", "the declaration", idle, ", with neither data nor a use"

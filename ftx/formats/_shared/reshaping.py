@@ -4,13 +4,13 @@ Every gate keeps its name and the initiators under it, and every formula its fun
 are named after the definition that they serve.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
-from ftx.core.graph import postorder
+from ftx.core.graph import postorder, reachable
 from ftx.formats.features import LAYERS, Features
 from ftx.logic.event_trees.written_initiators import written_initiators
 from ftx.model.elements import Element, Gate, HouseEvent
@@ -62,7 +62,8 @@ class _Reshaper:
         folding = "house-events" not in self.holds
         if folding:
             self.known = {house.name: house.value for house in houses}
-            houses, order = (), self._inputs_first()
+            found = map(model.events.get, postorder((g.name for g in order), model.inputs_of))
+            houses, order = (), [each for each in found if isinstance(each, Gate)]
             self.leaf = next((e.name for e in model.basic_events if not e.initiator), None)
         formulas = {}
         for gate in order:
@@ -81,26 +82,22 @@ class _Reshaper:
         ]
         model = replace(self.other_formulas(), gates=tuple(gates))
         if self.helpers:  # folding can leave some without a user
-
-            def helpers_of(formula: Formula) -> list[str]:
-                return [ref.name for ref in references(formula) if ref.name in self.helpers]
-
-            roots = [name for _, formula in model.formulas() for name in helpers_of(formula)]
-            live = set(postorder(roots, lambda name: helpers_of(self.helpers[name].formula)))
+            live = set(self.under(formula for _, formula in model.formulas()))
             gates += [gate for name, gate in self.helpers.items() if name in live]
         return replace(model, gates=tuple(gates), house_events=(*houses, *self.switches.values()))
 
+    def under(self, formulas: Iterable[Formula]) -> list[str]:
+        """The names that the formulas use, directly or through helper gates."""
+
+        def inputs(name: str) -> list[str]:
+            gate = self.helpers.get(name)
+            return [ref.name for ref in references(gate.formula)] if gate else []
+
+        return reachable((ref.name for each in formulas for ref in references(each)), inputs)
+
     def with_initiators(self, name: str, formula: Formula) -> Formula:
         """The gate's formula, with the initiators that folding took from it in a false part."""
-        kept: set[str] = set()
-        stack = references(formula)
-        seen: set[str] = set()
-        while stack:
-            ref = stack.pop()
-            kept.update(self.initiators.get(ref.name, ()))
-            if ref.name in self.helpers and ref.name not in seen:
-                seen.add(ref.name)
-                stack += references(self.helpers[ref.name].formula)
+        kept = {x for each in self.under([formula]) for x in self.initiators.get(each, ())}
         refs = [Ref(each, "basic-event") for each in sorted(self.initiators[name] - kept)]
         if not refs:
             return formula
@@ -130,14 +127,6 @@ class _Reshaper:
             if feature in self.holds
         }
         return replace(self.model, **parts)
-
-    def _inputs_first(self) -> list[Gate]:
-        gates = {gate.name: gate for gate in self.model.gates}
-
-        def inputs(name: str) -> list[str]:
-            return [ref.name for ref in references(gates[name].formula) if ref.name in gates]
-
-        return [gates[name] for name in postorder(gates, inputs)]
 
     def rewrite(self, formula: Formula) -> Formula:
         """An equal formula that is ready for `body` or `argument`."""

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 
 from ftx.core.diagnostics import Diagnostic, error, warning
-from ftx.formats._shared.numbers import parse_number
-from ftx.formats._shared.slips import clipped, title_note
+from ftx.formats._shared.text import clipped, parse_number, title_note
 from ftx.formats.aralia.formulas import CONSTANTS, INFIX, Mistake, is_name, parse
 from ftx.formats.aralia.tokens import TITLE, AraliaToken, tokens
 from ftx.formats.source import Source

@@ -18,7 +18,7 @@ _PARTS = ("gates", "basic_events", "house_events", "initiating_events")
 
 def supplement(model: Model, table: Model) -> Model:
     """The model with the table's values and descriptions, and a note of each value replaced."""
-    used = {ref.name: ref.kind for _, refs in model.uses for ref in refs}
+    used = model.used_names
     known: dict[str, Element] = {**{e.name: e for e in model.initiating_events}, **model.events}
     spellings: dict[str, list[str]] = {}
     for name in {**used, **known}:

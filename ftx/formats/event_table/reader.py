@@ -7,7 +7,7 @@ from functools import partial
 
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import ModelError
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.event_table.columns import NUMBERS, plain
 from ftx.formats.event_table.sheet import Sheet, SheetRow, sheet, unguarded
 from ftx.formats.event_table.values import RowValues

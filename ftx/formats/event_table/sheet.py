@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, unit_for
 from ftx.formats.source import Source
 

@@ -6,9 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
-from ftx.formats._shared.numbers import parse_number
 from ftx.formats._shared.side_files import side_file
-from ftx.formats._shared.slips import clipped, number_fix, open_line, open_line_warning, title_note
+from ftx.formats._shared.text import (
+    clipped,
+    number_fix,
+    open_line,
+    open_line_warning,
+    parse_number,
+    title_note,
+)
 from ftx.formats.source import Source
 
 HEADER = "faunet-companion 1"

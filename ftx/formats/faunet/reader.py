@@ -7,7 +7,7 @@ from typing import Any
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
-from ftx.formats._shared.slips import open_line, open_line_warning
+from ftx.formats._shared.text import open_line, open_line_warning
 from ftx.formats.faunet import companion
 from ftx.formats.faunet.companion import UNUSED, CompanionEntry
 from ftx.formats.faunet.rows import NARROW, WIDE, FaunetRow, fingerprint, number, parse

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
-from ftx.formats._shared.slips import clipped, title_note
+from ftx.formats._shared.text import clipped, title_note
 from ftx.formats.source import Source
 
 Kind = Literal["and", "or"]

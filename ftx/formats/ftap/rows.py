@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
-from ftx.formats._shared.numbers import parse_number
-from ftx.formats._shared.slips import clipped, number_fix
+from ftx.formats._shared.text import clipped, number_fix, parse_number
 from ftx.formats.source import Source
 
 DECLARATION = "**FTX-EVENT"

@@ -23,14 +23,13 @@ def write(model: Model, path: Path) -> dict[Path, str]:
     if model.top_names:  # CAFTA never wraps this row
         lines.append(" ".join(("PROCESS", *model.top_names)))
     lines.append("IMPORT")
-    used = {ref.name for _, refs in model.uses for ref in refs}
     declarations = []
     for event in model.basic_events:
         name = event.name + " I" * event.initiator
         if event.expression is not None:
             assert isinstance(event.expression, int | float)
             lines.append(f"{_INDENT}{_number(event.expression)} {name}")
-        elif event.initiator or event.name not in used:
+        elif event.initiator or event.name not in model.used_names:
             declarations.append(f"{DECLARATION} {name}")
     if any(isinstance(gate.formula, bool) for gate in model.gates):
         # With 0, a solver that drops negations finds no cut set in a gate that is always false.

@@ -7,8 +7,7 @@ import math
 from collections.abc import Sequence
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
-from ftx.formats._shared.numbers import parse_number
-from ftx.formats._shared.slips import number_fix
+from ftx.formats._shared.text import number_fix, parse_number
 from ftx.formats.galileo.statements import Word
 from ftx.model.expression import MISSION_TIME, Expression, Operation
 from ftx.model.stochastic.operations import Domain

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, error, note
+from ftx.core.graph import reachable
 from ftx.core.wording import listed
 from ftx.formats.galileo.dependencies import with_dependencies
 from ftx.formats.galileo.statements import DEPENDENCIES, PRIORITIES, SPARE, Dynamic
@@ -133,13 +134,7 @@ def _repaired(event: BasicEvent) -> bool:
 
 
 def _reached(starts: Iterable[str], edges: Mapping[str, Sequence[str]]) -> set[str]:
-    found = set(starts)
-    pending = list(found)
-    while pending:
-        new = {*edges.get(pending.pop(), ())} - found
-        found |= new
-        pending += new
-    return found
+    return set(reachable(starts, lambda name: edges.get(name, ())))
 
 
 def _all_of(spare: Dynamic) -> Gate:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.galileo.distributions import failure
 from ftx.formats.galileo.dynamics import made_static
 from ftx.formats.galileo.statements import (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
-from ftx.formats._shared.slips import clipped, title_note
+from ftx.formats._shared.text import clipped, title_note
 from ftx.formats.source import Source
 from ftx.model.formula import Ref
 

@@ -7,7 +7,7 @@ from ftx.core.errors import LossError
 from ftx.formats.galileo.statements import HOUSE, WITHOUT_DATA
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.expression import Operation
-from ftx.model.formula import Connective, Ref, references
+from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 
 
@@ -18,8 +18,7 @@ def write(model: Model, path: Path) -> dict[Path, str]:
         raise LossError(error("inexpressible", message, fix="give the fault trees as well"))
     (top,) = model.top_names
     lines = [f'toplevel "{top}";', *map(_gate, model.gates)]
-    used = dict.fromkeys(ref.name for gate in model.gates for ref in references(gate.formula))
-    undeclared = (BasicEvent(name) for name in used if name not in model.events)
+    undeclared = (BasicEvent(name) for name in model.used_names if name not in model.events)
     lines += map(_event, (*model.basic_events, *undeclared))
     lines += (
         f'"{house.name}" prob={house.value:d} dorm=1; // {HOUSE} "{house.name}"'

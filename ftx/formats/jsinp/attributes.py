@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, error
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.jsinp import vocabulary as words
 from ftx.model.conventions import SAPHIRE, ProcessFlag
 from ftx.model.elements import Element, Gate, HouseEvent

@@ -5,18 +5,13 @@ from typing import Any, cast, get_args
 from ftx.formats._shared.json_lines import JsonArray, JsonObject
 from ftx.formats.json import layout
 from ftx.formats.json.event_tree_reader import EventTreeReader
+from ftx.model.ccf_groups import CcfFactor, CcfGroup, CcfModel
 from ftx.model.event_trees import Alignment, Consequence, Group, InitiatingEvent, Mention, Phase
 from ftx.model.expression import ParameterRef
-from ftx.model.extras import (
-    CcfFactor,
-    CcfGroup,
-    CcfModel,
-    ExternFunction,
-    ExternLibrary,
-    Substitution,
-)
+from ftx.model.externs import ExternFunction, ExternLibrary
 from ftx.model.formula import Ref
 from ftx.model.missions import Mission, MissionPhase, PhaseData
+from ftx.model.substitutions import Substitution
 
 
 class AssessmentReader(EventTreeReader):

@@ -19,6 +19,7 @@ from ftx.formats.json.pieces import (
     text,
     value,
 )
+from ftx.model.ccf_groups import CcfGroup
 from ftx.model.event_trees import (
     Alignment,
     Branch,
@@ -31,7 +32,7 @@ from ftx.model.event_trees import (
     Procedure,
 )
 from ftx.model.expression import ParameterRef
-from ftx.model.extras import CcfGroup, ExternFunction, ExternLibrary, Substitution
+from ftx.model.externs import ExternFunction, ExternLibrary
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import (
     Block,
@@ -44,6 +45,7 @@ from ftx.model.instructions import (
 )
 from ftx.model.missions import Mission
 from ftx.model.model import Model
+from ftx.model.substitutions import Substitution
 
 _OUTER = 2 * STEP  # of a definition in a section
 _INNER = 3 * STEP  # of a definition inside that one

@@ -6,7 +6,7 @@ from typing import Any
 from ftx.core.diagnostics import has_errors
 from ftx.core.errors import ModelError
 from ftx.formats._shared.json_lines import JsonArray, JsonObject, describe, parse
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.listings.records import Listing, ListingRow, Section, malformed, printed
 from ftx.formats.source import Source
 

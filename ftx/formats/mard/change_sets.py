@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Location, error, warning
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.rates import HOUSES, Rate
 from ftx.formats.mard.sections import Line, Project, field

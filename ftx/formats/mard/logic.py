@@ -5,7 +5,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location, error, warning
-from ftx.formats._shared.slips import open_line
+from ftx.formats._shared.text import open_line
 from ftx.formats.mard.sections import Line, MemberSection, Project, field, sections
 from ftx.model.conventions import FTREX, SAPHIRE
 from ftx.model.elements import Gate

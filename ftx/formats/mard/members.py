@@ -8,7 +8,7 @@ from ftx.core.diagnostics import Location, error, note
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.wording import listed
 from ftx.formats._shared.side_files import inside, named, require_beside
-from ftx.formats._shared.slips import open_line, open_line_warning, title_note
+from ftx.formats._shared.text import open_line, open_line_warning, title_note
 from ftx.formats.mard.sections import END, Line, Project, field, lines, sections, title
 from ftx.formats.mard.stores import Archive, Store, is_archive
 from ftx.formats.source import Source

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from ftx.core.diagnostics import error
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.mard.descriptions import descriptions
 from ftx.formats.mard.flags import flag_set_named
 from ftx.formats.mard.sections import Line, Project, field

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location, error
-from ftx.formats._shared.numbers import parse_number
+from ftx.formats._shared.text import parse_number
 from ftx.formats.mard.sections import Line, Project, field
 
 HOUSES = {"T": True, "F": False}

@@ -14,7 +14,7 @@ from ftx.formats.sequence_rows import Table, tables
 from ftx.formats.source import Source
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.expression import Expression, Operation
-from ftx.model.formula import Connective, Ref, references
+from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames
 from ftx.model.stochastic.evaluate import Evaluator
@@ -64,7 +64,7 @@ class _Writer:
         self.model = model
         self.project = re.sub(r"[^A-Z0-9_-]", "_", (model.name or "PROJECT").upper())[:_NAME]
         self.gates = {gate.name: gate for gate in model.gates}
-        self.inputs = {g.name: [ref.name for ref in references(g.formula)] for g in model.gates}
+        self.inputs = {g.name: model.inputs_of(g.name) for g in model.gates}
         self.used = {name for inputs in self.inputs.values() for name in inputs}
         self.tables = tables(model) if model.event_trees else ()
         self.evaluator = Evaluator(model)

@@ -3,19 +3,20 @@
 ftx itself reads them from attributes, and only checks that these copies still agree.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from ftx.core.graph import reachable
 from ftx.formats.mef import vocabulary as words
 from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import Procedure
-from ftx.model.extras import Substitution
 from ftx.model.flag_sets import Flag
 from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.instructions import Call, Instruction, SetExpression, SetFormula, flattened
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames
 from ftx.model.rules import Combination, Condition, Criterion, CutSetRule
+from ftx.model.substitutions import Substitution
 
 _MARK = Attribute(words.COPY, "true")
 
@@ -75,7 +76,7 @@ def without_copies(model: Model) -> Model:
 
 def _kinds(model: Model) -> dict[str, str]:
     """The kind of each event, whether it is defined or only used."""
-    kinds: dict[str, str] = {ref.name: ref.kind for _, refs in model.uses for ref in refs}
+    kinds: dict[str, str] = dict(model.used_names)
     kinds = {name: "basic-event" if kind == "event" else kind for name, kind in kinds.items()}
     kinds |= {e.name: "initiator" if e.initiator else "basic-event" for e in model.basic_events}
     kinds |= dict.fromkeys(model.ccf_members, "member")
@@ -92,15 +93,13 @@ def _set(flag: Flag, kinds: Mapping[str, str]) -> Instruction:
 
 
 def _links(step: Instruction, rules: Mapping[str, Procedure]) -> bool:
-    stack, seen = [step], set[str]()
-    while stack:
-        for call in (each for each in flattened([stack.pop()]) if isinstance(each, Call)):
-            if call.kind == "event-tree":
-                return True
-            if call.name in rules and call.name not in seen:
-                seen.add(call.name)
-                stack += rules[call.name].instructions
-    return False
+    def calls(steps: Iterable[Instruction]) -> list[Call]:
+        return [each for each in flattened(steps) if isinstance(each, Call)]
+
+    found = reachable(
+        calls([step]), lambda x: calls(rules[x.name].instructions) if x.name in rules else ()
+    )
+    return any(call.kind == "event-tree" for call in found)
 
 
 def _substitutions(

@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
-from ftx.formats._shared.numbers import parse_number
-from ftx.formats._shared.slips import clipped, number_fix, title_note
+from ftx.formats._shared.text import clipped, number_fix, parse_number, title_note
 from ftx.formats.openfta.symbols import PRIMARY
 from ftx.formats.source import Source
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
-from ftx.formats._shared.slips import title_note
+from ftx.formats._shared.text import title_note
 from ftx.formats.source import Source
 
 PRIMARY = frozenset("BUECND")

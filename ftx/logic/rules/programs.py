@@ -11,9 +11,9 @@ from ftx.logic.event_trees.settings import SettingBuilder
 from ftx.logic.from_model import Builder
 from ftx.logic.rules.literals import Recipe
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.extras import Substitution
 from ftx.model.formula import references
 from ftx.model.rules import Action, Combination, Condition, Criterion, CutSetRule
+from ftx.model.substitutions import Substitution
 
 
 class Edit(NamedTuple):

@@ -6,9 +6,9 @@ import pytest
 import ftx
 from ftx.core.errors import ModelError
 from ftx.model import ccf
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.event_trees import Procedure
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.instructions import Block, CollectFormula, SetExpression
 from ftx.model.model import Model

@@ -4,10 +4,10 @@ import pytest
 
 import ftx
 from ftx.core.errors import UsageError
+from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import Operation, ParameterRef
-from ftx.model.extras import CcfFactor, CcfGroup
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.model.overrides import apply, parse

@@ -7,15 +7,10 @@ from ftx.formats.mef.reading.annotations import verbatim
 from ftx.formats.mef.reading.context import NumberedFormulas, ReadingContext
 from ftx.formats.mef.reading.outline import Declaration
 from ftx.formats.mef.tree import Node
-from ftx.model.extras import (
-    CcfFactor,
-    CcfGroup,
-    CcfModel,
-    ExternFunction,
-    ExternLibrary,
-    Substitution,
-)
+from ftx.model.ccf_groups import CcfFactor, CcfGroup, CcfModel
+from ftx.model.externs import ExternFunction, ExternLibrary
 from ftx.model.formula import Ref
+from ftx.model.substitutions import Substitution
 
 
 def ccf_group(context: ReadingContext, found: Declaration) -> CcfGroup | None:

@@ -8,9 +8,10 @@ from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.reading.names import prefix_of
 from ftx.formats.mef.writing.spelling import Identifiers, Spelling
 from ftx.formats.mef.writing.terms import Terms, annotate, boolean, definition, exact
+from ftx.model.ccf_groups import CcfGroup
 from ftx.model.elements import BasicEvent
-from ftx.model.extras import CcfGroup, Substitution
 from ftx.model.model import Model
+from ftx.model.substitutions import Substitution
 
 
 def ccf_group(

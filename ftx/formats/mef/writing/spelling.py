@@ -8,17 +8,10 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import LossError
 from ftx.formats.mef.reading.names import Scope, ScopedNames, prefix_of
 from ftx.formats.mef.vocabulary import is_identifier
-from ftx.model.elements import BasicEvent, Container, Element, Gate, HouseEvent, Parameter
+from ftx.model.elements import KINDS, Container, Element, Gate, Parameter
 from ftx.model.expression import Operation, subexpressions
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames
-
-KINDS: dict[type, str] = {
-    Gate: "gate",
-    BasicEvent: "basic-event",
-    HouseEvent: "house-event",
-    Parameter: "parameter",
-}
 
 
 class Identifiers:

@@ -8,15 +8,15 @@ from ftx.formats._shared.xml_output import XmlElement, add, serialised
 from ftx.formats.json.layout import PLANT_SECTIONS
 from ftx.formats.mef import vocabulary as words
 from ftx.formats.mef.writing.layout import DefinitionBlock, arrange, complete
-from ftx.formats.mef.writing.spelling import KINDS, Identifiers, Spelling, is_private
+from ftx.formats.mef.writing.spelling import Identifiers, Spelling, is_private
 from ftx.formats.mef.writing.terms import Terms, annotate, double, exact
-from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
+from ftx.model.elements import KINDS, BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.formula import Ref
 from ftx.model.model import Model
 from ftx.model.stochastic.frequencies import above_one
 
 if TYPE_CHECKING:
-    from ftx.model.extras import CcfGroup
+    from ftx.model.ccf_groups import CcfGroup
 
 _EVENT_TREE_LAYER = (
     *("initiating_events", "initiating_event_groups", "event_trees", "rules"),

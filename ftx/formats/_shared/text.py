@@ -1,10 +1,12 @@
-"""What the line-based readers share about typed and damaged files: titles, ends and commas."""
+"""What the line-based readers share about typed and damaged files: numbers, titles and ends."""
 
+import math
 import re
 
 from ftx.core.diagnostics import Diagnostic, Location, note, warning
 from ftx.formats.source import Source
 
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[EeDd][+-]?[0-9]++)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*+,[0-9]++(?:[EeDd][+-]?[0-9]++)?")
 _QUOTED = 60
 
@@ -12,6 +14,18 @@ _QUOTED = 60
 def clipped(text: str) -> str:
     """As much of a text as a message can quote."""
     return text if len(text) <= _QUOTED else text[:_QUOTED] + "…"
+
+
+def parse_number(text: str) -> float | None:
+    """A finite decimal number, with `E` or Fortran's `D` before its exponent, or else None.
+
+    Stricter than `float`, which takes "nan", "inf", "1_0" and digits of other scripts.
+    """
+    text = text.strip()
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = float(text.lower().replace("d", "e"))
+    return value if math.isfinite(value) else None
 
 
 def number_fix(word: str, otherwise: str) -> str:
