@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
+from ftx.core.wording import did_you_mean
 
 if TYPE_CHECKING:
     from ftx.logic.rules.programs import Processing
@@ -94,8 +95,5 @@ class Asked(NamedTuple):
 
 def unknown_top(name: str, known: Sequence[str], kinds: str) -> NoReturn:
     """Raises `UsageError` about a name that selects nothing."""
-    from difflib import get_close_matches
-
-    near = get_close_matches(name, known, 1)
-    fix = f"did you mean {near[0]}?" if near else "`ftx info` lists the tops"
+    fix = did_you_mean(name, known) or "`ftx info` lists the tops"
     raise UsageError(error("unknown-top", f"the model has no {kinds} {name}", fix=fix))
