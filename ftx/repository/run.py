@@ -218,6 +218,8 @@ class _Run:
             changes.append(Change("model", f"the comparison with {self.base} is incomplete", home))
         elif answer["equivalent"]:
             changes.append(Change("model", "the files changed, but not their meaning", home))
+        if model.options.get("average"):  # the comparison has the values at the mission's end
+            return [change for change in changes if change.kind != "result"], {}
         return changes, answer.get("before", {})
 
     def _equivalence(self, index: int, a: PackedFiles, b: PackedFiles) -> ModelOutcome:

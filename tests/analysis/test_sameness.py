@@ -236,3 +236,15 @@ def test_a_changed_rule_and_flag_of_a_whole_plant_are_named(corpus):
         ("rule", "1"),
         ("flag", f"{first.flags[0].name} in {first.name}"),
     ]
+
+
+def counted_in(unit, *more):
+    starts = (InitiatingEvent("Leak", "LeakTree", ParameterRef("f")), *more)
+    return replace(plant(), initiating_events=starts, parameters=(Parameter("f", 0.5, unit),))
+
+
+def test_frequencies_per_hour_are_not_those_per_year():
+    assert ftx.diff(counted_in("hours-1"), counted_in("years-1")).equivalent is False
+    assert ftx.diff(counted_in(None), counted_in("years-1")).equivalent
+    mixed = counted_in("hours-1", InitiatingEvent("Burst", "LeakTree", 2.0))
+    assert "Burst is taken to be per hour" in str(ftx.analyze(mixed).assumptions)

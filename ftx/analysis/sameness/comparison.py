@@ -72,6 +72,8 @@ def compare(a: Model, b: Model, names: MatchedNames) -> Compared:
     changes: list[ChangedFact] = []
     unstated: dict[str, list[str]] = {}
     for change in _changes(ours, theirs):
+        if change.kind == "unit" and None in (change.a, change.b):
+            continue  # a frequency without a unit may be in either
         if ours.formats != theirs.formats and (code := _unstated(change, ours, theirs)):
             unstated.setdefault(code, []).append(change.name)
         elif change.kind == "convention" and None in (change.a, change.b):

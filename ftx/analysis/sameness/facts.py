@@ -10,6 +10,7 @@ from ftx.analysis.sameness.laws import Law, NormalLaws
 from ftx.analysis.sameness.logic import formula_text
 from ftx.model.formula import Ref
 from ftx.model.model import Model
+from ftx.model.stochastic.units import declares_units
 
 if TYPE_CHECKING:
     from ftx.model.rules import Condition, CutSetRule
@@ -81,9 +82,16 @@ class Statements:
             "process-flag": self._process_flags(),
             "change-set": self._change_sets(),
             "mission": self._missions(),
+            "unit": self._units(),
             "convention": {"cut sets": model.convention} if model.convention else {},
         }
         return {kind: stated for kind, stated in found.items() if stated}
+
+    def _units(self) -> dict[str, str]:
+        from ftx.model.stochastic.unit_conversion import frequency_unit
+
+        unit = declares_units(self.model) and frequency_unit(self.model)
+        return {"frequencies": unit} if unit else {}
 
     def _event(self, name: str) -> str:
         return self.names.events.get(name, name)

@@ -68,6 +68,12 @@ def problems(model: Model) -> list[Diagnostic]:
     return list(dict.fromkeys(done.problems))
 
 
+def frequency_unit(model: Model) -> str | None:
+    """What the initiators' frequencies are counted in, if any of them states a unit."""
+    done = _conversion(model)
+    return done.frequency_unit if done else None
+
+
 def _conversion(model: Model) -> "_Conversion | None":
     try:
         first = _Conversion(model, ())
@@ -87,6 +93,7 @@ class _Conversion:
         self.problems: list[Diagnostic] = []
         self.rescaled: set[str] = set()
         self.kept: set[str] = set()
+        self.frequency_unit: str | None = None
         self._index = index = model.parameter_index
         self._parameters: dict[str, Quantity] = {}
         self._owner = _NOBODY
@@ -148,8 +155,17 @@ class _Conversion:
             if own is not None:
                 values.append((each, self._quantity(own)))
         yearly = any(value.power == -1 and value.fits(PER_YEAR.size) for _, value in values)
+        if any(value.power == -1 for _, value in values):
+            self.frequency_unit = "per year" if yearly else "per hour"
         found = {}
         for self._owner, value in values:
+            if self.frequency_unit == "per hour" and not value.power:
+                message = (
+                    f"the frequency of {self._owner.name} is taken to be per hour, like those that"
+                    " state a unit; one from a table is per year, and does not add up with them"
+                )
+                where = self._owner.location
+                self.problems.append(warning("unconverted-unit", message, where, _STATE))
             found[id(self._owner)] = new = self._stated(value, PER_YEAR if yearly else PER_HOUR)
             if new is not value.expression and value.power == -1:
                 message = f"the frequency of {self._owner.name} is converted to one per "
