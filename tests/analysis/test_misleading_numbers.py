@@ -257,3 +257,18 @@ def test_a_default_cutoff_is_said_only_where_it_decides():
     assert [each.code for each in ftx.check(rare).assumptions] == ["default-cutoff"]
     assert ftx.check(rare, cutoff=1e-12).assumptions is None
     assert ftx.check(tree("Top = a & b")).assumptions is None
+
+
+def test_a_negated_gate_of_flags_is_suggested_as_a_delete_term(tmp_path):
+    path = ftap(tmp_path, "TOP * P Q -BAN;BAN * ON1 ON2", "0.3 P;0.5 Q;1.0 ON1;1.0 ON2")
+    assert "--delete-term BAN" in str(ftx.analyze(path).diagnostics)
+    (result,) = ftx.check(path, delete_terms="BAN").results
+    assert (result.value, result.verdict) == (close(0.15), "pass")
+
+
+def test_an_event_tree_as_the_root_is_read(tmp_path):
+    (tmp_path / "t.xml").write_text(
+        '<define-event-tree name="Drain"><define-sequence name="Dry"/>'
+        '<initial-state><sequence name="Dry"/></initial-state></define-event-tree>'
+    )
+    assert [each.name for each in ftx.read(tmp_path / "t.xml").event_trees] == ["Drain"]
