@@ -74,7 +74,7 @@ def analyze(
 
         scope = with_event_means(scope, options.limits)
     scope = scope.without_flags(varying) if importance else scope.without_certain_events(varying)
-    study = Study(scope, options)
+    study = Study(scope, options, functions=bool(importance or curve or trials or average))
     extras: dict[str, Callable[[Target], Any]] = {}
     sampled = means = None
     if average:
@@ -108,7 +108,7 @@ def analyze(
     def with_extras(target: Target, result: ExactValue) -> AnalyzedValue:
         found = finished.setdefault(target, {})
         for key, extra in extras.items():
-            if result.complete and key not in found:
+            if result.exact and result.value is not None and key not in found:
                 try:
                     found[key] = extra(study.ruled(target))
                 except STOPS as stop:

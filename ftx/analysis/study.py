@@ -1,16 +1,17 @@
 """The solving of a scope, which all quantitative analyses share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from ftx.analysis.grouping import Batch, batch_of, batches, parts_of_totals
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, processings_of, roots_of
 from ftx.analysis.values import CaseValue as CaseValue
 from ftx.analysis.values import ExactValue as ExactValue
-from ftx.analysis.values import after_rules, bounded, case_values, summed
+from ftx.analysis.values import after_rules, bounded, case_values, scale, summed, value_of
 from ftx.core.diagnostics import Diagnostic, note, warning
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
@@ -29,27 +30,51 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
+class _Ruled(NamedTuple):
+    """A case after rules. As a `part` of totals, it need only be as close as those need."""
+
+    processing: "Processing"
+    part: bool
+
+
+class _Bundle(NamedTuple):
+    solution: Solution
+    cases: Sequence[Case]
+
+
 class Study(Scope):
     """A scope whose targets are solved on first use. Only its answers and `diagnostics` grow.
 
-    A *root* is a literal of the circuit or, if negative, stands for a case's function after rules.
-    With `any_engine`, the kernel gives the diagrams where the chosen engine has none.
+    A *root* is a literal of the circuit or, if negative, stands for a case's function after rules
+    or for a bundle of functions. With `any_engine`, the kernel gives the diagrams where the chosen
+    engine has none. `functions` says that those of the totals will be asked for, which is cheapest
+    while their sequences are solved.
     """
 
-    def __init__(self, scope: Scope, options: SolverOptions, any_engine: bool = False) -> None:
+    def __init__(
+        self,
+        scope: Scope,
+        options: SolverOptions,
+        any_engine: bool = False,
+        functions: bool = False,
+    ) -> None:
         super().__init__(**vars(scope))
         self.options, self.limits = options, options.limits
         self.effort = Effort(options.limits, options.jobs)
         self.effort.level = options.effort
         self.diagnostics = list(dict.fromkeys(scope.notes))
         self.roots = roots_of(self.targets)
+        self._batches = batches(self.targets)
         self._given = set(self.roots)
         self._borrows = any_engine and options.engine not in DIAGRAM_ENGINES
         self._unfinished = False
         self._inferred = {each.name for each in self.model.flag_sets if each.inferred}
         self._later: dict[int, Solver] = {}
-        self._ruled: list[Processing] = []
-        self._ruled_roots: dict[Processing, int] = {}
+        self._derived: list[_Ruled | _Bundle] = []
+        self._ruled_roots: dict[_Ruled, int] = {}
+        self._bundled: dict[Target, Target] = {}
+        self._keeps_functions = functions
+        self._settled: dict[Batch, tuple[int, bool]] = {}
         if not COMPILED:
             message = "the kernel is not compiled: results are the same, but 30 times slower"
             self.report(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
@@ -60,9 +85,9 @@ class Study(Scope):
 
     def problem(self, order: str | None = None) -> Problem:
         """The logic of all targets, for an engine."""
-        batches = [roots_of(batch) for batch in _batches(self.targets)]
+        roots = [roots_of(batch) for batch in self._batches.values()]
         return Problem(
-            self.circuit, self.roots, self.probabilities, self.effort, order, batches=batches
+            self.circuit, self.roots, self.probabilities, self.effort, order, batches=roots
         )
 
     @cached_property
@@ -73,9 +98,9 @@ class Study(Scope):
     def _processed(self) -> "ProcessedSolver":
         from ftx.exact.rules.solver import ProcessedSolver
 
-        batches = [processings_of(batch) for batch in _batches(self.targets)]
+        cases = [processings_of(batch) for batch in self._batches.values()]
         problem = self.problem(self.options.order)
-        return ProcessedSolver(problem, batches, self.complements, self.never)
+        return ProcessedSolver(problem, cases, self.complements, self.never)
 
     def for_each_target(
         self, work: Callable[[Target], T], targets: Sequence[Target] | None = None
@@ -90,10 +115,10 @@ class Study(Scope):
         pending = list(range(len(targets)))
         if pending[1:]:
             sizes = [len(self.circuit.cone(c.root for c in t.cases)) for t in targets]
-            largest: dict[str | None, int] = defaultdict(int)
+            largest: dict[Batch, int] = defaultdict(int)
             for target, size in zip(targets, sizes, strict=True):
-                largest[_batch(target)] = max(largest[_batch(target)], size)
-            batch = list(map(_batch, targets))
+                largest[batch_of(target)] = max(largest[batch_of(target)], size)
+            batch = list(map(batch_of, targets))
             pending.sort(key=lambda i: (largest[batch[i]], batch[i] or "", sizes[i]))
 
         def attempt(index: int) -> bool:
@@ -117,16 +142,19 @@ class Study(Scope):
 
     def solution(self, root: int) -> Solution:
         """The diagrams of a root. Raises one of `STOPS`, to be passed to `record_stop`."""
-        if root < 0:
-            if self._value(root).method == "bounds":
-                message = (
-                    "where a value after rules is not exact, its importance, curve and trials come "
-                    "from a close approximation, which can miss the effect of very rare events"
-                )
-                fix = "ask for fewer results with --top, and each gets more work"
-                self.report(warning("approximate-function", message, fix=fix))
-            return self._processed.solution(self._ruled[~root])
-        return self._solver_of(root, self._kernel if self._borrows else self._solver).solution(root)
+        if root >= 0:
+            usual = self._kernel if self._borrows else self._solver
+            return self._solver_of(root, usual).solution(root)
+        if isinstance(derived := self._derived[~root], _Bundle):
+            return derived.solution
+        if self._value(root).method == "bounds":
+            message = (
+                "where a value after rules is not exact, its importance, curve and trials come "
+                "from a close approximation of its logic, and have no guaranteed bounds"
+            )
+            self.report(note("approximate-function", message))
+        solve = self._processed.part if derived.part else self._processed.solution
+        return solve(derived.processing)
 
     def _solver_of(self, root: int, usual: Solver) -> Solver:
         """The kernel solves literals that were made after the engine was given its problem."""
@@ -157,25 +185,68 @@ class Study(Scope):
         root = case.processing.sets.root(self.circuit)
         return self.circuit.substitute([root], dict.fromkeys(self.never, FALSE))[0]
 
-    def ruled(self, target: Target) -> Target:
+    def ruled(self, target: Target, part: bool = False) -> Target:
         """The target with the roots of its value after rules."""
         cases = []
         for case in target.cases:
-            if (processing := case.processing) and processing.paths:
-                if processing not in self._ruled_roots:
-                    self._ruled_roots[processing] = ~len(self._ruled)
-                    self._ruled.append(processing)
-                case = case._replace(root=self._ruled_roots[processing])
+            if case.processing and case.processing.paths:
+                ruled = _Ruled(case.processing, part or target.kind == "total")
+                if ruled not in self._ruled_roots:
+                    self._ruled_roots[ruled] = ~len(self._derived)
+                    self._derived.append(ruled)
+                case = case._replace(root=self._ruled_roots[ruled])
             cases.append(case)
         return target._replace(cases=tuple(cases))
 
+    def bundled(self, target: Target) -> Target:
+        """A total with one case for all those that share their diagrams. Raises one of `STOPS`.
+
+        It serves for all that is linear in the cases, and not for cut sets.
+        """
+        if target.kind != "total":
+            return target
+        if target not in self._bundled:
+            from ftx.exact.bdd.bundle import bundle
+
+            groups = defaultdict(list)
+            for case in target.cases:
+                solution = self.solution(case.root)
+                alike = case._replace(root=FALSE, label=None, processing=None)
+                groups[alike, solution.modules].append((case, solution))
+            cases: list[Case] = []
+            for (alike, _), group in groups.items():
+                own, solutions = zip(*group, strict=True)
+                if not own[1:]:
+                    cases += own
+                    continue
+                joined, factor = bundle(solutions, self.effort)
+                cases.append(alike._replace(root=~len(self._derived), weight=factor * alike.weight))
+                self._derived.append(_Bundle(joined, own))
+            self._bundled[target] = target._replace(cases=tuple(cases))
+        return self._bundled[target]
+
+    def unbundled(self, case: Case) -> Sequence[Case]:
+        """The cases that one stands for."""
+        derived = self._derived[~case.root] if case.root < 0 else None
+        return derived.cases if isinstance(derived, _Bundle) else [case]
+
+    def variables(self, targets: Iterable[Target]) -> set[int]:
+        """Those of bundles too."""
+        cases = ((t, (x for case in t.cases for x in self.unbundled(case))) for t in targets)
+        return super().variables([t._replace(cases=tuple(own)) for t, own in cases])
+
     def signs(self, root: int) -> dict[int, int]:
         """For each variable under a root, the polarities in which it may occur."""
+        if root < 0 and isinstance(derived := self._derived[~root], _Bundle):
+            every = self.variables([Target("", "total", tuple(derived.cases))])
+            return dict.fromkeys(sorted(every - self.complements.keys() - self.never), BOTH)
         if root < 0:
-            nodes = self._ruled[~root].variables - self.complements.keys() - self.never
-            paths = self._ruled[~root].paths or ()
+            assert isinstance(derived, _Ruled)
+            processing = derived.processing
+            nodes = processing.variables - self.complements.keys() - self.never
+            paths = processing.paths or ()
             negates = any(path.succeeded for path in paths) or len(paths) > 1
-            rises = not negates and self._ruled[~root].variables.isdisjoint(self.complements)
+            rises = not negates and processing.variables.isdisjoint(self.complements)
             return dict.fromkeys(sorted(nodes), POSITIVE if rises else BOTH)
         cone = self.circuit.cone([root])
         signs = polarities(self.circuit, root, cone)
@@ -196,13 +267,43 @@ class Study(Scope):
         logic = self._measured(result, target)
         if not self.model.has_rules:
             return logic
-        ruled = self.ruled(target)
-        after = logic if ruled == target else self._measured(result, ruled)
+        ruled, after = self.ruled(target), logic
+        settled = ruled != target and self._is_settled(target)
+        if ruled != target:
+            after = self._measured(result, self.ruled(target, settled))
+        found = after_rules(after, after.exact, after.cases)
+        if settled and value_of(found) is None:
+            found = found._replace(negligible=True)
         return replace(
             logic,
-            after_rules=after_rules(after, after.exact, after.cases),
+            after_rules=found,
             unapplied_rules=self.unapplied(target),
         )
+
+    def _is_settled(self, target: Target) -> bool:
+        """Whether it is wanted for its totals, and those have close bounds from its event tree."""
+        batch = batch_of(target)
+        if target not in self._sharing.get(batch, ()):
+            return False
+        level, settled = self._settled.get(batch, (None, False))
+        if not settled and level != self.effort.level:
+            from ftx.exact.rules.shares import Term
+
+            terms = [
+                Term(case.processing, scale(case), totals)
+                for each, totals in self._sharing[batch].items()
+                for case in each.cases
+                if case.processing and case.processing.paths
+            ]
+            cases = processings_of(self._batches[batch])
+            keeps = self._keeps_functions and bool(self.asked.totals)
+            settled = self._processed.settle(cases, terms, keeps)
+            self._settled[batch] = self.effort.level, settled
+        return settled
+
+    @cached_property
+    def _sharing(self) -> dict[Batch, dict[Target, list[Hashable]]]:
+        return parts_of_totals(self)
 
     def inferred(self, target: Target) -> tuple[str, ...] | None:
         """The target's flag sets that no file defined, if there are any."""
@@ -215,7 +316,9 @@ class Study(Scope):
 
     def _value(self, root: int) -> Value:
         if root < 0:
-            return self._processed.value(self._ruled[~root])
+            derived = self._derived[~root]
+            assert isinstance(derived, _Ruled)
+            return self._processed.value(*derived)
         return self._solver_of(root, self._solver).value(root)
 
     def _measured(self, result: ExactValue, target: Target) -> ExactValue:
@@ -243,15 +346,3 @@ class Study(Scope):
             bdd_nodes=None if None in nodes else sum(filter(None, nodes)),
             cases=case_values(target, lows),
         )
-
-
-def _batch(target: Target) -> str | None:
-    return target.initiator if target.kind == "sequence" else None
-
-
-def _batches(targets: Sequence[Target]) -> list[list[Target]]:
-    """The sequences of each initiator, and the top gates."""
-    found = defaultdict(list)
-    for target in targets:
-        found[_batch(target)].append(target)
-    return list(found.values())

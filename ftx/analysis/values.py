@@ -26,6 +26,7 @@ class AfterRules(NamedTuple):
     """The value once the rules have acted on all cut sets, with no cut-off.
 
     If it is not `exact`, it has bounds; where those are within 0.1%, it also has their middle.
+    Wider bounds are `negligible` if ftx left them so, since they cannot change any total by that.
     """
 
     exact: bool
@@ -34,6 +35,7 @@ class AfterRules(NamedTuple):
     bounds: tuple[float, float] | None = None
     frequency_bounds: tuple[float, float] | None = None
     cases: tuple[CaseValue, ...] | None = None
+    negligible: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ class ExactValue:
     @property
     def complete(self) -> bool:
         """Whether no limit kept back its value, of the logic or after rules."""
-        return self.exact and self.value is not None
+        negligible = bool(self.after_rules and self.after_rules.negligible)
+        return self.exact and (self.value is not None or negligible)
 
     @property
     def interval(self) -> tuple[float, float] | None:

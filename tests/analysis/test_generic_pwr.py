@@ -24,8 +24,10 @@ def assert_expected(results, trees=("",)):
         for row in rows:
             tree, expected = row["sequence"].partition(":")[0] + ":", float(row[column])
             total = math.fsum(float(x[column]) for x in rows if x["sequence"].startswith(tree))
-            got = getattr(found[row["sequence"]], field)
-            assert abs(got - expected) <= 0.005 * expected + 0.001 * total, row
+            result = found[row["sequence"]]
+            got = getattr(result, field)
+            for end in result.interval if got is None else [got]:
+                assert abs(end - expected) <= 0.005 * expected + 0.001 * total, row
 
 
 @pytest.mark.parametrize("suffix", ["json", "xml"])

@@ -272,3 +272,8 @@ def test_an_event_tree_as_the_root_is_read(tmp_path):
         '<initial-state><sequence name="Dry"/></initial-state></define-event-tree>'
     )
     assert [each.name for each in ftx.read(tmp_path / "t.xml").event_trees] == ["Drain"]
+
+
+def test_a_flag_on_an_initiator_makes_it_a_constant():
+    (result,) = ftx.analyze(FIXTURES / "invalid" / "flag-on-initiator.json").results
+    assert (result.probability, result.frequency) == (0.1, None)

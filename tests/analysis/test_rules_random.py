@@ -8,7 +8,7 @@ from itertools import combinations, product
 import pytest
 
 import ftx
-from ftx.exact.rules import after_rules
+from ftx.exact.rules import after_rules, shares, solver
 from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
@@ -243,26 +243,45 @@ def test_where_no_rule_fires_the_value_is_that_of_the_logic(seed):
         assert result.after_rules.probability == close(result.probability)
 
 
-@pytest.mark.parametrize("seed", range(80, 110))
-def test_bounds_are_close_and_hold_the_value(seed, monkeypatch):
+def rare_sequences(seed, monkeypatch):
+    """A plant whose values after rules all come from coarse sketches."""
     monkeypatch.setattr(after_rules, "_exact", lambda *_: None)
     monkeypatch.setattr(after_rules, "_FIRST_GRAIN", 0.1)
+    monkeypatch.setattr(shares, "_FIRST_GRAIN", 0.1)
     model, expected = sequences(seed)
     rare = tuple(
         replace(e, expression=e.expression / (1, 30, 1000)[seed % 3]) for e in model.basic_events
     )
-    model = replace(model, basic_events=rare)
+    for own, event in product(expected.values(), rare):
+        own.chance |= {event.name: event.expression, f"/{event.name}": 1 - event.expression}
+    return replace(model, basic_events=rare), expected
+
+
+@pytest.mark.parametrize("seed", range(80, 110))
+def test_bounds_are_close_and_hold_the_value(seed, monkeypatch):
+    model, expected = rare_sequences(seed, monkeypatch)
     found = ftx.analyze(model, tops=list(expected))
     assert found.status == 0
     for result in found.results:
-        own = expected[result.name]
-        own.chance |= {
-            x: p
-            for e in rare
-            for x, p in ((e.name, e.expression), (f"/{e.name}", 1 - e.expression))
-        }
         low, high = result.interval
-        assert low * (1 - 1e-9) <= FREQUENCY * own.exact()[1] <= high * (1 + 1e-9)
+        assert low * (1 - 1e-9) <= FREQUENCY * expected[result.name].exact()[1] <= high * (1 + 1e-9)
+        assert high <= low * 1.001
+
+
+@pytest.mark.parametrize("seed", range(125, 155))
+def test_a_negligible_sequence_keeps_true_bounds_and_its_tree_close_ones(seed, monkeypatch):
+    monkeypatch.setattr(solver, "_SPARE_SHARE", 10**12)
+    model, expected = rare_sequences(seed, monkeypatch)
+    found = ftx.analyze(model)
+    assert found.status == 0
+    for initiator in ("I1", "I2"):
+        own = [x for x in found.results if x.initiator == initiator]
+        for result in own:
+            low, high = result.interval
+            true = FREQUENCY * expected[result.name].exact()[1]
+            assert low * (1 - 1e-9) <= true <= high * (1 + 1e-9)
+            assert (result.value is None) == bool(result.after_rules.negligible)
+        low, high = map(sum, zip(*(x.interval for x in own), strict=True))
         assert high <= low * 1.001
 
 

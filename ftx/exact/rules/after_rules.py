@@ -11,77 +11,125 @@ from ftx.core.errors import LimitError
 from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
-from ftx.exact.engine import CLOSE, Stop, Value
-from ftx.exact.rules.sketch import Sketch, Sketched, Way
+from ftx.exact.engine import CLOSE, Value
+from ftx.exact.rules.sketch import Sketched, Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
 
-_FIRST_GRAIN = 1e-8
+_FIRST_GRAIN = 1e-7
 _FIRST_TURN = 300_000
 _AIM = CLOSE / 2
-_FLOOR = 1e-3
-"""Importance, curves and trials change probabilities, so their sketch takes none to be rarer."""
 
 
-class RuledCase:
-    """One case in a workspace. Asking again, with more effort, repeats little work.
+def ways_of(space: Workspace, case: Processing, effort: Effort) -> list[Way]:
+    """The families that define a case's value after rules. Raises one of `STOPS`."""
+    algebra, program = space.algebra, case.program
 
-    The exact function gets `exact_steps` of work.
+    def ways() -> list[Way]:
+        return [
+            Way(sets, tuple(algebra.undeleted(space.minimal(x), program) for x in path.succeeded))
+            for path in case.paths or ()
+            if (sets := algebra.processed(space.sets(path), program))
+        ]
+
+    return space.deep(ways, effort.pass_steps)
+
+
+class RuledFunction:
+    """What is known of the OR of some ways. Methods may raise `STOPS`, and lose no work then.
+
+    `exact` is its BDD once that is built, and `grain` that of the latest sketch.
     """
 
-    def __init__(
-        self, space: Workspace, case: Processing, effort: Effort, exact_steps: int
-    ) -> None:
-        self._space, self._case = space, case
-        self._effort, self._exact_steps = effort, exact_steps
-
-    def value(self) -> Value:
-        """The probability, or bounds with a `stop` unless they are close. May raise `STOPS`."""
-        return _value(self._space, self._ways, self._effort, self._exact_steps)
-
-    def solution(self) -> Solution:
-        """The function, or a close sketch of it. Raises one of `STOPS`."""
-        space, sketch = self._space, self._space.sketch(_FLOOR)
-        found, stop = _raced(space, sketch, self._ways, self._effort, self._exact_steps)
-        if stop:
-            raise stop
-        if isinstance(found, Sketched):
-            found = space.deep(partial(sketch.function, found.edge), 0)
-        return space.solution(found)
+    def __init__(self, space: Workspace, ways: Sequence[Way], effort: Effort) -> None:
+        self._space, self._ways, self._effort = space, ways, effort
+        self.exact: Diagram | None = None
+        self._tried = 0
+        self.grain = 0.0
 
     @cached_property
-    def _ways(self) -> list[Way]:
-        space, program = self._space, self._case.program
-        algebra = space.algebra
+    def known(self) -> Value:
+        """The probability, or guaranteed bounds on it."""
+        most = self._space.deep(partial(self._space.sketch().most, self._ways), 0)
+        return Value(0.0, most, "bounds")
 
-        def ways() -> list[Way]:
-            return [
-                Way(
-                    sets,
-                    tuple(algebra.undeleted(space.minimal(x), program) for x in path.succeeded),
-                )
-                for path in self._case.paths or ()
-                if (sets := algebra.processed(space.sets(path), program))
-            ]
+    @cached_property
+    def size(self) -> int:
+        """The number of nodes of its cut sets."""
+        family = self._space.algebra.family
+        return self._space.deep(lambda: sum(family(way.sets).size for way in self._ways), 0)
 
-        return space.deep(ways, self._effort.pass_steps)
+    @property
+    def is_close(self) -> bool:
+        """Whether the bounds leave room within `CLOSE` for those of other terms of a sum."""
+        return self.known.high <= self.known.low * (1 + _AIM)
+
+    def build(self, steps: int) -> bool:
+        """Whether so many steps give the exact function."""
+        if self.exact is None and steps > self._tried:
+            self._tried = steps
+            if (function := _exact(self._space, self._ways, steps)) is not None:
+                p = self._space.probability(function)
+                self.exact, self.known = function, Value(p, p, "bdd", never=function.root == 0)
+        return self.exact is not None
+
+    def refine(self, grain: float) -> None:
+        """Narrows the bounds by one sketch, within the budget of the sketch's table."""
+        _, low, high = self._sketched(grain, lifted=False)
+        low, high = max(low, self.known.low), min(high, self.known.high)
+        self.grain, self.known = (
+            grain,
+            Value(min(low, high), high, "bounds" if low < high else "bdd"),
+        )
+
+    def narrow(self, steps: int) -> None:
+        """Refines for so many steps, or until the bounds are close."""
+        self._space.sketch().table.allow(steps)
+        with suppress(BudgetError):
+            while not self.is_close:
+                low, high = self.known[:2]
+                # The gap shrinks about thirtyfold as the grain shrinks a hundredfold.
+                shrink = min(0.2, max(1e-4, (low * _AIM / 2 / (high - low)) ** 1.4))
+                self.refine(self.grain * shrink if self.grain else high * _FIRST_GRAIN)
+
+    def value(self, exact_steps: int) -> Value:
+        """The probability, or bounds with a `stop` unless they are close.
+
+        Sketches and the exact function take turns, since a sketch is no help where events are
+        likely or successes are not.
+        """
+        steps = _FIRST_TURN
+        try:
+            self.build(exact_steps)
+            while not is_settled(self.known):
+                if steps > self._effort.pass_steps:
+                    return self.known._replace(stop=BudgetError())
+                self.narrow(steps)
+                if not is_settled(self.known):
+                    self.build(2 * steps)
+                steps *= 3
+        except LimitError as limit:
+            return self.known if is_settled(self.known) else self.known._replace(stop=limit.bare())
+        return self.known
+
+    def solution(self, grain: float) -> Solution:
+        """The function, or a sketch that also holds where any one event is likely."""
+        space, function = self._space, self.exact
+        if function is None:
+            sketch = space.sketch(lifted=True)
+            sketch.table.allow(self._effort.pass_steps)
+            edge = self._sketched(grain, lifted=True).edge
+            function = space.deep(partial(sketch.function, edge), 0)
+        return space.solution(function)
+
+    def _sketched(self, grain: float, lifted: bool) -> Sketched:
+        work = partial(self._space.sketch(lifted).of, self._ways, grain)
+        return self._space.deep(work, self._effort.pass_steps)
 
 
-def union(space: Workspace, family: int, effort: Effort, exact_steps: int) -> float:
-    """The probability that some set has occurred, to within `CLOSE`. Raises one of `STOPS`."""
-    value = _value(space, [Way(family)], effort, exact_steps)
-    if value.stop:
-        raise value.stop
-    return (value.low + value.high) / 2
-
-
-def _value(space: Workspace, ways: Sequence[Way], effort: Effort, exact_steps: int) -> Value:
-    found, stop = _raced(space, space.sketch(), ways, effort, exact_steps)
-    if isinstance(found, Sketched):
-        method = "bounds" if found.low < found.high else "bdd"
-        return Value(found.low, found.high, method, stop=stop)
-    p = space.probability(found)
-    return Value(p, p, "bdd", never=found.root == 0)
+def is_settled(value: Value) -> bool:
+    """Whether a value is exact, or its bounds are close."""
+    return value.high <= value.low * (1 + CLOSE)
 
 
 def _exact(space: Workspace, ways: Sequence[Way], steps: int) -> Diagram | None:
@@ -104,34 +152,3 @@ def _exact(space: Workspace, ways: Sequence[Way], steps: int) -> Diagram | None:
         if not stop.is_memory:
             raise
     return None
-
-
-def _raced(
-    space: Workspace, sketch: Sketch, ways: Sequence[Way], effort: Effort, exact_steps: int
-) -> tuple[Diagram | Sketched, Stop | None]:
-    """The exact function, or a sketch with close bounds; or the best so far, and what stopped it.
-
-    The two take turns, since a sketch is no help where events are likely or successes are not.
-    """
-    if (function := _exact(space, ways, exact_steps)) is not None:
-        return function, None
-    best = Sketched(0, 0.0, space.deep(partial(sketch.most, ways), 0))
-    grain, steps = best.high * _FIRST_GRAIN, _FIRST_TURN
-    stop: Stop = BudgetError()
-    try:
-        while steps <= effort.pass_steps:
-            sketch.table.allow(steps)
-            with suppress(BudgetError):
-                while best.high > best.low * (1 + _AIM):
-                    best = space.deep(partial(sketch.of, ways, grain), effort.pass_steps)
-                    # The gap shrinks about thirtyfold as the grain shrinks a hundredfold.
-                    share = best.low * _AIM / 2 / ((best.high - best.low) or 1)
-                    grain *= min(0.2, max(1e-4, share**1.4))
-            if best.high <= best.low * (1 + CLOSE):
-                return best, None
-            if (function := _exact(space, ways, 2 * steps)) is not None:
-                return function, None
-            steps *= 3
-    except LimitError as limit:
-        stop = limit.bare()
-    return best, None if best.high <= best.low * (1 + CLOSE) else stop

@@ -12,6 +12,9 @@ from ftx.exact.bdd.kernel.extraction import Extractor
 from ftx.exact.bdd.kernel.passes import power_sum
 from ftx.exact.rules.set_algebra import SetAlgebra
 
+_LIFT = 1e-2
+"""Enough for the effect of an event being certain, since that needs fewer digits than a value."""
+
 
 class Way(NamedTuple):
     """Some set of the family `sets` has occurred, and none of any family in `forbidden`."""
@@ -31,12 +34,14 @@ class Sketched(NamedTuple):
 class Sketch:
     """`probabilities` are by the levels of the algebra's functions. Methods may raise `STOPS`."""
 
-    def __init__(self, algebra: SetAlgebra, probabilities: array[float], limits: Limits) -> None:
+    def __init__(
+        self, algebra: SetAlgebra, probabilities: array[float], limits: Limits, lifted: bool
+    ) -> None:
         self._algebra, self._limits = algebra, limits
         self._members = array(
             "d", [probabilities[x ^ side] for x in algebra.literals for side in (0, 1)]
         )
-        self.table = Approximation(probabilities, limits)
+        self.table = Approximation(probabilities, limits, _LIFT * lifted)
         self.function = Extractor(self.table).extract
         self._forbidden: dict[int, int] = {}
 

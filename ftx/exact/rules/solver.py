@@ -8,12 +8,14 @@ from typing import TypeVar
 
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
-from ftx.exact.bdd.diagram import BudgetError, Diagram, empty_nodes
+from ftx.exact.bdd.diagram import Diagram, empty_nodes
 from ftx.exact.bdd.kernel.passes import link
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import STOPS, Problem, Value
-from ftx.exact.rules.after_rules import RuledCase, union
+from ftx.exact.rules.after_rules import RuledFunction, is_settled, ways_of
 from ftx.exact.rules.set_algebra import SetAlgebra
+from ftx.exact.rules.shares import Term, bound_totals, build_exactly, scales
+from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
 
@@ -22,6 +24,10 @@ T = TypeVar("T")
 _SHARED_STEPS = 30_000_000
 _EXACT_SHARE = 32
 """All cases together may spend so many times the effort's steps on exact unions."""
+_SPARE_SHARE = 32
+"""A sequence that can no longer change a total gets the effort's steps divided by this."""
+_FUNCTION_GRAIN = 1e-7
+"""Of the sketches for importance, curves and trials, relative to the result that they serve."""
 _CROWDED = 24_000_000
 """Tables with more nodes are emptied before the next case."""
 
@@ -42,25 +48,74 @@ class ProcessedSolver:
         self._problem, self._effort = problem, problem.effort
         self._complements, self._never = complements, never
         self._batches = {each: batch for batch in batches for each in batch}
-        self._latest: tuple[Collection[Processing], Workspace] | None = None
+        self._latest: tuple[set[Processing], Workspace] | None = None
+        self._too_large: set[frozenset[Processing]] = set()
         self._values: dict[Processing, Value] = {}
-        self._rulings: dict[Processing, RuledCase] = {}
+        self._functions: dict[Processing, RuledFunction] = {}
+        self._parts: dict[Processing, Solution] = {}
+        self._scales: dict[Processing, float] = {}
 
-    def value(self, case: Processing) -> Value:
-        """The probability after rules. Bounds that are close enough come without a `stop`."""
-        if case not in self._values or self._values[case].stop:
-            known = self._values.get(case, Value(0.0, 1.0))
+    def settle(self, batch: Sequence[Processing], terms: Sequence[Term], parts: bool) -> bool:
+        """Whether it could bound what a batch adds to each total closely.
+
+        The cases of the terms then need no closer bounds than they have. With `parts`, their
+        functions are kept for `part`.
+        """
+        self._batches |= dict.fromkeys(batch, batch)
+        if not terms or not self._shares(batch):
+            return False
+        try:
+            functions = {term.case: self._function(term.case, fresh=False) for term in terms}
+            build_exactly(list(functions.values()), self._exact_steps)
+            self._workspace(batch[0], fresh=False).sketch().table.allow(self._effort.pass_steps)
+            bound_totals(terms, functions)
+            for case, function in functions.items():
+                function.narrow(self._effort.steps // _SPARE_SHARE)
+                self._values[case] = function.known
+            lows = {case: function.known.low for case, function in functions.items()}
+            for case, scale in scales(terms, lows).items():
+                if scale < self._scales.get(case, 2.0):
+                    self._scales[case] = scale
+                    self._parts.pop(case, None)
+            with suppress(*STOPS):
+                for case in functions if parts else ():
+                    self.part(case)
+        except STOPS:
+            return False
+        return True
+
+    def value(self, case: Processing, settled: bool = False) -> Value:
+        """The probability after rules. Bounds that are close enough come without a `stop`.
+
+        If its batch is `settled`, they are close enough as they are.
+        """
+        known = self._values.get(case, Value(0.0, 1.0))
+        if not (is_settled(known) or (settled and case in self._values and not known.stop)):
             try:
-                found = self._ruling(case).value()
+                known = self._function(case).value(self._exact_steps)
             except STOPS as stop:
-                found = known._replace(stop=stop.bare() if isinstance(stop, LimitError) else stop)
+                known = known._replace(stop=stop.bare() if isinstance(stop, LimitError) else stop)
                 stop.__traceback__ = None
-            self._values[case] = found
-        return self._values[case]
+            self._values[case] = known
+        return known
 
     def solution(self, case: Processing) -> Solution:
-        """The function after rules, or one within its close bounds. Raises one of `STOPS`."""
-        return self._ruling(case).solution()
+        """The function after rules, or one that is close to it. Raises one of `STOPS`."""
+        function = self._function(case)
+        if stop := (value := function.value(self._exact_steps)).stop:
+            raise stop
+        return function.solution(_FUNCTION_GRAIN * value.low)
+
+    def part(self, case: Processing) -> Solution:
+        """Like `solution`, but only as close as its totals need."""
+        if case not in self._parts and case not in self._scales:
+            self._parts[case] = self.solution(case)
+        elif case not in self._parts:
+            function = self._function(case)
+            if self._values[case].method == "bdd":
+                function.build(self._exact_steps)
+            self._parts[case] = function.solution(_FUNCTION_GRAIN * self._scales[case])
+        return self._parts[case]
 
     def family(self, case: Processing) -> ProcessedZbdd:
         """The conventional cut sets after the rules. Raises one of `STOPS`."""
@@ -70,27 +125,36 @@ class ProcessedSolver:
     def _exact_steps(self) -> int:
         return _EXACT_SHARE * self._effort.steps // len(self._batches)
 
-    def _ruling(self, case: Processing) -> RuledCase:
-        space = self._workspace(case)
-        if case not in self._rulings:
-            self._rulings[case] = RuledCase(space, case, self._effort, self._exact_steps)
-        return self._rulings[case]
+    def _function(self, case: Processing, fresh: bool = True) -> RuledFunction:
+        """Unless it may start on `fresh` tables, the other functions stay valid."""
+        space = self._workspace(case, fresh)
+        if case not in self._functions:
+            ways = ways_of(space, case, self._effort)
+            self._functions[case] = RuledFunction(space, ways, self._effort)
+        return self._functions[case]
 
-    def _workspace(self, case: Processing) -> Workspace:
-        if self._latest and case in self._latest[0]:
-            if self._latest[1].size > _CROWDED and case not in self._rulings:
-                self._rulings.clear()
-                self._latest[1].empty()
-            return self._latest[1]
-        self._latest, batch = None, self._batches[case]
-        self._rulings.clear()
-        if len(batch) > 1:
+    def _workspace(self, case: Processing, fresh: bool = True) -> Workspace:
+        if not (self._latest and case in self._latest[0]) and not self._shares(self._batches[case]):
+            return self._build([case], self._effort.steps)
+        assert self._latest
+        if fresh and self._latest[1].size > _CROWDED and case not in self._functions:
+            self._functions.clear()
+            self._latest[1].empty()
+        return self._latest[1]
+
+    def _shares(self, batch: Sequence[Processing]) -> bool:
+        """Whether the latest workspace now serves the whole batch."""
+        if self._latest and self._latest[0].issuperset(batch):
+            return True
+        if len(batch) > 1 and frozenset(batch) not in self._too_large:
             with suppress(*STOPS):
-                return self._build(batch, _SHARED_STEPS)
-            self._batches.update({each: [each] for each in batch})
-        return self._build([case], self._effort.steps)
+                return bool(self._build(batch, _SHARED_STEPS))
+            self._too_large.add(frozenset(batch))
+        return False
 
     def _build(self, batch: Sequence[Processing], steps: int) -> Workspace:
+        self._latest = None
+        self._functions.clear()
         recipes = dict.fromkeys(recipe for each in batch for recipe in each.recipes)
         programs = list(dict.fromkeys(each.program for each in batch))
         space = Workspace(self._problem, recipes, programs, self._complements, self._never, steps)
@@ -136,10 +200,10 @@ class ProcessedZbdd(CutSetZbdd):
     def union(self, solution: Callable[[], Solution]) -> float | None:
         """The probability that one of the sets has occurred, if that is within reach."""
         assert self._space.algebra is self._algebra
-        try:
-            return union(self._space, self._edge, self._effort, self._exact_steps)
-        except BudgetError:
-            return None
+        value = RuledFunction(self._space, [Way(self._edge)], self._effort).value(self._exact_steps)
+        if isinstance(value.stop, LimitError):
+            raise value.stop
+        return None if value.stop else (value.low + value.high) / 2
 
     def _work(self, work: Callable[[], T]) -> T:
         return self._space.deep(work, self._effort.pass_steps)

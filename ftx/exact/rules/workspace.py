@@ -64,7 +64,7 @@ class Workspace:
         """Frees the tables. No edge stays valid."""
         self._minimal: dict[int, int] = {}
         self.algebra = self._algebra(self._order)
-        self._sketches: dict[float, Sketch] = {}
+        self._sketches: dict[bool, Sketch] = {}
 
     def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
         """Does some work on the tables within a budget, on a stack that is deep enough."""
@@ -121,9 +121,8 @@ class Workspace:
         """The probability of a function over the levels of the algebra."""
         return float(edge_probabilities(function, self._probabilities, self._limits)[function.root])
 
-    def sketch(self, floor: float = 0.0) -> Sketch:
-        """Where functions are approximated, as if no literal were rarer than the `floor`."""
-        if floor not in self._sketches:
-            probabilities = array("d", [min(max(p, floor), 1 - floor) for p in self._probabilities])
-            self._sketches[floor] = Sketch(self.algebra, probabilities, self._limits)
-        return self._sketches[floor]
+    def sketch(self, lifted: bool = False) -> Sketch:
+        """Where functions are approximated; if `lifted`, also for any one event being likely."""
+        if lifted not in self._sketches:
+            self._sketches[lifted] = Sketch(self.algebra, self._probabilities, self._limits, lifted)
+        return self._sketches[lifted]

@@ -139,9 +139,9 @@ class Cases:
         return self._circuit.substitute([root], values)[0] if values else root
 
     def frequency(self, event: str, setting: Setting) -> float | None:
-        """The value of a basic event in a setting, if it has one."""
-        variable = self._circuit.variables[self._flavours.literal(Ref(event), setting) >> 1]
-        if variable.expression is None:
+        """The value of a basic event in a setting, if it has one. A flagged event has none."""
+        variable = self._circuit.variables.get(self._flavours.literal(Ref(event), setting) >> 1)
+        if variable is None or variable.expression is None:
             return None
         where = self._flavours.model.events[event].location
         value = self._flavours.evaluator.value(variable.expression, where)

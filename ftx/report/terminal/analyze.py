@@ -60,6 +60,11 @@ def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[st
         yield AFTER_RULES
     if any(not each.exact and value_of(each) is not None for each in ruled):
         yield "≈ is the middle of guaranteed bounds that are within 0.1%; --json has them."
+    if count := sum(1 for each in ruled if each.negligible):
+        yield (
+            f"Sequences too small to change a total by 0.1% keep wider bounds ({count:,} of them); "
+            "--top NAME solves one closely."
+        )
     yield from footnotes(results, signs)
 
 

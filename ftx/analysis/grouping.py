@@ -1,0 +1,37 @@
+"""The targets that are solved together, since they share most of their logic."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+from ftx.analysis.scope import Scope
+from ftx.logic.targets import Target
+
+Batch = str | None
+"""The initiator of some sequences. The top gates have none."""
+
+
+def batch_of(target: Target) -> Batch:
+    """The batch that a target belongs to."""
+    return target.initiator if target.kind == "sequence" else None
+
+
+def batches(targets: Sequence[Target]) -> dict[Batch, list[Target]]:
+    """The sequences of each initiator, and the top gates."""
+    found = defaultdict(list)
+    for target in targets:
+        found[batch_of(target)].append(target)
+    return dict(found)
+
+
+def parts_of_totals(scope: Scope) -> dict[Batch, dict[Target, list[Hashable]]]:
+    """By batch, the sequences that were not asked for by name, and the totals of each."""
+    totals = defaultdict(list)
+    for place, each in enumerate(scope.sums):
+        for member in each.members if each.role != "sequence" else ():
+            totals[member].append(place)
+    found: dict[Batch, dict[Target, list[Hashable]]] = defaultdict(dict)
+    for t in scope.targets:
+        own = totals.get((t.initiator or "", t.name)) if t.kind == "sequence" else None
+        if own and not t.lacks and not (scope.named and scope.asked.by_name(t)):
+            found[batch_of(t)][t] = [(place, t.alignment) for place in own]
+    return found
