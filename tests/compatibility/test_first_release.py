@@ -24,13 +24,14 @@ INTERFACE = re.findall(
 def assert_takes(function, arguments, *instance):
     """The old arguments keep their names, places and defaults, and no new one is required."""
     signature = inspect.signature(function)
-    if any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values()):
-        return  # it hands them on; the program makes such calls
+    kinds = {each.kind.name for each in signature.parameters.values()}
+    if kinds >= {"VAR_POSITIONAL", "VAR_KEYWORD"}:
+        return  # it hands all of them on; the program makes such calls
     placed, _, named = arguments.partition("*")
     names = [word.rstrip("=") for word in placed.split()]
     assert list(signature.parameters)[len(instance) :][: len(names)] == names
     keywords = named.split()[bool(named[:1].strip()) :]  # without the name of *more
-    signature.bind(*instance, *names, **{word.rstrip("="): 0 for word in keywords})
+    assert {word.rstrip("=") for word in keywords} <= signature.parameters.keys()
     required = [word for word in (*placed.split(), *keywords) if not word.endswith("=")]
     signature.bind(*instance, **dict.fromkeys(required))
 
