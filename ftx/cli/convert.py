@@ -1,32 +1,22 @@
 """`ftx convert`."""
 
 from ftx.analysis.load import RunOptions
-from ftx.cli.options import (
-    AllowLoss,
-    AsJson,
-    Average,
-    From,
-    Models,
-    Output,
-    To,
-    Tops,
-    with_run_options,
-)
+from ftx.cli import options
 from ftx.cli.running import Outcome, run
 from ftx.conversion.convert import convert
 from ftx.report.terminal.convert import body, lines
 
 
-@with_run_options
+@options.with_run_options
 def command(
-    models: Models,
-    output: Output,
-    to: To = None,
-    top: Tops = None,
-    format: From = None,
-    allow_loss: AllowLoss = False,
-    average: Average = False,
-    as_json: AsJson = False,
+    models: options.Models,
+    output: options.Output,
+    to: options.To = None,
+    top: options.Tops = None,
+    format: options.From = None,
+    allow_loss: options.AllowLoss = False,
+    average: options.Average = False,
+    as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
 ) -> None:

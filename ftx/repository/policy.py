@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
-from ftx.core.wording import listed
+from ftx.core.wording import did_you_mean, listed
 from ftx.repository.discovery import Found
-from ftx.repository.settings import Settings, suggestion
+from ftx.repository.settings import Settings
 from ftx.repository.snapshot import top_key
 from ftx.repository.work import Answer
 
@@ -132,7 +132,7 @@ def limits(
         if not meant:
             message = f"{name} has a limit, but is no quantified top or total of {model.name}"
             known = [*tops, *(total["name"] for total in answer["totals"])]
-            fix = suggestion(name, known) or "list it in tops, and give its events data"
+            fix = did_you_mean(name, known) or "list it in tops, and give its events data"
             yield error("unknown-top", message, stated, fix)
         for key, parts in meant.items():
             top = parts[0]
@@ -173,5 +173,5 @@ def misspelt_rules(settings: Settings, seen: set[str]) -> Iterator[Diagnostic]:
 
         known = [*ADJUSTABLE, *(rule.code for rule in RULES)]
         for code in sorted(codes - {*known}):
-            if fix := suggestion(code, known, 0.85):
+            if fix := did_you_mean(code, known, 0.85):
                 yield warning("unknown-rule", f"no rule is named {code}", settings.at("rules"), fix)

@@ -6,12 +6,12 @@ import math
 import posixpath
 import re
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError, UsageError
+from ftx.core.wording import did_you_mean
 from ftx.formats.source import Source
 
 FILE = "ftx.toml"
@@ -117,7 +117,7 @@ def _against_schema(settings: Settings) -> Iterator[Diagnostic]:
             known = list(rule["properties"])
             for extra in (each for each in problem.instance if each not in known):
                 message = f"there is no key {extra}" + (f" in [{name}]" if name else "")
-                fix = suggestion(extra, known) or "the keys here are " + ", ".join(known)
+                fix = did_you_mean(extra, known) or "the keys here are " + ", ".join(known)
                 if not key and extra in schema["properties"]["defaults"]["properties"]:
                     fix = "put it under [defaults]"
                 yield error("settings", message, settings.at(*key, extra), fix)
@@ -126,12 +126,6 @@ def _against_schema(settings: Settings) -> Iterator[Diagnostic]:
         if problem.validator == "type" and isinstance(kind := problem.validator_value, str):
             message = f"{name} must be {_TYPES.get(kind, f'a {kind}')}, not {problem.instance!r}"
         yield error("settings", message, settings.at(*key), rule.get("description"))
-
-
-def suggestion(word: str, known: Sequence[str], likeness: float = 0.6) -> str | None:
-    """Advice on a word that may be misspelt."""
-    near = get_close_matches(word, known, 1, likeness)
-    return f"did you mean {near[0]}?" if near else None
 
 
 def _contradictions(settings: Settings) -> Iterator[Diagnostic]:
