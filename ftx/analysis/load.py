@@ -16,7 +16,7 @@ from ftx.core.wording import listed
 from ftx.formats.reading import read_files
 from ftx.model.derived import VALUE_OF, linked, mark
 from ftx.model.model import Model
-from ftx.model.stochastic.units import with_units_applied
+from ftx.model.stochastic.declared_units import with_units_applied
 from ftx.validation.rules import RULES, diagnose
 
 FilePath = str | PathLike[str]

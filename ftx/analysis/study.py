@@ -287,10 +287,10 @@ class Study(Scope):
             return False
         level, settled = self._settled.get(batch, (None, False))
         if not settled and level != self.effort.level:
-            from ftx.exact.rules.shares import Term
+            from ftx.exact.rules.shares import Part
 
             terms = [
-                Term(case.processing, scale(case), totals)
+                Part(case.processing, scale(case), totals)
                 for each, totals in self._sharing[batch].items()
                 for case in each.cases
                 if case.processing and case.processing.paths

@@ -15,7 +15,7 @@ from ftx.formats.foreign import refuse_by_content, refuse_by_extension
 from ftx.formats.source import Source
 from ftx.formats.table import FORMATS, Format
 from ftx.model.model import Model, merge
-from ftx.model.stochastic.units import with_units_applied
+from ftx.model.stochastic.declared_units import with_units_applied
 
 if TYPE_CHECKING:
     from ftx.formats.plugins import Plugins

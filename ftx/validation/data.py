@@ -9,9 +9,9 @@ from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME
+from ftx.model.stochastic.declared_units import declares_units
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import DEVIATES
-from ftx.model.stochastic.units import declares_units
 from ftx.validation.finding import Finding, Findings, adopted, at, listed, titled
 from ftx.validation.survey import Survey
 from ftx.validation.values import is_duration

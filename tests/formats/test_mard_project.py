@@ -16,8 +16,8 @@ from ftx.formats.mard import project_members, stores
 from ftx.formats.sequence_rows import tables
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.repository.recognition import recognise
-from tests.formats.test_mard import POND, found, value
 from tests.support import close
+from tests.support.mard import POND, found, value
 
 
 def row(name, kind="1", p=0, *, law=",,0", rate=0, time=0, marks=",", second=0, column=""):

@@ -14,9 +14,10 @@ from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Ref
 from ftx.model.missions import Mission, MissionPhase
 from ftx.model.model import Model
+from ftx.model.stochastic.declared_units import with_units_applied
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.unit_conversion import problems
-from ftx.model.stochastic.units import Unit, unit_named, with_units_applied
+from ftx.model.stochastic.units import Unit, unit_named
 from tests.support import close
 
 T, YEARS = MISSION_TIME, Operation("system-mission-time", unit="years")

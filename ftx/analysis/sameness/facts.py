@@ -10,7 +10,7 @@ from ftx.analysis.sameness.laws import Law, NormalLaws
 from ftx.analysis.sameness.logic import formula_text
 from ftx.model.formula import Ref
 from ftx.model.model import Model
-from ftx.model.stochastic.units import declares_units
+from ftx.model.stochastic.declared_units import declares_units
 
 if TYPE_CHECKING:
     from ftx.model.rules import Condition, CutSetRule

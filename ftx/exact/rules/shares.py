@@ -15,7 +15,7 @@ _FAILURES = 2
 """After so many exact functions have proved too large, larger ones are not tried."""
 
 
-class Term(NamedTuple):
+class Part(NamedTuple):
     """A case that adds `weight` times its probability to each of some totals."""
 
     case: Processing
@@ -32,7 +32,7 @@ def build_exactly(functions: Sequence[RuledFunction], steps: int) -> None:
             return
 
 
-def bound_totals(terms: Sequence[Term], functions: Mapping[Processing, RuledFunction]) -> None:
+def bound_totals(terms: Sequence[Part], functions: Mapping[Processing, RuledFunction]) -> None:
     """Refines until what these terms add to each total is known closely. Raises one of `STOPS`."""
     for members in _by_total(terms):
         weighted = [(term.weight, functions[term.case]) for term in members if term.weight]
@@ -44,7 +44,7 @@ def bound_totals(terms: Sequence[Term], functions: Mapping[Processing, RuledFunc
             grain /= _SHRINK
 
 
-def scales(terms: Sequence[Term], lows: Mapping[Processing, float]) -> dict[Processing, float]:
+def scales(terms: Sequence[Part], lows: Mapping[Processing, float]) -> dict[Processing, float]:
     """For each case, the least of its totals, in terms of its own probability."""
     found: dict[Processing, float] = {}
     for members in _by_total(terms):
@@ -54,7 +54,7 @@ def scales(terms: Sequence[Term], lows: Mapping[Processing, float]) -> dict[Proc
     return found
 
 
-def _by_total(terms: Sequence[Term]) -> list[list[Term]]:
+def _by_total(terms: Sequence[Part]) -> list[list[Part]]:
     found = defaultdict(list)
     for term in terms:
         for total in term.totals:

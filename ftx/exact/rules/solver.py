@@ -14,7 +14,7 @@ from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import STOPS, Problem, Value
 from ftx.exact.rules.after_rules import RuledFunction, is_settled, ways_of
 from ftx.exact.rules.set_algebra import SetAlgebra
-from ftx.exact.rules.shares import Term, bound_totals, build_exactly, scales
+from ftx.exact.rules.shares import Part, bound_totals, build_exactly, scales
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
@@ -55,7 +55,7 @@ class ProcessedSolver:
         self._parts: dict[Processing, Solution] = {}
         self._scales: dict[Processing, float] = {}
 
-    def settle(self, batch: Sequence[Processing], terms: Sequence[Term], parts: bool) -> bool:
+    def settle(self, batch: Sequence[Processing], terms: Sequence[Part], parts: bool) -> bool:
         """Whether it could bound what a batch adds to each total closely.
 
         The cases of the terms then need no closer bounds than they have. With `parts`, their

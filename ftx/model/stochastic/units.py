@@ -1,11 +1,7 @@
 """Units of time and of rates, as files and tables spell them."""
 
 import re
-from itertools import chain
 from typing import NamedTuple
-
-from ftx.model.expression import subexpressions
-from ftx.model.model import Model
 
 YEAR = 8760.0
 """In hours."""
@@ -68,23 +64,3 @@ def unit_named(text: str) -> Unit | None:
 
 def _hours(word: str) -> float | None:
     return next((hours for pattern, hours in _TIMES.items() if re.fullmatch(pattern, word)), None)
-
-
-def declares_units(model: Model) -> bool:
-    """Whether a parameter, a use of one or the mission time states a unit."""
-    parts = (
-        item
-        for _, expression in model.expressions()
-        if not isinstance(expression, float)
-        for item in subexpressions(expression)
-    )
-    return any(getattr(item, "unit", None) for item in chain(model.parameters, parts))
-
-
-def with_units_applied(model: Model) -> Model:
-    """The model with the factors that its declared units call for, and a note of where."""
-    if not declares_units(model):
-        return model
-    from ftx.model.stochastic.unit_conversion import converted
-
-    return converted(model)
