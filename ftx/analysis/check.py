@@ -41,7 +41,7 @@ from ftx.core.diagnostics import note, warning
 from ftx.core.errors import LimitError, require
 from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.engine import STOPS, Stop
+from ftx.exact.engine import CLOSE, STOPS, Stop
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
 from ftx.model.conventions import Convention
@@ -206,10 +206,10 @@ class _Checker:
             result = replace(
                 result, cut_sets=totals(before_rules(families)), substituted=substituted
             )
-        if result.value is None or result.conventional is None:
+        if not result.complete or result.conventional is None:
             return result
         plain = coherent and not any(case.processing for case in target.cases)
-        union = result.value if plain else _union(study, target, families)
+        union, bounds = (result.value, None) if plain else _union(study, target, families)
         raised = worth(reaching) - worth(retained) if study.model.has_rules else None
         result = replace(
             result,
@@ -217,8 +217,12 @@ class _Checker:
             union=union,
             untruncated=worth(everything),
             raised=raised,
-            error=split_error(result.conventional, worth(everything), union, result.value, raised),
+            union_bounds=bounds,
         )
+        if result.value is None or result.conventional is None:
+            return result
+        split = split_error(result.conventional, worth(everything), union, result.value, raised)
+        result = replace(result, error=split)
         try:
             return self._with_extras(target, result, families, kept)
         except STOPS as stop:
@@ -289,9 +293,12 @@ class _Checker:
         return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
 
 
-def _union(study: Study, target: Target, families: CutSetsByCase) -> float | None:
+def _union(
+    study: Study, target: Target, families: CutSetsByCase
+) -> tuple[float | None, tuple[float, float] | None]:
+    """The value of "some set has occurred", or else bounds that are close enough for its totals."""
     study.limits.set_stage(f"{target.name}: union of the cut sets")
-    values = []
+    ends = []
     for case, family in families:
         try:
             union = family.union(partial(study.solution, case.root))
@@ -299,8 +306,9 @@ def _union(study: Study, target: Target, families: CutSetsByCase) -> float | Non
             why = stop.diagnostics[0]
             message = f"the error of {target.name} is not split by cause in full: {why.message}"
             study.report(note("no-union", message, fix=why.fix))
-            return None
+            return None, None
         if union is None:
-            return None
-        values.append(scale(case) * union)
-    return math.fsum(values)
+            return None, None
+        ends.append([scale(case) * end for end in union])
+    low, high = map(math.fsum, zip(*ends, strict=True))
+    return ((low + high) / 2, None) if high <= low * (1 + CLOSE) else (None, (low, high))

@@ -310,6 +310,6 @@ def _error(parts: Sequence[ExactValue], total: Total) -> AnyErrorSplit | None:
         return None
     if (untruncated := _sum(parts, "untruncated")) is None:
         return ErrorSplit(share(conventional, exact, exact))
-    return split_error(
-        conventional, untruncated, _sum(parts, "union"), exact, _sum(parts, "raised")
-    )
+    ends = [getattr(x, "union_bounds", None) or [getattr(x, "union", None)] * 2 for x in parts]
+    union = None if any(None in pair for pair in ends) else math.fsum(map(sum, ends)) / 2
+    return split_error(conventional, untruncated, union, exact, _sum(parts, "raised"))

@@ -154,7 +154,7 @@ class Auditor:
     ) -> ToolTotal:
         matches = tuple(_matches(total, unit, sums, exact))
         value, judge = total.value * unit, self._criterion.verdict
-        truths = exact.frequency_bounds or exact.bounds or ()
+        truths = exact.interval or ()
         error = None
         if exact.value is not None:
             truths, error = (exact.value, exact.value), share(value, exact.value, exact.value)

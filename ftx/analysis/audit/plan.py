@@ -74,4 +74,5 @@ def plan(
         floor = floors.get(target.name, 0.0)
         jobs.append(AuditJob(section, target, Truncation(cutoff, order).validated(), floor))
     targets = [*(job.whole._replace() for job in jobs), *unsolved]  # one object for each job
-    return replace(scope, targets=targets), jobs
+    named = bool(tops) or not listing.is_stored
+    return replace(scope, targets=targets, named=named), jobs

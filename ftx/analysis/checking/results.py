@@ -58,6 +58,7 @@ class CheckResult(ExactValue):
     `cross_checked` says that the independent generator found the very same retained sets.
     All sets and sums are by the convention and after the rules. `untruncated` is the conventional
     value with no cut-off, and `raised` what is lost by cutting off before the rules.
+    `union_bounds` stand in for a union that cannot change a total by 0.1%.
     Where the rules are MEF substitutions, `substituted` repeats the retained sets' count and sums,
     and `cut_sets` are those before substitution.
     """
@@ -79,6 +80,7 @@ class CheckResult(ExactValue):
     opinions: tuple[Opinion, ...] | None = None
     untruncated: float | None = None
     raised: float | None = None
+    union_bounds: tuple[float, float] | None = None
 
     @property
     def disputed(self) -> bool:

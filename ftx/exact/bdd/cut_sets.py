@@ -97,13 +97,12 @@ class CutSetZbdd:
         """What `select` gave, and any sets that it cut off before a rule would have raised them."""
         return retained
 
-    def union(self, solution: Callable[[], Solution]) -> float | None:
-        """The probability that one of the sets has occurred, if that is within reach."""
-        union = solution().union()
-        return (
-            union
-            and passes.edge_probabilities(union, self._probabilities, self._limits)[union.root]
-        )
+    def union(self, solution: Callable[[], Solution]) -> tuple[float, float] | None:
+        """Bounds on the probability that one of the sets has occurred, if that is within reach."""
+        if (union := solution().union()) is None:
+            return None
+        p = passes.edge_probabilities(union, self._probabilities, self._limits)[union.root]
+        return p, p
 
     def first_missing(self, sets: Iterable[Sequence[int]]) -> Sequence[int] | None:
         """The first of the sets that this family, a result of `select`, lacks."""

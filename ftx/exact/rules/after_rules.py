@@ -82,15 +82,20 @@ class RuledFunction:
             Value(min(low, high), high, "bounds" if low < high else "bdd"),
         )
 
-    def narrow(self, steps: int) -> None:
-        """Refines for so many steps, or until the bounds are close."""
+    def is_within(self, slack: float) -> bool:
+        """Whether the bounds are close, or at most so far apart."""
+        return self.is_close or self.known.high - self.known.low <= slack
+
+    def narrow(self, steps: int, slack: float = 0.0) -> None:
+        """Refines for so many steps, or until the bounds are close or within the slack."""
         self._space.sketch().table.allow(steps)
         with suppress(BudgetError):
-            while not self.is_close:
+            while not self.is_within(slack):
                 low, high = self.known[:2]
                 # The gap shrinks about thirtyfold as the grain shrinks a hundredfold.
-                shrink = min(0.2, max(1e-4, (low * _AIM / 2 / (high - low)) ** 1.4))
-                self.refine(self.grain * shrink if self.grain else high * _FIRST_GRAIN)
+                shrink = min(0.2, max(1e-4, (max(low * _AIM, slack) / 2 / (high - low)) ** 1.4))
+                first = max(high * _FIRST_GRAIN, slack * _FIRST_GRAIN / CLOSE)
+                self.refine(self.grain * shrink if self.grain else first)
 
     def value(self, exact_steps: int) -> Value:
         """The probability, or bounds with a `stop` unless they are close.

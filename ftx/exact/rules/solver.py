@@ -11,7 +11,7 @@ from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import Diagram, empty_nodes
 from ftx.exact.bdd.kernel.passes import link
 from ftx.exact.bdd.solution import Solution
-from ftx.exact.engine import STOPS, Problem, Value
+from ftx.exact.engine import CLOSE, STOPS, Problem, Value
 from ftx.exact.rules.after_rules import RuledFunction, is_settled, ways_of
 from ftx.exact.rules.set_algebra import SetAlgebra
 from ftx.exact.rules.shares import Part, bound_totals, build_exactly, scales
@@ -54,6 +54,7 @@ class ProcessedSolver:
         self._functions: dict[Processing, RuledFunction] = {}
         self._parts: dict[Processing, Solution] = {}
         self._scales: dict[Processing, float] = {}
+        self._family: tuple[Processing, SetAlgebra, ProcessedZbdd] | None = None
 
     def settle(self, batch: Sequence[Processing], terms: Sequence[Part], parts: bool) -> bool:
         """Whether it could bound what a batch adds to each total closely.
@@ -119,7 +120,14 @@ class ProcessedSolver:
 
     def family(self, case: Processing) -> ProcessedZbdd:
         """The conventional cut sets after the rules. Raises one of `STOPS`."""
-        return ProcessedZbdd(self._workspace(case), case, self._problem, self._exact_steps)
+        space = self._workspace(case)
+        if not (self._family and self._family[:2] == (case, space.algebra)):
+            slack = 0.0
+            if case in self._scales and self._values[case].method != "bdd":
+                slack = CLOSE * self._scales[case] / len(self._batches[case])
+            found = ProcessedZbdd(space, case, self._problem, self._exact_steps, slack)
+            self._family = case, space.algebra, found
+        return self._family[2]
 
     @property
     def _exact_steps(self) -> int:
@@ -153,7 +161,7 @@ class ProcessedSolver:
         return False
 
     def _build(self, batch: Sequence[Processing], steps: int) -> Workspace:
-        self._latest = None
+        self._latest = self._family = None
         self._functions.clear()
         recipes = dict.fromkeys(recipe for each in batch for recipe in each.recipes)
         programs = list(dict.fromkeys(each.program for each in batch))
@@ -163,13 +171,16 @@ class ProcessedSolver:
 
 
 class ProcessedZbdd(CutSetZbdd):
-    """What the rules make of all of a case's cut sets, `before`. Methods may raise `STOPS`."""
+    """What the rules make of all of a case's cut sets, `before`. Methods may raise `STOPS`.
+
+    The bounds of its union may be `slack` apart, where that cannot change a total.
+    """
 
     def __init__(
-        self, space: Workspace, case: Processing, problem: Problem, exact_steps: int
+        self, space: Workspace, case: Processing, problem: Problem, exact_steps: int, slack: float
     ) -> None:
         assert case.sets
-        self._exact_steps = exact_steps
+        self._exact_steps, self._slack = exact_steps, slack
         self._space, self._case, self._effort = space, case, problem.effort
         self._algebra, recipe = space.algebra, case.sets
         found = self._work(lambda: space.sets(recipe))
@@ -197,13 +208,19 @@ class ProcessedZbdd(CutSetZbdd):
         reaching = CutSetZbdd.select(self, cutoff, max_order)
         return self._expanded(lambda t: t.families.unite(*map(self._load, (retained, reaching))))
 
-    def union(self, solution: Callable[[], Solution]) -> float | None:
-        """The probability that one of the sets has occurred, if that is within reach."""
+    def union(self, solution: Callable[[], Solution]) -> tuple[float, float] | None:
+        """Close bounds on the probability that one of the sets has occurred, if within reach."""
         assert self._space.algebra is self._algebra
-        value = RuledFunction(self._space, [Way(self._edge)], self._effort).value(self._exact_steps)
+        function = RuledFunction(self._space, [Way(self._edge)], self._effort)
+        if self._slack:
+            function.narrow(self._effort.steps // _SPARE_SHARE)
+            function.narrow(self._effort.pass_steps, self._slack)
+            if function.is_within(self._slack):
+                return function.known[:2]
+        value = function.value(self._exact_steps)
         if isinstance(value.stop, LimitError):
             raise value.stop
-        return None if value.stop else (value.low + value.high) / 2
+        return None if value.stop else value[:2]
 
     def _work(self, work: Callable[[], T]) -> T:
         return self._space.deep(work, self._effort.pass_steps)
