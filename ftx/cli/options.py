@@ -71,7 +71,7 @@ Set = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Another value for a house event, basic event or parameter; repeatable.",
+        help="Another value for an event, a gate or a parameter; repeatable.",
     ),
 ]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import UsageError
@@ -15,6 +15,7 @@ from ftx.model.event_trees import copies_following
 from ftx.model.expression import Expression
 from ftx.model.formula import Ref
 from ftx.model.model import Model
+from ftx.model.stand_ins import needs_stand_in, with_stand_ins
 from ftx.model.transform import retyped
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ _FIELDS = {
     "basic-event": "basic_events",
     "parameter": "parameters",
     "initiating-event": "initiating_events",
+    "gate": "gates",
 }
 
 
@@ -38,16 +40,48 @@ def parse(settings: Iterable[str] | None) -> dict[str, bool | float]:
         name, _, text = (part.strip() for part in setting.rpartition("="))
         if not name:
             raise _usage(f"{setting!r} is not NAME=VALUE", "write it like pump=1e-3 or power=false")
-        value: bool | float = text.lower() == "true"
-        if text.lower() not in ("true", "false"):
-            try:
-                value = float(text)
-            except ValueError:
-                message = f"cannot set {name} to {text!r}"
-                raise _usage(message, "give true, false or a number such as 1e-3") from None
+        value = parse_value(name, text)
         if repr(found.setdefault(name, value)) != repr(value):
             raise _usage(f"{name} is set to two different values", "set it once")
     return found
+
+
+def parse_value(name: str, text: str) -> bool | float:
+    """Reads true, false or a number. Raises `UsageError`."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        return float(text)
+    except ValueError:
+        message = f"cannot set {name} to {text!r}"
+        raise _usage(message, "give true, false or a number such as 1e-3") from None
+
+
+class Change(NamedTuple):
+    """One override. A gate that is given a probability is `new` as a basic event."""
+
+    kind: str
+    old: Element
+    new: Element
+    value: bool | float
+
+
+class Settable:
+    """What can be set in a model, by name."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.index = model, _index(model)
+
+    def changes(self, overrides: Overrides) -> list[Change]:
+        """What the overrides would do. Raises `UsageError`."""
+        found: dict[int, Change] = {}
+        for name, given in overrides.items():
+            kind, old = _find(self.index, name)
+            if id(old) in found:
+                raise _usage(f"{old.name} is set twice, under two names", "set it once")
+            value = _checked(name, given)
+            found[id(old)] = Change(kind, old, _changed(self.model, old, value), value)
+        return list(found.values())
 
 
 def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] = ()) -> Model:
@@ -56,21 +90,17 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
     A basic event that is set to true or false becomes a house event, and so leaves the cut sets.
     Where they set the same event, a later change set wins, and `overrides` win over all.
     """
-    index = _index(model)
+    settable = Settable(model)
     changed: dict[int, Element] = {}
-    notes = [d for each in change_sets for d in _apply_set(model, index, each, changed)]
-    overridden: set[int] = set()
-    for name, given in overrides.items():
-        kind, old = _find(model, index, name)
-        if id(old) in overridden:
-            raise _usage(f"{old.name} is set twice, under two names", "set it once")
-        overridden.add(id(old))
-        value = _checked(name, given)
-        changed[id(old)] = _changed(model, old, value)
-        message = f"{kind.replace('-', ' ')} {old.name} is set to {str(value).lower()} for this run"
-        if _instructed(model, kind, old.name):
-            message += ", except where an instruction of the model sets it"
-        notes.append(note("override", message + _where_flagged(model, {old.name}), old.location))
+    notes = [d for each in change_sets for d in _apply_set(model, settable.index, each, changed)]
+    for change in settable.changes(overrides):
+        changed[id(change.old)] = change.new
+        notes.append(_noted(model, change))
+    values = {x.name: x.expression for x in changed.values() if isinstance(x, BasicEvent)}
+    values |= {x.name: x.value for x in changed.values() if isinstance(x, HouseEvent)}
+    values |= {x.name: bool(x.formula) for x in changed.values() if isinstance(x, Gate)}
+    standing = [x for x in changed.values() if needs_stand_in(model, x)]
+    changed = {key: x for key, x in changed.items() if not needs_stand_in(model, x)}
     constants = [
         new for old in model.basic_events if isinstance(new := changed.get(id(old)), HouseEvent)
     ]
@@ -80,20 +110,35 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
             for old in getattr(model, key)
             if type(new := changed.get(id(old), old)) is type(old)
         )
-        for key in (*_FIELDS.values(), "gates")
+        for key in _FIELDS.values()
     }
     lists["house_events"] += tuple(constants)
     starts = "initiating_events"
     lists[starts] = copies_following(model.initiating_events, lists[starts])
-    values = {x.name: x.expression for x in changed.values() if isinstance(x, BasicEvent)}
-    values |= {x.name: x.value for x in changed.values() if isinstance(x, HouseEvent)}
-    values |= {x.name: bool(x.formula) for x in changed.values() if isinstance(x, Gate)}
     lists["process_flags"] = tuple(  # the tree's own event takes the new value too
         replace(flag, expression=values.get(flag.event or flag.name, flag.expression))
         for flag in model.process_flags
     )
-    model = replace(model, diagnostics=(*model.diagnostics, *notes), **lists)
-    return retyped(model, {each.name for each in constants}, "house-event") if constants else model
+    found = replace(model, diagnostics=(*model.diagnostics, *notes), **lists)
+    if constants:
+        found = retyped(found, {each.name for each in constants}, "house-event")
+    if standing:
+        found = with_stand_ins(found, standing)
+    if (standing or lists["gates"] != model.gates) and found.top_names != model.top_names:
+        found = replace(found, tops=model.top_names)  # what was under a gate does not become a top
+    return found
+
+
+def _noted(model: Model, change: Change) -> Diagnostic:
+    kind, old, new, value = change
+    message = f"{kind.replace('-', ' ')} {old.name} is set to {str(value).lower()} for this run"
+    if _instructed(model, kind, old.name):
+        message += ", except where an instruction of the model sets it"
+    if kind == "gate" and isinstance(new, BasicEvent):
+        message += "; it no longer shares any event with other gates"
+    if kind == "basic-event" and (group := model.ccf_members.get(old.name)):
+        message += f"; the other members of CCF group {group.name} keep their probabilities"
+    return note("override", message + _where_flagged(model, {old.name}), old.location)
 
 
 _Index = dict[str, list[tuple[str, Element]]]
@@ -107,8 +152,8 @@ def _apply_set(
     for change in changes.changes:
         name, value = change.name, change.expression
         old: Element | None = model.events.get(name)
-        kinds = {kind for kind, _ in index.get(name, ())} - {"parameter"}
-        if not (old or index.get(name) or name in model.ccf_members):
+        kinds = {kind for kind, _ in index.get(name, ())} - {"parameter", "gate"}
+        if not (old or index.get(name)):
             message = f"change set {changes.name} sets {name}, which the model does not have"
             yield warning("change-not-made", message, changes.at(change.line), "correct the name")
             continue
@@ -116,7 +161,9 @@ def _apply_set(
             if isinstance(old, Gate) and isinstance(value, bool) and not kinds:
                 changed[id(old)] = replace(old, formula=value)
             else:
-                _, old = _find(model, index, f"{min(kinds)}:{name}" if len(kinds) == 1 else name)
+                _, old = _find(index, f"{min(kinds)}:{name}" if len(kinds) == 1 else name)
+                if isinstance(old, Gate):
+                    raise _usage(f"cannot set {name}: it is a gate", "give true or false")
                 if isinstance(value, bool) and _is_initiator(model, old):
                     value = float(value)
                 changed[id(old)] = _changed(model, old, value)
@@ -146,7 +193,7 @@ def _shown(value: Expression) -> str:
 
 def _is_initiator(model: Model, old: Element) -> bool:
     if not isinstance(old, BasicEvent):
-        return not isinstance(old, HouseEvent | Parameter)
+        return not isinstance(old, HouseEvent | Parameter | Gate)
     sources = (each.source for each in model.initiating_events)
     return old.initiator or any(isinstance(s, Ref) and s.name == old.name for s in sources)
 
@@ -155,23 +202,25 @@ def _index(model: Model) -> _Index:
     """What can be set, under its name and, if it is private, under its local name too."""
     full: _Index = {}
     local: _Index = {}
+    members = (
+        BasicEvent(name, scope=group.scope, private=group.private, location=group.location)
+        for name, group in model.ccf_members.items()
+        if name not in model.events
+    )
     for kind, key in _FIELDS.items():
-        for element in getattr(model, key):
+        for element in (*getattr(model, key), *(members if kind == "basic-event" else ())):
             full.setdefault(element.name, []).append((kind, element))
             if element.private:
                 local.setdefault(element.local_name, []).append((kind, element))
-    return {name: found for name, found in local.items() if name not in model.events} | full
+    return local | full
 
 
-def _find(model: Model, index: _Index, name: str) -> tuple[str, Element]:
+def _find(index: _Index, name: str) -> tuple[str, Element]:
     prefix, _, rest = name.partition(":")
     qualified = name not in index and prefix in _FIELDS
     bare = rest if qualified else name
     found = [each for each in index.get(bare, ()) if not qualified or each[0] == prefix]
-    group = model.ccf_members.get(bare)
-    if group and not (qualified and prefix != "basic-event"):
-        message = f"cannot set {bare}: its probability comes from CCF group {group.name}"
-        raise _usage(message, "make the group's distribution or factor a parameter, and set that")
+    found = [each for each in found if each[0] != "gate"] or found
     if len(found) > 1:  # an initiating event and the namesake that gives its frequency are one
         found = [
             (kind, element)
@@ -183,10 +232,7 @@ def _find(model: Model, index: _Index, name: str) -> tuple[str, Element]:
         return found[0]
     if choices:
         raise _usage(f"{name} is ambiguous", f"write {' or '.join(choices)}")
-    fix = "name a house event, a basic event, an initiating event or a parameter"
-    if isinstance(model.events.get(bare), Gate):
-        raise _usage(f"cannot set {bare}: it is a gate", fix)
-    fix = did_you_mean(bare, index, fold=True) or fix
+    fix = did_you_mean(bare, index, fold=True) or "name an event, a gate or a parameter"
     raise _usage(f"cannot set {name}: the model has nothing of that name to set", fix)
 
 
@@ -213,6 +259,12 @@ def _changed(model: Model, old: Any, value: Expression) -> Element:
             return replace(old, expression=value)
         initiator: Element = replace(old, frequency=value, source=None)
         return initiator
+    if isinstance(old, Gate):
+        if isinstance(value, bool):
+            return replace(old, formula=value)
+        if isinstance(value, int | float) and not 0 <= value <= 1:
+            raise _usage(f"{refusal}: it is a gate", "give true, false or a probability")
+        return BasicEvent(old.name, value, label=old.label, location=old.location)
     if not isinstance(value, bool):
         if isinstance(value, int | float) and not 0 <= value <= 1:
             raise _usage(f"{refusal}: it is a basic event", "give a probability from 0 to 1")
