@@ -1,10 +1,10 @@
 """The targets that are solved together, since they share most of their logic."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 from ftx.analysis.scope import Scope
-from ftx.logic.targets import Target
+from ftx.logic.targets import Case, Target
 
 Batch = str | None
 """The initiator of some sequences. The top gates have none."""
@@ -35,3 +35,25 @@ def parts_of_totals(scope: Scope) -> dict[Batch, dict[Target, list[Hashable]]]:
         if own and not t.lacks and not (scope.named and scope.asked.by_name(t)):
             found[batch_of(t)][t] = [(place, t.alignment) for place in own]
     return found
+
+
+def alike_cases(scope: Scope, total: Target) -> list[list[Case]]:
+    """The cases of a total, in lists that have one initiator, phase and weight.
+
+    Within a list, each event also has the same data throughout.
+    """
+    counts = Counter(variable.name for variable in scope.circuit.variables.values())
+    varied = {node for node, v in scope.circuit.variables.items() if counts[v.name] > 1}
+    found: dict[Case, list[tuple[dict[str, int], list[Case]]]] = defaultdict(list)
+    for case in total.cases:
+        nodes = varied and varied & scope.variables([Target("", "total", (case,))])
+        own = {scope.name_of(node): node for node in nodes}
+        lists = found[case._replace(root=0, label=None, processing=None)]
+        for data, cases in lists:
+            if all(data.get(name, node) == node for name, node in own.items()):
+                data.update(own)
+                cases.append(case)
+                break
+        else:
+            lists.append((own, [case]))
+    return [cases for lists in found.values() for _, cases in lists]

@@ -1,12 +1,12 @@
 """The solving of a scope, which all quantitative analyses share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from ftx.analysis.grouping import Batch, batch_of, batches, parts_of_totals
+from ftx.analysis.grouping import Batch, alike_cases, batch_of, batches, parts_of_totals
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, processings_of, roots_of
 from ftx.analysis.values import CaseValue as CaseValue
@@ -24,6 +24,7 @@ from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:
+    from ftx.exact.rules.shares import Change
     from ftx.exact.rules.solver import ProcessedSolver
     from ftx.logic.rules.programs import Processing
 
@@ -208,22 +209,35 @@ class Study(Scope):
         if target not in self._bundled:
             from ftx.exact.bdd.bundle import bundle
 
-            groups = defaultdict(list)
-            for case in target.cases:
-                solution = self.solution(case.root)
-                alike = case._replace(root=FALSE, label=None, processing=None)
-                groups[alike, solution.modules].append((case, solution))
             cases: list[Case] = []
-            for (alike, _), group in groups.items():
-                own, solutions = zip(*group, strict=True)
-                if not own[1:]:
+            for alike in alike_cases(self, target):
+                sharing = defaultdict(list)
+                for case in alike:
+                    sharing[self.solution(case.root).modules].append(case)
+                for own in sharing.values():
+                    if own[1:]:
+                        joined, factor = bundle([self.solution(c.root) for c in own], self.effort)
+                        own = [self.standing_for(own, joined, factor)]
                     cases += own
-                    continue
-                joined, factor = bundle(solutions, self.effort)
-                cases.append(alike._replace(root=~len(self._derived), weight=factor * alike.weight))
-                self._derived.append(_Bundle(joined, own))
             self._bundled[target] = target._replace(cases=tuple(cases))
         return self._bundled[target]
+
+    def standing_for(self, cases: Sequence[Case], solution: Solution, factor: int = 1) -> Case:
+        """A case for a function that was made from those of cases which are alike."""
+        self._derived.append(_Bundle(solution, cases))
+        root, weight = -len(self._derived), factor * cases[0].weight
+        return cases[0]._replace(root=root, weight=weight, label=None, processing=None)
+
+    def is_sketched(self, case: Case) -> bool:
+        """Whether the `solution` that was given for it is only close to its function."""
+        ruled = (each.processing for each in self.unbundled(case) if each.root < 0)
+        return any(each in self._processed.sketched for each in ruled)
+
+    def values_under(
+        self, weights: "Mapping[Processing, float]", changes: "Sequence[Change]"
+    ) -> list[float]:
+        """A weighted sum of values after rules, solved anew for each change to the data."""
+        return self._processed.values_under(weights, changes)
 
     def unbundled(self, case: Case) -> Sequence[Case]:
         """The cases that one stands for."""
@@ -238,7 +252,8 @@ class Study(Scope):
     def signs(self, root: int) -> dict[int, int]:
         """For each variable under a root, the polarities in which it may occur."""
         if root < 0 and isinstance(derived := self._derived[~root], _Bundle):
-            every = self.variables([Target("", "total", tuple(derived.cases))])
+            cases = (c if c.root < 0 else c._replace(processing=None) for c in derived.cases)
+            every = self.variables([Target("", "total", tuple(cases))])
             return dict.fromkeys(sorted(every - self.complements.keys() - self.never), BOTH)
         if root < 0:
             assert isinstance(derived, _Ruled)

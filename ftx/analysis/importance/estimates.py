@@ -1,6 +1,7 @@
 """Importance as a cut-set tool estimates it, set beside the exact measures."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from ftx.analysis.cut_sets.truncation import CutSetsByCase
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
 from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
+from ftx.analysis.importance.sums import Whole
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
 from ftx.exact.bdd.cut_sets import CutSetZbdd
@@ -36,43 +38,50 @@ def compared(
 ) -> tuple[tuple[Importance, ...], tuple[Crossing, ...]]:
     """The exact rows with estimates from the retained sets, and where screening would differ."""
     measures = exact(study, target, fussell_vesely)
-    cases = [(scale(case), family.rare_event, _sums(study, family)) for case, family in kept]
-    whole = math.fsum(weight * value for weight, value, _ in cases)
+    whole = Whole(scale(case) * family.rare_event for case, family in kept)
+    terms: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+    for case, family in kept:
+        study.limits.tick()
+        weight = scale(case)
+        for name, sums in _sums(study, family).items():
+            terms[name].append(tuple([weight * x for x in (family.rare_event, *sums)]))
     values = ((case, family.rare_event) for case, family in kept)
     initiators = {each.name: each for each in contributions(study.model, values)}
     rows = []
     for row in measures:
         if row.frequency is not None:
-            _, _, slope, holding, others = initiators[row.event]
-            share, rrw = ratio(holding, holding + others, 0.0), ratio(whole, others, 1.0)
+            _, _, slope, holding, others = initiators.get(row.event, (0, 0, 0.0, 0.0, whole.value))
+            share, rrw = ratio(holding, holding + others, 0.0), ratio(whole.value, others, 1.0)
             rows.append(row._replace(estimate=Estimate(slope, share, math.nan, rrw)))
             continue
-        terms = [
-            [weight * x for x in sums.get(row.event, (0.0, 0.0, value))]
-            for weight, value, sums in cases
-        ]
-        slope, holding, others = map(math.fsum, zip(*terms, strict=True))
-        raw, rrw = ratio(others + slope, whole, 1.0), ratio(whole, others, 1.0)
-        share = ratio(holding, whole, 0.0) if others or not whole else 1.0
+        sums_of, slopes, gains, rests = zip(*terms.get(row.event, [(0.0,) * 4]), strict=True)
+        slope, without = math.fsum(slopes), whole.replacing(sums_of, rests)
+        raw, rrw = ratio(without + slope, whole.value, 1.0), ratio(whole.value, without, 1.0)
+        share = ratio(math.fsum(gains), whole.value, 0.0) if without or not whole.value else 1.0
         rows.append(row._replace(estimate=Estimate(slope, share, raw, rrw)))
     return tuple(rows), tuple(crossing for row in rows for crossing in _crossings(row))
 
 
 def _sums(study: Study, family: CutSetZbdd) -> dict[str, _Sums]:
+    """A set that holds an event's negation falls as the event's probability rises."""
     slopes = sum_gradient(family.diagram, study.probabilities, study.limits)
-    probabilities, whole = study.probabilities[:], family.rare_event
-    found = {}
+    probabilities, whole = study.probabilities, family.rare_event
+    members: dict[int, list[int]] = defaultdict(list)
     for node in set(family.diagram.nodes[3::3]):
-        if node < 0:
-            continue
-        holding = slopes[node] * probabilities[2 * node]
+        if node >= 0:
+            members[study.complements.get(node, node)].append(node)
+    found = {}
+    for event, nodes in members.items():
+        slope = sum(slopes[node] if node == event else -slopes[node] for node in nodes)
+        holding = slope * probabilities[2 * event]
         others = whole - holding
         if holding > _DOMINANT * whole:
             study.limits.tick()
-            probabilities[2 * node] = 0.0
-            others = power_sum(family.diagram, probabilities, 1, study.limits)
-            probabilities[2 * node] = study.probabilities[2 * node]
-        found[study.name_of(node)] = _Sums(slopes[node], holding, others)
+            without = probabilities[:]
+            for node in nodes:
+                without[2 * node] = float(node != event)
+            others = power_sum(family.diagram, without, 1, study.limits)
+        found[study.name_of(event)] = _Sums(slope, holding, others)
     return found
 
 

@@ -6,8 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftx.analysis.grouping import alike_cases
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
+from ftx.analysis.importance.sums import Whole
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
 from ftx.core.diagnostics import note
@@ -16,9 +18,9 @@ from ftx.core.graph import postorder
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.bdd.importance import Allowance, Sensitivity
 from ftx.exact.bdd.kernel.passes import edge_probabilities
-from ftx.exact.engine import STOPS
+from ftx.exact.engine import STOPS, Stop
 from ftx.logic.polarity import BOTH, POSITIVE
-from ftx.logic.targets import Target
+from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent
 from ftx.model.stochastic.evaluate import Evaluator
 
@@ -40,9 +42,9 @@ class _Effect(NamedTuple):
 
 
 class _Case:
-    """The cases of a target that have one root."""
+    """The cases of a target that have one root. `linear` keeps to the measures that add up."""
 
-    def __init__(self, study: Study, root: int, weight: float) -> None:
+    def __init__(self, study: Study, root: int, weight: float, linear: bool, sketch: bool) -> None:
         self.root, self.weight = root, weight
         self._study = study
         self._signs = study.signs(root)
@@ -52,9 +54,8 @@ class _Case:
             study.solution(root), study.probabilities, study.effort
         )
         self._conditionals, self._slopes = found.conditionals(), found.slopes()
-        self._structural = found.structural()
-        self._critical = self._both_ways()
-        self._none = _Effect(found.value, found.value)
+        self._structural = {} if sketch else found.structural()
+        self._critical = {} if linear else self._both_ways()
         self.unions: dict[int, float] = {}
 
     def _both_ways(self) -> dict[int, tuple[float, float]]:
@@ -67,19 +68,19 @@ class _Case:
             self._study.report(note("no-repair-importance", message))
             return dict.fromkeys(events, (math.nan, math.nan))
 
-    def effect(self, name: str) -> _Effect:
-        node = self.nodes.get(name)
-        if node is None or node not in self._slopes:
-            return self._none
-        slope = self._slopes[node]
-        return _Effect(
-            *(self._conditionals[node] if slope else self._none[:2]),
-            slope,
-            slope * self._study.probabilities[2 * node],
-            self._structural[node],
-            self.unions.get(node, 0.0),
-            *self._critical.get(node, (max(0.0, slope), max(0.0, -slope))),
-        )
+    def effects(self) -> Iterator[tuple[str, _Effect]]:
+        """Those of the events on which its function depends, times its weight."""
+        for name, node in self.nodes.items():
+            if (slope := self._slopes.get(node)) is not None:
+                effect = (
+                    *(self._conditionals[node] if slope else [self.sensitivity.value] * 2),
+                    slope,
+                    slope * self._study.probabilities[2 * node],
+                    self._structural.get(node, 0.0),
+                    self.unions.get(node, 0.0),
+                    *self._critical.get(node, (max(0.0, slope), max(0.0, -slope))),
+                )
+                yield name, _Effect(*[self.weight * x for x in effect])
 
 
 def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[Importance, ...]:
@@ -87,25 +88,30 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
 
     `fussell_vesely` asks for that measure whatever it costs.
     """
-    weights: dict[int, float] = defaultdict(float)
     for case in target.cases:
-        weights[case.root] += scale(case)
-    for root in weights:
-        study.solution(root)  # no work is spent on one case while another is out of reach
+        study.solution(case.root)  # no work is spent on one case while another is out of reach
     study.limits.set_stage(f"{target.name}: importance")
-    cases = [_Case(study, root, weight) for root, weight in weights.items()]
+    sketch = any(map(study.is_sketched, target.cases))
+    allowance = None if fussell_vesely else Allowance(_UNASKED_STEPS)
+    merged = _merged(study, target, allowance) if target.kind == "total" else target
+    joined = merged or study.bundled(target)
+    weights: dict[int, float] = defaultdict(float)
+    for case in joined.cases:
+        weights[case.root] += scale(case)
+    cases = [_Case(study, root, weight, not merged, sketch) for root, weight in weights.items()]
     study.limits.set_stage(f"{target.name}: Fussell-Vesely importance")
-    has_unions = _add_unions(study, cases, fussell_vesely)
-    value = math.fsum(case.weight * case.sensitivity.value for case in cases)
+    has_unions = bool(merged) and _add_unions(study, cases, allowance)
+    whole = Whole(case.weight * case.sensitivity.value for case in cases)
+    value, effects = whole.value, _effects(study, cases, whole)
     coherent = all(case.coherent for case in cases)
-    weight = math.fsum(weights.values())
-    rows = list(_initiators(study, target, cases, value, has_unions))
+    if merged and target.kind == "total":
+        coherent = not any(effect.repair for effect in effects.values())
+    weight = _conditions(target) if target.kind == "total" else math.fsum(weights.values())
+    rows = list(_initiators(study, joined, cases, value, has_unions, coherent))
     events = _events(study, cases)
     events |= _folded(study, target, {*events, *(row.event for row in rows)})
     for name, probability in events.items():
-        if len(rows) % 256 == 255:
-            study.limits.tick()
-        effect = _summed(cases, name)
+        effect = effects.get(name) or _Effect(value, value)
         # Close to 1, the complement has the digits: an event in every cut set gets exactly 1.
         large = effect.without < value / 2
         rows.append(
@@ -118,20 +124,47 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
                 ratio(effect.given, value, 1.0),
                 ratio(value, effect.without, 1.0),
                 ratio(effect.structural, weight, 0.0),
-                None if coherent else effect.failure,
-                None if coherent else effect.repair,
+                None if coherent else effect.failure if merged else math.nan,
+                None if coherent else effect.repair if merged else math.nan,
             )
         )
+    if sketch:  # it leaves out rare states, which are not rare at one half
+        rows = [row._replace(structural=math.nan) for row in rows]
     return tuple(sorted(rows, key=_rank))
 
 
+def _merged(study: Study, total: Target, allowance: Allowance | None) -> Target | None:
+    """The total with the OR of the sequences of each initiator, if that is within reach."""
+    from ftx.exact.bdd.layers import layers
+
+    cases: list[Case] = []
+    try:
+        for alike in alike_cases(study, total):
+            if alike[1:]:
+                solutions = [study.solution(case.root) for case in alike]
+                found = layers(
+                    solutions, study.effort, allowance or Allowance(study.effort.pass_steps)
+                )
+                alike = [study.standing_for(alike, layer) for layer in found]
+            cases += alike
+    except STOPS as stop:
+        _left_out(study, stop, allowance is None)
+        return None
+    return total._replace(cases=tuple(cases))
+
+
+def _conditions(total: Target) -> float:
+    """The value that a total would have if it followed each of its initiators for certain."""
+    distinct = dict.fromkeys((case.origin, case.frequency, case.phase) for case in total.cases)
+    return math.fsum((1 if f is None else f) * (x[1] if x else 1) for _, f, x in distinct)
+
+
 def _initiators(
-    study: Study, target: Target, cases: list[_Case], value: float, has_unions: bool
+    study: Study, target: Target, cases: list[_Case], value: float, has_unions: bool, coherent: bool
 ) -> Iterator[Importance]:
     """Initiators exclude each other, so Fussell-Vesely is their share of the value."""
     if not any(case.origin for case in target.cases):
         return
-    coherent = all(case.coherent for case in cases)
     halves = array("d", [0.5]) * len(study.probabilities)
     real, even = {}, {}
     for case in cases:
@@ -159,9 +192,20 @@ def _initiators(
         )
 
 
-def _summed(cases: list[_Case], name: str) -> _Effect:
-    terms = [[case.weight * x for x in case.effect(name)] for case in cases]
-    return _Effect(*map(math.fsum, zip(*terms, strict=True)))
+def _effects(study: Study, cases: list[_Case], whole: Whole) -> dict[str, _Effect]:
+    """The sums over the cases. One that lacks an event keeps its value."""
+    terms: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+    for case in cases:
+        study.limits.tick()
+        value = case.weight * case.sensitivity.value
+        for name, effect in case.effects():
+            terms[name].append((value, *effect))
+    found = {}
+    for name, own in terms.items():
+        values, without, given, *others = zip(*own, strict=True)
+        ends = whole.replacing(values, without), whole.replacing(values, given)
+        found[name] = _Effect(*ends, *map(math.fsum, others))
+    return found
 
 
 def _rank(row: Importance) -> tuple[float, float, str]:
@@ -170,19 +214,22 @@ def _rank(row: Importance) -> tuple[float, float, str]:
     return -float(f"{abs(row.criticality):.8e}"), -float(f"{raw:.8e}"), row.event
 
 
-def _add_unions(study: Study, cases: list[_Case], asked: bool) -> bool:
-    allowance = None if asked else Allowance(_UNASKED_STEPS)
+def _add_unions(study: Study, cases: list[_Case], allowance: Allowance | None) -> bool:
     try:
         for case in cases:
             case.unions = case.sensitivity.unions(allowance)
     except STOPS as stop:
-        if asked or not isinstance(stop, BudgetError):
-            study.record_stop(stop)
-        else:
-            message = "Fussell-Vesely importance is left out where it is costly"
-            study.report(note("no-fussell-vesely", message, fix="ask for it with --fussell-vesely"))
+        _left_out(study, stop, allowance is None)
         return False
     return True
+
+
+def _left_out(study: Study, stop: Stop, asked: bool) -> None:
+    if asked or not isinstance(stop, BudgetError):
+        study.record_stop(stop)
+    else:
+        message = "Fussell-Vesely importance is left out where it is costly"
+        study.report(note("no-fussell-vesely", message, fix="ask for it with --fussell-vesely"))
 
 
 def _events(study: Study, cases: list[_Case]) -> dict[str, float]:

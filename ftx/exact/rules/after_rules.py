@@ -64,6 +64,10 @@ class RuledFunction:
         """Whether the bounds leave room within `CLOSE` for those of other terms of a sum."""
         return self.known.high <= self.known.low * (1 + _AIM)
 
+    def within(self, space: Workspace) -> "RuledFunction":
+        """The same function, in its workspace `under` other data."""
+        return RuledFunction(space, self._ways, self._effort)
+
     def build(self, steps: int) -> bool:
         """Whether so many steps give the exact function."""
         if self.exact is None and steps > self._tried:

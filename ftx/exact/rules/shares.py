@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from ftx.exact.engine import CLOSE
@@ -23,6 +23,17 @@ class Part(NamedTuple):
     totals: Sequence[Hashable]
 
 
+class Change(NamedTuple):
+    """Other probabilities for some variables, and the cases to solve with them.
+
+    `expected` is a rough value of the result to which the cases add. It says what is negligible.
+    """
+
+    probabilities: Mapping[int, float]
+    cases: Collection[Processing]
+    expected: float
+
+
 def build_exactly(functions: Sequence[RuledFunction], steps: int) -> None:
     """Gives so many steps to the exact BDD of each, the smallest first."""
     failures = 0
@@ -36,12 +47,23 @@ def bound_totals(terms: Sequence[Part], functions: Mapping[Processing, RuledFunc
     """Refines until what these terms add to each total is known closely. Raises one of `STOPS`."""
     for members in _by_total(terms):
         weighted = [(term.weight, functions[term.case]) for term in members if term.weight]
-        grain = _FIRST_GRAIN * max((w * each.known.high for w, each in weighted), default=0.0)
-        while _sum(weighted, 1) > _sum(weighted, 0) * (1 + 0.9 * CLOSE):
-            for weight, function in weighted:
-                if not function.is_close and not 0 < function.grain <= grain / weight:
-                    function.refine(grain / weight)
-            grain /= _SHRINK
+        _narrow(weighted, 0.9 * CLOSE, 0.0)
+
+
+def close_sum(weighted: Sequence[tuple[float, RuledFunction]], rest: float) -> float:
+    """The weighted sum, within 0.05% of itself and the `rest`. Raises one of `STOPS`."""
+    _narrow([term for term in weighted if term[0]], CLOSE, CLOSE * rest)
+    return (_sum(weighted, 0) + _sum(weighted, 1)) / 2
+
+
+def _narrow(weighted: Sequence[tuple[float, RuledFunction]], share: float, slack: float) -> None:
+    grain = _FIRST_GRAIN * max((w * each.known.high for w, each in weighted), default=0.0)
+    grain = max(grain, _FIRST_GRAIN * slack / share)
+    while _sum(weighted, 1) > _sum(weighted, 0) * (1 + share) + slack:
+        for weight, function in weighted:
+            if not function.is_close and not 0 < function.grain <= grain / weight:
+                function.refine(grain / weight)
+        grain /= _SHRINK
 
 
 def scales(terms: Sequence[Part], lows: Mapping[Processing, float]) -> dict[Processing, float]:

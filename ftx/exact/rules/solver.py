@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
@@ -14,7 +15,7 @@ from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import CLOSE, STOPS, Problem, Value
 from ftx.exact.rules.after_rules import RuledFunction, is_settled, ways_of
 from ftx.exact.rules.set_algebra import SetAlgebra
-from ftx.exact.rules.shares import Part, bound_totals, build_exactly, scales
+from ftx.exact.rules.shares import Change, Part, bound_totals, build_exactly, close_sum, scales
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
@@ -54,6 +55,8 @@ class ProcessedSolver:
         self._functions: dict[Processing, RuledFunction] = {}
         self._parts: dict[Processing, Solution] = {}
         self._scales: dict[Processing, float] = {}
+        self.sketched: set[Processing] = set()
+        """The cases for which a sketch was given in place of the function."""
         self._family: tuple[Processing, SetAlgebra, ProcessedZbdd] | None = None
 
     def settle(self, batch: Sequence[Processing], terms: Sequence[Part], parts: bool) -> bool:
@@ -105,7 +108,7 @@ class ProcessedSolver:
         function = self._function(case)
         if stop := (value := function.value(self._exact_steps)).stop:
             raise stop
-        return function.solution(_FUNCTION_GRAIN * value.low)
+        return self._solution(case, function, value.low)
 
     def part(self, case: Processing) -> Solution:
         """Like `solution`, but only as close as its totals need."""
@@ -115,8 +118,51 @@ class ProcessedSolver:
             function = self._function(case)
             if self._values[case].method == "bdd":
                 function.build(self._exact_steps)
-            self._parts[case] = function.solution(_FUNCTION_GRAIN * self._scales[case])
+            self._parts[case] = self._solution(case, function, self._scales[case])
         return self._parts[case]
+
+    def _solution(self, case: Processing, function: RuledFunction, scale: float) -> Solution:
+        if function.exact is None:
+            self.sketched.add(case)
+        return function.solution(_FUNCTION_GRAIN * scale)
+
+    def values_under(
+        self, weights: Mapping[Processing, float], changes: Sequence[Change]
+    ) -> list[float]:
+        """For each change, the weighted sum over its cases, to 0.1%. Raises one of `STOPS`.
+
+        A sketch holds only near the data for which it was made, so each change gets its own.
+        """
+        batches = defaultdict(list)
+        for case in weights:
+            batches[id(self._batches[case])].append(case)
+        pieces = [
+            piece
+            for cases in batches.values()
+            for piece in ([cases] if self._is_shared(cases[0]) else [[x] for x in cases])
+        ]
+        sums = [0.0] * len(changes)
+        for cases in pieces:
+            for place, change in enumerate(changes):
+                if own := [case for case in cases if case in change.cases]:
+                    sums[place] += self._value_under(own, weights, change, len(pieces))
+        return sums
+
+    def _is_shared(self, case: Processing) -> bool:
+        return frozenset(self._batches[case]) not in self._too_large
+
+    def _value_under(
+        self, cases: list[Processing], weights: Mapping[Processing, float], change: Change, of: int
+    ) -> float:
+        space = self._workspace(cases[0], fresh=False)
+        if len(cases) > 1 and not (self._latest and self._latest[0].issuperset(cases)):
+            return sum(self._value_under([x], weights, change, of * len(cases)) for x in cases)
+        changed = space.under(change.probabilities)
+        terms = [
+            (weights[case], self._function(case, fresh=False).within(changed)) for case in cases
+        ]
+        changed.sketch().table.allow(self._effort.pass_steps)
+        return close_sum(terms, change.expected / of)
 
     def family(self, case: Processing) -> ProcessedZbdd:
         """The conventional cut sets after the rules. Raises one of `STOPS`."""

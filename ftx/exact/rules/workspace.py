@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TypeVar
 
@@ -40,6 +41,7 @@ class Workspace:
     ) -> None:
         self._problem, self._programs, self._complements = problem, programs, complements
         self._limits = problem.effort.limits
+        self._changes: Mapping[int, float] = {}
         circuit = problem.circuit
         roots = list(dict.fromkeys(x for r in recipes for x in (r.failed, *r.succeeded)))
         apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
@@ -65,6 +67,13 @@ class Workspace:
         self._minimal: dict[int, int] = {}
         self.algebra = self._algebra(self._order)
         self._sketches: dict[bool, Sketch] = {}
+
+    def under(self, probabilities: Mapping[int, float]) -> Workspace:
+        """The same families and functions, with these probabilities for some variables."""
+        found = copy(self)
+        found._changes, found._sketches, found._unions = probabilities, {}, self._unions
+        vars(found).pop("_probabilities", None)
+        return found
 
     def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
         """Does some work on the tables within a budget, on a stack that is deep enough."""
@@ -112,7 +121,9 @@ class Workspace:
     @cached_property
     def _probabilities(self) -> array[float]:
         """By level of a function: the probability of its variable, and that of the opposite."""
-        probabilities = self._problem.probabilities
+        probabilities = array("d", self._problem.probabilities)
+        for node, p in self._changes.items():
+            probabilities[2 * node], probabilities[2 * node + 1] = p, 1 - p
         heads = self._unions.head_probabilities(probabilities)
         pairs = (heads.get(n) or probabilities[2 * n : 2 * n + 2] for n in self.algebra.variables)
         return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
