@@ -1,12 +1,13 @@
 """Exact values, without cut sets."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.load import ModelSource, RunOptions, read
-from ftx.analysis.options import SolverOptions
+from ftx.analysis.options import SolverOptions, require_trials
 from ftx.analysis.results import Analysis, AnalyzedValue
 from ftx.analysis.scope import scope_of
 from ftx.analysis.study import Study
@@ -14,9 +15,10 @@ from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.sil import bands
 from ftx.analysis.totals import add_up
 from ftx.analysis.values import ExactValue
-from ftx.core.diagnostics import note
+from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited
+from ftx.core.wording import listed
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Patterns, Target
 
@@ -45,19 +47,20 @@ def analyze(
     average: bool = False,
     sil: bool = False,
     totals: Patterns | None = None,
+    sampling: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops, sequences and totals, or of all tops and sequences.
 
     `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`.
     `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
+    `sampling` is "random", or "lhs" for a Latin hypercube.
     `average` gives the mean of each value over the mission, in place of the value at its end.
     `sil` implies it, and adds the bands of IEC 61508.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(points is None or points >= 2, "a curve needs 2 points or more")
-    require(trials is None or trials >= 2, "the number of trials must be 2 or more")
-    require(seed is None or trials is not None, "a seed needs a number of trials")
+    require_trials(trials, seed, sampling)
     average = average or sil
     require(not (average and trials), "trials are of the end of the mission, and have no average")
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
@@ -95,8 +98,7 @@ def analyze(
     if trials:
         from ftx.analysis.uncertainty import Trials
 
-        sampled = Trials(study, trials, seed or 0)
-        extras["uncertainty"] = sampled.of
+        sampled = Trials(study, trials, seed or 0, sampling)
     finished: dict[Target, dict[str, Any]] = {}
 
     def work(target: Target) -> AnalyzedValue:
@@ -107,7 +109,8 @@ def analyze(
 
     def with_extras(target: Target, result: ExactValue) -> AnalyzedValue:
         found = finished.setdefault(target, {})
-        for key, extra in extras.items():
+        spread = {"uncertainty": partial(sampled.of, point=result.value)} if sampled else {}
+        for key, extra in (extras | spread).items():
             if result.exact and result.value is not None and key not in found:
                 try:
                     found[key] = extra(study.ruled(target))
@@ -128,6 +131,8 @@ def analyze(
     if sil and not all(result.sil for result in results):
         message = "only top gates without an initiator have SIL bands"
         study.report(note("no-intensity", message))
+    if importance or curve or trials:
+        study.report(*without_extras(named))
     if sampled:
         sampled.report_clipping()
     suggest_delete_terms(study, values)
@@ -135,3 +140,14 @@ def analyze(
     return Analysis(
         results, tuple(study.diagnostics), sums or None, hours, assumed, members or None
     )
+
+
+def without_extras(results: Sequence[ExactValue]) -> Iterator[Diagnostic]:
+    """A note of the sequences whose bounds were left wide, and which therefore get nothing more."""
+    wide = [r for r in results if r.after_rules and r.after_rules.negligible and r.value is None]
+    if wide:
+        message = (
+            "sequences too small to change a total have bounds only, and no importance, curve or "
+            f"trials of their own ({len(wide):,} of them): {listed([r.name for r in wide])}"
+        )
+        yield note("negligible-sequences", message, fix="ask for one by name, with --top")

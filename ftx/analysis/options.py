@@ -26,3 +26,11 @@ class SolverOptions:
             message = f"there is no order {self.order}; choose from {', '.join(ORDERS)}"
             require(self.order in ORDERS, message)
             require(self.engine == "kernel", "only the kernel takes an order")
+
+
+def require_trials(trials: int | None, seed: int | None, sampling: str | None) -> None:
+    """Raises `UsageError` unless the arguments for uncertainty fit each other."""
+    require(trials is None or trials >= 2, "the number of trials must be 2 or more")
+    require(seed is None or trials is not None, "a seed needs a number of trials")
+    require(sampling is None or trials is not None, "sampling needs a number of trials")
+    require(sampling in (None, "random", "lhs"), f"sampling is random or lhs, not {sampling}")

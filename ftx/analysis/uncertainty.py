@@ -1,26 +1,33 @@
 """Monte Carlo over the deviates of a model."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from ftx.analysis.batch.dependence import on_deviates
-from ftx.analysis.batch.values import Batch
+from ftx.analysis.batch.values import Batch, probabilities_of
 from ftx.analysis.study import Study
-from ftx.analysis.time_curves.results import Uncertainty
+from ftx.analysis.time_curves.results import Sampling, Uncertainty
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
 from ftx.logic.targets import Target
+from ftx.model.stochastic.vectorised import Array
+
+_GROUPS = 10
+"""The error of the effect of correlation comes from its spread over so many parts of the trials."""
 
 
 class Trials:
     """One set of trials, which all targets of a study share."""
 
-    def __init__(self, study: Study, count: int, seed: int) -> None:
+    def __init__(self, study: Study, count: int, seed: int, sampling: str | None = None) -> None:
         self.data = on_deviates(study, study.limits)
         study.report(*self.data.held_initiators())
         self._study, self._seed = study, seed
-        self._batch = Batch(self.data, count, seed=seed)
+        self._sampling: Sampling = "lhs" if sampling == "lhs" else "random"
+        self._batch = Batch(self.data, count, seed=seed, latin=sampling == "lhs")
+        self._groups = _GROUPS if count >= 10 * _GROUPS else 1
         self._random = any(map(self.data.data, study.targets))
         if not self._random:
             message = "no trials were run, since the model has no deviates under these results"
@@ -28,33 +35,70 @@ class Trials:
             study.report(warning("no-deviates", message, fix=fix))
 
     @np.errstate(all="ignore")
-    def of(self, target: Target) -> Uncertainty | None:
-        """The distribution of the target's value, if anything is random. Raises one of `STOPS`."""
+    def of(self, target: Target, point: float | None) -> Uncertainty | None:
+        """The distribution around a `point` value, if anything is random. Raises one of `STOPS`."""
         if not self._random:
             return None
-        batch, study = self._batch, self._study
-        functions = {case.root: study.solution(case.root).function() for case in target.cases}
-        study.limits.stage(f"{target.name}: {batch.count:,} trials")
-        study.limits.reserve(8 * batch.count * (len(functions) + 3))
-        nodes = self.data.under(target)
-        samples = batch.samples(nodes)
-        found = {root: batch.probability(f, nodes, samples) for root, f in functions.items()}
-        values = batch.total(target.cases, found)
-        low, median, high = map(float, np.quantile(values, (0.05, 0.5, 0.95)))
-        largest = float(values.max()) or 1.0  # the squares of tiny values would underflow
-        deviation = largest * float(np.std(values / largest, ddof=1))
-        return Uncertainty(
+        count = self._batch.count
+        values, uncorrelated = np.split(self._values(target), [count])
+        mean, percentiles = float(values.mean()), np.percentile(values, range(101)).tolist()
+        low, median, high = (percentiles[level] for level in (5, 50, 95))
+        deviation = _deviation(values)
+        found = Uncertainty(
             "probability" if target.cases[0].frequency is None else "frequency",
-            batch.count,
+            count,
             self._seed,
-            float(values.mean()),
+            mean,
             deviation,
-            deviation / math.sqrt(batch.count),
+            deviation / math.sqrt(count),
             low,
             median,
             high,
             high / median if median else math.inf if high else 1.0,
+            self._sampling,
+            point,
+            percentiles=tuple(percentiles),
         )
+        if not point:
+            return found
+        found = found._replace(mean_shift=mean / point - 1)
+        if self._groups == 1:
+            return found
+        whole, *parts = (self._means(values) - uncorrelated) / point
+        return found._replace(
+            correlation_shift=float(whole),
+            correlation_shift_error=float(np.std(parts, ddof=1)) / math.sqrt(len(parts)),
+        )
+
+    def _values(self, target: Target) -> Array:
+        """The value in each trial, and then with all data at their `_means`.
+
+        A value is linear in each datum, so the latter are the means that it would have if each
+        datum had its draws in an order of its own.
+        """
+        batch, study = self._batch, self._study
+        target = study.bundled(target)
+        solutions = {case.root: study.solution(case.root) for case in target.cases}
+        study.limits.stage(f"{target.name}: {batch.count:,} trials")
+        nodes = self.data.under(target)
+        study.limits.reserve(16 * batch.count * (len(nodes) + 3))
+        samples = self._with_means(batch.samples(nodes))
+        scales: dict[int, Array] = defaultdict(float)
+        for case in target.cases:
+            scales[case.root] += batch.scale(case)
+        return sum(
+            self._with_means(np.broadcast_to(scales[root], batch.count))
+            * probabilities_of(solution.function(), study, nodes, samples, study.limits)
+            for root, solution in solutions.items()
+        )
+
+    def _means(self, draws: Array) -> Array:
+        """Along the last axis: the mean of all trials, and of each group of them."""
+        groups = (draws, *np.array_split(draws, self._groups, axis=-1))
+        return np.stack([group.mean(axis=-1) for group in groups], axis=-1)
+
+    def _with_means(self, draws: Array) -> Array:
+        return np.concatenate([draws, self._means(draws)], axis=-1)
 
     def report_clipping(self) -> None:
         """Warns of the draws that were out of range."""
@@ -66,3 +110,8 @@ class Trials:
             )
             fix = "narrow the distributions, or use a beta-deviate for a probability"
             self._study.report(warning("draws-clipped", message, fix=fix))
+
+
+def _deviation(values: Array) -> float:
+    largest = float(values.max()) or 1.0  # the squares of tiny values would underflow
+    return largest * float(np.std(values / largest, ddof=1))

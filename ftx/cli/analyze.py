@@ -19,13 +19,9 @@ _Curve = Annotated[
 _Points = Annotated[
     int | None, typer.Option("--points", metavar="N", help="Points on the curve. Default: 21.")
 ]
-_Trials = Annotated[
-    int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
-]
 _Sil = Annotated[
     bool, typer.Option("--sil", help="With the means, give the SIL bands of IEC 61508.")
 ]
-_Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
 
 
 @limited
@@ -38,8 +34,9 @@ def command(
     fussell_vesely: options.FussellVesely = False,
     curve: _Curve = False,
     points: _Points = None,
-    trials: _Trials = None,
-    seed: _Seed = None,
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    sampling: options.Sampling = None,
     mission_time: options.MissionTime = None,
     average: options.Average = False,
     sil: _Sil = False,
@@ -70,6 +67,7 @@ def command(
                 points=points,
                 trials=trials,
                 seed=seed,
+                sampling=sampling,
                 average=average,
                 sil=sil,
                 progress=progress,

@@ -74,6 +74,18 @@ Set = Annotated[
         help="Another value for an event, a gate or a parameter; repeatable.",
     ),
 ]
+Trials = Annotated[
+    int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
+]
+Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
+Sampling = Annotated[
+    str | None,
+    typer.Option(
+        "--sampling",
+        metavar="random|lhs",
+        help="For --trials: lhs is a Latin hypercube. Default: random.",
+    ),
+]
 
 
 def overrides(settings: list[str] | None) -> dict[str, bool | float] | None:

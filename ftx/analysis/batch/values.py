@@ -8,9 +8,12 @@ from functools import reduce
 import numpy as np
 
 from ftx.analysis.batch.dependence import Datum, Dependence
+from ftx.analysis.batch.latin import Stratified
+from ftx.analysis.scope import Scope
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
+from ftx.core.limits import Limits
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.batches import batch_probabilities
 from ftx.logic.targets import Case
@@ -21,6 +24,19 @@ from ftx.model.stochastic.probability import Probability
 from ftx.model.stochastic.vectorised import ARITHMETIC, LAWS, Array, Pair, draw, number
 
 
+def probabilities_of(
+    function: Diagram, scope: Scope, nodes: Sequence[int], samples: Array, limits: Limits
+) -> Array:
+    """Those of a linked BDD, for each column of the samples. Other variables keep their values."""
+    probabilities, results = scope.probabilities, np.empty(samples.shape[2])
+    rows = array("i", [-1]) * (len(probabilities) // 2)
+    for row, node in enumerate(nodes):
+        rows[node] = row
+    flat = samples.ravel() if nodes else probabilities
+    batch_probabilities(function, probabilities, rows, flat, results, limits)
+    return results
+
+
 class Batch:
     """The data at the given `times`, or else in `count` trials. Each definition is evaluated once.
 
@@ -29,8 +45,10 @@ class Batch:
     no value is NaN until it is used, which a branch that is not taken never is.
     """
 
-    def __init__(self, data: Dependence, count: int, times: Array = None, seed: int = 0) -> None:
-        self.count, self.times = count, times
+    def __init__(
+        self, data: Dependence, count: int, times: Array = None, seed: int = 0, latin: bool = False
+    ) -> None:
+        self.count, self.times, self._latin = count, times, latin
         self.clipped: Counter[str] = Counter()
         self._data, self._limits, self._seed = data, data.limits, seed
         self._parameters: dict[str, Pair] = {}
@@ -70,22 +88,20 @@ class Batch:
 
     def probability(self, function: Diagram, nodes: Sequence[int], samples: Array) -> Array:
         """The probabilities of a linked BDD, from the samples of the variables that vary."""
-        probabilities, results = self._data.scope.probabilities, np.empty(self.count)
-        rows = array("i", [-1]) * (len(probabilities) // 2)
-        for row, node in enumerate(nodes):
-            rows[node] = row
-        flat = samples.ravel() if nodes else probabilities
-        batch_probabilities(function, probabilities, rows, flat, results, self._limits)
-        return results
+        return probabilities_of(function, self._data.scope, nodes, samples, self._limits)
 
     def total(self, cases: Sequence[Case], values: dict[int, Array]) -> Array:
         """The frequency of a sum of cases if they have one, else its probability."""
         found = np.zeros(self.count)
         for case in cases:
-            datum = self._data.frequency(case)
-            frequency = self.value(datum, np.inf)[0] if datum else case.frequency
-            found += case.weight * (1 if frequency is None else frequency) * values[case.root]
+            found += self.scale(case) * values[case.root]
         return found
+
+    def scale(self, case: Case) -> Array:
+        """What a case's probability is multiplied by: its weight, and any frequency."""
+        datum = self._data.frequency(case)
+        frequency = self.value(datum, np.inf)[0] if datum else case.frequency
+        return case.weight * (1 if frequency is None else frequency)
 
     def _clip(self, x: Array, most: float) -> Array:
         if outside := np.count_nonzero((x < 0) | (x > most)):
@@ -124,7 +140,9 @@ class Batch:
         elif item.op in DEVIATES and self.times is None:
             self._drawn += 1
             stream = int.from_bytes(f"{self._seed} {self._drawn} {self._owner}.".encode(), "little")
-            found = number(draw(item.op, plain, np.random.default_rng(stream), self.count))
+            generator = np.random.default_rng(stream)
+            source = Stratified(generator) if self._latin else generator
+            found = number(draw(item.op, plain, source, self.count))
         else:
             return self._one_by_one(form, args)
         spoiled = 0 * sum(plain)  # NaN wherever an argument is

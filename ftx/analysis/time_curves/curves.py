@@ -55,6 +55,7 @@ class Curves:
     def of(self, target: Target) -> Curve:
         """The target's curve. Raises one of `STOPS`."""
         study, end = self._study, self._end
+        target = study.bundled(target)
         roots = dict.fromkeys(case.root for case in target.cases + target.given)
         functions = {root: study.solution(root).function() for root in roots}
         intensity = self._intensity(target)
@@ -75,6 +76,8 @@ class Curves:
         absent = [None] * len(times)
         frequent = target.cases[0].frequency is not None
         columns = [times.tolist(), values[0].tolist(), values[1].tolist() if frequent else absent]
+        if frequent and target.kind == "total" and target.initiator is None:
+            columns[1], means[0] = absent, None
         if intensity is None or intensity.obstacles:
             return Curve(tuple(map(Point, *columns)), means[0], means[1] if frequent else None)
         points = tuple(map(Point, *columns, intensity.at(batch, samples, end).tolist()))

@@ -89,7 +89,8 @@ class Means:
             return logic
         ruled = self._study.ruled(target)
         after = logic if ruled == target else self._mean(ruled, instant)
-        return replace(logic, after_rules=after_rules(after, after.exact, after.cases))
+        found = after_rules(after, after.exact and instant.after_rules.exact, after.cases)
+        return replace(logic, after_rules=found)
 
     def failure_frequency(self, target: Target) -> float | None:
         """The mean number of failures per hour, where there is one. Raises one of `STOPS`."""

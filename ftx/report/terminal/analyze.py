@@ -107,5 +107,4 @@ def lines(analysis: "Analysis") -> Iterator[str]:
         if found := result.uncertainty:
             from ftx.report.terminal.varying import uncertainty_lines
 
-            heading = f"{name} in {found.trials:,} trials (seed {found.seed})"
-            yield from ("", styled(heading, "bold"), *uncertainty_lines(found))
+            yield from uncertainty_lines(name, found)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftx.analysis.time_curves.results import Curve, Uncertainty
 from ftx.report.terminal.totals import filled, optional
-from ftx.report.text import more, number, table
+from ftx.report.text import more, number, styled, table
 
 _EVENTS_SHOWN = 20
 
@@ -15,7 +15,7 @@ def curve_lines(curve: Curve) -> Iterator[str]:
     rows = [["Time (h)", "Unavailability", "Frequency", "Failures per hour"]]
     for time, unavailability, frequency, intensity in curve.points:
         rate = "undefined" if math.isnan(intensity or 0) else optional(intensity)
-        rows.append([f"{time:.7g}", number(unavailability), optional(frequency), rate])
+        rows.append([f"{time:.7g}", optional(unavailability), optional(frequency), rate])
     yield from (*filled(rows, "rrrr", 2), "")
     integrals = {
         "Mean unavailability": curve.mean_unavailability,
@@ -30,16 +30,27 @@ def curve_lines(curve: Curve) -> Iterator[str]:
         yield from ("", *table(rows, "lrr"), *more(len(shares) - _EVENTS_SHOWN))
 
 
-def uncertainty_lines(found: Uncertainty) -> Iterator[str]:
+def uncertainty_lines(name: str, found: Uncertainty) -> Iterator[str]:
     """The statistics of the trials, to the few digits that sampling gives."""
+    latin = found.sampling == "lhs"
+    heading = f"{name} in {found.trials:,} trials ({'Latin hypercube, ' * latin}seed {found.seed})"
+    yield from ("", styled(heading, "bold"))
     factor = found.error_factor
     rows = [
         [f"Mean {found.quantity}", f"{found.mean:.3e}"],
-        ["Standard error of the mean", f"{found.standard_error:.3e}"],
+        ["Standard error of the mean" + ", at most" * latin, f"{found.standard_error:.3e}"],
         ["Standard deviation", f"{found.standard_deviation:.3e}"],
         ["5%", f"{found.p05:.3e}"],
         ["Median", f"{found.p50:.3e}"],
         ["95%", f"{found.p95:.3e}"],
         ["Error factor (95% / median)", "infinite" if math.isinf(factor) else f"{factor:.3g}"],
     ]
+    if found.mean_shift is not None:
+        rows.append(["Point value", f"{found.point_value:.3e}"])
+        rows.append(["Mean against point value", f"{found.mean_shift:+.1%}"])
+    if found.correlation_shift is not None and found.mean_shift is not None:
+        shift = f"{found.correlation_shift:+.1%} ± {found.correlation_shift_error:.1%}"
+        rest = found.mean_shift - found.correlation_shift
+        rows.append(["  correlation by shared parameters", shift])
+        rows.append(["  curved laws, clipping and chance", f"{rest:+.1%}"])
     yield from table(rows, "lr")
