@@ -15,13 +15,14 @@ from ftx.formats.event_table.sheet import (
     split_rows,
     unguarded,
 )
+from ftx.formats.named_columns import named_rows
 from ftx.formats.source import Source
 from ftx.model.elements import Element
 from ftx.model.flag_sets import Flag, FlagSet
 from ftx.model.model import Model
 from ftx.model.spelling import Spellings, nameable
 
-_COLUMNS = ("flagset", "event", "value")
+_COLUMNS = ("flag set", "event", "value")
 _VALUES = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
 
 
@@ -62,47 +63,16 @@ def supplement(model: Model, table: Model) -> Model:
     )
 
 
-def _heading(cell: str) -> str:
-    return re.sub(r"[\s_-]|name$", "", cell.strip().lower())
-
-
-def _rows(source: Source) -> list[SheetRow]:
-    """The header, and the rows below it."""
-    text, choices = separators(source.text)
-    for separator in choices:
-        rows, broken = split_rows(text, separator)
-        for index, row in enumerate(rows[:TITLE_ROWS]):
-            if {*_COLUMNS} <= {*map(_heading, row.cells)}:
-                refuse_broken(source, broken)
-                return rows[index:]
-    message = "the table of flag sets has no heading that ftx knows"
-    fix = "start it with the line: flag set,event,value"
-    raise ModelError(error("table-columns", message, source.at(1), fix))
-
-
 def _sets(source: Source, found: list[Diagnostic]) -> Iterator[FlagSet]:
-    header, *rows = _rows(source)
-    headings = [*map(_heading, header.cells)]
-    if twice := [header.cells[headings.index(c)] for c in _COLUMNS if headings.count(c) > 1]:
-        message = f"more than one column is headed {listed(twice)}"
-        fix = "rename or delete all but one"
-        raise ModelError(error("table-columns", message, source.at(header.line), fix))
     sets: dict[str, tuple[int, list[Flag]]] = {}
-    for row in rows:
-        name, event, value = cells = [_cell(row, headings.index(each)) for each in _COLUMNS]
-        if tuple(map(_heading, cells)) == _COLUMNS:  # tables were joined
-            continue
-        flags = sets.setdefault(name, (row.line, []))[1] if name else []
-        if problem := _fault(name, event, value, source.at(row.line)):
+    for line, (name, event, value) in named_rows(source, _COLUMNS, "flag sets"):
+        flags = sets.setdefault(name, (line, []))[1] if name else []
+        if problem := _fault(name, event, value, source.at(line)):
             found.append(problem)
         elif event:
-            flags.append(Flag(event, _VALUES[value.lower()], row.line))
+            flags.append(Flag(event, _VALUES[value.lower()], line))
     for name, (line, flags) in sets.items():
         yield FlagSet(name, tuple(flags), location=source.at(line))
-
-
-def _cell(row: SheetRow, column: int) -> str:
-    return unguarded(row.cells[column]) if column < len(row.cells) else ""
 
 
 def _fault(name: str, event: str, value: str, where: Location) -> Diagnostic | None:

@@ -1,5 +1,5 @@
-"""The importance of basic events: exact, and as cut sets estimate it."""
+"""The importance of basic events and their groups: exact, and as cut sets estimate it."""
 
-from ftx.analysis.importance.results import Crossing, Estimate, Importance
+from ftx.analysis.importance.results import Crossing, Estimate, GroupImportance, Importance
 
-__all__ = ["Crossing", "Estimate", "Importance"]
+__all__ = ["Crossing", "Estimate", "GroupImportance", "Importance"]

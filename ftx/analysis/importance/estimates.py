@@ -88,10 +88,17 @@ def _sums(study: Study, family: CutSetZbdd) -> dict[str, _Sums]:
 def _crossings(row: Importance) -> Iterator[Crossing]:
     assert row.estimate
     share = "criticality" if math.isnan(row.fussell_vesely) else "fussell_vesely"
-    for measure, threshold, estimate in (
-        (share, FUSSELL_VESELY_THRESHOLD, row.estimate.fussell_vesely),
-        ("raw", RAW_THRESHOLD, row.estimate.raw),
+    return screened(row.event, share, getattr(row, share), row.raw, row.estimate)
+
+
+def screened(
+    name: str, measure: str, share: float, raw: float, estimate: Estimate
+) -> Iterator[Crossing]:
+    """Where exact measures and their estimates lie on two sides of a threshold."""
+    for key, threshold, value, guess in (
+        (measure, FUSSELL_VESELY_THRESHOLD, share, estimate.fussell_vesely),
+        ("raw", RAW_THRESHOLD, raw, estimate.raw),
     ):
-        value, line = getattr(row, measure), threshold * (1 + _TIE)
-        if (value > line) != (estimate > line):
-            yield Crossing(row.event, measure, threshold, value, estimate)
+        line = threshold * (1 + _TIE)
+        if (value > line) != (guess > line):
+            yield Crossing(name, key, threshold, value, guess)

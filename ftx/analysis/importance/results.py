@@ -1,7 +1,10 @@
 """The rows of an importance analysis."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+GroupSource = Literal["ccf", "pattern", "attribute", "table"]
 
 
 class Estimate(NamedTuple):
@@ -45,6 +48,20 @@ class Crossing(NamedTuple):
     threshold: float
     exact: float
     estimate: float
+
+
+class GroupImportance(NamedTuple):
+    """A group of `events` that are all set together. `source` says how it was defined."""
+
+    group: str
+    source: GroupSource
+    events: tuple[str, ...]
+    birnbaum: float
+    criticality: float
+    raw: float
+    rrw: float
+    estimate: Estimate | None = None
+    crossings: tuple[Crossing, ...] | None = None
 
 
 def ratio(part: float, whole: float, neutral: float) -> float:

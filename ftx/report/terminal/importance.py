@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from textwrap import wrap
 
-from ftx.analysis.importance.results import Crossing, Importance
+from ftx.analysis.importance.results import Crossing, Estimate, GroupImportance, Importance
+from ftx.analysis.importance.estimates import RAW_THRESHOLD
 from ftx.core.wording import listed
 from ftx.report.text import counted, more, styled, table
 
 _SHOWN = 20
 _WIDTH = 100
+_COMPARED = ("RAW", "est.", "RRW", "est.", "Birnbaum", "est.")
 _MEASURES = {"fussell_vesely": "Fussell-Vesely", "criticality": "criticality", "raw": "RAW"}
 
 
@@ -20,10 +22,15 @@ def lines(rows: Sequence[Importance]) -> list[str]:
     columns = {"probability": "probability", "birnbaum": "Birnbaum", "criticality": "criticality"}
     if not math.isnan(rows[0].fussell_vesely):
         columns["fussell_vesely"] = "F-V"
-    columns |= {"raw": "RAW", "rrw": "RRW", "structural": "structural"}
+    columns |= {"raw": "RAW", "rrw": "RRW"}
+    if not math.isnan(rows[0].structural):
+        columns["structural"] = "structural"
     found = [_heading("Importance", rows), *_columns(rows, columns), *_rest(rows)]
     found += _initiator_lines(rows)
-    if repairs := [row for row in rows if row.repair]:
+    if worths := _by_worth(rows):
+        found += ["", _worth_heading(rows), *_columns(worths, columns)]
+    repairs = [row for row in rows if row.repair]
+    if not all(math.isnan(row.repair or 0) for row in repairs):
         repairs.sort(key=lambda row: 0 if math.isnan(row.repair or 0) else -(row.repair or 0))
         found += [
             "",
@@ -40,15 +47,57 @@ def compared_lines(rows: Sequence[Importance], crossings: Sequence[Crossing]) ->
         return []
     share = "criticality" if math.isnan(rows[0].fussell_vesely) else "fussell_vesely"
     first = ["criticality", "F-V est."] if share == "criticality" else ["F-V", "est."]
-    cells = [["event", *first, "RAW", "est.", "RRW", "est.", "Birnbaum", "est."]]
-    for row in rows[:_SHOWN]:
-        if guess := row.estimate:
-            values = (getattr(row, share), guess.fussell_vesely, row.raw, guess.raw)
-            values += (row.rrw, guess.rrw, row.birnbaum, guess.birnbaum)  # type: ignore[assignment]
-            cells.append([row.event, *map(_figure, values)])
+
+    def compared(some: Sequence[Importance]) -> list[str]:
+        cells = [
+            [row.event, *_beside(getattr(row, share), row, row.estimate)]
+            for row in some[:_SHOWN]
+            if row.estimate
+        ]
+        return _table([["event", *first, *_COMPARED], *cells])
+
     title = "Importance, exact and estimated from the retained cut sets"
-    found = [_heading(title, rows), *_table(cells), *_rest(rows), *_initiator_lines(rows)]
-    return [*found, "", *_screening(crossings, share)]
+    found = [_heading(title, rows), *compared(rows), *_rest(rows), *_initiator_lines(rows)]
+    if worths := _by_worth(rows):
+        found += ["", _worth_heading(rows), *compared(worths)]
+    return [*found, "", *_screening(crossings, share, "event")]
+
+
+def group_lines(rows: Sequence[GroupImportance] | None) -> list[str]:
+    """The leading groups, beside their estimates if they have any."""
+    if not rows:
+        return []
+    estimated = rows[0].estimate is not None
+    heads = ("F-V est.", *_COMPARED) if estimated else ("RAW", "RRW", "Birnbaum")
+    cells = [["group", "events", "criticality", *heads]]
+    for row in rows[:_SHOWN]:
+        figures = map(_figure, (row.criticality, row.raw, row.rrw, row.birnbaum))
+        name = row.group + " (CCF)" * (row.source == "ccf")
+        beside = _beside(row.criticality, row, row.estimate) if row.estimate else figures
+        cells.append([name, f"{len(row.events):,}", *beside])
+    title = f"  Importance of {counted(len(rows), 'group')}, with all members set together"
+    found = ["", styled(title, "bold"), *_table(cells), *_rest(rows)]
+    if estimated:
+        crossings = [each for row in rows for each in row.crossings or ()]
+        found += ["", *_screening(crossings, "criticality", "group")]
+    return found
+
+
+def _beside(share: float, row: Importance | GroupImportance, guess: Estimate) -> list[str]:
+    exact = (share, row.raw, row.rrw, row.birnbaum)
+    estimated = (guess.fussell_vesely, guess.raw, guess.rrw, guess.birnbaum)
+    return [_figure(value) for pair in zip(exact, estimated, strict=True) for value in pair]
+
+
+def _by_worth(rows: Sequence[Importance]) -> list[Importance]:
+    """Reliable components rank low by criticality, however much rests on them."""
+    hidden = (row for row in rows[_SHOWN:] if row.raw > RAW_THRESHOLD)
+    return sorted(hidden, key=lambda row: -float(f"{row.raw:.3e}"))[: _SHOWN // 2]
+
+
+def _worth_heading(rows: Sequence[Importance]) -> str:
+    count = sum(row.raw > RAW_THRESHOLD for row in rows[_SHOWN:])
+    return styled(f"  Of the others, those with the highest RAW ({count:,} are above 2)", "bold")
 
 
 def initiator_text(rows: Sequence[Importance]) -> str:
@@ -62,13 +111,13 @@ def _initiator_lines(rows: Sequence[Importance]) -> list[str]:
     return [styled(f"    {line}", "dim") for line in lines]
 
 
-def _screening(crossings: Sequence[Crossing], share: str) -> list[str]:
+def _screening(crossings: Sequence[Crossing], share: str, noun: str) -> list[str]:
     against = "" if share == "fussell_vesely" else " against exact criticality"
     thresholds = f"Fussell-Vesely > 0.005{against}, RAW > 2"
     if not crossings:
-        return [styled(f"  Screening agrees for every event ({thresholds})", "good")]
-    events = counted(len({crossing.event for crossing in crossings}), "event")
-    cells = [["event", "measure", "exact", "estimate", "the cut sets"]]
+        return [styled(f"  Screening agrees for every {noun} ({thresholds})", "good")]
+    events = counted(len({crossing.event for crossing in crossings}), noun)
+    cells = [[noun, "measure", "exact", "estimate", "the cut sets"]]
     # What the cut sets miss matters more than what they add.
     for each in sorted(crossings, key=lambda c: c.estimate > c.exact)[:_SHOWN]:
         effect = "miss it" if each.exact > each.estimate else "overrate it"

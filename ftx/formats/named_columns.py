@@ -1,0 +1,56 @@
+"""Small tables as a spreadsheet saves them, whose columns are found by their headings."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
+from ftx.core.wording import listed
+from ftx.formats.event_table.sheet import (
+    TITLE_ROWS,
+    SheetRow,
+    refuse_broken,
+    separators,
+    split_rows,
+    unguarded,
+)
+from ftx.formats.source import Source
+
+
+def named_rows(
+    source: Source, columns: Sequence[str], subject: str
+) -> Iterator[tuple[int, list[str]]]:
+    """The line of each row, and its cells in these columns. Raises `ModelError`."""
+    wanted = [*map(_heading, columns)]
+    header, *rows = _rows(source, columns, subject)
+    headings = [*map(_heading, header.cells)]
+    if twice := [header.cells[headings.index(c)] for c in wanted if headings.count(c) > 1]:
+        message = f"more than one column is headed {listed(twice)}"
+        fix = "rename or delete all but one"
+        raise ModelError(error("table-columns", message, source.at(header.line), fix))
+    for row in rows:
+        cells = [_cell(row, headings.index(each)) for each in wanted]
+        if [*map(_heading, cells)] != wanted:  # else tables were joined
+            yield row.line, cells
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\s_-]|name$", "", cell.strip().lower())
+
+
+def _rows(source: Source, columns: Sequence[str], subject: str) -> list[SheetRow]:
+    """The header, and the rows below it."""
+    text, choices = separators(source.text)
+    for separator in choices:
+        rows, broken = split_rows(text, separator)
+        for index, row in enumerate(rows[:TITLE_ROWS]):
+            if {*map(_heading, columns)} <= {*map(_heading, row.cells)}:
+                refuse_broken(source, broken)
+                return rows[index:]
+    message = f"the table of {subject} has no heading that ftx knows"
+    fix = f"start it with the line: {','.join(columns)}"
+    raise ModelError(error("table-columns", message, source.at(1), fix))
+
+
+def _cell(row: SheetRow, column: int) -> str:
+    return unguarded(row.cells[column]) if column < len(row.cells) else ""
