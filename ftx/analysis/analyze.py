@@ -1,7 +1,9 @@
 """Exact values, without cut sets."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from os import PathLike
 from typing import Any, Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions
@@ -48,12 +50,17 @@ def analyze(
     sil: bool = False,
     totals: Patterns | None = None,
     sampling: str | None = None,
+    groups: Patterns | None = None,
+    group_by: str | Sequence[str] = (),
+    group_table: str | PathLike[str] | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops, sequences and totals, or of all tops and sequences.
 
     `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`.
     `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
+    `groups`, `group_by` and `group_table` imply it too, and define groups of events: by patterns,
+    as in `{"AFW": "AFW-*"}`, by the values of an attribute, or by a CSV file of `group,event`.
     `sampling` is "random", or "lhs" for a Latin hypercube.
     `average` gives the mean of each value over the mission, in place of the value at its end.
     `sil` implies it, and adds the bands of IEC 61508.
@@ -65,7 +72,8 @@ def analyze(
     require(not (average and trials), "trials are of the end of the mission, and have no average")
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
-    importance, curve = importance or fussell_vesely, curve or bool(points)
+    importance = importance or fussell_vesely or bool(groups or group_by or group_table)
+    curve = curve or bool(points)
     scope, varying = scope_of(model, tops, None, totals).with_data("warning"), set[int]()
     if average or curve or trials:
         from ftx.analysis.batch.dependence import on_deviates, on_time
@@ -88,9 +96,14 @@ def analyze(
     else:
         warn_of_instant(study)
     if importance:
+        from ftx.analysis.importance.groups import Groups
         from ftx.analysis.importance.measures import exact
+        from ftx.analysis.importance.membership import event_groups
 
         extras["importance"] = lambda target: exact(study, target, fussell_vesely)
+        extras["group_importance"] = Groups(
+            study, event_groups(study, groups, group_by, group_table)
+        ).of
     if curve:
         from ftx.analysis.time_curves.curves import Curves
 
@@ -110,8 +123,10 @@ def analyze(
     def with_extras(target: Target, result: ExactValue) -> AnalyzedValue:
         found = finished.setdefault(target, {})
         spread = {"uncertainty": partial(sampled.of, point=result.value)} if sampled else {}
+        rows = found.get("importance", ())
+        partly = fussell_vesely and any(math.isnan(row.fussell_vesely) for row in rows)
         for key, extra in (extras | spread).items():
-            if result.exact and result.value is not None and key not in found:
+            if result.value is not None and (key not in found or (partly and key == "importance")):
                 try:
                     found[key] = extra(study.ruled(target))
                 except STOPS as stop:

@@ -9,6 +9,7 @@ from ftx.core.codes import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
 
 if TYPE_CHECKING:
+    from ftx.analysis.importance.results import GroupImportance
     from ftx.analysis.time_curves.results import Curve, Uncertainty
 
 
@@ -23,6 +24,7 @@ class AnalyzedValue(ExactValue):
     uncertainty: "Uncertainty | None" = None
     failure_frequency: float | None = None
     sil: Sil | None = None
+    group_importance: "tuple[GroupImportance, ...] | None" = None
 
 
 class Analysis(NamedTuple):

@@ -59,7 +59,7 @@ Totals = Annotated[
 
 
 def totals(given: list[str] | None) -> dict[str, list[str]]:
-    """The patterns of `--total`, by name. The Windows command prompt leaves single quotes on."""
+    """The patterns of `--total` or `--group`, by name. The Windows prompt leaves quotes on."""
     found: dict[str, list[str]] = {}
     for name, _, pattern in (each.partition("=") for each in given or ()):
         found.setdefault(name, []).extend(filter(None, [pattern.strip("'")]))
@@ -165,6 +165,30 @@ Importance = Annotated[bool, typer.Option("--importance", help="Add the importan
 FussellVesely = Annotated[
     bool,
     typer.Option("--fussell-vesely", help="Importance, with Fussell-Vesely even if it is costly."),
+]
+Group = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--group",
+        metavar="NAME=PATTERN",
+        help="Importance, with that of the events that match, such as AFW='AFW-*'; repeatable.",
+    ),
+]
+GroupBy = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--group-by",
+        metavar="ATTRIBUTE",
+        help="Importance, with that of the events that share a value of it; repeatable.",
+    ),
+]
+GroupTable = Annotated[
+    Path | None,
+    typer.Option(
+        "--groups",
+        metavar="TABLE",
+        help="Importance, with that of the groups in a CSV table: group,event.",
+    ),
 ]
 Html = Annotated[
     Path | None, typer.Option("--html", metavar="FILE", help="Also write a page for a reviewer.")

@@ -1,20 +1,10 @@
 """Flag sets as a spreadsheet saves them, under the heading `flag set,event,value`."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
-from ftx.core.errors import ModelError
 from ftx.core.wording import listed
-from ftx.formats.event_table.sheet import (
-    TITLE_ROWS,
-    SheetRow,
-    refuse_broken,
-    separators,
-    split_rows,
-    unguarded,
-)
 from ftx.formats.named_columns import named_rows
 from ftx.formats.source import Source
 from ftx.model.elements import Element

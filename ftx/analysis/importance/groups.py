@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 
 from ftx.analysis.cut_sets.truncation import CutSetsByCase
+from ftx.analysis.importance.estimates import screened
 from ftx.analysis.importance.membership import EventGroup
 from ftx.analysis.importance.results import Estimate, GroupImportance, ratio
-from ftx.analysis.importance.estimates import screened
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
 from ftx.core.diagnostics import note
@@ -34,7 +34,11 @@ class Groups:
         nodes = defaultdict(list)
         for node in study.quantified:
             nodes[study.name_of(node)].append(node)
-        flags = {n for n in study.quantified if study.model.event_trees and not study.probabilities[2 * n]}
+        flags = {
+            n
+            for n in study.quantified
+            if study.model.event_trees and not study.probabilities[2 * n]
+        }
         self._negations = {own: node for node, own in study.complements.items()}
         self._settings: list[_Setting] = []
         """For each group: with its members working, and then with them failed."""
@@ -42,8 +46,10 @@ class Groups:
             for names, p in ((group.working, 0.0), (group.failed, 1.0)):
                 self._settings.append({n: p for x in names for n in nodes[x] if n not in flags})
         asked = [group for group in groups if group.source != "ccf"]
-        if names := sorted({x for g in asked for x in g.failed if flags.intersection(nodes[x])}):
-            message = f"events of probability 0 are flags, and stay false in groups: {listed(names)}"
+        if fixed := sorted({x for g in asked for x in g.failed if flags.intersection(nodes[x])}):
+            message = (
+                f"events of probability 0 are flags, and stay false in groups: {listed(fixed)}"
+            )
             study.report(note("flags-in-groups", message))
         if idle := [g.name for g in asked if not any(nodes[x] for x in g.working)]:
             message = f"no result depends on the events of these groups: {listed(idle)}"
@@ -62,7 +68,8 @@ class Groups:
             for place in range(len(self._groups))
             if not under.isdisjoint(self._settings[2 * place])
         ]
-        settings = [{}] + [self._settings[2 * place + side] for place in places for side in (0, 1)]
+        settings: list[_Setting] = [{}]
+        settings += [self._settings[2 * place + side] for place in places for side in (0, 1)]
         values = self._exact(target, settings) if places else []
         sums = self._estimated(kept, settings) if places and kept is not None else None
         rows = []

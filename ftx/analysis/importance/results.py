@@ -1,7 +1,6 @@
 """The rows of an importance analysis."""
 
 import math
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 GroupSource = Literal["ccf", "pattern", "attribute", "table"]

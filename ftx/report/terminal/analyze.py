@@ -100,6 +100,7 @@ def lines(analysis: "Analysis") -> Iterator[str]:
             from ftx.report.terminal import importance
 
             yield from ("", styled(name, "bold"), *importance.lines(result.importance))
+            yield from importance.group_lines(result.group_importance)
         if result.curve:
             from ftx.report.terminal.varying import curve_lines
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from textwrap import wrap
 
-from ftx.analysis.importance.results import Crossing, Estimate, GroupImportance, Importance
 from ftx.analysis.importance.estimates import RAW_THRESHOLD
+from ftx.analysis.importance.results import Crossing, Estimate, GroupImportance, Importance
 from ftx.core.wording import listed
 from ftx.report.text import counted, more, styled, table
 
