@@ -24,7 +24,7 @@ from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:
-    from ftx.exact.rules.shares import Change
+    from ftx.exact.rules.shares import DataChange
     from ftx.exact.rules.solver import ProcessedSolver
     from ftx.logic.rules.programs import Processing
 
@@ -234,7 +234,7 @@ class Study(Scope):
         return any(each in self._processed.sketched for each in ruled)
 
     def values_under(
-        self, weights: "Mapping[Processing, float]", changes: "Sequence[Change]"
+        self, weights: "Mapping[Processing, float]", changes: "Sequence[DataChange]"
     ) -> list[float]:
         """A weighted sum of values after rules, solved anew for each change to the data."""
         return self._processed.values_under(weights, changes)

@@ -99,7 +99,7 @@ class Groups:
         }
         if not sketched:
             return found
-        from ftx.exact.rules.shares import Change
+        from ftx.exact.rules.shares import DataChange
 
         # A sketch holds where one event is certain, but not where several are.
         changes = {}
@@ -109,7 +109,7 @@ class Groups:
             if found[place] < _SMALL * found[0]:
                 cases = {x for x in sketched if not x.variables.isdisjoint(setting)}
             if cases:
-                changes[place] = Change(setting, cases, found[place])
+                changes[place] = DataChange(setting, cases, found[place])
         anew = study.values_under(
             {case: weights[root] for case, root in sketched.items()}, list(changes.values())
         )

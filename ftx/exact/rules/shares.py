@@ -23,7 +23,7 @@ class Part(NamedTuple):
     totals: Sequence[Hashable]
 
 
-class Change(NamedTuple):
+class DataChange(NamedTuple):
     """Other probabilities for some variables, and the cases to solve with them.
 
     `expected` is a rough value of the result to which the cases add. It says what is negligible.

@@ -15,7 +15,7 @@ from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import CLOSE, STOPS, Problem, Value
 from ftx.exact.rules.after_rules import RuledFunction, is_settled, ways_of
 from ftx.exact.rules.set_algebra import SetAlgebra
-from ftx.exact.rules.shares import Change, Part, bound_totals, build_exactly, close_sum, scales
+from ftx.exact.rules.shares import DataChange, Part, bound_totals, build_exactly, close_sum, scales
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
@@ -127,7 +127,7 @@ class ProcessedSolver:
         return function.solution(_FUNCTION_GRAIN * scale)
 
     def values_under(
-        self, weights: Mapping[Processing, float], changes: Sequence[Change]
+        self, weights: Mapping[Processing, float], changes: Sequence[DataChange]
     ) -> list[float]:
         """For each change, the weighted sum over its cases, to 0.1%. Raises one of `STOPS`.
 
@@ -152,7 +152,11 @@ class ProcessedSolver:
         return frozenset(self._batches[case]) not in self._too_large
 
     def _value_under(
-        self, cases: list[Processing], weights: Mapping[Processing, float], change: Change, of: int
+        self,
+        cases: list[Processing],
+        weights: Mapping[Processing, float],
+        change: DataChange,
+        of: int,
     ) -> float:
         space = self._workspace(cases[0], fresh=False)
         if len(cases) > 1 and not (self._latest and self._latest[0].issuperset(cases)):
