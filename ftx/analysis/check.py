@@ -5,30 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
-from ftx.analysis.checking.crosscheck import Generator
+from ftx.analysis.checking.checker import Checker, Extras
 from ftx.analysis.checking.results import Check, CheckResult
-from ftx.analysis.checking.verdict import (
-    AcceptanceCriterion,
-    ErrorSplit,
-    share,
-    split_error,
-)
-from ftx.analysis.cut_sets.results import Retained, Substituted
-from ftx.analysis.cut_sets.truncation import (
-    DEFAULT_CUTOFF,
-    CutSetsByCase,
-    Truncation,
-    before_rules,
-    cut_set_families,
-    substitutes_only,
-    totals,
-)
+from ftx.analysis.checking.significance import only_significant, with_verdicts
+from ftx.analysis.checking.verdict import AcceptanceCriterion
+from ftx.analysis.cut_sets.truncation import DEFAULT_CUTOFF, Truncation
+from ftx.analysis.leading import has_many, with_leading
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, convention_of, scope_of
@@ -36,20 +23,13 @@ from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.averaged import averaged
 from ftx.analysis.totals import add_up
-from ftx.analysis.values import scale, value_of
-from ftx.core.diagnostics import note, warning
-from ftx.core.errors import LimitError, require
+from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited, preparing
-from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.engine import CLOSE, STOPS, Stop
-from ftx.logic.polarity import is_coherent
-from ftx.logic.targets import Target
+from ftx.logic.targets import Patterns, Target
 from ftx.model.conventions import Convention
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _VISIBLE = 5e-5
-_ENOUGH = 3
-"""The level of effort after which a verdict no longer waits for the count of all cut sets."""
 
 
 @limited
@@ -78,6 +58,9 @@ def check(
     progress: Progress | None = None,
     convention: str | None = None,
     average: bool = False,
+    totals: Patterns | None = None,
+    significant: float | None = None,
+    page: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
@@ -89,26 +72,39 @@ def check(
     `second_opinion` computes each exact value again by the independent engines that fit.
     `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
     `average` gives each event its own mean over the mission, in place of its value at the end.
+    `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
+    With `significant`, the exit status rests on totals and the sequences above that share of one.
+    `page` adds all that the HTML page shows; of many sequences, only their likeliest sets.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
+    require(significant is None or 0 <= significant <= 1, "--significant takes 0% to 100%")
+    require(
+        against is None or not (totals or significant is not None),
+        "an audit judges the sequences of its listing, so it takes no --total or --significant",
+    )
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
-    extras = _Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
+    extras = Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
+    full = extras.for_page(True) if page else extras
     criterion = AcceptanceCriterion(approximation, tolerance)
 
     def scoped(names: str | Sequence[str], by: Convention = chosen) -> Scope:
-        return scope_of(averaged(model, average), names, by)
+        return scope_of(averaged(model, average), names, by, totals)
 
     def study_of(scope: Scope) -> Study:
-        study = Study(scope.without_flags(), options, any_engine=True)
+        study = Study(scope.without_flags(), options, True, full.importance)
         warn_of_instant(study)
         return study
+
+    def checker_of(study: Study, cut: Truncation) -> Checker:
+        each = extras.for_page(not has_many(study)) if page else extras
+        return Checker(study, cut, criterion, each, full)
 
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:
@@ -133,34 +129,52 @@ def check(
             criterion,
             scoped,
             study_of,
-            lambda study, cut: _Checker(study, cut, criterion, extras).check,
+            lambda study, cut: checker_of(study, cut).check,
         )
         study, results, sums, summary, chosen = audit(request, chosen, convention is not None)
         results = confirmed(study, results)
+        sums = with_verdicts(sums, results, criterion)
         assumed = assumptions(study)
         said = tuple(study.diagnostics)
         return Check(
             approximation, tolerance, results, said, sums or None, chosen.name, summary, assumed
         )
-    study = study_of(scoped(tops).with_data())
-    checker = _Checker(study, truncation, criterion, extras)
+    scope = scoped(tops).with_data()
+    leads = page or (any(extras) and has_many(scope))
+    study = study_of(with_leading(scope) if leads else scope)
+    checker = checker_of(study, truncation)
     results = confirmed(study, study.for_each_target(checker.check))
     suggest_delete_terms(study, results)
-    sums, _ = add_up(study, results)
+    sums, asked = add_up(study, results)
+    by_target = {each.target: each for each in asked}
+    disputed = {result.key for result in results if result.disputed}
+
+    def total(target: Target) -> CheckResult:
+        result = checker.total(by_target[target], results)
+        agreed = disputed.isdisjoint(by_target[target].total.members or ())
+        return result if agreed else replace(result, verdict="unknown")
+
+    joined = study.for_each_target(total, [each.target for each in asked])
+    named, members = study.parted(results)
+    joined, leading, asked = (joined, (), asked) if scope.asked.totals else ((), joined, ())
     defaults = list(default_convention(study, convention))
     if cutoff is None and model.cutoff is None and any(map(_loses_to_truncation, results)):
         defaults.append(default_cutoff(default))
     assumed = assumptions(study, *defaults)
-    return Check(
+    found = Check(
         approximation,
         tolerance,
-        results,
+        joined + named,
         tuple(study.diagnostics),
-        sums,
+        with_verdicts(sums, results, criterion),
         chosen.name,
-        None,
-        assumed,
+        assumptions=assumed,
+        sequences=members or None,
+        leading=leading or None,
     )
+    if significant is None:
+        return found
+    return only_significant(found, significant, [each.total for each in asked], study.named)
 
 
 def _loses_to_truncation(result: CheckResult) -> bool:
@@ -168,147 +182,3 @@ def _loses_to_truncation(result: CheckResult) -> bool:
     if result.error is None or result.error.truncation is None:
         return result.verdict == "under"
     return result.error.rest - result.error.total >= _VISIBLE
-
-
-class _Extras(NamedTuple):
-    sets: int
-    sweep: bool
-    importance: bool
-    fussell_vesely: bool
-    prime_implicants: bool
-
-
-class _Checker:
-    def __init__(
-        self, study: Study, truncation: Truncation, criterion: AcceptanceCriterion, extras: _Extras
-    ) -> None:
-        self._study, self._truncation = study, truncation
-        self._criterion, self._extras = criterion, extras
-        self._generator = Generator(study, truncation)
-
-    def check(self, target: Target) -> CheckResult:
-        study = self._study
-        coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
-        result = CheckResult(**vars(study.exact(target)), coherent=coherent)
-        if target.lacks:
-            return result
-        truncation, worth = self._truncation, self._criterion.value
-        try:
-            families = cut_set_families(study, target)
-            kept = truncation.apply(families)
-            everything, retained = totals(families), truncation.summary(kept)
-            reaching = truncation.summary(truncation.with_raised(families, kept))
-        except STOPS as stop:
-            return self._without_diagrams(target, result, stop)
-        result = replace(self._judged(result, retained), cut_sets=everything)
-        if substitutes_only(study.model):
-            substituted = Substituted(retained.count, retained.rare_event, retained.mcub)
-            result = replace(
-                result, cut_sets=totals(before_rules(families)), substituted=substituted
-            )
-        if not result.complete or result.conventional is None:
-            return result
-        plain = coherent and not any(case.processing for case in target.cases)
-        union, bounds = (result.value, None) if plain else _union(study, target, families)
-        raised = worth(reaching) - worth(retained) if study.model.has_rules else None
-        result = replace(
-            result,
-            cross_checked=self._generator.confirm(target, kept),
-            union=union,
-            untruncated=worth(everything),
-            raised=raised,
-            union_bounds=bounds,
-        )
-        if result.value is None or result.conventional is None:
-            return result
-        split = split_error(result.conventional, worth(everything), union, result.value, raised)
-        result = replace(result, error=split)
-        try:
-            return self._with_extras(target, result, families, kept)
-        except STOPS as stop:
-            study.record_stop(stop)
-            return result
-
-    def _with_extras(
-        self, target: Target, result: CheckResult, families: CutSetsByCase, kept: CutSetsByCase
-    ) -> CheckResult:
-        study, extras = self._study, self._extras
-        exact = result.value
-        assert exact is not None
-        if extras.sets:
-            from ftx.analysis.cutsets import leading
-
-            result = replace(result, sets=leading(study, kept, extras.sets))
-        if extras.sweep:
-            from ftx.analysis.checking.sweep import Sweeper
-
-            study.limits.set_stage(f"{target.name}: sweeping cut-offs")
-            values = (totals(families), exact, result.union, self._criterion, study.model.has_rules)
-            result = replace(result, sweep=Sweeper(families, *values).sweep())
-        if extras.importance:
-            from ftx.analysis.importance.estimates import compared
-
-            rows, crossings = compared(study, study.ruled(target), kept, extras.fussell_vesely)
-            result = replace(result, importance=rows, crossings=crossings)
-        if extras.prime_implicants and result.coherent:
-            message = "the prime implicants of a coherent top are its minimal cut sets"
-            study.report(note("coherent", message))
-        elif extras.prime_implicants:
-            from ftx.analysis.cut_sets.implicants import cost
-
-            result = replace(
-                result, prime_implicants=cost(study, target, self._truncation, value_of(result))
-            )
-        return result
-
-    def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
-        """The generator's sets against the exact value or its bounds."""
-        study = self._study
-        retained = self._generator.retained(target)
-        early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
-        limited, wanted = isinstance(stop, LimitError), any(self._extras)
-        if retained is None or not result.complete or early or (limited and wanted):
-            study.record_stop(stop)
-        elif isinstance(stop, LimitError):
-            why = stop.diagnostics[0]
-            message = f"the cut sets of {target.name} were not all counted: {why.message}"
-            study.report(note("no-diagram", message, fix=why.fix))
-        else:
-            message = f"the cut sets of {target.name} are too many to count, or to split its error"
-            if wanted:
-                message += "; it gets no sweep, importance or prime implicants either"
-            study.report((warning if wanted else note)("no-diagram", message))
-        return result if retained is None else self._judged(result, retained)
-
-    def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
-        conventional = self._criterion.value(retained)
-        result = replace(result, retained=retained, conventional=conventional)
-        if result.value is not None:
-            error = ErrorSplit(share(conventional, result.value, result.value))
-            return replace(
-                result, error=error, verdict=self._criterion.verdict(conventional, result.value)
-            )
-        ends = result.interval or ()
-        verdicts = {self._criterion.verdict(conventional, end) for end in ends}
-        return replace(result, verdict=verdicts.pop()) if len(verdicts) == 1 else result
-
-
-def _union(
-    study: Study, target: Target, families: CutSetsByCase
-) -> tuple[float | None, tuple[float, float] | None]:
-    """The value of "some set has occurred", or else bounds that are close enough for its totals."""
-    study.limits.set_stage(f"{target.name}: union of the cut sets")
-    ends = []
-    for case, family in families:
-        try:
-            union = family.union(partial(study.solution, case.root))
-        except LimitError as stop:
-            why = stop.diagnostics[0]
-            message = f"the error of {target.name} is not split by cause in full: {why.message}"
-            study.report(note("no-union", message, fix=why.fix))
-            return None, None
-        if union is None:
-            return None, None
-        ends.append([scale(case) * end for end in union])
-    low, high = map(math.fsum, zip(*ends, strict=True))
-    return ((low + high) / 2, None) if high <= low * (1 + CLOSE) else (None, (low, high))

@@ -9,6 +9,7 @@ from typing import Literal, Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions, default_convention
 from ftx.analysis.cut_sets.implicants import implicant_families, method_named
+from ftx.analysis.cut_sets.merging import merged_sets
 from ftx.analysis.cut_sets.results import (
     CutSet,
     CutSetResult,
@@ -21,14 +22,15 @@ from ftx.analysis.cut_sets.truncation import (
     before_rules,
     cut_set_families,
     substitutes_only,
-    totals,
 )
+from ftx.analysis.cut_sets.truncation import totals as sums_of
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import convention_of, scope_of
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.averaged import averaged
+from ftx.analysis.totals import asked_totals
 from ftx.analysis.values import scale
 from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import error, note, warning
@@ -37,7 +39,7 @@ from ftx.core.limits import Limits, Progress, limited
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import is_coherent
-from ftx.logic.targets import Case, Target
+from ftx.logic.targets import Case, Patterns, Target
 from ftx.model.conventions import PLAIN
 
 DEFAULT_LIMIT = 100
@@ -72,6 +74,7 @@ def cutsets(
     progress: Progress | None = None,
     convention: str | None = None,
     average: bool = False,
+    totals: Patterns | None = None,
     **run_options: Unpack[RunOptions],
 ) -> CutSets:
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
@@ -83,6 +86,8 @@ def cutsets(
     `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
     `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
     `average` gives each event its own mean over the mission, in place of its value at the end.
+    `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
+    The sets of a total are those of its sequences, merged for each initiator and made minimal.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
@@ -99,7 +104,7 @@ def cutsets(
         from ftx.analysis.cut_sets import export
 
         export.require_writable(Path(output), model)
-    scope = scope_of(model, tops, None if method else chosen)
+    scope = scope_of(model, tops, None if method else chosen, totals)
     if refusals := [d for d in scope.notes if d.code == UNSUPPORTED_SUBSTITUTION]:
         raise ModelError(*(replace(d, severity="error") for d in refusals))
     scope = scope.with_data() if cutoff else scope
@@ -116,7 +121,8 @@ def cutsets(
     warn_of_instant(study)
     to_file = output is not None
     results = study.for_each_target(
-        lambda target: _cutsets(study, target, truncation, most, to_file, method)
+        lambda target: _cutsets(study, target, truncation, most, to_file, method),
+        [*asked_totals(study), *filter(study.asked.by_name, study.targets)],
     )
     found = CutSets(results, tuple(study.diagnostics))
     if output is not None and all(result.exact for result in results) and not found.lacks_data:
@@ -154,12 +160,17 @@ def _cutsets(
             result = result._replace(unapplied_rules=study.unapplied(target))
         substitutes = not method and substitutes_only(study.model)
         everything = before_rules(families) if substitutes else families
-        result = result._replace(cut_sets=totals(everything, quantified))
-        if truncation != (0, None):
-            families = truncation.apply(families)
-            result = result._replace(retained=truncation.summary(families, quantified))
+        merges = target.kind == "total" and not method
+        whole = merged_sets(study, everything, False).whole if merges else everything
+        result = result._replace(cut_sets=sums_of(whole, quantified))
+        cuts = truncation != (0, None)
+        whole = families = truncation.apply(families) if cuts else families
+        if merges:
+            whole, families = merged_sets(study, families)
+        if cuts:
+            result = result._replace(retained=truncation.summary(whole, quantified))
         if substitutes:
-            sums = truncation.summary(families, quantified)[2:]
+            sums = truncation.summary(whole, quantified)[2:]
             result = result._replace(substituted=Substituted(*sums))
         if to_file:
             _require_few(target, families, limit)

@@ -177,7 +177,9 @@ class Study(Scope):
         """A case's minimal cut sets by the convention, after the rules. Raises one of `STOPS`."""
         if case.processing and case.processing.sets:
             return self._processed.family(case.processing)
-        return CutSetZbdd(self.solution(case.root).cut_sets(), self.probabilities, self.effort)
+        solution = self.solution(case.root)
+        sets = solution.cut_sets()
+        return CutSetZbdd(sets, self.probabilities, self.effort, order=solution.events)
 
     def cut_set_root(self, case: Case) -> int:
         """The literal whose minimal p-cuts are a case's cut sets before the rules."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -60,25 +60,61 @@ def add_up(
     if not study.sums:
         return (), ()
     adder = _Adder(study, mean)
+    found, asked = [], defaultdict(list)
+    for each, places in _places(study, study.sums):
+        parts = {study.targets[place]: results[place] for place in places}
+        if added := _total(study, adder, each, parts):
+            found.append(added[0])
+            if each in study.asked.totals:
+                asked[each].append(AskedTotal(added[0], joined(each.name, added[1]), places))
+    adder.warn()
+    return tuple(found), tuple(x for each in study.asked.totals for x in asked[each])
+
+
+def asked_totals(study: Study) -> list[Target]:
+    """The totals that were asked for, with the cases of all their sequences, overlapping or not."""
+    found = []
+    for each, places in _places(study, study.asked.totals):
+        members = [study.targets[place] for place in places]
+        if _is_summable(study, each, members):
+            found.append(joined(each.name, members))
+    return found
+
+
+def _places(study: Study, sums: Sequence[Sum]) -> Iterator[tuple[Sum, tuple[int, ...]]]:
+    """Each total in each alignment, if all its sequences are targets, and where those stand."""
     index = {
         (target.initiator, target.name, target.alignment): place
         for place, target in enumerate(study.targets)
         if target.kind == "sequence"
     }
     alignments = dict.fromkeys(key[2] for key in index)
-    found, asked = [], defaultdict(list)
-    for each in study.sums:
-        if any((*member, x) not in index for member in each.members for x in alignments):
-            continue
-        for alignment in alignments:
-            places = tuple(index[*member, alignment] for member in each.members)
-            parts = {study.targets[place]: results[place] for place in places}
-            if added := _total(study, adder, each, parts):
-                found.append(added[0])
-                if each in study.asked.totals:
-                    asked[each].append(AskedTotal(added[0], _joined(each, added[1]), places))
-    adder.warn()
-    return tuple(found), tuple(x for each in study.asked.totals for x in asked[each])
+    for each in sums:
+        if all((*member, x) in index for member in each.members for x in alignments):
+            for alignment in alignments:
+                yield each, tuple(index[*member, alignment] for member in each.members)
+
+
+def _has_one_condition(targets: Sequence[Target]) -> bool:
+    return len({(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}) == 1
+
+
+def can_add(targets: Sequence[Target]) -> bool:
+    """Whether all have frequencies, or all are conditional on one initiator."""
+    return _has_one_condition(targets) or all(t.cases[0].frequency is not None for t in targets)
+
+
+def _is_summable(study: Study, each: Sum, targets: Sequence[Target]) -> bool:
+    """Raises `ModelError` if it is not, and the total was asked for."""
+    if can_add(targets):
+        return True
+    message = f"{each.name} has no total, since some of its initiators have no frequency"
+    fix = "give each initiating event a frequency"
+    if each in study.asked.totals:
+        raise ModelError(*study.diagnostics, error("no-total", message, fix=fix))
+    if each.kind != "all":
+        study.report(note("no-total", message, fix=fix))
+    return False
 
 
 def _total(
@@ -86,20 +122,14 @@ def _total(
 ) -> tuple[Total, Sequence[Target]] | None:
     """The total, and the targets whose values after rules it adds up."""
     targets, parts = list(values), list(values.values())
-    one_condition = len({(t.initiator, frozenset(c.origin for c in t.cases)) for t in targets}) == 1
-    if not one_condition and any(t.cases[0].frequency is None for t in targets):
-        message = f"{each.name} has no total, since some of its initiators have no frequency"
-        fix = "give each initiating event a frequency"
-        if each in study.asked.totals:
-            raise ModelError(*study.diagnostics, error("no-total", message, fix=fix))
-        if each.kind != "all":
-            study.report(note("no-total", message, fix=fix))
+    if not _is_summable(study, each, targets):
         return None
-    total = Total(each.kind, each.name, targets[0].alignment, False, role=each.role)
+    keys = tuple(target.key for target in targets)
+    total = Total(each.kind, each.name, targets[0].alignment, False, role=each.role, members=keys)
     if lacking := sum(1 for part in parts if part.withheld):
         why = f"{lacking:,} of its {len(parts):,} sequences lack their flag sets"
         return total._replace(withheld=why if parts[1:] else parts[0].withheld), targets
-    total, terms = adder.added(total, values, one_condition)
+    total, terms = adder.added(total, values, _has_one_condition(targets))
     total = total._replace(
         conventional=_sum(parts, "conventional"),
         retained_sets=_retained_sets(parts),
@@ -110,17 +140,18 @@ def _total(
     return total, terms
 
 
-def _joined(total: Sum, terms: Sequence[Target]) -> Target:
+def joined(name: str, terms: Sequence[Target]) -> Target:
+    """The total of some sequences, with their cases."""
     names = Counter(target.name for target in terms)
 
     def labelled(target: Target, case: Case) -> Case:
-        name = target.name if names[target.name] == 1 else target.key
-        return case._replace(label=f"{name}, {case.label}" if case.label else name)
+        own = target.name if names[target.name] == 1 else target.key
+        return case._replace(label=f"{own}, {case.label}" if case.label else own)
 
     first = terms[0]
     alone = all(target.initiator == first.initiator for target in terms)
     return Target(
-        total.name,
+        name,
         "total",
         tuple(labelled(target, case) for target in terms for case in target.cases),
         first.initiator if alone else None,
@@ -310,6 +341,10 @@ def _error(parts: Sequence[ExactValue], total: Total) -> AnyErrorSplit | None:
         return None
     if (untruncated := _sum(parts, "untruncated")) is None:
         return ErrorSplit(share(conventional, exact, exact))
+    return split_error(conventional, untruncated, summed_union(parts), exact, _sum(parts, "raised"))
+
+
+def summed_union(parts: Sequence[ExactValue]) -> float | None:
+    """The sum of the unions of the sequences' cut sets, or of the middles of their bounds."""
     ends = [getattr(x, "union_bounds", None) or [getattr(x, "union", None)] * 2 for x in parts]
-    union = None if any(None in pair for pair in ends) else math.fsum(map(sum, ends)) / 2
-    return split_error(conventional, untruncated, union, exact, _sum(parts, "raised"))
+    return None if any(None in pair for pair in ends) else math.fsum(map(sum, ends)) / 2

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from ftx.analysis.checking.verdict import AnyErrorSplit
+from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
 from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Case, Role, SumKind, Target, TargetKind
 
@@ -74,6 +74,11 @@ class ExactValue:
         return value_of(self.after_rules or self)
 
     @property
+    def key(self) -> str:
+        """The name that selects it: that of a gate or a total, or INITIATOR/SEQUENCE."""
+        return f"{self.initiator}/{self.name}" if self.kind == "sequence" else self.name
+
+    @property
     def complete(self) -> bool:
         """Whether no limit kept back its value, of the logic or after rules."""
         negligible = bool(self.after_rules and self.after_rules.negligible)
@@ -99,7 +104,8 @@ class Total(NamedTuple):
     only where all have one. `conventional` is in the terms of the frequency if there is one.
     `check` adds how many cut sets the sequences retain, and the causes of the error.
     `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
-    It is the sum of their values, unless there is `overlap`.
+    It is the sum of the values of its `members`, INITIATOR/SEQUENCE, unless there is `overlap`.
+    `judged` says whether its `verdict` counts, where only what is significant does.
     """
 
     kind: SumKind
@@ -119,11 +125,19 @@ class Total(NamedTuple):
     role: Role = None
     inferred_flag_sets: tuple[str, ...] | None = None
     overlap: Overlap | None = None
+    members: tuple[str, ...] | None = None
+    verdict: Verdict | None = None
+    judged: bool | None = None
 
     @property
     def value(self) -> float | None:
         """The frequency if there is one, else the probability. It is after any rules."""
         return value_of(self.after_rules or self)
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The bounds of `value`, which are equal where it is exact."""
+        return interval_of(self.after_rules or self)
 
 
 class Valued(Protocol):

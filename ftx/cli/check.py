@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ftx.analysis.check import check
-from ftx.analysis.checking.results import Check
+from ftx.analysis.checking.results import Check, CheckResult
 from ftx.analysis.load import RunOptions, read
 from ftx.analysis.time_curves.averaged import averaged
 from ftx.cli import options
@@ -18,14 +18,13 @@ from ftx.formats.writing import require_apart
 from ftx.report.json import plain, present
 from ftx.report.terminal.check import lines
 
-_SETS_ON_PAGE = 20
-
 
 @limited
 @options.with_run_options
 def command(
     models: options.Models,
     top: options.Tops = None,
+    total: options.Totals = None,
     against: Annotated[
         Path | None,
         typer.Option(metavar="LISTING", readable=False, help="Audit another tool's cut sets."),
@@ -36,6 +35,14 @@ def command(
     ] = None,
     max_order: options.MaxOrder = None,
     tolerance: options.Tolerance = 0.05,
+    significant: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            parser=options.share,
+            help="Judge the totals, and only the sequences above this share of one, such as 1%.",
+        ),
+    ] = None,
     approximation: Annotated[
         str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
     ] = "mcub",
@@ -52,6 +59,7 @@ def command(
     second_opinion: Annotated[
         bool, typer.Option("--second-opinion", help="Confirm exact values by other engines.")
     ] = False,
+    every: options.Every = False,
     html: options.Html = None,
     mission_time: options.MissionTime = None,
     average: options.Average = False,
@@ -75,15 +83,17 @@ def command(
             found = check(
                 model,
                 tops=top or (),
+                totals=options.totals(total),
+                significant=significant,
                 against=against,
-                sets=_SETS_ON_PAGE if html else 0,
+                page=html is not None,
                 cutoff=cutoff,
                 max_order=max_order,
                 tolerance=tolerance,
                 approximation=approximation,
                 convention=convention,
-                sweep=sweep or html is not None,
-                importance=importance or html is not None,
+                sweep=sweep,
+                importance=importance,
                 fussell_vesely=fussell_vesely,
                 prime_implicants=prime_implicants,
                 second_opinion=second_opinion,
@@ -96,6 +106,8 @@ def command(
 
             in_force = {
                 "top": top,
+                "total": total,
+                "significant": significant,
                 "against": against and str(against),
                 "cutoff": cutoff,
                 "max_order": max_order,
@@ -114,14 +126,22 @@ def command(
             }
             write_check(html, averaged(model, average), found, present(**in_force))
             found = _as_asked(found, sweep, importance or fussell_vesely)
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
+        return Outcome(
+            found.diagnostics, lambda: plain(found), lambda: lines(found, every), found.status
+        )
 
     run("check", as_json, work)
 
 
 def _as_asked(found: Check, sweep: bool, importance: bool) -> Check:
     """The outcome without what only the page needed."""
-    results = [replace(r, sets=None, sweep=r.sweep if sweep else None) for r in found.results]
-    if not importance:
-        results = [replace(r, importance=None, crossings=None) for r in results]
-    return found._replace(results=tuple(results))
+
+    def plainer(results: tuple[CheckResult, ...] | None) -> tuple[CheckResult, ...]:
+        kept = [replace(r, sets=None, sweep=r.sweep if sweep else None) for r in results or ()]
+        return tuple(r if importance else replace(r, importance=None, crossings=None) for r in kept)
+
+    return found._replace(
+        results=plainer(found.results),
+        sequences=plainer(found.sequences) or None,
+        leading=plainer(found.leading if sweep or importance else None) or None,
+    )

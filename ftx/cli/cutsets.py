@@ -20,6 +20,7 @@ from ftx.report.terminal.cutsets import lines
 def command(
     models: options.Models,
     top: options.Tops = None,
+    total: options.Totals = None,
     limit: Annotated[
         int | None,
         typer.Option(metavar="N", help=f"Sets to list. Default: {DEFAULT_LIMIT}; with -o, all."),
@@ -67,6 +68,7 @@ def command(
                     **run_options,
                 ),
                 tops=top or (),
+                totals=options.totals(total),
                 limit=None if every else "default" if limit is None else limit,
                 output=output,
                 cutoff=cutoff,

@@ -29,7 +29,8 @@ MissionTime = Annotated[
 ]
 
 
-def _share(text: str) -> float:
+def share(text: str) -> float:
+    """A number such as 0.05 or 5%."""
     return float(text[:-1]) / 100 if str(text).endswith("%") else float(text)
 
 
@@ -148,7 +149,7 @@ Convention = Annotated[
 ]
 Tolerance = Annotated[
     float,
-    typer.Option("--tolerance", metavar="R", parser=_share, help="Allowed error: 0.05 or 5%."),
+    typer.Option("--tolerance", metavar="R", parser=share, help="Allowed error: 0.05 or 5%."),
 ]
 Engine = Annotated[
     str,
@@ -189,6 +190,9 @@ GroupTable = Annotated[
         metavar="TABLE",
         help="Importance, with that of the groups in a CSV table: group,event.",
     ),
+]
+Every = Annotated[
+    bool, typer.Option("--all", help="List every sequence and total, also in a large model.")
 ]
 Html = Annotated[
     Path | None, typer.Option("--html", metavar="FILE", help="Also write a page for a reviewer.")

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 
 class SweepPoint(NamedTuple):
-    """One truncation. `share` is the conventional value over the exact one."""
+    """One truncation. `share` is the conventional value over the exact one.
+
+    `change` is its rise from the cut-off ten times higher, as a share of the value there.
+    """
 
     cutoff: float
     max_order: int | None
@@ -27,6 +30,21 @@ class SweepPoint(NamedTuple):
     share: float
     error: AnyErrorSplit
     verdict: Verdict
+    change: float | None = None
+
+
+class Convergence(NamedTuple):
+    """The first cut-off at which the change per decade is under 5% and shrinking.
+
+    That is how the ASME/ANS standard is commonly applied. It is `misleading` if the `verdict`
+    against the exact value is no pass.
+    """
+
+    cutoff: float
+    change: float
+    error: float
+    verdict: Verdict
+    misleading: bool
 
 
 class Sweep(NamedTuple):
@@ -41,6 +59,7 @@ class Sweep(NamedTuple):
     lowest_order: int | None
     sound: bool
     advice: str
+    convergence: Convergence | None = None
 
 
 class Opinion(NamedTuple):
@@ -53,7 +72,7 @@ class Opinion(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(ExactValue):
-    """One top or sequence. `union` is the exact value of "some minimal cut set has occurred".
+    """A top, sequence or total. `union` is the exact value of "some minimal cut set has occurred".
 
     `cross_checked` says that the independent generator found the very same retained sets.
     All sets and sums are by the convention and after the rules. `untruncated` is the conventional
@@ -61,6 +80,9 @@ class CheckResult(ExactValue):
     `union_bounds` stand in for a union that cannot change a total by 0.1%.
     Where the rules are MEF substitutions, `substituted` repeats the retained sets' count and sums,
     and `cut_sets` are those before substitution.
+    The counts and sums of a total add up those of its sequences. `merged` has the retained sets
+    without those that repeat or contain one of another sequence, and `sets` lists from these.
+    `judged` says whether the verdict counts, where only what is significant does.
     """
 
     coherent: bool
@@ -81,6 +103,8 @@ class CheckResult(ExactValue):
     untruncated: float | None = None
     raised: float | None = None
     union_bounds: tuple[float, float] | None = None
+    merged: Retained | None = None
+    judged: bool | None = None
 
     @property
     def disputed(self) -> bool:
@@ -89,7 +113,11 @@ class CheckResult(ExactValue):
 
 
 class Check(NamedTuple):
-    """The outcome of `check`."""
+    """The outcome of `check`.
+
+    `sequences` has the results of those that were not asked for, but belong to a total that was.
+    Where no total was asked for, `leading` has the sweep and the importance of the main one.
+    """
 
     approximation: str
     tolerance: float
@@ -99,11 +127,24 @@ class Check(NamedTuple):
     convention: str = PLAIN.name
     stored_results: Summary | None = None
     assumptions: tuple[Assumption, ...] | None = None
+    sequences: tuple[CheckResult, ...] | None = None
+    significant: float | None = None
+    leading: tuple[CheckResult, ...] | None = None
+
+    @property
+    def judged(self) -> list[CheckResult | Total]:
+        """The results and totals whose verdicts decide the exit status."""
+        found: list[CheckResult | Total] = [r for r in self.results if r.judged is not False]
+        found += [result for result in self.sequences or () if result.judged]
+        return found + [total for total in self.totals or () if total.judged]
 
     @property
     def status(self) -> int:
         """The exit status of the command."""
-        complete = all(r.complete for r in self.results) and not was_stopped(self.diagnostics)
+        complete = not was_stopped(self.diagnostics) and all(
+            each.value is not None if isinstance(each, Total) else each.complete
+            for each in self.judged
+        )
         return FINDING if self.failed else 0 if self.passed and complete else STOPPED
 
     @property
@@ -113,18 +154,22 @@ class Check(NamedTuple):
         In an audit, only the verdicts on the listing and on its tool's totals count.
         """
         return not self.failed and all(
-            r.audit.passed if r.audit else r.verdict == "pass" for r in self.results
+            audit.passed if (audit := getattr(each, "audit", None)) else each.verdict == "pass"
+            for each in self.judged
         )
 
     @property
     def failed(self) -> bool:
         """Whether there is a finding, as opposed to a limit that was reached."""
-        disputed = any(result.disputed for result in self.results)
+        disputed = any(result.disputed for result in (*self.results, *(self.sequences or ())))
         return (
             lacks_data(self.diagnostics)
             or was_withheld(self.diagnostics)
             or disputed
             or any(
-                r.audit.failed if r.audit else r.verdict in ("over", "under") for r in self.results
+                audit.failed
+                if (audit := getattr(each, "audit", None))
+                else each.verdict in ("over", "under")
+                for each in self.judged
             )
         )

@@ -73,6 +73,11 @@ class AcceptanceCriterion(NamedTuple):
             return "pass"
         return "over" if error > 0 else "under"
 
+    def within(self, conventional: float, bounds: tuple[float, float] | None) -> Verdict:
+        """The verdict that holds wherever the exact value lies in its bounds, or "unknown"."""
+        verdicts = {self.verdict(conventional, end) for end in bounds or ()}
+        return verdicts.pop() if len(verdicts) == 1 else "unknown"
+
 
 def split_error(
     conventional: float,

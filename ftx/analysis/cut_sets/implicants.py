@@ -3,6 +3,7 @@
 from array import array
 
 from ftx.analysis.checking.verdict import share
+from ftx.analysis.cut_sets.merging import united
 from ftx.analysis.cut_sets.results import Implicants
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation, totals
 from ftx.analysis.study import Study
@@ -27,6 +28,7 @@ def method_named(name: str) -> str:
 def implicant_families(study: Study, target: Target, method: str = "zbdd") -> CutSetsByCase:
     """The prime implicants of each case, as sets of literals. Raises one of `STOPS`."""
     study.limits.set_stage(f"{target.name}: prime implicants")
+    target = united(study, target) if target.kind == "total" else target
     probabilities = array("d", [0.0]) * (2 * len(study.probabilities))
     probabilities[::2] = study.probabilities
     return [

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import count, takewhile
 from typing import Any
 
-from ftx.exact.bdd.diagram import Diagram
+from ftx.exact.bdd.diagram import Diagram, empty_nodes
 from ftx.exact.bdd.kernel import passes
 from ftx.exact.bdd.kernel.selection import TruncationTable
 from ftx.exact.bdd.solution import Solution
@@ -20,13 +20,17 @@ _LIKELY = 0.05
 """Sets this likely are taken one by one in the MCUB, since their series converges slowly."""
 _CERTAIN = 40.0
 """With a rare-event sum above this, the MCUB rounds to 1."""
+_ROUNDING = 1e-9
 
 _Chain = tuple[int, Any] | None
 """A linked list, which alternatives in a search can share."""
 
 
 class CutSetZbdd:
-    """The sets of a linked ZBDD. `probabilities` has that of each variable's literals."""
+    """The sets of a linked ZBDD. `probabilities` has that of each variable's literals.
+
+    `order` gives the events in an order that suits the diagram.
+    """
 
     def __init__(
         self,
@@ -34,8 +38,9 @@ class CutSetZbdd:
         probabilities: Sequence[float],
         effort: Effort,
         before: CutSetZbdd | None = None,
+        order: Callable[[], Sequence[int]] = tuple,
     ) -> None:
-        self.diagram = diagram
+        self.diagram, self.order = diagram, order
         self._before = before
         self._probabilities = probabilities
         self._effort, self._limits = effort, effort.limits
@@ -84,14 +89,26 @@ class CutSetZbdd:
                 break
         return -math.expm1(-total)
 
+    @cached_property
+    def largest(self) -> float:
+        """The probability of the likeliest set, or 0."""
+        extremes = passes.extremes(self.diagram, self._probabilities, self._limits)
+        return max(0.0, float(extremes[3 * self.diagram.root]))
+
+    def like(self, diagram: Diagram, before: CutSetZbdd | None = None) -> CutSetZbdd:
+        """Other sets of the same events."""
+        return CutSetZbdd(diagram, self._probabilities, self._effort, before, self.order)
+
     def select(self, cutoff: float, max_order: int | None = None) -> CutSetZbdd:
         """The sets of at least this probability and at most this order. May raise `BudgetError`."""
+        if cutoff > self.largest * (1 + _ROUNDING):
+            return self.like(Diagram(empty_nodes(), 0))
         selection = TruncationTable(self.diagram, self._probabilities, self._limits)
         selection.allow(self._effort.pass_steps)
         depth = 2 * min(self.diagram.size, len(self._probabilities) // 2)
         order = -1 if max_order is None else min(max_order, depth)
         chosen = with_depth(depth, self._limits, lambda: selection.select(cutoff, order))
-        return CutSetZbdd(chosen, self._probabilities, self._effort)
+        return self.like(chosen)
 
     def with_raised(self, retained: CutSetZbdd, cutoff: float, max_order: int | None) -> CutSetZbdd:
         """What `select` gave, and any sets that it cut off before a rule would have raised them."""

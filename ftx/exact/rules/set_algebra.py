@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 from ftx.core.limits import Limits
 from ftx.exact.bdd.kernel.extraction import Extractor
 from ftx.exact.bdd.kernel.families import ZbddTable
 from ftx.exact.bdd.kernel.functions import BddTable
+from ftx.exact.threads import with_depth
 from ftx.logic.circuit import Circuit
 from ftx.logic.rules.programs import Edit, Program, RuleStep
 from ftx.logic.votes import threshold
+
+T = TypeVar("T")
 
 
 class SetAlgebra:
@@ -62,10 +66,11 @@ class SetAlgebra:
         """For each level of a family, twice its level in a function, plus 1 if it is negated."""
         return array("i", [2 * self.functions.level(x) + (x & 1) for x in self._literals])
 
-    def allow(self, steps: int) -> None:
-        """Sets the budget of each table to this much work from now."""
+    def deep(self, work: Callable[[], T], steps: int) -> T:
+        """Does some work with so many steps for each table, on a stack that is deep enough."""
         self.families.allow(steps)
         self.functions.allow(steps)
+        return with_depth(2 * len(self.order), self.families.limits, work)
 
     def occurred(self, family: int) -> int:
         """The function "some set of the family has occurred"."""

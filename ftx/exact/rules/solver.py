@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import weakref
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
 
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
@@ -19,8 +19,6 @@ from ftx.exact.rules.shares import DataChange, Part, bound_totals, build_exactly
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
-
-T = TypeVar("T")
 
 _SHARED_STEPS = 30_000_000
 _EXACT_SHARE = 32
@@ -223,7 +221,8 @@ class ProcessedSolver:
 class ProcessedZbdd(CutSetZbdd):
     """What the rules make of all of a case's cut sets, `before`. Methods may raise `STOPS`.
 
-    The bounds of its union may be `slack` apart, where that cannot change a total.
+    The bounds of its union may be `slack` apart, where that cannot change a total. Only the union
+    needs the workspace, so that the families of a whole plant can be kept without their tables.
     """
 
     def __init__(
@@ -231,37 +230,40 @@ class ProcessedZbdd(CutSetZbdd):
     ) -> None:
         assert case.sets
         self._exact_steps, self._slack = exact_steps, slack
-        self._space, self._case, self._effort = space, case, problem.effort
-        self._algebra, recipe = space.algebra, case.sets
-        found = self._work(lambda: space.sets(recipe))
-        self._edge = self._work(lambda: self._processed(space.algebra, found))
-        before = CutSetZbdd(
-            self._work(lambda: space.linked(found)), problem.probabilities, self._effort
-        )
+        self._space, self._case, self._effort = weakref.ref(space), case, problem.effort
+        self._algebra, self._table = weakref.ref(space.algebra), space.expanded
+        recipe, steps = case.sets, self._effort.pass_steps
+        found = space.deep(lambda: space.sets(recipe), steps)
+        self._edge = space.deep(lambda: self._processed(space.algebra, found), steps)
+        data, order = (problem.probabilities, problem.effort), self._table.order.copy
+        before = CutSetZbdd(space.deep(lambda: space.linked(found), steps), *data, order=order)
         same = self._edge == found
-        after = before.diagram if same else self._work(lambda: space.linked(self._edge))
-        super().__init__(after, problem.probabilities, problem.effort, before)
+        after = before.diagram if same else space.deep(lambda: space.linked(self._edge), steps)
+        super().__init__(after, *data, before, order)
 
     def select(self, cutoff: float, max_order: int | None = None) -> CutSetZbdd:
         """As a tool does it: it cuts off, applies the rules, and may then cut off again."""
         before = after = self.before.select(cutoff, max_order)
-        if self._case.program.steps:
+        if self._case.program.steps and before.diagram.root:
             after = self._expanded(lambda t: self._processed(t, self._load(before)))
             if self._case.cuts_off_again and cutoff:
                 after = after.select(cutoff)
-        return CutSetZbdd(after.diagram, self._probabilities, self._effort, before)
+        return self.like(after.diagram, before)
 
     def with_raised(self, retained: CutSetZbdd, cutoff: float, max_order: int | None) -> CutSetZbdd:
         """The retained sets, and those that were cut off before a rule would have raised them."""
         if not self._case.program.steps:
             return retained
         reaching = CutSetZbdd.select(self, cutoff, max_order)
+        if not reaching.diagram.root:
+            return retained
         return self._expanded(lambda t: t.families.unite(*map(self._load, (retained, reaching))))
 
     def union(self, solution: Callable[[], Solution]) -> tuple[float, float] | None:
         """Close bounds on the probability that one of the sets has occurred, if within reach."""
-        assert self._space.algebra is self._algebra
-        function = RuledFunction(self._space, [Way(self._edge)], self._effort)
+        space = self._space()
+        assert space and space.algebra is self._algebra()
+        function = RuledFunction(space, [Way(self._edge)], self._effort)
         if self._slack:
             function.narrow(self._effort.steps // _SPARE_SHARE)
             function.narrow(self._effort.pass_steps, self._slack)
@@ -272,23 +274,16 @@ class ProcessedZbdd(CutSetZbdd):
             raise value.stop
         return None if value.stop else value[:2]
 
-    def _work(self, work: Callable[[], T]) -> T:
-        return self._space.deep(work, self._effort.pass_steps)
-
     def _processed(self, algebra: SetAlgebra, family: int) -> int:
         found = algebra.processed(family, self._case.program)
         changed = found != family and self._case.minimises_again
         return algebra.families.smallest(found) if changed else found
 
     def _load(self, selected: CutSetZbdd) -> int:
-        table = self._space.expanded
-        edge: int = table.families.load(selected.diagram, table.places)
+        edge: int = self._table.families.load(selected.diagram, self._table.places)
         return edge
 
     def _expanded(self, work: Callable[[SetAlgebra], int]) -> CutSetZbdd:
-        table, nodes = self._space.expanded, empty_nodes()
-        diagram = self._space.deep(
-            lambda: table.family(work(table)), self._effort.pass_steps, table
-        )
-        root = link(nodes, diagram, table.order)
-        return CutSetZbdd(Diagram(nodes, root), self._probabilities, self._effort)
+        table, nodes = self._table, empty_nodes()
+        diagram = table.deep(lambda: table.family(work(table)), self._effort.pass_steps)
+        return self.like(Diagram(nodes, link(nodes, diagram, table.order)))

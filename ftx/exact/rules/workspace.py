@@ -19,7 +19,6 @@ from ftx.exact.bdd.solution import ModuleDiagrams, Modules, Solution, SolvedModu
 from ftx.exact.engine import Problem
 from ftx.exact.rules.set_algebra import SetAlgebra, with_added
 from ftx.exact.rules.sketch import Sketch
-from ftx.exact.threads import with_depth
 from ftx.logic.circuit import FALSE
 from ftx.logic.rules.literals import Recipe
 from ftx.logic.rules.programs import Program
@@ -75,11 +74,9 @@ class Workspace:
         vars(found).pop("_probabilities", None)
         return found
 
-    def deep(self, work: Callable[[], T], steps: int, algebra: SetAlgebra | None = None) -> T:
-        """Does some work on the tables within a budget, on a stack that is deep enough."""
-        algebra = algebra or self.algebra
-        algebra.allow(steps)
-        return with_depth(2 * len(algebra.order), self._limits, work)
+    def deep(self, work: Callable[[], T], steps: int) -> T:
+        """Does some work on the tables within a budget."""
+        return self.algebra.deep(work, steps)
 
     def minimal(self, literal: int) -> int:
         """The minimal p-cuts of one of the recipes' literals."""

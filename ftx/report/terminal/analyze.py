@@ -4,10 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ftx.analysis.study import ExactValue
-from ftx.analysis.values import value_of
+from ftx.analysis.values import Total, value_of
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked
 from ftx.report.terminal.average import mean_lines
-from ftx.report.terminal.totals import filled, logic_text, optional, shown, total_lines
+from ftx.report.terminal.totals import (
+    filled,
+    logic_text,
+    optional,
+    overlap_text,
+    shown,
+    total_lines,
+)
 from ftx.report.text import number, styled
 
 if TYPE_CHECKING:
@@ -35,6 +42,20 @@ def frequency_text(result: ExactValue) -> str:
 def value_text(result: ExactValue) -> str:
     """The frequency if there is one, else the probability."""
     return frequency_text(result) or probability_text(result)
+
+
+def value_rows(found: ExactValue | Total) -> list[list[str]]:
+    """The exact values of one result, each with its name and a remark."""
+    ruled = found.after_rules
+    exact, after = (ruled or found).exact, "after rules" if ruled else ""
+    rows = [
+        [f"Exact {name}" if exact or found.value is not None else name.capitalize(), text, after]
+        for name, text in zip(("probability", "frequency"), shown(ruled or found), strict=True)
+        if text
+    ]
+    if isinstance(found, Total) and found.overlap:
+        rows[-1][2] = overlap_text(found)
+    return rows + [["Logic alone", logic_text(found), "without the rules"]] * bool(ruled)
 
 
 def case_rows(result: ExactValue) -> list[list[str]]:

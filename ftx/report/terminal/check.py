@@ -5,21 +5,32 @@ from collections.abc import Iterator
 
 from ftx.analysis.checking.advice import advice
 from ftx.analysis.checking.results import Check, CheckResult
-from ftx.analysis.checking.verdict import AnyErrorSplit
+from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
+from ftx.analysis.cut_sets.results import Retained
 from ftx.core.wording import listed
 from ftx.model.conventions import PLAIN
+from ftx.report.overview import Overview, is_large, overview
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, convention_text, marked
+from ftx.report.terminal import overview as summary
 from ftx.report.terminal.analyze import (
     case_rows,
     frequency_text,
-    probability_text,
     rule_lines,
     title,
+    value_rows,
     value_text,
 )
 from ftx.report.terminal.cutsets import limits_text, orders_text, sums_table
-from ftx.report.terminal.totals import CAUSES, cause_cells, causes, filled, logic_text, total_lines
-from ftx.report.text import Style, big, cause_text, number, percent, styled, table
+from ftx.report.terminal.totals import (
+    CAUSES,
+    cause_cells,
+    causes,
+    filled,
+    logic_text,
+    optional,
+    total_lines,
+)
+from ftx.report.text import Style, big, cause_text, counted, number, percent, styled, table
 
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
@@ -38,16 +49,24 @@ SOURCES = {
 }
 
 
-def lines(check: Check) -> Iterator[str]:
-    """The report."""
-    if check.results[0].audit:
+def lines(check: Check, every: bool = True) -> Iterator[str]:
+    """The report. Unless `every` result is wanted, one screen sums up many sequences."""
+    results, view = check.results, None
+    if results[0].audit:
         from ftx.report.terminal import audit
 
         yield from audit.lines(check)
+    elif is_large(results, check.sequences) and not every:
+        view = overview(results, check.sequences, check.totals)
+        yield from _first_screen(check, view) if view else _several(check)
+    elif len(results) == 1 and not check.sequences:
+        yield from _one(check, results[0])
     else:
-        yield from _one(check, check.results[0]) if len(check.results) == 1 else _several(check)
+        yield from _several(check)
     yield from assumption_lines(check.assumptions)
-    for result in check.results:
+    for result in (*(check.leading or ()), *results):
+        if view and result.kind != "total":
+            continue
         name = title(result.name, result.initiator, result.alignment)
         if result.prime_implicants:
             from ftx.report.terminal import implicants
@@ -63,10 +82,38 @@ def lines(check: Check) -> Iterator[str]:
 
             yield from ("", styled(f"Importance for {name}", "bold"))
             yield from importance.compared_lines(result.importance, result.crossings or ())
-    if any(result.opinions for result in check.results):
+    if any(result.opinions for result in (*results, *(check.sequences or ()))):
         from ftx.report.terminal import opinions
 
-        yield from ("", *opinions.lines(check.results))
+        yield from ("", *opinions.lines((*results, *(check.sequences or ()))))
+
+
+def _first_screen(check: Check, view: Overview[CheckResult]) -> Iterator[str]:
+    lead, method = view.lead, METHODS[check.approximation]
+    yield summary.heading(view)
+    if lead.withheld:
+        yield styled(f"NO VALUE: {lead.withheld}.", "bad")
+    else:
+        rows = value_rows(lead)
+        retained = next((result.retained for result in view.sequences if result.retained), None)
+        if lead.conventional is not None and retained:
+            sets = f"{counted(lead.retained_sets or 0, 'set')}, {limits_text(retained)}"
+            why = f"each sequence's {method}, added up ({sets})"
+            rows.append(["Conventional value", number(lead.conventional), why])
+        yield from table(rows + (_causes(lead.error, method) if lead.error else []), "lrl")
+        yield _verdict_line(lead.verdict or "unknown", check.tolerance)
+        if lead.error and retained:
+            yield from advice(lead.verdict or "unknown", lead.error, retained, check.tolerance)
+    yield from summary.tables(view)
+    yield ""
+    yield from summary.rest(view)
+    yield from unit_lines(check, brief=True)
+    yield from rule_lines((*view.sequences, *view.others))
+    if check.convention != PLAIN.name:
+        yield convention_text(check.convention)
+    if alone := sum(1 for r in view.sequences if r.retained and not r.cross_checked):
+        yield f"A second method did not confirm the sets of {counted(alone, 'sequence')}: too many."
+    yield from _tally(check)
 
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
@@ -75,12 +122,7 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
     if result.withheld:
         yield styled(f"NO VALUE: {result.withheld}.", "bad")
         return
-    exact, after = (result.after_rules or result).exact, "after rules" if result.after_rules else ""
-    rows = [["Exact probability" if exact else "Probability", probability_text(result), after]]
-    if frequency := frequency_text(result):
-        rows.append(["Exact frequency" if exact else "Frequency", frequency, after])
-    if result.after_rules:
-        rows.append(["Logic alone", logic_text(result), "without the rules"])
+    rows = value_rows(result)
     if result.conventional is not None:
         rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
     yield from table(rows, "lll")
@@ -124,15 +166,19 @@ def verdict_lines(result: CheckResult, tolerance: float) -> Iterator[str]:
     if result.disputed:
         yield styled("NO VERDICT: the engines disagree on the exact value.", "bad")
         return
+    yield _verdict_line(result.verdict, tolerance)
+    yield from _advice(result, tolerance)
+
+
+def _verdict_line(verdict: Verdict, tolerance: float) -> str:
     within = f"{100 * tolerance:g}%"
     text = {
         "pass": f"PASS: the conventional value is within {within} of the exact one.",
         "over": f"OVER: the conventional value overstates the risk by more than {within}.",
         "under": f"UNDER: the conventional value UNDERSTATES the risk by more than {within}.",
         "unknown": "UNKNOWN: a limit stopped the work before it could decide.",
-    }[result.verdict]
-    yield styled(text, _STYLES[result.verdict])
-    yield from _advice(result, tolerance)
+    }[verdict]
+    return styled(text, _STYLES[verdict])
 
 
 def _advice(result: CheckResult, tolerance: float) -> list[str]:
@@ -147,11 +193,14 @@ def conventional_lines(check: Check) -> Iterator[str]:
         yield f"Conventional: {method} of the retained sets ({limits_text(retained)})."
 
 
-def unit_lines(check: Check) -> Iterator[str]:
-    rated = [result for result in check.results if frequency_text(result)]
-    bare = [r for r in check.results if not (frequency_text(r) or r.withheld)]
+def unit_lines(check: Check, brief: bool = False) -> Iterator[str]:
+    results = [r for r in (*check.results, *(check.sequences or ())) if r.kind != "total"]
+    rated = [result for result in results if frequency_text(result)]
+    bare = [r for r in results if not (frequency_text(r) or r.withheld)]
     if unrated := sorted({result.initiator for result in bare if result.initiator}):
         yield f"Values after {listed(unrated)} are conditional probabilities (no frequency given)."
+    if brief:
+        return
     if several := [result.name for result in rated if not result.initiator]:
         yield f"Values of {listed(several)} are frequencies, summed over their initiators."
     if any(result.initiator for result in rated):
@@ -162,7 +211,8 @@ def _several(check: Check) -> Iterator[str]:
     head = ["Top", "Initiator", "Alignment", "Exact", "Logic alone", "Conventional", "Sets"]
     rows = [[*head, *CAUSES, "Verdict"]]
     plain = check.convention == PLAIN.name
-    for result in check.results:
+    results = (*check.results, *(check.sequences or ()))
+    for result in results:
         marks = "'" * (plain and not result.coherent) + source_mark(result)
         rows.append(
             [
@@ -179,28 +229,52 @@ def _several(check: Check) -> Iterator[str]:
         )
     heading, *body = filled(rows, "lllrrrrrrrrrl")
     yield styled(heading, "bold")
-    for line, result in zip(body, check.results, strict=True):
+    for line, result in zip(body, results, strict=True):
         yield line if result.verdict == "pass" else styled(line, _STYLES[result.verdict])
     yield from total_lines(check.totals)
     yield ""
-    counted = [result for result in check.results if result.retained]
+    listed_sets = [result for result in results if result.retained]
     yield from conventional_lines(check)
     yield from unit_lines(check)
-    yield from rule_lines(check.results)
+    for result in check.results:
+        if result.merged:
+            yield merged_text(result, result.merged, check.approximation)
+    yield from rule_lines(results)
     if not plain:
         yield convention_text(check.convention)
-    elif not all(result.coherent for result in counted):
+    elif not all(result.coherent for result in listed_sets):
         yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
-    for mark in sorted({*map(source_mark, counted)} - {""}):
+    for mark in sorted({*map(source_mark, listed_sets)} - {""}):
         yield f"{mark} {SOURCES[mark]}"
-    verdicts = Counter(result.verdict for result in check.results)
-    worst = next(v for v in ("under", "over", "unknown", "pass") if v in verdicts)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
-    yield styled(f"Tolerance {100 * check.tolerance:g}%: {tally}.", _STYLES[worst])
+    yield from _tally(check)
+    under = [r for r in check.judged if r.verdict == "under" and isinstance(r, CheckResult)]
+    largest = max(under, key=lambda result: result.value or 0.0, default=None)
+    if largest and (sentences := _advice(largest, check.tolerance)):
+        name = title(largest.name, largest.initiator, largest.alignment)
+        yield from (f"For the largest of those, {name}:", *(f"  {x}" for x in sentences))
+
+
+def merged_text(total: CheckResult, merged: Retained, approximation: str) -> str:
+    """What a total's sets are worth once those of its sequences are gathered."""
+    value = merged.mcub if approximation == "mcub" else merged.rare_event
+    return (
+        f"{total.name} adds up its sequences. Merged and made minimal, their sets are "
+        f"{big(merged.count)}, with {METHODS[approximation]} {optional(value)}."
+    )
+
+
+def _tally(check: Check) -> Iterator[str]:
+    """The verdicts that decide the exit status."""
+    verdicts = Counter(each.verdict or "unknown" for each in check.judged)
+    worst = next((v for v in ("under", "over", "unknown") if v in verdicts), "pass")
+    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts.items())
+    scope = ""
+    if check.significant is not None:
+        scope = f", for the totals and what exceeds {100 * check.significant:g}% of one"
+    elif check.sequences:
+        scope = ", for what was asked for"
+    yield styled(f"Tolerance {100 * check.tolerance:g}%{scope}: {tally}.", _STYLES[worst])
     if worst == "under":
         yield styled("UNDER means that the conventional value understates the risk.", "bad")
-        under = (result for result in check.results if result.verdict == "under")
-        largest = max(under, key=lambda result: result.value or 0.0)
-        if sentences := _advice(largest, check.tolerance):
-            name = title(largest.name, largest.initiator, largest.alignment)
-            yield from (f"For the largest of those, {name}:", *(f"  {x}" for x in sentences))
+    if worst != "pass" and not scope and is_large(check.results, None):
+        yield "Every sequence counts for the exit status; --significant 1% judges what matters."

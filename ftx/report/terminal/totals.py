@@ -100,11 +100,12 @@ def total_cells(total: Total) -> list[str]:
 
 def total_lines(totals: Sequence[Total] | None) -> Iterator[str]:
     """A row for each total, after an empty line; nothing if there are none."""
-    rows = [[*TOTALS, "Conventional", "Sets", *CAUSES, ""]]
+    rows = [[*TOTALS, "Conventional", "Sets", *CAUSES, "Verdict", ""]]
     for total in worth_showing(totals):
         sets = "" if total.retained_sets is None else big(total.retained_sets)
         remark = total.withheld or overlap_text(total)
-        rows.append([*total_cells(total), sets, *cause_cells(total.error, ""), remark])
+        verdict = "" if total.withheld else (total.verdict or "").replace("under", "UNDER")
+        rows.append([*total_cells(total), sets, *cause_cells(total.error, ""), verdict, remark])
     if rows[1:]:
-        heading, *body = filled(rows, "lllrrrrrrrrrrl")
+        heading, *body = filled(rows, "lllrrrrrrrrrrll")
         yield from ("", styled(heading, "bold"), *body)

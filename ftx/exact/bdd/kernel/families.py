@@ -20,6 +20,7 @@ _ADD = cython.declare(cython.int, 4)
 _REMOVE = cython.declare(cython.int, 5)
 _MEETING = cython.declare(cython.int, 6)
 _SMALLEST = cython.declare(cython.int, 7)
+_PRODUCT = cython.declare(cython.int, 8)
 
 
 @cython.final
@@ -72,6 +73,25 @@ class ZbddTable(NodeTable):
         for at in range(1, count):
             low, high = image[source[3 * at + 1]], image[source[3 * at + 2]]
             image[2 * at] = self._node(level[source[3 * at]], low, high)
+        return image[family.root]
+
+    def gather(self, family: Diagram, levels: Any) -> int:
+        """Like `load`, for a linked ZBDD and for levels in any order."""
+        source: cython.p_int = ints(family.nodes)
+        level: cython.p_int = ints(levels)
+        count: cython.int = family.size + 1
+        buffer = allocate("i", 2 * count, self.limits)
+        image: cython.p_int = ints(buffer)
+        image[1] = 1
+        at: cython.int
+        with cython.nogil:
+            for at in range(1, count):
+                variable: cython.int = source[3 * at]
+                own: cython.int = (
+                    image[~variable] if variable < 0 else self._node(level[variable], 0, 1)
+                )
+                own = self._product(own, image[source[3 * at + 2]])
+                image[2 * at] = self._unite(image[source[3 * at + 1]], own)
         return image[family.root]
 
     def difference(self, a: cython.int, b: cython.int) -> int:
@@ -192,6 +212,23 @@ class ZbddTable(NodeTable):
             self.nodes[i + 1] if in_a else a, self.nodes[j + 1] if in_b else b
         )
         return self.remember(a, b, _UNITE, self._node(level, low, high))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _product(self, a: cython.int, b: cython.int) -> cython.int:
+        """Each set of `a` joined with each of `b`. The two have no variable in common."""
+        if a <= 1 or b <= 1:
+            return a * b
+        if self.nodes[4 * (a >> 1)] > self.nodes[4 * (b >> 1)]:
+            a, b = b, a
+        known: cython.int = self.recall(a, b, _PRODUCT)
+        if known >= 0:
+            return known
+        i: cython.int = 4 * (a >> 1)
+        high: cython.int = self._product(self.nodes[i + 2], b)
+        low: cython.int = self._product(self.nodes[i + 1], b)
+        return self.remember(a, b, _PRODUCT, self._node(self.nodes[i], low, high))
 
     @cython.cfunc
     @cython.nogil
