@@ -36,7 +36,7 @@ def codes(run):
         ("--sweep", "sweep", "ftx.analysis.checking.sweep.Sweeper.sweep"),
         ("--importance", "importance", "ftx.analysis.importance.estimates.compared"),
         ("--prime-implicants", "prime_implicants", "ftx.analysis.cut_sets.implicants.cost"),
-        ("--sweep", "sweep", "ftx.analysis.check.cut_set_families"),
+        ("--sweep", "sweep", "ftx.analysis.checking.checker.cut_set_families"),
     ],
 )
 def test_an_extra_lost_to_a_limit_gives_status_3(cli, e9, limit_in, flag, key, step):
@@ -55,7 +55,7 @@ def test_a_finding_outranks_a_lost_extra(cli, e9, limit_in):
 @pytest.mark.parametrize(
     ("step", "code"),
     [
-        ("analysis.check.cut_set_families", "no-diagram"),
+        ("analysis.checking.checker.cut_set_families", "no-diagram"),
         ("exact.bdd.cut_sets.CutSetZbdd.union", "no-union"),
     ],
 )

@@ -71,7 +71,7 @@ def test_a_package_imports_only_from_those_below_it():
 
 def test_no_modules_import_one_another_in_a_ring():
     graph = {module: imports(module) for module in statements()}
-    assert "ftx.analysis.checking.sweep" in graph["ftx.analysis.check"]  # inside a function
+    assert "ftx.analysis.checking.sweep" in graph["ftx.analysis.checking.checker"]  # in a function
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)  # or CycleError
 
 
