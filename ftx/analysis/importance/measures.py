@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ftx.analysis.grouping import alike_cases
+from ftx.analysis.importance.conditionals import SMALL, Conditionals, Setting
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
 from ftx.analysis.importance.sums import Whole
@@ -103,6 +104,8 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     has_unions = bool(merged) and _add_unions(study, cases, allowance)
     whole = Whole(case.weight * case.sensitivity.value for case in cases)
     value, effects = whole.value, _effects(study, cases, whole)
+    if sketch:
+        effects |= _dominant(study, target, effects, value)
     coherent = all(case.coherent for case in cases)
     if merged and target.kind == "total":
         coherent = not any(effect.repair for effect in effects.values())
@@ -206,6 +209,19 @@ def _effects(study: Study, cases: list[_Case], whole: Whole) -> dict[str, _Effec
         ends = whole.replacing(values, without), whole.replacing(values, given)
         found[name] = _Effect(*ends, *map(math.fsum, others))
     return found
+
+
+def _dominant(
+    study: Study, target: Target, effects: dict[str, _Effect], value: float
+) -> dict[str, _Effect]:
+    """The effects of the events without which too little is left for a sketch to measure."""
+    settings: dict[str, Setting] = {x: {} for x in effects if effects[x].without < SMALL * value}
+    if not settings:
+        return {}
+    for node in study.quantified:
+        settings.get(study.name_of(node), {})[node] = 0.0
+    _, *left = Conditionals(study).exact(target, [{}, *settings.values()])
+    return {x: effects[x]._replace(without=p) for x, p in zip(settings, left, strict=True)}
 
 
 def _rank(row: Importance) -> tuple[float, float, str]:
