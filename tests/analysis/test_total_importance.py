@@ -12,8 +12,8 @@ from ftx.analysis.importance import measures
 from ftx.exact.rules import solver
 from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.elements import BasicEvent, Element
-from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule
 from ftx.model.event_trees import InitiatingEvent
+from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule
 from tests.analysis import test_rules_random as ruled
 from tests.support import close, holds, random_model, states
 
@@ -175,10 +175,6 @@ def test_without_rules(seed, merged):
     assert_measures(*analyzed(model, total, seed), total, merged)
 
 
-
-
-
-
 @pytest.mark.parametrize("seed", range(200, 225))
 def test_after_rules(seed, merged):
     model, total = with_rules(*ruled.sequences(seed))
@@ -194,5 +190,4 @@ def test_groups_hold_where_sketches_leave_out_rare_states(seed, monkeypatch):
     rows = [(row, [row.event]) for row in result.importance if row.event in total.chances]
     for row, members in rows + [(row, groups[row.group]) for row in result.group_importance]:
         without, given = total.ends(members)
-        assert row.raw == close(given / value, 5e-3)
-        assert row.rrw == (close(value / without, 5e-3) if without else math.inf)
+        assert (row.raw * value, value / row.rrw) == close((given, without), 5e-3)

@@ -103,5 +103,3 @@ class Conditionals:
     def _with_negations(self, setting: Setting, held: Collection[int]) -> Setting:
         negated = {self._negations[n]: 1 - p for n, p in setting.items() if n in self._negations}
         return {node: p for node, p in (setting | negated).items() if node in held}
-
-

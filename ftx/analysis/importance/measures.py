@@ -4,6 +4,7 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from ftx.analysis.grouping import alike_cases
@@ -214,14 +215,23 @@ def _effects(study: Study, cases: list[_Case], whole: Whole) -> dict[str, _Effec
 def _dominant(
     study: Study, target: Target, effects: dict[str, _Effect], value: float
 ) -> dict[str, _Effect]:
-    """The effects of the events without which too little is left for a sketch to measure."""
-    settings: dict[str, Setting] = {x: {} for x in effects if effects[x].without < SMALL * value}
+    """The effects of the events that can leave too little of the value for a sketch to measure."""
+    settings: dict[tuple[str, int], Setting] = {
+        (name, side): {}
+        for name, effect in effects.items()
+        for side in (0, 1)
+        if effect[side] < SMALL * value
+    }
     if not settings:
         return {}
-    for node in study.quantified:
-        settings.get(study.name_of(node), {})[node] = 0.0
-    _, *left = Conditionals(study).exact(target, [{}, *settings.values()])
-    return {x: effects[x]._replace(without=p) for x, p in zip(settings, left, strict=True)}
+    for node, side in product(study.quantified, (0, 1)):
+        settings.get((study.name_of(node), side), {})[node] = side
+    _, *values = Conditionals(study).exact(target, [{}, *settings.values()])
+    found = {name: effects[name] for name, _ in settings}
+    for (name, side), left in zip(settings, values, strict=True):
+        effect = found[name]
+        found[name] = effect._replace(given=left) if side else effect._replace(without=left)
+    return found
 
 
 def _rank(row: Importance) -> tuple[float, float, str]:
