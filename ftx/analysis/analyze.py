@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
+from ftx.analysis.leading import has_many, with_leading
 from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions, require_trials
 from ftx.analysis.results import Analysis, AnalyzedValue
@@ -85,6 +86,8 @@ def analyze(
 
         scope = with_event_means(scope, options.limits)
     scope = scope.without_flags(varying) if importance else scope.without_certain_events(varying)
+    own_totals = bool(scope.asked.totals)
+    scope = with_leading(scope) if (importance or curve or trials) and has_many(scope) else scope
     study = Study(scope, options, functions=bool(importance or curve or trials or average))
     extras: dict[str, Callable[[Target], Any]] = {}
     sampled = means = None
@@ -142,7 +145,7 @@ def analyze(
     joined = {each.target: each.result() for each in asked}
     results = study.for_each_target(lambda t: with_extras(t, joined[t]), [x.target for x in asked])
     named, members = study.parted(values)
-    results += named
+    results, leading = (results + named, None) if own_totals else (named, results or None)
     if sil and not all(result.sil for result in results):
         message = "only top gates without an initiator have SIL bands"
         study.report(note("no-intensity", message))
@@ -153,7 +156,7 @@ def analyze(
     suggest_delete_terms(study, values)
     assumed, hours = assumptions(study), means.hours if means else None
     return Analysis(
-        results, tuple(study.diagnostics), sums or None, hours, assumed, members or None
+        results, tuple(study.diagnostics), sums or None, hours, assumed, members or None, leading
     )
 
 

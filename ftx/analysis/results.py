@@ -31,6 +31,7 @@ class Analysis(NamedTuple):
     """The outcome of `analyze`. Its values are means if it has `mean_over`, in hours.
 
     `sequences` has the values of those that were not asked for, but belong to a total that was.
+    Where no total was asked for, `leading` has the importance, curve and trials of the main one.
     """
 
     results: tuple[AnalyzedValue, ...]
@@ -39,6 +40,7 @@ class Analysis(NamedTuple):
     mean_over: float | None = None
     assumptions: tuple[Assumption, ...] | None = None
     sequences: tuple[AnalyzedValue, ...] | None = None
+    leading: tuple[AnalyzedValue, ...] | None = None
 
     @property
     def status(self) -> int:

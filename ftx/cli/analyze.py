@@ -45,6 +45,7 @@ def command(
     sil: _Sil = False,
     settings: options.Set = None,
     format: options.From = None,
+    every: options.Every = False,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
@@ -79,6 +80,8 @@ def command(
                 progress=progress,
                 **solver_options,
             )
-        return Outcome(found.diagnostics, lambda: plain(found), lambda: lines(found), found.status)
+        return Outcome(
+            found.diagnostics, lambda: plain(found), lambda: lines(found, every), found.status
+        )
 
     run("analyze", as_json, work)

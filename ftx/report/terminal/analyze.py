@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 
 from ftx.analysis.study import ExactValue
 from ftx.analysis.values import Total, value_of
+from ftx.report.overview import is_large, overview
 from ftx.report.qualifiers import AFTER_RULES, assumption_lines, footnotes, marked
+from ftx.report.terminal import overview as summary
 from ftx.report.terminal.average import mean_lines
 from ftx.report.terminal.totals import (
     filled,
@@ -15,7 +17,7 @@ from ftx.report.terminal.totals import (
     shown,
     total_lines,
 )
-from ftx.report.text import number, styled
+from ftx.report.text import number, styled, table
 
 if TYPE_CHECKING:
     from ftx.analysis.results import Analysis
@@ -89,9 +91,8 @@ def rule_lines(results: Sequence[ExactValue], signs: bool = True) -> Iterator[st
     yield from footnotes(results, signs)
 
 
-def lines(analysis: "Analysis") -> Iterator[str]:
-    """One row for each top and sequence, and then the totals."""
-    results = analysis.results
+def _rows(analysis: "Analysis") -> Iterator[str]:
+    results = (*analysis.results, *(analysis.sequences or ()))
     values = ["Exact probability", "Frequency"]
     if analysis.mean_over is not None:
         values = ["Mean probability", "Mean frequency"]
@@ -107,7 +108,23 @@ def lines(analysis: "Analysis") -> Iterator[str]:
             rows += [[label, "", "", *values, "", "", ""] for label, *values in case_rows(result)]
     yield from filled(rows, "lllrrrrl")
     yield from total_lines(analysis.totals)
-    if remarks := list(rule_lines(results)):
+
+
+def lines(analysis: "Analysis", every: bool = True) -> Iterator[str]:
+    """A row for each result and total. Unless `every` is wanted, one screen sums up many."""
+    results, view = analysis.results, None
+    if is_large(results, analysis.sequences) and not every:
+        view = overview(results, analysis.sequences, analysis.totals)
+    if view:
+        yield summary.heading(view)
+        if view.lead.withheld:
+            yield styled(f"NO VALUE: {view.lead.withheld}.", "bad")
+        else:
+            yield from table(value_rows(view.lead), "lrl")
+        yield from (*summary.tables(view), "", *summary.rest(view))
+    else:
+        yield from _rows(analysis)
+    if remarks := list(rule_lines((*results, *(analysis.sequences or ())))):
         yield from ("", *remarks)
     if any(result.initiator or result.frequency is not None for result in results):
         yield ""
@@ -115,7 +132,9 @@ def lines(analysis: "Analysis") -> Iterator[str]:
     if analysis.mean_over is not None:
         yield from mean_lines(results, analysis.mean_over)
     yield from assumption_lines(analysis.assumptions)
-    for result in results:
+    for result in (*(analysis.leading or ()), *results):
+        if view and result.kind != "total":
+            continue
         name = title(result.name, result.initiator, result.alignment)
         if result.importance is not None:
             from ftx.report.terminal import importance
