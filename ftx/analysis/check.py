@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from ftx.analysis.analyze import without_extras
 from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.checking.checker import Checker, Extras
@@ -61,12 +62,16 @@ def check(
     totals: Patterns | None = None,
     significant: float | None = None,
     page: bool = False,
+    groups: Patterns | None = None,
+    group_by: str | Sequence[str] = (),
+    group_table: FilePath | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
 
     `sets` lists so many of the likeliest retained sets, `sweep` adds advice on the cut-off, and
     `importance` sets the cut-set estimates of importance beside the exact measures.
+    `groups`, `group_by` and `group_table` imply it, and define groups of events as for `analyze`.
     `against` audits another tool's listing, for just the tops and sequences that it covers.
     `prime_implicants` shows what the coherent approximation costs on a non-coherent top.
     `second_opinion` computes each exact value again by the independent engines that fit.
@@ -90,7 +95,8 @@ def check(
     max_order = model.max_order if max_order is None and against is None else max_order
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
-    extras = Extras(sets, sweep, importance or fussell_vesely, fussell_vesely, prime_implicants)
+    importance = importance or fussell_vesely or bool(groups or group_by or group_table)
+    extras = Extras(sets, sweep, importance, fussell_vesely, prime_implicants)
     full = extras.for_page(True) if page else extras
     criterion = AcceptanceCriterion(approximation, tolerance)
 
@@ -104,7 +110,13 @@ def check(
 
     def checker_of(study: Study, cut: Truncation) -> Checker:
         each = extras.for_page(not has_many(study)) if page else extras
-        return Checker(study, cut, criterion, each, full)
+        if not full.importance:
+            return Checker(study, cut, criterion, each, full)
+        from ftx.analysis.importance.groups import Groups
+        from ftx.analysis.importance.membership import event_groups
+
+        measured = Groups(study, event_groups(study, groups, group_by, group_table))
+        return Checker(study, cut, criterion, each, full, measured)
 
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:
@@ -156,6 +168,8 @@ def check(
 
     joined = study.for_each_target(total, [each.target for each in asked])
     named, members = study.parted(results)
+    if importance:
+        study.report(*without_extras(named))
     joined, leading, asked = (joined, (), asked) if scope.asked.totals else ((), joined, ())
     defaults = list(default_convention(study, convention))
     if cutoff is None and model.cutoff is None and any(map(_loses_to_truncation, results)):

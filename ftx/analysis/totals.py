@@ -206,8 +206,13 @@ class _Adder:
                 certain = any(case.root == TRUE for target in cluster for case in target.cases)
                 if summed - value > CLOSE * (value_of(plain) or 0.0) and not certain:
                     self._noticeable[not has_rules][total.name] = None
+            elif summed and all(self._study.ruled(target) == target for target in cluster):
+                # An overlap too rare to show in the value can still show in a RAW.
+                for target in cluster:
+                    del ruled[target]
+                ruled[union[0]] = union[1]
         if removed and len(logic) == len(parts) and not too_high:
-            return plain, list(parts)
+            return plain, list(ruled)
         total = _valued(total, list(logic.values()), list(ruled.values()), one_condition)
         if too_high and _above_one(total):
             total = _capped(total, values)

@@ -52,6 +52,9 @@ def command(
     ] = False,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
+    group: options.Group = None,
+    group_by: options.GroupBy = None,
+    group_table: options.GroupTable = None,
     prime_implicants: Annotated[
         bool,
         typer.Option("--prime-implicants", help="Show what the coherent approximation costs."),
@@ -79,7 +82,7 @@ def command(
                 models, format=format, mission_time=mission_time, overrides=overrides, **run_options
             )
             if html:
-                require_apart([html], [*model.files, *filter(None, [against])])
+                require_apart([html], [*model.files, *filter(None, [against, group_table])])
             found = check(
                 model,
                 tops=top or (),
@@ -95,6 +98,9 @@ def command(
                 sweep=sweep,
                 importance=importance,
                 fussell_vesely=fussell_vesely,
+                groups=options.totals(group),
+                group_by=group_by or (),
+                group_table=group_table,
                 prime_implicants=prime_implicants,
                 second_opinion=second_opinion,
                 average=average,
@@ -115,6 +121,9 @@ def command(
                 "approximation": approximation,
                 "convention": convention,
                 "fussell_vesely": fussell_vesely or None,
+                "group": group,
+                "group_by": group_by,
+                "groups": group_table and str(group_table),
                 "prime_implicants": prime_implicants or None,
                 "second_opinion": second_opinion or None,
                 "mission_time": mission_time,
@@ -125,7 +134,8 @@ def command(
                 "from": format,
             }
             write_check(html, averaged(model, average), found, present(**in_force))
-            found = _as_asked(found, sweep, importance or fussell_vesely)
+            ranked = any((importance, fussell_vesely, group, group_by, group_table))
+            found = _as_asked(found, sweep, ranked)
         return Outcome(
             found.diagnostics, lambda: plain(found), lambda: lines(found, every), found.status
         )
@@ -138,7 +148,10 @@ def _as_asked(found: Check, sweep: bool, importance: bool) -> Check:
 
     def plainer(results: tuple[CheckResult, ...] | None) -> tuple[CheckResult, ...]:
         kept = [replace(r, sets=None, sweep=r.sweep if sweep else None) for r in results or ()]
-        return tuple(r if importance else replace(r, importance=None, crossings=None) for r in kept)
+        return tuple(
+            r if importance else replace(r, importance=None, crossings=None, group_importance=None)
+            for r in kept
+        )
 
     return found._replace(
         results=plainer(found.results),

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.checking.crosscheck import Generator
 from ftx.analysis.checking.results import CheckResult
@@ -31,6 +31,9 @@ from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.engine import CLOSE, STOPS, Stop
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Target
+
+if TYPE_CHECKING:
+    from ftx.analysis.importance.groups import Groups
 
 _ENOUGH = 3
 """The level of effort after which a verdict no longer waits for the count of all cut sets."""
@@ -57,6 +60,7 @@ class Checker:
     """Checks the targets of a study, and then the totals that were asked for.
 
     The totals get `for_totals` in place of the `extras`, if that is given.
+    The `groups` are measured wherever events are.
     """
 
     def __init__(
@@ -66,8 +70,9 @@ class Checker:
         criterion: AcceptanceCriterion,
         extras: Extras,
         for_totals: Extras | None = None,
+        groups: Groups | None = None,
     ) -> None:
-        self._study, self._truncation = study, truncation
+        self._study, self._truncation, self._groups = study, truncation, groups
         self._criterion, self._extras = criterion, extras
         self._for_totals = for_totals or extras
         self._generator = Generator(study, truncation)
@@ -189,6 +194,10 @@ class Checker:
 
             rows, crossings = compared(study, study.ruled(target), kept, extras.fussell_vesely)
             result = replace(result, importance=rows, crossings=crossings)
+            if self._groups:
+                result = replace(
+                    result, group_importance=self._groups.of(study.ruled(target), kept)
+                )
         if extras.prime_implicants and result.coherent:
             message = "the prime implicants of a coherent top are its minimal cut sets"
             study.report(note("coherent", message))

@@ -14,7 +14,7 @@ from ftx.model.conventions import PLAIN
 
 if TYPE_CHECKING:
     from ftx.analysis.audit.results import Audit, Summary
-    from ftx.analysis.importance.results import Crossing
+    from ftx.analysis.importance.results import Crossing, GroupImportance
 
 
 class SweepPoint(NamedTuple):
@@ -97,6 +97,7 @@ class CheckResult(ExactValue):
     sets: tuple[CutSet, ...] | None = None
     sweep: Sweep | None = None
     crossings: tuple[Crossing, ...] | None = None
+    group_importance: tuple[GroupImportance, ...] | None = None
     audit: Audit | None = None
     prime_implicants: Implicants | None = None
     opinions: tuple[Opinion, ...] | None = None

@@ -82,6 +82,7 @@ def lines(check: Check, every: bool = True) -> Iterator[str]:
 
             yield from ("", styled(f"Importance for {name}", "bold"))
             yield from importance.compared_lines(result.importance, result.crossings or ())
+            yield from importance.group_lines(result.group_importance)
     if any(result.opinions for result in (*results, *(check.sequences or ()))):
         from ftx.report.terminal import opinions
 
