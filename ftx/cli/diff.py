@@ -42,6 +42,10 @@ def command(
         typer.Option(metavar="FILE", help="Lines of `name in A, name in B`.", readable=False),
     ] = None,
     top: options.Tops = None,
+    total: options.Totals = None,
+    no_totals: Annotated[
+        bool, typer.Option("--no-totals", help="Do not compute by how much totals change.")
+    ] = False,
     html: options.Html = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
@@ -71,6 +75,8 @@ def command(
                 time_limit=time_limit,
                 memory_limit=memory_limit,
                 progress=progress,
+                totals=options.totals(total),
+                total_values=not no_totals,
             )
         if html:
             from ftx.report.html import write_diff
@@ -79,6 +85,8 @@ def command(
             settings = {
                 "map": map,
                 "top": top,
+                "total": total,
+                "no_totals": no_totals or None,
                 "from": format,
                 "rules_a": [str(path) for path in rules_a or ()] or None,
                 "rules_b": [str(path) for path in rules_b or ()] or None,

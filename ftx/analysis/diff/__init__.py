@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ftx.analysis.diff import data
 from ftx.analysis.diff.cases import Paired, pair_cases
@@ -13,7 +14,7 @@ from ftx.analysis.diff.logic import Prover, Verdict, beyond_budget
 from ftx.analysis.diff.map_file import entries
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.meaning import Meaning, added_events
-from ftx.analysis.diff.results import Change, Comparison, Difference, Unmatched, Which
+from ftx.analysis.diff.results import NO_DATA, Change, Comparison, Difference, Unmatched, Which
 from ftx.analysis.diff.side import Side
 from ftx.analysis.diff.values import (
     ExactValues,
@@ -30,6 +31,10 @@ from ftx.core.errors import UsageError
 from ftx.core.graph import postorder
 from ftx.core.limits import Limits, Progress, limited, preparing
 from ftx.core.wording import did_you_mean, listed
+from ftx.logic.targets import Patterns
+
+if TYPE_CHECKING:
+    from ftx.analysis.diff.sums import SumPair, Sums
 
 Values = dict[str, ExactValues]
 
@@ -51,10 +56,14 @@ def diff(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    totals: Patterns | None = None,
+    total_values: bool = True,
 ) -> Difference:
-    """Compares the named tops and sequences of two models, or all of them.
+    """Compares the named tops, sequences and totals of two models, or all of them.
 
     `map` pairs names of `a` with names of `b`, as a file or a dictionary.
+    `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`. Without
+    `total_values`, it says which totals differ and not by how much, which is quicker.
     """
     limits = Limits(time_limit, memory_limit, progress)
     given = entries(map)
@@ -62,18 +71,30 @@ def diff(
     wanted = [tops] if isinstance(tops, str) else list(tops)
     with preparing():
         sides = Side(first, second, wanted), Side(second, first, wanted)
-        comparer = _Comparer(*sides, Matching(*sides, given), wanted, limits)
-    return comparer.difference()
+        matching, sums = Matching(*sides, given), None
+        if totals or (first.event_trees and second.event_trees):
+            from ftx.analysis.diff.sums import Sums
+
+            sums = Sums(*sides, matching, totals or {})
+        comparer = _Comparer(*sides, matching, sums, wanted, limits)
+    return comparer.difference(total_values)
 
 
 class _Comparer:
     def __init__(
-        self, a: Side, b: Side, matching: Matching, wanted: list[str], limits: Limits
+        self,
+        a: Side,
+        b: Side,
+        matching: Matching,
+        sums: "Sums | None",
+        wanted: list[str],
+        limits: Limits,
     ) -> None:
         self.a, self.b, self.matching, self.limits = a, b, matching, limits
         self.everything = not wanted
         self.diagnostics = [*a.written.diagnostics, *b.written.diagnostics, *matching.diagnostics]
-        ours, theirs = self._chosen(wanted) if wanted else (list(a.tops), list(b.tops))
+        self.totals: list[SumPair] = sums.every() if sums and not wanted else []
+        ours, theirs = self._chosen(wanted, sums) if wanted else (list(a.tops), list(b.tops))
         if not ours and not theirs:
             message = "neither model has a top gate or a sequence, so only data is compared"
             self.diagnostics.append(note("data-only", message))
@@ -89,21 +110,27 @@ class _Comparer:
             a.target(x), b.target(y)
         self.joint = Joint(a, b, matching)
 
-    def _chosen(self, wanted: list[str]) -> tuple[list[str], list[str]]:
+    def _chosen(self, wanted: list[str], sums: "Sums | None") -> tuple[list[str], list[str]]:
         ours: list[str] = []
         theirs: list[str] = []
         for name in dict.fromkeys(wanted):
             found = self.a.named(name), self.b.named(name)
-            if not any(found):
-                near = did_you_mean(name, [*self.matching.gates.a, *self.matching.gates.b])
+            if not any(found) and sums and (pairs := sums.named(name)):
+                self.totals += (pair for pair in pairs if pair not in self.totals)
+                ours += (x for pair in pairs if pair.a for x in pair.a.tops)
+                theirs += (y for pair in pairs if pair.b for y in pair.b.tops)
+            elif not any(found):
+                gates = self.matching.gates
+                near = did_you_mean(name, [*gates.a, *gates.b, *(sums.names if sums else ())])
                 fix = near or "`ftx info` lists the tops"
-                message = f"neither model has a gate or a sequence {name}"
+                kinds = "a gate, a sequence or a total" if sums else "a gate or a sequence"
+                message = f"neither model has {kinds} {name}"
                 raise UsageError(error("unknown-top", message, fix=fix))
             ours += found[0]
             theirs += [] if found[0] else found[1]
-        return ours, theirs
+        return list(dict.fromkeys(ours)), list(dict.fromkeys(theirs))
 
-    def difference(self) -> Difference:
+    def difference(self, total_values: bool) -> Difference:
         a, b, joint, matching = self.a, self.b, self.joint, self.matching
         paired = {x: pair_cases(joint, matching, x, y) for x, y in self.twins.items()}
         used = None if self.everything else self._used()
@@ -132,13 +159,17 @@ class _Comparer:
         results = self._results(
             verdicts, {x: x not in touched and not top.changes for x, top in paired.items()}
         )
-        for i, result in enumerate(results):
-            if result.equivalent is not False and abs(result.relative_change or 0) > _VALUE_NOISE:
-                results[i] = replace(result, equivalent=False)
-                changes.append(Change("value", result.name, *result.values))
-        answers = {result.equivalent for result in results}
+        changes += _unexplained(results)
         self.diagnostics += meaning.notes
-        self._explain(results)
+        told = {change.name for change in changes if change.kind == "total"}
+        asked = (pair for pair in self.totals if pair.asked and pair.first.total.name not in told)
+        changes += [change for pair in asked for change in pair.changes(self.twins)]
+        totals = None
+        if self.totals:
+            results, totals = self._with_totals(results, changes, total_values)
+            changes += _unexplained(results)
+        self._explain([result for result in results if result.kind != "total"])
+        answers = {result.equivalent for result in results}
         matches = [*matching.matches, *meaning.renamed]
         return Difference(
             False if changes or False in answers else None if None in answers else True,
@@ -150,7 +181,25 @@ class _Comparer:
             tuple(match for match in matches if match.a != match.b),
             tuple(self._unmatched()),
             tuple(dict.fromkeys(self.diagnostics)),
+            totals,
         )
+
+    def _with_totals(
+        self, results: list[Comparison], changes: list[Change], valued: bool
+    ) -> tuple[list[Comparison], tuple[Comparison, ...]]:
+        """The results, led by the totals that were asked for; and all totals."""
+        from ftx.analysis.diff.totals import TotalChanges
+
+        kinds, pairs = {change.kind for change in changes}, self.totals
+        if "total" not in kinds and not self.lone:  # then a format cannot state the lone ones
+            pairs = [pair for pair in pairs if pair.asked or (pair.a and pair.b)]
+        shared = dict(zip(self.twins, results, strict=False))
+        valued = valued and kinds.isdisjoint((NO_DATA, "unit"))
+        found = TotalChanges((self.a, self.b), self.twins, shared, pairs, self.limits, valued)
+        self.diagnostics += found.diagnostics
+        both = zip(pairs, found.totals, strict=True)
+        asked = [replace(total, kind="total") for pair, total in both if pair.asked]
+        return [*asked, *map(found.sequence, shared), *results[len(shared) :]], tuple(found.totals)
 
     def _lacks(self, name: str) -> str | None:
         return self.a.lacks(name) or self.b.lacks(self.twins[name])
@@ -271,6 +320,16 @@ class _Comparer:
             )
             fix = "give a table with the heading `flag set,event,value` with --with-a and --with-b"
             self.diagnostics.append(warning("undefined-flag-set", message, fix=fix))
+
+
+def _unexplained(results: list[Comparison]) -> list[Change]:
+    """Marks as different the results that nothing but their values show to be so."""
+    changes = []
+    for i, result in enumerate(results):
+        if result.equivalent is not False and abs(result.relative_change or 0) > _VALUE_NOISE:
+            results[i] = replace(result, equivalent=False)
+            changes.append(Change("value", result.name, *result.values))
+    return changes
 
 
 def _structure(side: Side) -> object:

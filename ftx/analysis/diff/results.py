@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 
 from ftx.analysis.sameness.changes import ChangedFact as ChangedFact
 from ftx.analysis.sameness.changes import Value as Value
+from ftx.analysis.shifts import Shift
 from ftx.core.diagnostics import Diagnostic
+from ftx.logic.targets import Role, SumKind, TargetKind
 
 Which = Literal["a", "b"]
 Rule = Literal[
@@ -50,7 +52,7 @@ class GateDifference(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """One top or sequence. `equivalent` and `same_logic` are None where that was not decided.
+    """A top, a sequence or a total. `equivalent` and `same_logic` are None if undecided.
 
     In the `counterexample`, just the listed events are true, and the top is so in model `true_in`.
     It is `possible` unless it needs an event of probability 0, and `smallest` if no other has
@@ -60,10 +62,15 @@ class Comparison:
     If the top is `ruled`, `after_rules_a` and `after_rules_b` are the frequency, or else the
     probability, after each model's rules, and `relative_change` is between those. A top has no
     value in a model that lacks its flag set, which `withheld` then names.
+
+    A total, and a sequence that was solved for one, has its `shift`, which holds where values are
+    only bounded. The numbers after rules are then the middle of bounds that are within 0.1%, and
+    there is no `relative_change` unless the bounds show one. A total that `may_overlap` is the
+    plain sum of sequences that may not be exclusive.
     """
 
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: TargetKind | SumKind
     initiator: str | None = None
     alignment: str | None = None
     name_b: str | None = None
@@ -85,6 +92,9 @@ class Comparison:
     after_rules_a: float | None = None
     after_rules_b: float | None = None
     withheld: str | None = None
+    role: Role = None
+    shift: Shift | None = None
+    may_overlap: bool | None = None
 
     @property
     def values(self) -> tuple[float | None, float | None]:
@@ -101,7 +111,10 @@ class Comparison:
 
 
 class Difference(NamedTuple):
-    """The outcome of `diff`. `matched` counts the matches by rule; `renamed` lists some of them."""
+    """The outcome of `diff`. `matched` counts the matches by rule; `renamed` lists some of them.
+
+    `totals` has those that were asked for, which are also among the `results`, or else all.
+    """
 
     equivalent: bool | None
     results: tuple[Comparison, ...]
@@ -112,3 +125,4 @@ class Difference(NamedTuple):
     renamed: tuple[Match, ...]
     unmatched: tuple[Unmatched, ...]
     diagnostics: tuple[Diagnostic, ...]
+    totals: tuple[Comparison, ...] | None = None

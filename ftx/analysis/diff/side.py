@@ -9,7 +9,7 @@ from operator import or_
 from ftx.analysis.sameness import switchable
 from ftx.core.errors import ModelError
 from ftx.logic.from_model import Builder
-from ftx.logic.selection import targets
+from ftx.logic.selection import select, targets
 from ftx.logic.targets import Target
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
 from ftx.model.expression import Expression
@@ -49,10 +49,11 @@ class Side:
         self.houses = {house.name for house in model.house_events if other.house_events}
         self.pinned = False
         try:
-            every = targets(switchable(self.builder, sorted(self.houses)))
+            chosen = select(switchable(self.builder, sorted(self.houses)))
         except ModelError:
             self.builder, self.houses, self.pinned = Builder(model), set(), True
-            every = targets(self.builder)
+            chosen = select(self.builder)
+        every, self.sequences = chosen.targets, chosen.sequences
         self.circuit = self.builder.circuit
         self.only_top = every[0].name if len({(t.name, t.initiator) for t in every}) == 1 else None
         inner = sorted(self.gates.keys() & {*wanted} - {target.name for target in every})
@@ -94,6 +95,12 @@ class Side:
                         under = [branch.end for branch in path.branch.walk()]
                         ends |= {sign + end.name for end in under if not isinstance(end, Fork)}
         return dict(found)
+
+    @cached_property
+    def sequence_tops(self) -> dict[tuple[str | None, str, str | None], str]:
+        """The name of each sequence among the tops, by its initiator, own name and alignment."""
+        tops = self.tops.items()
+        return {(t.initiator, t.name, t.alignment): x for x, t in tops if t.kind == "sequence"}
 
     def target(self, name: str) -> Target:
         """A top, a sequence or an inner gate."""

@@ -22,7 +22,7 @@ from ftx.logic.circuit import FALSE, TRUE, Circuit
 from ftx.logic.targets import Target
 
 _MOST_FAILURES = 2
-_NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)
+NOT_APPLIED = ("rule-not-applied", UNSUPPORTED_SUBSTITUTION)
 _MOST_RULED = 2_000
 _MOST_TOPS, _MOST_NODES = 200, 40_000
 """Of more tops with much in common, only as many are solved as have so many nodes together."""
@@ -101,7 +101,7 @@ def after_rules(
     found: dict[object, ExactValues] = {}
     with suppress(LimitError, ModelError):
         scope = scope_of(side.model, tops)
-        said += (d for d in scope.notes if d.code in _NOT_APPLIED)
+        said += (d for d in scope.notes if d.code in NOT_APPLIED)
         study = Study(scope.with_data().without_certain_events(), SolverOptions(limits, effort=-1))
         for target in study.targets:
             value = study.exact(target).after_rules

@@ -28,7 +28,8 @@ def write_diff(
     inputs = [InputFile(role, file) for role, model in (("A", a), ("B", b)) for file in model.files]
     if pairs := options.get("map"):
         inputs.append(InputFile("map", str(pairs)))
-    results = sorted(found.results, key=lambda result: list(_TONES).index(result.equivalent))
+    results = sorted(words.tops_of(found), key=words.rank)
+    results.sort(key=lambda result: list(_TONES).index(result.equivalent))
     changes = [
         [c.kind.replace("-", " "), named(c.name, a, b), *words.contrast(c)]
         for c in found.changes
@@ -37,6 +38,7 @@ def write_diff(
     data = table(["Kind", "Name", "In A", "In B"], changes, "llll", _MOST_ROWS)
     matching = tag("ul", (tag("li", line.strip()) for line in words.matching_lines(found)))
     sections = [
+        PageSection("totals", "Change in each total", _totals(found)),
         PageSection("verdicts", "Verdicts and values", _values(results)),
         PageSection("examples", "Counter-examples", _examples(results, a, b)),
         PageSection("gates", "Gates that differ", _gates(found.gates, a, b)),
@@ -56,6 +58,13 @@ def _overall(found: Difference) -> Content:
     if found.equivalent is None:
         return page.banner("UNDECIDED", "open", f"{words.undecided_line(found).capitalize()}.")
     return page.banner("DIFFERENT", "wrong", f"What differs: {words.summary_line(found)}.")
+
+
+def _totals(found: Difference) -> Content:
+    totals = words.shown_totals(found)
+    headings = [text[:1].upper() + text[1:] for text in words.total_headings(totals)]
+    listing = table(headings, list(map(words.total_row, totals)), "llrrrr", _MOST_ROWS)
+    return listing and (listing, *map(note, words.total_remarks(found, totals)))
 
 
 def _values(results: Sequence[Comparison]) -> Content:

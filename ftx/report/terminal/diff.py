@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from ftx.analysis.diff.results import NO_DATA, Change, Comparison, Difference, GateDifference, Value
 from ftx.analysis.sameness.changes import contrasted
+from ftx.analysis.shifts import Shift, difference
 from ftx.core.wording import listed
+from ftx.report import shifts
 from ftx.report.json import Json, plain
 from ftx.report.text import counted, more, number, percent, styled, table
 
-_MOST_ROWS = 20
+_MOST_ROWS, _MOST_TOTALS = 20, 12
 _MOST_GATES_A_TREE = 5
 WORDY = ("law", "instructions", "total", "rule")
 """The kinds of change whose values are too long for a table."""
@@ -33,13 +35,17 @@ _RULES = {
 
 def body(found: Difference) -> Json:
     """The JSON keys. `equivalent` is there even when it is null."""
-    results = [{**plain(result), "equivalent": result.equivalent} for result in found.results]
-    rest = plain(found._replace(results=()))
-    return {"equivalent": found.equivalent, **rest, "results": results}
+    listings = {
+        key: [{**plain(each), "equivalent": each.equivalent} for each in results]
+        for key, results in (("results", found.results), ("totals", found.totals))
+        if results is not None
+    }
+    rest = plain(found._replace(results=(), totals=None))
+    return {"equivalent": found.equivalent, **rest, **listings}
 
 
 def lines(found: Difference, a: str, b: str) -> Iterator[str]:
-    """The verdict, then the tops, the gates at fault, the data, and how names were matched."""
+    """The verdict, then the totals, the tops, the gates at fault, the data and the matching."""
     if found.equivalent:
         yield styled("Equivalent: the same logic, proved, and the same data", "good")
     elif found.equivalent is None:
@@ -47,8 +53,16 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
     else:
         yield styled(f"Different: {summary_line(found)}", "bad")
     yield from (f"  A: {a}", f"  B: {b}")
-    shared = [result for result in found.results if not result.only_in]
-    shared.sort(key=_rank)
+    totals = shown_totals(found)
+    if totals and not any(x.shift or x.withheld or x.only_in for x in totals):
+        yield from ("", f"  Totals that may differ: {listed([*map(result_title, totals)], 8)}")
+        yield from (styled(f"  {remark}", "dim") for remark in total_remarks(found, totals))
+    elif totals:
+        head, *values = table([total_headings(totals), *map(total_row, totals)], "llrrrr")
+        yield from ("", styled(head, "bold"), *values[:_MOST_TOTALS])
+        yield from more(len(values) - _MOST_TOTALS)
+        yield from (styled(f"  {remark}", "dim") for remark in total_remarks(found, totals))
+    shared = sorted((result for result in tops_of(found) if not result.only_in), key=rank)
     if _without_data(found):  # every top differs in data, and there is nothing to tabulate
         yield from ("", *_logic_alone(shared))
     elif shared:
@@ -74,15 +88,63 @@ def lines(found: Difference, a: str, b: str) -> Iterator[str]:
     yield from _section("Matching", list(matching_lines(found)))
 
 
-def _rank(result: Comparison) -> tuple[bool, ...]:
-    """Other logic comes first, then other data, then what is undecided; in each, those valued."""
+def tops_of(found: Difference) -> list[Comparison]:
+    """The results that are no totals."""
+    return [result for result in found.results if result.kind != "total"]
+
+
+def shown_totals(found: Difference) -> list[Comparison]:
+    """Those that were asked for, and those that may differ; the widest first."""
+    every = () if _without_data(found) else found.totals or ()
+    asked = {result.name for result in found.results if result.kind == "total"}
+    alone = sum(total.kind == "initiator" for total in every) == 1
+    totals = [
+        total
+        for total in every
+        if total.name in asked or not (total.equivalent or (alone and total.kind == "all"))
+    ]
+    return sorted(totals, key=lambda x: shifts.importance(x.kind, x.role, x.shift or Shift()))
+
+
+def total_headings(totals: Sequence[Comparison]) -> list[str]:
+    what = "after rules " if any(total.ruled for total in totals) else ""
+    return ["Total", "", f"{what}in A", f"{what}in B", "change", ""]
+
+
+def total_row(total: Comparison) -> list[str]:
+    shift = total.shift or Shift()
+    blank = "no value" if total.withheld else "not computed"
+    values = [
+        shifts.bounded_text(value, "none" if total.only_in == other else blank)
+        for value, other in ((shift.before, "b"), (shift.after, "a"))
+    ]
+    change = shifts.change_cells(shift)
+    if total.only_in or total.equivalent:
+        change = [f"only in {total.only_in.upper()}" if total.only_in else "equivalent", ""]
+    return [result_title(total), shifts.kind_text(total.kind, total.role), *values, *change]
+
+
+def total_remarks(found: Difference, shown: Sequence[Comparison]) -> Iterator[str]:
+    """What a reader must know of the totals."""
+    if same := sum(1 for x in found.totals or () if x.equivalent and x not in shown):
+        yield f"{counted(same, 'other total')} cannot have changed"
+    if any(change.kind == "unit" for change in found.changes):
+        yield "the models give frequencies in different units, so no change is computed"
+    elif any(x.shift and not (x.shift.absolute or x.only_in) for x in shown):
+        yield "ask for a total with --top, and ftx works as long on it as `ftx analyze` does"
+
+
+def rank(result: Comparison) -> tuple[float, ...]:
+    """Other logic comes first, then other data, then what is undecided; in each, large changes."""
     differs = result.same_logic is not False, result.equivalent is not False
     blank = (values == (None, None) for values in (result.values, result.logic_values))
-    return *differs, bool(result.equivalent), *blank
+    old, new = (None if value is None else (value, value) for value in result.values)
+    size = (result.shift or Shift(absolute=difference(old, new))).size
+    return *differs, bool(result.equivalent), -size, *blank
 
 
 def undecided_line(found: Difference) -> str:
-    if withheld := sum(bool(result.withheld) for result in found.results):
+    if withheld := sum(bool(result.withheld) for result in tops_of(found)):
         return (
             f"no difference was found, but a flag set is not defined for {counted(withheld, 'top')}"
         )
@@ -95,7 +157,7 @@ def summary_line(found: Difference) -> str:
         parts.append(f"the logic of {counted(logic, 'top')}")
     nouns = Counter(_NOUNS.get(c.kind, "data") for c in found.changes if c.kind != NO_DATA)
     parts += [f"{counted(count, 'change')} of {noun}" for noun, count in nouns.items()]
-    if lone := sum(bool(result.only_in) for result in found.results):
+    if lone := sum(bool(result.only_in) for result in tops_of(found)):
         parts.append(f"{counted(lone, 'top')} in one model only")
     side = _without_data(found)
     return "; ".join(filter(None, (", ".join(parts), side and f"{side} has no failure data")))
@@ -133,7 +195,8 @@ def value_remarks(results: Sequence[Comparison]) -> Iterator[str]:
 
 
 def _logic_only(result: Comparison) -> bool:
-    return bool(result.ruled) and result.values == (None, None) != result.logic_values
+    unknown = result.ruled and not result.shift and result.values == (None, None)
+    return bool(unknown) and result.logic_values != (None, None)
 
 
 def result_row(result: Comparison) -> list[str]:
@@ -143,12 +206,13 @@ def result_row(result: Comparison) -> list[str]:
     verdict = {True: "equivalent", False: f"differs in {parts or 'value'}", None: undecided}
     values, mark = (result.logic_values, " (logic)") if _logic_only(result) else (result.values, "")
     blank = "no value" if result.withheld else "not computed"
-    return [
-        result_title(result),
-        verdict[result.equivalent],
-        *(blank if value is None else number(value) + mark for value in values),
-        "" if result.relative_change is None else percent(result.relative_change),
-    ]
+    cells = [blank if value is None else number(value) + mark for value in values]
+    cells.append("" if result.relative_change is None else percent(result.relative_change))
+    if shift := result.shift:
+        absolute, relative = shifts.change_cells(shift)
+        cells = [shifts.bounded_text(value, blank) for value in (shift.before, shift.after)]
+        cells.append(relative or absolute)
+    return [result_title(result), verdict[result.equivalent], *cells]
 
 
 def contrast(change: Change) -> tuple[str, str]:
