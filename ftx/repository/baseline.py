@@ -10,11 +10,13 @@ from typing import Any
 
 from ftx.analysis.sameness.changes import ChangedFact as Fact
 from ftx.analysis.sameness.changes import changed_facts, same_shape
+from ftx.analysis.shifts import Interval, Shift, difference, shift
 from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.source import Source
-from ftx.repository.changes import moved, shown, worded
+from ftx.repository.changes import moved, shifted, shown, worded
+from ftx.repository.figures import ROUNDING, Figure, as_interval, exact_value, known
 from ftx.repository.first_version import as_recorded
 from ftx.repository.results import Change
 
@@ -37,8 +39,7 @@ _SECTIONS = {"tops": _NUMBER, "events": (*_NUMBER, bool), "gates": (str,), "sequ
 _LATER = ("logic", "facts", "cutoff")
 _UNSEEN = ("total", "change-set", "correlation", "instructions", "process-flag", "convention")
 """Kinds of fact that the exact values of tops do not show, so that no tolerance covers them."""
-_NOISE = {"tops": 1e-9, "events": 1e-12}
-"""Another variable order or another machine rounds differently."""
+_NOISE = {"tops": ROUNDING, "events": 1e-12}
 _MOST_ERRORS = 20
 
 
@@ -70,6 +71,9 @@ def load(root: Path, name: str) -> dict[str, Entry] | None:
                 raise refusal(f"the {section} of {model} are damaged")
         if any(section in entry for section in _LATER) and not _whole(entry):
             raise refusal(f"the facts of {model} are damaged")
+        totals = entry.get("totals", {})
+        if not isinstance(totals, dict) or not all(map(_is_total, totals.values())):
+            raise refusal(f"the totals of {model} are damaged")
     return models
 
 
@@ -88,6 +92,12 @@ def _whole(entry: Entry) -> bool:
     return all(isinstance(x, dict) and all(type(y) is str for y in x.values()) for x in parts)
 
 
+def _is_total(value: Any) -> bool:
+    ends = value if isinstance(value, list) else [value, value]
+    numbers = len(ends) == 2 and all(type(x) in (int, float) for x in ends)
+    return value is None or (numbers and 0 <= ends[0] <= ends[1] < math.inf)
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
@@ -95,6 +105,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"{key} is listed twice")
         found[key] = value
     return found
+
+
+def entry(snapshot: Entry, tops: Mapping[str, Figure], totals: Mapping[str, Figure]) -> Entry:
+    """What would be recorded of a model. A total that is not exact has its bounds."""
+    return {
+        **snapshot,
+        "tops": {key: exact_value(top) for key, top in tops.items()},
+        "totals": {key: known(total) for key, total in totals.items()},
+    }
 
 
 def render(models: Mapping[str, Entry]) -> str:
@@ -105,6 +124,8 @@ def render(models: Mapping[str, Entry]) -> str:
 
 def _ordered(entry: Entry) -> Entry:
     found: Entry = {section: dict(sorted(entry[section].items())) for section in _SECTIONS}
+    if entry.get("totals"):
+        found = {"totals": dict(sorted(entry["totals"].items())), **found}
     if "facts" in entry:
         found["logic"] = dict(sorted(entry["logic"].items()))
         found["facts"] = {
@@ -117,10 +138,34 @@ def _ordered(entry: Entry) -> Entry:
 
 def updated(old: Entry | None, new: Entry) -> Entry:
     """The entry to write. A top keeps its value if only rounding moved it, or it has none now."""
-    known = old["tops"] if old else {}
+    had = old["tops"] if old else {}
     tops = {key: x if x is None else float(f"{x:.14g}") for key, x in new["tops"].items()}
-    kept = {k: known[k] for k, x in tops.items() if k in known and _same("tops", known[k], x)}
-    return {**new, "tops": tops | kept}
+    kept = {k: had[k] for k, x in tops.items() if k in had and _same("tops", had[k], x)}
+    totals = {
+        key: _written(value, (old or {}).get("totals", {}).get(key))
+        for key, value in new["totals"].items()
+    }
+    return {**new, "tops": tops | kept, "totals": totals}
+
+
+def _written(total: Interval | None, old: Any) -> Any:
+    if total is None:
+        return None
+    before = as_interval(old)
+    if before and all(_same("tops", x, y) for x, y in zip(before, total, strict=True)):
+        return old
+    low, high = (float(f"{x:.14g}") for x in total)
+    return low if low == high else [low, high]
+
+
+def _totals(old: Entry, new: Entry) -> dict[str, Shift]:
+    """Those of both. The settings can add a total, and the facts tell of the model's own."""
+    pairs = (
+        (key, as_interval(x), new["totals"].get(key)) for key, x in old.get("totals", {}).items()
+    )
+    return {
+        key: shift(a, b, difference(a, b, ROUNDING)) for key, a, b in pairs if key in new["totals"]
+    }
 
 
 def _same(section: str, old: Any, new: Any) -> bool:
@@ -160,7 +205,7 @@ def compare(
         file, line = next((places[x] for x in names if places.get(x)), (None, None))
         return file, line
 
-    found = list(_remarks(old, new))
+    found, totals = list(_remarks(old, new)), _totals(old, new)
     if "facts" not in old:
         new = as_recorded(old, new)
     causes = [Change("logic", f"gate {x} {y}", *at(x)) for x, y in _differences("gates", old, new)]
@@ -187,17 +232,24 @@ def compare(
         ]
     causes[:0] = [Change("data", f"event {x} {y}", *at(x)) for x, y in data.items()]
     causes.sort(key=lambda change: " changed" not in change.message)
-    results = [Change("result", f"{x} {y}", *at(x)) for x, y in _differences("tops", old, new)]
+    results = [Change("result", f"{x} {y}", *at(x)) for x, y in _largest_first(old, new)]
+    order = sorted(totals, key=lambda key: (not key.startswith("total:"), -totals[key].size))
+    sums = [
+        Change("result", f"{name} {shifted(totals[key])}", *at(name))
+        for key in order
+        if totals[key].moved and (name := key.partition(":")[2])
+    ]
     unseen = any(f.kind in _UNSEEN or (f.kind == "law" and f.name not in data) for f in facts)
-    effect = listed([change.message for change in results], 3)
+    effect = listed([change.message for change in sums[:1] + results], 3)
     if None in new["tops"].values():
         effect = effect or "not every top has an exact value to compare"
     elif new["tops"]:
         kept = [f"{key} stays {shown(value, 6)}" for key, value in new["tops"].items()]
         effect = effect or listed(kept, 3)
     fix = ACCEPT if "facts" in old else f"{_CORRECTED}; {ACCEPT}"
-    tolerated = tolerance is not None and not unseen and _within(old, new, tolerance)
+    tolerated = tolerance is not None and not unseen and _within(old, new, totals, tolerance)
     report = warning if tolerated else error
+    results = results if causes or results else sums
     for change in (causes or results)[:_MOST_ERRORS]:
         message = f"{change.message}; {effect}" if causes and effect else change.message
         where = Location(change.file, change.line) if change.file else None
@@ -206,6 +258,16 @@ def compare(
         found.append(report("baseline-mismatch", f"{more:,} more differences from the baseline"))
     remarks = [Change("model", d.message) for d in found if d.severity == "note"]
     return remarks + causes + results, found
+
+
+def _largest_first(old: Entry, new: Entry) -> list[tuple[str, str]]:
+    """The tops that differ. Sequences go before the fault trees that they use."""
+
+    def size(key: str) -> float:
+        return float(abs((new["tops"].get(key) or 0) - (old["tops"].get(key) or 0)))
+
+    found = _differences("tops", old, new)
+    return sorted(found, key=lambda each: (each[0] not in new["sequences"], -size(each[0])))
 
 
 def _remarks(old: Entry, new: Entry) -> Iterator[Diagnostic]:
@@ -231,7 +293,9 @@ def _follows(fact: Fact, data: Mapping[str, str], old: Entry, new: Entry) -> boo
     return not both or (fact.kind == "law" and same_shape(str(fact.a), str(fact.b)))
 
 
-def _within(old: Entry, new: Entry, tolerance: float) -> bool:
+def _within(old: Entry, new: Entry, totals: Mapping[str, Shift], tolerance: float) -> bool:
+    if any(x.moved and min(map(abs, x.relative or ())) > tolerance for x in totals.values()):
+        return False
     a, b = old["tops"], new["tops"]
     if not a or a.keys() != b.keys() or None in (*a.values(), *b.values()):
         return False

@@ -11,7 +11,7 @@ import ftx
 from ftx.repository.work import Answer, Task
 
 FOLDER = ".ftx-cache"
-_LAYOUT = 3
+_LAYOUT = 4
 _KEPT_SECONDS = 30 * 24 * 3600
 
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from ftx.analysis.sameness.changes import ChangedFact as Fact
 from ftx.analysis.sameness.changes import contrasted
+from ftx.analysis.shifts import NO_CHANGE, Interval, Shift, middle
 from ftx.core.wording import listed
+from ftx.repository.figures import total_key
 from ftx.repository.results import Change
 from ftx.repository.snapshot import places, top_key
 
 if TYPE_CHECKING:
-    from ftx.analysis.diff.results import Difference, GateDifference
+    from ftx.analysis.diff.results import Comparison, Difference, GateDifference
     from ftx.model.model import Model
 
 _PRESENT = ("substitution", "delete-term")
@@ -35,6 +39,37 @@ def moved(old: float | None, new: float | None) -> str:
     return f"from {shown(old, digits)} to {shown(new, digits)}{share}"
 
 
+def shifted(shift: Shift) -> str:
+    """What happened to a value that may have changed."""
+    if shift.absolute == NO_CHANGE:
+        return "keeps its value"
+    if not (shift.before and shift.after and shift.relative):
+        return "was not quantified in both"
+    if shift.before[0] == shift.before[1] and shift.after[0] == shift.after[1]:
+        return f"went {moved(shift.before[0], shift.after[0])}"
+    if not shift.moved:
+        return (
+            f"is {_about(shift.after)}, and its bounds show no change from {_about(shift.before)}"
+        )
+    shares = " to ".join(dict.fromkeys(f"{100 * x:+.3g}%" for x in shift.relative))
+    return f"went from {_about(shift.before)} to {_about(shift.after)} ({shares})"
+
+
+def _about(value: Interval) -> str:
+    low, high = (shown(x, 4) for x in value)
+    return (
+        f"about {shown(middle(value), 4)}" if value[1] <= 1.001 * value[0] else f"[{low}, {high}]"
+    )
+
+
+def of_results(answer: Mapping[str, Any], shifts: Mapping[str, Shift]) -> list[Change]:
+    """A change for each top that a comparison did not show to be the same, the largest first."""
+    places = answer.get("differing", {})
+    found = {key: shifts.get(key, Shift()) for key in places}
+    order = sorted(found, key=lambda key: (not found[key].moved, "/" not in key, -found[key].size))
+    return [Change("result", f"{key} {shifted(found[key])}", *places[key]) for key in order]
+
+
 def worded(change: Fact) -> str:
     """A changed datum or fact as a sentence."""
     kind, name, a, b = change.kind.replace("-", " "), *change[1:]
@@ -50,8 +85,8 @@ def worded(change: Fact) -> str:
     return f"{kind} of {name} changed from {old} to {new}"
 
 
-def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, float]]:
-    """The changes, placed in the second model, and the value of each top in the first."""
+def described(found: Difference, new: Model) -> list[Change]:
+    """The changes of logic and data, placed in the second model."""
     where = places(new)
     names = {match.a: match.b for match in found.renamed}
 
@@ -67,24 +102,44 @@ def described(found: Difference, new: Model) -> tuple[list[Change], dict[str, fl
         changes.append(Change("logic", message, *at(name)))
     if names:
         changes.append(Change("logic", "renamed: " + listed([f"{a} to {names[a]}" for a in names])))
-    before = {}
-    for top in (top for top in found.results if not top.only_in):
-        key = top_key(top.name_b or top.name, top.kind, top.initiator, top.alignment)
-        old, now = top.values
-        if old is not None:
-            before[key] = old
+    for top in found.results:
         if top.counterexample is not None:
             events = listed(top.counterexample, 10) or "no event"
             outcome = "no longer occurs" if top.true_in == "a" else "now occurs"
             houses = ", ".join(f"{x}={shown(y)}" for x, y in (top.setting or {}).items())
+            key = _key(top, top.name_b)
             message = f"{key} {outcome} with {events} true{houses and f', when {houses}'}"
             changes.append(Change("logic", message, *at(top.name)))
-        if top.relative_change:
-            changes.append(Change("result", f"{key} went {moved(old, now)}", *at(top.name)))
-        elif top.equivalent is not True:
-            state = "keeps its value" if top.relative_change == 0 else "was not quantified in both"
-            changes.append(Change("result", f"{key} {state}", *at(top.name)))
-    return changes, before
+    return changes
+
+
+def compared(found: Difference, new: Model) -> dict[str, Any]:
+    """By their new keys: the results that are the `same`, and the places of the `differing` tops.
+
+    `compared` has both values of a top, and `renamed` the new key for an old one.
+    """
+    where, starts = places(new), {m.a: m.b for m in found.renamed if m.kind == "initiator"}
+    tops = [top for top in found.results if top.kind != "total" and not top.only_in]
+    shared = [*tops, *(total for total in found.totals or () if not total.only_in)]
+
+    def key(top: Comparison) -> str:
+        initiator = starts.get(top.initiator or "", top.initiator)
+        return _key(replace(top, initiator=initiator), top.name_b)
+
+    return {
+        "same": [key(top) for top in shared if top.equivalent],
+        "differing": {
+            key(top): where.get(top.name_b or top.name) or () for top in tops if not top.equivalent
+        },
+        "compared": {key(top): top.values for top in tops if None not in top.values},
+        "renamed": {_key(top): key(top) for top in shared if _key(top) != key(top)},
+    }
+
+
+def _key(top: Comparison, name: str | None = None) -> str:
+    if top.kind in ("gate", "sequence"):
+        return top_key(name or top.name, top.kind, top.initiator, top.alignment)
+    return total_key(name or top.name, top.kind, top.role, top.alignment)
 
 
 def _gate(gate: GateDifference) -> str:

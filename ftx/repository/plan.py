@@ -15,7 +15,8 @@ from ftx.repository.settings import BASELINE, Table, size
 from ftx.repository.work import Bundle, Task
 
 DEFAULT_TIME_LIMIT = 300.0
-_OF_CHECK = ("tops", "cutoff", "max-order", "tolerance", "approximation", "average")
+_OF_VALUES = ("tops", "totals", "average")
+_OF_CHECK = (*_OF_VALUES, "cutoff", "max-order", "tolerance", "approximation", "significant")
 
 
 class PackedFiles(NamedTuple):
@@ -70,12 +71,13 @@ class TaskLimits(NamedTuple):
     time: float | None
     memory: int | None
 
-    def task(self, options: Table, *bundles: Bundle) -> Task:
-        """The check of one bundle, or the comparison of two."""
-        keys = _OF_CHECK if len(bundles) == 1 else ("tops",)
+    def task(self, options: Table, *bundles: Bundle, earlier: bool = False) -> Task:
+        """The check of one bundle, or the comparison of two. The first may be an `earlier` form."""
+        keys = _OF_CHECK if len(bundles) == 1 else _OF_VALUES if earlier else ("tops",)
         arguments = {key.replace("-", "_"): options[key] for key in keys if key in options}
         if "judged-by" in options and len(bundles) == 1:
             arguments["convention"] = options["judged-by"]
+        arguments |= {"earlier": True} if earlier else {}
         time = options.get("time-limit", DEFAULT_TIME_LIMIT) if self.time is None else self.time
         stated = size(options["memory-limit"]) if "memory-limit" in options else None
         return Task(bundles, arguments, float(time), self.memory or stated)

@@ -1,43 +1,33 @@
 """Which findings fail a model."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.wording import did_you_mean, listed
-from ftx.repository.discovery import Found
+from ftx.repository.figures import Figure, bounds, exact_value, title
 from ftx.repository.settings import Settings
-from ftx.repository.snapshot import top_key
 from ftx.repository.work import Answer
 
-Top = dict[str, Any]
 ADJUSTABLE = (
     *("verdict-under", "verdict-over", "below-cutoff", "inner-tree-under", "not-quantified"),
     *("baseline-mismatch", "baseline-new-model", "baseline-missing-model", "not-checked"),
 )
 """Other errors mean that there is no result to trust, so no rule can lower them."""
-_ROUNDING = 1e-12
 
 
-def value_of(top: Top) -> float | None:
-    """The exact frequency if there is one, else the exact probability."""
-    value: float | None = top["probability"] if top["frequency"] is None else top["frequency"]
-    return value if top["exact"] else None
-
-
-def _place(answer: Answer, top: Top) -> Location | None:
+def _place(answer: Answer, top: Figure) -> Location | None:
     found = answer["places"].get(top["name"])
     return Location(*found) if found else None
 
 
-def _advice(top: Top) -> str:
+def _advice(top: Figure) -> str:
     return f"{top.get('advice', '')} `ftx check --sweep` shows what each cut-off gives".strip()
 
 
-def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[Diagnostic]:
-    """An error for each top whose conventional value is too low, and warnings for the rest."""
+def verdicts(answer: Answer, tops: Mapping[str, Figure], named: bool) -> Iterator[Diagnostic]:
+    """An error for each judged result whose conventional value is too low; warnings for others."""
     cutoff = answer["cutoff"]
     has_sequences = not named and any(top["kind"] == "sequence" for top in tops.values())
     if lost := _cut_off_whole(answer, tops, has_sequences):
@@ -45,24 +35,29 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
             f"the cut-off {cutoff:g} removes all the risk: no cut set is left of {listed(lost)}"
         )
         under = (top for top in tops.values() if top["verdict"] == "under")
-        fix = _advice(max(under, key=lambda top: _interval(top)[0], default={}))
+        fix = _advice(max(under, key=lambda top: bounds(top)[0], default={}))
         yield error(
             "verdict-under", message, _place(answer, tops.get(lost[0], {"name": lost[0]})), fix
         )
     mild: dict[str, list[str]] = {}
-    for key, top in tops.items():
-        value = value_of(top)
+    judged = {title(x): x for x in (*answer["totals"], *tops.values()) if x["judged"]}
+    for key, top in judged.items():
+        value = exact_value(top)
         if top["verdict"] == "over":
             mild.setdefault("verdict-over", []).append(key)
         elif top["verdict"] != "under":
             continue
-        elif value is not None and value < cutoff:
+        elif bounds(top)[1] < cutoff:
             if key not in lost:
                 mild.setdefault("below-cutoff", []).append(key)
         elif has_sequences and top["kind"] == "gate":
             mild.setdefault("inner-tree-under", []).append(key)
         else:
-            exact = "the exact value's lower bound" if value is None else f"the exact {value:.4g}"
+            exact = (
+                f"the exact value's lower bound {bounds(top)[0]:.4g}"
+                if value is None
+                else f"the exact {value:.4g}"
+            )
             message = f"the cut sets of {key} give {top['conventional']:.4g}, under {exact}"
             yield error("verdict-under", message, _place(answer, top), _advice(top))
     causes = {
@@ -71,13 +66,13 @@ def verdicts(answer: Answer, tops: Mapping[str, Top], named: bool) -> Iterator[D
         "inner-tree-under": "the cut sets understate these fault trees of the event trees:",
     }
     for code, keys in mild.items():
-        where = _place(answer, tops[keys[0]])
+        where = _place(answer, judged[keys[0]])
         yield warning(
             code, f"{causes[code]} {listed(keys)}", where, "`ftx check` shows by how much"
         )
 
 
-def _cut_off_whole(answer: Answer, tops: Mapping[str, Top], has_sequences: bool) -> list[str]:
+def _cut_off_whole(answer: Answer, tops: Mapping[str, Figure], has_sequences: bool) -> list[str]:
     """The results that make up the model's risk, if the cut-off leaves nothing of any of them.
 
     They are its consequences, or its groups of them, or its sequences but for the likely outcome
@@ -94,63 +89,10 @@ def _cut_off_whole(answer: Answer, tops: Mapping[str, Top], has_sequences: bool)
         },
     )
     for results in choices:
-        risk = {key: top for key, top in results.items() if _interval(top)[0] > 0}
+        risk = {key: top for key, top in results.items() if bounds(top)[0] > 0}
         if risk and all(top["conventional"] == 0 for top in risk.values()):
             return list(risk) if answer["cutoff"] else []
     return []
-
-
-def _interval(top: Top) -> tuple[float, float]:
-    value = value_of(top)
-    low, high = top["frequency_bounds"] or top["bounds"] or (0, math.inf)
-    return (low, high) if value is None else (value, value)
-
-
-def _limited(name: str, answer: Answer, tops: Mapping[str, Top]) -> dict[str, list[Top]]:
-    """What a limit is on. A sequence's frequencies after each of its initiators add up."""
-    found: dict[str, list[Top]] = {}
-    for key, top in tops.items():
-        if name in (key, key.partition(" in ")[0], top["name"]):
-            rated = top["frequency"] is not None or top["frequency_bounds"]
-            if rated and top["kind"] == "sequence" and name == top["name"]:
-                key = f"sequence {top_key(name, 'sequence', None, top['alignment'])}"
-            found.setdefault(key, []).append(top)
-    for total in () if found else answer["totals"]:  # as with --top, a top wins a clash
-        if name.removeprefix("total:") == total["name"]:
-            key = top_key(total["name"], "total", None, total["alignment"])
-            found[key if key not in found else f"{key} ({total['kind']})"] = [total]
-    return found
-
-
-def limits(
-    model: Found, settings: Settings, answer: Answer, tops: Mapping[str, Top]
-) -> Iterator[Diagnostic]:
-    """The limits that are broken, or that guard nothing."""
-    for name, most in model.own.get("limits", {}).items():
-        stated = settings.at("model", model.position or 0, "limits", name)
-        meant = _limited(name, answer, tops)
-        if not meant:
-            message = f"{name} has a limit, but is no quantified top or total of {model.name}"
-            known = [*tops, *(total["name"] for total in answer["totals"])]
-            fix = did_you_mean(name, known) or "list it in tops, and give its events data"
-            yield error("unknown-top", message, stated, fix)
-        for key, parts in meant.items():
-            top = parts[0]
-            if any(part["withheld"] for part in parts):  # which fails the model by itself
-                continue
-            if parts[1:]:
-                key += f", after its {len(parts):,} initiators together,"
-            elif top["kind"] == "sequence":
-                key = top_key(top["name"], top["kind"], top["initiator"], top["alignment"])
-            low, high = map(math.fsum, zip(*map(_interval, parts), strict=True))
-            if low > most * (1 + _ROUNDING):
-                size = f"{low:.6g}" if low == high else f"at least {low:.6g}"
-                message = f"{key} is {size}, above its limit of {most:g}"
-                fix = f"the limit is set in {stated.file}, line {stated.line}"
-                yield error("limit-exceeded", message, _place(answer, top) or stated, fix)
-            elif high > most * (1 + _ROUNDING):
-                message = f"the bounds of {key} do not show that it is within its limit of {most:g}"
-                yield warning("limit-undecided", message, stated, "raise the time limit")
 
 
 def ruled(diagnostics: Iterable[Diagnostic], rules: Mapping[str, str]) -> tuple[Diagnostic, ...]:

@@ -2,23 +2,26 @@
 
 from typing import Literal, NamedTuple
 
+from ftx.analysis.shifts import Shift
 from ftx.analysis.values import AfterRules
 from ftx.core.diagnostics import Diagnostic
+from ftx.logic.targets import Role, SumKind
 
 Status = Literal["pass", "fail", "stopped"]
 """`stopped` means that a limit ended the work before it found anything wrong."""
 
 
 class TopOutcome(NamedTuple):
-    """One top or sequence. `before` is its value in the base revision, or else in the baseline.
+    """A top, sequence or total. `before` is its exact value in the base, or else in the baseline.
 
     Its values are those of the logic. Where the model has rules, `after_rules` is what is judged,
-    and what `before` is compared with. `withheld` says why it has no value.
+    and what `before` is compared with. `withheld` says why it has no value. `shift` has the
+    change, also where values are only bounded. A total is `asked` for by `tops` or `totals`.
     """
 
     model: str
     name: str
-    kind: Literal["gate", "sequence"]
+    kind: Literal["gate", "sequence"] | SumKind
     exact: bool
     initiator: str | None = None
     alignment: str | None = None
@@ -31,6 +34,9 @@ class TopOutcome(NamedTuple):
     frequency_bounds: tuple[float, float] | None = None
     after_rules: AfterRules | None = None
     withheld: str | None = None
+    shift: Shift | None = None
+    role: Role = None
+    asked: bool | None = None
 
 
 class Change(NamedTuple):
@@ -52,6 +58,7 @@ class ModelOutcome(NamedTuple):
     results: tuple[TopOutcome, ...] = ()
     changes: tuple[Change, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
+    totals: tuple[TopOutcome, ...] = ()
 
 
 class Repository(NamedTuple):

@@ -6,20 +6,23 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ftx.analysis.values import AfterRules
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.wording import listed
-from ftx.repository import baseline, git, policy
+from ftx.repository import baseline, figures, git, policy
 from ftx.repository.cache import Cache
+from ftx.repository.changes import of_results
 from ftx.repository.discovery import Folder
 from ftx.repository.dispatch import answers, executor_for
 from ftx.repository.executors.base import Executor
+from ftx.repository.figures import Figure, Shifts
 from ftx.repository.plan import PackedFiles, TaskLimits, earlier, pack, same_content
-from ftx.repository.results import Change, ModelOutcome, Repository, Status, TopOutcome
+from ftx.repository.results import Change, ModelOutcome, Repository, Status
 from ftx.repository.settings import BASELINE, FILE, load, starter
-from ftx.repository.snapshot import top_key
+from ftx.repository.value_limits import UNDECIDED, ValueLimits
 from ftx.repository.work import Answer, Task
+
+_BASELINE = "the baseline"
 
 
 def ci(
@@ -148,7 +151,9 @@ class _Run:
         for name, old in self.twins.items():
             new = self.models[name]
             if old.bundle and new.bundle and not same_content(old, new):
-                self.tasks["base", name] = self.limits.task(new.options, old.bundle, new.bundle)
+                self.tasks["base", name] = self.limits.task(
+                    new.options, old.bundle, new.bundle, earlier=True
+                )
 
     def outcomes(self) -> tuple[ModelOutcome, ...]:
         found = [self._model(name, model) for name, model in self.models.items()]
@@ -158,48 +163,65 @@ class _Run:
     def _model(self, name: str, model: PackedFiles) -> ModelOutcome:
         answer = self.answers.get(("check", name), {})
         said = [*model.problems, *_said(answer)]
-        tops = {
-            top_key(t["name"], t["kind"], t["initiator"], t["alignment"]): t
-            for t in answer.get("tops", ())
-        }
-        values = {key: policy.value_of(top) for key, top in tops.items()}
-        changes: list[Change] = []
-        old = (self.recorded or {}).get(name)
-        before = old["tops"] if old else {}
+        tops, totals = (
+            {figures.key_of(x): x for x in answer.get(y, ())} for y in ("tops", "totals")
+        )
+        every, changes = tops | totals, list[Change]()
+        totals = {key: total for key, total in totals.items() if total["role"] != "sequence"}
+        references: dict[str, Shifts] = {}
+        mismatches: list[Diagnostic] = []
         if "tops" in answer:
             said += policy.verdicts(answer, tops, "tops" in model.options)
-            said += policy.limits(model.found, self.settings, answer, tops)
-            entry = self.entries[name] = {**answer["snapshot"], "tops": values}
-            if old:
-                tolerance = model.options.get("baseline-tolerance")
-                changes, mismatches = baseline.compare(old, entry, answer["places"], tolerance)
-                said += [] if self.updating else mismatches
-            elif self.recorded is not None:
-                changes = [Change("model", f"{name} is new to the baseline", model.found.files[0])]
-                if not self.updating:
-                    message = "the baseline does not guard this model yet"
-                    said.append(warning("baseline-new-model", message, fix=baseline.ACCEPT))
+            self.entries[name] = baseline.entry(answer["snapshot"], tops, totals)
+            changes, references[_BASELINE], mismatches = self._since_baseline(model, every, answer)
         elif self.updating:
-            kept = "keeps its earlier entry" if old else "has no entry"
+            kept = "keeps its earlier entry" if name in (self.recorded or {}) else "has no entry"
             said.append(note("baseline-kept", f"the baseline {kept} for this model"))
+        shifts = references.get(_BASELINE, {})
+        if self.updating or (self.base is not None and self.recorded is None):
+            references.clear()
         if self.base is not None:
-            changes, before = self._since_base(name, model, values)
+            changes, shifts = self._since_base(name, model, every)
+            references[f"revision {self.base}"] = shifts
+        if "tops" in answer:
+            limits = ValueLimits(model.found, self.settings, every, answer["places"])
+            said += [*limits.on_values(), *limits.on_increases(references)]
+            said += [] if self.updating else mismatches
         home = next(iter(model.found.files), FILE)
         placed = (d if d.file else replace(d, file=home) for d in said)
         diagnostics = policy.ruled(placed, self.settings.rules(model.found.own))
         return ModelOutcome(
             name,
             model.found.needs,
-            _status(diagnostics, answer.get("stopped", False)),
+            _status(diagnostics, answer.get("stopped") or any(d.code == UNDECIDED for d in said)),
             answer.get("cached", False),
-            tuple(_top(name, top, before.get(key)) for key, top in tops.items()),
+            tuple(figures.outcome(name, top, shifts.get(key)) for key, top in tops.items()),
             tuple(changes),
             diagnostics,
+            tuple(figures.outcome(name, total, shifts.get(key)) for key, total in totals.items()),
         )
 
+    def _since_baseline(
+        self, model: PackedFiles, every: dict[str, Figure], answer: Answer
+    ) -> tuple[list[Change], Shifts, list[Diagnostic]]:
+        name = model.found.name
+        if self.recorded is None:
+            return [], {}, []
+        if not (old := self.recorded.get(name)):
+            change = Change("model", f"{name} is new to the baseline", model.found.files[0])
+            message = "the baseline does not guard this model yet"
+            return [change], {}, [warning("baseline-new-model", message, fix=baseline.ACCEPT)]
+        new, tolerance = self.entries[name], model.options.get("baseline-tolerance")
+        changes, mismatches = baseline.compare(old, new, answer["places"], tolerance)
+        units = {str(each.get("facts", {}).get("unit")) for each in (old, new)}
+        if len(units - {"None"}) > 1:
+            return changes, {}, mismatches
+        same = "facts" in old and all(change.kind == "model" for change in changes)
+        return changes, figures.since_baseline(every, old, same), mismatches
+
     def _since_base(
-        self, name: str, model: PackedFiles, values: dict[str, float | None]
-    ) -> tuple[list[Change], dict[str, float | None]]:
+        self, name: str, model: PackedFiles, every: dict[str, Figure]
+    ) -> tuple[list[Change], Shifts]:
         home = next(iter(model.found.files), None)
         if (old := self.twins.get(name)) is None:
             return [Change("model", f"{name} was added", home)], {}
@@ -207,7 +229,7 @@ class _Run:
         if old.found.name != name:
             changes.append(Change("model", f"{old.found.name} was renamed to {name}", home))
         if same_content(old, model):
-            return changes, values
+            return changes, figures.unmoved(every)
         answer = self.answers.get(("base", name), {})
         changes += [Change(*fields) for fields in answer.get("changes", ())]
         if "changes" not in answer:
@@ -218,9 +240,8 @@ class _Run:
             changes.append(Change("model", f"the comparison with {self.base} is incomplete", home))
         elif answer["equivalent"]:
             changes.append(Change("model", "the files changed, but not their meaning", home))
-        if model.options.get("average"):  # the comparison has the values at the mission's end
-            return [change for change in changes if change.kind != "result"], {}
-        return changes, answer.get("before", {})
+        shifts = figures.since_base(every, answer)
+        return changes + of_results(answer, shifts), shifts
 
     def _equivalence(self, index: int, a: PackedFiles, b: PackedFiles) -> ModelOutcome:
         answer = self.answers.get(("pair", index), {})
@@ -228,7 +249,9 @@ class _Run:
         if has_errors(said):
             said = [d for d in said if d.severity == "error"]
         if answer.get("equivalent") is False:
-            causes = listed([Change(*fields).message for fields in answer["changes"]])
+            changes = [Change(*fields) for fields in answer["changes"]]
+            changes += of_results(answer, figures.since_base({}, answer))
+            causes = listed([change.message for change in changes])
             message = f"{b.found.name} differs from {a.found.name}: {causes}"
             where = self.settings.at("equivalent", index)
             said.append(error("not-equivalent", message, where, "`ftx diff` shows it in full"))
@@ -287,13 +310,3 @@ class _Run:
         seen = {d.code for outcome in outcomes for d in outcome.diagnostics}
         said += policy.misspelt_rules(self.settings, seen)
         return policy.ruled(said, self.settings.rules({}))
-
-
-def _top(model: str, top: policy.Top, before: float | None) -> TopOutcome:
-    def kept(values: policy.Top, keys: Iterable[str]) -> policy.Top:
-        found = {key: values[key] for key in keys if key in values}
-        return {key: tuple(x) if isinstance(x, list) else x for key, x in found.items()}
-
-    after = AfterRules(**kept(top, AfterRules._fields)) if "logic" in top else None
-    fields = kept(top | top.get("logic", {}), TopOutcome._fields)
-    return TopOutcome(model, before=before, after_rules=after, **fields)

@@ -151,6 +151,7 @@ def starter(names: Sequence[str]) -> str:
 [defaults]
 # cutoff = 1e-12        # default: the model's own, else this
 # tolerance = 0.05      # of the conventional value against the exact one
+# significant = 0.01    # judge totals, and only the sequences above this share of one
 # mission-time = 8760   # hours
 # average = false       # true: means over the mission, for periodic tests
 # time-limit = 300      # seconds for each model
@@ -167,6 +168,8 @@ def starter(names: Sequence[str]) -> str:
 
 # Models are found without being listed. A table joins files into one model, or gives it
 # settings of its own: any key of [defaults], tops = ["TOP"], or limits = {{ TOP = 1e-4 }}.
+# A plant can have totals = {{ CDF = "CD*" }}, and a limit on how far one may rise:
+# increase-limits = {{ CDF = {{ absolute = 1e-6, relative = 0.1 }} }}.
 # A table of flag sets is one of its files. It can also have rule-files = ["recovery.txt"],
 # delete-terms = ["EXCLUSIONS"] and change-sets = ["OUTAGE"].
 {tables}"""

@@ -4,23 +4,24 @@ import math
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import astuple, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.core.codes import LIMITS, NO_PROBABILITY, NOTHING_TO_ANALYSE
 from ftx.core.diagnostics import Diagnostic, error, warning
-from ftx.core.errors import FtxError, InternalError, LimitError, ModelError
+from ftx.core.errors import FtxError, InternalError, LimitError, ModelError, UsageError
 from ftx.model.model import Model
+from ftx.repository.figures import VALUES, Figure, figure, key_of, known
 
 if TYPE_CHECKING:
-    from ftx.analysis.checking.results import CheckResult
-    from ftx.analysis.values import ExactValue, Total
+    from ftx.analysis.checking.results import Check, CheckResult
+    from ftx.analysis.values import Total
 
 Answer = dict[str, Any]
 _CLOSE = 1e-3
-_VALUES = ("exact", "probability", "frequency", "bounds", "frequency_bounds")
 _JOIN = "if the rest is in other files, list them together under [[model]] in ftx.toml"
 
 
@@ -38,7 +39,10 @@ class Bundle(NamedTuple):
 
 
 class Task(NamedTuple):
-    """One bundle to check or two to compare, with arguments for `check` or `diff`."""
+    """One bundle to check or two to compare, with arguments for `check` or `diff`.
+
+    With the option "earlier", the first of two is an earlier form, whose values are wanted too.
+    """
 
     bundles: tuple[Bundle, ...]
     options: dict[str, Any]
@@ -83,39 +87,67 @@ def _mapped(value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if isinstance(value, str) else value
 
 
-def _values(found: object) -> dict[str, Any]:
-    return {key: getattr(found, key) for key in _VALUES}
-
-
-def _judged(found: "ExactValue | Total") -> dict[str, Any]:
-    """The values that count. Where those are after rules, `logic` has those without them."""
-    fields = _values(found.after_rules or found)
-    fields |= {"logic": _values(found)} if found.after_rules else {}
-    return {"name": found.name, "kind": found.kind, "alignment": found.alignment, **fields}
-
-
-def _total(total: "Total") -> dict[str, Any]:
-    return _judged(total) | {"conventional": total.conventional, "withheld": total.withheld}
-
-
-def _top(result: "CheckResult", tolerance: float) -> dict[str, Any]:
+def _judged(found: "CheckResult | Total", judged: bool, tolerance: float) -> Figure:
     from ftx.analysis.checking.advice import advice
 
-    own = {
-        key: getattr(result, key) for key in ("initiator", "conventional", "verdict", "withheld")
-    }
-    if result.error and result.retained:
-        own["advice"] = " ".join(advice(result.verdict, result.error, result.retained, tolerance))
-    return _judged(result) | own
+    own: Figure = {"conventional": found.conventional, "verdict": found.verdict, "judged": judged}
+    if found.error and found.verdict and (retained := getattr(found, "retained", None)):
+        own["advice"] = " ".join(advice(found.verdict, found.error, retained, tolerance))
+    return figure(found) | own
 
 
-def _unfinished(result: "CheckResult") -> bool:
+def _figures(found: "Check") -> tuple[list[Figure], list[Figure]]:
+    """The tops with the sequences of the totals, and the totals."""
+    counting = {id(each) for each in found.judged}
+    asked = {(r.name, r.alignment) for r in found.results if r.kind == "total"}
+    tops = [r for r in (*found.results, *(found.sequences or ())) if r.kind != "total"]
+    return [_judged(r, id(r) in counting, found.tolerance) for r in tops], [
+        _judged(t, id(t) in counting or t[1:3] in asked, found.tolerance)
+        | {"asked": t[1:3] in asked}
+        for t in found.totals or ()
+    ]
+
+
+def _unfinished(result: "CheckResult | Total") -> bool:
     """Bounds are all that some values after rules can have, and will do if they are close."""
     low, high = result.interval or (0.0, math.inf)
-    close = bool(result.after_rules) and high <= low * (1 + _CLOSE)
+    after = result.after_rules
+    close = after is not None and (after.negligible or high <= low * (1 + _CLOSE))
     return not result.withheld and (
         result.verdict == "unknown" or (result.value is None and not close)
     )
+
+
+def _analysed(model: Model, **options: Any) -> tuple[dict[str, Figure], Sequence[Diagnostic]]:
+    """The figure of each top, sequence and total, by its key."""
+    from ftx.analysis.analyze import analyze
+
+    found = analyze(model, **options)
+    tops = (r for r in (*found.results, *(found.sequences or ())) if r.kind != "total")
+    figures = [*map(figure, tops), *map(figure, found.totals or ())]
+    return {key_of(each): each for each in figures}, found.diagnostics
+
+
+def _present(model: Model, options: dict[str, Any]) -> dict[str, Any]:
+    """The options without the tops and patterns that an earlier model does not have yet."""
+    from ftx.logic.from_model import Builder
+    from ftx.logic.selection import select
+
+    builder = Builder(model)
+
+    def has(tops: Sequence[str], totals: dict[str, Any]) -> bool:
+        with suppress(UsageError):
+            return bool(select(builder, tops, totals))
+        return False
+
+    tops, totals = options.get("tops", ()), options.get("totals", {})
+    if not (tops or totals) or has(tops, totals):
+        return options
+    lists = {name: [x] if isinstance(x, str) else x for name, x in totals.items()}
+    totals = {
+        name: kept for name in lists if (kept := [x for x in lists[name] if has((), {name: x})])
+    }
+    return options | {"tops": [name for name in tops if has([name], totals)], "totals": totals}
 
 
 class _Worker:
@@ -177,12 +209,14 @@ class _Worker:
         }
         try:
             found = check(model, **task.options, **self._limits(), jobs=task.cores)
-            results, totals, said = found.results, found.totals or (), found.diagnostics
+            results, judged, said = found.results, found.judged, found.diagnostics
+            answer["tops"], answer["totals"] = _figures(found)
         except ModelError as problem:
             errors = {d.code for d in problem.diagnostics if d.severity == "error"}
             if not errors <= {"no-probability", "nothing-to-analyse"}:
                 raise
-            results, totals, said = (), (), problem.diagnostics
+            results, judged, said = (), [], problem.diagnostics
+            answer |= {"tops": [], "totals": []}
         for d in said:
             if d.code in (NO_PROBABILITY, NOTHING_TO_ANALYSE):
                 message = f"validated only: {d.message}"
@@ -192,42 +226,58 @@ class _Worker:
             self.say([d])
         default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff
         answer["cutoff"] = task.options.get("cutoff", default)
-        answer["tops"] = [_top(result, found.tolerance) for result in results]
-        answer["totals"] = list(map(_total, totals))
-        answer["stopped"] |= any(map(_unfinished, results))
+        answer["stopped"] |= any(map(_unfinished, judged))
         answer["snapshot"]["version-1"]["tops"] = {
-            top_key(r.name, r.kind, r.initiator, r.alignment): value_of(r) for r in results
+            top_key(r.name, r.kind, r.initiator, r.alignment): value_of(r)
+            for r in results
+            if r.kind != "total"
         }
         if results and task.options.get("average"):
             self._average(model)
 
     def _average(self, model: Model) -> None:
         """Puts in the mean of each result, which can exceed its value from the events' means."""
-        from ftx.analysis.analyze import analyze
-
-        tops, cores = self.task.options.get("tops", ()), self.task.cores
+        asked = {key: x for key, x in self.task.options.items() if key in ("tops", "totals")}
         said = self.answer["diagnostics"]
         said[:] = [d for d in said if d.code != "event-means"]
-        for entry in (*self.answer["tops"], *self.answer["totals"]):  # in case a limit stops this
-            entry |= dict.fromkeys(_VALUES) | {"exact": False}
-        found = analyze(model, tops=tops, average=True, jobs=cores, **self._limits())
-        self.say(
-            replace(d, severity="warning") if d.code in LIMITS else d for d in found.diagnostics
+        entries = (*self.answer["tops"], *self.answer["totals"])
+        for entry in entries:  # in case a limit stops this
+            entry |= dict.fromkeys(VALUES) | {"exact": False}
+        means, said = _analysed(
+            model, **asked, average=True, jobs=self.task.cores, **self._limits()
         )
-        self.answer["stopped"] |= any(d.code in LIMITS for d in found.diagnostics)
-        means: tuple[ExactValue | Total, ...] = (*found.results, *(found.totals or ()))
-        for entry, mean in zip((*self.answer["tops"], *self.answer["totals"]), means, strict=True):
-            entry |= _judged(mean)
+        self.say(replace(d, severity="warning") if d.code in LIMITS else d for d in said)
+        self.answer["stopped"] |= any(d.code in LIMITS for d in said)
+        for entry in entries:
+            entry |= means.get(key_of(entry), {})
 
     def compare(self) -> None:
         from ftx.analysis.diff import diff
-        from ftx.repository.changes import described
+        from ftx.repository.changes import compared, described
 
         a, b = map(self._read, self.task.bundles)
-        found = diff(a, b, **self.task.options, **self._limits())
-        known = {*a.diagnostics, *b.diagnostics}
-        self.say(d for d in found.diagnostics if d not in known)
+        options, answer = dict(self.task.options), self.answer
+        earlier, average = options.pop("earlier", False), options.pop("average", False)
+        found = diff(a, b, **options, total_values=False, **self._limits())
+        old = {*a.diagnostics, *b.diagnostics}
+        self.say(d for d in found.diagnostics if d not in old)
         cut_short = any(d.code in LIMITS for d in found.diagnostics)
-        self.answer["stopped"] = found.equivalent is None or cut_short
-        self.answer["equivalent"] = found.equivalent
-        self.answer["changes"], self.answer["before"] = described(found, b)
+        answer["stopped"] = found.equivalent is None or cut_short
+        answer["equivalent"] = found.equivalent
+        answer["changes"] = described(found, b)
+        answer |= compared(found, b)
+        if average:  # the comparison has the values at the mission's end
+            answer["compared"] = {}
+        unvalued = answer["differing"].keys() - answer["compared"].keys()
+        comparable = not any(change.kind == "unit" for change in found.changes)
+        if earlier and comparable and not found.equivalent and (unvalued or found.totals):
+            self._before(a, options | {"average": average})
+
+    def _before(self, model: Model, options: dict[str, Any]) -> None:
+        """Adds the values of an earlier form. They stay unknown if it cannot be quantified."""
+        with suppress(ModelError):
+            options = _present(model, options) | self._limits()
+            figures, said = _analysed(model, **options, jobs=self.task.cores)
+            self.answer["stopped"] |= any(d.code in LIMITS for d in said)
+            new = self.answer["renamed"]
+            self.answer["before"] = {new.get(key, key): known(x) for key, x in figures.items()}

@@ -128,3 +128,12 @@ def test_shifts():
     assert shift((2.0, 2.0), (2.0, 2.0)).relative == NO_CHANGE
     assert shift((0.0, 0.0), (2.0, 2.0)).relative == (inf, inf)
     assert shift((1.0, 2.0), (3.0, 4.0)).moved and shift(None, (1.0, 1.0)).absolute is None
+
+
+def test_the_command_takes_totals_and_its_page_leads_with_them(cli, tmp_path):
+    a, b, page = (tmp_path / name for name in ("a.json", "b.json", "diff.html"))
+    ftx.write(two_trees(), a)
+    ftx.write(two_trees(DATA | {"c": 0.6}), b)
+    found = cli("diff", a, b, "--total", "CDF=CD*", "--json", "--html", page).json
+    assert found["results"][0]["shift"]["absolute"] == [close(0.06)] * 2
+    assert page.read_text().index("CDF") < page.read_text().index("Burnt")

@@ -93,10 +93,13 @@ def explained(diagnostic: Diagnostic) -> list[str]:
 
 
 def body(found: Repository) -> Json:
-    """The JSON keys: the models, and the results of all of them in one list."""
+    """The JSON keys: the models, and the totals and the results of all of them in one list each."""
     rest = plain(found)
-    results = [result for model in rest["models"] for result in model.pop("results")]
-    return {"status": found.status, **rest, "results": results}
+    totals, results = (
+        [each for model in rest["models"] for each in model.pop(key)]
+        for key in ("totals", "results")
+    )
+    return {"status": found.status, "totals": totals, **rest, "results": results}
 
 
 def told(found: Repository, folder: str) -> set[Diagnostic]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ftx.report.ci import common
+from ftx.report.ci import common, totals
 from ftx.report.text import diagnostic_lines, more
 from ftx.repository.results import ModelOutcome, Repository
 
@@ -28,6 +28,7 @@ def junit(found: Repository) -> str:
     for model in models:
         file = common.printable(common.within(folder, model.files[0])) if model.files else None
         case = add(suite, "testcase", classname="ftx", name=common.printable(model.name), file=file)
+        moved = [f"total: {totals.sentence(total)}" for total in totals.of_model(model).shown]
         changes = [f"{change.kind}: {change.message}" for change in model.changes]
         if model.status != "pass":
             reasons = common.placed(common.reasons(model), folder, model.files)
@@ -36,8 +37,8 @@ def junit(found: Repository) -> str:
             problem.set(
                 "message", common.printable(reasons[0].message if reasons else model.status)
             )
-            problem.text = _text([*diagnostic_lines(common.fix_once(reasons)), *changes])
-        if output := [*changes, *map(common.top_text, model.results)]:
+            problem.text = _text([*moved, *diagnostic_lines(common.fix_once(reasons)), *changes])
+        if output := [*moved, *changes, *map(common.top_text, model.results)]:
             add(case, "system-out").text = _text(output)
     return serialised(root)
 

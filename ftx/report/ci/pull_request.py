@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ftx.core.diagnostics import Diagnostic
-from ftx.report.ci import common
+from ftx.report.ci import common, totals
 from ftx.report.text import counted, may_fold, number, percent
 from ftx.repository.results import Change, ModelOutcome, Repository, TopOutcome
 
@@ -15,7 +15,7 @@ _KINDS = {"model": "Model", "logic": "Logic", "data": "Data", "result": "Results
 
 
 def markdown(found: Repository) -> str:
-    """The verdict, then for each model what changed and why it failed."""
+    """The verdict, the change in totals, then for each model what changed and why it failed."""
     folder = common.checkout_folder(found)
     head = [f"## ftx ci {common.VERDICTS[found.status]}", "", f"{common.tally(found)}."]
     changed = sum(bool(model.changes) for model in found.models)
@@ -24,7 +24,7 @@ def markdown(found: Repository) -> str:
         count = f"{counted(changed, 'model')} changed" if changed else "No change was found"
         head.append(f"{count} since {since}.")
     own = [d for d in common.placed(found.diagnostics, folder) if d.severity != "note"]
-    text = "\n".join([*head, *_list("Repository", [*map(_finding, own)]), ""])
+    text = "\n".join([*head, *_totals(found), *_list("Repository", [*map(_finding, own)]), ""])
     tail = _warnings(found, folder)
     models = [m for m in common.worst_first(found) if m.status != "pass" or m.changes]
     left = 0
@@ -39,9 +39,22 @@ def markdown(found: Repository) -> str:
     return text + tail
 
 
+def _totals(found: Repository) -> Iterator[str]:
+    size = 0
+    for model, moved, rest in totals.moved_totals(found):
+        lines = ["", f"**Totals of {_code(model.name)}**", "", _cells(totals.HEADINGS)]
+        lines.append("|---|---|--:|--:|--:|--:|")
+        lines += [_cells([_code(name), *others]) for name, *others in map(totals.cells, moved)]
+        size += len("".join(lines).encode())
+        if size > _MOST_BYTES // 3:
+            yield from ("", "No room for the totals of more models; `--json` lists all.")
+            return
+        yield from (*lines, "", rest) if rest else lines
+
+
 def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
     yield f"### {_code(model.name)} {common.VERDICTS[model.status]}"
-    moved = sorted(filter(common.shift, model.results), key=lambda top: -abs(common.shift(top)))
+    moved = sorted(filter(common.shift, model.results), key=_rank)
     tabled = {common.title(top) for top in moved}
     for kind, heading in _KINDS.items():
         items = [
@@ -66,9 +79,19 @@ def _repeats(change: Change, tabled: set[str]) -> bool:
 
 
 def _row(top: TopOutcome) -> str:
-    name = _code(common.title(top)).replace("|", r"\|")
-    cells = name, number(top.before or 0), common.value_text(top), percent(common.shift(top))
-    return f"| {' | '.join(cells)} |"
+    values = number(top.before or 0), common.value_text(top), percent(common.shift(top))
+    return _cells([_code(common.title(top)), *values])
+
+
+def _rank(top: TopOutcome) -> tuple[bool, float]:
+    """Sequences by what they add to a total, then fault trees by their relative change."""
+    if top.kind == "gate":
+        return True, -abs(common.shift(top))
+    return False, -abs((common.value(top) or 0) - (top.before or 0))
+
+
+def _cells(cells: Sequence[str]) -> str:
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
 def _finding(diagnostic: Diagnostic) -> str:

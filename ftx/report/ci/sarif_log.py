@@ -5,8 +5,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ftx import __version__
-from ftx.core.diagnostics import Diagnostic
-from ftx.report.ci import common
+from ftx.core.diagnostics import Diagnostic, note
+from ftx.report.ci import common, totals
 from ftx.report.json import Json
 from ftx.repository.results import Repository
 from ftx.repository.settings import FILE
@@ -19,12 +19,16 @@ _LITERAL = str.maketrans({"[": r"\[", "]": r"\]", "{": "{{", "}": "}}"})
 
 
 def sarif(found: Repository, completed: bool = True) -> str:
-    """One run, errors first. Paths start at the top of the checkout.
+    """One run: the change in totals, then errors. Paths start at the top of the checkout.
 
     A run is not `completed` if an error, such as one of usage, ended it.
     """
     folder = common.checkout_folder(found)
-    every = common.findings(found, folder)
+    every = []
+    for model, moved, _ in totals.moved_totals(found):
+        notes = (note("total-change", totals.sentence(total)) for total in moved)
+        every += common.placed(notes, folder, model.files)
+    every += common.findings(found, folder)
     kept = every[:_MOST_RESULTS]
     rules = {code: index for index, code in enumerate(sorted({d.code for d in kept}))}
     stopped = any(model.status == "stopped" for model in found.models)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.wording import listed
-from ftx.report.ci import common
+from ftx.report.ci import common, totals
 from ftx.report.text import Style, Styled, counted, diagnostic_lines, may_fold, more, styled, table
 from ftx.repository.results import ModelOutcome, Repository
 
@@ -17,7 +17,7 @@ _STYLES: dict[str, Style] = {"pass": "good", "stopped": "warn", "fail": "bad"}
 
 
 def lines(found: Repository) -> Iterator[str]:
-    """A row for each model, warnings by rule, changes, failures, and the verdict."""
+    """Totals, a row for each model, warnings by rule, changes, failures, and the verdict."""
     for line in _lines(found):
         text = common.printable(common.clipped(line, 1000))
         yield styled(text, line.style) if isinstance(line, Styled) else text
@@ -30,6 +30,7 @@ def _lines(found: Repository) -> Iterator[str]:
     troubled = [model for model in common.worst_first(found) if model.status != "pass"]
     told = common.told(found, folder)
     sections = (
+        _totals(found),
         _rows(found.models),
         _warnings([d for d in every if d.severity == "warning" and d not in told]),
         _changes(found),
@@ -49,6 +50,14 @@ def _lines(found: Repository) -> Iterator[str]:
     )
 
 
+def _totals(found: Repository) -> list[str]:
+    shown: list[str] = []
+    for model, moved, rest in totals.moved_totals(found):
+        rows = table([totals.HEADINGS, *map(totals.cells, moved)], "llrrrr", 4)
+        shown += [f"  {model.name}", *rows, *([styled(f"    {rest}", "dim")] if rest else [])]
+    return shown and [styled(f"Totals since {found.base or 'the baseline'}", "bold"), *shown]
+
+
 def _rows(models: Sequence[ModelOutcome]) -> list[str]:
     passed = sum(model.status == "pass" for model in models)
     shown = [model for model in models if model.status != "pass" or passed <= _MOST_PASSED]
@@ -62,6 +71,8 @@ def _rows(models: Sequence[ModelOutcome]) -> list[str]:
 def _gist(model: ModelOutcome) -> str:
     if model.status != "pass":
         return listed(list(dict.fromkeys(d.code for d in common.reasons(model))), 3)
+    if asked := [total for total in model.totals if total.asked]:
+        return listed([f"{common.title(x)} = {common.value_text(x)}" for x in asked], 3)
     if len(model.results) == 1:
         return common.top_text(model.results[0])
     kinds = Counter("top" if top.kind == "gate" else top.kind for top in model.results)
