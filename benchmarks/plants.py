@@ -29,6 +29,35 @@ def pwr(bench: Bench) -> Section:
     return Section([target], rows(pairs), [losses(pairs)])
 
 
+def pwr_importance(bench: Bench) -> Section:
+    """The importance of every event for the whole PWR project, against its value alone."""
+    (path,) = bench.select("pwr-project", ["G-PWR"], ".zip")
+    words = str(path.with_name("flag-sets.csv")), "--top", "all"
+    alone = bench.ftx("analyze", path, *words, limit=600)
+    ranked = bench.ftx("analyze", path, *words, "--importance", limit=600)
+    found = {row["event"]: row for r in values.results(ranked) for row in r.get("importance", ())}
+    table = read_table(path.with_name("expected-importance.csv"))
+    errors = []
+    for row in table:
+        # A CCF object is one event, where the table may name one of its combinations.
+        own = found.get(row["event"]) or found.get(row["event"].rpartition("-")[0], {})
+        errors += [
+            abs(own.get(key, 0) / float(row[key]) - 1) for key in ("criticality", "raw") if row[key]
+        ]
+    if found and max(errors) > 0.02:
+        bench.problems.append(f"{path.stem}: importance is {max(errors):.1%} from the corpus's")
+    ratio = ranked.seconds / alone.seconds
+    measured = f"{len(found)} events, {seconds(ranked)} against {seconds(alone)}: {ratio:.2f}×"
+    met = bool(found) and not alone.status and ratio <= 2
+    accuracy = f"{len(table)} events, the worst by {max(errors):.2%}"
+    return Section(
+        [
+            Target("At most twice the time of the value alone", measured, met),
+            Target("Criticality and RAW within 2% of the corpus's", accuracy, max(errors) <= 0.02),
+        ]
+    )
+
+
 def mhtgr(bench: Bench) -> Section:
     """Every top of two FTAP files. SCRAM cannot read them, so its hardest tree is the yardstick."""
     table = read_table(bench.corpus / "mhtgr" / "expected.csv")

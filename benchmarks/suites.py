@@ -19,6 +19,7 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "scaling": overhead.scaling,
     "tops": overhead.tops,
     "importance": measures.importance,
+    "pwr-importance": plants.pwr_importance,
     "uncertainty": measures.uncertainty,
     "mission": methods.mission,
     "methods": methods.methods,

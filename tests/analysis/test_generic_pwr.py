@@ -61,3 +61,16 @@ def test_the_whole_plant_has_its_values_and_its_stored_sets(plant):
     totals = {each.name: (each.frequency, each.value) for each in found.totals}
     for row in corpus_rows("pwr-project/expected-totals.csv"):
         assert totals[row["total"]] == close((float(row["logic"]), float(row["after_rules"])), 5e-3)
+
+
+def test_the_whole_plant_has_its_importance(plant):
+    diesels = {"both": "EPS-DGN-FS-DGN?"}
+    (result,) = ftx.analyze(plant, tops="all", groups=diesels).results
+    found = {row.event: row for row in result.importance}
+    # A CCF object is one event here, and the table has the row of its one combination.
+    found["CCW-MDP-CF-FTR-ABC"] = found["CCW-MDP-CF-FTR"]
+    expected = {row["event"]: row for row in corpus_rows("pwr-project/expected-importance.csv")}
+    for name, row in expected.items():
+        assert found[name].criticality == close(float(row["criticality"]), 0.02), name
+        assert not row["raw"] or found[name].raw == close(float(row["raw"]), 0.02), name
+    assert result.group_importance[0].raw == close(float(expected["EPS-DGN-CF-FS"]["raw"]), 0.02)

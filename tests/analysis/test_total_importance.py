@@ -14,8 +14,8 @@ from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.elements import BasicEvent, Element
 from ftx.model.event_trees import InitiatingEvent
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule
-from tests.analysis import test_rules_random as ruled
 from tests.support import close, holds, random_model, states
+from tests.support import rule_plants as ruled
 
 
 def near(expected):
@@ -191,3 +191,52 @@ def test_groups_hold_where_sketches_leave_out_rare_states(seed, monkeypatch):
     for row, members in rows + [(row, groups[row.group]) for row in result.group_importance]:
         without, given = total.ends(members)
         assert (row.raw * value, value / row.rrw) == close((given, without), 5e-3)
+
+
+@pytest.mark.parametrize("seed", range(300, 320))
+def test_estimates_are_sums_over_the_retained_sets_of_all_sequences(seed):
+    model, sequences = ruled.sequences(seed)
+    groups = {"G": ["a", "b"], "H": ["c", "r", "f"]}
+    (result,) = ftx.check(model, tops="all", cutoff=0.0037, groups=groups).results
+    sets = [s for own in sequences.values() for s in own.retained(0.0037)]
+    chance = next(iter(sequences.values())).chance
+
+    def rare_event(names, p):
+        data = chance | {x: p for x in names if chance[x] or not names[1:]}  # groups spare flags
+        data |= {f"/{x}": 1 - data[x] for x in names}
+        return ruled.FREQUENCY * math.fsum(math.prod(map(data.get, s)) for s in sets)
+
+    rows = [(row, [row.event]) for row in result.importance if row.frequency is None]
+    for row, names in rows + [(row, groups[row.group]) for row in result.group_importance or ()]:
+        whole, without, given = rare_event([], 0), rare_event(names, 0), rare_event(names, 1)
+        found = row.estimate
+        assert (found.birnbaum, found.fussell_vesely * whole, found.raw * whole) == near(
+            (given - without, whole - without, given)
+        )
+
+
+WEIGHTED = """<opsa-mef><define-initiating-event name="I" event-tree="T"/>
+<define-event-tree name="T"><define-functional-event name="F"/>
+<define-sequence name="S1"/><define-sequence name="S2"/><define-sequence name="S3"/>
+<initial-state><fork functional-event="F">
+<path state="one">{quarter}<collect-formula><event name="x"/></collect-formula>
+<sequence name="S1"/></path>
+<path state="two">{quarter}<collect-formula><event name="x"/></collect-formula>
+<sequence name="S2"/></path>
+<path state="worse">{quarter}<set-basic-event name="x"><float value="0.3"/></set-basic-event>
+<collect-formula><and><event name="x"/><event name="y"/></and></collect-formula>
+<sequence name="S3"/></path></fork></initial-state></define-event-tree><model-data>
+<define-basic-event name="x"><float value="0.1"/></define-basic-event>
+<define-basic-event name="y"><float value="0.2"/></define-basic-event>
+</model-data></opsa-mef>"""
+
+
+def test_weighted_paths_add_up_and_keep_their_own_data(tmp_path, merged):
+    quarter = '<collect-expression><float value="0.25"/></collect-expression>'
+    (path := tmp_path / "weighted.xml").write_text(WEIGHTED.format(quarter=quarter))
+    (result,) = ftx.analyze(path, tops="all", groups={"G": "?"}).results
+    x, y = result.importance
+    assert (x.criticality, x.raw, x.rrw) == close((1, 2.2 / 0.26, math.inf))
+    assert (y.criticality, y.raw) == close((0.06 / 0.26, 0.5 / 0.26))
+    assert not merged or (x.fussell_vesely, y.fussell_vesely) == close((1, 0.06 / 0.26))
+    assert result.group_importance[0].raw == close(3 / 0.26)

@@ -104,7 +104,7 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     study.limits.set_stage(f"{target.name}: Fussell-Vesely importance")
     has_unions = bool(merged) and _add_unions(study, cases, allowance)
     whole = Whole(case.weight * case.sensitivity.value for case in cases)
-    value, effects = whole.value, _effects(study, cases, whole)
+    value, effects = whole.value, _effects(cases, whole)
     if sketch:
         effects |= _dominant(study, target, effects, value)
     coherent = all(case.coherent for case in cases)
@@ -196,11 +196,10 @@ def _initiators(
         )
 
 
-def _effects(study: Study, cases: list[_Case], whole: Whole) -> dict[str, _Effect]:
+def _effects(cases: list[_Case], whole: Whole) -> dict[str, _Effect]:
     """The sums over the cases. One that lacks an event keeps its value."""
     terms: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     for case in cases:
-        study.limits.tick()
         value = case.weight * case.sensitivity.value
         for name, effect in case.effects():
             terms[name].append((value, *effect))
