@@ -240,3 +240,13 @@ def test_weighted_paths_add_up_and_keep_their_own_data(tmp_path, merged):
     assert (y.criticality, y.raw) == close((0.06 / 0.26, 0.5 / 0.26))
     assert not merged or (x.fussell_vesely, y.fussell_vesely) == close((1, 0.06 / 0.26))
     assert result.group_importance[0].raw == close(3 / 0.26)
+
+
+def test_a_sum_above_certainty_has_no_importance(tmp_path):
+    factor = '<collect-expression><float value="0.5"/></collect-expression>'
+    text = WEIGHTED.replace("{quarter}", "", 1).format(quarter=factor).replace('"0.1"', '"1"')
+    (path := tmp_path / "certain.xml").write_text(text)
+    found = ftx.analyze(path, tops="all", groups={"G": "?"})
+    assert (found.results[0].value, found.results[0].importance) == (1, ())
+    assert found.results[0].group_importance is None
+    assert any("has no importance" in each.message for each in found.diagnostics)

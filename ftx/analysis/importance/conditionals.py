@@ -8,8 +8,10 @@ from functools import partial
 from ftx.analysis.cut_sets.truncation import CutSetsByCase
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
+from ftx.core.diagnostics import warning
 from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.passes import edge_probabilities, power_sum
+from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Target
 
 SMALL = 0.25
@@ -19,6 +21,24 @@ _FAR = 0.1
 
 Setting = dict[int, float]
 """0 or 1 for some variables."""
+
+
+def certain_value(total: Target) -> float:
+    """The value that a total would have if it followed each of its initiators for certain."""
+    distinct = dict.fromkeys((case.origin, case.frequency, case.phase) for case in total.cases)
+    return math.fsum((1 if f is None else f) * (x[1] if x else 1) for _, f, x in distinct)
+
+
+def is_withheld(study: Study, target: Target, value: float) -> bool:
+    """Whether it is a total whose sequences add up to more than certainty. If so, it says so."""
+    if target.kind != "total" or not target.initiator or any(c.weight > 1 for c in target.cases):
+        return False
+    if value <= certain_value(target) * (1 + CLOSE):
+        return False
+    message = f"{target.name} has no importance, since its sequences overlap and add up to over 1"
+    fix = "let each path collect the success of the systems that work on it"
+    study.report(warning("sequences-overlap", message, fix=fix))
+    return True
 
 
 class Conditionals:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ftx.analysis.cut_sets.truncation import CutSetsByCase
-from ftx.analysis.importance.conditionals import Conditionals, Setting
+from ftx.analysis.importance.conditionals import Conditionals, Setting, is_withheld
 from ftx.analysis.importance.estimates import screened
 from ftx.analysis.importance.membership import EventGroup
 from ftx.analysis.importance.results import Estimate, GroupImportance, ratio
@@ -58,8 +58,12 @@ class Groups:
         ]
         settings: list[Setting] = [{}]
         settings += [self._settings[2 * place + side] for place in places for side in (0, 1)]
-        values = self._given.exact(target, settings) if places else []
-        sums = self._given.estimated(kept, settings) if places and kept is not None else None
+        if not places:
+            return None
+        values = self._given.exact(target, settings)
+        if is_withheld(self._study, target, values[0]):
+            return None
+        sums = self._given.estimated(kept, settings) if kept is not None else None
         rows = []
         for at, place in enumerate(places):
             name, source, members, *_ = self._groups[place]
@@ -69,7 +73,7 @@ class Groups:
                 crossings = screened(name, "criticality", row.criticality, row.raw, guess)
                 row = row._replace(estimate=guess, crossings=tuple(crossings))
             rows.append(row)
-        return tuple(sorted(rows, key=_rank)) or None
+        return tuple(sorted(rows, key=_rank))
 
 
 def _measures(values: Sequence[float], place: int) -> tuple[float, float, float, float]:

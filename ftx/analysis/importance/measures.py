@@ -8,7 +8,13 @@ from itertools import product
 from typing import NamedTuple
 
 from ftx.analysis.grouping import alike_cases
-from ftx.analysis.importance.conditionals import SMALL, Conditionals, Setting
+from ftx.analysis.importance.conditionals import (
+    SMALL,
+    Conditionals,
+    Setting,
+    certain_value,
+    is_withheld,
+)
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.results import Importance, ratio
 from ftx.analysis.importance.sums import Whole
@@ -104,13 +110,15 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
     study.limits.set_stage(f"{target.name}: Fussell-Vesely importance")
     has_unions = bool(merged) and _add_unions(study, cases, allowance)
     whole = Whole(case.weight * case.sensitivity.value for case in cases)
+    if is_withheld(study, target, whole.value):
+        return ()
     value, effects = whole.value, _effects(cases, whole)
     if sketch:
         effects |= _dominant(study, target, effects, value)
     coherent = all(case.coherent for case in cases)
     if merged and target.kind == "total":
         coherent = not any(effect.repair for effect in effects.values())
-    weight = _conditions(target) if target.kind == "total" else math.fsum(weights.values())
+    weight = certain_value(target) if target.kind == "total" else math.fsum(weights.values())
     rows = list(_initiators(study, joined, cases, value, has_unions, coherent))
     events = _events(study, cases)
     events |= _folded(study, target, {*events, *(row.event for row in rows)})
@@ -155,12 +163,6 @@ def _merged(study: Study, total: Target, allowance: Allowance | None) -> Target 
         _left_out(study, stop, allowance is None)
         return None
     return total._replace(cases=tuple(cases))
-
-
-def _conditions(total: Target) -> float:
-    """The value that a total would have if it followed each of its initiators for certain."""
-    distinct = dict.fromkeys((case.origin, case.frequency, case.phase) for case in total.cases)
-    return math.fsum((1 if f is None else f) * (x[1] if x else 1) for _, f, x in distinct)
 
 
 def _initiators(
