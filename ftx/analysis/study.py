@@ -96,7 +96,8 @@ class Study(Scope):
         return solver(self.options.engine, self.problem(self.options.order))
 
     @cached_property
-    def _processed(self) -> "ProcessedSolver":
+    def processed(self) -> "ProcessedSolver":
+        """The solver of the values after rules."""
         from ftx.exact.rules.solver import ProcessedSolver
 
         cases = [processings_of(batch) for batch in self._batches.values()]
@@ -154,7 +155,7 @@ class Study(Scope):
                 "from a close approximation of its logic, and have no guaranteed bounds"
             )
             self.report(note("approximate-function", message))
-        solve = self._processed.part if derived.part else self._processed.solution
+        solve = self.processed.part if derived.part else self.processed.solution
         return solve(derived.processing)
 
     def _solver_of(self, root: int, usual: Solver) -> Solver:
@@ -176,7 +177,7 @@ class Study(Scope):
     def cut_sets(self, case: Case) -> CutSetZbdd:
         """A case's minimal cut sets by the convention, after the rules. Raises one of `STOPS`."""
         if case.processing and case.processing.sets:
-            return self._processed.family(case.processing)
+            return self.processed.family(case.processing)
         solution = self.solution(case.root)
         sets = solution.cut_sets()
         return CutSetZbdd(sets, self.probabilities, self.effort, order=solution.events)
@@ -233,13 +234,13 @@ class Study(Scope):
     def is_sketched(self, case: Case) -> bool:
         """Whether the `solution` that was given for it is only close to its function."""
         ruled = (each.processing for each in self.unbundled(case) if each.root < 0)
-        return any(each in self._processed.sketched for each in ruled)
+        return any(each in self.processed.sketched for each in ruled)
 
     def values_under(
         self, weights: "Mapping[Processing, float]", changes: "Sequence[DataChange]"
     ) -> list[float]:
         """A weighted sum of values after rules, solved anew for each change to the data."""
-        return self._processed.values_under(weights, changes)
+        return self.processed.values_under(weights, changes)
 
     def unbundled(self, case: Case) -> Sequence[Case]:
         """The cases that one stands for."""
@@ -314,7 +315,7 @@ class Study(Scope):
             ]
             cases = processings_of(self._batches[batch])
             keeps = self._keeps_functions and bool(self.asked.totals)
-            settled = self._processed.settle(cases, terms, keeps)
+            settled = self.processed.settle(cases, terms, keeps)
             self._settled[batch] = self.effort.level, settled
         return settled
 
@@ -335,7 +336,7 @@ class Study(Scope):
         if root < 0:
             derived = self._derived[~root]
             assert isinstance(derived, _Ruled)
-            return self._processed.value(*derived)
+            return self.processed.value(*derived)
         return self._solver_of(root, self._solver).value(root)
 
     def _measured(self, result: ExactValue, target: Target) -> ExactValue:

@@ -61,7 +61,7 @@ def add_up(
         return (), ()
     adder = _Adder(study, mean)
     found, asked = [], defaultdict(list)
-    for each, places in _places(study, study.sums):
+    for each, places in places_of(study, study.sums):
         parts = {study.targets[place]: results[place] for place in places}
         if added := _total(study, adder, each, parts):
             found.append(added[0])
@@ -74,14 +74,14 @@ def add_up(
 def asked_totals(study: Study) -> list[Target]:
     """The totals that were asked for, with the cases of all their sequences, overlapping or not."""
     found = []
-    for each, places in _places(study, study.asked.totals):
+    for each, places in places_of(study, study.asked.totals):
         members = [study.targets[place] for place in places]
         if _is_summable(study, each, members):
             found.append(joined(each.name, members))
     return found
 
 
-def _places(study: Study, sums: Sequence[Sum]) -> Iterator[tuple[Sum, tuple[int, ...]]]:
+def places_of(study: Study, sums: Sequence[Sum]) -> Iterator[tuple[Sum, tuple[int, ...]]]:
     """Each total in each alignment, if all its sequences are targets, and where those stand."""
     index = {
         (target.initiator, target.name, target.alignment): place

@@ -34,6 +34,27 @@ def named_rows(
             yield row.line, cells
 
 
+def other_columns(
+    source: Source, column: str, subject: str
+) -> tuple[list[str], list[tuple[int, str, list[str]]]]:
+    """The headings beside one column; and each row's line, its cell there and its other cells."""
+    header, *rows = _rows(source, [column], subject)
+    own = [*map(_heading, header.cells)].index(_heading(column))
+    others = [x for x in range(max(len(row.cells) for row in (header, *rows))) if x != own]
+    found = [(row.line, _cell(row, own), [_cell(row, x) for x in others]) for row in rows]
+    return [_cell(header, x) for x in others], found
+
+
+def has_columns(source: Source, columns: Sequence[str]) -> bool:
+    """Whether the table has these headings."""
+    try:
+        return bool(_rows(source, columns, ""))
+    except ModelError as problem:
+        if problem.diagnostics[0].code != "table-columns":
+            raise
+    return False
+
+
 def _heading(cell: str) -> str:
     return re.sub(r"[\s_-]|name$", "", cell.strip().lower())
 

@@ -96,6 +96,15 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
     for change in settable.changes(overrides):
         changed[id(change.old)] = change.new
         notes.append(_noted(model, change))
+    return _replaced(model, changed, notes)
+
+
+def with_changes(model: Model, changes: Iterable[Change]) -> Model:
+    """Like `apply`, without the notes."""
+    return _replaced(model, {id(each.old): each.new for each in changes}, [])
+
+
+def _replaced(model: Model, changed: dict[int, Element], notes: list[Diagnostic]) -> Model:
     values = {x.name: x.expression for x in changed.values() if isinstance(x, BasicEvent)}
     values |= {x.name: x.value for x in changed.values() if isinstance(x, HouseEvent)}
     values |= {x.name: bool(x.formula) for x in changed.values() if isinstance(x, Gate)}

@@ -24,21 +24,23 @@ def needs_stand_in(model: Model, new: Element) -> bool:
 def with_stand_ins(model: Model, events: Sequence[Element]) -> Model:
     """The model whose logic uses these events, named like `A[set]`, in place of their namesakes."""
     refs: dict[str, Ref] = {}
+    moved: dict[str, Ref] = {}  # members, and the events that stood in for them before
     made = []
     for event in events:
-        name = f"{event.name}[set]"
+        name, earlier = f"{event.name}[set]", []
         while name in model.events:
+            earlier.append(name)
             name += "~"
         made.append(replace(event, name=name, scope=(), private=False, attributes=()))
         is_constant = isinstance(event, HouseEvent)
         refs[event.name] = Ref(name, "house-event" if is_constant else "basic-event")
+        if event.name in model.ccf_members:
+            moved |= dict.fromkeys((event.name, *earlier), refs[event.name])
 
     def edit(item: Any) -> Any:
         if isinstance(item, Gate) and item.name in refs:
             return replace(item, formula=refs[item.name])
-        if isinstance(item, Ref) and item.name in refs and item.name in model.ccf_members:
-            return refs[item.name]
-        return item
+        return moved.get(item.name, item) if isinstance(item, Ref) else item
 
     found = mapped(replace(model, ccf_groups=()), edit, (Operation, ParameterRef, Attribute))
     return replace(

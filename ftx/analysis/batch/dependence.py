@@ -20,6 +20,7 @@ from ftx.model.expression import (
     subexpressions,
 )
 from ftx.model.formula import Ref, references
+from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import DEVIATES
 
@@ -30,6 +31,26 @@ class Datum(NamedTuple):
     name: str
     expression: Expression
     where: Location | None
+
+
+def frequency_of(model: Model, origin: str) -> Datum | None:
+    """The expression that gives an initiator its frequency, if one does."""
+    name = origin
+    if own := next((each for each in model.initiating_events if each.name == name), None):
+        if own.frequency is not None:
+            return Datum(f"the frequency of {name}", own.frequency, own.location)
+        if isinstance(own.source, ParameterRef):
+            return Datum(f"the frequency of {name}", own.source, own.location)
+        if isinstance(own.source, Ref) and _basic(model, own.source.name):
+            name = own.source.name
+    return _basic(model, name)
+
+
+def _basic(model: Model, name: str) -> Datum | None:
+    event = model.events.get(name)
+    if isinstance(event, BasicEvent) and event.expression is not None:
+        return Datum(name, event.expression, event.location)
+    return None
 
 
 class Dependence:
@@ -91,7 +112,7 @@ class Dependence:
         """The frequency of the case's initiator, if it varies."""
         if case.frequency is None or case.origin is None:
             return None
-        found = next(self._frequencies(case.origin), None)
+        found = frequency_of(self.model, case.origin)
         if found is None or not self.varies(found.expression):
             return None
         if self.point.value(found.expression, found.where) != case.frequency:
@@ -118,22 +139,8 @@ class Dependence:
                 fix = f"study the tree with --top {gate}; --set {each.name}=VALUE gives another"
                 yield warning("initiator-tree", message, each.location, fix)
 
-    def _frequencies(self, name: str) -> Iterator[Datum]:
-        if own := self._initiators.get(name):
-            if own.frequency is not None:
-                yield Datum(f"the frequency of {name}", own.frequency, own.location)
-            elif isinstance(own.source, ParameterRef):
-                yield Datum(f"the frequency of {name}", own.source, own.location)
-            elif isinstance(own.source, Ref) and self._basic(own.source.name):
-                name = own.source.name
-        if datum := self._basic(name):
-            yield datum
-
     def _basic(self, name: str) -> Datum | None:
-        event = self.model.events.get(name)
-        if isinstance(event, BasicEvent) and event.expression is not None:
-            return Datum(name, event.expression, event.location)
-        return None
+        return _basic(self.model, name)
 
     def _check_instructions(self) -> None:
         from ftx.logic.event_trees.settings import SettingBuilder, key_of

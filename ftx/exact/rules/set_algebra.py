@@ -85,6 +85,16 @@ class SetAlgebra:
         edge: int = self.families.meeting(family, self.functions, self._condition(condition))
         return edge
 
+    def fixed(self, family: int, levels: Mapping[int, bool]) -> int:
+        """The minimal sets that are left of minimal ones, where some members are constants."""
+        table = self.families
+        for level, value in levels.items():
+            if not value:
+                family = table.without(family, table.edited(1, level, True))
+            elif (shorter := table.edited(family, level, False)) != family:
+                family = table.smallest(shorter)
+        return family
+
     def processed(self, family: int, program: Program) -> int:
         """The family after the program."""
         for step in program.steps:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from ftx.core.errors import LimitError
@@ -91,7 +91,7 @@ class ProcessedSolver:
 
         If its batch is `settled`, they are close enough as they are.
         """
-        known = self._values.get(case, Value(0.0, 1.0))
+        known = self.known(case)
         if not (is_settled(known) or (settled and case in self._values and not known.stop)):
             try:
                 known = self._function(case).value(self._exact_steps)
@@ -131,20 +131,42 @@ class ProcessedSolver:
 
         A sketch holds only near the data for which it was made, so each change gets its own.
         """
-        batches = defaultdict(list)
-        for case in weights:
-            batches[id(self._batches[case])].append(case)
-        pieces = [
-            piece
-            for cases in batches.values()
-            for piece in ([cases] if self._is_shared(cases[0]) else [[x] for x in cases])
-        ]
+        pieces = self._pieces(weights)
         sums = [0.0] * len(changes)
         for cases in pieces:
             for place, change in enumerate(changes):
                 if own := [case for case in cases if case in change.cases]:
                     sums[place] += self._value_under(own, weights, change, len(pieces))
         return sums
+
+    def answer(self, questions: Sequence[Question]) -> None:
+        """Gives each its bounds. Raises one of `STOPS`."""
+        from ftx.exact.rules.variants import Variants
+
+        pieces = self._pieces({case: None for each in questions for case in each.weights})
+        while pieces:
+            space = self._workspace((cases := pieces.pop())[0], fresh=False)
+            if not (self._latest and self._latest[0].issuperset(cases)):
+                pieces += [[case] for case in cases]
+                continue
+            self._functions.clear()  # the tables may be emptied
+            self._family = None
+            Variants(space, cases, self._effort, self._exact_steps).answer(questions, _CROWDED)
+
+    def known(self, case: Processing) -> Value:
+        """What has been found of its probability."""
+        return self._values.get(case, Value(0.0, 1.0))
+
+    def _pieces(self, cases: Iterable[Processing]) -> list[list[Processing]]:
+        """The cases, in lists that share a workspace."""
+        batches = defaultdict(list)
+        for case in cases:
+            batches[id(self._batches[case])].append(case)
+        return [
+            piece
+            for own in batches.values()
+            for piece in ([own] if self._is_shared(own[0]) else [[x] for x in own])
+        ]
 
     def _is_shared(self, case: Processing) -> bool:
         return frozenset(self._batches[case]) not in self._too_large

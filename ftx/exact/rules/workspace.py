@@ -41,6 +41,7 @@ class Workspace:
         self._problem, self._programs, self._complements = problem, programs, complements
         self._limits = problem.effort.limits
         self._changes: Mapping[int, float] = {}
+        self._fixed: tuple[Workspace, dict[int, bool]] | None = None
         circuit = problem.circuit
         roots = list(dict.fromkeys(x for r in recipes for x in (r.failed, *r.succeeded)))
         apart = {*complements, *complements.values()}.union(*(p.named for p in programs))
@@ -74,13 +75,36 @@ class Workspace:
         vars(found).pop("_probabilities", None)
         return found
 
+    def fixing(self, constants: Mapping[int, bool]) -> Workspace:
+        """The families as they are where some variables are constants; itself if they stay.
+
+        No literal may have a negation, other than the variables for negated events.
+        """
+        ends = {}
+        for value in (False, True):  # a module is constant if the other events cannot change it
+            rest = array("d", [not value, value]) * (len(self._problem.probabilities) // 2)
+            for node, own in constants.items():
+                rest[2 * node], rest[2 * node + 1] = own, not own
+            heads = self._unions.head_probabilities(rest).items()
+            ends.update({head: value for head, (p, _) in heads if p == value})
+        levels = self.algebra.levels
+        fixed = {levels[n]: x for n, x in (*ends.items(), *constants.items()) if n in levels}
+        if not fixed:
+            return self
+        found = copy(self)
+        found._minimal, found._fixed = {}, (self, fixed)
+        return found
+
     def deep(self, work: Callable[[], T], steps: int) -> T:
         """Does some work on the tables within a budget."""
         return self.algebra.deep(work, steps)
 
     def minimal(self, literal: int) -> int:
         """The minimal p-cuts of one of the recipes' literals."""
-        if literal not in self._minimal:
+        if literal not in self._minimal and self._fixed:
+            plain, levels = self._fixed
+            self._minimal[literal] = self.algebra.fixed(plain.minimal(literal), levels)
+        elif literal not in self._minimal:
             local, nodes = self._tops[literal], empty_nodes()
             root = link(nodes, local.function, [self.algebra.levels[n] for n in self._order])
             solve = self.algebra.families.solve
@@ -124,6 +148,10 @@ class Workspace:
         heads = self._unions.head_probabilities(probabilities)
         pairs = (heads.get(n) or probabilities[2 * n : 2 * n + 2] for n in self.algebra.variables)
         return array("d", [p for pair in pairs for p in pair] or [0.0, 0.0])
+
+    def members(self) -> list[float]:
+        """The probability of the member at each level of a family."""
+        return [self._probabilities[x] for x in self.algebra.literals]
 
     def probability(self, function: Diagram) -> float:
         """The probability of a function over the levels of the algebra."""

@@ -1,0 +1,1 @@
+"""`--scenarios`: many configurations of one model, on diagrams that are built once."""
