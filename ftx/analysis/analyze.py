@@ -54,6 +54,7 @@ def analyze(
     groups: Patterns | None = None,
     group_by: str | Sequence[str] = (),
     group_table: str | PathLike[str] | None = None,
+    scenarios: str | PathLike[str] | Mapping[str, Mapping[str, bool | float]] | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops, sequences and totals, or of all tops and sequences.
@@ -63,6 +64,7 @@ def analyze(
     `groups`, `group_by` and `group_table` imply it too, and define groups of events: by patterns,
     as in `{"AFW": "AFW-*"}`, by the values of an attribute, or by a CSV file of `group,event`.
     `sampling` is "random", or "lhs" for a Latin hypercube.
+    `scenarios` is a CSV file of `scenario,event,value`, or the `overrides` of each by its name.
     `average` gives the mean of each value over the mission, in place of the value at its end.
     `sil` implies it, and adds the bands of IEC 61508.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
@@ -81,6 +83,12 @@ def analyze(
 
         for needed, dependence in ((average or curve, on_time), (trials, on_deviates)):
             varying.update(dependence(scope, options.limits).events if needed else ())
+    what_if = None
+    if scenarios is not None:
+        from ftx.analysis.what_if.run import WhatIf
+
+        what_if = WhatIf(scenarios, model, scope, tops, totals, average)
+        varying |= what_if.varying
     if average and importance:
         from ftx.analysis.time_curves.means import with_event_means
 
@@ -154,10 +162,10 @@ def analyze(
     if sampled:
         sampled.report_clipping()
     suggest_delete_terms(study, values)
+    changed = what_if.results(study, values, sums) if what_if else None
     assumed, hours = assumptions(study), means.hours if means else None
-    return Analysis(
-        results, tuple(study.diagnostics), sums or None, hours, assumed, members or None, leading
-    )
+    said = tuple(study.diagnostics)
+    return Analysis(results, said, sums or None, hours, assumed, members or None, leading, changed)
 
 
 def without_extras(results: Sequence[ExactValue]) -> Iterator[Diagnostic]:

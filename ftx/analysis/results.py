@@ -11,6 +11,7 @@ from ftx.core.diagnostics import Assumption, Diagnostic
 if TYPE_CHECKING:
     from ftx.analysis.importance.results import GroupImportance
     from ftx.analysis.time_curves.results import Curve, Uncertainty
+    from ftx.analysis.what_if.results import Scenario
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class Analysis(NamedTuple):
     assumptions: tuple[Assumption, ...] | None = None
     sequences: tuple[AnalyzedValue, ...] | None = None
     leading: tuple[AnalyzedValue, ...] | None = None
+    scenarios: "tuple[Scenario, ...] | None" = None
 
     @property
     def status(self) -> int:

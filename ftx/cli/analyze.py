@@ -1,5 +1,6 @@
 """`ftx analyze`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -18,6 +19,15 @@ _Curve = Annotated[
 ]
 _Points = Annotated[
     int | None, typer.Option("--points", metavar="N", help="Points on the curve. Default: 21.")
+]
+_Scenarios = Annotated[
+    Path | None,
+    typer.Option(
+        "--scenarios",
+        metavar="TABLE",
+        help="A CSV table scenario,event,value: adds each total in each scenario, and its change.",
+        readable=False,
+    ),
 ]
 _Sil = Annotated[
     bool, typer.Option("--sil", help="With the means, give the SIL bands of IEC 61508.")
@@ -44,6 +54,7 @@ def command(
     average: options.Average = False,
     sil: _Sil = False,
     settings: options.Set = None,
+    scenarios: _Scenarios = None,
     format: options.From = None,
     every: options.Every = False,
     as_json: options.AsJson = False,
@@ -77,6 +88,7 @@ def command(
                 sampling=sampling,
                 average=average,
                 sil=sil,
+                scenarios=scenarios,
                 progress=progress,
                 **solver_options,
             )

@@ -31,7 +31,9 @@ def read(source: Source) -> Scenarios:
     for line, name, event, text in _entries(source):
         where = source.at(line)
         if not name:
-            faults.append(error(_CODE, "this row names no scenario", where, "repeat it in each row"))
+            faults.append(
+                error(_CODE, "this row names no scenario", where, "repeat it in each row")
+            )
             continue
         settings = found.setdefault(name, {})
         if text and not event:

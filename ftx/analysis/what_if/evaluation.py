@@ -38,7 +38,7 @@ def evaluate(
     study: Study, subjects: Sequence[Subject], data: Sequence[NewData]
 ) -> list[list[Bounds] | None]:
     """For each set of data, close bounds on every subject, or None. Raises one of `STOPS`."""
-    cases = _cases(study, subjects)
+    cases, deciding = _cases(study, subjects)
     roots = {case.root for own in cases for case in own if not _rules(case)}
     values = _probabilities(study, sorted(roots), data)
     sums, expected, bounds = {}, {}, {}
@@ -69,7 +69,8 @@ def evaluate(
     for column, each in enumerate(data):
         own_bounds = [bounds[column, row] for row in range(len(subjects))]
         above_one = any(map(_is_above_one, subjects, cases, own_bounds, [each] * len(subjects)))
-        found.append(own_bounds if all(map(is_close, own_bounds)) and not above_one else None)
+        added_alike = not above_one and deciding.isdisjoint(each.variant.constants)
+        found.append(own_bounds if added_alike and all(map(is_close, own_bounds)) else None)
     return found
 
 
@@ -78,31 +79,38 @@ def _rules(case: Case) -> Processing | None:
 
 
 def _frequency(case: Case, data: NewData) -> float:
-    return 1.0 if case.frequency is None else data.frequencies.get(case.origin or "", case.frequency)
+    return (
+        1.0 if case.frequency is None else data.frequencies.get(case.origin or "", case.frequency)
+    )
 
 
 def _scale(case: Case, data: NewData) -> float:
     return case.weight * _frequency(case, data)
 
 
-def _cases(study: Study, subjects: Sequence[Subject]) -> list[list[Case]]:
-    """Those of each subject, with a union in place of sequences that overlap, as in a total."""
+def _cases(study: Study, subjects: Sequence[Subject]) -> tuple[list[list[Case]], set[int]]:
+    """Those of each subject, with a union in place of sequences that overlap, as in a total.
+
+    Sequences with rules have no union. It also gives the variables that their rules name, since a
+    constant among those can leave them without rules.
+    """
     if not study.sequences:
-        return [[case for t in each.targets for case in t.cases] for each in subjects]
+        return [[case for t in each.targets for case in t.cases] for each in subjects], set()
     from ftx.analysis.cautions.overlap import Overlaps
 
-    overlaps, found = Overlaps(study), []
+    overlaps, found, named = Overlaps(study), [], set[int]()
     unions: dict[tuple[Target, ...], Target | None] = {}
     for each in subjects:
         terms = dict.fromkeys(each.targets)
         for cluster in map(tuple, overlaps.clusters(each.targets) if each.targets[1:] else ()):
             if cluster not in unions:
-                has_rules = any(_rules(case) for target in cluster for case in target.cases)
-                unions[cluster] = None if has_rules else overlaps.union(cluster)
+                rules = [x for target in cluster for x in map(_rules, target.cases) if x]
+                unions[cluster] = None if rules else overlaps.union(cluster)
+                named.update(*(x.program.named for x in rules))
             if union := unions[cluster]:
                 terms = dict.fromkeys([*(t for t in terms if t not in cluster), union])
         found.append([case for target in terms for case in target.cases])
-    return found
+    return found, named
 
 
 def _probabilities(

@@ -43,7 +43,8 @@ class Planner:
         self._settable = Settable(self._model)
         self._point = Evaluator(scope.model)
         self._nodes = defaultdict(list)
-        for node in scope.quantified:
+        self._quantified = set(scope.quantified)
+        for node in scope.circuit.variables.keys() - scope.complements.keys():
             self._nodes[scope.name_of(node)].append(node)
         self._frequencies = defaultdict(set)
         for case in (case for target in scope.targets for case in target.cases):
@@ -97,9 +98,10 @@ class Planner:
             yield "is in a CCF group"
         if kind == "basic-event" and (old.name in self._instructed or self._is_tested(old.name)):
             yield "has values that depend on the path"
-        if isinstance(old, InitiatingEvent) and old.frequency is None:
-            if not isinstance(old.source, ParameterRef):
-                yield "has no frequency of its own"
+        if isinstance(old, InitiatingEvent) and not (
+            old.frequency is not None or isinstance(old.source, ParameterRef)
+        ):
+            yield "has no frequency of its own"
         if isinstance(new, HouseEvent) and self._model.has_rules:
             yield from self._rule_obstacles(old.name)
 
@@ -160,7 +162,8 @@ class Planner:
         scope = self._scope
         for name in names:
             for node in self._nodes.get(name, ()):
-                if (before := scope.circuit.variables[node].expression) is None:
+                before = scope.circuit.variables[node].expression
+                if before is None or node not in self._quantified:
                     continue
                 p = evaluator.value(self._expression(model, name, before))
                 if not 0 <= p <= 1:

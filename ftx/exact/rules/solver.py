@@ -6,6 +6,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
@@ -19,6 +20,9 @@ from ftx.exact.rules.shares import DataChange, Part, bound_totals, build_exactly
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
 from ftx.logic.rules.programs import Processing
+
+if TYPE_CHECKING:
+    from ftx.exact.rules.variants import Question
 
 _SHARED_STEPS = 30_000_000
 _EXACT_SHARE = 32

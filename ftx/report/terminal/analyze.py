@@ -149,3 +149,7 @@ def lines(analysis: "Analysis", every: bool = True) -> Iterator[str]:
             from ftx.report.terminal.varying import uncertainty_lines
 
             yield from uncertainty_lines(name, found)
+    if analysis.scenarios:
+        from ftx.report.terminal import scenarios
+
+        yield from scenarios.lines(analysis.scenarios)
