@@ -1,5 +1,8 @@
 """The suites on models of whole plants."""
 
+import random
+
+import ftx
 from benchmarks import values
 from benchmarks.aralia import HARDEST
 from benchmarks.bench import Bench, Skip, read_table
@@ -56,6 +59,40 @@ def pwr_importance(bench: Bench) -> Section:
             Target("Criticality and RAW within 2% of the corpus's", accuracy, max(errors) <= 0.02),
         ]
     )
+
+
+def pwr_what_if(bench: Bench) -> Section:
+    """Trials and scenarios for the whole PWR project, against its value alone."""
+    (path,) = bench.select("pwr-project", ["G-PWR"], ".zip")
+    flags = path.with_name("flag-sets.csv")
+    words = str(flags), "--top", "all"
+    trains = sorted(x.name for x in ftx.read(path, flags).basic_events if "-TM-" in x.name)
+    rng, table = random.Random(0), bench.scratch / "outages.csv"
+    outages = [rng.sample(trains, 1 + number % 3) for number in range(100)]
+    lines = (f"S{number},{event},1\n" for number, own in enumerate(outages) for event in own)
+    table.write_text("scenario,event,value\n" + "".join(lines), encoding="utf-8")
+    alone = bench.ftx("analyze", path, *words, limit=600)
+    sampled = bench.ftx("analyze", path, *words, "--trials", "1000", limit=600)
+    varied = bench.ftx("analyze", path, *words, "--scenarios", str(table), limit=600)
+    targets = []
+    for name, run in (("1,000 trials", sampled), ("100 scenarios", varied)):
+        ratio = run.seconds / alone.seconds
+        measured = f"{seconds(run)} against {seconds(alone)}: {ratio:.2f}×"
+        met = not (run.status or alone.status) and ratio <= 3
+        targets.append(Target(f"{name}: at most three times the value alone", measured, met))
+    if found := values.document(varied).get("scenarios"):
+        worst = max(found, key=lambda each: each["results"][0].get("value", 0))
+        settings = (f"--set={event}=1" for event in worst["settings"])
+        run = bench.ftx("analyze", path, *words, *settings, limit=600)
+        expected = {"all": worst["results"][0].get("value", 0)}
+        again = [r["after_rules"] | {"name": r["name"]} for r in values.results(run)]
+        wrong = list(values.disagreements(again, expected, 1.5e-3, "frequency"))
+        bench.problems += [f"{path.stem}: {text} (against a scenario)" for text in wrong]
+        measured = (
+            f"{expected['all']:.4e}, {worst['results'][0].get('ratio', 0):,.0f} times the base"
+        )
+        targets.append(Target("The worst scenario as with `--set`", measured, not wrong))
+    return Section(targets)
 
 
 def mhtgr(bench: Bench) -> Section:

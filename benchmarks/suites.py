@@ -20,6 +20,7 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "tops": overhead.tops,
     "importance": measures.importance,
     "pwr-importance": plants.pwr_importance,
+    "pwr-what-if": plants.pwr_what_if,
     "uncertainty": measures.uncertainty,
     "mission": methods.mission,
     "methods": methods.methods,

@@ -57,7 +57,7 @@ def parse_value(name: str, text: str) -> bool | float:
         raise _usage(message, "give true, false or a number such as 1e-3") from None
 
 
-class Change(NamedTuple):
+class Override(NamedTuple):
     """One override. A gate that is given a probability is `new` as a basic event."""
 
     kind: str
@@ -72,15 +72,15 @@ class Settable:
     def __init__(self, model: Model) -> None:
         self.model, self.index = model, _index(model)
 
-    def changes(self, overrides: Overrides) -> list[Change]:
+    def changes(self, overrides: Overrides) -> list[Override]:
         """What the overrides would do. Raises `UsageError`."""
-        found: dict[int, Change] = {}
+        found: dict[int, Override] = {}
         for name, given in overrides.items():
             kind, old = _find(self.index, name)
             if id(old) in found:
                 raise _usage(f"{old.name} is set twice, under two names", "set it once")
             value = _checked(name, given)
-            found[id(old)] = Change(kind, old, _changed(self.model, old, value), value)
+            found[id(old)] = Override(kind, old, _changed(self.model, old, value), value)
         return list(found.values())
 
 
@@ -99,7 +99,7 @@ def apply(model: Model, overrides: Overrides, change_sets: Sequence[ChangeSet] =
     return _replaced(model, changed, notes)
 
 
-def with_changes(model: Model, changes: Iterable[Change]) -> Model:
+def with_changes(model: Model, changes: Iterable[Override]) -> Model:
     """Like `apply`, without the notes."""
     return _replaced(model, {id(each.old): each.new for each in changes}, [])
 
@@ -138,7 +138,7 @@ def _replaced(model: Model, changed: dict[int, Element], notes: list[Diagnostic]
     return found
 
 
-def _noted(model: Model, change: Change) -> Diagnostic:
+def _noted(model: Model, change: Override) -> Diagnostic:
     kind, old, new, value = change
     message = f"{kind.replace('-', ' ')} {old.name} is set to {str(value).lower()} for this run"
     if _instructed(model, kind, old.name):

@@ -9,7 +9,9 @@ import ftx
 from ftx.core.errors import UsageError
 from ftx.model.elements import Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
-from tests.analysis.test_rules_random import (
+from tests.support import brute_probability, close, random_model, tree
+from tests.support.assessments import whole
+from tests.support.rule_plants import (
     EVENTS,
     EXTRAS,
     FREQUENCY,
@@ -17,8 +19,6 @@ from tests.analysis.test_rules_random import (
     plant,
     rare_sequences,
 )
-from tests.support import brute_probability, close, random_model, tree
-from tests.support.assessments import whole
 from tests.support.two_trees import two_trees
 
 

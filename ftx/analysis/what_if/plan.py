@@ -20,7 +20,7 @@ from ftx.model.event_trees import InitiatingEvent
 from ftx.model.expression import Expression, ParameterRef, parameters_of
 from ftx.model.instructions import SetExpression
 from ftx.model.model import Model
-from ftx.model.overrides import Change, Overrides, Settable, with_changes
+from ftx.model.overrides import Override, Overrides, Settable, with_changes
 from ftx.model.stochastic.evaluate import Evaluator
 
 
@@ -35,7 +35,7 @@ class NeedsSolvingError(Exception):
     """The text says what a scenario changes besides data."""
 
 
-class Planner:
+class DataChanges:
     """For a scope of the `model`, in which no event has been made a constant yet."""
 
     def __init__(self, model: Model, scope: Scope) -> None:
@@ -53,13 +53,13 @@ class Planner:
         self._steps = [step for _, step in model.instructions()]
         self._instructed = {x.name for x in self._steps if isinstance(x, SetExpression)}
 
-    def changes(self, overrides: Overrides) -> list[Change]:
+    def checked(self, overrides: Overrides) -> list[Override]:
         """Raises `UsageError` about a name or a value."""
         return self._settable.changes(overrides)
 
     def data(self, overrides: Overrides) -> NewData:
         """Raises `NeedsSolvingError`, or `UsageError`."""
-        changes = self.changes(overrides)
+        changes = self.checked(overrides)
         for change in changes:
             if why := next(self._obstacles(change), None):
                 raise NeedsSolvingError(f"{change.old.name} {why}")
@@ -90,7 +90,7 @@ class Planner:
         constants |= {x: not constants[node] for x, node in negations if node in constants}
         return NewData(Variant(probabilities, constants), frequencies)
 
-    def _obstacles(self, change: Change) -> Iterator[str]:
+    def _obstacles(self, change: Override) -> Iterator[str]:
         kind, old, new, _ = change
         if kind in ("gate", "house-event"):
             yield f"is a {kind.replace('-', ' ')}"

@@ -15,7 +15,7 @@ from ftx.analysis.study import Study
 from ftx.analysis.totals import add_up
 from ftx.analysis.values import ExactValue, Total
 from ftx.analysis.what_if.evaluation import Bounds, evaluate
-from ftx.analysis.what_if.plan import NeedsSolvingError, NewData, Planner
+from ftx.analysis.what_if.plan import DataChanges, NeedsSolvingError, NewData
 from ftx.analysis.what_if.results import Scenario, ScenarioValue
 from ftx.analysis.what_if.subjects import Subject, subjects
 from ftx.core.diagnostics import Diagnostic, error, note
@@ -53,13 +53,13 @@ class WhatIf:
         self._scenarios = _scenarios(source)
         self._data: dict[str, NewData] = {}
         self._reasons: dict[str, str] = {}
-        planner = Planner(model, scope)
-        self._refuse_faults(planner)
+        changes = DataChanges(model, scope)
+        self._refuse_faults(changes)
         for name in self._scenarios:
             try:
                 if average:
                     raise NeedsSolvingError("its values are means over the mission")
-                self._data[name] = planner.data(self._overrides(name))
+                self._data[name] = changes.data(self._overrides(name))
             except NeedsSolvingError as why:
                 self._reasons[name] = str(why)
             except UsageError as problem:
@@ -92,12 +92,12 @@ class WhatIf:
     def _overrides(self, name: str) -> dict[str, bool | float]:
         return {event: each.value for event, each in self._scenarios[name].items()}
 
-    def _refuse_faults(self, planner: Planner) -> None:
+    def _refuse_faults(self, changes: DataChanges) -> None:
         faults: list[Diagnostic] = []
         for name, settings in self._scenarios.items():
             for event, setting in settings.items():
                 try:
-                    planner.changes({event: setting.value})
+                    changes.checked({event: setting.value})
                 except UsageError as problem:
                     faults += self._placed(name, problem, setting)
         if faults:
