@@ -1,62 +1,107 @@
 """The page of `check`: the verdicts, and the chapters behind them."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 
 from ftx.analysis.checking.results import Check, CheckResult
 from ftx.analysis.values import Total
-from ftx.core.codes import lacks_data
 from ftx.model.ccf import expand
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
-from ftx.report.html import audit, page
+from ftx.report.html import audit, cells, page
+from ftx.report.html.banners import banners
+from ftx.report.html.event_trees import EventTrees
+from ftx.report.html.events import label
 from ftx.report.html.markup import Content, note, table, tag
 from ftx.report.html.page import InputFile, PageSection
-from ftx.report.html.top import TONES, Tops, verdict_badge
+from ftx.report.html.plant import Plant
+from ftx.report.html.top import Tops
 from ftx.report.html.tree import Trees
-from ftx.report.qualifiers import assumption_lines, convention_text, footnotes, marked
+from ftx.report.overview import is_large, overview, size
+from ftx.report.qualifiers import assumption_lines, convention_text, marked
 from ftx.report.terminal import totals
 from ftx.report.terminal.analyze import rule_lines, value_text
 from ftx.report.terminal.check import conventional_lines, unit_lines
 from ftx.report.text import big, counted, percent
 
-_MOST_DETAILS, _MOST_ROWS = 60, 1000
-_GRAVITY = list(TONES)
+_MOST_DETAILS, _MOST_ROWS, _MOST_CARDS = 60, 1000, 2500
+_GRAVITY = list(cells.TONES)
 
 
 def write_check(path: Path, model: Model, found: Check, options: Mapping[str, object]) -> None:
     """Writes the page for what `check` found in a model under those options."""
     inputs = [InputFile("model", file) for file in model.files]
-    if listing := options.get("against"):
-        inputs.append(InputFile("listing", str(listing)))
+    for role, key in (("listing", "against"), ("groups", "groups")):
+        inputs += [InputFile(role, str(options[key]))] if options.get(key) else []
     results = sorted(found.results, key=lambda r: (_GRAVITY.index(r.verdict), -(r.value or 0)))
-    trees = Trees(model, results)
+    audited = bool(options.get("against")) or any(result.audit for result in results)
+    view = None if audited else overview(found.results, found.sequences, found.totals)
+    trees = Trees(model, [*results, *(found.sequences or ())])
     expanded = expand(model) if model.ccf_groups else model  # cut sets name the expanded events
-    tops = Tops(expanded, found, trees)
-    audited = any(result.audit for result in results)
-    details: list[Content] = [tops.article(r, i) for i, r in enumerate(results[:_MOST_DETAILS], 1)]
-    if (more := len(results) - _MOST_DETAILS) > 0:
-        details.insert(0, note(f"Left out: the details of {counted(more, 'top')}; use --top."))
+    tops, drawn = Tops(expanded, found, trees), EventTrees(model, found, view, trees)
+    plant = view and Plant(model, found, view, tops, drawn)
+    results = [result for result in results if not (plant and result is plant.result)]
+    large = is_large(found.results, found.sequences)
+    details = _Details(tops, results, found.sequences or (), large)
+    listed = [result for result in results if not (view and large and result.kind == "sequence")]
+    title = "Fault trees and other results" if view and large else "Verdicts"
+    own = "The values and verdicts are those of ftx's own cut sets, not of the listing."
     sections = [
+        *(plant.sections() if plant else ()),
         PageSection("audit", "Audit of the listing", audit.chapter(results, expanded)),
         PageSection(
             "verdicts",
-            "ftx's own cut sets, for information" if audited else "Verdicts",
-            _verdicts(found, results),
+            "ftx's own cut sets, for information" if audited else title,
+            _verdicts(model, found, listed, details),
         ),
-        PageSection("totals", "Totals", _totals(found.totals or ())),
-        PageSection("details", "Details", details),
+        PageSection("totals", "All totals" if plant else "Totals", _totals(found.totals or ())),
+        PageSection("details", "Details", details.articles()),
         page.diagnostics(found.diagnostics),
         page.record("check", inputs, {**options, **_in_force(model, found)}),
+        PageSection("event-trees", "Event trees", drawn.chapter(details.of, own * audited)),
         PageSection("tree", "Fault trees", trees.chapter()),
     ]
     subject = model.name or (Path(model.files[0]).name if model.files else "Model")
     verdict = (
         model.label and tag("p", " ".join(model.label.split())[:600]),
-        _overall(found, bool(listing)),
+        banners(found, view, audited),
         [note(line) for line in assumption_lines(found.assumptions, False)],
     )
     page.write(path, page.page("Cut-set check", subject, verdict, sections), inputs)
+
+
+class _Details:
+    """Gives the first results an article, and the others a card that a click opens.
+
+    Among many sequences, an article is for a result with more to show than a card holds.
+    """
+
+    def __init__(
+        self, tops: Tops, results: Sequence[CheckResult], members: Sequence[CheckResult], many: bool
+    ) -> None:
+        self._tops, self._numbers = tops, count(1)
+        self._full = [r for r in results if not many or r.sweep or r.importance]
+        self._anchors = {id(r): f"top-{i}" for i, r in enumerate(self._full[:_MOST_DETAILS], 1)}
+        ranked = sorted((*results, *members), key=lambda r: -max(size(r), r.conventional or 0))
+        self._carded = {id(result) for result in ranked[:_MOST_CARDS] if many or members}
+
+    def articles(self) -> Iterator[Content]:
+        if (more := len(self._full) - _MOST_DETAILS) > 0:
+            yield note(f"Left out: the details of {counted(more, 'top')}; use --top.")
+        yield [self._tops.article(r, self._anchors[id(r)]) for r in self._full[:_MOST_DETAILS]]
+
+    def of(self, result: CheckResult, path: Content = None) -> tuple[Content, Content]:
+        """Its name as a way to its details, and the card that has them, if it needs one."""
+        if anchor := self._anchors.get(id(result)):
+            return tag("a", result.name, href=f"#{anchor}"), None
+        if id(result) not in self._carded:
+            return result.name, None
+        anchor = f"card-{next(self._numbers)}"
+        button = tag("button", result.name, popovertarget=anchor)
+        return button, self._tops.card(result, path, anchor)
+
+    def has_article(self, result: CheckResult) -> bool:
+        return id(result) in self._anchors
 
 
 def _in_force(model: Model, found: Check) -> dict[str, object]:
@@ -66,79 +111,59 @@ def _in_force(model: Model, found: Check) -> dict[str, object]:
     return {"mission_time": f"{hours:.12g} h", **({"cutoff": retained.cutoff} if retained else {})}
 
 
-def _overall(found: Check, audited: bool) -> Iterator[Content]:
-    counts = Counter[str](result.verdict for result in found.results if not result.withheld)
-    if lacks_data(found.diagnostics):
-        yield page.banner("NO DATA", "wrong", "Some events lack failure data: see the diagnostics.")
-    if withheld := sum(bool(result.withheld) for result in found.results):
-        text = f"{counted(withheld, 'result')} lack a flag set: see the diagnostics."
-        yield page.banner("NO VALUE", "wrong", text)
-    if disputed := sum(result.disputed for result in found.results):
-        text = f"The engines disagree on {counted(disputed, 'top')}: see the diagnostics."
-        yield page.banner("NO VERDICT", "wrong", text)
+def _verdicts(
+    model: Model, found: Check, results: Sequence[CheckResult], details: _Details
+) -> Iterator[Content]:
+    if not results:
         return
-    if audited:  # ftx's own verdict must not pass for one on the listing
-        untested = sum(not result.audit for result in found.results)
-        if untested:
-            yield page.banner("UNKNOWN", "open", f"Not audited: {counted(untested, 'top')}.")
-        if untested < len(found.results):
-            yield from audit.banners(found)
-        return
-    worst = next((verdict for verdict in _GRAVITY if verdict in counts), None)
-    if worst is None:
-        yield page.banner("UNKNOWN", "open", "Nothing was checked.")
-        return
-    within = f"{100 * found.tolerance:g}%"
-    words = {
-        "under": f"The conventional value understates the risk by more than {within}",
-        "over": f"The conventional value overstates the risk by more than {within}",
-        "unknown": "A limit stopped the work before it could decide",
-        "pass": f"The conventional value is within {within} of the exact one",
-    }[worst]
-    if len(found.results) > 1:
-        words += f" for {counts[worst]:,} of {len(found.results):,} tops"
-    if len(counts) > 1:
-        words += f" ({', '.join(f'{counts[v]:,} {v}' for v in _GRAVITY if v in counts)})"
-    sentences = [words + "."]
-    if worst == "under":
-        sentences.append(" This is the unsafe direction.")
-    if bounded := sum(not (result.complete or result.withheld) for result in found.results):
-        sentences.append(f" For {counted(bounded, 'top')} there are bounds, and no exact value.")
-    sentences += [f" {line}" for line in footnotes(found.results, False)]
-    yield page.banner(worst.upper(), TONES[worst], sentences)
-
-
-def _verdicts(found: Check, results: Sequence[CheckResult]) -> Iterator[Content]:
-    rows = [
-        [
-            verdict_badge(result.verdict),
-            tag("a", result.name, href=f"#top-{i}") if i <= _MOST_DETAILS else result.name,
-            result.initiator,
-            result.alignment,
-            marked(value_text(result), result),
-            totals.logic_text(result),
-            totals.optional(result.conventional, "-"),
-            percent(result.error.total) if result.error else "-",
-            big(result.retained.count) if result.retained else "-",
-        ]
-        for i, result in enumerate(results, 1)
-    ]
+    rows, cards = [], []
+    for place, result in enumerate(results):
+        name: Content = result.name
+        if place < _MOST_ROWS and (result.kind != "sequence" or details.has_article(result)):
+            name, card = details.of(result)  # the card of a sequence is in its event tree
+            cards.append(card)
+        words = label(model, result.name, 100) if result.kind == "gate" else ""
+        rows.append(
+            [
+                cells.verdict_badge(result),
+                (name, words and tag("small", words)),
+                result.initiator,
+                result.alignment,
+                marked(value_text(result), result),
+                totals.logic_text(result),
+                totals.optional(result.conventional, "-"),
+                percent(result.error.total) if result.error else "-",
+                big(result.retained.count) if result.retained else "-",
+            ]
+        )
     all_exact = all((result.after_rules or result).exact for result in results)
     exact = "Exact" if all_exact else "Exact, or bounds"
     head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Logic alone", "Conventional"]
-    yield table([*head, "Error", "Sets"], rows, "llllrrrrr", _MOST_ROWS)
-    sentences = [*conventional_lines(found), *unit_lines(found), *rule_lines(results)]
+    yield table([*head, "Error", "Sets"], rows, "llllrrrrr", _MOST_ROWS), cards
+    own = found._replace(results=tuple(results), sequences=None)
+    sentences = [*conventional_lines(own), *unit_lines(own), *rule_lines(results)]
+    sentences += [cells.UNJUDGED] * any(result.judged is False for result in results)
     yield note(" ".join((*sentences, convention_text(found.convention, True))))
 
 
 def _totals(found: Sequence[Total]) -> Content:
+    shown = totals.worth_showing(found)
     rows = [
         [
-            *totals.total_cells(total),
-            total.error and percent(total.error.total),
+            totals.kind_text(total),
+            tag("code", total.name),
+            total.alignment,
+            cells.exact_text(total),
+            total.after_rules and cells.exact_text(total._replace(after_rules=None)),
+            *cells.judged_cells(total),
             None if total.retained_sets is None else big(total.retained_sets),
-            totals.overlap_text(total),
+            total.withheld or totals.overlap_text(total) or _quantity(total),
         ]
-        for total in totals.worth_showing(found)
+        for total in shown
     ]
-    return table([*totals.TOTALS, "Conventional", "Error", "Sets", "Note"], rows, "lllrrrrrrl")
+    head = ["Total of", "Name", "Alignment", "Exact", "Logic alone", *cells.JUDGED, "Sets", "Note"]
+    return rows and (table(head, rows, "lllrrrrlrl", _MOST_ROWS), cells.legend(shown))
+
+
+def _quantity(total: Total) -> str:
+    return "" if total.frequency is not None or total.frequency_bounds else "a probability"

@@ -61,10 +61,20 @@ def legend() -> Markup:
 
 
 class Artist:
-    """Draws sheets of one model. Without `placed`, transfers lead nowhere and say nothing."""
+    """Draws sheets of one model. Without `placed`, transfers lead nowhere and say nothing.
 
-    def __init__(self, model: Model, placed: Mapping[Key, int] | None = None) -> None:
+    `values` has the probabilities of gates, under the `flags`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        placed: Mapping[Key, int] | None = None,
+        values: Mapping[str, float] | None = None,
+        flags: Mapping[str, bool] | None = None,
+    ) -> None:
         self._model, self._placed = model, placed
+        self._values, self._flags = values or {}, flags or {}
         self._evaluator = Evaluator(model)
 
     def draw(self, root: DrawnNode, columns: int = COLUMNS, marked: Collection[str] = ()) -> Markup:
@@ -97,6 +107,13 @@ class Artist:
             yield line(min(drops), y + _BUS, max(drops), y + _BUS)
         yield self._box(node, x, y, node.name in marked and not node.inputs)
         yield self._gate(node, x, y) if node.inputs else self._end(node, x, y)
+        if node.body is not None and not node.start and (words := self._gate_value(node)):
+            yield text(x - 17, y + _SYMBOL_TOP + 14, words, "tiny.end.value")
+
+    def _gate_value(self, node: DrawnNode) -> str:
+        if (name := node.name or "") in self._flags:
+            return f"flag: {self._flags[name]}".lower()
+        return _figure(self._values[name]) if name in self._values else ""
 
     def _box(self, node: DrawnNode, x: float, y: float, marked: bool) -> Markup:
         name, words = node.name or "", label(self._model, node.name)
@@ -151,6 +168,9 @@ class Artist:
                 return tag("a", parts, href=f"#sheet-{sheet}")
             return _symbol("transfer", x, top, "absent"), beside("not drawn")
         event = self._model.events.get(node.name or "")
+        if node.name in self._flags:
+            kind = "house" if isinstance(event, HouseEvent) else "basic"
+            return _symbol(kind, x, top), beside(f"flag: {self._flags[node.name]}".lower())
         if isinstance(event, HouseEvent) or node.name is None:
             state = event.value if isinstance(event, HouseEvent) else node.formula
             return _symbol("house", x, top), beside(str(state).lower())
@@ -165,11 +185,13 @@ class Artist:
             value = self._evaluator.value(event.expression)
         except ModelError:
             return "no data"
-        if 0.9995 <= value < 1:  # rounding must not make it look certain
-            return f"1−{1 - value:.0e}"
-        return "f " * event.initiator + (
-            f"{value:.3g}" if value >= 0.01 or not value else f"{value:.2e}"
-        )
+        return "f " * event.initiator + _figure(value)
+
+
+def _figure(value: float) -> str:
+    if 0.9995 <= value < 1:  # rounding must not make it look certain
+        return f"1−{1 - value:.0e}"
+    return f"{value:.3g}" if value >= 0.01 or not value else f"{value:.2e}"
 
 
 def _wrapped(words: str, length: int, most: int) -> list[str]:

@@ -88,13 +88,13 @@ def fits(root: DrawnNode, columns: int = COLUMNS, stack: int = STACK) -> bool:
     return width <= columns and height <= ROWS
 
 
-def sheets(model: Model, tops: Iterable[str]) -> tuple[list[DrawnNode], dict[Key, int]]:
+def sheets(model: Model, tops: Iterable[str], most: int = MOST_SHEETS) -> tuple[list[DrawnNode], dict[Key, int]]:
     """The roots of the sheets, nearest the tops first, and the sheet that develops each gate."""
     waiting = deque(node(model, Ref(name)) for name in tops)
     reserved = {root.key for root in waiting}
     roots: list[DrawnNode] = []
     placed: dict[Key, int] = {}
-    while waiting and len(roots) < MOST_SHEETS:
+    while waiting and len(roots) < most:
         root = waiting.popleft()
         if root.key in placed or root.start >= _SHEETS_OF_A_GATE * (MOST_INPUTS - 1):
             continue

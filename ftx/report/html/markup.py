@@ -42,7 +42,7 @@ def _attribute(value: str | float) -> str:
 
 
 def table(
-    head: Sequence[str], rows: Sequence[Sequence[Content]], align: str, most: int = 200
+    head: Sequence[Content], rows: Sequence[Sequence[Content]], align: str, most: int = 200
 ) -> Content:
     """Rows under a heading, less the empty columns. `align` has an "l" or an "r" for each."""
     shown = rows[:most]
@@ -88,3 +88,9 @@ def text(x: float, y: float, words: Content, style: str = "") -> Markup:
 def line(x1: float, y1: float, x2: float, y2: float, style: str = "wire") -> Markup:
     """A straight line in a drawing."""
     return tag(f"line.{style}", x1=x1, y1=y1, x2=x2, y2=y2)
+
+
+def pair(*figures: tuple[str, Content]) -> Content:
+    """Figures side by side under their captions, less the empty ones."""
+    drawn = [tag("figure", tag("figcaption", name), plot) for name, plot in figures if plot]
+    return tag("div.pair", drawn) if drawn else None

@@ -13,7 +13,7 @@ from ftx.formats.writing import write_files
 from ftx.report.html.markup import Content, Markup, facts, markup, note, table, tag
 from ftx.report.text import may_fold
 
-_SIGNS = {"bad": "▼", "warn": "▲", "good": "✓", "open": "?", "wrong": "✗"}
+SIGNS = {"bad": "▼", "warn": "▲", "good": "✓", "open": "?", "wrong": "✗"}
 _SEVERITIES = ("error", "warning", "note")
 _MOST_DIAGNOSTICS = 60
 
@@ -35,12 +35,12 @@ class InputFile(NamedTuple):
 
 def badge(word: str, tone: str) -> Markup:
     """A verdict as a sign and a word, so that it survives a black-and-white print."""
-    return tag(f"span.badge.{tone}", f"{_SIGNS[tone]} {word}")
+    return tag(f"span.badge.{tone}", f"{SIGNS[tone]} {word}")
 
 
 def banner(word: str, tone: str, *sentences: Content) -> Markup:
     """The verdict on the whole."""
-    return tag(f"div.banner.{tone}", tag("strong", f"{_SIGNS[tone]} {word}"), tag("p", sentences))
+    return tag(f"div.banner.{tone}", tag("strong", f"{SIGNS[tone]} {word}"), tag("p", sentences))
 
 
 def diagnostics(found: Iterable[Diagnostic]) -> PageSection:

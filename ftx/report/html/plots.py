@@ -6,80 +6,15 @@ from typing import NamedTuple
 
 from ftx.analysis.checking.results import SweepPoint
 from ftx.analysis.checking.verdict import AnyErrorSplit
+from ftx.report.html.axes import BOTTOM, HEIGHT, LEFT, RIGHT, TOP, WIDTH, Axis, Frame, decades, linear
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.terminal.totals import causes
 from ftx.report.text import big, cause_text, counted, number, percent
 
-_WIDTH, _HEIGHT = 380, 215
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 364, 19, 178
 _LINEAR_UP_TO = 5
 """Above this multiple of the exact value, a linear axis would squash the tolerance band."""
+CONVERGENCE_KEY = "Line and band: the exact value and the tolerance. ▼ under, ● pass, △ over."
 _SHAPES = {"under": ("bad", "l4 -7h-8z", 4), "over": ("warn", "l4 7h-8z", -4)}
-
-
-class Axis(NamedTuple):
-    """From `first` to `last`, with labelled ticks. All are exponents if it is logarithmic."""
-
-    title: str
-    first: float
-    last: float
-    ticks: Sequence[tuple[float, str]]
-    logarithmic: bool = False
-
-    def share(self, value: float) -> float:
-        """How far along the axis a value lies. One beyond an end is put at that end."""
-        if self.logarithmic:
-            value = math.log10(value) if value > 0 else -math.inf
-        return min(1.0, max(0.0, (value - self.first) / (self.last - self.first)))
-
-
-def _linear(
-    title: str, low: float, high: float, label: Callable[[float], str], least_step: float = 0
-) -> Axis:
-    rough = max((high - low) / 6, least_step) or 1
-    unit = 10.0 ** math.floor(math.log10(rough))
-    step = next(unit * k for k in (1, 2, 5, 10) if unit * k >= rough)
-    first = math.floor(low / step)
-    last = max(math.ceil(high / step), first + 1)
-    ticks = [(k * step, label(k * step)) for k in range(first, last + 1)]
-    return Axis(title, first * step, last * step, ticks)
-
-
-def _decades(title: str, values: Sequence[float]) -> Axis:
-    low = math.floor(math.log10(min(values)) + 1e-9)
-    high = max(math.ceil(math.log10(max(values)) - 1e-9), low + 1)
-    powers = range(low, high + 1, math.ceil((high - low) / 7))
-    ticks = [(k, f"{10.0**k:g}" if abs(k) < 3 else f"1e{k}") for k in powers]
-    return Axis(title, low, high, ticks, logarithmic=True)
-
-
-class _Frame(NamedTuple):
-    across: Axis
-    up: Axis
-
-    def x(self, value: float) -> float:
-        return _LEFT + self.across.share(value) * (_RIGHT - _LEFT)
-
-    def y(self, value: float) -> float:
-        return _BOTTOM - self.up.share(value) * (_BOTTOM - _TOP)
-
-    def draw(self, description: str, *marks: Content) -> Markup:
-        plain = _Frame(*(axis._replace(logarithmic=False) for axis in self))
-        parts: list[Content] = []
-        for value, label in self.across.ticks:
-            x = plain.x(value)
-            parts += [line(x, _BOTTOM, x, _BOTTOM + 4), text(x, _BOTTOM + 15, label, "soft")]
-        for value, label in self.up.ticks:
-            y = plain.y(value)
-            parts += [line(_LEFT, y, _RIGHT, y, "grid"), line(_LEFT - 4, y, _LEFT, y)]
-            parts.append(text(_LEFT - 7, y + 3.5, label, "soft.end"))
-        turned = f"translate(11 {(_TOP + _BOTTOM) // 2}) rotate(-90)"
-        titles = (
-            text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, self.across.title),
-            tag("text", self.up.title, transform=turned),
-        )
-        axes = tag("path.wire", d=f"M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}")
-        return svg(_WIDTH, _HEIGHT, description, parts, titles, marks, axes)
 
 
 def convergence(
@@ -92,37 +27,37 @@ def convergence(
     places = [(point.max_order or 0) if by_order else point.cutoff for point in points]
     span = [*places, used] if used else places
     if by_order:
-        across = _linear("Order limit, with no cut-off", min(span), max(span), "{:g}".format, 1)
+        across = linear("Order limit, with no cut-off", min(span), max(span), "{:g}".format, 1)
     else:
-        across = _decades("Cut-off, with no order limit", span)
+        across = decades("Cut-off, with no order limit", span)
         across = across._replace(first=across.last, last=across.first)
     highest = max(point.share for point in points)
     if highest > _LINEAR_UP_TO:
-        up = _decades("Conventional / exact", [0.1, highest])
+        up = decades("Conventional / exact", [0.1, highest])
     else:
         top = max(highest, min(1 + tolerance, _LINEAR_UP_TO)) * 1.1
-        up = _linear("Conventional / exact", 0, top, "{:.0%}".format)
-    frame = _Frame(across, up)
+        up = linear("Conventional / exact", 0, top, "{:.0%}".format)
+    frame = Frame(across, up)
     high, low, level = frame.y(1 + tolerance), frame.y(1 - tolerance), frame.y(1)
     spots = [(frame.x(at), frame.y(point.share)) for at, point in zip(places, points, strict=True)]
     marks: list[Content] = [
-        tag("rect.band", x=_LEFT, y=high, width=_RIGHT - _LEFT, height=low - high),
-        line(_LEFT, level, _RIGHT, level, "exact"),
+        tag("rect.band", x=LEFT, y=high, width=RIGHT - LEFT, height=low - high),
+        line(LEFT, level, RIGHT, level, "exact"),
         tag("polyline.curve", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in spots)),
     ]
     if used:
         x = frame.x(used)
-        side, shift = ("end", -4) if x > _WIDTH / 2 else ("start", 4)
-        marks.append(line(x, _TOP, x, _BOTTOM, "limit"))
-        marks.append(text(x + shift, _BOTTOM - 30, f"used: {used:g}", f"halo.{side}"))
+        side, shift = ("end", -4) if x > WIDTH / 2 else ("start", 4)
+        marks.append(line(x, TOP, x, BOTTOM, "limit"))
+        marks.append(text(x + shift, BOTTOM - 30, f"used: {used:g}", f"halo.{side}"))
     for (x, y), point in zip(spots, points, strict=True):
         tip = tag("title", f"{counted(point.count, 'set')}: {number(point.conventional)}")
         marks.append(_mark(x, y, point.verdict, tip))
     words = f"exact value {number(exact)} ± {100 * tolerance:g}%"
     marks += [
-        tag("rect.band", x=_LEFT, y=2, width=22, height=9),
-        line(_LEFT, 6.5, _LEFT + 22, 6.5, "exact"),
-        text(_LEFT + 27, 10, words, "start"),
+        tag("rect.band", x=LEFT, y=2, width=22, height=9),
+        line(LEFT, 6.5, LEFT + 22, 6.5, "exact"),
+        text(LEFT + 27, 10, words, "start"),
     ]
     return frame.draw(f"Convergence of the conventional value. {across.title}", marks)
 
@@ -142,33 +77,33 @@ def error_split(error: AnyErrorSplit, tolerance: float) -> Content:
         return None
     reach = min(tolerance, 1e6)
     low, high = min(-reach, *values), max(reach, *values)
-    axis = _linear("", low, high, lambda v: f"{100 * v:g}%", (high - low) / 4)
+    axis = linear("", low, high, lambda v: f"{100 * v:g}%", (high - low) / 4)
 
     def x(value: float) -> float:
         return 100 + axis.share(value) * 215
 
-    step = (_BOTTOM - _TOP) / len(bars)
+    step = (BOTTOM - TOP) / len(bars)
     band = x(tolerance) - x(-tolerance)
     parts: list[Content] = [
-        tag("rect.band", x=x(-tolerance), y=_TOP, width=band, height=_BOTTOM - _TOP),
-        line(100, _BOTTOM, 315, _BOTTOM),
-        text(207, _HEIGHT - 5, "understates  ←  share of exact  →  overstates"),
+        tag("rect.band", x=x(-tolerance), y=TOP, width=band, height=BOTTOM - TOP),
+        line(100, BOTTOM, 315, BOTTOM),
+        text(207, HEIGHT - 5, "understates  ←  share of exact  →  overstates"),
     ]
     for at, label in axis.ticks:
         parts += [
-            line(x(at), _BOTTOM, x(at), _BOTTOM + 4),
-            text(x(at), _BOTTOM + 15, label, "soft"),
+            line(x(at), BOTTOM, x(at), BOTTOM + 4),
+            text(x(at), BOTTOM + 15, label, "soft"),
         ]
     for row, (name, value) in enumerate(bars):
-        y, whole = _TOP + (row + 0.5) * step, row == len(bars) - 1
+        y, whole = TOP + (row + 0.5) * step, row == len(bars) - 1
         left, right = sorted((x(0), x(value)))
         figure, style = (percent(value), "end.bold") if whole else (cause_text(value), "end")
         parts += [
             tag("rect.bar" + ".sum" * whole, x=left, y=y - 9, width=right - left, height=18),
             text(92, y + 3.5, name, style),
-            text(_WIDTH - 2, y + 3.5, figure, style),
+            text(WIDTH - 2, y + 3.5, figure, style),
         ]
-    return svg(_WIDTH, _HEIGHT, "The error by cause", parts, line(x(0), _TOP, x(0), _BOTTOM))
+    return svg(WIDTH, HEIGHT, "The error by cause", parts, line(x(0), TOP, x(0), BOTTOM))
 
 
 def orders(by_order: Mapping[int, int]) -> Content:
@@ -180,7 +115,7 @@ def orders(by_order: Mapping[int, int]) -> Content:
     every = range(first, last + 1, math.ceil((last - first + 1) / 12))
     powers = range(0, top + 1, math.ceil(top / 6))
     ticks = [(k, f"{10**k:,}" if top < 5 else f"1e{k}") for k in powers]
-    frame = _Frame(
+    frame = Frame(
         Axis("Order", first - 0.7, last + 0.7, [(k, str(k)) for k in every]),
         Axis("Minimal cut sets", -top / 12, top, ticks),
     )
@@ -189,7 +124,7 @@ def orders(by_order: Mapping[int, int]) -> Content:
     for order, height in heights.items():
         x, y, count = frame.x(order), frame.y(height), big(by_order[order])
         tip = tag("title", f"order {order}: {count}")
-        bars.append(tag("rect.bar", tip, x=x - width / 2, y=y, width=width, height=_BOTTOM - y))
+        bars.append(tag("rect.bar", tip, x=x - width / 2, y=y, width=width, height=BOTTOM - y))
         if len(count) * 4.6 < width / 0.75:
             bars.append(text(x, y - 3, count, "tiny"))
     return frame.draw("Minimal cut sets by order", bars)
@@ -210,7 +145,7 @@ def agreement(
     ]
     if any(min(row[1:]) < floor for row in drawn):
         values.append(max(floor, min(values) / 10))
-    frame = _Frame(_decades(f"Exact {measure}", values), _decades("Cut-set estimate", values))
+    frame = Frame(decades(f"Exact {measure}", values), decades("Cut-set estimate", values))
     x, y = frame.x(threshold), frame.y(threshold)
     # One mark for each spot keeps the plot small, however many events there are.
     spots = {
@@ -226,10 +161,10 @@ def agreement(
     off = len(rows) - len(drawn)
     return frame.draw(
         f"{measure}: estimate against exact",
-        line(_LEFT, _BOTTOM, _RIGHT, _TOP, "exact"),
-        line(x, _TOP, x, _BOTTOM, "limit"),
-        line(_LEFT, y, _RIGHT, y, "limit"),
-        text(x + 4, _TOP + 8, f"threshold {threshold:g}", "halo.start.soft"),
+        line(LEFT, BOTTOM, RIGHT, TOP, "exact"),
+        line(x, TOP, x, BOTTOM, "limit"),
+        line(LEFT, y, RIGHT, y, "limit"),
+        text(x + 4, TOP + 8, f"threshold {threshold:g}", "halo.start.soft"),
         marks,
-        text(_RIGHT, 10, f"{off:,} too small to draw", "halo.end.soft") if off else None,
+        text(RIGHT, 10, f"{off:,} too small to draw", "halo.end.soft") if off else None,
     )

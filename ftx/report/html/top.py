@@ -1,35 +1,33 @@
-"""The details of one top or sequence on the page of `check`."""
+"""The details of one top, sequence or total on the page of `check`."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from ftx.analysis.checking.results import Check, CheckResult, Sweep
-from ftx.analysis.importance import Crossing, Importance
-from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRESHOLD
+from ftx.analysis.checking.results import Check, CheckResult
+from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.model.model import Model
 from ftx.report.html import plots
-from ftx.report.html.events import event_list, label, named
-from ftx.report.html.markup import Content, facts, left_out, note, part, table, tag
-from ftx.report.html.page import badge
+from ftx.report.html.cells import verdict_badge
+from ftx.report.html.events import event_list, label
+from ftx.report.html.importance import importance
+from ftx.report.html.markup import Content, facts, note, pair, part, table, tag
 from ftx.report.html.tree import Trees
+from ftx.report.html.uncertainty import uncertainty
 from ftx.report.qualifiers import convention_text, footnotes
 from ftx.report.terminal.analyze import case_rows, frequency_text, probability_text, title
-from ftx.report.terminal.check import METHODS, SOURCES, UNSUBSTITUTED, source_mark, verdict_lines
+from ftx.report.terminal.check import (
+    METHODS,
+    SOURCES,
+    UNSUBSTITUTED,
+    merged_text,
+    source_mark,
+    verdict_lines,
+)
 from ftx.report.terminal.cutsets import limits_text, orders_text, set_value, share_text
-from ftx.report.terminal.importance import initiator_text
+from ftx.report.terminal.sweep import convergence_text
 from ftx.report.terminal.totals import causes, logic_text, optional
-from ftx.report.text import big, counted, percent
+from ftx.report.text import big, cause_text, counted, percent
 
-TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
-"""The look of each verdict, gravest first."""
-
-_MOST_CROSSINGS = 30
-_MEASURES = {"fussell_vesely": "Fussell-Vesely", "raw": "RAW"}
-
-
-def verdict_badge(verdict: str) -> Content:
-    """A verdict in a table or a heading."""
-    return badge(verdict.upper(), TONES[verdict])
+_SETS_OF_A_CARD = 3
 
 
 class Tops:
@@ -38,198 +36,159 @@ class Tops:
     def __init__(self, model: Model, found: Check, trees: Trees) -> None:
         self._model = model
         self._found, self._trees = found, trees
-        self._rows = 20 if len(found.results) <= 10 else 5
+        self._few = len(found.results) <= 10
 
-    def article(self, result: CheckResult, index: int) -> Content:
+    def article(self, result: CheckResult, anchor: str) -> Content:
         """Everything about one result."""
-        name = title(result.name, result.initiator, result.alignment)
         words = label(self._model, result.name) if result.kind == "gate" else ""
         link = self._trees.link(result.name) if result.kind == "gate" else None
+        by_order = result.cut_sets and plots.orders(result.cut_sets.by_order)
+        split = error_plot(result.error, self._found.tolerance)
         return tag(
             "article",
-            tag("h3", verdict_badge(result.verdict), " ", name),
+            self._heading(result),
             note(words, link and (" · " * bool(words), "Drawn on ", link)),
             self._values(result),
-            tag("p", " ".join(verdict_lines(result, self._found.tolerance))),
             table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
-            self._convergence(result, result.sweep) if result.sweep else None,
-            self._error(result),
-            part("Cut sets", _counts(result, self._found.convention), level="h4"),
-            part("Leading cut sets", self._sets(result), level="h4"),
-            self._importance(result.importance, result.crossings) if result.importance else None,
-            _absent(result),
-            id=f"top-{index}",
+            self._convergence(result),
+            pair(("Error by cause", split), ("Cut sets by order", by_order)),
+            part("Cut sets", self.counts(result), level="h4"),
+            part("Leading cut sets", self.sets(result), level="h4"),
+            self.importance(result),
+            uncertainty(result),
+            absent(result),
+            id=anchor,
         )
 
-    def _values(self, result: CheckResult) -> Content:
+    def card(self, result: CheckResult, path: Content, anchor: str) -> Content:
+        """The main facts of a sequence, which a click on its name shows."""
+        parts = causes(result.error) if result.error else []
+        split = "; ".join(f"{name.lower()} {cause_text(share)}" for name, share in parts)
+        return tag(
+            "div.card",
+            self._heading(result),
+            path,
+            self._values(result),
+            split and note(f"The error by cause: {split}."),
+            self.sets(result, _SETS_OF_A_CARD),
+            id=anchor,
+            popover="",
+        )
+
+    def _heading(self, result: CheckResult) -> Content:
+        name = title(result.name, result.initiator, result.alignment)
+        return tag("h3", verdict_badge(result), " ", name)
+
+    def _values(self, result: CheckResult) -> Iterator[Content]:
         word = "Exact" if (result.after_rules or result).exact else "Bounds on the"
+        if result.value is not None and word != "Exact":
+            word = "Within 0.1%:"
         after = " after rules" if result.after_rules else ""
         given = after + (", given the initiator" if result.initiator else "")
         method = METHODS[self._found.approximation]
-        return facts(
+        yield facts(
             [
                 (f"{word} probability{given}", probability_text(result)),
                 (f"{word} frequency{after}", frequency_text(result)),
                 ("Logic alone", logic_text(result)),
-                ("Note", " ".join(footnotes([result], False))),
                 (f"Conventional ({method})", optional(result.conventional)),
                 ("Error against exact", result.error and percent(result.error.total)),
                 ("Method", None if result.method == "bdd" else result.method),
             ]
         )
+        yield [tag("p.caution", line) for line in footnotes([result], False)]
+        yield tag("p", " ".join(verdict_lines(result, self._found.tolerance)))
 
-    def _convergence(self, result: CheckResult, sweep: Sweep) -> Iterator[Content]:
-        assert result.retained and result.value is not None
-        scale = result.value, self._found.tolerance
-        yield (
-            drawn := _pair(
-                (
-                    "Convergence by cut-off",
-                    plots.convergence(sweep.cutoffs, False, *scale, result.retained.cutoff),
-                ),
-                (
-                    "Convergence by order limit",
-                    plots.convergence(sweep.orders, True, *scale, result.retained.max_order),
-                ),
-            )
+    def convergence_plot(self, result: CheckResult, by_order: bool = False) -> Content:
+        """The conventional value over the exact one, by cut-off or by order limit."""
+        sweep, retained = result.sweep, result.retained
+        if not (sweep and retained) or result.value is None:
+            return None
+        points, used = (
+            (sweep.orders, retained.max_order) if by_order else (sweep.cutoffs, retained.cutoff)
         )
-        if drawn:
-            yield note("Line and band: the exact value and the tolerance. ▼ under, ● pass, △ over.")
-        yield tag("p", sweep.advice)
+        return plots.convergence(points, by_order, result.value, self._found.tolerance, used)
 
-    def _error(self, result: CheckResult) -> Content:
-        split: Content = None
-        if result.error and (parts := causes(result.error)):
-            split = plots.error_split(result.error, self._found.tolerance) or note(
-                "The exact value is 0, so errors have no finite share. ",
-                "; ".join(f"{name}: {percent(value)}" for name, value in parts),
-            )
-        by_order = result.cut_sets and plots.orders(result.cut_sets.by_order)
-        return _pair(("Error by cause", split), ("Cut sets by order", by_order))
+    def _convergence(self, result: CheckResult) -> Iterator[Content]:
+        drawn = pair(
+            ("Convergence by cut-off", self.convergence_plot(result)),
+            ("Convergence by order limit", self.convergence_plot(result, True)),
+        )
+        yield drawn and (drawn, note(plots.CONVERGENCE_KEY))
+        yield sweep_advice(result)
 
-    def _sets(self, result: CheckResult) -> Iterator[Content]:
+    def sets(self, result: CheckResult, most: int | None = None) -> Iterator[Content]:
+        """The likeliest retained sets, with the labels of their events."""
         if not result.sets or not result.retained:
             return
         whole = result.cut_sets and result.cut_sets.rare_event
         rows = []
-        for rank, found in enumerate(result.sets[: self._rows], 1):
+        for rank, found in enumerate(result.sets[: most or self._rows(result)], 1):
             listed = event_list(found.events, self._model)
             negated = " ".join(f"/{name}" for name in found.negated or ())
             events = (listed, " ", negated) if listed or negated else "none: true with no failure"
             values = optional(set_value(found)), share_text(found, whole)
-            rows.append([str(rank), *values, found.case, events])
+            rows.append([str(rank), *values, found.case and tag("span.case", found.case), events])
         kind = "Probability" if result.sets[0].frequency is None else "Frequency"
-        yield table(["Rank", kind, "Share", "Case", "Events"], rows, "rrrll")
+        case = "Sequence" if result.kind == "total" else "Case"
+        yield table(["Rank", kind, "Share", case, "Events"], rows, "rrrll")
         yield note(
-            f"{len(rows)} of {counted(result.retained.count, 'retained set')}. "
+            f"{len(rows)} of {counted((result.merged or result.retained).count, 'retained set')}. "
             "Shares are of the rare-event sum of all sets."
         )
 
-    def _importance(
-        self, events: Sequence[Importance], crossings: Sequence[Crossing] | None
-    ) -> Iterator[Content]:
-        costly = [math.isnan(event.fussell_vesely) for event in events]
-        name = "Fussell-Vesely"
-        if any(costly):
-            name = "criticality" if all(costly) else "Fussell-Vesely or criticality"
-        shares = [(e.event, _share(e), e.estimate.fussell_vesely) for e in events if e.estimate]
-        worths = [(e.event, e.raw, e.estimate.raw) for e in events if e.estimate]
-        worths = [row for row in worths if not math.isnan(row[1])]  # initiators have none
-        by_share = {c.event for c in crossings or () if c.measure != "raw"}
-        by_worth = {c.event for c in crossings or () if c.measure == "raw"}
-        if drawn := _pair(
-            (
-                f"Importance: {name}",
-                plots.agreement(name, shares, FUSSELL_VESELY_THRESHOLD, by_share),
-            ),
-            ("Importance: RAW", plots.agreement("RAW", worths, RAW_THRESHOLD, by_worth)),
-        ):
-            yield drawn
-            yield note(
-                "On the diagonal the estimate is exact. ◆ passes the threshold by one method only. "
-                "Values beyond an axis, such as 0 and infinity, are drawn at its end."
-            )
-        ranked = sorted(events, key=lambda e: -_rank(_share(e)))[: min(self._rows, 15)]
-        rows = [
-            [
-                named(e.event, self._model),
-                *map(_measure, (e.probability, e.criticality, e.fussell_vesely)),
-                e.estimate and _measure(e.estimate.fussell_vesely),
-                _measure(e.raw),
-                e.estimate and _measure(e.estimate.raw),
-            ]
-            for e in ranked
-        ]
-        head = ["Event", "Probability", "Criticality", "FV exact", "FV estimate"]
-        yield tag("h4", "Most important events")
-        yield table([*head, "RAW exact", "RAW estimate"], rows, "lrrrrrr")
-        yield note(
-            f"{len(rows)} of {counted(len(events), 'event')}, by exact {name}. "
-            "Estimates come from the retained cut sets. A dash is a value that was not computed."
+    def counts(self, result: CheckResult) -> Content:
+        """How many sets there are, and what they add up to."""
+        if not result.retained:
+            return None
+        ruled = result.after_rules and not result.substituted
+        families = (
+            ("All cut sets after rules" if ruled else "All minimal cut sets", result.cut_sets),
+            (f"Retained ({limits_text(result.retained)})", result.retained),
         )
-        if initiators := initiator_text(ranked):
-            yield note(initiators)
-        if any(event.fussell_vesely > 1 + 1e-9 for event in events):
-            yield note("Fussell-Vesely can exceed 1 here, since cut sets ignore success logic.")
-        if crossings is not None:
-            yield part("Threshold crossings", self._crossings(crossings), level="h4")
-
-    def _crossings(self, crossings: Sequence[Crossing]) -> Content:
-        rows = [
-            [
-                badge("missed", "bad") if c.exact > c.estimate else badge("overrated", "warn"),
-                named(c.event, self._model),
-                tag("span.word", _MEASURES.get(c.measure, c.measure)),
-                *(f"{value:.6g}" for value in (c.threshold, c.exact, c.estimate)),
-            ]
-            for c in sorted(crossings, key=lambda c: c.exact <= c.estimate)
+        rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s]
+        by_order = result.cut_sets and result.cut_sets.by_order
+        unconfirmed = result.kind == "total" and not result.cross_checked
+        remarks = [
+            orders_text(by_order, 20) + "." if by_order else "",
+            result.merged and merged_text(result, result.merged, self._found.approximation),
+            "A second method did not confirm the sets of every sequence."
+            if unconfirmed
+            else SOURCES[source_mark(result)],
+            convention_text(self._found.convention, result.coherent),
+            UNSUBSTITUTED if result.substituted else "",
         ]
-        head = ["By cut sets", "Event", "Measure", "Threshold", "Exact", "Estimate"]
-        none = tag("p", "None: both methods screen the same events.")
-        most = min(_MOST_CROSSINGS, 2 * self._rows)
-        more = left_out(len(rows) - most, "--importance --json")
-        return (table(head, rows[:most], "lllrrr"), more) if rows else none
+        listing = table(["Sets", "Count", "Rare event", "MCUB"], rows, "lrrr")
+        return listing, note(" ".join(filter(None, remarks)))
+
+    def importance(self, result: CheckResult) -> Content:
+        """Its important events and groups."""
+        return importance(self._model, result, self._rows(result))
+
+    def _rows(self, result: CheckResult) -> int:
+        return 20 if self._few or result.kind == "total" else 5
 
 
-def _share(event: Importance) -> float:
-    """Fussell-Vesely, or criticality where that was too costly, as in the screening."""
-    return event.criticality if math.isnan(event.fussell_vesely) else event.fussell_vesely
-
-
-def _rank(value: float) -> float:
-    return -math.inf if math.isnan(value) else value
-
-
-def _measure(value: float) -> str:
-    return "-" if math.isnan(value) else "infinite" if math.isinf(value) else f"{value:.4g}"
-
-
-def _pair(*figures: tuple[str, Content]) -> Content:
-    drawn = [tag("figure", tag("figcaption", name), plot) for name, plot in figures if plot]
-    return tag("div.pair", drawn) if drawn else None
-
-
-def _counts(result: CheckResult, convention: str) -> Content:
-    if not result.retained:
+def error_plot(error: AnyErrorSplit | None, tolerance: float) -> Content:
+    """The error by cause, if its causes are known."""
+    if not (error and (parts := causes(error))):
         return None
-    ruled = result.after_rules and not result.substituted
-    families = (
-        ("All cut sets after rules" if ruled else "All minimal cut sets", result.cut_sets),
-        (f"Retained ({limits_text(result.retained)})", result.retained),
+    return plots.error_split(error, tolerance) or note(
+        "The exact value is 0, so errors have no finite share. ",
+        "; ".join(f"{name}: {percent(value)}" for name, value in parts),
     )
-    rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s]
-    by_order = result.cut_sets and result.cut_sets.by_order
-    remarks = [
-        orders_text(by_order, 20) + "." if by_order else "",
-        SOURCES[source_mark(result)],
-        convention_text(convention, result.coherent),
-        UNSUBSTITUTED if result.substituted else "",
-    ]
-    listing = table(["Sets", "Count", "Rare event", "MCUB"], rows, "lrrr")
-    return listing, note(" ".join(filter(None, remarks)))
 
 
-def _absent(result: CheckResult) -> Content:
+def sweep_advice(result: CheckResult) -> Iterator[Content]:
+    """Which cut-off is enough, and what the usual test of convergence says."""
+    if sweep := result.sweep:
+        yield tag("p", sweep.advice)
+        misleads = bool(sweep.convergence and sweep.convergence.misleading)
+        yield (words := convergence_text(sweep)) and tag("p" + ".caution" * misleads, words)
+
+
+def absent(result: CheckResult) -> Content:
+    """Names the parts that could not be computed."""
     parts = {
         "the convergence plots": result.sweep,
         "the leading cut sets": result.sets,

@@ -1,8 +1,9 @@
 """The chapter that draws the fault trees, as linked sheets."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from ftx.analysis.gate_values import STEPS, gate_values
 from ftx.analysis.study import ExactValue
 from ftx.core.graph import postorder
 from ftx.model.elements import Gate
@@ -14,6 +15,8 @@ from ftx.report.html.markup import Content, note, tag
 from ftx.report.text import counted
 
 _MOST_LINKS = 8
+_SHEETS_OF_A_TOP, _MOST_OF_A_PLANT = 3, 400
+"""A plant gets more sheets for each fault tree that its event trees use."""
 
 
 class Trees:
@@ -27,7 +30,16 @@ class Trees:
             used = (refs for owner, refs in model.uses if not isinstance(owner, Gate))
             names += [ref.name for refs in used for ref in refs if self._is_gate(ref.name)]
         self._tops = list(dict.fromkeys(names))
-        self._roots, self._placed = sheets(model, self._tops)
+        self._flags: dict[str | None, dict[str, bool]] = {None: {}}
+        self._flags |= {x.name: {f.name: f.value for f in x.flags} for x in model.flag_sets}
+        more = _SHEETS_OF_A_TOP * len(self._tops) * self._sequences
+        self._most = min(MOST_SHEETS + more, _MOST_OF_A_PLANT)
+        self._roots, self._placed = sheets(model, self._tops, self._most)
+
+    def anchor(self, name: str) -> str | None:
+        """The address of the sheet of a gate, if it is drawn."""
+        sheet = self._placed.get((name, 0))
+        return f"#sheet-{sheet}" if sheet else None
 
     def link(self, name: str) -> Content:
         """A link to the sheet of a gate, if it is drawn."""
@@ -42,9 +54,12 @@ class Trees:
         if self._sequences:
             yield note("These are the fault trees that the event trees use, for any sequence.")
         yield note(
-            "The logic is drawn as written. Event trees, substitutions, common-cause events and "
-            "the settings of a path or phase are not drawn. Numbers are point values; "
-            "f marks a frequency."
+            "The logic is drawn as written. Numbers are point values; f marks a frequency. The "
+            "number in blue to the left of a gate is the exact probability of that gate alone, "
+            "common-cause events included. It is under the flag set that its sheet names, or else "
+            "under none: no rule, substitution, or setting of a sequence or phase acts on it. A "
+            "gate has no number if it rests on an initiator or on missing data, or if it would "
+            "take too much work; --top GATE solves any gate."
         )
         yield legend()
         callers: dict[int, dict[int, None]] = defaultdict(dict)
@@ -52,17 +67,52 @@ class Trees:
             for each in root.walk():
                 if self._placed.get(each.key, sheet) != sheet:
                     callers[self._placed[each.key]][sheet] = None
-        artist = Artist(self._model, self._placed)
-        for sheet, root in enumerate(self._roots, 1):
-            caption = self._caption(sheet, root, list(callers[sheet]))
-            yield tag("figure.sheet", caption, artist.draw(root), id=f"sheet-{sheet}")
+        settings = self._flag_sets(callers)
+        artists = self._artists(settings)
+        for sheet, (root, flag_set) in enumerate(zip(self._roots, settings, strict=True), 1):
+            caption = self._caption(sheet, root, list(callers[sheet]), flag_set)
+            yield tag("figure.sheet", caption, artists[flag_set].draw(root), id=f"sheet-{sheet}")
 
-    def _caption(self, sheet: int, root: DrawnNode, callers: Sequence[int]) -> Content:
+    def _flag_sets(self, callers: Mapping[int, Iterable[int]]) -> list[str | None]:
+        """For each sheet, the flag set of the top from which it is first reached."""
+        own = {use.name: use.flag_set for use in self._model.flag_set_uses if use.kind == "gate"}
+        tops, found = set(self._tops), list[str | None]()
+        for sheet, root in enumerate(self._roots, 1):
+            if root.name in tops and not root.start:
+                found.append(own.get(root.name))
+            else:
+                found.append(found[min(callers[sheet]) - 1])
+        return found
+
+    def _artists(self, settings: Sequence[str | None]) -> dict[str | None, Artist]:
+        gates: dict[str | None, list[str]] = defaultdict(list)
+        for root, flag_set in zip(self._roots, settings, strict=True):
+            gates[flag_set] += (n.name for n in root.walk() if n.name and n.body is not None)
+        found = {}
+        for flag_set, names in gates.items():
+            flags, values = self._flags.get(flag_set), None
+            if flags is not None:
+                values = gate_values(self._model, names, flags, STEPS // len(gates))
+            found[flag_set] = Artist(self._model, self._placed, values, flags)
+        return found
+
+    def _caption(
+        self, sheet: int, root: DrawnNode, callers: Sequence[int], flag_set: str | None
+    ) -> Content:
         links = [(", " if i else " · from ", _link(n)) for i, n in enumerate(callers[:_MOST_LINKS])]
         more = " and others" if len(callers) > _MOST_LINKS else ""
         name = (root.name or "a nested formula") + (", continued" if root.start else "")
         rest = tag("span.label", " ", label(self._model, root.name), links, more)
-        return tag("figcaption", f"Sheet {sheet}: {name}", rest)
+        under = ""
+        if flag_set not in self._flags:
+            under = f"Gates have no numbers: the flag set {flag_set} is not defined."
+        elif flag_set:
+            inferred = any(each.inferred for each in self._model.flag_sets if each.name == flag_set)
+            under = f"Under the flag set {flag_set}"
+            under += ", which is inferred from stored cut sets." if inferred else "."
+        elif self._model.flag_set_uses:
+            under = "Under no flag set."
+        return tag("figcaption", f"Sheet {sheet}: {name}", rest, under and tag("small", under))
 
     def _coverage(self) -> str:
         gates = [
@@ -87,7 +137,7 @@ class Trees:
             return f"{words} No gate is left out."
         return (
             f"{words} Left out of the drawing, though not of the results: {'; '.join(missing)}. "
-            f"Dashed triangles show where. A page has at most {MOST_SHEETS} sheets; "
+            f"Dashed triangles show where. This page has at most {self._most} sheets; "
             "--top GATE starts the drawing from any gate."
         )
 
