@@ -90,7 +90,7 @@ def test_the_same_run_gives_the_same_bytes(cli, tmp_path):
         pages.add((tmp_path / name).read_bytes())
     assert len(pages) == 1
     assert sorted(path.name for path in tmp_path.iterdir()) == ["one.html", "two.html"]
-    assert "Totals" in read(tmp_path / "one.html").text
+    assert "All totals" in read(tmp_path / "one.html").text
 
 
 @pytest.mark.parametrize("command", ["check", "diff"])

@@ -71,11 +71,16 @@ class Frame(NamedTuple):
         return self.bottom - self.up.share(value) * (self.bottom - TOP)
 
     def draw(self, description: str, *marks: Content) -> Markup:
-        plain = self._replace(across=self.across._replace(logarithmic=False), up=self.up._replace(logarithmic=False))
+        plain = self._replace(
+            across=self.across._replace(logarithmic=False), up=self.up._replace(logarithmic=False)
+        )
         parts: list[Content] = []
         for value, label in self.across.ticks:
             x = plain.x(value)
-            parts += [line(x, self.bottom, x, self.bottom + 4), text(x, self.bottom + 15, label, "soft")]
+            parts += [
+                line(x, self.bottom, x, self.bottom + 4),
+                text(x, self.bottom + 15, label, "soft"),
+            ]
         for value, label in self.up.ticks:
             y = plain.y(value)
             parts += [line(LEFT, y, self.right, y, "grid"), line(LEFT - 4, y, LEFT, y)]
@@ -87,5 +92,3 @@ class Frame(NamedTuple):
         )
         axes = tag("path.wire", d=f"M{LEFT} {TOP}V{self.bottom}H{self.right}")
         return svg(self.width, self.height, description, parts, titles, marks, axes)
-
-

@@ -1,16 +1,15 @@
 """The verdicts at the head of the page of `check`."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ftx.analysis.checking.advice import advice
 from ftx.analysis.checking.results import Check, CheckResult
 from ftx.core.codes import lacks_data
 from ftx.report.html import audit
-from ftx.report.html.cells import TONES, exact_text, figure
+from ftx.report.html.cells import TONES, exact_text, figure, total_title
 from ftx.report.html.markup import Content, tag
 from ftx.report.html.page import banner
-from ftx.report.html.plant import total_title
 from ftx.report.overview import Overview, is_large
 from ftx.report.qualifiers import footnotes
 from ftx.report.text import counted, percent
@@ -36,7 +35,7 @@ def banners(found: Check, view: Overview[CheckResult] | None, audited: bool) -> 
     elif view and not view.lead.withheld:
         yield _of_total(found, view)
         if any(each.name != view.lead.name for each in found.judged):
-            yield tag("div.second", _of_all(found))
+            yield tag("div.second", _of_all(found, footnotes([view.lead], False)))
     else:
         yield _of_all(found)
 
@@ -54,8 +53,10 @@ def _words(verdict: str, tolerance: float) -> str:
 def _of_total(found: Check, view: Overview[CheckResult]) -> Content:
     lead, verdict = view.lead, view.lead.verdict or "unknown"
     ruled = lead.after_rules or lead
-    quantity = "frequency" if ruled.frequency is not None or ruled.frequency_bounds else "probability"
-    value = exact_text(lead._replace(unapplied_rules=None, inferred_flag_sets=None))
+    quantity = (
+        "frequency" if ruled.frequency is not None or ruled.frequency_bounds else "probability"
+    )
+    value = exact_text(lead)
     head = f"{total_title(lead)}: {quantity} {value}" + " after rules" * bool(lead.after_rules)
     if lead.conventional is not None:
         head += f"; by cut sets {figure(lead.conventional)}"
@@ -68,7 +69,7 @@ def _of_total(found: Check, view: Overview[CheckResult]) -> Content:
     return banner(verdict.upper(), TONES[verdict], tag("span.lead", head), " ".join(sentences))
 
 
-def _of_all(found: Check) -> Content:
+def _of_all(found: Check, said: Iterable[str] = ()) -> Content:
     judged = [each for each in found.judged if not each.withheld]
     counts = Counter[str](each.verdict or "unknown" for each in judged)
     worst = next((verdict for verdict in TONES if verdict in counts), None)
@@ -93,5 +94,6 @@ def _of_all(found: Check) -> Content:
         sentences.append("Every sequence counts here; --significant 1% judges what matters.")
     if bounded := sum(not result.complete for result in results):
         sentences.append(f"For {counted(bounded, 'top')} there are bounds, and no exact value.")
-    sentences += footnotes(found.results, False)
+    above = set(said)
+    sentences += (line for line in footnotes(found.results, False) if line not in above)
     return banner(worst.upper(), TONES[worst], " ".join(sentences))

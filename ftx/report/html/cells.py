@@ -7,13 +7,18 @@ from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.values import Total
 from ftx.report.html.markup import Content, note, tag
 from ftx.report.html.page import SIGNS, badge
-from ftx.report.qualifiers import footnotes, marked
+from ftx.report.qualifiers import footnotes, marks
+from ftx.report.terminal.totals import kind_text
 from ftx.report.text import percent
 
 TONES = {"under": "bad", "over": "warn", "unknown": "open", "pass": "good"}
 """The look of each verdict, gravest first."""
 
 JUDGED = ("Conventional", "Error", "Verdict")
+APPROXIMATE = (
+    "The value after rules is not exact, so these numbers come from a close approximation of its "
+    "logic, and have no guaranteed bounds."
+)
 UNJUDGED = "A verdict in brackets does not count under --significant."
 
 Judged = CheckResult | Total
@@ -42,12 +47,23 @@ def bounds_text(low: float, high: float) -> str:
 
 
 def exact_text(found: Judged) -> str:
-    """The value after any rules, or its bounds, with the signs that `legend` explains."""
+    """The value after any rules, or its bounds."""
     if found.withheld or found.interval is None:
         return "no value"
     if found.value is None:
-        return marked(bounds_text(*found.interval), found)
-    return marked("≈" * (not (found.after_rules or found).exact) + figure(found.value), found)
+        return bounds_text(*found.interval)
+    return "≈" * (not (found.after_rules or found).exact) + figure(found.value)
+
+
+def signed(words: str, *found: Judged) -> Content:
+    """A value with the signs that `legend` explains, which leave the digits in line."""
+    signs = "".join(sorted({sign for each in found for sign in marks(each)}))
+    return words, signs and tag("span.signs", signs)
+
+
+def exact_cell(found: Judged) -> Content:
+    """The value with its signs."""
+    return signed(exact_text(found), found)
 
 
 def share_text(share: float | None) -> str:
@@ -75,5 +91,13 @@ def legend(shown: Iterable[Judged]) -> Content:
         ),
         UNJUDGED: any(each.judged is False for each in every),
     }
-    sentences = [*(words for words, holds in applies.items() if holds), *footnotes(every)]
-    return note(" ".join(sentences)) if sentences else None
+    general = " ".join(words for words, holds in applies.items() if holds)
+    lines = [tag("span.line", line) for line in (general, *footnotes(every)) if line]
+    return note(lines) if lines else None
+
+
+def total_title(total: Total) -> str:
+    """A total by its kind and its name."""
+    kind = "Total" if total.role == "total" else kind_text(total).capitalize()
+    name = "All sequences" if total.kind == "all" else f"{kind} {total.name}"
+    return name + f", over {total.alignment}" * bool(total.alignment)

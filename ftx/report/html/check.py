@@ -24,7 +24,7 @@ from ftx.report.terminal.analyze import rule_lines, value_text
 from ftx.report.terminal.check import conventional_lines, unit_lines
 from ftx.report.text import big, counted, percent
 
-_MOST_DETAILS, _MOST_ROWS, _MOST_CARDS = 60, 1000, 2500
+_MOST_DETAILS, _MOST_AMONG_MANY, _MOST_ROWS, _MOST_CARDS = 60, 15, 1000, 2500
 _GRAVITY = list(cells.TONES)
 
 
@@ -80,15 +80,17 @@ class _Details:
         self, tops: Tops, results: Sequence[CheckResult], members: Sequence[CheckResult], many: bool
     ) -> None:
         self._tops, self._numbers = tops, count(1)
-        self._full = [r for r in results if not many or r.sweep or r.importance]
-        self._anchors = {id(r): f"top-{i}" for i, r in enumerate(self._full[:_MOST_DETAILS], 1)}
         ranked = sorted((*results, *members), key=lambda r: -max(size(r), r.conventional or 0))
+        full = [r for r in ranked if r.sweep or r.importance] if many else results
+        self._full = full[: _MOST_AMONG_MANY if many else _MOST_DETAILS]
+        self._more = len(full) - len(self._full)
+        self._anchors = {id(r): f"top-{i}" for i, r in enumerate(self._full, 1)}
         self._carded = {id(result) for result in ranked[:_MOST_CARDS] if many or members}
 
     def articles(self) -> Iterator[Content]:
-        if (more := len(self._full) - _MOST_DETAILS) > 0:
-            yield note(f"Left out: the details of {counted(more, 'top')}; use --top.")
-        yield [self._tops.article(r, self._anchors[id(r)]) for r in self._full[:_MOST_DETAILS]]
+        if self._more:
+            yield note(f"Left out: the details of {counted(self._more, 'top')}; use --top.")
+        yield [self._tops.article(r, self._anchors[id(r)]) for r in self._full]
 
     def of(self, result: CheckResult, path: Content = None) -> tuple[Content, Content]:
         """Its name as a way to its details, and the card that has them, if it needs one."""
@@ -153,8 +155,8 @@ def _totals(found: Sequence[Total]) -> Content:
             totals.kind_text(total),
             tag("code", total.name),
             total.alignment,
-            cells.exact_text(total),
-            total.after_rules and cells.exact_text(total._replace(after_rules=None)),
+            cells.exact_cell(total),
+            total.after_rules and cells.exact_cell(total._replace(after_rules=None)),
             *cells.judged_cells(total),
             None if total.retained_sets is None else big(total.retained_sets),
             total.withheld or totals.overlap_text(total) or _quantity(total),

@@ -168,7 +168,7 @@ class Artist:
                 return tag("a", parts, href=f"#sheet-{sheet}")
             return _symbol("transfer", x, top, "absent"), beside("not drawn")
         event = self._model.events.get(node.name or "")
-        if node.name in self._flags:
+        if node.name and node.name in self._flags:
             kind = "house" if isinstance(event, HouseEvent) else "basic"
             return _symbol(kind, x, top), beside(f"flag: {self._flags[node.name]}".lower())
         if isinstance(event, HouseEvent) or node.name is None:

@@ -43,7 +43,11 @@ class Slices:
             x, (words, link) = self._x(column) + self._step / 2, describe(each)
             short = each.name[: _NAME_LENGTH - 1] + "…" if each.name[_NAME_LENGTH:] else each.name
             turned = f"translate({x + 3:g} {height - 1:.0f})rotate(-90)"
-            name = text(x, 9, short, "tiny") if level else tag("text.tiny.start", short, transform=turned)
+            name = (
+                text(x, 9, short, "tiny")
+                if level
+                else tag("text.tiny.start", short, transform=turned)
+            )
             tip = tag("title", ": ".join(filter(None, (each.name, words))))
             names.append(tag("a" if link else "g", tip, name, href=link))
         return tag("svg", names, width=self._width, height=height)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from ftx.analysis.checking.results import Check, CheckResult
+from ftx.core.wording import listed
 from ftx.logic.event_trees.sequences import Sequences
 from ftx.logic.from_model import Builder
 from ftx.model.model import Model
@@ -11,10 +12,15 @@ from ftx.report.html import cells
 from ftx.report.html.event_tree_drawing import BYPASS, SUCCESS, Slices
 from ftx.report.html.event_tree_layout import DrawnPath, Grid, Heading, grid
 from ftx.report.html.events import label, label_of, labelled
-from ftx.report.html.markup import Content, note, table, tag
+from ftx.report.html.markup import Content, note, part, table, tag
 from ftx.report.html.tree import Trees
 from ftx.report.overview import Overview, size
 from ftx.report.text import counted
+
+_REBUILT = (
+    "The trees are rebuilt from the logic of the sequences: a column is a fault tree, their order "
+    "can differ from SAPHIRE's, and sequences that end in OK are not there."
+)
 
 _Start = tuple[str, str | None]
 """An initiator, and an alignment."""
@@ -43,6 +49,7 @@ class EventTrees:
             if total.kind.startswith("consequence") and total.role in (None, "end-state"):
                 for key in total.members or ():
                     self._ends[key][total.name] = None
+        self._headings: dict[tuple[str, str, str | None], None] = {}
         self._defined = {each.name: each for tree in model.event_trees for each in tree.sequences}
 
     def link(self, result: CheckResult, words: str) -> Content:
@@ -67,15 +74,18 @@ class EventTrees:
         yield note(
             "Links and transfers are followed, so each row is a whole path. A line without a mark "
             "does not ask that column. Values include the initiator's frequency, if it has one. ",
-            self._view and f"Shares are of the total {self._view.lead.name}. ",
-            "The trees are rebuilt from the logic of the "
-            "sequences: a column is a fault tree, and sequences that end in OK are not there. "
-            if self._model.convention == "saphire"
-            else None,
+            self._view and f"Shares are of: {cells.total_title(self._view.lead)}. ",
+            _REBUILT * (self._model.convention == "saphire"),
         )
         yield self._index(walked) if len(self._after) > 1 else None
         for start, own in self._after.items():
             yield self._tree(start, own, walked, detail)
+        rows = [
+            [tag("a", name, href=link) if link else name, words]
+            for name, words, link in sorted(self._headings, key=lambda each: each[:2])
+            if words
+        ]
+        yield part("What the columns ask", table(["Column", "Label"], rows, "ll", len(rows)))
 
     def _share(self, own: dict[str, CheckResult]) -> float:
         inside = sum(size(result) for result in own.values() if id(result) in self._counted)
@@ -113,12 +123,24 @@ class EventTrees:
             anchor = self._anchors[id(result)] if result else None
             rows.append([lines, tag("span", name, id=anchor), states, *values])
             seen.add(row.sequence)
-        head = [slices.head(self._heading), "Sequence", "End state", "Exact", "Share", *cells.JUDGED]
+        head = [
+            slices.head(self._heading),
+            "Sequence",
+            "End state",
+            "Exact",
+            "Share",
+            *cells.JUDGED,
+        ]
         starts = ["After ", labelled(initiator, label(self._model, initiator, 160))]
         return tag(
             "div.event-tree" + ".wide" * slices.wide,
             tag("h3", tree.name, tag("span.label", " ", label_of(tree, 160))),
-            note(starts, alignment and f", over {alignment}", " · " * bool(slices.key()), slices.key()),
+            note(
+                starts,
+                alignment and f", over {alignment}",
+                " · " * bool(slices.key()),
+                slices.key(),
+            ),
             table([*head, "Note"], rows, "lllrrrrll", len(rows)),
             self._remarks(drawn, list(own.values())),
             cards,
@@ -132,11 +154,18 @@ class EventTrees:
         if self._view and self._has_shares() and id(result) in self._counted and result.value:
             share = self._view.share(result.value)
         paths = f"all {row.paths:,} paths" if row.paths > 1 else ""
-        return [cells.exact_text(result), cells.share_text(share), *cells.judged_cells(result), paths]
+        return [
+            cells.exact_cell(result),
+            cells.share_text(share),
+            *cells.judged_cells(result),
+            paths,
+        ]
 
     def _heading(self, heading: Heading) -> tuple[str, str | None]:
         words = heading.label or label(self._model, heading.gate)
-        return words, self._trees.anchor(heading.gate or "")
+        link = self._trees.anchor(heading.gate or "")
+        self._headings[heading.name, words, link] = None
+        return words, link
 
     def _path(self, row: DrawnPath) -> Iterator[Content]:
         """The label of a sequence, and its first path in words."""
@@ -154,6 +183,8 @@ class EventTrees:
         yield note("Flag sets: ", ", ".join(row.flag_sets)) if row.flag_sets else None
 
     def _remarks(self, drawn: Grid, results: Sequence[CheckResult]) -> Iterator[Content]:
+        if used := list({name: None for row in drawn.rows for name in row.flag_sets}):
+            yield note(f"Flag sets of these sequences and their fault trees: {listed(used, 8)}.")
         yield cells.legend(results)
         if drawn.left_out:
             paths = counted(drawn.left_out, "path")

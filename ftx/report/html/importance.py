@@ -9,6 +9,7 @@ from ftx.analysis.importance.estimates import FUSSELL_VESELY_THRESHOLD, RAW_THRE
 from ftx.analysis.importance.results import Crossing, GroupImportance, Importance
 from ftx.model.model import Model
 from ftx.report.html import plots
+from ftx.report.html.cells import APPROXIMATE
 from ftx.report.html.events import label, named
 from ftx.report.html.markup import Content, left_out, note, pair, part, table, tag
 from ftx.report.html.page import badge
@@ -29,6 +30,8 @@ def importance(model: Model, result: CheckResult, most: int) -> Iterator[Content
     if any(costly):
         name = "criticality" if all(costly) else "Fussell-Vesely or criticality"
     crossings = result.crossings or ()
+    if result.after_rules and not result.after_rules.exact:
+        yield tag("p.caution", APPROXIMATE)
     if result.kind == "total":
         yield _significance(model, events, crossings, any(costly))
     yield _agreement(events, crossings, name)
@@ -74,7 +77,9 @@ def _significance(
         "Initiators have no RAW, and are not drawn. " * (len(rows) < len(events)),
         "Values beyond an axis are drawn at its end.",
     )
-    return tag("figure.full", tag("figcaption", "Fussell-Vesely against RAW"), plot, note(sentences))
+    return tag(
+        "figure.full", tag("figcaption", "Fussell-Vesely against RAW"), plot, note(sentences)
+    )
 
 
 def _agreement(events: Sequence[Importance], crossings: Sequence[Crossing], name: str) -> Content:
@@ -135,13 +140,19 @@ def _crossings(model: Model, crossings: Sequence[Crossing], most: int) -> Conten
             tag("span.word", _MEASURES.get(c.measure, c.measure)),
             *(f"{value:.6g}" for value in (c.threshold, c.exact, c.estimate)),
         ]
-        for c in sorted(crossings, key=lambda c: c.exact <= c.estimate)
+        for c in sorted(crossings, key=_gravity)
     ]
     head = ["By cut sets", "Event", "Measure", "Threshold", "Exact", "Estimate"]
     none = tag("p", "None: both methods screen the same events.")
     most = min(_MOST_CROSSINGS, 2 * most)
     more = left_out(len(rows) - most, "--importance --json")
     return (table(head, rows[:most], "lllrrr"), more) if rows else none
+
+
+def _gravity(crossing: Crossing) -> tuple[bool, float]:
+    """What the cut sets miss comes first, and then the furthest above its threshold."""
+    _, _, threshold, exact, estimate = crossing
+    return exact <= estimate, -max(exact, estimate) / threshold
 
 
 def _share(event: Importance) -> float:

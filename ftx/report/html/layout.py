@@ -88,7 +88,9 @@ def fits(root: DrawnNode, columns: int = COLUMNS, stack: int = STACK) -> bool:
     return width <= columns and height <= ROWS
 
 
-def sheets(model: Model, tops: Iterable[str], most: int = MOST_SHEETS) -> tuple[list[DrawnNode], dict[Key, int]]:
+def sheets(
+    model: Model, tops: Iterable[str], most: int = MOST_SHEETS
+) -> tuple[list[DrawnNode], dict[Key, int]]:
     """The roots of the sheets, nearest the tops first, and the sheet that develops each gate."""
     waiting = deque(node(model, Ref(name)) for name in tops)
     reserved = {root.key for root in waiting}

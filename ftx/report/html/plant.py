@@ -16,11 +16,11 @@ from ftx.report.html.risk_plots import share_bar
 from ftx.report.html.top import Tops, absent, error_plot, sweep_advice
 from ftx.report.html.uncertainty import uncertainty
 from ftx.report.overview import Overview, cost, size
-from ftx.report.qualifiers import footnotes, marks
+from ftx.report.qualifiers import footnotes
 from ftx.report.terminal.analyze import value_rows
 from ftx.report.terminal.check import METHODS, WHY, unit_lines
 from ftx.report.terminal.cutsets import limits_text
-from ftx.report.terminal.totals import causes, kind_text, optional, overlap_text
+from ftx.report.terminal.totals import causes, optional, overlap_text
 from ftx.report.text import counted, percent
 
 _MOST_ROWS = 12
@@ -45,12 +45,15 @@ class Plant:
     def sections(self) -> Iterator[PageSection]:
         """The chapters, in the order of an analyst's questions."""
         tops, result = self._tops, self.result
-        yield PageSection("total", total_title(self._view.lead), self._total())
+        yield PageSection("total", cells.total_title(self._view.lead), self._total())
         yield PageSection("contributions", "Contributions", self._contributions())
         if result:
-            yield PageSection("importance", "Importance", tops.importance(result))
+            said = [note(line) for line in footnotes([result], False)]
+            ranked = result.importance and (tops.importance(result), said)
+            sets = result.sets and (tops.sets(result), tops.counts(result), said)
+            yield PageSection("importance", "Importance", ranked or None)
             yield PageSection("uncertainty", "Uncertainty", uncertainty(result, True))
-            yield PageSection("sets", "Leading cut sets", (tops.sets(result), tops.counts(result)))
+            yield PageSection("sets", "Leading cut sets", sets or None)
 
     def _total(self) -> Iterator[Content]:
         found, lead, result = self._found, self._view.lead, self.result
@@ -62,12 +65,12 @@ class Plant:
         values.append(("Conventional value", optional(lead.conventional)))
         values.append(("Error against exact", percent(lead.error.total) if lead.error else ""))
         yield tag("div.headline", facts(values))
-        yield [tag("p.caution", line) for line in footnotes([lead], False)]
+        yield [tag("p.caution", line) for line in footnotes([lead])]
         yield note(" ".join(self._remarks(method)))
         if lead.kind == "all" and self._model.convention != "saphire":
             words = "This adds up every sequence, those of success too if the model has them."
             yield tag("p.caution", words, " --total NAME=PATTERN picks the end states that matter.")
-        convergence = result and self._tops.convergence_plot(result)
+        convergence = self._tops.convergence_plot(result) if result else None
         split = error_plot(lead.error, found.tolerance)
         parts = causes(lead.error) if lead.error else []
         why = " ".join(f"{name}: {WHY[name].format(method)}." for name, _ in parts)
@@ -131,7 +134,7 @@ class Plant:
         return [cells.share_text(share), None if share is None else share_bar(share)]
 
     def _cells(self, found: cells.Judged) -> list[Content]:
-        return [cells.exact_text(found), *self._share(found.value), *cells.judged_cells(found)]
+        return [cells.exact_cell(found), *self._share(found.value), *cells.judged_cells(found)]
 
     def _initiators(self, starts: Sequence[tuple[str, list[CheckResult]]]) -> Iterator[Content]:
         lead, rows, summed = self._view.lead, [], False
@@ -160,12 +163,11 @@ class Plant:
         value = (low + high) / 2 if high <= low * (1 + CLOSE) else None
         words = cells.bounds_text(low, high) if value is None else cells.figure(value)
         words = "≈" * (value is not None and low < high) + words
-        signs = "".join(sorted({sign for result in results for sign in marks(result)}))
         known = [result.conventional for result in results if result.conventional is not None]
         whole = math.fsum(known) if len(known) == len(results) else None
         error = percent(whole / value - 1) if whole is not None and value else ""
         conventional = "" if whole is None else cells.figure(whole)
-        return [f"{words} {signs}".rstrip(), *self._share(value), conventional, error, ""]
+        return [cells.signed(words, *results), *self._share(value), conventional, error, ""]
 
     def _name(self, result: CheckResult) -> Content:
         several = any(x.name == result.name and x is not result for x in self._view.sequences)
@@ -183,15 +185,8 @@ class Plant:
             lost = self._view.share(cost(result)) if self._view.lead.value else None
             parts = causes(result.error) if result.error else []
             cause = max(parts, key=lambda each: abs(each[1]), default=("", 0.0))[0]
-            values = cells.exact_text(result), "" if lost is None else percent(lost)
+            values = cells.exact_cell(result), "" if lost is None else percent(lost)
             rows.append([self._name(result), *values, *cells.judged_cells(result), cause.lower()])
         listing = table(["Sequence", "Exact", "Cost", *cells.JUDGED, "Main cause"], rows, "lrrrrll")
         words = "The cost is the conventional value less the exact one, as a share of the total."
         return listing and (listing, note(words))
-
-
-def total_title(total: Total) -> str:
-    """A total by its kind and its name."""
-    kind = "Total" if total.role == "total" else kind_text(total).capitalize()
-    name = "All sequences" if total.kind == "all" else f"{kind} {total.name}"
-    return name + f", over {total.alignment}" * bool(total.alignment)

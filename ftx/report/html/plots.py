@@ -1,12 +1,22 @@
 """Plots, as SVG."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from ftx.analysis.checking.results import SweepPoint
 from ftx.analysis.checking.verdict import AnyErrorSplit
-from ftx.report.html.axes import BOTTOM, HEIGHT, LEFT, RIGHT, TOP, WIDTH, Axis, Frame, decades, linear
+from ftx.report.html.axes import (
+    BOTTOM,
+    HEIGHT,
+    LEFT,
+    RIGHT,
+    TOP,
+    WIDTH,
+    Axis,
+    Frame,
+    decades,
+    linear,
+)
 from ftx.report.html.markup import Content, Markup, line, svg, tag, text
 from ftx.report.terminal.totals import causes
 from ftx.report.text import big, cause_text, counted, number, percent

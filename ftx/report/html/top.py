@@ -146,7 +146,9 @@ class Tops:
             ("All cut sets after rules" if ruled else "All minimal cut sets", result.cut_sets),
             (f"Retained ({limits_text(result.retained)})", result.retained),
         )
-        rows = [[k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s]
+        rows = [
+            [k, big(s.count), optional(s.rare_event), optional(s.mcub)] for k, s in families if s
+        ]
         by_order = result.cut_sets and result.cut_sets.by_order
         unconfirmed = result.kind == "total" and not result.cross_checked
         remarks = [

@@ -35,7 +35,7 @@ from ftx.report.text import Style, big, cause_text, counted, number, percent, st
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
 UNSUBSTITUTED = "All sets are counted before substitution; the retained ones after it."
-_WHY = {
+WHY = {
     "Truncation": "retained sets against all sets",
     "Before rules": "sets cut off before a rule would have raised them",
     "Approximation": "{} against the sets' exact union",
@@ -156,7 +156,7 @@ def source_mark(result: CheckResult) -> str:
 def _causes(error: AnyErrorSplit, method: str) -> list[list[str]]:
     rows = [["Error against exact", percent(error.total), ""]]
     for name, share in causes(error):
-        rows.append([f"  {name.lower()}", cause_text(share), _WHY[name].format(method)])
+        rows.append([f"  {name.lower()}", cause_text(share), WHY[name].format(method)])
     return rows
 
 

@@ -31,10 +31,20 @@ def curve_lines(curve: Curve) -> Iterator[str]:
 
 
 def uncertainty_lines(name: str, found: Uncertainty) -> Iterator[str]:
+    """The statistics of the trials, under a heading."""
+    yield from ("", styled(f"{name} in {trials_text(found)}", "bold"))
+    yield from table(uncertainty_rows(found), "lr")
+
+
+def trials_text(found: Uncertainty) -> str:
+    """How many trials there were, and how they were drawn."""
+    latin = "Latin hypercube, " * (found.sampling == "lhs")
+    return f"{found.trials:,} trials ({latin}seed {found.seed})"
+
+
+def uncertainty_rows(found: Uncertainty) -> list[list[str]]:
     """The statistics of the trials, to the few digits that sampling gives."""
     latin = found.sampling == "lhs"
-    heading = f"{name} in {found.trials:,} trials ({'Latin hypercube, ' * latin}seed {found.seed})"
-    yield from ("", styled(heading, "bold"))
     factor = found.error_factor
     rows = [
         [f"Mean {found.quantity}", f"{found.mean:.3e}"],
@@ -53,4 +63,4 @@ def uncertainty_lines(name: str, found: Uncertainty) -> Iterator[str]:
         rest = found.mean_shift - found.correlation_shift
         rows.append(["  correlation by shared parameters", shift])
         rows.append(["  curved laws, clipping and chance", f"{rest:+.1%}"])
-    yield from table(rows, "lr")
+    return rows
