@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 from ftx.analysis.sameness import differences, shared_houses, switchable
 from ftx.conversion.lowering.pipeline import Lowered
 from ftx.core.diagnostics import error
-from ftx.core.errors import InternalError, ModelError
+from ftx.core.errors import InternalError
 from ftx.core.limits import Limits
 from ftx.equivalence.comparison import decide
 from ftx.formats.features import LAYERS, TREES
@@ -191,7 +191,8 @@ def _same_data(original: Model, copy: Model) -> None:
         twin = copy.events.get(event.name, BasicEvent(event.name))
         if not isinstance(twin, BasicEvent) or twin.initiator != event.initiator:
             _fail(f"{event.name} is another kind of event")
-        if (a := _value(before, event)) != (b := _value(after, twin)):
+        a = before.value_or(event.expression, event.expression)
+        if a != (b := after.value_or(twin.expression, twin.expression)):
             _fail(f"the value of {event.name} is {b} instead of {a}")
     for house in original.house_events:
         twin = copy.events.get(house.name, house)  # absent where it is built into the logic
@@ -200,14 +201,6 @@ def _same_data(original: Model, copy: Model) -> None:
     for event in copy.basic_events:
         if event.expression is not None and event.name not in original.events:
             _fail(f"{event.name} has gained a value")
-
-
-def _value(evaluator: Evaluator, event: BasicEvent) -> object:
-    """The point value, or the expression itself where there is none."""
-    try:
-        return None if event.expression is None else evaluator.value(event.expression)
-    except ModelError:
-        return event.expression
 
 
 def _fail(reason: str) -> NoReturn:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ftx.analysis.analyze import analyze
 from ftx.analysis.sameness import shared_houses, switchable
-from ftx.analysis.study import ExactValue
+from ftx.analysis.values import value_of
 from ftx.core.errors import LimitError, ModelError
 from ftx.core.limits import Limits
 from ftx.equivalence.comparison import decide
@@ -96,17 +96,13 @@ def flattening_difference(original: Model, flat: Model, limits: Limits) -> str |
     if not doubtful:
         return None
     chosen = [targets[index] for index in doubtful]
-    ours = _values(original, [_selector(target) for target in chosen])
+    ours = _values(original, [target.key for target in chosen])
     theirs = _values(flat, [names[index] for index in doubtful])
     for index, target in zip(doubtful, chosen, strict=True):
-        p, q = ours.get(_selector(target)), theirs.get(names[index])
+        p, q = ours.get(target.key), theirs.get(names[index])
         if p is not None and q is not None and not math.isclose(p, q, rel_tol=1e-9):
             return f"{_title(target)} has the value {p:g}, but its gate has {q:g}"
     return None
-
-
-def _selector(target: Target | ExactValue) -> str:
-    return f"{target.initiator}/{target.name}" if target.kind == "sequence" else target.name
 
 
 def _values(model: Model, tops: Sequence[str]) -> dict[str, float | None]:
@@ -115,7 +111,7 @@ def _values(model: Model, tops: Sequence[str]) -> dict[str, float | None]:
         results = analyze(logic, tops=tops, time_limit=_SECONDS).results
     except (ModelError, LimitError):
         return {}
-    return {_selector(r): r.probability if r.frequency is None else r.frequency for r in results}
+    return {result.key: value_of(result) for result in results}
 
 
 class _Side:
@@ -133,7 +129,9 @@ class _Side:
             shared,
             range(2 * len(circuit.inputs)),
             {},
-            lambda v: shared.variable(_valued(v, evaluator)),
+            lambda v: shared.variable(
+                Variable(v.name, evaluator.value_or(v.expression, v.expression))
+            ),
         )
 
     def __getitem__(self, literal: int) -> int:
@@ -149,14 +147,6 @@ def _targets(builder: Builder) -> Iterator[Target]:
     lacking = without_value(model)
     for name in (name for name in model.top_names if name not in lacking):
         yield from (sequences.gate(name, each) for each in alignments)
-
-
-def _valued(variable: Variable, evaluator: Evaluator) -> Variable:
-    try:
-        expression = variable.expression
-        return Variable(variable.name, None if expression is None else evaluator.value(expression))
-    except ModelError:
-        return variable
 
 
 def _title(target: Target) -> str:

@@ -106,13 +106,7 @@ def _left_as_written(model: Model) -> dict[str, None]:
     """
     gates = {gate.name: gate for gate in model.gates}
     found = {name: None for name in written_initiators(model) if model.event_trees}
-    removing = any(not each.declarative for each in model.substitutions)
-    if (
-        model.cut_set_rules
-        or model.delete_terms
-        or removing
-        or model.convention not in (None, "plain")
-    ):
+    if model.has_rules or model.convention not in (None, "plain"):
         negating: set[str] = set()
         for name in filter(gates.get, postorder(gates, model.inputs_of)):
             ops = (x.op for x in subformulas(gates[name].formula) if isinstance(x, Connective))

@@ -106,7 +106,7 @@ class _Tabulator:
             raise NotRowsError("data that depend on the path")
         starts = Sequences(self.builder).trees
         trees = {tree.name: tree for tree in model.event_trees}
-        defined = {each.name: each for tree in model.event_trees for each in tree.sequences}
+        defined = {each.name: each for each in model.sequences}
         places = {name: place for place, name in enumerate(defined)}
         found = []
         for event in (event for event in model.initiating_events if event.name in starts):

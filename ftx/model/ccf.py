@@ -6,7 +6,6 @@ The formulas are those of the Open-PSA Model Exchange Format 2.0, meta-logical l
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import ModelError
+from ftx.core.grouping import repeated
 from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, Parameter
 from ftx.model.expression import Expression, Operation, ParameterRef, subexpressions
@@ -67,21 +67,14 @@ def problems(group: CcfGroup, evaluator: Evaluator) -> list[Diagnostic]:
 
     An expression that has no value is passed over: evaluating it gives its own error.
     """
-
-    def value(expression: Expression) -> float | None:
-        try:
-            return evaluator.value(expression, group.location)
-        except ModelError:
-            return None
-
     found = list(_structure(group))
     title = f"CCF group {group.name}"
-    total = value(group.distribution)
+    total = evaluator.value_or(group.distribution, None)
     if total is not None and not 0 <= total <= 1:
         message = f"the distribution of {title} is {total:g}, which is not a probability"
         fix = "give each member's total probability of failure, from 0 to 1"
         found.append(error("ccf-distribution", message, group.location, fix))
-    values = [value(factor.expression) for factor in group.factors]
+    values = [evaluator.value_or(factor.expression, None) for factor in group.factors]
     for factor, x in zip(group.factors, values, strict=True):
         if x is not None and not 0 <= x <= 1:
             message = f"a factor of {title} is {x:g}"
@@ -121,9 +114,8 @@ def _lowest_level(group: CcfGroup) -> int:
 
 def _structure(group: CcfGroup) -> Iterator[Diagnostic]:
     title, size = f"CCF group {group.name}", len(group.members)
-    counts = Counter(member.name for member in group.members)
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        message = f"{title} lists {listed(repeated)} more than once"
+    if twice := repeated(member.name for member in group.members):
+        message = f"{title} lists {listed(twice)} more than once"
         yield error("ccf-members", message, group.location, "list each member once")
     elif size < 2:
         message = f"{title} needs at least 2 members, not {size}"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.graph import postorder
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
@@ -19,7 +20,7 @@ from ftx.model.elements import (
     HouseEvent,
     Parameter,
 )
-from ftx.model.expression import Expression, ParameterRef
+from ftx.model.expression import Expression, ParameterRef, parameters_of
 from ftx.model.formula import EventKind, Formula, Ref, references
 
 if TYPE_CHECKING:  # most models have none of these, and their classes take time to load
@@ -106,6 +107,25 @@ class Model:
         """Parameters by name."""
         return {p.name: p for p in self.parameters}
 
+    def parameters_under(self, names: Iterable[str], done: Collection[str] = ()) -> list[str]:
+        """Those defined among the names and all that they use, each after those that it uses."""
+        index = self.parameter_index
+
+        def used(name: str) -> list[str]:
+            return [ref.name for ref in parameters_of(index[name].expression) if ref.name in index]
+
+        return list(postorder((name for name in names if name in index), used, done))
+
+    @property
+    def hours(self) -> float:
+        """The mission time, stated or not."""
+        return DEFAULT_MISSION_TIME if self.mission_time is None else self.mission_time
+
+    @property
+    def sequences(self) -> list[Procedure]:
+        """The sequences of all event trees."""
+        return [sequence for tree in self.event_trees for sequence in tree.sequences]
+
     @cached_property
     def ccf_members(self) -> dict[str, CcfGroup]:
         """The group of each basic event that is in one. These events need no other definition."""
@@ -137,8 +157,7 @@ class Model:
             if (formula := getattr(instruction, "formula", None)) is not None:
                 yield owner, formula
         for each in self.substitutions:
-            target = () if isinstance(each.target, bool) else each.target
-            yield from ((each, formula) for formula in (each.hypothesis, *each.source, *target))
+            yield from ((each, formula) for formula in (each.hypothesis, *each.source, *each.added))
         for initiator in self.initiating_events:
             if isinstance(initiator.source, Ref):
                 yield initiator, initiator.source

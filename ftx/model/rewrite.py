@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ftx.core.grouping import grouped
 from ftx.model.formula import Connective, Formula, Operator
 
 _MAX_SPLITS = 4  # each doubles the size of a vote
@@ -69,10 +70,10 @@ def plain(formula: Formula) -> Formula:
 
 def _counted(args: list[Formula]) -> list[tuple[Formula, int]]:
     """Each event or constant once, with how often it is listed."""
-    groups: dict[object, list[Formula]] = {}
-    for position, arg in enumerate(args):
-        key = (position,) if isinstance(arg, Connective) else getattr(arg, "name", arg)
-        groups.setdefault(key, []).append(arg)
+    keys = (
+        (i,) if isinstance(x, Connective) else getattr(x, "name", x) for i, x in enumerate(args)
+    )
+    groups = grouped(zip(keys, args, strict=True))
     return [(group[0], len(group)) for group in groups.values()]
 
 

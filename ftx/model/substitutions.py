@@ -22,3 +22,8 @@ class Substitution(Element):
     def declarative(self) -> bool:
         """Whether it removes nothing, and so is the constraint "hypothesis implies target"."""
         return not self.source
+
+    @property
+    def added(self) -> tuple[Ref, ...]:
+        """The events of its target. A constant has none."""
+        return () if isinstance(self.target, bool) else self.target

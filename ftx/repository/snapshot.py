@@ -19,7 +19,7 @@ from ftx.logic.targets import Target
 from ftx.model.elements import Element
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula
-from ftx.model.model import DEFAULT_MISSION_TIME, Model
+from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 
 _LONGEST_TEXT = 160
@@ -42,10 +42,8 @@ def snapshot(model: Model, tops: Sequence[str] = ()) -> dict[str, Any]:
     evaluator = Evaluator(builder.model)
 
     def value(expression: Expression | None) -> float | None:
-        try:
-            return None if expression is None else float(f"{evaluator.value(expression):.14g}")
-        except ModelError:  # it has a value only along a path of an event tree
-            return None
+        found = evaluator.value_or(expression, None)  # some have one only on a path of a tree
+        return None if found is None else float(f"{found:.14g}")
 
     events: dict[str, Any] = {e.name: value(e.expression) for e in builder.model.basic_events}
     events |= {e.name: e.value for e in model.house_events}
@@ -70,14 +68,16 @@ def snapshot(model: Model, tops: Sequence[str] = ()) -> dict[str, Any]:
     if starts := [each.name for each in model.basic_events if each.initiator]:
         stated["initiator"] = dict.fromkeys(starts, PRESENT)
     if any("t" in re.split(r"[(), /]", law) for law in stated.get("law", {}).values()):
-        hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
-        stated["setting"] = {"mission time": f"{hours:.14g} h"}
+        stated["setting"] = {"mission time": f"{model.hours:.14g} h"}
     for each in constraints(model):
         stated.setdefault("substitution", {})[formula_text(each, {})] = PRESENT
     first: dict[str, Any] = {"events": events, "sequences": _first_sequences(builder)}
     if "mard" in model.formats:
-        every = (each for tree in model.event_trees for each in tree.sequences)
-        drawn = {x.name for x in every if x.location and x.location.file.lower().endswith(".etl")}
+        drawn = {
+            x.name
+            for x in model.sequences
+            if x.location and x.location.file.lower().endswith(".etl")
+        }
         first["mard"] = {
             "parameters": {each.name: value(each.expression) for each in model.parameters},
             "drawn": [key for key in first["sequences"] if key.partition("/")[2] in drawn],
@@ -94,9 +94,8 @@ def snapshot(model: Model, tops: Sequence[str] = ()) -> dict[str, Any]:
 
 def places(model: Model) -> dict[str, Any]:
     """The file and line of each name that a snapshot or a result may hold."""
-    elements: list[Element] = [s for tree in model.event_trees for s in tree.sequences]
-    elements += [*model.initiating_events, *model.parameters, *model.ccf_groups]
-    elements += model.events.values()
+    elements: list[Element] = [*model.sequences, *model.initiating_events, *model.parameters]
+    elements += [*model.ccf_groups, *model.events.values()]
     found = {each.name: each.location for each in elements if each.location}
     others = (*model.consequences, *model.consequence_groups, *model.flag_sets, *model.change_sets)
     found = {each.name: each.location for each in others if each.location} | found

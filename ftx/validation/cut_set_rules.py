@@ -115,7 +115,7 @@ def _unknown_subjects(survey: Survey) -> Findings:
     model = survey.model
     kinds = {
         "event-tree": _Names(model.event_trees),
-        "sequence": _Names([each for tree in model.event_trees for each in tree.sequences]),
+        "sequence": _Names(model.sequences),
         "gate": _Names(model.gates),
     }
     places = {(r.reach, r.subject or ""): r.location for r in reversed(model.cut_set_rules)}

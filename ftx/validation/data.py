@@ -2,13 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
-from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import ParameterRef
-from ftx.model.model import DEFAULT_MISSION_TIME
 from ftx.model.stochastic.declared_units import declares_units
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import DEVIATES
@@ -112,13 +109,11 @@ def probability_one(survey: Survey) -> Findings:
         return
     # The value at time 0 shows whether time is the cause, whatever the law.
     at_start = Evaluator(replace(model, mission_time=0.0))
-    hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
     for event in (event for event in certain if event.name not in survey.frequencies):
         when, fix = "", "if it is a flag, make it a house event that is true"
-        with suppress(ModelError):
-            if event.expression is not None and at_start.value(event.expression) != 1:
-                when = f" after {hours:,g} h"
-                fix = "check the unit of its rate, or give a shorter time with --mission-time"
+        if at_start.value_or(event.expression, 1) != 1:
+            when = f" after {model.hours:,g} h"
+            fix = "check the unit of its rate, or give a shorter time with --mission-time"
         message = f"{titled(event)} has probability 1{when}, which can inflate sums over cut sets"
         yield Finding(message, event.location, fix)
 
@@ -129,6 +124,13 @@ def invalid_cutoff(survey: Survey) -> Findings:
     if cutoff is not None and not 0 <= cutoff <= 1:
         fix = "give a value from 0 to 1, such as 1e-12"
         yield Finding(f"the cut-off {cutoff} is not in [0, 1]", survey.whole, fix)
+
+
+def invalid_max_order(survey: Survey) -> Findings:
+    """The limit on the order of cut sets leaves none."""
+    if (order := survey.model.max_order) is not None and order < 1:
+        message = f"the limit on the order of cut sets is {order}"
+        yield Finding(message, survey.whole, "give a whole number, 1 or more")
 
 
 def invalid_mission_time(survey: Survey) -> Findings:

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from ftx.model.elements import Element
+from ftx.core.grouping import grouped, repeats
 from ftx.validation.finding import Finding, Findings, at, listed, suggested, titled
 from ftx.validation.suggest import Speller
 from ftx.validation.survey import Survey
-from ftx.validation.tree_survey import Key, Use
+from ftx.validation.tree_survey import Key
 
 _UNUSED = {
     "event-tree": ("no initiating event or link leads to", "name it in an initiating event"),
@@ -23,13 +23,10 @@ def duplicates(survey: Survey) -> Findings:
     trees = survey.trees
     ordered = sorted(trees.definitions, key=lambda pair: survey.position(pair[1].location))
     counts = Counter(key for key, _ in ordered)
-    firsts: dict[Key, Element] = {}
-    for key, element in ordered:
+    for (key, first), (_, element) in repeats(ordered, lambda pair: pair[0]):
         holder = Key("alignment" if key.kind == "phase" else "event-tree", key.within)
-        if key not in firsts:
-            firsts[key] = element
-        elif counts[holder] < 2:  # else the repeated holder is the one cause
-            message = f"{key} is already defined{at(firsts[key].location)}"
+        if counts[holder] < 2:  # else the repeated holder is the one cause
+            message = f"{key} is already defined{at(first.location)}"
             fix = "remove or rename one of the two"
             if key.kind == "sequence":
                 fix += "; a sequence is known to all event trees"
@@ -39,12 +36,11 @@ def duplicates(survey: Survey) -> Findings:
 def undefined(survey: Survey, *kinds: str) -> Findings:
     """A name of one of these kinds is used but not defined."""
     trees = survey.trees
-    missing: dict[Key, list[Use]] = {}
-    for use in trees.uses:
-        # An empty name stands in for one that the reader has already refused.
-        if use.used.name and use.used.kind in kinds and use.used not in trees.index:
-            missing.setdefault(use.used, []).append(use)
-    spellers = _spellers(survey) if missing else {}
+    # An empty name stands in for one that the reader has already refused.
+    named = (use for use in trees.uses if use.used.name and use.used.kind in kinds)
+    missing = grouped((use.used, use) for use in named if use.used not in trees.index)
+    spaces = grouped(((k.kind, k.within), x) for k, x in (trees.definitions if missing else ()))
+    spellers = {space: Speller(elements) for space, elements in spaces.items()}
     for key, uses in missing.items():
         users = listed([str(user) for user in dict.fromkeys(use.user for use in uses)])
         message = f"{key.noun} {key.name}, used by {users}, is not defined"
@@ -61,11 +57,8 @@ def unused(survey: Survey) -> Findings:
     """Definitions have no effect on any result. Those of one kind in one tree share a warning."""
     trees, model = survey.trees, survey.model
     used = {use.used for use in trees.uses if use.user.kind not in _ONLY_NAME}
-    idle: dict[tuple[str, str], list[Key]] = {}
-    for key in dict(trees.definitions):
-        if key.kind in _UNUSED and key not in used:
-            idle.setdefault((key.kind, key.within), []).append(key)
-    for (kind, _), keys in idle.items():
+    idle = (key for key in dict(trees.definitions) if key.kind in _UNUSED and key not in used)
+    for (kind, _), keys in grouped(((key.kind, key.within), key) for key in idle).items():
         cause, remedy = _UNUSED[kind]
         first = keys[0]
         message = f"{cause} {first._replace(name=listed([key.name for key in keys]))}"
@@ -78,10 +71,3 @@ def unused(survey: Survey) -> Findings:
         if survey.used.isdisjoint(member.name for member in group.members):
             fix = "add its members to the gates that need them, or remove it"
             yield Finding(f"no member of {titled(group)} is used", group.location, fix)
-
-
-def _spellers(survey: Survey) -> dict[tuple[str, str], Speller]:
-    spaces: dict[tuple[str, str], list[Element]] = {}
-    for key, element in survey.trees.definitions:
-        spaces.setdefault((key.kind, key.within), []).append(element)
-    return {space: Speller(elements) for space, elements in spaces.items()}

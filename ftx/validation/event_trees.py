@@ -1,9 +1,9 @@
 """Rules on the paths of event trees, and on what starts and ends them."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from ftx.core.graph import postorder, reachable
+from ftx.core.grouping import repeated, repeats
 from ftx.model.event_trees import Branch, Fork
 from ftx.model.instructions import Call, CollectExpression, CollectFormula
 from ftx.validation.cycles import explain
@@ -23,14 +23,11 @@ def loops(survey: Survey, *kinds: str) -> Findings:
 def duplicate_state(survey: Survey) -> Findings:
     """Two paths of a fork have one state."""
     for key, owner, fork in survey.trees.forks():
-        seen = set()
-        for path in fork.paths:
-            if path.state in seen:
-                message = (
-                    f"the fork on {fork.functional_event} in {key} has the state {path.state} twice"
-                )
-                yield Finding(message, owner.at(path.line), "give each path a state of its own")
-            seen.add(path.state)
+        for _, path in repeats(fork.paths, lambda x: x.state):
+            message = (
+                f"the fork on {fork.functional_event} in {key} has the state {path.state} twice"
+            )
+            yield Finding(message, owner.at(path.line), "give each path a state of its own")
 
 
 def misplaced_link(survey: Survey) -> Findings:
@@ -149,7 +146,7 @@ def unreachable_consequence(survey: Survey) -> Findings:
 def repeated_member(survey: Survey) -> Findings:
     """A group of initiating events or of consequences lists a member more than once."""
     for group in (*survey.model.initiating_event_groups, *survey.model.consequence_groups):
-        if names := [member.name for member, n in Counter(group.members).items() if n > 1]:
+        if names := [member.name for member in repeated(group.members)]:
             message = f"{titled(group)} lists {listed(names)} more than once"
             yield Finding(message, group.location, "remove the repeat, or correct the name")
 

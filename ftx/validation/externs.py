@@ -2,6 +2,7 @@
 
 import re
 
+from ftx.core.grouping import grouped
 from ftx.validation.finding import Finding, Findings, listed, suggested, titled
 from ftx.validation.suggest import Speller
 from ftx.validation.survey import Survey
@@ -44,9 +45,7 @@ def invalid_extern(survey: Survey) -> Findings:
 
 def not_loaded(survey: Survey) -> Findings:
     """The model names external code."""
-    functions: dict[str, list[str]] = {}
-    for function in survey.model.extern_functions:
-        functions.setdefault(function.library, []).append(function.name)
+    functions = grouped((each.library, each.name) for each in survey.model.extern_functions)
     for library in survey.model.extern_libraries:
         message = f"{titled(library)} is kept but never loaded"
         if names := functions.get(library.name):

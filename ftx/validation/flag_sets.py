@@ -1,7 +1,8 @@
 """Rules on flag sets, change sets and process flags."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from ftx.core.grouping import grouped, repeats
 from ftx.model.conventions import CONVENTIONS, SAPHIRE
 from ftx.model.elements import BasicEvent, Element
 from ftx.model.flag_sets import INFERRED, Flag, FlagSet, FlagSetUse
@@ -15,7 +16,7 @@ def duplicates(survey: Survey) -> Findings:
     """Something is stated twice, so that it is unclear which statement holds."""
     model = survey.model
     parts = (model.flag_sets, model.change_sets, model.process_flags)
-    for first, again in (pair for part in parts for pair in _repeats(part)):
+    for first, again in (pair for part in parts for pair in repeats(part, lambda x: x.name)):
         message = f"{titled(again)} is already defined{at(first.location)}"
         yield Finding(message, again.location, "remove or rename one of the two")
     uses: dict[tuple[str, str], FlagSetUse] = {}
@@ -34,19 +35,10 @@ def duplicates(survey: Survey) -> Findings:
                 yield Finding(message, each.at(flag.line), "remove one of the two")
 
 
-def _repeats(elements: Sequence[Element]) -> Iterator[tuple[Element, Element]]:
-    firsts: dict[str, Element] = {}
-    for element in elements:
-        if element.name in firsts:
-            yield firsts[element.name], element
-        firsts.setdefault(element.name, element)
-
-
 def misplaced_flag_set(survey: Survey) -> Findings:
     """A flag set is given to a sequence or a gate that does not exist."""
     model = survey.model
-    sequences = [each for tree in model.event_trees for each in tree.sequences]
-    kinds: dict[str, Sequence[Element]] = {"sequence": sequences, "gate": model.gates}
+    kinds: dict[str, Sequence[Element]] = {"sequence": model.sequences, "gate": model.gates}
     for kind, elements in kinds.items():
         known, speller = {each.name for each in elements}, Speller(elements)
         for use in model.flag_set_uses:
@@ -61,10 +53,7 @@ def undefined_flag_set(survey: Survey) -> Findings:
     model = survey.model
     defined, used = {s.name for s in model.flag_sets}, {u.flag_set for u in model.flag_set_uses}
     speller = Speller([each for each in model.flag_sets if each.name not in used])
-    missing: dict[str, list[FlagSetUse]] = {}
-    for use in model.flag_set_uses:
-        if use.flag_set not in defined:
-            missing.setdefault(use.flag_set, []).append(use)
+    missing = grouped((x.flag_set, x) for x in model.flag_set_uses if x.flag_set not in defined)
     for name, uses in missing.items():
         counts = {kind: sum(use.kind == kind for use in uses) for kind in ("sequence", "gate")}
         users = " and ".join(f"{n:,} {kind}{'s' * (n > 1)}" for kind, n in counts.items() if n)
@@ -110,11 +99,7 @@ def unused_flag_set(survey: Survey) -> Findings:
 
 def _flags(survey: Survey) -> dict[str, list[tuple[FlagSet, Flag]]]:
     """The flags on each name."""
-    found: dict[str, list[tuple[FlagSet, Flag]]] = {}
-    for each in survey.model.flag_sets:
-        for flag in each.flags:
-            found.setdefault(flag.name, []).append((each, flag))
-    return found
+    return grouped((x.name, (each, x)) for each in survey.model.flag_sets for x in each.flags)
 
 
 def _about(flags: list[tuple[FlagSet, Flag]], rest: str, fix: str) -> Finding:

@@ -1,7 +1,6 @@
 """Rules on the logic of gates."""
 
-from collections import Counter
-
+from ftx.core.grouping import repeated
 from ftx.logic.circuit import FALSE, TRUE
 from ftx.logic.from_model import Builder
 from ftx.model.formula import Connective, Ref
@@ -60,7 +59,7 @@ def repeated_argument(survey: Survey) -> Findings:
         keys = [arg.name if isinstance(arg, Ref) else arg for arg in item.args]
         if len(set(keys)) == len(keys):
             continue
-        names = [_sketch(k) for k, n in Counter(keys).items() if n > 1 and not isinstance(k, bool)]
+        names = [_sketch(k) for k in repeated(keys) if not isinstance(k, bool)]
         if names:
             message = f"{item.op} in {titled(owner)} lists {listed(names)} more than once"
             if item.op in _COUNTING:

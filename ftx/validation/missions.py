@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ftx.core.diagnostics import Diagnostic, error
+from ftx.core.grouping import repeats
 from ftx.model.elements import Element, Gate, HouseEvent
 from ftx.model.missions import Mission
 from ftx.model.model import Model
@@ -15,12 +16,10 @@ _ROUNDING = 1e-12
 
 def invalid_mission(survey: Survey) -> Findings:
     """A mission's name, phases or data by phase are wrong."""
-    seen = set()
+    for _, again in repeats(survey.model.missions, lambda x: x.name):
+        message = f"mission {again.name} is defined twice"
+        yield Finding(message, again.location, "rename or remove one")
     for mission in survey.model.missions:
-        if mission.name in seen:
-            message = f"mission {mission.name} is defined twice"
-            yield Finding(message, mission.location, "rename or remove one")
-        seen.add(mission.name)
         yield from map(adopted, problems(mission, survey.model))
 
 
@@ -33,11 +32,8 @@ def problems(mission: Mission, model: Model) -> Iterator[Diagnostic]:
     if not mission.phases:
         yield invalid(mission, "there are no phases", "give each phase a top and a duration")
     for items, noun in ((mission.phases, "phase"), (mission.components, "component")):
-        seen = set()
-        for item in items:
-            if item.name in seen:
-                yield invalid(item, f"the {noun} {item.name} is given twice", "give it once")
-            seen.add(item.name)
+        for _, item in repeats(items, lambda x: x.name):
+            yield invalid(item, f"the {noun} {item.name} is given twice", "give it once")
     for phase in mission.phases:
         if not 0 <= phase.duration < 1e300:
             message = f"the duration of {phase.name} is {phase.duration}"

@@ -1,8 +1,8 @@
 """Rules on the names and attributes of definitions."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
+from ftx.core.grouping import repeated, repeats
 from ftx.model.elements import Attribute, Container, Element
 from ftx.validation.finding import Finding, Findings, at, listed, noun, titled
 from ftx.validation.survey import Survey
@@ -16,9 +16,9 @@ def duplicate_definition(survey: Survey) -> Findings:
         for first, again in _repeats(survey, space, lambda e: e.name):
             message = f"{titled(again)} is already defined, as a {noun(first)}{at(first.location)}"
             yield Finding(message, again.location, fix)
-    repeats = list(_repeats(survey, model.containers, lambda e: (*e.scope, e.name)))
-    paths = {(*again.scope, again.name) for _, again in repeats}
-    for first, again in repeats:
+    twice = list(_repeats(survey, model.containers, lambda e: (*e.scope, e.name)))
+    paths = {(*again.scope, again.name) for _, again in twice}
+    for first, again in twice:
         if again.scope not in paths:
             message = f"{titled(again)} is already defined{at(first.location)}"
             yield Finding(message, again.location, "merge the two, or rename one")
@@ -115,7 +115,7 @@ def _annotated(survey: Survey) -> Iterator[tuple[str, Element]]:
 
 
 def _repeated(attributes: Iterable[Attribute]) -> str:
-    return listed([name for name, n in Counter(a.name for a in attributes).items() if n > 1])
+    return listed(repeated(a.name for a in attributes))
 
 
 def _path(element: Element) -> str:
@@ -123,14 +123,9 @@ def _path(element: Element) -> str:
 
 
 def _repeats(
-    survey: Survey, elements: Sequence[Element], key: Callable[[Element], object]
+    survey: Survey, elements: Sequence[Element], key: Callable[[Element], Hashable]
 ) -> Iterator[tuple[Element, Element]]:
     """Each element whose key came earlier in the files, after the first that had it."""
     if len(set(map(key, elements))) == len(elements):
-        return
-    seen: dict[object, Element] = {}
-    for element in sorted(elements, key=lambda e: survey.position(e.location)):
-        if (name := key(element)) in seen:
-            yield seen[name], element
-        else:
-            seen[name] = element
+        return iter(())
+    return repeats(sorted(elements, key=lambda e: survey.position(e.location)), key)

@@ -21,7 +21,7 @@ def path_counts(model: Model) -> dict[str, int]:
             for end in ends
             if not isinstance(end, Fork)
         ]
-    for sequence in (each for tree in model.event_trees for each in tree.sequences):
+    for sequence in model.sequences:
         calls = (step for step in sequence.instructions if isinstance(step, Call))
         links = [Key(call.kind, call.name) for call in calls if call.kind == "event-tree"]
         after[Key("sequence", sequence.name)] = links

@@ -1,14 +1,14 @@
 """The table of rules."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
-from itertools import chain
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, Severity, has_errors
 from ftx.model.model import Model
 from ftx.validation import cycles, data, formulas, names, references
-from ftx.validation.finding import Finding, Findings
+from ftx.validation.finding import Findings
 from ftx.validation.survey import Survey
 
 Check = Callable[[Survey], Findings]
@@ -43,49 +43,30 @@ _NEEDED: dict[str, Callable[[Survey], object]] = {
 }
 
 
-def _lazy(name: str, *arguments: str) -> Check:
-    """The check "module.function", which is loaded only for a model with what it looks at."""
-    module, function = name.split(".")
+def _rule(
+    severity: Severity, code: str, *checks: Check | str, unless: tuple[str, ...] = ()
+) -> Rule:
+    """A check given as "module.function arguments" is loaded only for a model that needs it."""
 
-    def check(survey: Survey) -> Findings:
-        if _NEEDED[module](survey):
-            yield from getattr(import_module(f"{__package__}.{module}"), function)(
-                survey, *arguments
-            )
+    def run(survey: Survey) -> Findings:
+        for check in checks:
+            if callable(check):
+                yield from check(survey)
+                continue
+            module, function, *arguments = check.replace(".", " ").split()
+            if _NEEDED[module](survey):
+                loaded = import_module(f"{__package__}.{module}")
+                yield from getattr(loaded, function)(survey, *arguments)
 
-    return check
-
-
-def _each(*checks: Check) -> Check:
-    return lambda survey: chain.from_iterable(check(survey) for check in checks)
-
-
-def _of_whole(code: str, severity: Severity, name: str, *unless: str) -> Rule:
-    """A check of names, which waits until the whole model has been read."""
-    return Rule(code, severity, _lazy(name), (_UNREAD, *unless))
+    return Rule(code, severity, run, unless)
 
 
-def _invalid_max_order(survey: Survey) -> Findings:
-    if (order := survey.model.max_order) is not None and order < 1:
-        message = f"the limit on the order of cut sets is {order}"
-        yield Finding(message, survey.whole, "give a whole number, 1 or more")
-
-
-def _undefined(kind: str, *more: str) -> Rule:
-    return Rule(f"undefined-{kind}", "error", _lazy("definitions.undefined", kind, *more))
-
-
-def _ccf(code: str, severity: Severity = "error") -> Rule:
-    return Rule(code, severity, _lazy("ccf.problems", code))
-
-
-def _cycle(code: str, *kinds: str, unless: tuple[str, ...] = ()) -> Rule:
-    return Rule(code, "error", _lazy("event_trees.loops", *kinds), unless)
-
+_error, _warning, _note = partial(_rule, "error"), partial(_rule, "warning"), partial(_rule, "note")
 
 _UNREAD = "unread"
 """Stands in `unless` for any error of a reader, after which parts of the model may be missing."""
 
+_WHOLE = (_UNREAD,)
 _USES_UNKNOWN = (_UNREAD, "path-clash", "no-gates")
 _BROKEN_LOGIC = (
     _UNREAD,
@@ -106,169 +87,153 @@ _UNDEFINED_STEP = (
 )
 _BROKEN_TREES = (_UNREAD, "duplicate-definition", *_UNDEFINED_STEP)
 _CYCLIC_TREES = ("branch-cycle", "rule-cycle", "link-cycle")
-_INITIATORS = ("initiating-event", "initiating-event-group")
-_CONSEQUENCES = ("consequence", "consequence-group")
 
 RULES = (
-    Rule(
+    _error(
         "duplicate-definition",
-        "error",
-        _each(
-            names.duplicate_definition,
-            _lazy("definitions.duplicates"),
-            _lazy("flag_sets.duplicates"),
-        ),
+        names.duplicate_definition,
+        "definitions.duplicates",
+        "flag_sets.duplicates",
     ),
-    Rule("path-clash", "error", names.path_clash),
-    Rule("invalid-scope", "error", names.invalid_scope),
-    Rule("undefined-gate", "error", references.undefined_gate),
-    Rule("undefined-house-event", "error", references.undefined_house_event),
-    Rule("undefined-basic-event", "error", references.undefined_basic_event),
-    Rule("undefined-parameter", "error", references.undefined_parameter),
-    Rule("undefined-top", "error", references.undefined_top),
-    Rule("unresolved-path", "error", references.unresolved_path),
-    Rule("wrong-kind", "error", references.wrong_kind),
-    Rule("cycle", "error", cycles.cycle),
-    Rule("parameter-cycle", "error", cycles.parameter_cycle),
-    Rule("argument-count", "error", formulas.argument_count),
-    Rule("vote-number", "error", formulas.vote_number),
-    Rule("cardinality-range", "error", formulas.cardinality_range),
-    Rule("invalid-expression", "error", data.invalid_expression),
-    Rule(
-        "probability-range",
-        "error",
-        _each(data.probability_range, _lazy("tree_data.probability_range")),
+    _error("path-clash", names.path_clash),
+    _error("invalid-scope", names.invalid_scope),
+    _error("undefined-gate", references.undefined_gate),
+    _error("undefined-house-event", references.undefined_house_event),
+    _error("undefined-basic-event", references.undefined_basic_event),
+    _error("undefined-parameter", references.undefined_parameter),
+    _error("undefined-top", references.undefined_top),
+    _error("unresolved-path", references.unresolved_path),
+    _error("wrong-kind", references.wrong_kind),
+    _error("cycle", cycles.cycle),
+    _error("parameter-cycle", cycles.parameter_cycle),
+    _error("argument-count", formulas.argument_count),
+    _error("vote-number", formulas.vote_number),
+    _error("cardinality-range", formulas.cardinality_range),
+    _error("invalid-expression", data.invalid_expression),
+    _error("probability-range", data.probability_range, "tree_data.probability_range"),
+    _error("frequency-range", data.frequency_range, "tree_data.frequency_range"),
+    _error("invalid-cutoff", data.invalid_cutoff, data.invalid_max_order),
+    _error("invalid-mission-time", data.invalid_mission_time),
+    _error("unit-mismatch", data.unit_mismatch),
+    _error("undefined-event-tree", "definitions.undefined event-tree"),
+    _error("undefined-sequence", "definitions.undefined sequence"),
+    _error("undefined-branch", "definitions.undefined branch"),
+    _error("undefined-functional-event", "definitions.undefined functional-event"),
+    _error("undefined-rule", "definitions.undefined rule"),
+    _error(
+        "undefined-initiating-event",
+        "definitions.undefined initiating-event initiating-event-group",
     ),
-    Rule(
-        "frequency-range", "error", _each(data.frequency_range, _lazy("tree_data.frequency_range"))
-    ),
-    Rule("invalid-cutoff", "error", _each(data.invalid_cutoff, _invalid_max_order)),
-    Rule("invalid-mission-time", "error", data.invalid_mission_time),
-    Rule("unit-mismatch", "error", data.unit_mismatch),
-    _undefined("event-tree"),
-    _undefined("sequence"),
-    _undefined("branch"),
-    _undefined("functional-event"),
-    _undefined("rule"),
-    _undefined(*_INITIATORS),
-    _undefined(*_CONSEQUENCES),
-    Rule("duplicate-state", "error", _lazy("event_trees.duplicate_state")),
-    Rule("misplaced-link", "error", _lazy("event_trees.misplaced_link")),
-    _cycle("branch-cycle", "branch"),
-    _cycle("rule-cycle", "rule"),
-    _cycle(
+    _error("undefined-consequence", "definitions.undefined consequence consequence-group"),
+    _error("duplicate-state", "event_trees.duplicate_state"),
+    _error("misplaced-link", "event_trees.misplaced_link"),
+    _error("branch-cycle", "event_trees.loops branch"),
+    _error("rule-cycle", "event_trees.loops rule"),
+    _error(
         "link-cycle",
-        "event-tree",
-        "branch",
-        "sequence",
-        "rule",
+        "event_trees.loops event-tree branch sequence rule",
         unless=("duplicate-definition", "branch-cycle", "rule-cycle"),
     ),
-    _cycle("group-cycle", "initiating-event-group", "consequence-group"),
-    _cycle("consequence-cycle", "initiating-event", *_CONSEQUENCES, unless=("group-cycle",)),
-    Rule(
+    _error("group-cycle", "event_trees.loops initiating-event-group consequence-group"),
+    _error(
+        "consequence-cycle",
+        "event_trees.loops initiating-event consequence consequence-group",
+        unless=("group-cycle",),
+    ),
+    _error(
         "initiator-in-two-trees",
-        "error",
-        _lazy("event_trees.initiator_in_two_trees"),
-        ("duplicate-definition", "group-cycle"),
+        "event_trees.initiator_in_two_trees",
+        unless=("duplicate-definition", "group-cycle"),
     ),
-    Rule("phase-fraction", "error", _lazy("alignments.phase_fraction")),
-    Rule(
+    _error("phase-fraction", "alignments.phase_fraction"),
+    _error(
         "invalid-mission",
-        "error",
-        _lazy("missions.invalid_mission"),
-        (_UNREAD, "undefined-basic-event", "wrong-kind"),
+        "missions.invalid_mission",
+        unless=(_UNREAD, "undefined-basic-event", "wrong-kind"),
     ),
-    Rule(
-        "ccf-members", "error", _each(_lazy("ccf.problems", "ccf-members"), _lazy("ccf.member_set"))
-    ),
-    _ccf("ccf-levels"),
-    _ccf("ccf-distribution"),
-    _ccf("ccf-factor"),
-    _ccf("ccf-too-large"),
-    Rule("ccf-member-of-two-groups", "error", _lazy("ccf.member_of_two_groups")),
-    Rule("invalid-substitution", "error", _lazy("substitutions.invalid_substitution")),
-    _undefined("extern-library"),
-    Rule("undefined-extern-function", "error", _lazy("externs.undefined_function")),
-    Rule("invalid-extern", "error", _lazy("externs.invalid_extern")),
-    _of_whole("misplaced-flag-set", "error", "flag_sets.misplaced_flag_set"),
-    _of_whole("rule-added-event", "error", "cut_set_rules.invalid_added_event"),
-    _of_whole("undefined-delete-term", "error", "cut_set_rules.undefined_delete_term"),
-    Rule(
+    _error("ccf-members", "ccf.problems ccf-members", "ccf.member_set"),
+    _error("ccf-levels", "ccf.problems ccf-levels"),
+    _error("ccf-distribution", "ccf.problems ccf-distribution"),
+    _error("ccf-factor", "ccf.problems ccf-factor"),
+    _error("ccf-too-large", "ccf.problems ccf-too-large"),
+    _error("ccf-member-of-two-groups", "ccf.member_of_two_groups"),
+    _error("invalid-substitution", "substitutions.invalid_substitution"),
+    _error("undefined-extern-library", "definitions.undefined extern-library"),
+    _error("undefined-extern-function", "externs.undefined_function"),
+    _error("invalid-extern", "externs.invalid_extern"),
+    _error("misplaced-flag-set", "flag_sets.misplaced_flag_set", unless=_WHOLE),
+    _error("rule-added-event", "cut_set_rules.invalid_added_event", unless=_WHOLE),
+    _error("undefined-delete-term", "cut_set_rules.undefined_delete_term", unless=_WHOLE),
+    _warning(
         "repeated-argument",
-        "warning",
-        _each(formulas.repeated_argument, _lazy("substitutions.repeated_event")),
-        ("path-clash",),
+        formulas.repeated_argument,
+        "substitutions.repeated_event",
+        unless=("path-clash",),
     ),
-    Rule("repeated-attribute", "warning", names.repeated_attribute),
-    Rule("empty-attribute", "warning", names.empty_attribute),
-    Rule("gate-as-basic-event", "warning", references.gate_as_basic_event),
-    Rule("case-clash", "warning", names.case_clash),
-    Rule("no-gates", "warning", references.no_gates, (_UNREAD,)),
-    Rule("undeclared-event", "warning", references.undeclared_event, (_UNREAD,)),
-    Rule("unused-event", "warning", references.unused_event, (*_USES_UNKNOWN, "undefined-top")),
-    Rule("unused-parameter", "warning", references.unused_parameter, _USES_UNKNOWN),
-    Rule("missing-data", "warning", data.missing_data, (_UNREAD,)),
-    Rule("probability-one", "warning", data.probability_one),
-    Rule("constant-top", "warning", formulas.constant_top, _BROKEN_LOGIC),
-    Rule("unit-unstated", "warning", data.unit_unstated),
-    Rule(
-        "unconverted-unit",
-        "warning",
-        data.unconverted_unit,
-        ("unit-mismatch", "invalid-expression"),
+    _warning("repeated-attribute", names.repeated_attribute),
+    _warning("empty-attribute", names.empty_attribute),
+    _warning("gate-as-basic-event", references.gate_as_basic_event),
+    _warning("case-clash", names.case_clash),
+    _warning("no-gates", references.no_gates, unless=_WHOLE),
+    _warning("undeclared-event", references.undeclared_event, unless=_WHOLE),
+    _warning("unused-event", references.unused_event, unless=(*_USES_UNKNOWN, "undefined-top")),
+    _warning("unused-parameter", references.unused_parameter, unless=_USES_UNKNOWN),
+    _warning("missing-data", data.missing_data, unless=_WHOLE),
+    _warning("probability-one", data.probability_one),
+    _warning("constant-top", formulas.constant_top, unless=_BROKEN_LOGIC),
+    _warning("unit-unstated", data.unit_unstated),
+    _warning(
+        "unconverted-unit", data.unconverted_unit, unless=("unit-mismatch", "invalid-expression")
     ),
-    Rule("deviate-range", "warning", data.deviate_range),
-    Rule(
+    _warning("deviate-range", data.deviate_range),
+    _warning(
         "unused-definition",
-        "warning",
-        _lazy("definitions.unused"),
-        (*_BROKEN_TREES, "undefined-functional-event", "undefined-initiating-event"),
+        "definitions.unused",
+        unless=(*_BROKEN_TREES, "undefined-functional-event", "undefined-initiating-event"),
     ),
-    Rule(
+    _warning(
         "fork-order",
-        "warning",
-        _lazy("event_trees.fork_order"),
-        (*_BROKEN_TREES, "undefined-functional-event", "branch-cycle"),
+        "event_trees.fork_order",
+        unless=(*_BROKEN_TREES, "undefined-functional-event", "branch-cycle"),
     ),
-    Rule(
+    _warning(
         "mixed-collect",
-        "warning",
-        _lazy("event_trees.mixed_collect"),
-        ("duplicate-definition", *_CYCLIC_TREES),
+        "event_trees.mixed_collect",
+        unless=("duplicate-definition", *_CYCLIC_TREES),
     ),
-    Rule("factor-above-one", "warning", _lazy("tree_data.factor_above_one")),
-    Rule("two-frequencies", "warning", _lazy("tree_data.two_frequencies")),
-    Rule("idle-test", "warning", _lazy("event_trees.idle_test"), (_UNREAD,)),
-    Rule(
+    _warning("factor-above-one", "tree_data.factor_above_one"),
+    _warning("two-frequencies", "tree_data.two_frequencies"),
+    _warning("idle-test", "event_trees.idle_test", unless=_WHOLE),
+    _warning(
         "unreachable-consequence",
-        "warning",
-        _lazy("event_trees.unreachable_consequence"),
-        (*_BROKEN_TREES, "undefined-initiating-event"),
+        "event_trees.unreachable_consequence",
+        unless=(*_BROKEN_TREES, "undefined-initiating-event"),
     ),
-    Rule("repeated-member", "warning", _lazy("event_trees.repeated_member")),
-    Rule("zero-phase", "warning", _lazy("alignments.zero_phase")),
-    _ccf("ccf-factor-sum", "warning"),
-    Rule("ccf-member-data", "warning", _lazy("ccf.member_data")),
-    Rule("non-coherent-hypothesis", "warning", _lazy("substitutions.non_coherent_hypothesis")),
-    Rule("idle-substitution", "warning", _lazy("substitutions.idle_substitution")),
-    Rule("substitution-order", "warning", _lazy("substitutions.substitution_order")),
-    Rule("substituted-ccf-member", "warning", _lazy("substitutions.substituted_ccf_member")),
-    Rule("substitution-type", "warning", _lazy("substitutions.substitution_type")),
-    Rule("extern-not-loaded", "warning", _lazy("externs.not_loaded"), ("invalid-extern",)),
-    _of_whole("undefined-flag-set", "warning", "flag_sets.undefined_flag_set"),
-    _of_whole("inferred-flag-set", "warning", "flag_sets.inferred_flag_set"),
-    _of_whole("unused-flag-set", "warning", "flag_sets.unused_flag_set", "no-gates"),
-    _of_whole("flag-unknown-event", "warning", "flag_sets.flag_on_unknown_event", "no-gates"),
-    _of_whole("flag-on-initiator", "warning", "flag_sets.flag_on_initiator"),
-    _of_whole("flag-on-ccf-member", "note", "flag_sets.flag_on_ccf_member"),
-    _of_whole("rule-unknown-name", "warning", "cut_set_rules.unknown_name"),
-    _of_whole("rule-idle-name", "warning", "cut_set_rules.never_in_cut_sets"),
-    _of_whole(
-        "idle-delete-term", "warning", "cut_set_rules.idle_delete_term", "undefined-delete-term"
+    _warning("repeated-member", "event_trees.repeated_member"),
+    _warning("zero-phase", "alignments.zero_phase"),
+    _warning("ccf-factor-sum", "ccf.problems ccf-factor-sum"),
+    _warning("ccf-member-data", "ccf.member_data"),
+    _warning("non-coherent-hypothesis", "substitutions.non_coherent_hypothesis"),
+    _warning("idle-substitution", "substitutions.idle_substitution"),
+    _warning("substitution-order", "substitutions.substitution_order"),
+    _warning("substituted-ccf-member", "substitutions.substituted_ccf_member"),
+    _warning("substitution-type", "substitutions.substitution_type"),
+    _warning("extern-not-loaded", "externs.not_loaded", unless=("invalid-extern",)),
+    _warning("undefined-flag-set", "flag_sets.undefined_flag_set", unless=_WHOLE),
+    _warning("inferred-flag-set", "flag_sets.inferred_flag_set", unless=_WHOLE),
+    _warning("unused-flag-set", "flag_sets.unused_flag_set", unless=(_UNREAD, "no-gates")),
+    _warning("flag-unknown-event", "flag_sets.flag_on_unknown_event", unless=(_UNREAD, "no-gates")),
+    _warning("flag-on-initiator", "flag_sets.flag_on_initiator", unless=_WHOLE),
+    _note("flag-on-ccf-member", "flag_sets.flag_on_ccf_member", unless=_WHOLE),
+    _warning("rule-unknown-name", "cut_set_rules.unknown_name", unless=_WHOLE),
+    _warning("rule-idle-name", "cut_set_rules.never_in_cut_sets", unless=_WHOLE),
+    _warning(
+        "idle-delete-term",
+        "cut_set_rules.idle_delete_term",
+        unless=(_UNREAD, "undefined-delete-term"),
     ),
-    Rule("unknown-convention", "warning", _lazy("flag_sets.unknown_convention")),
-    _of_whole("invalid-process-flag", "warning", "flag_sets.invalid_process_flag"),
+    _warning("unknown-convention", "flag_sets.unknown_convention"),
+    _warning("invalid-process-flag", "flag_sets.invalid_process_flag", unless=_WHOLE),
 )
 
 

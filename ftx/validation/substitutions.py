@@ -1,8 +1,8 @@
 """Rules on delete terms, recovery rules and exchange events."""
 
-from collections import Counter
 from collections.abc import Iterable
 
+from ftx.core.grouping import repeated
 from ftx.model.elements import Gate, HouseEvent
 from ftx.model.formula import Connective, Ref, references, subformulas
 from ftx.model.substitutions import Substitution
@@ -30,8 +30,8 @@ def invalid_substitution(survey: Survey) -> Findings:
 def repeated_event(survey: Survey) -> Findings:
     """A source or a target lists an event more than once."""
     for each in survey.model.substitutions:
-        for part, refs in (("source", each.source), ("target", _targets(each))):
-            if names := [name for name, n in Counter(ref.name for ref in refs).items() if n > 1]:
+        for part, refs in (("source", each.source), ("target", each.added)):
+            if names := repeated(ref.name for ref in refs):
                 message = f"the {part} of {titled(each)} lists {listed(names)} more than once"
                 yield Finding(message, each.location, "remove the repeat, or correct the name")
 
@@ -53,7 +53,7 @@ def non_coherent_hypothesis(survey: Survey) -> Findings:
 def idle_substitution(survey: Survey) -> Findings:
     """A substitution, or a part of it, changes nothing."""
     for each in survey.model.substitutions:
-        back = sorted(_names(each.source) & _names(_targets(each)))
+        back = sorted(_names(each.source) & _names(each.added))
         if each.target is True and not each.source:
             cause = "has no effect: it has no source, and its target is true"
             fix = "give it a source or another target; false deletes the cut sets"
@@ -81,7 +81,7 @@ def substitution_order(survey: Survey) -> Findings:
     for each in acting:
         clashes = (
             f"{verb} {ref.name}, which is in the {part} of {titled(other)}{at(other.location)}"
-            for verb, refs in (("adds", _targets(each)), ("removes", each.source))
+            for verb, refs in (("adds", each.added), ("removes", each.source))
             for ref in refs
             for part, other in readers.get(ref.name, ())
             if other is not each
@@ -122,12 +122,8 @@ def substitution_type(survey: Survey) -> Findings:
             )
 
 
-def _targets(each: Substitution) -> tuple[Ref, ...]:
-    return () if isinstance(each.target, bool) else each.target
-
-
 def _events(each: Substitution) -> list[Ref]:
-    return [*references(each.hypothesis), *each.source, *_targets(each)]
+    return [*references(each.hypothesis), *each.source, *each.added]
 
 
 def _names(refs: Iterable[Ref]) -> set[str]:

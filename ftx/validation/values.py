@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import ModelError
+from ftx.core.grouping import grouped
 from ftx.model.elements import BasicEvent, Element
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of, subexpressions
 from ftx.model.model import Model
@@ -79,10 +80,7 @@ class Values:
         index = model.parameter_index
         clashing = {p.name for p in model.parameters if index[p.name] is not p}
         waiting = {n: {ref.name for ref in parameters_of(p.expression)} for n, p in index.items()}
-        users: dict[str, list[str]] = {}
-        for name, needs in waiting.items():
-            for need in needs:
-                users.setdefault(need, []).append(name)
+        users = grouped((need, name) for name, needs in waiting.items() for need in needs)
         ready = [name for name, needs in waiting.items() if not needs]
         while ready:
             name = ready.pop()

@@ -6,10 +6,8 @@ from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import NO_DATA, Change, Value
 from ftx.analysis.diff.side import Side
 from ftx.analysis.sameness import alike
-from ftx.core.graph import postorder
 from ftx.model.elements import BasicEvent, HouseEvent
 from ftx.model.expression import Operation, parameters_of, subexpressions
-from ftx.model.model import DEFAULT_MISSION_TIME
 
 
 def event_changes(a: Side, b: Side, matching: Matching) -> dict[str, Change]:
@@ -68,12 +66,8 @@ def _datum(side: Side, event: BasicEvent | HouseEvent) -> tuple[str, Value]:
 
 
 def _parameters_under(side: Side, events: Collection[str]) -> set[str]:
-    def needs(expression: object) -> list[str]:
-        return [ref.name for ref in parameters_of(expression)]  # type: ignore[arg-type]
-
-    index = side.model.parameter_index
-    roots = [n for e in side.model.basic_events if e.name in events for n in needs(e.expression)]
-    return set(postorder(roots, lambda name: needs(index[name].expression)))
+    data = (e.expression for e in side.model.basic_events if e.name in events and e.expression)
+    return set(side.model.parameters_under(ref.name for x in data for ref in parameters_of(x)))
 
 
 def _groups(side: Side, renamed: Mapping[str, str]) -> dict[str, dict[str, Value]]:
@@ -91,7 +85,7 @@ def _groups(side: Side, renamed: Mapping[str, str]) -> dict[str, dict[str, Value
 def _mission_times(a: Side, b: Side) -> Iterator[tuple[float, float]]:
     """Both times, unless one model has no use for a time and states none."""
     models = a.written, b.written
-    old, new = (DEFAULT_MISSION_TIME if m.mission_time is None else m.mission_time for m in models)
+    old, new = (model.hours for model in models)
     if old != new and all(
         model.mission_time is not None
         or any(

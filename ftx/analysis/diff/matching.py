@@ -167,7 +167,7 @@ class Matching:
 
 
 def _gates_and_sequences(side: Side) -> Labels:
-    labels = {s.name: s.label for tree in side.model.event_trees for s in tree.sequences}
+    labels = {s.name: s.label for s in side.model.sequences}
     tops = {name: labels.get(name) for name in side.tops}
     return tops | {name: gate.label for name, gate in side.gates.items()}
 

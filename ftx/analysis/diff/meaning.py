@@ -101,7 +101,7 @@ class Meaning:
             events = {names.get(name, name) for name in self._events}
             roots = [names.get(name, name) for name in gates]
             for each in side.model.substitutions:
-                added = [] if isinstance(each.target, bool) else [ref.name for ref in each.target]
+                added = [ref.name for ref in each.added]
                 if not each.declarative and ("substitution" in kinds or events.intersection(added)):
                     roots += [ref.name for ref in (*references(each.hypothesis), *each.source)]
             adding = [r for r in side.model.cut_set_rules if events & _added([r])]
@@ -115,8 +115,7 @@ class Meaning:
 
 def added_events(side: Side) -> set[str]:
     """The events that rules and substitutions can put into cut sets."""
-    targets = (each.target for each in side.model.substitutions)
-    substitutes = {ref.name for each in targets if not isinstance(each, bool) for ref in each}
+    substitutes = {ref.name for each in side.model.substitutions for ref in each.added}
     return substitutes | _added(side.model.cut_set_rules)
 
 

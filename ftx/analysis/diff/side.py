@@ -191,10 +191,8 @@ class Side:
 
     def value(self, expression: Expression | None) -> float | str | None:
         """The point value, or the expression as text where it has none."""
-        try:
-            return None if expression is None else self.evaluator.value(expression)
-        except ModelError:
-            return describe(expression)
+        found = self.evaluator.value_or(expression, None)
+        return describe(expression) if found is None and expression is not None else found
 
     def fault_tree(self, gate: Gate) -> str | None:
         """The name of the fault tree that holds a gate."""

@@ -8,6 +8,7 @@ from ftx.analysis.sameness.changes import ChangedFact, changed_facts, same_law
 from ftx.analysis.sameness.data import correlations
 from ftx.analysis.sameness.facts import Facts, MatchedNames, Statements
 from ftx.core.diagnostics import Diagnostic, note
+from ftx.core.grouping import grouped
 from ftx.core.wording import listed
 from ftx.model.model import Model
 
@@ -120,9 +121,7 @@ def _flag_sets(model: Model, events: Mapping[str, str]) -> dict[str, str]:
 
 def _renamed(a: Mapping[str, str], b: Mapping[str, str]) -> dict[str, str]:
     """For each name that only `b` has, one with the same content that only `a` has."""
-    gone: dict[str, list[str]] = {}
-    for name in reversed([name for name in a if name not in b]):
-        gone.setdefault(a[name], []).append(name)
+    gone = grouped((a[name], name) for name in reversed(list(a)) if name not in b)
     return {name: gone[text].pop() for name, text in b.items() if name not in a and gone.get(text)}
 
 

@@ -8,9 +8,7 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
-from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
+from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 from ftx.model.stochastic.operations import DEVIATES
@@ -61,11 +59,7 @@ class NormalLaws:
             for _, step in model.instructions()
             if getattr(step, "kind", None) == "parameter"
         }
-
-        def needs(name: str) -> list[str]:
-            return [ref.name for ref in parameters_of(index[name].expression) if ref.name in index]
-
-        for name in postorder(index, needs):
+        for name in model.parameters_under(index):
             law = self.of(index[name].expression, f"parameter {name}")
             if name in settable:  # a path can give it another value, so its uses must stay apart
                 law = Law(f"{name}({law.text})", law.operations | {SET}, law.draws)
@@ -97,9 +91,7 @@ class NormalLaws:
         return _combined(op, args)
 
     def _folded(self, item: Expression) -> Law | None:
-        with suppress(ModelError):
-            return _constant(self._evaluator.value(item))
-        return None
+        return None if (x := self._evaluator.value_or(item, None)) is None else _constant(x)
 
 
 def _constant(number: float) -> Law:

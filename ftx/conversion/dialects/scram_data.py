@@ -7,11 +7,9 @@ from itertools import product
 from typing import Any
 
 from ftx.conversion.losses import LossLog
-from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
 from ftx.model.ccf_groups import CcfFactor, CcfGroup
 from ftx.model.elements import BasicEvent, Element, Parameter
-from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef, parameters_of
+from ftx.model.expression import MISSION_TIME, Expression, Operation, ParameterRef
 from ftx.model.model import DEFAULT_MISSION_TIME, Model
 from ftx.model.naming import FreshNames
 from ftx.model.stochastic.evaluate import Evaluator
@@ -52,7 +50,7 @@ class _Fitter:
     def __init__(self, model: Model) -> None:
         self.settled: list[Element] = []
         self.timed = False
-        self.hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
+        self.hours = model.hours
         name = FreshNames(model.parameter_index).like("mission-time")
         self.time = Parameter(name, self.hours, "hours")
         self._model = model
@@ -64,11 +62,7 @@ class _Fitter:
 
     def run(self) -> Model:
         model, index = self._model, self._model.parameter_index
-
-        def needs(name: str) -> list[str]:
-            return [ref.name for ref in parameters_of(index[name].expression)]
-
-        for name in postorder(index, needs):
+        for name in model.parameters_under(index):
             self._owner = index[name]
             self._parameters[name] = self._fit(index[name].expression)
         owners = {id(expression): owner for owner, expression in model.expressions()}
@@ -85,10 +79,7 @@ class _Fitter:
         return with_expressions(model, edit)
 
     def _value(self, item: Expression) -> float:
-        try:
-            return self._evaluator.value(item)
-        except ModelError:  # in a branch that is not taken
-            return 0.0
+        return self._evaluator.value_or(item, 0.0)  # none in a branch that is not taken
 
     def _settle(self, item: Expression) -> tuple[Expression, _Range]:
         self.settled.append(self._owner)

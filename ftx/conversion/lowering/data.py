@@ -4,8 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from ftx.conversion.losses import LossLog
-from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
 from ftx.formats.features import Features
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import (
@@ -39,12 +37,8 @@ def unwritable_data(model: Model, log: LossLog, expressions: bool) -> dict[str, 
         lost = [event for event in model.basic_events if event.expression is not None]
         log.record_each("probabilities", "the failure data", lost, changes_results=True)
     elif not expressions:
-        evaluator = Evaluator(model)
-        for event in model.basic_events:
-            try:
-                evaluator.value(event.expression or 0.0)
-            except ModelError:
-                lost.append(event)
+        value = Evaluator(model).value_or
+        lost = [e for e in model.basic_events if value(e.expression or 0.0, None) is None]
         then = ", which has no point value"
         log.record_each("probabilities", "the expression", lost, then, changes_results=True)
     left = {event.name: replace(event, expression=None) for event in lost}
@@ -75,8 +69,7 @@ def point_values(model: Model, log: LossLog) -> Model:
     log.record_each("distributions", "the uncertainty distribution", random, then)
     following = {key for key, law in laws.items() if law.args[1] == MISSION_TIME}
     timed = [x for x, ops in found if "system-mission-time" in ops and id(x) not in following]
-    hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
-    then = f"; values at {hours:g} h are written"
+    then = f"; values at {model.hours:g} h are written"
     log.record_each("time-dependence", "the time dependence", timed, then)
     log.record_each("parameters", "the parameter definition", model.parameters)
     value = evaluator.value
@@ -135,13 +128,8 @@ class _Operations:
 
     def __init__(self, model: Model) -> None:
         self._under: dict[str, frozenset[str]] = {}
-        index = model.parameter_index
-
-        def needs(name: str) -> list[str]:
-            return [ref.name for ref in parameters_of(index[name].expression)]
-
-        for name in postorder(index, needs):
-            self._under[name] = self.of(index[name].expression)
+        for name in model.parameters_under(model.parameter_index):
+            self._under[name] = self.of(model.parameter_index[name].expression)
 
     def of(self, expression: Expression) -> frozenset[str]:
         own = frozenset(x.op for x in subexpressions(expression) if isinstance(x, Operation))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import ModelError
+from ftx.core.grouping import grouped
 from ftx.core.wording import listed
 
 Folders = dict[Path, dict[str, list[str]]]
@@ -50,15 +51,10 @@ def remembering(folders: Folders) -> Iterator[None]:
 
 
 def _names(folder: Path) -> dict[str, list[str]]:
-    known = _KNOWN.get()
-    if known is not None and folder in known:
-        return known[folder]
-    names: dict[str, list[str]] = {}
-    for path in entries(folder):
-        names.setdefault(path.name.casefold(), []).append(path.name)
-    if known is not None:
-        known[folder] = names
-    return names
+    known = {} if (remembered := _KNOWN.get()) is None else remembered
+    if folder not in known:
+        known[folder] = grouped((path.name.casefold(), path.name) for path in entries(folder))
+    return known[folder]
 
 
 def require_beside(path: Path, model: Path) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ftx.core.diagnostics import Diagnostic, error, note
 from ftx.core.graph import reachable
+from ftx.core.grouping import grouped
 from ftx.core.wording import listed
 from ftx.formats.galileo.dependencies import with_dependencies
 from ftx.formats.galileo.statements import DEPENDENCIES, PRIORITIES, SPARE, Dynamic
@@ -33,10 +34,7 @@ def made_static(
     if fatal:  # they have their errors, and must not also be reported as missing
         stand_ins = (Gate(x.name, False, location=x.where) for x in dynamics)
         return replace(model, gates=(*model.gates, *stand_ins))
-    effects = defaultdict(list)
-    for name, causes in tree.causes.items():
-        for cause in causes:
-            effects[cause].append(name)
+    effects = grouped((cause, name) for name, causes in tree.causes.items() for cause in causes)
     gone = _reached((name for each in reasons for name in tree.spoiled(each)), effects)
     if reasons:
         names = listed([each.name for each in reasons])

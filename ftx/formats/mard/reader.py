@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
+from ftx.core.grouping import grouped
 from ftx.formats.mard.change_sets import Sets
 from ftx.formats.mard.descriptions import descriptions, subtree_marks
 from ftx.formats.mard.events import ProjectEvents
@@ -60,9 +61,7 @@ def read(sources: Sequence[Source], headings: Mapping[str, str] | None = None) -
     titles = descriptions(project, project.sections("FTD"))
     trees = (Container(name, location=where) for name, where in logic.trees.items())
     tables = sequences.tables(events, labels)
-    copies: dict[str, list[str]] = {}
-    for tree, start in sequences.starts.items():
-        copies.setdefault(start.text, []).append(tables[tree].initiator.name)
+    copies = grouped((x.text, tables[tree].initiator.name) for tree, x in sequences.starts.items())
     model = Model(
         name=logic.title or None,
         containers=_labelled(trees, titles),

@@ -4,7 +4,6 @@ import math
 from collections.abc import Container, Mapping
 
 from ftx.core.diagnostics import error, warning
-from ftx.core.errors import ModelError
 from ftx.formats.mard.common_causes import CompoundFormula, recipes
 from ftx.formats.mard.distributions import Distributions
 from ftx.formats.mard.rates import HOUSES, IGNORED, Rate
@@ -158,10 +157,7 @@ def _plain(row: Rate, value: Expression) -> Expression:
 
 
 def _number(expression: Expression) -> float:
-    try:
-        return _EVALUATOR.value(expression)
-    except ModelError:
-        return math.nan  # validation says what is wrong
+    return _EVALUATOR.value_or(expression, math.nan)  # validation says what is wrong
 
 
 _EVALUATOR = Evaluator(Model())

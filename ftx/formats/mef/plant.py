@@ -77,10 +77,9 @@ def _parts(node: Node, checks: Checks) -> dict[str, Any]:
 
 def _disagreements(found: Model, expected: Model, root: Location | None) -> Iterator[Diagnostic]:
     def logic(model: Model) -> dict[str, tuple[Element, object]]:
-        sequences = (each for tree in model.event_trees for each in tree.sequences)
         return {
             **{f"rule {x.name}": (x, frozenset(x.instructions)) for x in model.rules},
-            **{f"sequence {x.name}": (x, x.instructions) for x in sequences},
+            **{f"sequence {x.name}": (x, x.instructions) for x in model.sequences},
             **{
                 f"substitution {x.name}": (x, (x.hypothesis, x.source, x.target))
                 for x in model.substitutions

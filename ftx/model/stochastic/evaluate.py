@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
 
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
 from ftx.model.expression import Expression, Operation, ParameterRef, parameters_of
-from ftx.model.model import DEFAULT_MISSION_TIME, Model
+from ftx.model.model import Model
 from ftx.model.stochastic.operations import DEVIATES, Form, form_of, malformed, place
 from ftx.model.stochastic.probability import Probability as Probability
 from ftx.model.stochastic.probability import number
 
+T = TypeVar("T")
 EXTERN = "extern-function"
 """The code of the error for a call of external code. The model is valid, but has no value."""
 
@@ -28,15 +30,20 @@ class Evaluator:
     """
 
     def __init__(self, model: Model, time: float | None = None, draw: Draw | None = None) -> None:
-        self._parameters = model.parameter_index
-        stated = model.mission_time if time is None else time
-        self._time = DEFAULT_MISSION_TIME if stated is None else stated
+        self._model, self._time = model, model.hours if time is None else time
         self._draw = draw
         self._values: dict[str, Probability | Diagnostic] = {}
 
     def value(self, expression: Expression, where: Location | None = None) -> float:
         """The point value; true is 1 and false is 0. `where` places an error."""
         return self.probability(expression, where).p
+
+    def value_or(self, expression: Expression | None, otherwise: T) -> float | T:
+        """The point value, or something else where there is no expression or it has no value."""
+        with suppress(ModelError):
+            if expression is not None:
+                return self.value(expression)
+        return otherwise
 
     def probability(self, expression: Expression, where: Location | None = None) -> Probability:
         """The point value as a probability, with its complement. Its range is not checked."""
@@ -55,21 +62,14 @@ class Evaluator:
 
         A failure is kept until the value is used, which a branch that is not taken never does.
         """
-
-        def needs(name: str) -> list[str]:
-            refs = parameters_of(self._parameters[name].expression)
-            return [ref.name for ref in refs if ref.name in self._parameters]
-
-        if root.name not in self._parameters:
-            return
         try:
-            order = list(postorder([root.name], needs, self._values))
+            order = self._model.parameters_under([root.name], self._values)
         except ModelError as cycle:
             message = cycle.diagnostics[0].message
             fix = "give one parameter of the cycle a value of its own"
             raise ModelError(error("cycle", message, place(root, where), fix)) from None
         for name in order:
-            parameter = self._parameters[name]
+            parameter = self._model.parameter_index[name]
             try:
                 self._values[name] = self._evaluate(parameter.expression, parameter.location)
             except ModelError as problem:

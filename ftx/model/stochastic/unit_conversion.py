@@ -11,7 +11,6 @@ from typing import Any
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError
-from ftx.core.graph import postorder
 from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.expression import (
@@ -19,7 +18,6 @@ from ftx.model.expression import (
     Expression,
     Operation,
     ParameterRef,
-    parameters_of,
 )
 from ftx.model.model import Model
 from ftx.model.stochastic.operations import Form, form_of
@@ -98,11 +96,7 @@ class _Conversion:
         self._parameters: dict[str, Quantity] = {}
         self._owner = _NOBODY
         new: dict[int, Expression] = {}
-
-        def needs(name: str) -> list[str]:
-            return [ref.name for ref in parameters_of(index[name].expression) if ref.name in index]
-
-        for name in postorder(index, needs):
+        for name in model.parameters_under(index):
             new[id(index[name])] = self._define(index[name], name in in_hours)
         sources = {getattr(each.source, "name", None) for each in model.initiating_events}
         events = (e for e in model.basic_events if e.initiator or e.name in sources)
