@@ -15,7 +15,7 @@ from ftx.core.errors import LossError
 from ftx.core.graph import postorder
 from ftx.core.wording import listed
 from ftx.model.elements import BasicEvent, Gate, HouseEvent
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.formula import Connective, Formula, signed
 from ftx.model.model import Model
 
 _EXACT = Context(prec=400)  # enough digits for 1 − p, whatever the float
@@ -72,10 +72,8 @@ def _weights(events: list[BasicEvent]) -> Iterator[tuple[str, str]]:
 
 
 def _literal(formula: Formula, numbers: dict[str, int]) -> int:
-    if isinstance(formula, Ref):
-        return numbers[formula.name]
-    assert isinstance(formula, Connective) and formula.op == "not"
-    return -_literal(formula.args[0], numbers)
+    name, negated = signed(formula)
+    return -numbers[name] if negated else numbers[name]
 
 
 def _equivalence(item: Gate | HouseEvent, numbers: dict[str, int]) -> list[list[int]]:

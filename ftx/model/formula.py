@@ -52,6 +52,19 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
     return nested(formula, Connective)
 
 
+def signed(literal: Formula) -> tuple[str, bool]:
+    """The name of an event or a negated event, and whether it is negated."""
+    ref = literal.args[0] if isinstance(literal, Connective) and literal.op == "not" else literal
+    assert isinstance(ref, Ref)
+    return ref.name, ref is not literal
+
+
+def signed_inputs(formula: Formula) -> list[tuple[str, bool]]:
+    """The same for each argument of a connective that has no others."""
+    assert isinstance(formula, Connective)
+    return [signed(arg) for arg in formula.args]
+
+
 def references(formula: Formula) -> list[Ref]:
     """Every use of an event in the formula, in the order written."""
     return [item for item in subformulas(formula) if isinstance(item, Ref)]

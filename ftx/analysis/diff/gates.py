@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from ftx.analysis.diff.joint import Joint
 from ftx.analysis.diff.logic import decide_in_batches
 from ftx.analysis.diff.matching import Matching
 from ftx.analysis.diff.results import GateDifference
 from ftx.analysis.diff.side import Side
+from ftx.analysis.sameness.logic import formula_text, operator_text
 from ftx.core.graph import postorder
 from ftx.core.limits import Limits
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.formula import Connective, Formula
 
 
 def differing_gates(
@@ -63,16 +65,17 @@ def _described(
     a: Side, b: Side, name: str, twin: str, renamed: Mapping[str, str], trees: dict[str | None, str]
 ) -> GateDifference:
     ours, theirs = a.gates[name], b.gates[twin]
-    old = Counter(_text(x, {}) for x in _arguments(ours.formula))
-    new = Counter(_text(x, renamed) for x in _arguments(theirs.formula))
-    as_written = {_text(x, renamed): _text(x, {}) for x in _arguments(theirs.formula)}
+    text = partial(formula_text, sort=False)
+    old = Counter(text(x, {}) for x in _arguments(ours.formula))
+    new = Counter(text(x, renamed) for x in _arguments(theirs.formula))
+    as_written = {text(x, renamed): text(x, {}) for x in _arguments(theirs.formula)}
     tree = a.fault_tree(ours) or b.fault_tree(theirs)
     return GateDifference(
         name,
         None if twin == name else twin,
         trees.get(tree, tree),
-        _operator(ours.formula),
-        _operator(theirs.formula),
+        operator_text(ours.formula),
+        operator_text(theirs.formula),
         tuple((old - new).elements()),
         tuple(as_written[x] for x in (new - old).elements()),
     )
@@ -80,17 +83,3 @@ def _described(
 
 def _arguments(formula: Formula) -> Sequence[Formula]:
     return formula.args if isinstance(formula, Connective) else [formula]
-
-
-def _operator(formula: Formula) -> str:
-    if not isinstance(formula, Connective):
-        return "identity"
-    return " ".join(str(x) for x in (formula.op, formula.min, formula.max) if x is not None)
-
-
-def _text(formula: Formula, renamed: Mapping[str, str]) -> str:
-    if isinstance(formula, Connective):
-        return f"{_operator(formula)}({', '.join(_text(x, renamed) for x in formula.args)})"
-    if isinstance(formula, Ref):
-        return renamed.get(formula.name, formula.name)
-    return str(formula).lower()

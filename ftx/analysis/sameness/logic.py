@@ -35,12 +35,19 @@ def named_gates(model: Model) -> list[str]:
     return [name for name in dict.fromkeys(names) if name in gates]
 
 
-def formula_text(formula: Formula, renamed: Mapping[str, str]) -> str:
-    """A formula in one line, with its arguments sorted wherever their order means nothing."""
+def formula_text(formula: Formula, renamed: Mapping[str, str], sort: bool = True) -> str:
+    """A formula in one line. `sort` orders its arguments wherever their order means nothing."""
     if isinstance(formula, Ref):
         return renamed.get(formula.name, formula.name)
     if not isinstance(formula, Connective):
         return str(formula).lower()
-    args = [formula_text(each, renamed) for each in formula.args]
-    operator = " ".join(str(x) for x in (formula.op, formula.min, formula.max) if x is not None)
-    return f"{operator}({', '.join(args if formula.op == 'imply' else sorted(args))})"
+    args = [formula_text(each, renamed, sort) for each in formula.args]
+    ordered = sorted(args) if sort and formula.op != "imply" else args
+    return f"{operator_text(formula)}({', '.join(ordered)})"
+
+
+def operator_text(formula: Formula) -> str:
+    """Its connective with any bounds, such as "atleast 2"."""
+    if not isinstance(formula, Connective):
+        return "identity"
+    return " ".join(str(x) for x in (formula.op, formula.min, formula.max) if x is not None)

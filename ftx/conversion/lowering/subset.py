@@ -97,9 +97,8 @@ def without_idle_process_flags(model: Model, log: LossLog) -> Model:
 
 
 def one_top(model: Model, log: LossLog) -> Model:
-    """The model under its first top, if it has several."""
-    if len(tops := model.top_names) < 2:
-        return model
+    """The model under the first of its several tops."""
+    tops = model.top_names
     what = f"more than one top; {tops[0]} would be kept, but not {listed(tops[1:])}"
     if log.allow_loss:
         what = what.replace("would be", "is", 1)

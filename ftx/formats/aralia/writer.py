@@ -8,7 +8,7 @@ from ftx.formats.aralia.formulas import INFIX
 from ftx.formats.aralia.tokens import TITLE
 from ftx.formats.features import holding
 from ftx.model.elements import BasicEvent, Gate
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.formula import Connective, Formula, signed
 from ftx.model.model import Model
 from ftx.model.naming import event_names
 
@@ -64,10 +64,8 @@ def _with_plain_votes(model: Model) -> Model:
 
 
 def _literal(formula: Formula) -> str:
-    if isinstance(formula, Ref):
-        return formula.name
-    assert isinstance(formula, Connective) and formula.op == "not"
-    return "~" + _literal(formula.args[0])
+    name, negated = signed(formula)
+    return "~" * negated + name
 
 
 def _formula(formula: Formula) -> str:

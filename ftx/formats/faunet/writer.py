@@ -7,7 +7,7 @@ from ftx.formats.faunet import companion
 from ftx.formats.faunet.rows import NARROW, WIDE, FaunetRow, Kind, fingerprint
 from ftx.formats.names import NameRule, spellings
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.formula import Connective, Ref
+from ftx.model.formula import Connective, signed_inputs
 from ftx.model.model import Model
 
 # A name never starts with a digit, so that it cannot pass for a complex event.
@@ -36,19 +36,8 @@ def _order(model: Model) -> tuple[list[Gate], list[str]]:
     """The gates with the tops first, and the events by first appearance."""
     tops = set(model.top_names)
     gates = sorted(model.gates, key=lambda gate: gate.name not in tops)
-    used = dict.fromkeys(name for gate in gates for name, _ in _inputs(gate))
+    used = dict.fromkeys(name for gate in gates for name, _ in signed_inputs(gate.formula))
     return gates, [name for name in used if not isinstance(model.events.get(name), Gate)]
-
-
-def _inputs(gate: Gate) -> list[tuple[str, str]]:
-    """The name and sign of each input."""
-    assert isinstance(gate.formula, Connective) and gate.formula.op in ("and", "or")
-    inputs = []
-    for arg in gate.formula.args:
-        ref = arg.args[0] if isinstance(arg, Connective) and arg.op == "not" else arg
-        assert isinstance(ref, Ref)
-        inputs.append((ref.name, "" if ref is arg else "-"))
-    return inputs
 
 
 def _files(
@@ -57,7 +46,7 @@ def _files(
     names = {gate.name for gate in gates}
     rows, lines = [], []
     for gate in gates:
-        inputs = _inputs(gate)
+        inputs = [(name, "-" * negated) for name, negated in signed_inputs(gate.formula)]
         below = [sign + tokens[name] for name, sign in inputs if name in names]
         events = [sign + tokens[name] for name, sign in inputs if name not in names]
         is_and = isinstance(gate.formula, Connective) and gate.formula.op == "and"

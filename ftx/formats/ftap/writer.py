@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ftx.formats.ftap.rows import DECLARATION, PLACEHOLDER
 from ftx.model.elements import Gate
-from ftx.model.formula import Connective, Formula, Ref
+from ftx.model.formula import Connective, signed_inputs
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames, event_names
 
@@ -51,7 +51,7 @@ def _gate_rows(gate: Gate, placeholder: str) -> Iterator[str]:
         return
     assert isinstance(formula, Connective)
     operator = {"or": "+", "and": "*", "atleast": str(formula.min)}[formula.op]
-    first, *rest = map(_input, formula.args)
+    first, *rest = ("-" * negated + name for name, negated in signed_inputs(formula))
     row = f"{gate.name} {operator} {first}"
     for word in rest:
         if len(row) + len(word) < _WIDTH:
@@ -60,12 +60,6 @@ def _gate_rows(gate: Gate, placeholder: str) -> Iterator[str]:
             yield row
             row = _INDENT + word
     yield row
-
-
-def _input(arg: Formula) -> str:
-    ref = arg.args[0] if isinstance(arg, Connective) and arg.op == "not" else arg
-    assert isinstance(ref, Ref)
-    return ref.name if ref is arg else f"-{ref.name}"
 
 
 def _number(value: float) -> str:

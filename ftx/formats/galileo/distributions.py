@@ -10,26 +10,24 @@ from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.formats._shared.text import number_fix, parse_number
 from ftx.formats.galileo.statements import Word
 from ftx.model.expression import MISSION_TIME, Expression, Operation
-from ftx.model.stochastic.operations import Domain
+from ftx.model.stochastic.operations import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Domain
 
 MAX_PHASES = 100  # beyond this, the powers and factorials of the Erlang sums overflow
 _CERTAIN = 1000.0  # after so many mean phase durations, survival is below 1e-290
 _NEGLIGIBLE = 1e-18
 
-_NOT_NEGATIVE = Domain("at least 0", lambda x: x >= 0)
-_POSITIVE = Domain("above 0", lambda x: x > 0)
 _DOMAINS = {
-    "prob": Domain("from 0 to 1", lambda x: 0 <= x <= 1),
-    "lambda": _NOT_NEGATIVE,
+    "prob": PROBABILITY,
+    "lambda": NOT_NEGATIVE,
     "phases": Domain(
         f"a whole number from 1 to {MAX_PHASES}", lambda x: x.is_integer() and 1 <= x <= MAX_PHASES
     ),
-    "rate": _POSITIVE,
-    "shape": _POSITIVE,
-    "mean": Domain("finite", math.isfinite),
-    "stddev": _POSITIVE,
-    "dorm": _NOT_NEGATIVE,
-    "repair": _NOT_NEGATIVE,
+    "rate": POSITIVE,
+    "shape": POSITIVE,
+    "mean": ANY,
+    "stddev": POSITIVE,
+    "dorm": NOT_NEGATIVE,
+    "repair": NOT_NEGATIVE,
 }
 _UNSUPPORTED = {
     "cov": ("imperfect coverage", 1),

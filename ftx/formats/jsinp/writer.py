@@ -1,7 +1,7 @@
 """Writes a lowered model as JSInp, with only the keys and codes that published files have."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
@@ -16,7 +16,7 @@ from ftx.formats.jsinp.attributes import attribute
 from ftx.formats.sequence_rows import tables
 from ftx.model.conventions import ProcessFlag
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.formula import Connective, Ref
+from ftx.model.formula import Connective, signed_inputs
 from ftx.model.model import Model
 from ftx.model.naming import FreshNames, event_names
 
@@ -92,13 +92,8 @@ class _Writer:
             message = f"JSInp cannot hold the initiator {inner[0].name} beside an event tree"
             _refuse(message, "choose another format", inner[0])
 
-    def literals(self, name: str) -> Iterator[_Signed]:
-        formula = self.gates[name].formula
-        assert isinstance(formula, Connective)
-        for arg in formula.args:
-            ref = arg.args[0] if isinstance(arg, Connective) else arg
-            assert isinstance(ref, Ref)
-            yield ref.name, ref is not arg
+    def literals(self, name: str) -> list[_Signed]:
+        return signed_inputs(self.gates[name].formula)
 
     def roots(self) -> list[Gate]:
         """The gates that get a tree: those of sequences, the tops, and any that these leave out."""

@@ -8,8 +8,6 @@ from ftx.formats.json.fault_tree_reader import FaultTreeReader
 from ftx.formats.json.fields import nearest
 from ftx.model.elements import Element
 from ftx.model.event_trees import Branch, EventTree, Fork, ForkPath, Mention, NamedBranch, Procedure
-from ftx.model.expression import Expression
-from ftx.model.formula import Formula
 from ftx.model.instructions import (
     Block,
     Call,
@@ -29,14 +27,6 @@ _NOWHERE = Mention("sequence", "")
 
 class EventTreeReader(FaultTreeReader):
     """Forks, instructions and the operators in them share one limit on nesting."""
-
-    def formula_at(self, item: JsonObject, key: str, depth: int = 1) -> Formula:
-        """The formula under a required key."""
-        return self.formula(item.get(key, False), item.lines.get(key, item.line), depth)
-
-    def expression_at(self, item: JsonObject, key: str, depth: int = 1) -> Expression:
-        """The expression under a required key."""
-        return self.expression(item.get(key, 0), item.lines.get(key, item.line), depth)
 
     def event_tree(self, item: JsonObject) -> EventTree:
         """An event tree."""

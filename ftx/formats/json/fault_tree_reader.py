@@ -93,8 +93,7 @@ class FaultTreeReader(ModelFields):
 
     def gate(self, item: JsonObject) -> Gate:
         """A gate."""
-        formula = self.formula(item.get("formula", False), item.lines.get("formula", item.line))
-        return Gate(formula=formula, **self.element(item))
+        return Gate(formula=self.formula_at(item, "formula"), **self.element(item))
 
     def basic_event(self, item: JsonObject) -> BasicEvent:
         """A basic event or an initiator."""
@@ -107,10 +106,8 @@ class FaultTreeReader(ModelFields):
             message = "only an initiator has a frequency"
             fix = 'write "probability", or add "initiator": true'
             self.report("unknown-key", message, item.lines["frequency"], fix)
-        expression = None
-        for key in ("probability", "frequency"):
-            if key in item:
-                expression = self.expression(item[key], item.lines[key])
+        stated = [self.expression_at(item, k) for k in ("probability", "frequency") if k in item]
+        expression = stated[-1] if stated else None
         return BasicEvent(expression=expression, initiator=initiator, **self.element(item))
 
     def house_event(self, item: JsonObject) -> HouseEvent:
@@ -119,8 +116,16 @@ class FaultTreeReader(ModelFields):
 
     def parameter(self, item: JsonObject) -> Parameter:
         """A parameter."""
-        expression = self.expression(item.get("value", 0), item.lines.get("value", item.line))
+        expression = self.expression_at(item, "value")
         return Parameter(expression=expression, unit=self.text(item, "unit"), **self.element(item))
+
+    def formula_at(self, item: JsonObject, key: str, depth: int = 1) -> Formula:
+        """The formula under a required key."""
+        return self.formula(item.get(key, False), item.lines.get(key, item.line), depth)
+
+    def expression_at(self, item: JsonObject, key: str, depth: int = 1) -> Expression:
+        """The expression under a required key."""
+        return self.expression(item.get(key, 0), item.lines.get(key, item.line), depth)
 
     def formula(self, value: Any, line: int, depth: int = 1) -> Formula:
         """A formula that stands on `line`, at that depth of nesting."""

@@ -42,15 +42,15 @@ class Form(NamedTuple):
         return extra == 0 or (extra > 0 and self.more > 0 and extra % self.more == 0)
 
 
-_ANY = Domain("finite", math.isfinite)
-_POSITIVE = Domain("above 0", lambda x: x > 0)
-_NOT_NEGATIVE = Domain("at least 0", lambda x: x >= 0)
-_PROBABILITY = Domain("from 0 to 1", lambda x: 0 <= x <= 1)
+ANY = Domain("finite", math.isfinite)
+POSITIVE = Domain("above 0", lambda x: x > 0)
+NOT_NEGATIVE = Domain("at least 0", lambda x: x >= 0)
+PROBABILITY = Domain("from 0 to 1", lambda x: 0 <= x <= 1)
 _SINE = Domain("from -1 to 1", lambda x: -1 <= x <= 1)
-_RATE = _NOT_NEGATIVE._replace(hours=-1)
-_TIME = _NOT_NEGATIVE._replace(hours=1)
-_SPAN = _POSITIVE._replace(hours=1)
-_X = ("argument", _ANY)
+_RATE = NOT_NEGATIVE._replace(hours=-1)
+_TIME = NOT_NEGATIVE._replace(hours=1)
+_SPAN = POSITIVE._replace(hours=1)
+_X = ("argument", ANY)
 
 
 def _form(compute: Compute, **arguments: Domain) -> Form:
@@ -61,7 +61,7 @@ def _law(function: Callable[..., Probability], **arguments: Domain) -> Form:
     return _form(lambda args: function(*(x.p for x in args)), **arguments)
 
 
-def _unary(function: Callable[[float], float], domain: Domain = _ANY) -> list[Form]:
+def _unary(function: Callable[[float], float], domain: Domain = ANY) -> list[Form]:
     return [_form(lambda args: number(function(args[0].p)), argument=domain)]
 
 
@@ -110,23 +110,23 @@ _first: Compute = operator.itemgetter(0)
 _SCHEDULE = {"test_interval": _SPAN, "time_of_first_test": _TIME}
 
 DEVIATES: dict[str, list[Form]] = {
-    "uniform-deviate": [_form(_uniform, lower_bound=_ANY, upper_bound=_ANY)],
-    "normal-deviate": [_form(_first, mean=_ANY, standard_deviation=_NOT_NEGATIVE)],
+    "uniform-deviate": [_form(_uniform, lower_bound=ANY, upper_bound=ANY)],
+    "normal-deviate": [_form(_first, mean=ANY, standard_deviation=NOT_NEGATIVE)],
     "lognormal-deviate": [
-        _law(lambda mu, sigma: chance.exp(mu + sigma**2 / 2), mu=_ANY, sigma=_NOT_NEGATIVE),
+        _law(lambda mu, sigma: chance.exp(mu + sigma**2 / 2), mu=ANY, sigma=NOT_NEGATIVE),
         _form(
             _first,
-            mean=_POSITIVE,
+            mean=POSITIVE,
             error_factor=Domain("at least 1", lambda x: x >= 1),
             confidence_level=Domain("above 0 and below 1", lambda x: 0 < x < 1),
         ),
     ],
-    "gamma-deviate": [_law(lambda k, theta: number(k * theta), shape=_POSITIVE, scale=_POSITIVE)],
+    "gamma-deviate": [_law(lambda k, theta: number(k * theta), shape=POSITIVE, scale=POSITIVE)],
     "beta-deviate": [
         _law(
             lambda a, b: Probability(1 / (1 + b / a), 1 / (1 + a / b)),
-            alpha=_POSITIVE,
-            beta=_POSITIVE,
+            alpha=POSITIVE,
+            beta=POSITIVE,
         )
     ],
     "histogram": [Form((_X, _X, _X), _histogram, more=2)],
@@ -140,15 +140,15 @@ OPERATIONS: dict[str, list[Form]] = {
     },
     "acos": _unary(math.acos, _SINE),
     "asin": _unary(math.asin, _SINE),
-    "sqrt": [_form(lambda args: chance.square_root(args[0]), argument=_NOT_NEGATIVE)],
+    "sqrt": [_form(lambda args: chance.square_root(args[0]), argument=NOT_NEGATIVE)],
     "neg": _unary(operator.neg),
     "abs": [Form((_X,), lambda args: args[0] if args[0].p >= 0 else number(-args[0].p))],
     "pi": [_law(lambda: number(math.pi))],
-    "exp": [_law(chance.exp, argument=_ANY)],
-    "log": [_form(lambda args: number(chance.log(args[0])), argument=_POSITIVE)],
-    "log10": [_form(_log10, argument=_POSITIVE)],
-    "mod": [_law(_modulo, dividend=_ANY, divisor=_ANY)],
-    "pow": [_form(lambda args: chance.power(*args), base=_ANY, exponent=_ANY)],
+    "exp": [_law(chance.exp, argument=ANY)],
+    "log": [_form(lambda args: number(chance.log(args[0])), argument=POSITIVE)],
+    "log10": [_form(_log10, argument=POSITIVE)],
+    "mod": [_law(_modulo, dividend=ANY, divisor=ANY)],
+    "pow": [_form(lambda args: chance.power(*args), base=ANY, exponent=ANY)],
     "add": _fold(chance.add),
     "sub": _fold(chance.subtract),
     "mul": _fold(chance.multiply),
@@ -176,14 +176,14 @@ OPERATIONS: dict[str, list[Form]] = {
     "GLM": [
         _law(
             failure_models.glm,
-            probability_on_demand=_PROBABILITY,
+            probability_on_demand=PROBABILITY,
             failure_rate=_RATE,
             repair_rate=_RATE,
             time=_TIME,
         )
     ],
     "Weibull": [
-        _law(failure_models.weibull, scale=_SPAN, shape=_POSITIVE, time_shift=_TIME, time=_TIME)
+        _law(failure_models.weibull, scale=_SPAN, shape=POSITIVE, time_shift=_TIME, time=_TIME)
     ],
     "periodic-test": [
         _law(
@@ -202,11 +202,11 @@ OPERATIONS: dict[str, list[Form]] = {
             failure_rate_in_test=_RATE,
             repair_rate=_RATE,
             **_SCHEDULE,
-            probability_of_failure_by_test=_PROBABILITY,
+            probability_of_failure_by_test=PROBABILITY,
             test_duration=_TIME,
             availability_in_test=Domain("true or false", lambda x: x in (0, 1)),
-            test_coverage=_PROBABILITY,
-            probability_of_bad_restart=_PROBABILITY,
+            test_coverage=PROBABILITY,
+            probability_of_bad_restart=PROBABILITY,
             time=_TIME,
         ),
     ],

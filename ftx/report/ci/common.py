@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
+from ftx.analysis.values import value_of
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.json import Json, plain
 from ftx.report.text import counted, number, percent, render
@@ -124,8 +125,7 @@ def title(top: TopOutcome) -> str:
 
 def value(top: TopOutcome) -> float | None:
     """The frequency if there is one, else the probability; after the rules, if there are any."""
-    judged = top.after_rules or top
-    return judged.probability if judged.frequency is None else judged.frequency
+    return value_of(top.after_rules or top)
 
 
 def value_text(top: TopOutcome) -> str:
