@@ -9,9 +9,9 @@ from typing import Any
 
 MOVED = {
     "analysis.ci": "repository",
-    "analysis.ci.dask": "repository.executors.dask",
-    "analysis.ci.executor": "repository.executors.base",
-    "analysis.ci.local": "repository.executors.local",
+    "analysis.ci.dask": "core.executors.dask",
+    "analysis.ci.executor": "core.executors.base",
+    "analysis.ci.local": "core.executors.local",
     "analysis.ci.results": "repository.results",
     "analysis.ci.run": "repository.run",
     "analysis.convert": "conversion.convert",

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
 from ftx.analysis.analyze import without_extras
 from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
-from ftx.analysis.checking.checker import Checker, Extras
+from ftx.analysis.checking.checker import Checker, Checking, Extras
 from ftx.analysis.checking.results import Check, CheckResult
 from ftx.analysis.checking.significance import only_significant, with_verdicts
 from ftx.analysis.checking.verdict import AcceptanceCriterion
@@ -20,6 +21,7 @@ from ftx.analysis.leading import has_many, with_leading
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, convention_of, scope_of
+from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.averaged import averaged
@@ -65,6 +67,7 @@ def check(
     groups: Patterns | None = None,
     group_by: str | Sequence[str] = (),
     group_table: FilePath | None = None,
+    scheduler: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
@@ -80,6 +83,7 @@ def check(
     `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
     With `significant`, the exit status rests on totals and the sequences above that share of one.
     `page` adds all that the HTML page shows; of many sequences, only their likeliest sets.
+    `scheduler` is the address of a Dask cluster, over which the event trees are spread.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
@@ -89,7 +93,7 @@ def check(
         against is None or not (totals or significant is not None),
         "an audit judges the sequences of its listing, so it takes no --total or --significant",
     )
-    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
+    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler)
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order
@@ -97,26 +101,16 @@ def check(
     truncation = Truncation(default if cutoff is None else cutoff, max_order).validated()
     importance = importance or fussell_vesely or bool(groups or group_by or group_table)
     extras = Extras(sets, sweep, importance, fussell_vesely, prime_implicants)
-    full = extras.for_page(True) if page else extras
     criterion = AcceptanceCriterion(approximation, tolerance)
+    checking = Checking(criterion, extras, page, (groups, group_by, group_table))
 
     def scoped(names: str | Sequence[str], by: Convention = chosen) -> Scope:
         return scope_of(averaged(model, average), names, by, totals)
 
     def study_of(scope: Scope) -> Study:
-        study = Study(scope.without_flags(), options, True, full.importance)
+        study = Study(scope.without_flags(), options, True, checking.for_totals.importance)
         warn_of_instant(study)
         return study
-
-    def checker_of(study: Study, cut: Truncation) -> Checker:
-        each = extras.for_page(not has_many(study)) if page else extras
-        if not full.importance:
-            return Checker(study, cut, criterion, each, full)
-        from ftx.analysis.importance.groups import Groups
-        from ftx.analysis.importance.membership import event_groups
-
-        measured = Groups(study, event_groups(study, groups, group_by, group_table))
-        return Checker(study, cut, criterion, each, full, measured)
 
     def confirmed(study: Study, results: tuple[CheckResult, ...]) -> tuple[CheckResult, ...]:
         if not second_opinion:
@@ -141,7 +135,7 @@ def check(
             criterion,
             scoped,
             study_of,
-            lambda study, cut: checker_of(study, cut).check,
+            checking,
         )
         study, results, sums, summary, chosen = audit(request, chosen, convention is not None)
         results = confirmed(study, results)
@@ -154,15 +148,18 @@ def check(
     scope = scoped(tops).with_data()
     leads = page or (any(extras) and has_many(scope))
     study = study_of(with_leading(scope) if leads else scope)
-    checker = checker_of(study, truncation)
-    results = confirmed(study, study.for_each_target(checker.check))
+    checker = Checker(study, truncation, checking)
+    if importance:
+        checker.groups  # noqa: B018 (a wrong group is refused before the work)
+    checked = spread(study, partial(checking.work, truncation))
+    results = confirmed(study, tuple(each.result for each in checked))
     suggest_delete_terms(study, results)
     sums, asked = add_up(study, results)
     by_target = {each.target: each for each in asked}
     disputed = {result.key for result in results if result.disputed}
 
     def total(target: Target) -> CheckResult:
-        result = checker.total(by_target[target], results)
+        result = checker.total(by_target[target], checked)
         agreed = disputed.isdisjoint(by_target[target].total.members or ())
         return result if agreed else replace(result, verdict="unknown")
 

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
-from ftx.analysis.scope import Scope
+from ftx.analysis.scope import Scope, roots_of
+from ftx.logic.circuit import TRUE
 from ftx.logic.targets import Case, Target
 
 Batch = str | None
@@ -21,6 +22,26 @@ def batches(targets: Sequence[Target]) -> dict[Batch, list[Target]]:
     for target in targets:
         found[batch_of(target)].append(target)
     return dict(found)
+
+
+def independent_parts(scope: Scope) -> list[tuple[int, list[int]]]:
+    """The places of targets that can be solved apart from the others, each list with its size.
+
+    A batch joins an earlier one that has most of its logic, as where initiators share a tree.
+    """
+    places = defaultdict(list)
+    for place, target in enumerate(scope.targets):
+        places[batch_of(target)].append(place)
+    owners: dict[int, Batch] = {}
+    parts: dict[Batch, list[int]] = defaultdict(list)
+    for batch, own in places.items():
+        roots = [root for root in roots_of(scope.targets[place] for place in own) if root > TRUE]
+        shared = Counter(owners[root] for root in roots if root in owners).most_common(1)
+        owner = shared[0][0] if shared and 2 * shared[0][1] > len(roots) else batch
+        owners = dict.fromkeys(roots, owner) | owners
+        parts[owner] += own
+    cones = (scope.circuit.cone(roots_of(scope.targets[x] for x in own)) for own in parts.values())
+    return [(len(cone), own) for cone, own in zip(cones, parts.values(), strict=True)]
 
 
 def parts_of_totals(scope: Scope) -> dict[Batch, dict[Target, list[Hashable]]]:

@@ -9,13 +9,17 @@ from ftx.exact.engine import engine_module
 
 @dataclass(frozen=True)
 class SolverOptions:
-    """Raises `UsageError` about a choice that does not exist. Work starts at the `effort` level."""
+    """Raises `UsageError` about a choice that does not exist. Work starts at the `effort` level.
+
+    `scheduler` is the address of a Dask cluster for the event trees of a plant.
+    """
 
     limits: Limits = field(default_factory=Limits)
     engine: str = "kernel"
     order: str | None = None
     jobs: int | None = None
     effort: int = 0
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         engine_module(self.engine)

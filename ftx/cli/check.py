@@ -68,6 +68,7 @@ def command(
     average: options.Average = False,
     settings: options.Set = None,
     format: options.From = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
@@ -104,6 +105,7 @@ def command(
                 prime_implicants=prime_implicants,
                 second_opinion=second_opinion,
                 average=average,
+                scheduler=scheduler,
                 progress=progress,
                 **solver_options,
             )

@@ -60,6 +60,15 @@ class Limits:
         self._stage = ""
         self._next_weighing = 4 * _WEIGHING_SECONDS
 
+    @property
+    def began(self) -> float:
+        """The start of the time limit by the wall clock, which other processes share."""
+        return time.time() - (time.monotonic() - self._start)
+
+    @began.setter
+    def began(self, moment: float) -> None:
+        self._start = time.monotonic() - (time.time() - moment)
+
     def set_stage(self, text: str) -> None:
         """Names the work that now begins."""
         self._stage = text

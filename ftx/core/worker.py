@@ -1,5 +1,6 @@
 """A process that runs one job after another, and the means to watch and end it."""
 
+import math
 import os
 import pickle
 import signal
@@ -36,20 +37,24 @@ _START = (
 
 
 class Worker:
-    """Starts its process when needed, and anew after a job that was lost. For one thread."""
+    """Starts its process when needed, and anew after a job that was lost. For one thread.
 
-    def __init__(self) -> None:
+    Unless it is `lasting`, a process that has grown is replaced too.
+    """
+
+    def __init__(self, lasting: bool = False) -> None:
+        self._leftover = math.inf if lasting else _LEFTOVER_BYTES
         self._process: WorkerProcess | None = None
 
     def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
         """The reply to one job, for `unpack`. The job is ended once `cancelled` says so."""
         keep = False
         try:
-            if self._process and not self._process.is_fit():
+            if self._process and not self._process.is_fit(self._leftover):
                 self.close()
             self._process = self._process or WorkerProcess()
             reply = self._process.run(job, cancelled)
-            keep = not isinstance(reply, LostJob) and self._process.is_fit()
+            keep = not isinstance(reply, LostJob) and self._process.is_fit(self._leftover)
             return reply
         except OSError as problem:
             return LostJob("crash", f"cannot run a worker process: {problem}")
@@ -91,9 +96,9 @@ class WorkerProcess:
         self._handle = psutil.Process(self.pid)
         self._first_size = 0
 
-    def is_fit(self) -> bool:
-        """Whether it is alive, and about as small as it began."""
-        return 0 < _size([self._handle]) <= self._first_size + _LEFTOVER_BYTES
+    def is_fit(self, leftover: float = _LEFTOVER_BYTES) -> bool:
+        """Whether it is alive, and has grown by at most so many bytes."""
+        return 0 < _size([self._handle]) <= self._first_size + leftover
 
     def run(self, job: Packed, cancelled: Callable[[], bool]) -> bytes | LostJob:
         """The reply to one job. `cancelled` is asked many times a second, and may raise."""

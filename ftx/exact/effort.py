@@ -51,13 +51,19 @@ class Effort:
             fix = "give a --time-limit, and ftx will use it all"
             raise LimitError(error(TOO_HARD, message, fix=fix))
 
-    def run(self, items: Iterable[T], attempt: Callable[[T], bool]) -> None:
-        """Attempts each item in turn, level by level, until its attempt says that it is done."""
+    def run(self, items: Iterable[T], attempt: Callable[[T], bool], once: bool = False) -> list[T]:
+        """Attempts each item in turn, level by level, until its attempt says that it is done.
+
+        With `once` it tries the present level only, and returns those that are not done.
+        """
         pending = list(items)
         while pending:
             self.alone = len(pending) == 1
             if pending := [item for item in pending if not attempt(item)]:
                 self.level += 1
+            if once:
+                break
+        return pending
 
     def retry(self, work: Callable[[], T]) -> T:
         """The result of one piece of work, at as much effort as it takes. Raises `LimitError`."""

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ftx.core.diagnostics import error, warning
 from ftx.repository.cache import Cache
-from ftx.repository.executors.base import Executor, Job, LostJob
+from ftx.core.executors.base import Executor, Job, LostJob
 from ftx.repository.work import Answer, Task, perform
 
 K = TypeVar("K", bound=Hashable)
@@ -15,10 +15,10 @@ K = TypeVar("K", bound=Hashable)
 def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
     """Dask if there is a scheduler, else processes on this machine."""
     if scheduler is not None:
-        from ftx.repository.executors.dask import DaskExecutor
+        from ftx.core.executors.dask import DaskExecutor
 
         return DaskExecutor(scheduler)
-    from ftx.repository.executors.local import LocalExecutor
+    from ftx.core.executors.local import LocalExecutor
 
     return LocalExecutor(jobs)
 

@@ -14,7 +14,7 @@ from ftx.repository.cache import Cache
 from ftx.repository.changes import of_results
 from ftx.repository.discovery import Folder
 from ftx.repository.dispatch import answers, executor_for
-from ftx.repository.executors.base import Executor
+from ftx.core.executors.base import Executor
 from ftx.repository.figures import Figure, Shifts
 from ftx.repository.plan import PackedFiles, TaskLimits, earlier, pack, same_content
 from ftx.repository.results import Change, ModelOutcome, Repository, Status

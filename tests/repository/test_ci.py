@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 
 import ftx
-from ftx.repository.executors.base import LostJob
+from ftx.core.executors.base import LostJob
 from tests.support import ROOT, close
 from tests.support.repositories import BOTH, DATA, TOP, Here, event_tree, mef
 

@@ -23,7 +23,8 @@ def coverage(
 ) -> Coverage | None:
     """What is left out, of the kinds that are listed. A sequence below the cut-off is not.
 
-    `known` has the exact values that need not be computed again.
+    `known` has the exact values that need not be computed again, or upper bounds on those that
+    are too small to change a total.
     """
     have = {_key(target) for target in audited}
     kinds = {target.kind for target in audited}

@@ -12,11 +12,12 @@ from ftx.analysis.audit.coverage import EFFORT, coverage, judged
 from ftx.analysis.audit.plan import AskedTruncation, plan
 from ftx.analysis.audit.results import Summary
 from ftx.analysis.audit.summary import summary
+from ftx.analysis.checking.checker import Checker, Checking
 from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.checking.verdict import AcceptanceCriterion
-from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope
+from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
 from ftx.analysis.totals import add_up
 from ftx.analysis.values import Total
@@ -48,7 +49,7 @@ class Request(NamedTuple):
     criterion: AcceptanceCriterion
     scope_of: Callable[[Sequence[str], Convention], Scope]
     study_of: Callable[[Scope], Study]
-    checker: Callable[[Study, Truncation], Callable[[Target], CheckResult]]
+    checking: Checking
 
 
 class _Run(NamedTuple):
@@ -87,17 +88,29 @@ def audit(request: Request, convention: Convention, insisted: bool) -> Audited:
 
 
 def _run(request: Request, convention: Convention) -> _Run:
-    model, listing, tops, cut, criterion, scope_of, study_of, checker = request
+    model, listing, tops, cut, criterion, scope_of, study_of, checking = request
     scope, jobs = plan(model, listing, tops, cut, lambda names: scope_of(names, convention))
     study = study_of(scope)
+    work = partial(_auditing, model, listing, jobs, criterion, checking)
+    return _Run(convention, study, jobs, spread(study, work))
+
+
+def _auditing(
+    model: Model,
+    listing: Listing,
+    jobs: Sequence[AuditJob],
+    criterion: AcceptanceCriterion,
+    checking: Checking,
+    study: Study,
+) -> Callable[[Target], CheckResult]:
     auditor = Auditor(study, model, listing, criterion)
     job_of = dict(zip(map(id, study.targets), jobs, strict=False))
-    checkers = {each: checker(study, each) for each in {job.cut for job in jobs}}
+    checkers = {cut: Checker(study, cut, checking).check for cut in {job.cut for job in jobs}}
 
     def work(target: Target) -> CheckResult:
         if (job := job_of.get(id(target))) is None:
-            return checkers[jobs[0].cut](target)
-        result = checkers[job.cut](target)
+            return checkers[jobs[0].cut](target).result
+        result = checkers[job.cut](target).result
         sums = {
             f"{name}-{scope}": AcceptanceCriterion(name, 0).value(sets)
             for scope, sets in (("retained", result.retained), ("all", result.cut_sets))
@@ -106,7 +119,7 @@ def _run(request: Request, convention: Convention) -> _Run:
         }
         return replace(result, audit=auditor.audit(target, job, Known(result, result.union, sums)))
 
-    return _Run(convention, study, jobs, study.for_each_target(work))
+    return work
 
 
 def _concluded(request: Request, run: _Run) -> Audited:
@@ -134,9 +147,10 @@ def _with_coverage(request: Request, run: _Run) -> CheckResult:
     first, jobs = run.results[0], run.jobs
     least = min((job.cut.cutoff for job in jobs if job.whole.kind == "sequence"), default=0.0)
     known = {
-        (r.initiator, r.name): r.value
+        (r.initiator, r.name): r.interval[1] if r.value is None else r.value
         for r in run.results
-        if r.kind == "sequence" and r.alignment is None and r.value is not None
+        if r.kind == "sequence" and r.alignment is None and r.complete and r.interval
+        if r.value is not None or r.audit or r.interval[1] < least
     }
     study_of = partial(_exact_study, request, run.study.options)
     found = coverage(request.model, [job.whole for job in jobs], least, study_of, known)

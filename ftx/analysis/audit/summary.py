@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.audit.results import StoredTotal, Summary, Tally
+from ftx.exact.engine import CLOSE
 from ftx.formats.listings.records import Kind, Section
 from ftx.logic.targets import Sum
 
@@ -35,7 +36,7 @@ def summary(
 
 def _totals(results: Sequence[CheckResult], sums: Sequence[Sum]) -> Iterator[StoredTotal]:
     stored = {
-        (r.initiator, r.name): (r.audit.total.value, r.conventional, r.value)
+        (r.initiator, r.name): (r.audit.total.value, r.conventional, r.interval)
         for r in results
         if r.kind == "sequence" and r.audit and r.audit.total
     }
@@ -45,9 +46,17 @@ def _totals(results: Sequence[CheckResult], sums: Sequence[Sum]) -> Iterator[Sto
             values, ours, exact = zip(*parts, strict=True)
             kind = each.role or each.kind
             yield StoredTotal(
-                kind, each.name, len(parts), math.fsum(values), _sum(ours), _sum(exact)
+                kind, each.name, len(parts), math.fsum(values), _sum(ours), _close_sum(exact)
             )
 
 
 def _sum(values: Sequence[float | None]) -> float | None:
     return None if None in values else math.fsum(filter(None, values))
+
+
+def _close_sum(bounds: Sequence[tuple[float, float] | None]) -> float | None:
+    """The middle of the bounds of the sum, if those are close."""
+    if None in bounds:
+        return None
+    low, high = map(math.fsum, zip(*filter(None, bounds), strict=True))
+    return (low + high) / 2 if high <= low * (1 + CLOSE) else None

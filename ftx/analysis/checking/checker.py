@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.checking.crosscheck import Generator
@@ -21,6 +21,8 @@ from ftx.analysis.cut_sets.truncation import (
     substitutes_only,
     totals,
 )
+from ftx.analysis.leading import has_many
+from ftx.analysis.load import FilePath
 from ftx.analysis.study import Study
 from ftx.analysis.totals import AskedTotal, joined, summed_union
 from ftx.analysis.values import scale, value_of
@@ -30,7 +32,7 @@ from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.engine import CLOSE, STOPS, Stop
 from ftx.logic.polarity import is_coherent
-from ftx.logic.targets import Target
+from ftx.logic.targets import Patterns, Target
 
 if TYPE_CHECKING:
     from ftx.analysis.importance.groups import Groups
@@ -56,31 +58,57 @@ class Extras(NamedTuple):
         )
 
 
+class Checking(NamedTuple):
+    """How to check. `grouping` has the arguments of `event_groups`."""
+
+    criterion: AcceptanceCriterion
+    extras: Extras
+    page: bool = False
+    grouping: tuple[Patterns | None, str | Sequence[str], FilePath | None] = (None, (), None)
+
+    @property
+    def for_totals(self) -> Extras:
+        """The extras of a total."""
+        return self.extras.for_page(True) if self.page else self.extras
+
+    def work(self, truncation: Truncation, study: Study) -> Callable[[Target], Checked]:
+        """The check of one of a study's targets."""
+        return Checker(study, truncation, self).check
+
+
+class Checked(NamedTuple):
+    """A result. For a total that needs them, `sets` has those of each case: all, and the retained."""
+
+    result: CheckResult
+    sets: Sequence[tuple[CutSetZbdd, CutSetZbdd]] | None = None
+
+
 class Checker:
-    """Checks the targets of a study, and then the totals that were asked for.
+    """Checks the targets of a study, and then the totals that were asked for."""
 
-    The totals get `for_totals` in place of the `extras`, if that is given.
-    The `groups` are measured wherever events are.
-    """
-
-    def __init__(
-        self,
-        study: Study,
-        truncation: Truncation,
-        criterion: AcceptanceCriterion,
-        extras: Extras,
-        for_totals: Extras | None = None,
-        groups: Groups | None = None,
-    ) -> None:
-        self._study, self._truncation, self._groups = study, truncation, groups
-        self._criterion, self._extras = criterion, extras
-        self._for_totals = for_totals or extras
+    def __init__(self, study: Study, truncation: Truncation, checking: Checking) -> None:
+        self._study, self._truncation, self._grouping = study, truncation, checking.grouping
+        self._criterion, self._for_totals = checking.criterion, checking.for_totals
+        extras = checking.extras
+        self._extras = extras.for_page(not has_many(study)) if checking.page else extras
         self._generator = Generator(study, truncation)
         self._members = {pair for total in study.asked.totals for pair in total.members}
-        self._kept: dict[Target, list[tuple[CutSetZbdd, CutSetZbdd]]] = {}
+        self._sets: Sequence[tuple[CutSetZbdd, CutSetZbdd]] | None = None
 
-    def check(self, target: Target) -> CheckResult:
+    @cached_property
+    def groups(self) -> Groups:
+        """The groups of events to measure. Raises `UsageError` about one that has no members."""
+        from ftx.analysis.importance.groups import Groups
+        from ftx.analysis.importance.membership import event_groups
+
+        return Groups(self._study, event_groups(self._study, *self._grouping))
+
+    def check(self, target: Target) -> Checked:
         """A top or a sequence."""
+        self._sets = None
+        return Checked(self._result(target), self._sets)
+
+    def _result(self, target: Target) -> CheckResult:
         study = self._study
         coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
         result = CheckResult(**vars(study.exact(target)), coherent=coherent)
@@ -97,7 +125,7 @@ class Checker:
         result = replace(self._judged(result, retained), cut_sets=everything)
         if (target.initiator, target.name) in self._members:
             every = families if self._for_totals.sweep else kept
-            self._kept[target] = [(a, b) for (_, a), (_, b) in zip(every, kept, strict=True)]
+            self._sets = [(a, b) for (_, a), (_, b) in zip(every, kept, strict=True)]
         if substitutes_only(study.model):
             substituted = Substituted(retained.count, retained.rare_event, retained.mcub)
             result = replace(
@@ -127,9 +155,9 @@ class Checker:
             study.record_stop(stop)
             return result
 
-    def total(self, asked: AskedTotal, results: Sequence[CheckResult]) -> CheckResult:
+    def total(self, asked: AskedTotal, checked: Sequence[Checked]) -> CheckResult:
         """A total, from the results of the study's targets."""
-        study, parts = self._study, [results[place] for place in asked.places]
+        study, parts = self._study, [checked[place].result for place in asked.places]
         result = CheckResult(**vars(asked.result()), coherent=all(x.coherent for x in parts))
         sets = [part.retained for part in parts if part.retained]
         if len(sets) < len(parts):
@@ -146,7 +174,7 @@ class Checker:
             error=asked.total.error,
         )
         members = [study.targets[place] for place in asked.places]
-        if result.value is None or not all(member in self._kept for member in members):
+        if result.value is None or not all(checked[place].sets for place in asked.places):
             if any(self._for_totals):
                 message = (
                     f"{result.name} gets no cut sets, sweep or importance, since it has no exact "
@@ -155,7 +183,7 @@ class Checker:
                 study.report(warning("no-diagram", message))
             return result
         cases = joined(result.name, members).cases
-        pairs = (pair for member in members for pair in self._kept[member])
+        pairs = (pair for place in asked.places for pair in checked[place].sets or ())
         families, kept = (list(zip(cases, x, strict=True)) for x in zip(*pairs, strict=True))
         try:
             from ftx.analysis.cut_sets.merging import merged_sets
@@ -194,10 +222,7 @@ class Checker:
 
             rows, crossings = compared(study, study.ruled(target), kept, extras.fussell_vesely)
             result = replace(result, importance=rows, crossings=crossings)
-            if self._groups:
-                result = replace(
-                    result, group_importance=self._groups.of(study.ruled(target), kept)
-                )
+            result = replace(result, group_importance=self.groups.of(study.ruled(target), kept))
         if extras.prime_implicants and result.coherent:
             message = "the prime implicants of a coherent top are its minimal cut sets"
             study.report(note("coherent", message))

@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from ftx.repository.executors.base import Job, LostJob
-from ftx.repository.executors.local import LocalExecutor
-from tests.repository import jobs
+from ftx.core.executors.base import Job, LostJob
+from ftx.core.executors.local import LocalExecutor
+from tests.core import jobs
 from tests.support import ROOT
 
 
@@ -55,8 +55,8 @@ def test_no_process_outlives_an_unguarded_script(tmp_path, number):
     script.write_text(
         "import sys\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
-        "from ftx.repository.executors.local import Job, LocalExecutor\n"
-        "from tests.repository.jobs import breed\n"
+        "from ftx.core.executors.local import Job, LocalExecutor\n"
+        "from tests.core.jobs import breed\n"
         "list(LocalExecutor().run([Job(breed, sys.argv[1])]))\n"
     )
     with subprocess.Popen([sys.executable, script, tmp_path / "ids"]) as parent:

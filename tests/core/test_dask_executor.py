@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import ftx
-from ftx.repository.executors.base import Job
-from ftx.repository.executors.dask import DaskExecutor
-from tests.repository import jobs
+from ftx.core.executors.base import Job
+from ftx.core.executors.dask import DaskExecutor
+from tests.core import jobs
 from tests.support import ROOT
 
 distributed = pytest.importorskip("distributed")

@@ -141,7 +141,7 @@ def _task() -> Callable[..., Any]:
             version = None
         if version != wanted:
             return address, version, None
-        return address, version, import_module("ftx.repository.executors.dask").attend(*job)
+        return address, version, import_module("ftx.core.executors.dask").attend(*job)
 
     return task
 

@@ -2,8 +2,8 @@
 
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from queue import SimpleQueue
 from typing import Any
 
@@ -13,10 +13,14 @@ from ftx.core.worker import Worker
 
 
 class LocalExecutor:
-    """Runs `jobs` jobs at a time, by default one for each processor, in the order given."""
+    """Runs `jobs` jobs at a time, by default one for each processor, in the order given.
 
-    def __init__(self, jobs: int | None = None) -> None:
-        self.jobs = max(1, jobs or cores())
+    With `here`, which does the job of a given index, the caller's thread is one of the workers.
+    The others then keep their processes, since such jobs are parts of one run.
+    """
+
+    def __init__(self, jobs: int | None = None, here: Callable[[int], Any] | None = None) -> None:
+        self.jobs, self._here = max(1, jobs or cores()), here
 
     def run(self, jobs: Sequence[Job]) -> Generator[tuple[int, Any], None, None]:
         """Each job's index with its result or a `LostJob`, as they end. Closing it ends all."""
@@ -25,9 +29,9 @@ class LocalExecutor:
         stop = threading.Event()
 
         def attend() -> None:
-            with closing(Worker()) as worker, suppress(IndexError):
-                while not stop.is_set():
-                    index, job = waiting.popleft()
+            with closing(Worker(lasting=bool(self._here))) as worker:
+                while not stop.is_set() and (taken := _next(waiting)):
+                    index, job = taken
                     try:
                         ended.put((index, worker.run(pack(job), stop.is_set)))
                     except Exception as problem:  # every job must get an answer
@@ -36,14 +40,24 @@ class LocalExecutor:
         # Threads keep the limits in force while the caller is busy with a result.
         threads = []
         try:
-            for _ in range(min(self.jobs, len(jobs))):
+            for _ in range(min(self.jobs, len(jobs)) - bool(self._here)):
                 thread = threading.Thread(target=attend, daemon=True)
                 thread.start()
                 threads.append(thread)
             for _ in jobs:
+                if self._here and ended.empty() and (own := _next(waiting)):
+                    yield own[0], self._here(own[0])
+                    continue
                 index, reply = ended.get()
                 yield index, unpack(reply)
         finally:
             stop.set()
             for thread in threads:
                 thread.join()
+
+
+def _next(waiting: deque[tuple[int, Job]]) -> tuple[int, Job] | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
