@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 from ftx.cli.main import main
+from tests.support.clusters import Fleet, scheduler
 from tests.support import CORPUS, ROOT
 
 os.environ["FTX_DEBUG"] = "1"  # a crash must fail its test, not pass for a diagnostic
@@ -63,6 +64,19 @@ def browser(tmp_path):
         )
 
     return visit
+
+
+@pytest.fixture(scope="module")
+def fleet(tmp_path_factory):
+    with scheduler() as cluster:
+        made = Fleet(cluster.scheduler_address, tmp_path_factory.mktemp("fleet"))
+        try:
+            made.hire()
+            yield made
+        finally:
+            for worker in made.workers:
+                worker.kill()
+                worker.wait()
 
 
 def _closed(schema):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from operator import attrgetter
 from os import PathLike
 from typing import Any, Unpack
 
@@ -13,6 +14,7 @@ from ftx.analysis.load import ModelSource, RunOptions, read
 from ftx.analysis.options import SolverOptions, require_trials
 from ftx.analysis.results import Analysis, AnalyzedValue
 from ftx.analysis.scope import scope_of
+from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.sil import bands
@@ -55,6 +57,7 @@ def analyze(
     group_by: str | Sequence[str] = (),
     group_table: str | PathLike[str] | None = None,
     scenarios: str | PathLike[str] | Mapping[str, Mapping[str, bool | float]] | None = None,
+    scheduler: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
     """The exact value of the named tops, sequences and totals, or of all tops and sequences.
@@ -67,13 +70,16 @@ def analyze(
     `scenarios` is a CSV file of `scenario,event,value`, or the `overrides` of each by its name.
     `average` gives the mean of each value over the mission, in place of the value at its end.
     `sil` implies it, and adds the bands of IEC 61508.
+    `scheduler` is the address of a Dask cluster, over which the event trees are spread.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
     require(points is None or points >= 2, "a curve needs 2 points or more")
     require_trials(trials, seed, sampling)
     average = average or sil
     require(not (average and trials), "trials are of the end of the mission, and have no average")
-    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
+    options = SolverOptions(
+        Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
+    )
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     importance = importance or fussell_vesely or bool(groups or group_by or group_table)
     curve = curve or bool(points)
@@ -96,7 +102,8 @@ def analyze(
     scope = scope.without_flags(varying) if importance else scope.without_certain_events(varying)
     own_totals = bool(scope.asked.totals)
     scope = with_leading(scope) if (importance or curve or trials) and has_many(scope) else scope
-    study = Study(scope, options, functions=bool(importance or curve or trials or average))
+    functions = bool(importance or curve or trials or average)
+    study = Study(scope, options, functions=functions or bool(what_if and not model.has_rules))
     extras: dict[str, Callable[[Target], Any]] = {}
     sampled = means = None
     if average:
@@ -133,10 +140,10 @@ def analyze(
 
     def with_extras(target: Target, result: ExactValue) -> AnalyzedValue:
         found = finished.setdefault(target, {})
-        spread = {"uncertainty": partial(sampled.of, point=result.value)} if sampled else {}
+        drawn = {"uncertainty": partial(sampled.of, point=result.value)} if sampled else {}
         rows = found.get("importance", ())
         partly = fussell_vesely and any(math.isnan(row.fussell_vesely) for row in rows)
-        for key, extra in (extras | spread).items():
+        for key, extra in (extras | drawn).items():
             if result.value is not None and (key not in found or (partly and key == "importance")):
                 try:
                     found[key] = extra(study.ruled(target))
@@ -148,7 +155,13 @@ def analyze(
             found["sil"] = bands(result.value, frequency if rated else None)
         return AnalyzedValue(**vars(result) | found)
 
-    values = study.for_each_target(work)
+    if means or (functions and any(map(study.asked.by_name, study.targets))):
+        if scheduler is not None:
+            message = "means, and the extras of single sequences, are computed on this machine"
+            study.report(note("scheduler-unused", message, fix="ask for a total, with --top"))
+        values = study.for_each_target(work)
+    else:
+        values = tuple(AnalyzedValue(**vars(x)) for x in spread(study, attrgetter("exact")))
     sums, asked = add_up(study, values, means.of if means else None)
     joined = {each.target: each.result() for each in asked}
     results = study.for_each_target(lambda t: with_extras(t, joined[t]), [x.target for x in asked])

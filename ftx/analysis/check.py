@@ -93,7 +93,9 @@ def check(
         against is None or not (totals or significant is not None),
         "an audit judges the sequences of its listing, so it takes no --total or --significant",
     )
-    options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler)
+    options = SolverOptions(
+        Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
+    )
     model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order

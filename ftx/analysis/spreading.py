@@ -13,13 +13,13 @@ import weakref
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from ftx.analysis.grouping import independent_parts
 from ftx.analysis.options import SolverOptions
-from ftx.analysis.scope import Scope, processings_of
+from ftx.analysis.scope import processings_of
 from ftx.analysis.study import Solved, Study
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.jobs import Job, LostJob
@@ -42,7 +42,7 @@ _LEAST_MEMORY = 700 << 20
 
 
 class _Part(NamedTuple):
-    """Some targets by their places, and how to work on them: from a `level`, or at that one alone."""
+    """Some targets by their places. Work starts at a `level`, and with `once` stays there."""
 
     places: Sequence[int]
     level: int
@@ -83,7 +83,7 @@ def spread(study: Study, work: Work[T]) -> tuple[T, ...]:
 
 
 class _Runner(Generic[T]):
-    """Runs parts. One that a worker lost, or that outgrew its share of memory, is run again here."""
+    """Runs parts. One that a worker lost, or that outgrew its share of memory, is redone here."""
 
     def __init__(self, study: Study, work: Work[T]) -> None:
         self._study, self._work = study, work
@@ -153,10 +153,9 @@ class _Parcel(NamedTuple):
 
     @classmethod
     def of(cls, study: Study, work: Work[Any]) -> _Parcel:
-        scope = Scope(**{each.name: getattr(study, each.name) for each in fields(Scope)})
         limits = study.limits
         options = replace(study.options, limits=Limits(limits.time_limit))
-        content = pickle.dumps((scope, options, study.needs, limits.began, work))
+        content = pickle.dumps((study.scope, options, study.needs, limits.began, work))
         far = study.options.scheduler is not None
         return cls(uuid.uuid4().hex, zlib.compress(content, 1) if far else content, far)
 
@@ -179,7 +178,7 @@ def _attend(parcel: _Parcel, part: _Part) -> bytes:
     outcome, stream = _solve(*parcel.opened(), part), io.BytesIO()
     pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
     pickler.dispatch_table = {
-        kind: lambda _, name=name: (_own, (name,))  # type: ignore[misc]
+        kind: lambda _, name=name: (_own, (name,))
         for kind, name in _OWN.items()
     }
     pickler.dump(outcome)

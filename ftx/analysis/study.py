@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -25,7 +25,7 @@ from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:
     from ftx.exact.rules.shares import DataChange
-    from ftx.exact.rules.solver import ProcessedSolver
+    from ftx.exact.rules.solver import ProcessedSolver, SolvedCase
     from ftx.logic.rules.programs import Processing
 
 T = TypeVar("T")
@@ -41,6 +41,15 @@ class _Ruled(NamedTuple):
 class _Bundle(NamedTuple):
     solution: Solution
     cases: Sequence[Case]
+
+
+class Solved(NamedTuple):
+    """What one study has found of a case, for another. It is known by its places in the targets."""
+
+    target: int
+    case: int
+    logic: Solution | None
+    ruled: "SolvedCase | None"
 
 
 class Study(Scope):
@@ -74,11 +83,45 @@ class Study(Scope):
         self._derived: list[_Ruled | _Bundle] = []
         self._ruled_roots: dict[_Ruled, int] = {}
         self._bundled: dict[Target, Target] = {}
-        self._keeps_functions = functions
+        self._keeps_functions, self.needs = functions, (any_engine, functions)
+        self._adopted: dict[int, Solution] = {}
+        self._at_hand: set[int] = set()
         self._settled: dict[Batch, tuple[int, bool]] = {}
         if not COMPILED:
             message = "the kernel is not compiled: results are the same, but 30 times slower"
             self.report(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
+
+    def apart(self) -> "Study":
+        """A study of the same scope with nothing solved, which leaves this circuit as it is."""
+        found = Study(replace(self.scope, circuit=self.circuit.copy()), self.options, *self.needs)
+        found.effort = self.effort
+        vars(found)["_sharing"] = self._sharing
+        return found
+
+    @property
+    def scope(self) -> Scope:
+        """What is studied, without the answers."""
+        return Scope(**{each.name: getattr(self, each.name) for each in fields(Scope)})
+
+    def solved(self, places: Iterable[int]) -> list[Solved]:
+        """What the totals may need of the targets at these places, for `adopt`."""
+        found = []
+        for place in places:
+            for index, case in enumerate(self.targets[place].cases):
+                ruled = case.processing if case.processing and case.processing.paths else None
+                wanted = self._keeps_functions and not ruled and case.root in self._at_hand
+                logic = self.solution(case.root) if wanted else None
+                found.append(Solved(place, index, logic, ruled and self.processed.solved(ruled)))
+        return found
+
+    def adopt(self, solved: Iterable[Solved]) -> None:
+        """Takes over what a study `apart` has found."""
+        for place, index, logic, ruled in solved:
+            case = self.targets[place].cases[index]
+            if logic:
+                self._adopted.setdefault(case.root, logic)
+            if ruled and case.processing:
+                self.processed.adopt(case.processing, ruled)
 
     def report(self, *diagnostics: Diagnostic) -> None:
         """Adds diagnostics that have not been given yet."""
@@ -113,14 +156,26 @@ class Study(Scope):
         must give no value to a target that `lacks` a flag set. Other `targets` can be totals.
         """
         targets = self.targets if targets is None else targets
+        results, _ = self.attempted(work, range(len(targets)), targets=targets)
+        return tuple(results[place] for place in range(len(targets)))
+
+    def attempted(
+        self,
+        work: Callable[[Target], T],
+        places: Iterable[int],
+        once: bool = False,
+        targets: Sequence[Target] | None = None,
+    ) -> tuple[dict[int, T], list[int]]:
+        """The results by place and, if there is just one try, the places that need more effort."""
+        targets = self.targets if targets is None else targets
         results: dict[int, T] = {}
-        pending = list(range(len(targets)))
+        pending = list(places)
         if pending[1:]:
-            sizes = [len(self.circuit.cone(c.root for c in t.cases)) for t in targets]
+            sizes = {i: len(self.circuit.cone(c.root for c in targets[i].cases)) for i in pending}
+            batch = {i: batch_of(targets[i]) for i in pending}
             largest: dict[Batch, int] = defaultdict(int)
-            for target, size in zip(targets, sizes, strict=True):
-                largest[batch_of(target)] = max(largest[batch_of(target)], size)
-            batch = list(map(batch_of, targets))
+            for i, size in sizes.items():
+                largest[batch[i]] = max(largest[batch[i]], size)
             pending.sort(key=lambda i: (largest[batch[i]], batch[i] or "", sizes[i]))
 
         def attempt(index: int) -> bool:
@@ -129,8 +184,7 @@ class Study(Scope):
             results[index] = work(targets[index])
             return not self._unfinished
 
-        self.effort.run(pending, attempt)
-        return tuple(results[index] for index in sorted(results))
+        return results, self.effort.run(pending, attempt, once)
 
     def record_stop(self, stop: Stop) -> None:
         """Records why the present target's work is incomplete."""
@@ -144,6 +198,8 @@ class Study(Scope):
 
     def solution(self, root: int) -> Solution:
         """The diagrams of a root. Raises one of `STOPS`, to be passed to `record_stop`."""
+        if root in self._adopted:
+            return self._adopted[root]
         if root >= 0:
             usual = self._kernel if self._borrows else self._solver
             return self._solver_of(root, usual).solution(root)
@@ -337,7 +393,10 @@ class Study(Scope):
             derived = self._derived[~root]
             assert isinstance(derived, _Ruled)
             return self.processed.value(*derived)
-        return self._solver_of(root, self._solver).value(root)
+        value = self._solver_of(root, self._solver).value(root)
+        if value.method == "bdd" and self.options.engine == "kernel":
+            self._at_hand.add(root)
+        return value
 
     def _measured(self, result: ExactValue, target: Target) -> ExactValue:
         found = {case.root: self._value(case.root) for case in target.cases + target.given}

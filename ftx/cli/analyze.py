@@ -57,6 +57,7 @@ def command(
     scenarios: _Scenarios = None,
     format: options.From = None,
     every: options.Every = False,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     *,
     run_options: RunOptions,
@@ -89,6 +90,7 @@ def command(
                 average=average,
                 sil=sil,
                 scenarios=scenarios,
+                scheduler=scheduler,
                 progress=progress,
                 **solver_options,
             )

@@ -69,6 +69,12 @@ class Circuit:
         self.marks: dict[Node, Mark] = {}
         self._nodes: dict[Hashable, int] = {}
 
+    def copy(self) -> "Circuit":
+        """A circuit with the same nodes, which grows apart from this one."""
+        found = Circuit()
+        vars(found).update({name: each.copy() for name, each in vars(self).items()})
+        return found
+
     def variable(self, variable: Variable) -> Lit:
         """The literal of a variable."""
         literal = self._node(variable, 0, ())

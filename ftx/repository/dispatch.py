@@ -5,8 +5,8 @@ from dataclasses import astuple
 from typing import TypeVar
 
 from ftx.core.diagnostics import error, warning
-from ftx.repository.cache import Cache
 from ftx.core.executors.base import Executor, Job, LostJob
+from ftx.repository.cache import Cache
 from ftx.repository.work import Answer, Task, perform
 
 K = TypeVar("K", bound=Hashable)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ftx.core.diagnostics import Diagnostic, Location, error, has_errors, note, warning
 from ftx.core.errors import ModelError, UsageError
+from ftx.core.executors.base import Executor
 from ftx.core.wording import listed
 from ftx.repository import baseline, figures, git, policy
 from ftx.repository.cache import Cache
 from ftx.repository.changes import of_results
 from ftx.repository.discovery import Folder
 from ftx.repository.dispatch import answers, executor_for
-from ftx.core.executors.base import Executor
 from ftx.repository.figures import Figure, Shifts
 from ftx.repository.plan import PackedFiles, TaskLimits, earlier, pack, same_content
 from ftx.repository.results import Change, ModelOutcome, Repository, Status

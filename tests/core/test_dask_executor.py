@@ -2,7 +2,6 @@
 
 import os
 import socket
-import subprocess
 import sys
 
 import pytest
@@ -11,47 +10,9 @@ import ftx
 from ftx.core.executors.base import Job
 from ftx.core.executors.dask import DaskExecutor
 from tests.core import jobs
-from tests.support import ROOT
+from tests.support.clusters import Fleet, scheduler
 
 distributed = pytest.importorskip("distributed")
-
-
-def scheduler():
-    return distributed.LocalCluster(
-        n_workers=0,
-        host="127.0.0.1",
-        protocol="tcp",
-        scheduler_port=0,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
-
-
-class Fleet:
-    """Workers in a directory of their own, with no nanny to restart them."""
-
-    def __init__(self, address, folder):
-        self.address, self.folder, self.workers = address, folder, []
-
-    def hire(self):
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address]
-        command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-        command += ["--no-nanny", "--nthreads", "2", "--local-directory", str(self.folder)]
-        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-        self.workers.append(subprocess.Popen(command, cwd=self.folder, env=environment))
-
-
-@pytest.fixture(scope="module")
-def fleet(tmp_path_factory):
-    with scheduler() as cluster:
-        made = Fleet(cluster.scheduler_address, tmp_path_factory.mktemp("fleet"))
-        try:
-            made.hire()
-            yield made
-        finally:
-            for worker in made.workers:
-                worker.kill()
-                worker.wait()
 
 
 def refusal(executor):

@@ -77,7 +77,7 @@ class Checking(NamedTuple):
 
 
 class Checked(NamedTuple):
-    """A result. For a total that needs them, `sets` has those of each case: all, and the retained."""
+    """A result and, if a total needs them, the sets of each case: all, and the retained."""
 
     result: CheckResult
     sets: Sequence[tuple[CutSetZbdd, CutSetZbdd]] | None = None

@@ -29,7 +29,7 @@ class SetAlgebra:
     def __init__(
         self, circuit: Circuit, order: Sequence[int], complements: Mapping[int, int], limits: Limits
     ) -> None:
-        self._circuit = circuit
+        self._circuit, self._complements = circuit, complements
         self.order = list(order)
         self.levels = levels = {node: level for level, node in enumerate(order)}
         self.families, self.functions = ZbddTable(limits), BddTable(limits)
@@ -52,6 +52,10 @@ class SetAlgebra:
         self._clashes = [(x, own) for x, own in negated.items() if own in levels]
         self._conditions = {0: 0}
         self._occurred = array("i", [0])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process gets empty tables, so no edge is valid there."""
+        return SetAlgebra, (self._circuit, self.order, self._complements, self.families.limits)
 
     @cached_property
     def places(self) -> array[int]:

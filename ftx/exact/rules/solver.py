@@ -6,7 +6,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
@@ -33,6 +33,15 @@ _FUNCTION_GRAIN = 1e-7
 """Of the sketches for importance, curves and trials, relative to the result that they serve."""
 _CROWDED = 24_000_000
 """Tables with more nodes are emptied before the next case."""
+
+
+class SolvedCase(NamedTuple):
+    """What a solver knows of a case: its value, and its function as `part` gives it, if any."""
+
+    value: Value | None
+    scale: float | None
+    part: Solution | None
+    sketched: bool
 
 
 class ProcessedSolver:
@@ -156,6 +165,29 @@ class ProcessedSolver:
             self._functions.clear()  # the tables may be emptied
             self._family = None
             Variants(space, cases, self._effort, self._exact_steps).answer(questions, _CROWDED)
+
+    def solved(self, case: Processing) -> SolvedCase:
+        """What another solver can `adopt`."""
+        value = self._values.get(case)
+        value = None if value is None or value.stop else value
+        return SolvedCase(
+            value, self._scales.get(case), self._parts.get(case), case in self.sketched
+        )
+
+    def adopt(self, case: Processing, found: SolvedCase) -> None:
+        """Of two answers for one case, it keeps the one for the smaller total."""
+        scale = self._scales.get(case, 0.0) if case in self._values else 2.0
+        if found.value is None or (found.scale or 0.0) >= scale:
+            return
+        self._values[case] = found.value
+        self._scales.pop(case, None)
+        self._parts.pop(case, None)
+        if found.scale is not None:
+            self._scales[case] = found.scale
+        if found.part:
+            self._parts[case] = found.part
+        if found.sketched:
+            self.sketched.add(case)
 
     def known(self, case: Processing) -> Value:
         """What has been found of its probability."""
