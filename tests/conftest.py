@@ -11,8 +11,8 @@ import pytest
 from hypothesis import settings
 
 from ftx.cli.main import main
-from tests.support.clusters import Fleet, scheduler
 from tests.support import CORPUS, ROOT
+from tests.support.clusters import Fleet, scheduler
 
 os.environ["FTX_DEBUG"] = "1"  # a crash must fail its test, not pass for a diagnostic
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 from ftx.analysis.grouping import independent_parts
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import processings_of
-from ftx.analysis.study import Solved, Study
+from ftx.analysis.study import HandedCase, Study
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.jobs import Job, LostJob
 from ftx.core.limits import Limits, default_memory_limit
@@ -55,7 +55,7 @@ class _Outcome(NamedTuple, Generic[T]):
     results: dict[int, T]
     unfinished: Sequence[int]
     diagnostics: Sequence[Diagnostic]
-    solved: list[Solved]
+    solved: list[HandedCase]
 
 
 def spread(study: Study, work: Work[T]) -> tuple[T, ...]:
@@ -178,8 +178,7 @@ def _attend(parcel: _Parcel, part: _Part) -> bytes:
     outcome, stream = _solve(*parcel.opened(), part), io.BytesIO()
     pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
     pickler.dispatch_table = {
-        kind: lambda _, name=name: (_own, (name,))
-        for kind, name in _OWN.items()
+        kind: lambda _, name=name: (_own, (name,)) for kind, name in _OWN.items()
     }
     pickler.dump(outcome)
     return stream.getvalue()

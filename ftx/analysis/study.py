@@ -43,7 +43,7 @@ class _Bundle(NamedTuple):
     cases: Sequence[Case]
 
 
-class Solved(NamedTuple):
+class HandedCase(NamedTuple):
     """What one study has found of a case, for another. It is known by its places in the targets."""
 
     target: int
@@ -103,7 +103,7 @@ class Study(Scope):
         """What is studied, without the answers."""
         return Scope(**{each.name: getattr(self, each.name) for each in fields(Scope)})
 
-    def solved(self, places: Iterable[int]) -> list[Solved]:
+    def solved(self, places: Iterable[int]) -> list[HandedCase]:
         """What the totals may need of the targets at these places, for `adopt`."""
         found = []
         for place in places:
@@ -111,10 +111,12 @@ class Study(Scope):
                 ruled = case.processing if case.processing and case.processing.paths else None
                 wanted = self._keeps_functions and not ruled and case.root in self._at_hand
                 logic = self.solution(case.root) if wanted else None
-                found.append(Solved(place, index, logic, ruled and self.processed.solved(ruled)))
+                found.append(
+                    HandedCase(place, index, logic, ruled and self.processed.solved(ruled))
+                )
         return found
 
-    def adopt(self, solved: Iterable[Solved]) -> None:
+    def adopt(self, solved: Iterable[HandedCase]) -> None:
         """Takes over what a study `apart` has found."""
         for place, index, logic, ruled in solved:
             case = self.targets[place].cases[index]

@@ -10,9 +10,9 @@ from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.elements import Element
 from ftx.model.event_trees import InitiatingEvent
 from ftx.report.terminal import analyze, check
-from tests.analysis.test_totals import MELT, PLANT
 from tests.support import close, tree
 from tests.support.rule_plants import FREQUENCY, sequences
+from tests.support.small_plant import MELT, PLANT
 
 
 @pytest.fixture

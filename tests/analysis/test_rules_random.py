@@ -9,8 +9,7 @@ import ftx
 from ftx.exact.rules import solver
 from ftx.model.rules import Action, Clause, Combination, Criterion, CutSetRule
 from tests.support import close
-from tests.support.rule_plants import
-from tests.support.ruled_plants import EVENTS, EXTRAS, TREES, FREQUENCY, plant, minimal, together, Sequence, sequences
+from tests.support.rule_plants import EVENTS, EXTRAS, FREQUENCY, rare_sequences, sequences
 
 
 @pytest.mark.parametrize("seed", range(60))

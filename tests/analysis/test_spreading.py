@@ -12,8 +12,8 @@ from ftx.core.jobs import LostJob
 from ftx.core.worker import Worker
 from ftx.model.event_trees import InitiatingEvent
 from ftx.report.json import plain
-from tests.analysis.test_rules_random import FREQUENCY, sequences
 from tests.support import close
+from tests.support.rule_plants import FREQUENCY, sequences
 from tests.support.two_trees import two_trees
 
 

@@ -10,7 +10,7 @@ import ftx
 from ftx.core.executors.base import Job
 from ftx.core.executors.dask import DaskExecutor
 from tests.core import jobs
-from tests.support.clusters import Fleet, scheduler
+from tests.support.clusters import scheduler
 
 distributed = pytest.importorskip("distributed")
 
