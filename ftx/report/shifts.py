@@ -1,6 +1,10 @@
 """The change in totals, in the words that `diff` and `ci` share."""
 
+from collections.abc import Iterable, Iterator
+
 from ftx.analysis.shifts import NO_CHANGE, Interval, Shift, middle
+from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
+from ftx.core.diagnostics import Diagnostic
 from ftx.report.text import number, percent
 
 _KINDS = {
@@ -24,6 +28,15 @@ def importance(kind: str, role: str | None, shift: Shift) -> tuple[bool, bool, i
     """Sorts the user's own totals first, then wide kinds before narrow, then large changes."""
     place = list(_KINDS).index("consequence-group" if role or kind not in _KINDS else kind)
     return role != "total", shift.absolute == NO_CHANGE, place, -shift.size
+
+
+def qualifications(diagnostics: Iterable[Diagnostic]) -> Iterator[str]:
+    """What must be said beside the totals, and not only in a warning."""
+    codes = {each.code for each in diagnostics}
+    if codes & {"rule-not-applied", UNSUPPORTED_SUBSTITUTION}:
+        yield "values leave out a rule that ftx cannot apply, so the tool's own may differ"
+    if codes & {"inferred-flag-set", "inferred-flag-sets"}:
+        yield "values may rest on flag sets that no file defines, inferred from stored cut sets"
 
 
 def bounded_text(value: Interval | None, missing: str = "not computed") -> str:

@@ -137,3 +137,11 @@ def test_the_command_takes_totals_and_its_page_leads_with_them(cli, tmp_path):
     found = cli("diff", a, b, "--total", "CDF=CD*", "--json", "--html", page).json
     assert found["results"][0]["shift"]["absolute"] == [close(0.06)] * 2
     assert page.read_text().index("CDF") < page.read_text().index("Burnt")
+
+
+def test_a_frequency_is_not_set_against_a_probability():
+    b = two_trees(DATA | {"c": 0.6})
+    bare = tuple(replace(each, frequency=None) for each in b.initiating_events)
+    found = totals(ftx.diff(two_trees(), replace(b, initiating_events=bare)))
+    assert found["CD-FIRE"].shift[:2] == ((close(0.12),) * 2, (close(0.24),) * 2)
+    assert found["all"].shift.absolute is None

@@ -143,6 +143,8 @@ def test_bounds_decide_a_limit_only_where_they_can(run, commit, monkeypatch, tmp
     for since in ("HEAD", None):
         assert run(two_trees(DATA | {"c": 0.30001}), base=since).status == "stopped"
         assert "by at least" in said(run(two_trees(WORSE), base=since), "limit-exceeded")[0]
+    row = "| `Fire/Burnt` | ≈6.000e-02 | ≈1.200e-01 | ≈+100.00% |"
+    assert row in report.markdown(run(base="HEAD"))
     written = json.loads((tmp_path / "ftx-baseline.json").read_text())
     jsonschema.validate(written, json.loads((ROOT / "schemas/baseline.schema.json").read_text()))
     low, high = written["models"]["m.json"]["totals"]["total:CDF"]

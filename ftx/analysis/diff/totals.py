@@ -19,7 +19,7 @@ from ftx.analysis.scope import scope_of
 from ftx.analysis.shifts import NO_CHANGE, Interval, Shift, added, difference, middle, shift
 from ftx.analysis.study import Study
 from ftx.analysis.totals import OVERLAP, add_up
-from ftx.analysis.values import ExactValue, Total, interval_of
+from ftx.analysis.values import AfterRules, ExactValue, Total, interval_of
 from ftx.core.codes import LIMITS
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.errors import LimitError, ModelError
@@ -43,9 +43,15 @@ class _Cut(NamedTuple):
 
 
 class _Solved:
-    """The values of some pieces of one model, and of their sequences."""
+    """The values of some pieces of one model, and of their sequences.
 
-    def __init__(self, side: Side, pieces: Iterable[Piece], limits: Limits, asked: bool) -> None:
+    Unless `rated`, they are probabilities, given the initiator.
+    """
+
+    def __init__(
+        self, side: Side, pieces: Iterable[Piece], limits: Limits, asked: bool, rated: bool
+    ) -> None:
+        self.rated = rated
         self.sequences: dict[str, ExactValue] = {}
         self.pieces: dict[Piece, Total] = {}
         self.diagnostics: list[Diagnostic] = []
@@ -80,14 +86,24 @@ class _Solved:
     def value(self, piece: Piece) -> Interval | None:
         """After any rules. That of no sequence is 0."""
         total = self.pieces.get(piece)
-        return interval_of(total.after_rules or total) if total else None if piece else NO_CHANGE
+        return self._interval(total) if total else None if piece else NO_CHANGE
 
     def sequence(self, name: str) -> Interval | None:
-        return self.sequences[name].interval if name in self.sequences else None
+        return self._interval(self.sequences[name]) if name in self.sequences else None
+
+    def _interval(self, found: ExactValue | Total) -> Interval | None:
+        own = found.after_rules or found
+        return interval_of(
+            own if self.rated else AfterRules(own.exact, own.probability, bounds=own.bounds)
+        )
 
     def is_plain_sum(self, piece: Piece) -> bool:
         total = self.pieces.get(piece)
         return bool(total and total.exact and not total.overlap)
+
+
+def _has_frequencies(side: Side) -> bool:
+    return any(side.tops[x].cases[0].frequency is not None for x in side.sequence_tops.values())
 
 
 def _first_effort(study: Study) -> list[ExactValue]:
@@ -123,8 +139,9 @@ class TotalChanges:
         cuts = {pair: self._cut(pair) for pair in worth if not self._withheld(pair)}
         asked = any(pair.asked for pair in cuts)
         ours = (piece for cut in cuts.values() for piece in (cut.same, cut.a))
-        self._a = _Solved(sides[0], ours, limits, asked)
-        self._b = _Solved(sides[1], (cut.b for cut in cuts.values()), limits, asked)
+        rated = all(map(_has_frequencies, sides))
+        self._a = _Solved(sides[0], ours, limits, asked, rated)
+        self._b = _Solved(sides[1], (cut.b for cut in cuts.values()), limits, asked, rated)
         self.totals = [self._total(pair, verdicts[pair], cuts.get(pair)) for pair in pairs]
         self.diagnostics = [*self._a.diagnostics, *self._b.diagnostics]
         if upper := [total.name for total in self.totals if total.may_overlap]:
@@ -215,8 +232,10 @@ class TotalChanges:
             frequency_a=old.frequency,
             frequency_b=new.frequency,
         )
-        change = NO_CHANGE if result.equivalent else None
-        return _shifted(result, shift(old.interval, new.interval, change))
+        before = self._a.sequence(name)
+        if result.equivalent:
+            return _shifted(result, shift(before, before, NO_CHANGE))
+        return _shifted(result, shift(before, self._b.sequence(self._twins[name])))
 
 
 class _Whole(NamedTuple):
@@ -232,7 +251,8 @@ class _Whole(NamedTuple):
         parts = [solved.pieces[piece] for solved, piece in pieces if piece in solved.pieces]
         if total is None or len(parts) < sum(1 for _, piece in pieces if piece):
             return _Whole()
-        if parts[1:] and not all(x.frequency is not None or x.frequency_bounds for x in parts):
+        rated = all(x.frequency is not None or x.frequency_bounds for x in parts)
+        if parts[1:] and not (rated and pieces[0][0].rated):
             return _Whole()  # probabilities after different initiators do not add up
         rates = [part.frequency for part in parts]
         return _Whole(

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ftx.analysis.shifts import Shift, shift
 from ftx.core.diagnostics import Diagnostic
 from ftx.report.ci import common, totals
-from ftx.report.text import counted, may_fold, number, percent
+from ftx.report.shifts import bounded_text, change_cells
+from ftx.report.text import counted, may_fold
 from ftx.repository.results import Change, ModelOutcome, Repository, TopOutcome
 
 _MOST_BYTES = 60_000  # a comment on GitHub holds 65,536 characters
@@ -41,7 +43,7 @@ def markdown(found: Repository) -> str:
 
 def _totals(found: Repository) -> Iterator[str]:
     size = 0
-    for model, moved, rest in totals.moved_totals(found):
+    for model, moved, remarks in totals.moved_totals(found):
         lines = ["", f"**Totals of {_code(model.name)}**", "", _cells(totals.HEADINGS)]
         lines.append("|---|---|--:|--:|--:|--:|")
         lines += [_cells([_code(name), *others]) for name, *others in map(totals.cells, moved)]
@@ -49,12 +51,12 @@ def _totals(found: Repository) -> Iterator[str]:
         if size > _MOST_BYTES // 3:
             yield from ("", "No room for the totals of more models; `--json` lists all.")
             return
-        yield from (*lines, "", rest) if rest else lines
+        yield from (*lines, "", " ".join(remarks)) if remarks else lines
 
 
 def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
     yield f"### {_code(model.name)} {common.VERDICTS[model.status]}"
-    moved = sorted(filter(common.shift, model.results), key=_rank)
+    moved = sorted((top for top in model.results if _shift(top).moved), key=_rank)
     tabled = {common.title(top) for top in moved}
     for kind, heading in _KINDS.items():
         items = [
@@ -62,12 +64,14 @@ def _section(model: ModelOutcome, folder: str) -> Iterator[str]:
             for c in model.changes
             if c.kind == kind and not _repeats(c, tabled)
         ]
-        yield from _list(heading, items)
-    if moved:
-        yield from ("", "| Result | Before | Now | Change |", "|---|--:|--:|--:|")
-        yield from map(_row, moved[:_MOST_ROWS])
-        if len(moved) > _MOST_ROWS:
-            yield from ("", f"And {counted(len(moved) - _MOST_ROWS, 'smaller change')}.")
+        if kind == "result" and moved:
+            yield from ("", "| Result | Before | Now | Change |", "|---|--:|--:|--:|")
+            yield from map(_row, moved[:_MOST_ROWS])
+            if len(moved) > _MOST_ROWS:
+                yield from ("", f"And {counted(len(moved) - _MOST_ROWS, 'smaller change')}.")
+            yield from _list("Other results", items, _MOST_ROWS // 3)
+        else:
+            yield from _list(heading, items)
     reasons = common.placed(common.reasons(model), folder, model.files)
     yield from _list("Findings", [*map(_finding, common.fix_once(reasons))])
 
@@ -78,16 +82,22 @@ def _repeats(change: Change, tabled: set[str]) -> bool:
     return change.kind == "result" and bool(verb) and subject in tabled
 
 
+def _shift(top: TopOutcome) -> Shift:
+    old, new = top.before or 0.0, common.value(top) or 0.0
+    return top.shift or (shift((old, old), (new, new)) if common.shift(top) else Shift())
+
+
 def _row(top: TopOutcome) -> str:
-    values = number(top.before or 0), common.value_text(top), percent(common.shift(top))
+    moved = _shift(top)
+    values = bounded_text(moved.before), bounded_text(moved.after), change_cells(moved)[1]
     return _cells([_code(common.title(top)), *values])
 
 
 def _rank(top: TopOutcome) -> tuple[bool, float]:
     """Sequences by what they add to a total, then fault trees by their relative change."""
     if top.kind == "gate":
-        return True, -abs(common.shift(top))
-    return False, -abs((common.value(top) or 0) - (top.before or 0))
+        return True, -max(map(abs, _shift(top).relative or ()))
+    return False, -_shift(top).size
 
 
 def _cells(cells: Sequence[str]) -> str:

@@ -52,9 +52,9 @@ def _lines(found: Repository) -> Iterator[str]:
 
 def _totals(found: Repository) -> list[str]:
     shown: list[str] = []
-    for model, moved, rest in totals.moved_totals(found):
+    for model, moved, remarks in totals.moved_totals(found):
         rows = table([totals.HEADINGS, *map(totals.cells, moved)], "llrrrr", 4)
-        shown += [f"  {model.name}", *rows, *([styled(f"    {rest}", "dim")] if rest else [])]
+        shown += [f"  {model.name}", *rows, *(styled(f"    {x}", "dim") for x in remarks)]
     return shown and [styled(f"Totals since {found.base or 'the baseline'}", "bold"), *shown]
 
 

@@ -13,11 +13,11 @@ _MOST_TOTALS, _MOST_MODELS = 10, 20
 
 
 class MovedTotals(NamedTuple):
-    """The totals of one model that a reviewer should see, and a sentence on the rest."""
+    """The totals of one model that a reviewer should see, and sentences on them and the rest."""
 
     model: ModelOutcome
     shown: list[TopOutcome]
-    rest: str
+    remarks: list[str]
 
 
 def moved_totals(found: Repository) -> list[MovedTotals]:
@@ -40,7 +40,8 @@ def of_model(model: ModelOutcome) -> MovedTotals:
     left, same = len(worth) - len(shown), len(compared) - len(worth)
     parts = [f"{counted(left, 'more total')} may have changed; --json lists all."] * bool(left)
     parts += [f"{counted(same, 'other total')} did not change."] * bool(same)
-    return MovedTotals(model, shown, " ".join(parts))
+    parts += [f"{x[0].upper()}{x[1:]}." for x in shifts.qualifications(model.diagnostics)]
+    return MovedTotals(model, shown, parts)
 
 
 def cells(total: TopOutcome) -> list[str]:

@@ -128,6 +128,8 @@ def total_remarks(found: Difference, shown: Sequence[Comparison]) -> Iterator[st
     """What a reader must know of the totals."""
     if same := sum(1 for x in found.totals or () if x.equivalent and x not in shown):
         yield f"{counted(same, 'other total')} cannot have changed"
+    if any(x.shift and (x.shift.before or x.shift.after) for x in shown):
+        yield from shifts.qualifications(found.diagnostics)
     if any(change.kind == "unit" for change in found.changes):
         yield "the models give frequencies in different units, so no change is computed"
     elif any(x.shift and not (x.shift.absolute or x.only_in) for x in shown):
