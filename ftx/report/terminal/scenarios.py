@@ -38,8 +38,10 @@ def _cells(found: ScenarioValue) -> list[str]:
     value = number(found.value) if found.exact else f"≈{found.value:.4e}"
     if found.change is None or found.ratio is None:
         return [base, value, "", ""]
-    change, doubt = f"{found.change:+.3e}" if found.change else "0", found.change_error or 0
-    if doubt and found.change:
-        change = f"{found.change:+.2e}" if abs(found.change) > doubt else f"±{2 * doubt:.0e}"
-    base = f"≈{found.base:.4e}" if doubt else base
-    return [base, value, change, "infinite" if found.ratio == math.inf else f"{found.ratio:#.4g}"]
+    ratio = "infinite" if found.ratio == math.inf else f"{found.ratio:#.4g}"
+    if not (doubt := found.change_error):
+        return [base, value, f"{found.change:+.3e}" if found.change else "0", ratio]
+    base = f"≈{found.base:.4e}"
+    if abs(found.change) > 2 * doubt:
+        return [base, value, f"{found.change:+.2e}", ratio]
+    return [base, value, f"±{abs(found.change) + doubt:.1e}", "≈1"]
