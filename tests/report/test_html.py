@@ -4,7 +4,6 @@ import hashlib
 import re
 import shutil
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import pytest
 
@@ -16,38 +15,10 @@ from ftx.report.html import layout, plots, write_check, write_diff
 from ftx.report.html.markup import markup
 from ftx.report.html.tree import Trees
 from tests.support import FIXTURES
+from tests.support.pages import Page, read
 
 COOLING = FIXTURES / "cooling.xml"
 HOSTILE = ["<script>a()</script>", '"><img src=x>', "</title></svg><iframe>", "&lt;b&gt;"]
-
-
-class Page(HTMLParser):
-    def __init__(self, source):
-        super().__init__()
-        self.elements, self.words = [], []
-        self.feed(source)
-        self.text = " ".join(self.words)
-
-    def handle_starttag(self, name, attributes):
-        self.elements.append((name, dict(attributes)))
-
-    def handle_data(self, data):
-        self.words.append(data)
-
-    def values(self, key):
-        return [attributes[key] for _, attributes in self.elements if key in attributes]
-
-    def of_class(self, name):
-        return [a for _, a in self.elements if a.get("class") == name]
-
-    def assert_inert(self):
-        assert {name for name, _ in self.elements}.isdisjoint({"script", "img", "iframe", "b"})
-        assert not self.values("src")
-        assert set(self.values("href")) <= {f"#{anchor}" for anchor in self.values("id")}
-
-
-def read(path):
-    return Page(path.read_text("utf-8"))
 
 
 def gate(name, op, *inputs, **more):

@@ -44,7 +44,7 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
     large = is_large(found.results, found.sequences)
     details = _Details(tops, results, found.sequences or (), large)
     listed = [result for result in results if not (view and large and result.kind == "sequence")]
-    title = "Fault trees and other results" if view and large else "Verdicts"
+    title = "Other results" if view and large else "Verdicts"
     own = "The values and verdicts are those of ftx's own cut sets, not of the listing."
     sections = [
         *(plant.sections() if plant else ()),

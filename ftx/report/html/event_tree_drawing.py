@@ -8,7 +8,7 @@ from ftx.report.html.markup import Content, Markup, tag, text
 _NARROW, _WIDE, _MOST_NARROW = 270, 520, 22
 """The room for the lines on an upright page and on a turned one, and the columns of the first."""
 _LEVEL, _BELOW, _MARGIN = 9, 400, 6
-_LETTER, _NAME_LENGTH = 5.2, 24
+_LETTER = 5.8
 BYPASS, SUCCESS, FAILURE = "bypass", "success", "failure"
 
 
@@ -23,7 +23,7 @@ class Slices:
         self._width = self._x(count) + _MARGIN
         states = (state for row in grid.rows for _, state in row.turns)
         self._states = dict.fromkeys(states)
-        long = (x for x in self._states if not _is_usual(x) and not self._fits(x + " "))
+        long = (x for x in self._states if not _is_usual(x) and not self._fits(x))
         self.codes = {state: str(number) for number, state in enumerate(long, 1)}
 
     def key(self) -> str:
@@ -32,25 +32,19 @@ class Slices:
         marks = [f"{sign} {x}" for sign, x in (("○", SUCCESS), ("●", FAILURE)) if x in used]
         return ", ".join([*marks, *(f"{code} {state}" for state, code in self.codes.items())])
 
-    def head(self, describe: Callable[[Heading], tuple[str, str | None]]) -> Markup:
-        """The names of the columns. `describe` gives the label of each, and where it leads."""
-        headings = self._grid.headings
-        level = all(self._fits(each.name) for each in headings)
-        longest = max((len(each.name) for each in headings), default=0)
-        height = 12 if level else _LETTER * 1.15 * min(longest, _NAME_LENGTH) + 4
+    def head(self, describe: Callable[[Heading], tuple[str, str | None]]) -> Content:
+        """The names of the columns. `describe` gives the label of each, and where it leads.
+
+        They are HTML, since Chromium drops SVG text from a heading that it repeats in print.
+        """
+        level = all(self._fits(each.name) for each in self._grid.headings)
         names = []
-        for column, each in enumerate(headings):
-            x, (words, link) = self._x(column) + self._step / 2, describe(each)
-            short = each.name[: _NAME_LENGTH - 1] + "…" if each.name[_NAME_LENGTH:] else each.name
-            turned = f"translate({x + 3:g} {height - 1:.0f})rotate(-90)"
-            name = (
-                text(x, 9, short, "tiny")
-                if level
-                else tag("text.tiny.start", short, transform=turned)
-            )
-            tip = tag("title", ": ".join(filter(None, (each.name, words))))
-            names.append(tag("a" if link else "g", tip, name, href=link))
-        return tag("svg", names, width=self._width, height=height)
+        for each in self._grid.headings:
+            words, link = describe(each)
+            tip = ": ".join(filter(None, (each.name, words)))
+            names.append(tag("div", tag("a", each.name, href=link, title=tip)))
+        room = tag("svg", width=self._width, height=0)
+        return room, tag("div.columns" + ".turned" * (not level), names)
 
     def rows(self) -> Iterator[Markup]:
         """The slice of each row."""
@@ -78,7 +72,7 @@ class Slices:
         return _MARGIN + column * self._step
 
     def _fits(self, words: str) -> bool:
-        return _LETTER * 1.1 * len(words) < self._step
+        return _LETTER * len(words) < self._step
 
 
 def _is_usual(state: str) -> bool:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 from ftx.analysis.checking.results import Check, CheckResult
 from ftx.core.wording import listed
 from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.event_trees.totals import sums
 from ftx.logic.from_model import Builder
 from ftx.model.model import Model
 from ftx.report.html import cells
@@ -44,13 +46,22 @@ class EventTrees:
         self._numbers = {start: number for number, start in enumerate(self._after, 1)}
         every = (result for own in self._after.values() for result in own.values())
         self._anchors = {id(result): f"sequence-{i}" for i, result in enumerate(every, 1)}
-        self._ends: dict[str, dict[str, None]] = defaultdict(dict)
-        for total in found.totals or ():
-            if total.kind.startswith("consequence") and total.role in (None, "end-state"):
-                for key in total.members or ():
-                    self._ends[key][total.name] = None
         self._headings: dict[tuple[str, str, str | None], None] = {}
         self._defined = {each.name: each for tree in model.event_trees for each in tree.sequences}
+
+    @cached_property
+    def _walked(self) -> Sequences:
+        return Sequences(Builder(self._model))
+
+    @cached_property
+    def _end_states(self) -> dict[tuple[str, str], list[str]]:
+        """The consequences and their groups that each sequence, after each initiator, is in."""
+        found = defaultdict(list)
+        for each in sums(self._walked):
+            if each.kind.startswith("consequence") and each.role != "sequence":
+                for member in each.members:
+                    found[member].append(each.name)
+        return found
 
     def link(self, result: CheckResult, words: str) -> Content:
         """A link to the row of a sequence."""
@@ -67,7 +78,6 @@ class EventTrees:
         """A list of the trees, and then each of them."""
         if not self._after:
             return
-        walked = Sequences(Builder(self._model))
         count = counted(len(self._anchors), "sequence")
         yield tag("p", f"{count}. Search the page for a name, and click on it for the details.")
         yield caution and tag("p.caution", caution)
@@ -77,9 +87,9 @@ class EventTrees:
             self._view and f"Shares are of: {cells.total_title(self._view.lead)}. ",
             _REBUILT * (self._model.convention == "saphire"),
         )
-        yield self._index(walked) if len(self._after) > 1 else None
+        yield self._index() if len(self._after) > 1 else None
         for start, own in self._after.items():
-            yield self._tree(start, own, walked, detail)
+            yield self._tree(start, own, detail)
         rows = [
             [tag("a", name, href=link) if link else name, words]
             for name, words, link in sorted(self._headings, key=lambda each: each[:2])
@@ -94,31 +104,34 @@ class EventTrees:
     def _has_shares(self) -> bool:
         return bool(self._view and self._view.lead.value)
 
-    def _index(self, walked: Sequences) -> Content:
+    def _index(self) -> Content:
         rows = []
         for (initiator, alignment), own in self._after.items():
             verdicts = [result.verdict for result in own.values() if not result.withheld]
-            share = cells.share_text(self._share(own)) if self._has_shares() else ""
-            names = walked.trees.get(initiator), self.tree_link(initiator, alignment), alignment
+            inside = self._has_shares() and not self._counted.isdisjoint(map(id, own.values()))
+            share = cells.share_text(self._share(own)) if inside else ""
+            names = (
+                self._walked.trees.get(initiator),
+                self.tree_link(initiator, alignment),
+                alignment,
+            )
             counts = (f"{verdicts.count(x):,}" if x in verdicts else "" for x in cells.TONES)
             rows.append([*names, share, f"{len(own):,}", *counts])
         head = ["Event tree", "Initiator", "Alignment", "Share", "Sequences"]
         return table([*head, *map(str.capitalize, cells.TONES)], rows, "lllrrrrrr", len(rows))
 
-    def _tree(
-        self, start: _Start, own: dict[str, CheckResult], walked: Sequences, detail: Detail
-    ) -> Content:
+    def _tree(self, start: _Start, own: dict[str, CheckResult], detail: Detail) -> Content:
         initiator, alignment = start
-        drawn = grid(walked.walks(initiator), own)
+        drawn = grid(self._walked.walks(initiator), own)
         slices = Slices(drawn)
-        tree = next(x for x in self._model.event_trees if x.name == walked.trees[initiator])
+        tree = next(x for x in self._model.event_trees if x.name == self._walked.trees[initiator])
         seen: set[str] = set()
         rows, cards = [], []
         for row, lines in zip(drawn.rows, slices.rows(), strict=True):
             result = None if row.sequence in seen else own.get(row.sequence)
             name, card = detail(result, self._path(row)) if result else (row.sequence, None)
             cards.append(card)
-            states = ", ".join(self._ends.get(f"{initiator}/{row.sequence}", ()))
+            states = ", ".join(self._end_states.get((initiator, row.sequence), ()))
             values = self._values(row, result, row.sequence in own)
             anchor = self._anchors[id(result)] if result else None
             rows.append([lines, tag("span", name, id=anchor), states, *values])

@@ -46,6 +46,7 @@ class Plant:
         """The chapters, in the order of an analyst's questions."""
         tops, result = self._tops, self.result
         yield PageSection("total", cells.total_title(self._view.lead), self._total())
+        yield PageSection("asked", "Other totals asked for", self._others())
         yield PageSection("contributions", "Contributions", self._contributions())
         if result:
             said = [note(line) for line in footnotes([result], False)]
@@ -62,6 +63,8 @@ class Plant:
             yield tag("p.caution", f"No value: {lead.withheld}.")
             return
         values = [(", ".join(filter(None, (k, why))), x) for k, x, why in value_rows(lead)]
+        if "probability" in values[0][0].lower():
+            values[0] = values[0][0] + ", given the initiator", values[0][1]
         values.append(("Conventional value", optional(lead.conventional)))
         values.append(("Error against exact", percent(lead.error.total) if lead.error else ""))
         yield tag("div.headline", facts(values))
@@ -96,6 +99,12 @@ class Plant:
             yield "≈ is the middle of guaranteed bounds within 0.1%."
         yield from unit_lines(self._found, brief=True)
 
+    def _others(self) -> Content:
+        asked = [r for r in self._found.results if r.kind == "total" and r is not self.result]
+        rows = [[r.name, r.alignment, cells.exact_cell(r), *cells.judged_cells(r)] for r in asked]
+        listing = table(["Total", "Alignment", "Exact", *cells.JUDGED], rows, "llrrrl")
+        return listing, cells.legend(asked)
+
     def _contributions(self) -> Iterator[Content]:
         view = self._view
         members = {*(view.lead.members or ())}
@@ -114,7 +123,10 @@ class Plant:
         listing = table(["End state", *_HEAD, "Note"], rows, "lrrlrrll")
         more = len(states) - len(rows)
         rest = note(f"And {more:,} more, under All totals.") if more else None
-        yield part("By end state", listing, rest)
+        keys = [key for total in states for key in total.members or ()]
+        shared = len(keys) > len(set(keys))
+        nested = note("Some of these have sequences in common.") if shared else None
+        yield part("By end state", listing, rest, nested)
         if len(starts := view.by_initiator()) > 1:
             yield part("By initiator", self._initiators(starts))
         valued = [result for result in view.sequences if size(result)]

@@ -88,7 +88,7 @@ def distribution(found: Uncertainty) -> Content:
     values = found.percentiles or ()
     if not values or values[0] == values[-1]:
         return None
-    named = [("mean", found.mean, "limit"), ("point value", found.point_value, "exact")]
+    named = [("point value", found.point_value, "exact"), ("mean", found.mean, "mean")]
     span = [*values, *(value for _, value, _ in named if value is not None)]
     title, positive = found.quantity.capitalize(), [value for value in span if value > 0]
     if max(positive) > 5 * min(positive):
@@ -105,7 +105,7 @@ def distribution(found: Uncertainty) -> Content:
         text(LEFT + 216, 10, "5% to 95%", "start"),
         tag("polyline.curve", points=points),
     ]
-    for place, (name, value, style) in zip((LEFT, LEFT + 80), named, strict=True):
+    for place, (name, value, style) in zip((LEFT, LEFT + 110), named, strict=True):
         if value is not None:
             marks.append(line(frame.x(value), TOP, frame.x(value), frame.bottom, style))
             marks += [line(place, 6.5, place + 22, 6.5, style), text(place + 26, 10, name, "start")]

@@ -7,7 +7,7 @@ from ftx.analysis.checking.verdict import AnyErrorSplit
 from ftx.model.model import Model
 from ftx.report.html import plots
 from ftx.report.html.cells import verdict_badge
-from ftx.report.html.events import event_list, label
+from ftx.report.html.events import event_list, label, labelled
 from ftx.report.html.importance import importance
 from ftx.report.html.markup import Content, facts, note, pair, part, table, tag
 from ftx.report.html.tree import Trees
@@ -64,6 +64,7 @@ class Tops:
         """The main facts of a sequence, which a click on its name shows."""
         parts = causes(result.error) if result.error else []
         split = "; ".join(f"{name.lower()} {cause_text(share)}" for name, share in parts)
+        unlisted = result.sets is None and result.retained and result.retained.count
         return tag(
             "div.card",
             self._heading(result),
@@ -71,6 +72,7 @@ class Tops:
             self._values(result),
             split and note(f"The error by cause: {split}."),
             self.sets(result, _SETS_OF_A_CARD),
+            note(f"--top {result.key} lists its cut sets.") if unlisted else None,
             id=anchor,
             popover="",
         )
@@ -125,8 +127,11 @@ class Tops:
         rows = []
         for rank, found in enumerate(result.sets[: most or self._rows(result)], 1):
             listed = event_list(found.events, self._model)
-            negated = " ".join(f"/{name}" for name in found.negated or ())
-            events = (listed, " ", negated) if listed or negated else "none: true with no failure"
+            negated = [
+                tag("div", labelled(f"/{name}", label(self._model, name, 160)))
+                for name in found.negated or ()
+            ]
+            events = [*listed, *negated] or "none: true with no failure"
             values = optional(set_value(found)), share_text(found, whole)
             rows.append([str(rank), *values, found.case and tag("span.case", found.case), events])
         kind = "Probability" if result.sets[0].frequency is None else "Frequency"

@@ -1,12 +1,14 @@
 """The chapter that draws the fault trees, as linked sheets."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 from ftx.analysis.gate_values import STEPS, gate_values
 from ftx.analysis.study import ExactValue
 from ftx.core.graph import postorder
 from ftx.model.elements import Gate
+from ftx.model.event_trees import Mention
+from ftx.model.instructions import Call
 from ftx.model.model import Model
 from ftx.report.html.drawing import Artist, legend
 from ftx.report.html.events import label
@@ -27,7 +29,9 @@ class Trees:
         self._sequences = any(result.kind == "sequence" for result in results)
         names = [r.name for r in results if r.kind == "gate" and r.name in model.events]
         if self._sequences:
-            used = (refs for owner, refs in model.uses if not isinstance(owner, Gate))
+            idle = _idle_trees(model, {result.initiator for result in results})
+            owned = (pair for pair in model.uses if not isinstance(pair[0], Gate))
+            used = (refs for owner, refs in owned if id(owner) not in idle)
             names += [ref.name for refs in used for ref in refs if self._is_gate(ref.name)]
         self._tops = list(dict.fromkeys(names))
         self._flags: dict[str | None, dict[str, bool]] = {None: {}}
@@ -143,6 +147,17 @@ class Trees:
 
     def _is_gate(self, name: str) -> bool:
         return isinstance(self._model.events.get(name), Gate)
+
+
+def _idle_trees(model: Model, checked: Container[str | None]) -> set[int]:
+    """The identities of the event trees that only other initiators than the `checked` reach."""
+    starts = model.initiating_events
+    if any(isinstance(each.source, Mention) for each in starts):
+        return set()
+    needed = {each.event_tree for each in starts if each.name in checked}
+    needed |= {each.event_tree for each in model.initiating_event_groups}
+    needed |= {step.name for _, step in model.instructions() if isinstance(step, Call)}
+    return {id(tree) for tree in model.event_trees if tree.name not in needed}
 
 
 def _link(sheet: int) -> Content:
