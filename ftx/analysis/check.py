@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from ftx.analysis.analyze import without_extras
 from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
@@ -19,7 +19,7 @@ from ftx.analysis.checking.verdict import AcceptanceCriterion
 from ftx.analysis.cut_sets.truncation import DEFAULT_CUTOFF, Truncation
 from ftx.analysis.leading import has_many, with_leading
 from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
-from ftx.analysis.options import SolverOptions
+from ftx.analysis.options import SolverOptions, require_trials
 from ftx.analysis.scope import Scope, convention_of, scope_of
 from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
@@ -28,8 +28,12 @@ from ftx.analysis.time_curves.averaged import averaged
 from ftx.analysis.totals import add_up
 from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited, preparing
+from ftx.exact.engine import STOPS
 from ftx.logic.targets import Patterns, Target
 from ftx.model.conventions import Convention
+
+if TYPE_CHECKING:
+    from ftx.analysis.uncertainty import Trials
 
 APPROXIMATIONS = ("mcub", "rare-event")
 _VISIBLE = 5e-5
@@ -68,6 +72,9 @@ def check(
     group_by: str | Sequence[str] = (),
     group_table: FilePath | None = None,
     scheduler: str | None = None,
+    trials: int | None = None,
+    seed: int | None = None,
+    sampling: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Check:
     """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
@@ -83,6 +90,7 @@ def check(
     `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
     With `significant`, the exit status rests on totals and the sequences above that share of one.
     `page` adds all that the HTML page shows; of many sequences, only their likeliest sets.
+    `trials`, `seed` and `sampling` are as for `analyze`; of many sequences, only totals get them.
     `scheduler` is the address of a Dask cluster, over which the event trees are spread.
     The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
     """
@@ -93,6 +101,9 @@ def check(
         against is None or not (totals or significant is not None),
         "an audit judges the sequences of its listing, so it takes no --total or --significant",
     )
+    require_trials(trials, seed, sampling)
+    require(not (trials and average), "trials are of the end of the mission, and have no average")
+    require(not (trials and against), "an audit takes no --trials")
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )
@@ -110,7 +121,13 @@ def check(
         return scope_of(averaged(model, average), names, by, totals)
 
     def study_of(scope: Scope) -> Study:
-        study = Study(scope.without_flags(), options, True, checking.for_totals.importance)
+        varying: Collection[int] = ()
+        if trials:
+            from ftx.analysis.batch.dependence import on_deviates
+
+            varying = on_deviates(scope, options.limits).events
+        functions = checking.for_totals.importance or bool(trials)
+        study = Study(scope.without_flags(varying), options, True, functions)
         warn_of_instant(study)
         return study
 
@@ -148,7 +165,7 @@ def check(
             approximation, tolerance, results, said, sums or None, chosen.name, summary, assumed
         )
     scope = scoped(tops).with_data()
-    leads = page or (any(extras) and has_many(scope))
+    leads = page or ((any(extras) or bool(trials)) and has_many(scope))
     study = study_of(with_leading(scope) if leads else scope)
     checker = Checker(study, truncation, checking)
     if importance:
@@ -166,6 +183,14 @@ def check(
         return result if agreed else replace(result, verdict="unknown")
 
     joined = study.for_each_target(total, [each.target for each in asked])
+    if trials:
+        from ftx.analysis.uncertainty import Trials
+
+        sampled = Trials(study, trials, seed or 0, sampling)
+        joined = _with_trials(study, sampled, dict(zip(by_target, joined, strict=True)))
+        if study.named or not has_many(study):
+            results = _with_trials(study, sampled, dict(zip(study.targets, results, strict=True)))
+        sampled.report_clipping()
     named, members = study.parted(results)
     if importance:
         study.report(*without_extras(named))
@@ -188,6 +213,23 @@ def check(
     if significant is None:
         return found
     return only_significant(found, significant, [each.total for each in asked], study.named)
+
+
+def _with_trials(
+    study: Study, trials: Trials, results: Mapping[Target, CheckResult]
+) -> tuple[CheckResult, ...]:
+    """Those that have a value, and were asked for, with their uncertainty."""
+
+    def work(target: Target) -> CheckResult:
+        result = results[target]
+        if result.value is not None and study.asked.by_name(target):
+            try:
+                return replace(result, uncertainty=trials.of(study.ruled(target), result.value))
+            except STOPS as stop:
+                study.record_stop(stop)
+        return result
+
+    return study.for_each_target(work, list(results))
 
 
 def _loses_to_truncation(result: CheckResult) -> bool:

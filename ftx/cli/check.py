@@ -62,6 +62,9 @@ def command(
     second_opinion: Annotated[
         bool, typer.Option("--second-opinion", help="Confirm exact values by other engines.")
     ] = False,
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    sampling: options.Sampling = None,
     every: options.Every = False,
     html: options.Html = None,
     mission_time: options.MissionTime = None,
@@ -106,6 +109,9 @@ def command(
                 second_opinion=second_opinion,
                 average=average,
                 scheduler=scheduler,
+                trials=trials,
+                seed=seed,
+                sampling=sampling,
                 progress=progress,
                 **solver_options,
             )
@@ -128,6 +134,9 @@ def command(
                 "groups": group_table and str(group_table),
                 "prime_implicants": prime_implicants or None,
                 "second_opinion": second_opinion or None,
+                "trials": trials,
+                "seed": seed,
+                "sampling": sampling,
                 "mission_time": mission_time,
                 "average": average or None,
                 "set": settings,

@@ -10,9 +10,11 @@ import pytest
 import ftx
 from ftx.analysis.batch.latin import Stratified
 from ftx.core.errors import UsageError
+from ftx.exact.rules import solver
 from ftx.model.elements import Parameter
 from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from tests.support import close
+from tests.support.rule_plants import rare_sequences
 from tests.support.two_trees import two_trees
 
 UNIFORM = Operation("uniform-deviate", (0, 0.5))
@@ -101,3 +103,27 @@ def test_the_command_prints_and_serialises_all_of_it(tmp_path, cli):
     args = ("analyze", path, "--top", "Damage", "--trials", "200", "--sampling", "lhs", "--curve")
     assert "correlation by shared parameters" in cli(*args).out
     assert cli(*args, "--json").json["results"][0]["uncertainty"]["sampling"] == "lhs"
+
+
+def test_check_samples_what_analyze_does(tmp_path, cli):
+    path, page = tmp_path / "plant.json", tmp_path / "page.html"
+    ftx.write(replace(two_trees(ParameterRef("p")), parameters=(Parameter("p", UNIFORM),)), path)
+    args = (path, "--top", "Damage", "--top", "Both", "--trials", "200", "--seed", "3")
+    checked, analyzed = (cli(x, *args, "--json").json["results"] for x in ("check", "analyze"))
+    for first, second in zip(checked, analyzed, strict=True):
+        assert first["uncertainty"]["percentiles"] == close(second["uncertainty"]["percentiles"])
+    assert "Damage in 200 trials" in cli("check", *args, "--html", page).out
+    assert "Distribution of the frequency" in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize("seed", range(125, 131))
+def test_sequences_without_trials_are_named(seed, monkeypatch):
+    monkeypatch.setattr(solver, "_SPARE_SHARE", 10**12)
+    model, _ = rare_sequences(seed, monkeypatch)
+    first, *others = model.basic_events
+    spread = Operation("uniform-deviate", (0, min(1, 2 * first.expression)))
+    model = replace(model, basic_events=(replace(first, expression=spread), *others))
+    found = ftx.analyze(model, trials=10)
+    said = " ".join(d.message for d in found.diagnostics if d.code == "negligible-sequences")
+    for result in found.results:
+        assert (result.value is None) == (result.kind == "sequence" and result.name in said)

@@ -15,6 +15,7 @@ from ftx.model.conventions import PLAIN
 if TYPE_CHECKING:
     from ftx.analysis.audit.results import Audit, Summary
     from ftx.analysis.importance.results import Crossing, GroupImportance
+    from ftx.analysis.time_curves.results import Uncertainty
 
 
 class SweepPoint(NamedTuple):
@@ -106,6 +107,7 @@ class CheckResult(ExactValue):
     union_bounds: tuple[float, float] | None = None
     merged: Retained | None = None
     judged: bool | None = None
+    uncertainty: Uncertainty | None = None
 
     @property
     def disputed(self) -> bool:
