@@ -15,9 +15,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from ftx.analysis.grouping import independent_parts
+from ftx.analysis.grouping import batches, independent_parts
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import processings_of
 from ftx.analysis.study import HandedCase, Study
@@ -60,11 +61,40 @@ class _Outcome(NamedTuple, Generic[T]):
 
 def spread(study: Study, work: Work[T]) -> tuple[T, ...]:
     """Like `Study.for_each_target`. The study gains the diagrams that its totals will need."""
-    remote = study.options.scheduler is not None
-    several = remote or len({target.initiator for target in study.targets}) > 1
-    sized = independent_parts(study) if several else []
-    if not remote and (not sized[1:] or sum(size for size, _ in sized) < _WORTH_SPREADING):
-        return study.for_each_target(work(study))
+    if sized := _parts(study):
+        return _in_parts(study, work, sized)
+    _solve_initiators(study)
+    return study.for_each_target(work(study))
+
+
+def _parts(study: Study) -> list[tuple[int, list[int]]]:
+    """The parts with their sizes, if they are worth spreading."""
+    if len(batches(study.targets)) < 2:
+        return []
+    sized = independent_parts(study)
+    large = sized[1:] and sum(size for size, _ in sized) >= _WORTH_SPREADING
+    return sized if large or study.options.scheduler is not None else []
+
+
+def _solve_initiators(study: Study) -> None:
+    """Spreads the logic of tops that hold a whole plant: one part for each of their initiators."""
+    own = (t for t in study.targets if t.cases[1:] and not t.lacks)
+    cases = {case.root: case for t in own for case in t.cases if case.origin}
+    targets = [
+        Target(case.origin or "", "sequence", (case._replace(processing=None),), case.origin)
+        for case in cases.values()
+    ]
+    if targets[1:]:
+        scope = replace(study.scope, targets=targets, sums=(), notes=())
+        single = Study(scope, study.options, *study.needs)
+        single.effort = study.effort
+        if sized := _parts(single):
+            found = _in_parts(single, attrgetter("logic_of"), sized)
+            for root, (value, solution) in zip(cases, found, strict=True):
+                study.know(root, value, solution)
+
+
+def _in_parts(study: Study, work: Work[T], sized: list[tuple[int, list[int]]]) -> tuple[T, ...]:
     for processing in processings_of(study.targets):
         processing.program.deleted  # noqa: B018 (it adds to the circuit, which all parts share)
     hurried = study.limits.time_limit is not None

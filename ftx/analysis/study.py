@@ -85,6 +85,7 @@ class Study(Scope):
         self._bundled: dict[Target, Target] = {}
         self._keeps_functions, self.needs = functions, (any_engine, functions)
         self._adopted: dict[int, Solution] = {}
+        self._known: dict[int, Value] = {}
         self._at_hand: set[int] = set()
         self._settled: dict[Batch, tuple[int, bool]] = {}
         if not COMPILED:
@@ -124,6 +125,21 @@ class Study(Scope):
                 self._adopted.setdefault(case.root, logic)
             if ruled and case.processing:
                 self.processed.adopt(case.processing, ruled)
+
+    def logic_of(self, target: Target) -> tuple[Value, Solution | None]:
+        """The value of a target's one case and, if wanted later, its diagrams; for `know`."""
+        root = target.cases[0].root
+        if (value := self._value(root)).stop:
+            self.record_stop(value.stop)
+        wanted = any(self.needs) and root in self._at_hand
+        return value._replace(stop=None), self.solution(root) if wanted else None
+
+    def know(self, root: int, value: Value, solution: Solution | None) -> None:
+        """Takes over what another study has found of a root, if that is exact."""
+        if value.method and value.method != "bounds":
+            self._known[root] = value
+        if solution:
+            self._adopted[root] = solution
 
     def report(self, *diagnostics: Diagnostic) -> None:
         """Adds diagnostics that have not been given yet."""
@@ -395,6 +411,8 @@ class Study(Scope):
             derived = self._derived[~root]
             assert isinstance(derived, _Ruled)
             return self.processed.value(*derived)
+        if root in self._known:
+            return self._known[root]
         value = self._solver_of(root, self._solver).value(root)
         if value.method == "bdd" and self.options.engine == "kernel":
             self._at_hand.add(root)

@@ -70,3 +70,12 @@ def test_initiators_that_share_a_tree_share_its_work():
     scope = scope_of(replace(model, initiating_events=(*model.initiating_events, third)), "all")
     starts = [{scope.targets[x].initiator for x in own} for _, own in independent_parts(scope)]
     assert {"Fire", "Quake"} in starts and {"Flood"} in starts
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_plant_as_one_top_is_spread_by_its_initiators(jobs, spread_out, tmp_path):
+    ftx.write(two_trees(0.1), source := tmp_path / "plant.json")
+    ftx.convert(source, tmp_path / "plant.ftp", tops=["Damage"])
+    (result,) = ftx.check(tmp_path / "plant.ftp", jobs=jobs).results
+    assert (result.name, result.frequency) == ("Damage", close(2 * 0.1 + 3 * 0.01))
+    assert bool(spread_out) == (jobs == 2)

@@ -100,7 +100,7 @@ def _as_gates(model: Model, log: LossLog, tops: Sequence[str]) -> tuple[Model | 
     """The part of the model whose values the gates keep, if there is one, and the gates."""
     source = model
     try:
-        flat, lost = flatten(source)
+        flat, lost = flatten(source, tops)
     except ModelError as problem:
         if problem.diagnostics[0].code != EXTERN:
             raise

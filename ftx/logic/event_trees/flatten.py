@@ -18,6 +18,7 @@ from ftx.logic.event_trees.flatten_plan import (
 from ftx.logic.event_trees.paths import Walker
 from ftx.logic.event_trees.selection import Pair, every_sequence
 from ftx.logic.event_trees.sequences import Sequences
+from ftx.logic.event_trees.totals import named, sums
 from ftx.logic.event_trees.written_initiators import mentioning
 from ftx.logic.polarity import NEGATIVE, polarities
 from ftx.logic.targets import Case, Target
@@ -49,10 +50,11 @@ class Flattened(NamedTuple):
     lost: tuple[LostInFlattening, ...]
 
 
-def flatten(model: Model) -> Flattened:
+def flatten(model: Model, totals: Sequence[str] = ()) -> Flattened:
     """A valid model with a top gate for each sequence, and with flags and constraints as logic.
 
     Common-cause groups are expanded too, if there is anything else to do.
+    Each of the names in `totals` that means one gets a gate too: the OR of its sequences.
     """
     layers = (
         model.event_trees,
@@ -71,9 +73,10 @@ def flatten(model: Model) -> Flattened:
     targets = {pair: sequences.sequence(*pair, None) for pair in with_values(sequences, pairs)}
     writer = _GateWriter(sequences)
     tops = writer.sequences(pairs, targets)
+    sums_asked = writer.totals(totals)
     base = sequences.model
     gates = writer.tops()
-    tops += [name for name in base.top_names if name not in writer.left_out]
+    tops += [name for name in base.top_names if name not in writer.left_out] + sums_asked
     flat = replace(
         base,
         gates=(*writer.gates, *gates),
@@ -113,6 +116,8 @@ def _lost(model: Model, sequences: Sequences, writer: "_GateWriter") -> Iterator
     yield LostInFlattening(
         "event-tree-groups", "groups of event trees", names(model.event_tree_groups), False
     )
+    what = "a total as a sum; it is the OR of its sequences, which is less where they overlap"
+    yield LostInFlattening("consequences", what, tuple(writer.joined), False)
     what = "flag sets as such; their flags are built into the gates"
     yield LostInFlattening("flag-sets", what, names(model.flag_sets), False)
     what = "results whose flag set is not defined; they are left out"
@@ -148,6 +153,8 @@ class _GateWriter:
         self.gates: list[Gate] = []
         self.events: list[BasicEvent] = []
         self.weighted: list[str] = []
+        self.joined: list[str] = []
+        self._names: dict[Pair, str] = {}
         self.rescaled: list[str] = []
         self.left_out: dict[str, None] = {}
         self._sequences = sequences
@@ -179,7 +186,25 @@ class _GateWriter:
             else:
                 self.left_out[name] = None
         self.gates[:0] = tops
+        self._names = dict(zip(pairs, names, strict=True))
         return [gate.name for gate in tops]
+
+    def totals(self, wanted: Sequence[str]) -> list[str]:
+        """Adds a gate for each total among the names that mean nothing else, and gives those."""
+        others = [
+            x for x in wanted if x not in self._model.events and x not in self._names.values()
+        ]
+        every = [each for each in sums(self._sequences) if each.members] if others else []
+        for name in others:
+            if (total := named(every, self._sequences.trees, name)) is None:
+                continue
+            members = [self._names[pair] for pair in total.members]
+            if self.left_out.keys().isdisjoint(members):
+                self.gates.append(Gate(name, joined("or", [Ref(x, "gate") for x in members])))
+                self.joined.append(name)
+            else:
+                self.left_out[name] = None
+        return self.joined
 
     def tops(self) -> Sequence[Gate]:
         """The model's gates, with the constraints on each top, and with their own flags."""
