@@ -147,6 +147,23 @@ def test_links_named_branches_and_forks_out_of_order_are_followed(tmp_path):
     assert "those of success too" in page.section("total").text
 
 
+def test_a_tree_is_drawn_for_each_alignment_with_its_own_values(tmp_path):
+    def alignment(name, value):
+        change = f'<set-basic-event name="a"><float value="{value}"/></set-basic-event>'
+        phases = f'<define-phase name="x" time-fraction="0.5">{change}</define-phase>'
+        phases += '<define-phase name="y" time-fraction="0.5"/>'
+        return f'<define-alignment name="{name}">{phases}</define-alignment>'
+
+    parts = event_tree("T", "A", whole_tree("A")), alignment("P", 0.3), alignment("Q", 0.5)
+    page = written(tmp_path, plant(tmp_path, *parts), totals={"Bad": "S1"})
+    assert "Total Bad, over P: frequency 4.000e-01" in page.text
+    assert "Bad Q 6.000e-01" in page.section("asked").text
+    assert [words.split()[1] for path, words in paths(page) if path == "A"] == [
+        "4.000e-01",
+        "6.000e-01",
+    ]
+
+
 def test_other_states_are_named_or_numbered(tmp_path):
     long = "the-valve-is-stuck-half-open"
     share = '<collect-expression><float value="0.5"/></collect-expression>'
@@ -215,6 +232,21 @@ def test_what_qualifies_a_total_stands_beside_it(tmp_path):
     for name in ("total", "contributions", "totals", "event-trees"):
         assert "! Leaves out the rule R" in page.section(name).text
         assert "? Rests on flag sets" in page.section(name).text
+
+
+def test_trials_are_drawn_to_scale(cli, tmp_path):
+    # The total is 2a, and a is uniform from 0.1 to 0.3: a straight line from 0.2 to 0.6.
+    source = plant(tmp_path, event_tree("T", "A", whole_tree("A")), events="a")
+    spread = '<uniform-deviate><float value="0.1"/><float value="0.3"/></uniform-deviate>'
+    source.write_text(source.read_text().replace('<float value="0.1"/>', spread))
+    cli("check", source, "--total", "Bad=S1", "--trials", "4000", "--html", tmp_path / "r.html")
+    drawn = read(tmp_path / "r.html").section("uncertainty")
+    assert "4,000 trials" in drawn.text
+    assert float(re.search(r"Mean frequency (\S+)", drawn.text)[1]) == pytest.approx(0.4, abs=0.01)
+    places = [float(point.split(",")[0]) for point in drawn.values("points")[0].split()]
+    marks = [float(drawn.of_class(style)[0]["x1"]) for style in ("mean", "exact")]
+    shares = [(x - places[0]) / (places[-1] - places[0]) for x in (places[25], *marks)]
+    assert shares == pytest.approx([0.25, 0.5, 0.5], abs=0.03)
 
 
 def test_bounds_are_rounded_outwards():

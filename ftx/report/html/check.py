@@ -47,7 +47,7 @@ def write_check(path: Path, model: Model, found: Check, options: Mapping[str, ob
     title = "Other results" if view and large else "Verdicts"
     own = "The values and verdicts are those of ftx's own cut sets, not of the listing."
     sections = [
-        *(plant.sections() if plant else ()),
+        *(plant.sections(bool(options.get("trials"))) if plant else ()),
         PageSection("audit", "Audit of the listing", audit.chapter(results, expanded)),
         PageSection(
             "verdicts",
@@ -81,7 +81,7 @@ class _Details:
     ) -> None:
         self._tops, self._numbers = tops, count(1)
         ranked = sorted((*results, *members), key=lambda r: -max(size(r), r.conventional or 0))
-        full = [r for r in ranked if r.sweep or r.importance] if many else results
+        full = [r for r in ranked if r.sweep or r.importance or r.uncertainty] if many else results
         self._full = full[: _MOST_AMONG_MANY if many else _MOST_DETAILS]
         self._more = len(full) - len(self._full)
         self._anchors = {id(r): f"top-{i}" for i, r in enumerate(self._full, 1)}

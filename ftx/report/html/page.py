@@ -58,13 +58,17 @@ def diagnostics(found: Iterable[Diagnostic]) -> PageSection:
             tag("span.word", d.severity),
             tag("code.word", d.code),
             (d.message, d.fix and tag("small", f"Fix: {d.fix}")),
-            ":".join(str(x) for x in (d.file and Path(d.file).name, d.line) if x),
+            (where := _where(d)) and tag("span.case", where),
         ]
         for *_, d in sorted(ranked, key=lambda entry: entry[:3])
     ]
     most = max(_MOST_DIAGNOSTICS, sum(not entry[0] for entry in ranked))
     listing = table(["Severity", "Code", "Message", "Where"], rows, "llll", most)
     return PageSection("diagnostics", "Diagnostics", listing or tag("p", "None."))
+
+
+def _where(found: Diagnostic) -> str:
+    return ":".join(str(x) for x in (found.file and Path(found.file).name, found.line) if x)
 
 
 def record(command: str, inputs: Sequence[InputFile], options: Mapping[str, object]) -> PageSection:

@@ -14,7 +14,7 @@ from ftx.report.html.markup import Content, facts, note, pair, part, table, tag
 from ftx.report.html.page import PageSection
 from ftx.report.html.risk_plots import share_bar
 from ftx.report.html.top import Tops, absent, error_plot, sweep_advice
-from ftx.report.html.uncertainty import uncertainty
+from ftx.report.html.uncertainty import uncertainty, unsampled
 from ftx.report.overview import Overview, cost, size
 from ftx.report.qualifiers import footnotes
 from ftx.report.terminal.analyze import value_rows
@@ -42,18 +42,19 @@ class Plant:
         )
         self._outcomes = {x.name: x for x in (*model.consequences, *model.consequence_groups)}
 
-    def sections(self) -> Iterator[PageSection]:
-        """The chapters, in the order of an analyst's questions."""
+    def sections(self, trials: bool) -> Iterator[PageSection]:
+        """The chapters, in order. `trials` says whether any were asked for."""
         tops, result = self._tops, self.result
         yield PageSection("total", cells.total_title(self._view.lead), self._total())
         yield PageSection("asked", "Other totals asked for", self._others())
         yield PageSection("contributions", "Contributions", self._contributions())
-        if result:
+        if result and result.value is not None:
             said = [note(line) for line in footnotes([result], False)]
             ranked = result.importance and (tops.importance(result), said)
+            spread = (uncertainty(result), said) if result.uncertainty else unsampled(trials)
             sets = result.sets and (tops.sets(result), tops.counts(result), said)
             yield PageSection("importance", "Importance", ranked or None)
-            yield PageSection("uncertainty", "Uncertainty", uncertainty(result, True))
+            yield PageSection("uncertainty", "Uncertainty", spread)
             yield PageSection("sets", "Leading cut sets", sets or None)
 
     def _total(self) -> Iterator[Content]:
@@ -116,6 +117,9 @@ class Plant:
             and members.issuperset(total.members or ())
         ]
         states.sort(key=lambda total: -size(total))
+        if view.lead.value is None and any(map(size, view.sequences)):
+            words = "The total has no exact value, so there are no shares. Rows are ranked by what"
+            yield tag("p.caution", words, " they are known to be at least: others may be larger.")
         rows = [
             [labelled(each.name, self._label(each)), *self._cells(each), overlap_text(each)]
             for each in states[:_MOST_ROWS]

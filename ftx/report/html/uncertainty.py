@@ -9,11 +9,9 @@ from ftx.report.html.risk_plots import distribution
 from ftx.report.terminal.varying import trials_text, uncertainty_rows
 
 
-def uncertainty(result: CheckResult, advise: bool = False) -> Iterator[Content]:
-    """The plot and the statistics. Without trials, it can `advise` how to get them."""
-    if not (found := getattr(result, "uncertainty", None)):
-        words = "Not sampled: every number here is a point value. Add --trials 1000 to sample."
-        yield tag("p", words) if advise else None
+def uncertainty(result: CheckResult) -> Iterator[Content]:
+    """The plot and the statistics, if there were trials."""
+    if not (found := result.uncertainty):
         return
     if result.after_rules and not result.after_rules.exact:
         yield tag("p.caution", APPROXIMATE)
@@ -24,3 +22,9 @@ def uncertainty(result: CheckResult, advise: bool = False) -> Iterator[Content]:
     )
     if result.kind == "total":
         yield note("In each trial, all the sequences share the same draws.")
+
+
+def unsampled(asked: bool) -> Content:
+    """Says why there is no distribution, by whether trials were `asked` for."""
+    remedy = "See the diagnostics." if asked else "Add --trials 1000 to sample."
+    return tag("p", f"Not sampled: every number of this total is a point value. {remedy}")
