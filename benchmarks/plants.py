@@ -65,7 +65,7 @@ def pwr_what_if(bench: Bench) -> Section:
     """Trials and scenarios for the whole PWR project, against its value alone."""
     (path,) = bench.select("pwr-project", ["G-PWR"], ".zip")
     flags = path.with_name("flag-sets.csv")
-    words = str(flags), "--top", "all"
+    words = str(flags), "--top", "all", "--jobs", "1"
     trains = sorted(x.name for x in ftx.read(path, flags).basic_events if "-TM-" in x.name)
     rng, table = random.Random(0), bench.scratch / "outages.csv"
     outages = [rng.sample(trains, 1 + number % 3) for number in range(100)]

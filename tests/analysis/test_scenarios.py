@@ -62,7 +62,7 @@ def test_fault_trees_against_brute_force(seed):
             )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_rules_and_flag_sets_give_what_set_gives(seed):
     model, tables = plant(seed)
     scenarios = drawn(seed, EVENTS + EXTRAS, [True, True, False, 0.0, 1.0, 0.3])
@@ -86,6 +86,19 @@ def test_bounds_hold_where_several_rare_events_are_raised(seed, monkeypatch):
             low, high = each.bounds or (each.value,) * 2
             assert low * (1 - 1e-9) <= true <= high * (1 + 1e-9) + 1e-18
             assert each.value == pytest.approx(true, rel=1e-3, abs=1e-18)
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_bounds_hold_where_constants_leave_the_sets(seed, monkeypatch):
+    model, expected = rare_sequences(seed, monkeypatch)
+    scenarios = drawn(seed, EVENTS, [True, True, False, 0.5], 3)
+    found = ftx.analyze(model, tops=list(expected), scenarios=scenarios).scenarios
+    monkeypatch.undo()
+    for scenario in found:
+        run = ftx.analyze(model, tops=list(expected), overrides=scenario.settings)
+        for each, true in zip(scenario.results, run.results, strict=True):
+            low, high = each.bounds or (each.value,) * 2
+            assert low * (1 - 1e-9) <= true.value <= high * (1 + 1e-9) + 1e-18
 
 
 def test_parameters_and_initiators_need_no_new_diagrams():

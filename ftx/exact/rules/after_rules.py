@@ -73,9 +73,13 @@ class RuledFunction:
         if self.exact is None and steps > self._tried:
             self._tried = steps
             if (function := _exact(self._space, self._ways, steps)) is not None:
-                p = self._space.probability(function)
-                self.exact, self.known = function, Value(p, p, "bdd", never=function.root == 0)
+                self.take(function)
         return self.exact is not None
+
+    def take(self, function: Diagram) -> None:
+        """Makes this its exact BDD."""
+        p = self._space.probability(function)
+        self.exact, self.known = function, Value(p, p, "bdd", never=function.root == 0)
 
     def refine(self, grain: float) -> None:
         """Narrows the bounds by one sketch, within the budget of the sketch's table."""

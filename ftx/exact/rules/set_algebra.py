@@ -93,10 +93,11 @@ class SetAlgebra:
         """The minimal sets that are left of minimal ones, where some members are constants."""
         table = self.families
         for level, value in levels.items():
-            if not value:
-                family = table.without(family, table.edited(1, level, True))
-            elif (shorter := table.edited(family, level, False)) != family:
-                family = table.smallest(shorter)
+            others = table.without(family, table.edited(1, level, True))
+            if value and others != family:
+                shorter = table.without(table.edited(family, level, False), others)
+                others = table.unite(shorter, table.without(others, shorter))
+            family = others
         return family
 
     def processed(self, family: int, program: Program) -> int:

@@ -14,13 +14,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.kernel.batches import batch_probabilities
+from ftx.exact.bdd.kernel.passes import power_sum
 from ftx.exact.effort import Effort
 from ftx.exact.engine import CLOSE, Value
 from ftx.exact.rules.after_rules import RuledFunction, ways_of
 from ftx.exact.rules.sketch import Way
 from ftx.exact.rules.workspace import Workspace
+from ftx.logic.rules.literals import Recipe
 from ftx.logic.rules.programs import Processing
 
 
@@ -58,6 +60,8 @@ class Variants:
         self._space, self._cases = space, cases
         self._effort, self._exact_steps = effort, exact_steps
         self._ways: dict[Processing, list[Way]] = {}
+        self._exact: dict[Processing, Diagram] = {}
+        self._sets: dict[Recipe, int] = {}
 
     def answer(self, questions: Sequence[Question], crowded: int) -> None:
         """Adds what the cases give to each. Tables are emptied once they have `crowded` nodes."""
@@ -72,7 +76,11 @@ class Variants:
             if self._space.size > crowded:
                 self._space.empty()
                 self._ways.clear()
-            known = _Known(self, self._space, variant, ceilings.get(variant, {}))
+                self._sets.clear()
+            if (most := ceilings.get(variant)) is not None:
+                wanted = {case for _, weights in own_questions for case in weights} - most.keys()
+                most |= self._ceilings_anew(variant, [x for x in self._cases if x in wanted])
+            known = _Known(self, self._space, variant, most or {})
             for question, weights in own_questions:
                 with suppress(BudgetError):
                     if question.slack:
@@ -80,7 +88,7 @@ class Variants:
                         self._narrow(known, weights, slack)
                     else:
                         for case in weights:
-                            known.function(case).value(self._exact_steps)
+                            self._solve(known, case)
                 question.low += math.fsum(w * known.bounds(c).low for c, w in weights.items())
                 question.high += math.fsum(w * known.bounds(c).high for c, w in weights.items())
 
@@ -89,6 +97,15 @@ class Variants:
         plain = families is self._space
         ways = self._plain_ways(case) if plain else ways_of(families, case, self._effort)
         return RuledFunction(space, ways, self._effort)
+
+    def _solve(self, known: "_Known", case: Processing) -> None:
+        """Tries for the exact value. A BDD serves all variants that leave its families alone."""
+        function, plain = known.function(case), known.families is self._space
+        if plain and case in self._exact:
+            function.take(self._exact[case])
+        function.value(self._exact_steps)
+        if plain and function.exact:
+            self._exact[case] = function.exact
 
     def _plain_ways(self, case: Processing) -> list[Way]:
         if case not in self._ways:
@@ -114,6 +131,28 @@ class Variants:
                 if case.program.named.isdisjoint(variant.constants):
                     found[variant][case] = most
         return found
+
+    def _ceilings_anew(
+        self, variant: Variant, cases: Sequence[Processing]
+    ) -> dict[Processing, float]:
+        """Likewise where rules name constants: they act again, on sets that need not be minimal."""
+        space, algebra = self._space, self._space.algebra
+        members = array("d", space.under(variant.probabilities).members())
+        members = array("d", [p for member in members for p in (member, 1 - member)])
+        levels = [algebra.levels[x] for x in variant.constants if x in algebra.levels]
+        certain = [x for x in levels if members[2 * x]]
+
+        def most(case: Processing) -> float:
+            total = 0.0
+            for path in case.paths or ():
+                sets = self._sets[path] = self._sets.get(path) or space.sets(path)
+                for level in certain:
+                    sets = algebra.families.edited(sets, level, False)
+                family = algebra.family(algebra.processed(sets, case.program))
+                total += power_sum(family, members, 1, self._effort.limits)
+            return min(total, 1.0)
+
+        return {case: space.deep(partial(most, case), self._effort.pass_steps) for case in cases}
 
     def _narrow(self, known: "_Known", weights: Mapping[Processing, float], slack: float) -> None:
         """Works on the case with the widest bounds, until those of the sum are close."""
@@ -146,13 +185,13 @@ class _Known:
         self._functions: dict[Processing, RuledFunction] = {}
 
     @cached_property
-    def _families(self) -> Workspace:
+    def families(self) -> Workspace:
         constants = self._variant.constants
         return self._plain.fixing(constants) if constants else self._plain
 
     def function(self, case: Processing) -> RuledFunction:
         if case not in self._functions:
-            function = self._source.function(case, self._space, self._families)
+            function = self._source.function(case, self._space, self.families)
             if case in self._ceilings:
                 function.known = self.bounds(case)
             self._functions[case] = function
