@@ -19,6 +19,13 @@ def _trees(bench: Bench) -> dict[Path, dict[str, str]]:
     return {path: table[path.stem] for path in bench.select("aralia", table)}
 
 
+def scram_seconds(bench: Bench) -> float:
+    """S, the yardstick of other suites: SCRAM's time for all the trees, whatever `--only` says."""
+    folder = bench.corpus / "aralia"
+    paths = (folder / f"{row['model']}.xml" for row in read_table(folder / "expected.csv"))
+    return sum(bench.scram(path).seconds for path in paths)
+
+
 def _checked(bench: Bench, command: str, path: Path, row: dict[str, str], *options: str) -> Run:
     run = bench.ftx(command, path, *options)
     bench.expect(path, run, {"": float(row["probability"])}, 1e-9)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import aralia, measures, methods, overhead, plants, reach
+from benchmarks import aralia, measures, methods, overhead, plants, project, reach
 from benchmarks.bench import Bench
 from benchmarks.report import Section
 
@@ -19,6 +19,7 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "scaling": overhead.scaling,
     "tops": overhead.tops,
     "importance": measures.importance,
+    "plant": project.plant,
     "pwr-importance": plants.pwr_importance,
     "pwr-what-if": plants.pwr_what_if,
     "uncertainty": measures.uncertainty,

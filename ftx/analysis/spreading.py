@@ -18,10 +18,11 @@ from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
+from ftx.analysis.functions import HandedCase
 from ftx.analysis.grouping import batches, independent_parts
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import processings_of
-from ftx.analysis.study import HandedCase, Study
+from ftx.analysis.study import Study
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.core.jobs import Job, LostJob
 from ftx.core.limits import Limits, default_memory_limit

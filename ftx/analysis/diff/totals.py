@@ -7,6 +7,7 @@ solved in one model only, and adds nothing to the change or to its bounds.
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from ftx.analysis.diff.results import Comparison
@@ -17,6 +18,7 @@ from ftx.analysis.grouping import batches
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import scope_of
 from ftx.analysis.shifts import NO_CHANGE, Interval, Shift, added, difference, middle, shift
+from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
 from ftx.analysis.totals import OVERLAP, add_up
 from ftx.analysis.values import AfterRules, ExactValue, Total, interval_of
@@ -71,7 +73,7 @@ class _Solved:
         scope = scope_of(side.written, [top.key for top in tops.values()])
         scope = replace(scope, sums=sums, asked=Asked((), frozenset(members.values())))
         study = Study(scope.with_data().without_certain_events(), SolverOptions(limits))
-        values = study.for_each_target(study.exact) if asked else _first_effort(study)
+        values = spread(study, attrgetter("exact")) if asked else _first_effort(study)
         for value in values:
             key = value.initiator, value.name, value.alignment
             self.sequences[side.sequence_tops.get(key, "")] = value
