@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -14,6 +15,7 @@ from ftx.analysis.cut_sets.results import (
     CutSet,
     CutSetResult,
     CutSets,
+    CutSetTotals,
     Substituted,
 )
 from ftx.analysis.cut_sets.truncation import (
@@ -36,7 +38,9 @@ from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import error, note, warning
 from ftx.core.errors import ModelError, UsageError, require
 from ftx.core.limits import Limits, Progress, limited
+from ftx.core.wording import listed
 from ftx.exact.bdd.cut_sets import CutSetZbdd
+from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Case, Patterns, Target
@@ -45,6 +49,9 @@ from ftx.model.conventions import PLAIN
 DEFAULT_LIMIT = 100
 MOST_WRITTEN = 2_000_000
 """The sets of one top that a file may hold: some hundreds of megabytes."""
+_MOST_COUNTED = 100
+_MOST_FAILURES = 2
+"""Beside a truncated result, all sets are counted for so many cases, or until so many fail."""
 
 _Sets = Iterable[tuple[float, Iterable[str]]]
 
@@ -80,6 +87,8 @@ def cutsets(
     """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
 
     No cut-off applies unless one is given; `max_order` defaults to the model's own limit.
+    With either, the sets come from the conventional generator, with a guaranteed bracket on the
+    true value, and all sets are counted only where that takes little work.
     Without failure data the shortest sets come first.
     `output` also writes the listed sets to a MEF report (.xml) or a table (.csv). The default
     limit is 100, or none with `output`.
@@ -120,10 +129,9 @@ def cutsets(
     study = Study(scope, options)
     warn_of_instant(study)
     to_file = output is not None
-    results = study.for_each_target(
-        lambda target: _cutsets(study, target, truncation, most, to_file, method),
-        [*asked_totals(study), *filter(study.asked.by_name, study.targets)],
-    )
+    finder = _Finder(study, truncation, most, to_file, method)
+    targets = [*asked_totals(study), *filter(study.asked.by_name, study.targets)]
+    results = finder.with_counts(targets, study.for_each_target(finder.result, targets))
     found = CutSets(results, tuple(study.diagnostics))
     if output is not None and all(result.exact for result in results) and not found.lacks_data:
         export.write(Path(output), results, truncation, model)
@@ -135,50 +143,103 @@ def cutsets(
     return CutSets(results, tuple(study.diagnostics), followed, ruled or None, assumed)
 
 
-def _cutsets(
-    study: Study,
-    target: Target,
-    truncation: Truncation,
-    limit: int | None,
-    to_file: bool,
-    method: str | None,
-) -> CutSetResult:
-    coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
-    result = CutSetResult(
-        target.name, target.kind, target.initiator, False, coherent, alignment=target.alignment
-    )
-    if target.lacks:
-        return result._replace(withheld=study.exact(target).withheld)
-    result = result._replace(inferred_flag_sets=study.inferred(target))
-    quantified = not study.missing
-    try:
+class _Finder:
+    """Finds the sets of a study's targets. Where they are truncated, the generator goes first."""
+
+    def __init__(
+        self,
+        study: Study,
+        truncation: Truncation,
+        limit: int | None,
+        to_file: bool,
+        method: str | None,
+    ) -> None:
+        self._study, self._truncation, self._limit = study, truncation, limit
+        self._to_file, self._method = to_file, method
+        self._cuts = truncation != (0, None)
+        self._substitutes = not method and substitutes_only(study.model)
+        self._generated = None
+        if self._cuts and not method:
+            from ftx.analysis.cut_sets.generated import GeneratedSets
+
+            self._generated = GeneratedSets(study, truncation)
+
+    def result(self, target: Target) -> CutSetResult:
+        """That of a top, a sequence or a total."""
+        study, method, quantified = self._study, self._method, not self._study.missing
+        coherent = all(is_coherent(study.circuit, case.root) for case in target.cases)
+        result = CutSetResult(
+            target.name, target.kind, target.initiator, False, coherent, alignment=target.alignment
+        )
+        if target.lacks:
+            return result._replace(withheld=study.exact(target).withheld)
+        result = result._replace(inferred_flag_sets=study.inferred(target))
         if method:
             result = result._replace(implicants=True)
-            families = implicant_families(study, target, method)
         else:
-            families = cut_set_families(study, target)
             result = result._replace(unapplied_rules=study.unapplied(target))
-        substitutes = not method and substitutes_only(study.model)
-        everything = before_rules(families) if substitutes else families
-        merges = target.kind == "total" and not method
-        whole = merged_sets(study, everything, False).whole if merges else everything
-        result = result._replace(cut_sets=sums_of(whole, quantified))
-        cuts = truncation != (0, None)
-        whole = families = truncation.apply(families) if cuts else families
-        if merges:
-            whole, families = merged_sets(study, families)
-        if cuts:
-            result = result._replace(retained=truncation.summary(whole, quantified))
-        if substitutes:
-            sums = truncation.summary(whole, quantified)[2:]
-            result = result._replace(substituted=Substituted(*sums))
-        if to_file:
-            _require_few(target, families, limit)
-        sets = (_leading_implicants if method else leading)(study, families, limit)
-    except STOPS as stop:
-        study.record_stop(stop)
-        return result
-    return result._replace(exact=True, sets=sets)
+        try:
+            families = self._generate(target)
+            if families is None:
+                families = self._all(target)
+                result = result._replace(cut_sets=self._counted(target, families))
+                families = self._truncation.apply(families) if self._cuts else families
+            whole = families
+            if target.kind == "total" and not method:
+                whole, families = merged_sets(study, families)
+            if self._cuts:
+                result = result._replace(retained=self._truncation.summary(whole, quantified))
+            if self._substitutes:
+                sums = self._truncation.summary(whole, quantified)[2:]
+                result = result._replace(substituted=Substituted(*sums))
+            if self._to_file:
+                _require_few(target, families, self._limit)
+            sets = (_leading_implicants if method else leading)(study, families, self._limit)
+        except STOPS as stop:
+            study.record_stop(stop)
+            return result
+        bracket = self._generated.bracket(target) if self._generated else None
+        return result._replace(exact=True, sets=sets, bracket=bracket)
+
+    def with_counts(
+        self, targets: Sequence[Target], results: Sequence[CutSetResult]
+    ) -> tuple[CutSetResult, ...]:
+        """With the counts of all sets too, for the targets whose diagrams take little work."""
+        study, found = self._study, list(results)
+        pending = [i for i, each in enumerate(results) if each.exact and not each.cut_sets]
+        work = sum(len(targets[i].cases) for i in pending)
+        study.effort.level, failures = study.options.effort, 0
+        for i in pending if work <= _MOST_COUNTED else ():
+            try:
+                counted = self._counted(targets[i], self._all(targets[i]))
+                found[i] = found[i]._replace(cut_sets=counted)
+            except STOPS:
+                if (failures := failures + 1) == _MOST_FAILURES:
+                    break
+        if lacking := [found[i].name for i in pending if not found[i].cut_sets]:
+            message = (
+                f"only the retained cut sets of {listed(lacking)} are counted, since counting all "
+                "of them needs large BDDs"
+            )
+            fix = "leave out --cutoff and --max-order to count them all"
+            study.report(note("not-counted", message, fix=fix))
+        return tuple(found)
+
+    def _generate(self, target: Target) -> CutSetsByCase | None:
+        with suppress(BudgetError):
+            return self._generated.retained(target) if self._generated else None
+        return None
+
+    def _all(self, target: Target) -> CutSetsByCase:
+        if self._method:
+            return implicant_families(self._study, target, self._method)
+        return cut_set_families(self._study, target)
+
+    def _counted(self, target: Target, families: CutSetsByCase) -> CutSetTotals:
+        families = before_rules(families) if self._substitutes else families
+        if target.kind == "total" and not self._method:
+            families = merged_sets(self._study, families, False).whole
+        return sums_of(families, not self._study.missing)
 
 
 def _require_few(target: Target, families: CutSetsByCase, limit: int | None) -> None:

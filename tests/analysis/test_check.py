@@ -11,6 +11,7 @@ import pytest
 
 import ftx
 from ftx.analysis.checking import crosscheck
+from ftx.conventional.generate import Generation
 from ftx.model.model import merge
 from tests.support import FIXTURES, close, hard_model, tree
 
@@ -84,15 +85,25 @@ def test_several_tops_get_a_row_each(cli, saved):
 
 
 def test_a_disagreement_of_the_sides_is_an_internal_error(cli, monkeypatch):
-    real = crosscheck.generate
-    monkeypatch.setattr(crosscheck, "generate", lambda *a: [s[1:] for s in real(*a)])
+    real = Generation.cut_sets
+
+    def renamed(self, root, limit):  # as many sets of each order, but one event for another
+        found = real(self, root, limit)
+        members = self.events.members
+        members[0], members[-4] = members[-4], members[0]
+        return found
+
+    monkeypatch.setattr(Generation, "cut_sets", renamed)
     run = cli("check", COOLING, "--json")
     assert (run.status, run.json["results"]) == (1, [])
     assert run.json["diagnostics"][0]["code"] == "sides-disagree"
 
 
-def test_sets_from_the_zdd_alone_are_declared(cli, saved):
+def test_a_billion_sets_are_confirmed_or_else_declared(cli, saved, monkeypatch):
     path = saved(tree("Top = " + " & ".join(f"(a{i} | b{i})" for i in range(30)), 0.5))
+    assert cli("check", path, "--json").json["results"][0]["cross_checked"]
+    monkeypatch.setattr(crosscheck, "_LEAST_STEPS", 0)
+    monkeypatch.setattr(crosscheck, "_STEPS_PER_NODE", 0)
     assert "ZBDD alone" in cli("check", path).out
 
 

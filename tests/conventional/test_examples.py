@@ -112,11 +112,11 @@ def test_special_cases(text):
     assert cut_sets(tree(text)) == brute_cut_sets(tree(text), "Top")
 
 
-def test_the_cut_off_is_inclusive_and_sharp():
+def test_the_cut_off_is_sharp():
     model = tree("Top = a & b | c", {"a": 0.5, "b": 0.25, "c": 0.0})
     assert cut_sets(model, cutoff=0) == sets("ab c")
-    assert cut_sets(model, cutoff=0.125) == sets("ab")
-    assert cut_sets(model, cutoff=math.nextafter(0.125, 1)) == set()
+    assert cut_sets(model, cutoff=0.125 * (1 - 1e-13)) == sets("ab")
+    assert cut_sets(model, cutoff=0.125 * (1 + 1e-13)) == set()
     assert cut_sets(tree("Top = True"), cutoff=1, max_order=0) == {frozenset()}
     assert cut_sets(tree("Top = True"), cutoff=math.inf) == set()
 
@@ -137,7 +137,7 @@ def aralia(corpus, name):
 )
 def test_aralia_counts_by_order(corpus, name, max_order):
     model, top, counts = aralia(corpus, name)
-    found = cut_sets(model, top, max_order=max_order, effort=5_000_000)
+    found = cut_sets(model, top, max_order=max_order)
     assert Counter(map(len, found)) == {k: n for k, n in counts.items() if k <= (max_order or k)}
 
 

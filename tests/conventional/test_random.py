@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from ftx.conventional.solve import ModuleGenerator
-from tests.conventional.helpers import cut_sets
-from tests.support import brute_cut_sets, random_model, set_probability, tree
+from tests.conventional.helpers import cut_sets, modular_tree
+from tests.support import brute_cut_sets, random_model, set_probability
 
 TIE = 1 - 1e-12
 
@@ -39,39 +38,8 @@ def test_random_models(coherent):
         check(model, "top", rng)
 
 
-def modular_tree(rng, negations):
-    """Nested modules, each used several times and in either polarity. Never true at rest."""
-    pool = [f"e{i}" for i in range(9)]
-    p = {name: rng.choice([0.5, 0.1, 0.1, 0.01, 1.0]) for name in pool}
-    lines = []
-
-    def formula(names, depth):
-        sign = "~" if rng.random() < negations else ""
-        if not depth:
-            return sign + rng.choice(names)
-        args = [formula(names, rng.randrange(depth)) for _ in range(rng.randint(2, 4))]
-        op = rng.choice("&&||v^" if negations else "&&||v")
-        if op == "v":
-            return f"{sign}atleast(2, {', '.join(args)})"
-        return f"{sign}({op.join(args)})"
-
-    for i in range(rng.randint(0, 3)):
-        names = [pool.pop(rng.randrange(len(pool))) for _ in range(rng.randint(2, 3))]
-        lines.append(f"M{i} = {formula(names, 2)}")
-        pool.append(f"M{i}")
-    lines.append(f"G = {formula(pool, 3)}; H = {formula(pool, 3)}")
-    lines.append(f"Top = G & {'~' if negations else ''}H & ({' | '.join(list(p)[::2])})")
-    return tree("\n".join(lines), p)
-
-
 @pytest.mark.parametrize("negations", [0, 0.25])
-@pytest.mark.parametrize("early", [True, False])
-def test_nested_modules(negations, early, monkeypatch):
-    if early:  # families this small are seldom settled before the top, as large ones are
-        thin = ModuleGenerator._thin
-        monkeypatch.setattr(
-            ModuleGenerator, "_thin", lambda self, sets: thin(self, self._settle(sets))
-        )
-    for seed in range(25):
-        rng = random.Random(2 * seed + early)
+def test_nested_modules(negations):
+    for seed in range(50):
+        rng = random.Random(seed)
         check(modular_tree(rng, negations), "Top", rng)

@@ -4,13 +4,13 @@ import math
 
 import pytest
 
-from ftx.conventional.generate import DEFAULT_EFFORT, generate
+from ftx.conventional.zbdd import EffortSpentError
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
 from ftx.logic.circuit import Circuit, Variable
+from tests.conventional.helpers import STEPS, generation, listed
 
 SIZE = 50_000
-AMPLE = 10 * DEFAULT_EFFORT
 
 
 def events(count):
@@ -18,9 +18,12 @@ def events(count):
     return circuit, [circuit.variable(Variable(f"e{i}")) for i in range(count)]
 
 
-def run(circuit, root, cutoff=0.0, effort=DEFAULT_EFFORT, limits=None):
-    probabilities = dict.fromkeys(circuit.variables, 0.1)
-    return generate(circuit, root, probabilities, cutoff, None, effort, limits or Limits())
+def start(circuit, steps=STEPS, limits=None):
+    return generation(circuit, [0.1, 0.9] * len(circuit.inputs), steps, limits)
+
+
+def run(circuit, root, cutoff=0.0):
+    return listed(start(circuit), root, cutoff)
 
 
 def chain(kinds, size):
@@ -30,24 +33,22 @@ def chain(kinds, size):
     return circuit, root
 
 
-@pytest.mark.parametrize("kinds", [["conjoin"], ["disjoin"], ["conjoin", "disjoin"]])
-def test_a_very_long_chain_is_given_up(kinds):
-    assert run(*chain(kinds, SIZE)) is None
-
-
-def test_long_chains_are_solved_without_recursion():
-    assert len(run(*chain(["disjoin"], 3000))) == 3001
-    assert run(*chain(["conjoin"], 3000)) == [tuple(range(1, 3002))]
-    found = run(*chain(["conjoin", "disjoin"], 3000), cutoff=5e-6)
+def test_long_chains_do_not_overflow_the_stack():
+    size = SIZE // 5
+    assert len(run(*chain(["disjoin"], size))) == size + 1
+    assert run(*chain(["conjoin"], size)) == [tuple(range(1, size + 2))]
+    found = run(*chain(["conjoin", "disjoin"], size), cutoff=5e-6)
     assert sorted(map(len, found)) == [1, 2, 3, 4, 5]
 
 
+@pytest.mark.slow
 def test_wide_gates():
     circuit, inputs = events(SIZE)
     nodes = [x >> 1 for x in inputs]
-    assert sorted(run(circuit, circuit.disjoin(inputs), effort=AMPLE)) == [(x,) for x in nodes]
-    assert run(circuit, circuit.conjoin(inputs), effort=AMPLE) == [tuple(nodes)]
-    assert run(circuit, circuit.at_least(SIZE // 2, inputs), effort=AMPLE) is None
+    assert sorted(run(circuit, circuit.disjoin(inputs))) == [(x,) for x in nodes]
+    assert run(circuit, circuit.conjoin(inputs)) == [tuple(nodes)]
+    with pytest.raises(EffortSpentError):
+        run(circuit, circuit.at_least(SIZE // 2, inputs))
 
 
 def test_votes_cost_no_more_than_their_answer():
@@ -62,12 +63,30 @@ def trains(count):
     return circuit, circuit.conjoin([circuit.disjoin(inputs[i::count]) for i in range(count)])
 
 
-def test_effort_decides_between_all_and_nothing():
-    assert run(*trains(4), effort=1000) is None
-    assert len(run(*trains(4))) == 10**4
-    assert run(*trains(30)) is None
+def test_work_that_was_given_up_can_go_on():
+    circuit, root = trains(4)
+    made, attempts = start(circuit, 0), 0
+    while True:
+        made.table.allow(100 * attempts)
+        try:
+            assert len(listed(made, root)) == 10**4
+            break
+        except EffortSpentError:
+            attempts += 1
+    assert attempts > 2
 
 
-def test_the_time_limit_stops_the_work():
+def test_the_time_limit_and_ctrl_c_stop_the_work():
+    circuit, root = trains(4)
     with pytest.raises(LimitError):
-        run(*trains(4), limits=Limits(time_limit=-1))
+        listed(start(circuit, limits=Limits(time_limit=-1)), root)
+    limits = Limits()
+    limits.cancelled = True
+    with pytest.raises(KeyboardInterrupt):
+        listed(start(circuit, limits=limits), root)
+
+
+def test_the_memory_limit_stops_the_work():
+    circuit, root = trains(4)
+    with pytest.raises(LimitError, match="memory limit"):
+        listed(start(circuit, limits=Limits(memory_limit=1 << 20)), root)

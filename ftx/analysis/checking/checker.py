@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ftx.analysis.checking.crosscheck import Generator
 from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.checking.verdict import AcceptanceCriterion, ErrorSplit, share, split_error
-from ftx.analysis.cut_sets.results import CutSetTotals, Retained, Substituted
+from ftx.analysis.cut_sets.results import CutSetTotals, Retained, Substituted, ValueBracket
 from ftx.analysis.cut_sets.truncation import (
     CutSetsByCase,
     Truncation,
@@ -139,6 +139,7 @@ class Checker:
         result = replace(
             result,
             cross_checked=self._generator.confirm(target, kept),
+            bracket=self._generator.bracket(target),
             union=union,
             untruncated=worth(everything),
             raised=raised,
@@ -168,6 +169,7 @@ class Checker:
             cut_sets=_all_sets(parts),
             substituted=Substituted(*retained[2:]) if parts[0].substituted else None,
             cross_checked=all(x.cross_checked for x in parts),
+            bracket=_summed_bracket(parts),
             union=summed_union(parts),
             untruncated=_sum([x.untruncated for x in parts]),
             raised=_sum([x.raised for x in parts]),
@@ -237,7 +239,8 @@ class Checker:
     def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
         """The generator's sets against the exact value or its bounds."""
         study = self._study
-        retained = self._generator.retained(target)
+        kept = self._generator.retained(target)
+        retained = None if kept is None else self._summary(kept)
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
         limited, wanted = isinstance(stop, LimitError), any(self._extras)
         if retained is None or not result.complete or early or (limited and wanted):
@@ -251,7 +254,16 @@ class Checker:
             if wanted:
                 message += "; it gets no sweep, importance or prime implicants either"
             study.report((warning if wanted else note)("no-diagram", message))
-        return result if retained is None else self._judged(result, retained)
+        if retained is None:
+            return result
+        result = replace(result, bracket=self._generator.bracket(target))
+        return self._judged(result, retained)
+
+    def _summary(self, kept: CutSetsByCase) -> Retained | None:
+        try:
+            return self._truncation.summary(kept)
+        except LimitError:
+            return None
 
     def _judged(self, result: CheckResult, retained: Retained) -> CheckResult:
         conventional = self._criterion.value(retained)
@@ -297,6 +309,11 @@ def _all_sets(parts: Sequence[CheckResult]) -> CutSetTotals | None:
         orders.update(each.by_order)
     found = CutSetTotals(orders.total(), dict(sorted(orders.items())), *_added(sets))
     return found if len(sets) == len(parts) else None
+
+
+def _summed_bracket(parts: Sequence[CheckResult]) -> ValueBracket | None:
+    brackets = [part.bracket for part in parts if part.bracket]
+    return ValueBracket.of_sum(brackets) if len(brackets) == len(parts) else None
 
 
 def _sum(values: Sequence[float | None]) -> float | None:

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
-from ftx.analysis.cut_sets.results import CutSet, CutSetTotals, Implicants, Retained, Substituted
+from ftx.analysis.cut_sets.results import (
+    CutSet,
+    CutSetTotals,
+    Implicants,
+    Retained,
+    Substituted,
+    ValueBracket,
+)
 from ftx.analysis.values import ExactValue, Total
 from ftx.core.codes import FINDING, STOPPED, lacks_data, was_stopped, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
@@ -83,6 +90,7 @@ class CheckResult(ExactValue):
     and `cut_sets` are those before substitution.
     The counts and sums of a total add up those of its sequences. `merged` has the retained sets
     without those that repeat or contain one of another sequence, and `sets` lists from these.
+    `bracket` is what the truncated sets alone guarantee about the true value.
     `judged` says whether the verdict counts, where only what is significant does.
     """
 
@@ -108,6 +116,7 @@ class CheckResult(ExactValue):
     merged: Retained | None = None
     judged: bool | None = None
     uncertainty: Uncertainty | None = None
+    bracket: ValueBracket | None = None
 
     @property
     def disputed(self) -> bool:

@@ -1,5 +1,7 @@
 """What `cutsets` returns, and the counts and sums that `check` shares with it."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftx.core.codes import FINDING, STOPPED, lacks_data, was_withheld
@@ -25,6 +27,25 @@ class Retained(NamedTuple):
     count: int  # type: ignore[assignment]
     rare_event: float | None
     mcub: float | None
+
+
+class ValueBracket(NamedTuple):
+    """Guaranteed bounds on the true value, after any rules, from truncated cut sets alone.
+
+    They are frequencies where there is an initiator. `discarded` is the most that the sets beyond
+    the limits can add. `trivial` says why some part has no better bounds than 0 and certainty.
+    """
+
+    low: float
+    high: float
+    discarded: float
+    trivial: str | None = None
+
+    @classmethod
+    def of_sum(cls, parts: "Sequence[ValueBracket]") -> "ValueBracket":
+        """That of a sum of values."""
+        low, high, discarded = map(math.fsum, zip(*(part[:3] for part in parts), strict=True))
+        return cls(low, high, discarded, next((p.trivial for p in parts if p.trivial), None))
 
 
 class Substituted(NamedTuple):
@@ -66,7 +87,8 @@ class CutSetResult(NamedTuple):
 
     Sets are by the convention and after the rules; but where `substituted` is set, `cut_sets`
     counts those before substitution. Where `implicants` is true, all counts, sums and sets are of
-    the prime implicants of the logic. `withheld` says why there are none.
+    the prime implicants of the logic. `withheld` says why there are none. With a cut-off or an
+    order limit there is a `bracket`, and `cut_sets` is missing if counting all needs a large BDD.
     """
 
     name: str
@@ -83,6 +105,7 @@ class CutSetResult(NamedTuple):
     unapplied_rules: tuple[str, ...] | None = None
     withheld: str | None = None
     inferred_flag_sets: tuple[str, ...] | None = None
+    bracket: ValueBracket | None = None
 
 
 class CutSets(NamedTuple):

@@ -20,7 +20,7 @@ from ftx.report.terminal.analyze import (
     value_rows,
     value_text,
 )
-from ftx.report.terminal.cutsets import limits_text, orders_text, sums_table
+from ftx.report.terminal.cutsets import bracket_text, limits_text, orders_text, sums_table
 from ftx.report.terminal.totals import (
     CAUSES,
     cause_cells,
@@ -145,6 +145,8 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
         if convention := convention_text(check.convention, result.coherent):
             yield "  " + convention
         yield "  " + SOURCES[source_mark(result)]
+        if result.bracket:
+            yield "  " + bracket_text(result.bracket)
     if result.error:
         yield ""
         yield from table(_causes(result.error, method), "lrl")

@@ -1,6 +1,7 @@
 """The terminal report of `cutsets`."""
 
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 
 from ftx.analysis.cut_sets.results import (
@@ -10,6 +11,7 @@ from ftx.analysis.cut_sets.results import (
     CutSetTotals,
     Retained,
     Substituted,
+    ValueBracket,
 )
 from ftx.report.qualifiers import assumption_lines, convention_text, footnotes
 from ftx.report.terminal.analyze import title
@@ -57,6 +59,22 @@ def orders_text(by_order: dict[int, int], most: int | None = _ORDERS_SHOWN) -> s
     return "By order  " + "; ".join(parts)
 
 
+def bracket_text(bracket: ValueBracket) -> str:
+    """What the truncated sets guarantee. The numbers are rounded outwards."""
+    span = f"{_rounded(bracket.low, 4, ROUND_FLOOR)} to {_rounded(bracket.high, 4, ROUND_CEILING)}"
+    if bracket.trivial:
+        return f"The true value is {span}; {bracket.trivial}."
+    added = f"at most {_rounded(bracket.discarded, 2, ROUND_CEILING)}"
+    return (
+        f"The true value is {span}; discarded sets add {added if bracket.discarded else 'nothing'}."
+    )
+
+
+def _rounded(value: float, digits: int, rounding: str) -> str:
+    rounded = float(Context(digits, rounding).create_decimal(repr(value)))
+    return f"{rounded:.{digits - 1}e}" if rounded else "0"
+
+
 def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
     """The totals of each top, and its listed sets unless they were `written` to a file."""
     for index, result in enumerate(outcome.results):
@@ -67,25 +85,27 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
         if result.withheld:
             yield styled(f"  No {kind}: {result.withheld}.", "bad")
             continue
-        if not result.exact or not result.cut_sets:
+        if not result.exact:
             yield styled(f"  Stopped before the {kind} were found.", "warn")
             continue
         ruled = outcome.after_rules and not result.substituted
         kind = kind if result.implicants else f"{kind} after rules" if ruled else f"minimal {kind}"
         yield from sums_table(result.cut_sets, result.retained, result.substituted, kind)
-        if result.cut_sets.count:
+        if result.cut_sets and result.cut_sets.count:
             yield "  " + orders_text(result.cut_sets.by_order, None)
+        if result.bracket:
+            yield "  " + bracket_text(result.bracket)
         if result.implicants and not result.coherent:
             yield f"  ~ marks an event that works. {NO_BOUND}"
         elif convention := convention_text(outcome.convention, result.coherent):
             negated = any(each.negated for each in result.sets)
             yield "  " + convention + " / marks a negated event." * negated
         yield from footnotes([result], False)
-        if result.substituted:
+        if result.substituted and result.cut_sets:
             yield "  The listed sets are those after substitution; the orders are those before."
         if result.sets and not written:
             yield ""
-            yield from _listing(result, result.cut_sets)
+            yield from _listing(result)
     yield from assumption_lines(outcome.assumptions)
     if written:
         count = sum(len(result.sets) for result in outcome.results)
@@ -109,7 +129,9 @@ def events_text(found: CutSet, prime: bool = False) -> str:
     return f"[{found.case}] " * bool(found.case) + (" ".join((*found.events, *negated)) or empty)
 
 
-def _listing(result: CutSetResult, everything: CutSetTotals) -> Iterator[str]:
+def _listing(result: CutSetResult) -> Iterator[str]:
+    everything = result.cut_sets or result.retained
+    assert everything
     kind = "Probability" if result.sets[0].frequency is None else "Frequency"
     whole = (result.substituted or everything).rare_event
     rows = [["Rank", kind, "Share", "Events"]]
