@@ -9,7 +9,7 @@
   files: |
     (?xi)
     (^|/)ftx\.toml$
-    | \.(xml|mef|opsa|jsinp|json|fta|ped|dft|ftp|ftap|aralia|ara|csv|tsv|dat|faunet)$
+    | \.(xml|mef|opsa|jsinp|json|fta|ped|dft|ftp|ftap|aralia|ara|csv|tsv|xlsx|xlsm|dat|faunet|sbe)$
     | \.(txt|in|inp|ft|ent|names|events|companion)$
     | \.(mard|(be|ft|gt|sq|et|fa|cs)[a-z])$
     | (^|/)[^./]+$

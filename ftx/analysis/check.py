@@ -160,7 +160,7 @@ def check(
         results = confirmed(study, results)
         sums = with_verdicts(sums, results, criterion)
         assumed = assumptions(study)
-        said = tuple(study.diagnostics)
+        said = (*listing.remarks, *study.diagnostics)
         return Check(
             approximation, tolerance, results, said, sums or None, chosen.name, summary, assumed
         )

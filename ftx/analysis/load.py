@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypedDict, TypeVar, cast
 
-from ftx.core.diagnostics import error, has_errors
+from ftx.core.diagnostics import Diagnostic, error, has_errors
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.limits import preparing
 from ftx.core.wording import listed
@@ -124,7 +124,10 @@ def inspect(
         paths = _several(source)
         if not paths:
             raise UsageError(error("usage", "no model file was given"))
-        model = read_files([Path(path) for path in (*paths, *more)], format, _headings(map))
+        headings, remarks = _headings(map)
+        model = read_files([Path(path) for path in (*paths, *more)], format, headings)
+        if remarks:
+            model = replace(model, diagnostics=(*remarks, *model.diagnostics))
         model = _completed(model)
     if mission_time is not None:
         if not 0 <= mission_time < math.inf:
@@ -167,12 +170,15 @@ def _completed(model: Model) -> Model:
     return with_inferred_flag_sets(model)
 
 
-def _headings(given: FilePath | Mapping[str, str] | None) -> dict[str, str] | None:
+def _headings(
+    given: FilePath | Mapping[str, str] | None,
+) -> tuple[dict[str, str] | None, list[Diagnostic]]:
     if given is None:
-        return None
+        return None, []
     from ftx.analysis.diff.map_file import entries
 
-    return {heading: gate for heading, gate, _ in entries(given, one_to_one=False)}
+    pairs, remarks = entries(given, one_to_one=False)
+    return {heading: gate for heading, gate, _ in pairs}, remarks
 
 
 def _several(given: _T | Sequence[_T]) -> Sequence[_T]:

@@ -7,6 +7,20 @@ from typing import Literal, NamedTuple
 Severity = Literal["error", "warning", "note"]
 
 
+class Cell(int):
+    """A row of a workbook, which goes wherever a line does, and prints as `Events!B7`."""
+
+    address: str
+
+    def __new__(cls, row: int, address: str = "") -> "Cell":
+        cell = super().__new__(cls, row)
+        cell.address = address
+        return cell
+
+    def __str__(self) -> str:
+        return self.address
+
+
 class Location(NamedTuple):
     """A file and, where it is known, a line counted from 1."""
 
@@ -16,7 +30,10 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One finding: `code` is stable, `message` gives the cause and `fix` the remedy."""
+    """One finding: `code` is stable, `message` gives the cause and `fix` the remedy.
+
+    In a workbook, `line` is the row, and `cell` names the sheet and the cell.
+    """
 
     code: str
     severity: Severity
@@ -24,9 +41,15 @@ class Diagnostic:
     file: str | None = None
     line: int | None = None
     fix: str | None = None
+    cell: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.line, Cell):
+            object.__setattr__(self, "cell", self.line.address)
 
     def __str__(self) -> str:
-        place = "".join(f"{part}:" for part in (self.file, self.line) if part is not None)
+        parts = self.file, self.cell or self.line
+        place = "".join(f"{part}:" for part in parts if part is not None)
         return f"{place} {self.severity}[{self.code}]: {self.message}".lstrip()
 
 

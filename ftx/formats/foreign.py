@@ -7,7 +7,7 @@ from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.formats.source import Source
 
-_WORKBOOK = ("a spreadsheet workbook", "save the sheet as CSV")
+_WORKBOOK = ("a spreadsheet workbook in another format than .xlsx", "save it as .xlsx")
 _DOCUMENT = ("a word-processor document", "export the model from the tool that holds it")
 _CAFTA = "in CAFTA, export the fault tree as FTAP (.ftp), and its events as CSV"
 _RISKSPECTRUM = "export the model as Open-PSA XML or FTAP, with a converter if need be"
@@ -47,7 +47,7 @@ _BY_EXTENSION = {
     ".rpp": ("a RiskSpectrum project", _RISKSPECTRUM),
     ".rsa": ("a RiskSpectrum export", _RISKSPECTRUM),
     ".rsd": ("a RiskSpectrum database", _RISKSPECTRUM),
-    **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".xlsb", ".ods"), _WORKBOOK),
+    **dict.fromkeys((".xls", ".xlsb", ".ods"), _WORKBOOK),
     **dict.fromkeys((".doc", ".docx", ".odt"), _DOCUMENT),
 }
 _CODE_PAGES = {"cp932": "Shift-JIS", "cp936": "GBK", "cp949": "Korean", "cp950": "Big5"}

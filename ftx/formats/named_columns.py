@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
-from ftx.formats.event_table.sheet import (
+from ftx.formats._shared.rows import (
     TITLE_ROWS,
     SheetRow,
+    Worksheet,
+    below,
     refuse_broken,
-    separators,
-    split_rows,
+    refuse_unreadable,
+    splits,
     unguarded,
 )
 from ftx.formats.source import Source
@@ -28,20 +30,33 @@ def named_rows(
         message = f"more than one column is headed {listed(twice)}"
         fix = "rename or delete all but one"
         raise ModelError(error("table-columns", message, source.at(header.line), fix))
+    places = [*map(headings.index, wanted)]
+    refuse_unreadable(source, header.line, places)
     for row in rows:
-        cells = [_cell(row, headings.index(each)) for each in wanted]
+        cells = [_value(source, row, column) for column in places]
         if [*map(_heading, cells)] != wanted:  # else tables were joined
-            yield row.line, cells
+            yield _line(source, row, places[-1]), cells
 
 
 def other_columns(
     source: Source, column: str, subject: str
-) -> tuple[list[str], list[tuple[int, str, list[str]]]]:
-    """The headings beside one column; and each row's line, its cell there and its other cells."""
+) -> tuple[list[str], list[tuple[int, str, list[tuple[int, str]]]]]:
+    """The headings beside one column; and each row's line, its cell there and its other cells.
+
+    Each of those comes with its place.
+    """
     header, *rows = _rows(source, [column], subject)
     own = [*map(_heading, header.cells)].index(_heading(column))
     others = [x for x in range(max(len(row.cells) for row in (header, *rows))) if x != own]
-    found = [(row.line, _cell(row, own), [_cell(row, x) for x in others]) for row in rows]
+    refuse_unreadable(source, header.line, [own, *others])
+    found = [
+        (
+            row.line,
+            _cell(row, own),
+            [(_line(source, row, x), _value(source, row, x)) for x in others],
+        )
+        for row in rows
+    ]
     return [_cell(header, x) for x in others], found
 
 
@@ -61,13 +76,11 @@ def _heading(cell: str) -> str:
 
 def _rows(source: Source, columns: Sequence[str], subject: str) -> list[SheetRow]:
     """The header, and the rows below it."""
-    text, choices = separators(source.text)
-    for separator in choices:
-        rows, broken = split_rows(text, separator)
+    for _, rows, broken in splits(source):
         for index, row in enumerate(rows[:TITLE_ROWS]):
             if {*map(_heading, columns)} <= {*map(_heading, row.cells)}:
                 refuse_broken(source, broken)
-                return rows[index:]
+                return [row, *below(source, row, rows[index + 1 :])]
     message = f"the table of {subject} has no heading that ftx knows"
     fix = f"start it with the line: {','.join(columns)}"
     raise ModelError(error("table-columns", message, source.at(1), fix))
@@ -75,3 +88,13 @@ def _rows(source: Source, columns: Sequence[str], subject: str) -> list[SheetRow
 
 def _cell(row: SheetRow, column: int) -> str:
     return unguarded(row.cells[column]) if column < len(row.cells) else ""
+
+
+def _value(source: Source, row: SheetRow, column: int) -> str:
+    """A number keeps the unit that its format shows, so that 2 days never pass for 2 hours."""
+    unit = source.numbers.get((row.line, column), "") if isinstance(source, Worksheet) else ""
+    return _cell(row, column) + ("" if unit in ("", "fraction") else f" {unit}")
+
+
+def _line(source: Source, row: SheetRow, column: int) -> int:
+    return source.at(row.line, column).line or row.line

@@ -9,7 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ftx.core.diagnostics import error
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import FtxError, InternalError, ModelError, UsageError
 from ftx.formats.foreign import refuse_by_content, refuse_by_extension
 from ftx.formats.source import Source
@@ -62,7 +62,7 @@ def detect(source: Source) -> Format:
         source.unicode  # noqa: B018
     except ModelError:
         # Left to the reader, which refuses it likewise unless its format has zero bytes (.ped).
-        if entry := format_by_extension(source.path):
+        if (entry := format_by_extension(source.path)) and entry.name != "xlsx":
             return entry
         refuse_by_extension(source)
         raise
@@ -97,6 +97,7 @@ def _signed(source: Source, entry: Format, pattern: str | None = None) -> bool:
 
 def _recognised(source: Source, formats: Sequence[Format]) -> Format | None:
     named = [entry for entry in formats if source.path.suffix.lower() in entry.extensions]
+    named = [format_named("csv") if x.name == "xlsx" else x for x in named]  # it is text
     # A title could pass for another format, so content that fits the extension comes first.
     # JSON is the exception, since other formats are written in it.
     likely = [entry for entry in named if entry.name != "json"]
@@ -128,14 +129,12 @@ def read_files(
     """
     forced = format_named(format) if format else None
     groups: dict[Format, list[Source]] = {}
+    remarks: list[Diagnostic] = []
     for path in dict.fromkeys(paths):
-        if entry := _folder_format(path, forced):
-            source = Source(path, b"")
-        else:
-            source = Source.open(path)
-            refuse_by_content(source)
-            entry = next(iter(_tables(source)), forced) if forced and paths[1:] else forced
-        groups.setdefault(entry or detect(source), []).append(source)
+        for entry, source in _parts(path, forced, bool(paths[1:]), remarks):
+            groups.setdefault(entry, []).append(source)
+    formats = tuple(entry.name for entry in groups)
+    _join_tables(groups)
     if headings is not None and format_named("mard") not in groups:
         message = "a map of headings is only for the event trees of a MAR-D project"
         raise UsageError(error("usage", message, fix="leave --map out"))
@@ -148,9 +147,44 @@ def read_files(
             model = call(entry, "supplement", model, table)
     model = with_units_applied(model)
     doubts = [d for group in groups.values() for source in group for d in source.doubts]
-    files = tuple(dict.fromkeys((*map(str, paths), *model.files)))
-    formats = tuple(entry.name for entry in groups)
-    return replace(model, files=files, formats=formats, diagnostics=(*doubts, *model.diagnostics))
+    opened = (source.path for group in groups.values() for source in group)
+    files = tuple(dict.fromkeys((*map(str, (*paths, *opened)), *model.files)))
+    said = (*doubts, *remarks, *model.diagnostics)
+    return replace(model, files=files, formats=formats, diagnostics=said)
+
+
+def _parts(
+    path: Path, forced: Format | None, has_company: bool, remarks: list[Diagnostic]
+) -> list[tuple[Format, Source]]:
+    """A file with its format, or else the sheets of a workbook with theirs."""
+    if entry := _folder_format(path, forced):
+        return [(entry, Source(path, b""))]
+    source = Source.open(path)
+    if source.is_workbook:
+        from ftx.formats.table_sources import model_sheets
+
+        sheets, unread = model_sheets(source)
+        remarks += unread
+        return [(format_named(name), sheet) for name, sheet in sheets]
+    refuse_by_content(source)
+    entry = next(iter(_tables(source)), forced) if forced and has_company else forced
+    entry = entry or detect(source)
+    if entry.name == "csv" and entry is not forced:
+        from ftx.formats.gate_table.columns import has_gates
+
+        entry = format_named("gate-table") if has_gates(source) else entry
+    return [(entry, source)]
+
+
+def _join_tables(groups: dict[Format, list[Source]]) -> None:
+    """Gives all tables of gates to one reader, with the tables that define their events."""
+    if kinds := [entry for entry in groups if entry.name in ("xlsx", "gate-table")]:
+        from ftx.formats.table_sources import with_events
+
+        events = format_named("csv")
+        trees = [source for entry in kinds for source in groups.pop(entry)]
+        groups[kinds[0]], rest = with_events(trees, groups.pop(events, []))
+        groups.update({events: rest} if rest else {})
 
 
 def _folder_format(path: Path, forced: Format | None) -> Format | None:

@@ -1,12 +1,14 @@
 """Scenarios as a spreadsheet saves them: `scenario,event,value`, or a column for each event."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error
 from ftx.core.errors import ModelError, UsageError
 from ftx.formats.named_columns import has_columns, named_rows, other_columns
 from ftx.formats.source import Source
+from ftx.formats.workbook.sheets import tables
 from ftx.model.overrides import parse_value
 
 _COLUMNS = ("scenario", "event", "value")
@@ -24,11 +26,15 @@ Scenarios = dict[str, dict[str, Setting]]
 """By the name of each scenario, its settings by the name of what they set."""
 
 
-def read(source: Source) -> Scenarios:
-    """The scenarios in the order of their first rows. Raises `ModelError` with every fault."""
+def read(source: Source) -> tuple[Scenarios, list[Diagnostic]]:
+    """The scenarios in the order of their first rows, and remarks on a workbook's sheets.
+
+    Raises `ModelError` with every fault.
+    """
+    sheets, remarks = tables(source, lambda _, kind: kind == "scenarios", "scenarios", _COLUMNS)
     found: Scenarios = {}
     faults: list[Diagnostic] = []
-    for line, name, event, text in _entries(source):
+    for line, name, event, text in chain.from_iterable(map(_entries, sheets)):
         where = source.at(line)
         if not name:
             faults.append(
@@ -51,7 +57,7 @@ def read(source: Source) -> Scenarios:
         faults.append(error(_CODE, "the table has no scenario", source.at(), "add rows to it"))
     if faults:
         raise ModelError(*dict.fromkeys(faults))
-    return found
+    return found, remarks
 
 
 def _entries(source: Source) -> Iterator[tuple[int, str, str, str]]:
@@ -63,4 +69,6 @@ def _entries(source: Source) -> Iterator[tuple[int, str, str, str]]:
     events, rows = other_columns(source, _COLUMNS[0], "scenarios")
     for line, name, cells in rows:
         yield line, name, "", ""
-        yield from ((line, name, x, text) for x, text in zip(events, cells, strict=True) if text)
+        for event, (place, text) in zip(events, cells, strict=True):
+            if text:
+                yield place, name, event, text

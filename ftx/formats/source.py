@@ -25,8 +25,11 @@ _MARKS = (  # UTF-32 first, since its little-endian mark starts like that of UTF
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _BINARY = {
-    b"PK\x03\x04": ("a ZIP archive or an Office file", "unpack it, or save the sheet as CSV"),
-    b"\xd0\xcf\x11\xe0": ("an Office file", "save the sheet as CSV"),
+    b"PK\x03\x04": ("a ZIP archive or an Office file", "unpack it"),
+    b"\xd0\xcf\x11\xe0": (
+        "an Office file in the old format, or one with a password",
+        "save it as .xlsx without a password, or as CSV",
+    ),
     b"\x1f\x8b": ("compressed with gzip", "unpack it"),
     b"%PDF-": ("a PDF document", "export the model as text"),
 }
@@ -56,10 +59,18 @@ class Source:
             message = f"cannot open the file: {getattr(problem, 'strerror', problem)}"
             raise UsageError(error("cannot-open", message, Location(str(path)))) from None
 
-    def at(self, line: int | None = None) -> Location:
-        """A place in this file."""
+    def at(self, line: int | None = None, column: int | None = None) -> Location:
+        """A place in this file. Only a sheet of a workbook names the column."""
         checkpoint()  # readers ask for one with each line or definition
         return Location(str(self.path), line)
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the file is an .xlsx workbook, or an archive that is named as one."""
+        suffix = self.path.suffix.lower()
+        if not self.data.startswith(b"PK") or suffix == ".zip":
+            return False
+        return suffix in (".xlsx", ".xlsm") or b"xl/workbook.xml" in self.data
 
     @cached_property
     def text(self) -> str:

@@ -3,7 +3,7 @@
 A format's module is imported on first use. It has `read`, `write` or both:
 
     read(sources: Sequence[Source]) -> Model
-    write(model: Model, path: Path) -> dict[Path, str]
+    write(model: Model, path: Path) -> dict[Path, str | bytes]
 
 `read` gets all of a model's files in that format. It puts every problem in `Model.diagnostics`
 and reads on, raising `ModelError` only where nothing useful is left to read. `write` gets a model
@@ -82,8 +82,8 @@ _ARALIA = holding(  # not imply, whose arguments the Open-PSA translator may swa
 ) - {"idle-events"}
 _S2ML = holding(
     *("not", "atleast", "nesting", "negated-arguments", "pass-through", "constants"),
-    *("probabilities", "house-events"),
-)
+    *("probabilities", "house-events", "tops"),
+) - {"idle-events"}
 _CNF = holding(  # nothing is folded, since an initiator counts wherever it is written
     *("negated-arguments", "single-argument", "repeated-arguments", "constant-arguments"),
     *("constants", "probabilities", "initiators", "house-events", "tops"),
@@ -95,6 +95,10 @@ _DOT = holding(
 )
 _EVENT_TABLE = frozenset(
     ("probabilities", "rates", "timed-rates", "initiators", "house-events", "labels")
+)
+_GATE_TABLE = _EVENT_TABLE | holding(
+    *("atleast", "not", "xor", "nand", "nor", "negated-arguments", "single-argument"),
+    *("trivial-votes", "tops"),
 )
 
 _FTAP_NAMES = NameRule(
@@ -217,6 +221,18 @@ FORMATS = (
         supplements=True,
     ),
     Format(
+        "gate-table",
+        "CSV tables of gates and events",
+        "ftx.formats.gate_table.format",
+        (),
+        None,
+        _GATE_TABLE,
+        side_files="ftx.formats.gate_table.side_files",
+    ),
+    Format(
+        "xlsx", "Excel workbook", "ftx.formats.gate_table.format", (".xlsx",), None, _GATE_TABLE
+    ),
+    Format(
         "faunet",
         "Faunet-style listing",
         "ftx.formats.faunet",
@@ -228,7 +244,7 @@ FORMATS = (
     Format(
         "faunet-named", "Faunet-style named listing", "ftx.formats.faunet.named", (), None, _FAUNET
     ),
-    Format("s2ml", "S2ML+SBE", "ftx.formats.s2ml", (".sbe",), None, _S2ML, _S2ML_NAMES),
+    Format("s2ml", "S2ML+SBE", "ftx.formats.s2ml", (".sbe",), signatures.S2ML, _S2ML, _S2ML_NAMES),
     Format("cnf", "Weighted CNF", "ftx.formats.cnf", (".cnf",), None, _CNF),
     Format("dot", "Graphviz DOT", "ftx.formats.dot", (".dot", ".gv"), None, _DOT),
 )

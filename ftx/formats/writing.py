@@ -41,11 +41,11 @@ def output_format(path: Path, name: str | None = None) -> Format:
     return entry
 
 
-def render(model: Model, path: Path, entry: Format) -> dict[Path, str]:
-    """The text of each file of a lowered model."""
+def render(model: Model, path: Path, entry: Format) -> dict[Path, str | bytes]:
+    """The content of each file of a lowered model."""
     if not path.name:
         raise _unwritable(path, "it is a folder")
-    files: dict[Path, str] = call(entry, "write", model, path)
+    files: dict[Path, str | bytes] = call(entry, "write", model, path)
     return files
 
 
@@ -86,7 +86,7 @@ def _refuse(path: Path, message: str) -> NoReturn:
     raise UsageError(error("output-is-input", message, Location(str(path)), fix))
 
 
-def write_files(files: Mapping[Path, str], inputs: Iterable[str | Path] = ()) -> None:
+def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[str | Path] = ()) -> None:
     """Writes files in any folders. None appears until all are drafted. Raises `UsageError`."""
     require_apart(files, inputs)
     with ExitStack() as drafts:
@@ -95,7 +95,9 @@ def write_files(files: Mapping[Path, str], inputs: Iterable[str | Path] = ()) ->
 
 
 @contextmanager
-def staged(files: dict[Path, str], main: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
+def staged(
+    files: Mapping[Path, str | bytes], main: Path, inputs: Iterable[str | Path] = ()
+) -> Iterator[Path]:
     """Writes the files to a temporary folder, and gives the copy of `main` there.
 
     They take their real names only if the block ends without an error.
@@ -112,7 +114,8 @@ def staged(files: dict[Path, str], main: Path, inputs: Iterable[str | Path] = ()
             drafts = {path: Path(folder, "new", path.relative_to(main.parent)) for path in files}
             for path, draft in drafts.items():
                 draft.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(files[path].encode())
+                content = files[path]
+                draft.write_bytes(content.encode() if isinstance(content, str) else content)
             yield Path(folder, "new", main.name)
             _publish(drafts, Path(folder))
     except OSError as problem:

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Literal
 
 from ftx.core.diagnostics import has_errors
+from ftx.core.errors import FtxError
 from ftx.formats._shared.sniffing import START, rough_text
+from ftx.formats.gate_table.side_files import holds_gates
 from ftx.formats.mef.side_files import COMMENT
 from ftx.formats.reading import read_files
+from ftx.formats.source import Source
 from ftx.formats.table import FORMATS
 
 _CERTAIN = {
     *(".mef", ".opsa", ".jsinp", ".fta", ".dft", ".mard", ".ftl", ".ftp", ".ftap"),
-    *(".aralia", ".ara", ".faunet"),
+    *(".aralia", ".ara", ".faunet", ".sbe"),
 }
 _PLAIN = ("", ".txt", ".dat", ".in", ".inp", ".ft")
 _NEVER = (".bak", ".orig", ".rej", ".names", ".events", ".companion", ".jscut", ".ped")
@@ -27,7 +30,7 @@ def recognise(path: Path) -> Literal["model", "doubtful", "other"]:
     suffix = path.suffix.lower()
     if suffix in _CERTAIN:
         return "model"
-    if suffix in _NEVER or path.name.endswith("~"):
+    if suffix in _NEVER or path.name.endswith("~") or path.name.startswith("~$"):
         return "other"
     try:
         if suffix == ".zip":
@@ -35,6 +38,10 @@ def recognise(path: Path) -> Literal["model", "doubtful", "other"]:
 
             with path.open("rb") as file:
                 return "model" if holds_project(file) else "other"
+        if suffix in (".xlsx", ".xlsm"):
+            return _workbook(path)
+        if holds_gates(path):
+            return "model"
         start = rough_text(path, START)
         opening = start.lstrip()[:1]
         if suffix == ".xml" or opening == "<":
@@ -55,6 +62,16 @@ def recognise(path: Path) -> Literal["model", "doubtful", "other"]:
         if model.gates and not has_errors(model.diagnostics):
             return "model"
     return "doubtful" if suffix else "other"
+
+
+def _workbook(path: Path) -> Literal["model", "doubtful", "other"]:
+    """One that cannot be opened may be a model."""
+    from ftx.formats.workbook.sheets import opened
+
+    try:
+        return "model" if "gates" in opened(Source.open(path)).values() else "other"
+    except FtxError:
+        return "doubtful"
 
 
 def _is_mef(path: Path, start: str) -> bool:

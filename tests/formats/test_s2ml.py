@@ -14,7 +14,7 @@ from tests.support import random_model, states, tree, true_states
 
 def written(model, folder):
     """The text, and the right-hand side of each declaration by keyword and name."""
-    assert ftx.write(model, folder / "out.sbe").equivalent is None
+    assert ftx.write(model, folder / "out.sbe").proof
     text = (folder / "out.sbe").read_text()
     found = {"gate": {}, "basic-event": {}, "house-event": {}}
     for line in text.splitlines():

@@ -54,7 +54,7 @@ def raise_the_risk(root):
 
 def test_the_hook_wakes_for_every_readable_format():
     names = [f"a/b{end}" for f in FORMATS for end in f.extensions]
-    written_only = {"a/b.sbe", "a/b.cnf", "a/b.dot", "a/b.gv"}
+    written_only = {"a/b.cnf", "a/b.dot", "a/b.gv"}
     for name in {*names, "B.XML", "ftx.toml", "a/ftx.toml"} - written_only:
         assert re.search(HOOK["files"], name), name
 

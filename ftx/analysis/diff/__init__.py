@@ -66,12 +66,13 @@ def diff(
     `total_values`, it says which totals differ and not by how much, which is quicker.
     """
     limits = Limits(time_limit, memory_limit, progress)
-    given = entries(map)
+    given, remarks = entries(map)
     first, second = read(a, format=format), read(b, format=format)
     wanted = [tops] if isinstance(tops, str) else list(tops)
     with preparing():
         sides = Side(first, second, wanted), Side(second, first, wanted)
         matching, sums = Matching(*sides, given), None
+        matching.diagnostics += remarks
         if totals or (first.event_trees and second.event_trees):
             from ftx.analysis.diff.sums import Sums
 

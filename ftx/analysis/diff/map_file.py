@@ -8,11 +8,16 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from ftx.core.diagnostics import Location, error
+from ftx.core.diagnostics import Diagnostic, Location, error, note
 from ftx.core.errors import UsageError
+from ftx.formats._shared.rows import Worksheet, refuse_unreadable, unguarded
 from ftx.formats.source import Source
 
 _FORM = "write the two names of a pair on each line, with a comma, = or blanks between them"
+_HEADING = re.compile(
+    r"(?i)(?:old|new|from|to|before|after|source|target|original|first|second|heading|gate|name"
+    r"|event|model|in|id|\b[ab]\b|[\s_])+"
+)
 
 
 class MapEntry(NamedTuple):
@@ -25,15 +30,20 @@ class MapEntry(NamedTuple):
 
 def entries(
     given: str | PathLike[str] | Mapping[str, str] | None, one_to_one: bool = True
-) -> list[MapEntry]:
-    """The pairs of a map file or a dictionary. Raises `UsageError` if a name has two partners.
+) -> tuple[list[MapEntry], list[Diagnostic]]:
+    """The pairs of a map file or a dictionary, and remarks on how a workbook was read.
 
-    Without `one_to_one`, only a first name may not.
+    Raises `UsageError` if a name has two partners. Without `one_to_one`, only a first name may not.
     """
+    remarks: list[Diagnostic] = []
     if given is None or isinstance(given, Mapping):
         found = [MapEntry(a, b) for a, b in (given or {}).items()]
+    elif (source := Source.open(Path(given))).is_workbook:
+        from ftx.formats.workbook.sheets import tables
+
+        sheets, remarks = tables(source, _is_map, "a map of names", ("old name", "new name"))
+        found = [pair for x in sheets if isinstance(x, Worksheet) for pair in _pairs(x, remarks)]
     else:
-        source = Source.open(Path(given))
         found = _object(source) if source.text.lstrip().startswith("{") else _lines(source)
     forward: dict[str, str] = {}
     backward: dict[str, str] = {}
@@ -41,6 +51,40 @@ def entries(
         if forward.setdefault(a, b) != b or (one_to_one and backward.setdefault(b, a) != a):
             message = f"{a if forward[a] != b else b} is mapped to two names"
             raise UsageError(error("invalid-map", message, where, "keep one of the two entries"))
+    return found, remarks
+
+
+def _header(sheet: Worksheet) -> tuple[int, list[int], bool]:
+    """The first row with several cells, its first two columns, and whether it is a heading."""
+    for index, row in enumerate(sheet.rows):
+        if (columns := [at for at, cell in enumerate(row.cells) if cell][:2])[1:]:
+            titles = [row.cells[column].strip() for column in columns]
+            return index, columns, all(x[1:] and _HEADING.fullmatch(x) for x in titles)
+    return 0, [], False
+
+
+def _is_map(sheet: Worksheet, kind: str) -> bool:
+    _, columns, headed = _header(sheet)
+    return bool(columns) and (kind == "unknown" if not headed else kind in ("unknown", "notes"))
+
+
+def _pairs(sheet: Worksheet, remarks: list[Diagnostic]) -> list[MapEntry]:
+    index, columns, headed = _header(sheet)
+    rows = sheet.rows[index + headed :]
+    if index + headed:
+        message = "the rows down to this one are read as a title or a heading, and map no name"
+        remarks.append(
+            note("workbook-unread", message, sheet.at(sheet.rows[index + headed - 1].line))
+        )
+    refuse_unreadable(sheet, rows[0].line - 1 if rows else 0, columns)
+    found = []
+    for line, cells in rows:
+        names = [unguarded(x) for at, x in enumerate(cells) if x and (at in columns or not headed)]
+        if names and not names[0].startswith("#"):
+            if len(names) != 2:
+                message, fix = f"expected two names, found {len(names)}", "give each a cell"
+                raise UsageError(error("invalid-map", message, sheet.at(line), fix))
+            found.append(MapEntry(names[0], names[1], sheet.at(line)))
     return found
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftx.analysis.importance.results import GroupSource
-from ftx.analysis.scope import Scope
+from ftx.analysis.study import Study
 from ftx.core.diagnostics import error
 from ftx.core.errors import ModelError, UsageError, require
 from ftx.core.wording import did_you_mean
@@ -31,13 +31,13 @@ class EventGroup(NamedTuple):
 
 
 def event_groups(
-    scope: Scope,
+    study: Study,
     patterns: Mapping[str, str | Sequence[str]] | None = None,
     attributes: str | Sequence[str] = (),
     table: Table | None = None,
 ) -> list[EventGroup]:
     """Those that are asked for, and every common-cause group. Raises `FtxError` at bad input."""
-    model, ccf_members = scope.model, scope.builder.ccf_members
+    model, ccf_members = study.model, study.builder.ccf_members
     events = [
         event
         for name, event in model.events.items()
@@ -59,7 +59,7 @@ def event_groups(
     for attribute in dict.fromkeys([attributes] if isinstance(attributes, str) else attributes):
         found += [group("attribute", *each) for each in _sharing(events, attribute).items()]
     if table is not None:
-        found += [group("table", *each) for each in _listed(scope, events, Path(table)).items()]
+        found += [group("table", *each) for each in _listed(study, events, Path(table)).items()]
     common = {each.name: each.members for each in ccf_members.values()}
     return found + [group("ccf", name, [x.name for x in own]) for name, own in common.items()]
 
@@ -96,13 +96,17 @@ def _sharing(events: Sequence[Element], attribute: str) -> dict[str, list[str]]:
     return found
 
 
-def _listed(scope: Scope, events: Sequence[Element], path: Path) -> dict[str, list[str]]:
-    from ftx.formats.named_columns import named_rows
+def _listed(study: Study, events: Sequence[Element], path: Path) -> dict[str, list[str]]:
+    from ftx.formats.named_columns import has_columns, named_rows
     from ftx.formats.source import Source
+    from ftx.formats.workbook.sheets import tables
 
     source, spellings = Source.open(path), Spellings(events)
     found, faults = defaultdict(list), []
-    for line, (group, given) in named_rows(source, ("group", "event"), "groups"):
+    columns = "group", "event"
+    sheets, remarks = tables(source, lambda x, _: has_columns(x, columns), "groups", columns)
+    study.report(*remarks)
+    for line, (group, given) in (row for x in sheets for row in named_rows(x, columns, "groups")):
         name = spellings.match(given)
         if group and name in spellings:
             found[group].append(name)
@@ -110,7 +114,7 @@ def _listed(scope: Scope, events: Sequence[Element], path: Path) -> dict[str, li
         fix = None
         if not (group and name):
             message = f"this row names no {'event' if group else 'group'}"
-        elif name in scope.model.events:
+        elif name in study.model.events:
             message = f"{name} is a gate, a house event or an initiator, and no basic event"
         else:
             message = f"the model has no basic event {name}"

@@ -50,7 +50,7 @@ class WhatIf:
         average: bool,
     ) -> None:
         self._model, self._tops, self._totals, self._average = model, tops, totals, average
-        self._scenarios = _scenarios(source)
+        self._scenarios, self._remarks = _scenarios(source)
         self._data: dict[str, NewData] = {}
         self._reasons: dict[str, str] = {}
         changes = DataChanges(model, scope)
@@ -70,6 +70,7 @@ class WhatIf:
         self, study: Study, values: Sequence[ExactValue], totals: Sequence[Total]
     ) -> tuple[Scenario, ...]:
         """Every scenario, given the values of the study's targets and its totals."""
+        study.report(*self._remarks)
         base = subjects(study, values, totals)
         known = [x for x in base if x.found.value is not None or x.found.bounds]
         found = self._evaluated(study, known)
@@ -159,11 +160,11 @@ def solve(
     return study, values, add_up(study, values, mean)[0]
 
 
-def _scenarios(source: ScenarioSource) -> Scenarios:
+def _scenarios(source: ScenarioSource) -> tuple[Scenarios, list[Diagnostic]]:
     if not isinstance(source, Mapping):
         return scenario_table.read(Source.open(Path(source)))
     require(bool(source), "no scenario was given")
-    return {name: {x: Setting(own[x]) for x in own} for name, own in source.items()}
+    return {name: {x: Setting(own[x]) for x in own} for name, own in source.items()}, []
 
 
 def _within(subject: ScenarioValue, bounds: Bounds) -> ScenarioValue:

@@ -30,12 +30,13 @@ def side_files(path: Path) -> list[Path | None]:
 
 
 def with_table(
-    files: dict[Path, str], main: Path, rule: NameRule, originals: Mapping[str, str]
-) -> dict[Path, str]:
+    files: dict[Path, str | bytes], main: Path, rule: NameRule, originals: Mapping[str, str]
+) -> dict[Path, str | bytes]:
     """The files with the table of `originals`, which are by spelling."""
     lines = [f"{_KEYWORD} {text} {json.dumps(originals[text])}" for text in sorted(originals)]
     if rule.comment is not None and lines:
         text = files[main]
+        assert isinstance(text, str)
         end = "\r\n" if text.endswith("\r\n") else "\n"
         table = "".join(f"{rule.comment} {line}{end}" for line in lines)
         return {**files, main: text.removesuffix(end) + end + table}

@@ -1,19 +1,22 @@
 """The rows of event tables, as events."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import ModelError
+from ftx.formats._shared.rows import SheetRow, Worksheet, unguarded
 from ftx.formats._shared.text import parse_number
 from ftx.formats.event_table.columns import NUMBERS, plain
-from ftx.formats.event_table.sheet import Sheet, SheetRow, sheet, unguarded
+from ftx.formats.event_table.sheet import Sheet, sheet
 from ftx.formats.event_table.values import RowValues
 from ftx.formats.source import Source
 from ftx.model.elements import Attribute, BasicEvent, HouseEvent
 from ftx.model.model import Model
+from ftx.model.stochastic.units import unit_named
 
 Entry = BasicEvent | HouseEvent
 
@@ -27,10 +30,15 @@ _TIME = "hours"
 
 def read(sources: Sequence[Source]) -> Model:
     """The events of all the tables. A name may be repeated only with the same value."""
+    return events_of((source, sheet(source)) for source in sources)
+
+
+def events_of(sheets: Iterable[tuple[Source, Sheet]]) -> Model:
+    """The same, of tables whose rows are chosen."""
     entries: dict[str, Entry] = {}
     found: list[Diagnostic] = []
-    for source in sources:
-        table = _Table(source, sheet(source))
+    for source, cells in sheets:
+        table = _Table(source, cells)
         found += table.sheet.notes
         for row in table.sheet.rows:
             try:
@@ -71,19 +79,41 @@ class _Table:
         self.sheet = cells
         self.where = source.at()
         self.doubts: list[Diagnostic] = []
+        self.stored = source.numbers if isinstance(source, Worksheet) else {}
         numbers = (
             cell.strip()
             for row in cells.rows
-            for role, cell in zip(cells.roles, row.cells, strict=False)
-            if role in NUMBERS
+            for column, (role, cell) in enumerate(zip(cells.roles, row.cells, strict=False))
+            if role in NUMBERS and (row.line, column) not in self.stored
         )
         plain = "".join(cell for cell in numbers if not _GROUPED.fullmatch(cell))
         # Where neither mark is seen, a point is decimal unless semicolons suggest otherwise.
-        usual = "" if cells.separator == ";" else "."
+        # A workbook does not tell which its writer uses.
+        usual = "" if cells.separator in (";", "") else "."
         self.decimal_marks = "".join(mark for mark in ".," if mark in plain) or usual
 
-    def problem(self, code: str, message: str, fix: str) -> ModelError:
-        return ModelError(error(code, message, self.where, fix))
+    def problem(self, code: str, message: str, fix: str, role: str | None = None) -> ModelError:
+        roles, where = self.sheet.roles, self.where
+        if role and role in roles:
+            where = self.source.at(where.line, roles.index(role))
+        return ModelError(error(code, message, where, fix))
+
+    def take_stored(self, row: SheetRow, cells: dict[str, str]) -> None:
+        """Spells a workbook's numbers beyond doubt, with the units that their formats show."""
+        for column, role in enumerate(self.sheet.roles):
+            unit = self.stored.get((row.line, column))
+            if role is None or role not in NUMBERS or unit is None:
+                continue
+            if unit == "fraction" and self.is_in_percent(role, cells):
+                cells[role] = f"{Decimal(cells[role]).scaleb(2):f}"
+            elif unit not in ("", "fraction") and cells.setdefault(f"{role} unit", unit) != unit:
+                message = f"the format of this cell shows {unit}, but its row has another unit"
+                raise self.problem("table-unit", message, "state one", role)
+            cells[role] += "0" * bool(_GROUPED.fullmatch(cells[role]))
+
+    def is_in_percent(self, role: str, cells: dict[str, str]) -> bool:
+        stated = self.sheet.units.get(role), cells.get(f"{role} unit"), cells.get("unit")
+        return any(unit_named(text) == unit_named("%") for text in stated if text)
 
     def entry(self, row: SheetRow) -> Entry:
         self.where = where = self.source.at(row.line)
@@ -91,7 +121,8 @@ class _Table:
         pairs = zip(self.sheet.roles, row.cells, strict=False)
         cells = {role: unguarded(cell) for role, cell in pairs if role and _filled(role, cell)}
         if not (name := cells.get("name")):
-            raise self.problem("table-row", "this row has no name", "name the event")
+            raise self.problem("table-row", "this row has no name", "name the event", "name")
+        self.take_stored(row, cells)
         if "cafta-method" in self.sheet.roles and "probability" in cells:
             if parse_number(cells["probability"].replace(",", ".")) == -1:  # its mark for no value
                 del cells["probability"]
@@ -147,12 +178,12 @@ class _Table:
         if _GROUPED.fullmatch(text) and text[-4] != self.decimal_marks and not certain:
             message = f"the {role} of {name}, {text}, may have decimals or thousands"
             fix = f"write {text[:-4]}{text[-3:]}, or {text}0 for decimals"
-            raise self.problem("table-ambiguous", message, fix)
+            raise self.problem("table-ambiguous", message, fix, role)
         digits = plain(text)
         if grouped := _THOUSANDS.fullmatch(digits):
             digits = digits.replace(grouped[1], "")
         value = parse_number(digits.replace(",", "."))
         if value is None or value < 0:
             message = f"the {role} of {name} is {text!r}, which is not a number of 0 or more"
-            raise self.problem("table-number", message, "write it like 0.001 or 1e-3")
+            raise self.problem("table-number", message, "write it like 0.001 or 1e-3", role)
         return value

@@ -1,18 +1,25 @@
 """The cells of a table: its separator, its header and the meaning of each column."""
 
-import csv
-import io
 import re
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
+from ftx.formats._shared.rows import (
+    TITLE_ROWS,
+    SheetRow,
+    Worksheet,
+    below,
+    refuse_broken,
+    refuse_unreadable,
+    splits,
+)
 from ftx.formats._shared.text import parse_number
 from ftx.formats.event_table.columns import NUMBERS, heading, plain, roles_of, unit_for
 from ftx.formats.source import Source
 
-TITLE_ROWS = 20
 _TITLE_UNIT = re.compile(
     r"(?i)(?:\bper |/ ?)(?:y(?:ea)?r|annum|day|month|million|1e\d|10\^)"
     r"|\bin (?:%|(?:per ?cent|fit|ppm|minutes|days|months|years)\b)"
@@ -20,17 +27,10 @@ _TITLE_UNIT = re.compile(
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
 
-class SheetRow(NamedTuple):
-    """The cells of a row that is not blank, and the line on which it starts."""
-
-    line: int
-    cells: list[str]
-
-
 class Sheet(NamedTuple):
     """The rows of data. `roles` has the meaning of each column, or None for one that is unused.
 
-    `units` has those that the headings state, by role.
+    `units` has those that the headings state, by role. A workbook has no `separator`.
     """
 
     separator: str
@@ -41,30 +41,16 @@ class Sheet(NamedTuple):
     units: dict[str, str]
 
 
-def guarded(text: str) -> str:
-    """The text with an apostrophe in front, if a spreadsheet would run it or a reader trim it."""
-    return "'" + text if text.startswith(tuple("=+-@'")) or text != text.strip() else text
+def sheet(source: Source, names: int | None = None, taken: Collection[str] = ()) -> Sheet:
+    """The table in a file. Raises `ModelError` if its layout is not clear.
 
-
-def unguarded(cell: str) -> str:
-    """The text that a cell stands for."""
-    return cell[1:] if cell.startswith("'") and guarded(cell[1:]) == cell else cell.strip()
-
-
-def separators(text: str) -> tuple[str, str]:
-    """The text without Excel's `sep=` line, and the characters that may separate its cells."""
-    if stated := re.match(r'(?i)(\s*)"?sep=([^\n"])"?[,;\t ]*(?=\n|\Z)', text):
-        return stated[1] + text[stated.end() :], stated[2]
-    return text, "\t;,"
-
-
-def sheet(source: Source) -> Sheet:
-    """The table in a file. Raises `ModelError` if its layout is not clear."""
-    found = _sheet(source)
+    In a table of logic, `names` is the column of names, and `taken` has the headings in use.
+    """
+    found = _sheet(source, names, taken)
     if not found.rows:
         message = "the table has a header and no rows, so it changes nothing"
         found.notes.append(warning("table-empty", message, source.at(), "save it again, whole"))
-    if found.rows and "\n" not in source.text[len(source.text.rstrip()) :]:
+    if found.rows and found.separator and "\n" not in source.text[len(source.text.rstrip()) :]:
         last = found.rows[-1]
         # Nothing else shows that 1e-3 was cut to 1.
         if not {*found.roles[len(last.cells) - 1 :]}.isdisjoint(NUMBERS):
@@ -74,24 +60,76 @@ def sheet(source: Source) -> Sheet:
     return found
 
 
-def _sheet(source: Source) -> Sheet:
-    text, choices = separators(source.text)
-    splits = {separator: split_rows(text, separator) for separator in choices}
-    for separator, (rows, broken) in splits.items():
-        for index, row in enumerate(rows[:TITLE_ROWS]):
-            roles = roles_of(row.cells, [each.cells for each in rows[index + 1 :]])
-            if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
-                refuse_broken(source, broken)
-                notes = _check_header(source, row, rows[:index], roles)
-                columns = zip(roles, row.cells, strict=True)
-                units = {role: heading(title)[1] for role, title in columns if role}
-                return _with_units_row(
-                    Sheet(separator, roles, rows[index + 1 :], True, notes, units)
-                )
-    separator = max(splits, key=lambda each: sum(map(_has_number, splits[each][0])))
-    rows, broken = splits[separator]
+def has_header(sheet: Worksheet) -> bool:
+    """Whether a sheet has the header of an event table."""
+    return _header(sheet.rows) is not None
+
+
+def _header(rows: Sequence[SheetRow]) -> int | None:
+    cells = [row.cells for row in rows]
+    for index in range(min(len(rows), TITLE_ROWS)):
+        roles = roles_of(cells[index], cells[index + 1 :])
+        if "name" in roles and not {*roles}.isdisjoint((*NUMBERS, "description")):
+            return index
+    return None
+
+
+def _sheet(source: Source, names: int | None, taken: Collection[str]) -> Sheet:
+    tried = []
+    for separator, rows, broken in splits(source):
+        if names is not None:
+            rows = [_retitled(row, names, taken) for row in rows]
+        tried.append((separator, rows, broken))
+        if (index := _header(rows)) is not None:
+            refuse_broken(source, broken)
+            above, header, body = _tiers(source, rows, index)
+            roles = roles_of(header.cells, [each.cells for each in body])
+            _refuse_unreadable(source, header.line, roles)
+            notes = _check_header(source, header, above, roles)
+            columns = zip(roles, header.cells, strict=True)
+            units = {role: heading(title)[1] for role, title in columns if role}
+            return _with_units_row(Sheet(separator, roles, body, True, notes, units))
+    separator, rows, broken = max(tried, key=lambda each: sum(map(_has_number, each[1])))
     refuse_broken(source, broken)
-    return _headless(source, separator, rows)
+    table = _headless(source, separator, list(rows))
+    _refuse_unreadable(source, table.rows[0].line - 1, table.roles)
+    return table
+
+
+def _retitled(row: SheetRow, names: int, taken: Collection[str]) -> SheetRow:
+    """The header of a table of logic, as that of an event table. Other rows stay as they are."""
+    if not {*taken} <= {*map(str.strip, row.cells)}:
+        return row
+    kept = (
+        x if x.strip() not in taken or heading(x)[0] == "description" else "" for x in row.cells
+    )
+    return SheetRow(row.line, ["name" if at == names else x for at, x in enumerate(kept)])
+
+
+def _tiers(
+    source: Source, rows: Sequence[SheetRow], index: int
+) -> tuple[list[SheetRow], SheetRow, list[SheetRow]]:
+    """The rows above the header, the header, and those below it.
+
+    Where merged cells make it two rows high, the lower one heads what the upper one does not.
+    """
+    header, rest = rows[index], rows[index + 1 :]
+    body = below(source, header, rest)
+    if not body or body[0].line != rest[0].line or body[0] == rest[0]:
+        return list(rows[:index]), header, body
+    titles, lower, spanning = list(header.cells), list(body[0].cells), []
+    for column, title in enumerate(titles):
+        if lower[column] and not heading(title)[0]:
+            spanning.append(title)
+            titles[column], lower[column] = lower[column], ""
+    body[:1] = [SheetRow(body[0].line, lower)] * any(lower)
+    above = [*rows[:index], SheetRow(header.line, [" ".join(spanning)])]
+    return above, SheetRow(header.line, titles), body
+
+
+def _refuse_unreadable(source: Source, header: int, roles: list[str | None]) -> None:
+    used = [column for column, role in enumerate(roles) if role]
+    refuse_unreadable(source, header, used, [x for x in used if roles[x] == "description"])
 
 
 def _with_units_row(table: Sheet) -> Sheet:
@@ -107,28 +145,6 @@ def _with_units_row(table: Sheet) -> Sheet:
         if not unit or (table.units[role] and unit_for(role, table.units[role]) != unit):
             return table
     return table._replace(rows=table.rows[1:], units=table.units | units)
-
-
-def split_rows(text: str, separator: str) -> tuple[list[SheetRow], int | None]:
-    """The rows, up to the line of the first one that cannot be split, if there is one."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                rows.append(SheetRow(line, cells))
-            line = reader.line_num + 1
-    except csv.Error:
-        return rows, line
-    return rows, None
-
-
-def refuse_broken(source: Source, line: int | None) -> None:
-    """Raises `ModelError` if there is a line that could not be split."""
-    if line:
-        message = "a quoted cell is not closed, or has text after its closing quote"
-        fix = 'close the cell, and write a quote inside it as ""'
-        raise ModelError(error("table-syntax", message, source.at(line), fix))
 
 
 def _has_number(row: SheetRow) -> bool:

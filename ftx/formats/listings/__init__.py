@@ -18,6 +18,8 @@ def read_listing(path: Path) -> Listing:
     if project.holds_results(path):
         return project.read(path)
     source = Source.open(path)
+    if source.is_workbook:
+        return tables.read_workbook(source)
     start = source.unicode.lstrip()[:4000]
     if not start:
         malformed(source, 1, "the listing is empty", "export it again")

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Literal, NamedTuple, NoReturn
 
-from ftx.core.diagnostics import error
+from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import ModelError
 from ftx.formats.source import Source
 
@@ -82,11 +82,12 @@ class Section(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """One file, or the stored results of one project."""
+    """One file, or the stored results of one project. `remarks` are on a workbook's sheets."""
 
     file: str
     format: str
     sections: list[Section]
+    remarks: tuple[Diagnostic, ...] = ()
 
     @property
     def is_stored(self) -> bool:

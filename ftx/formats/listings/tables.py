@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from ftx.formats.event_table.sheet import guarded, separators, unguarded
+from ftx.formats._shared.rows import Worksheet, guarded, refuse_unreadable, separators, unguarded
 from ftx.formats.listings.records import (
     Listing,
     ListingRow,
@@ -46,6 +46,8 @@ def _table(
     source: Source, is_heading: Callable[[list[str]], bool]
 ) -> tuple[str, Iterator[tuple[int, list[str]]]]:
     """The separator, and the rows from the heading on. Lines above the heading are a title."""
+    if isinstance(source, Worksheet):
+        return "", _sheet_records(source, _heading_row(source, is_heading) or 0)
     text, choices = separators(source.text)
     lines = text.split("\n", _TITLE_LINES)
     for index, line in enumerate(lines[:_TITLE_LINES]):
@@ -57,6 +59,26 @@ def _table(
             break
     separator = max(reversed(choices), key=text.lstrip().partition("\n")[0].count)
     return separator, _records(source, text, separator)
+
+
+def _heading_row(sheet: Worksheet, is_heading: Callable[[list[str]], bool]) -> int | None:
+    rows = enumerate(sheet.rows[:_TITLE_LINES])
+    return next((index for index, row in rows if is_heading([*map(str.strip, row.cells)])), None)
+
+
+def _sheet_records(sheet: Worksheet, start: int) -> Iterator[tuple[int, list[str]]]:
+    """As a CSV file has them: without the columns that only a title uses."""
+    header, *_ = rows = sheet.rows[start:]
+    columns = [x for x in range(len(header.cells)) if any(row.cells[x] for row in rows)]
+    roles = dict(enumerate(_roles(header.cells)))
+    refuse_unreadable(sheet, header.line, [x for x in columns if roles.get(x) != "unused"])
+    signs = {"": "", "fraction": "%" * (not roles)}  # SAPHIRE's share of the total is known by it
+    for line, cells in rows:
+        units = [sheet.numbers.get((line, x), "") for x in columns]
+        yield (
+            line,
+            [cells[x] + signs.get(unit, unit) for x, unit in zip(columns, units, strict=True)],
+        )
 
 
 def _records(source: Source, content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -89,6 +111,10 @@ def _is_saphire_heading(cells: list[str]) -> bool:
     return any("prob./freq" in cell.lower() or "prob/freq" in cell.lower() for cell in cells)
 
 
+def _is_plain_heading(cells: list[str]) -> bool:
+    return bool(_roles(cells)[1:])
+
+
 def _roles(heading: list[str]) -> list[str]:
     """The meaning of each column, or nothing if the row is not a heading."""
     words = [re.sub(r"[-_.\s()]", "", cell.lower()) for cell in heading]
@@ -103,6 +129,26 @@ def _roles(heading: list[str]) -> list[str]:
 
 def _events(cells: Sequence[str]) -> tuple[str, ...]:
     return tuple(filter(None, map(unguarded, cells)))
+
+
+def read_workbook(source: Source) -> Listing:
+    """The sections of every sheet that has the heading of either kind of listing."""
+    from ftx.formats.workbook.sheets import tables
+
+    def is_report(sheet: Worksheet) -> bool:
+        totals = any(DISPLAYING.search(x) for row in sheet.rows[:_TITLE_LINES] for x in row.cells)
+        return totals and _heading_row(sheet, _is_saphire_heading) is not None
+
+    def fits(sheet: Worksheet, kind: str) -> bool:
+        return is_report(sheet) or _heading_row(sheet, _is_plain_heading) is not None
+
+    sheets, remarks = tables(source, fits, "cut sets", ("ID", "Prob", "MCS"))
+    found = [
+        read_saphire(x) if isinstance(x, Worksheet) and is_report(x) else read_csv(x)
+        for x in sheets
+    ]
+    sections = [section for each in found for section in each.sections]
+    return found[0]._replace(sections=sections, remarks=tuple(remarks))
 
 
 def read_saphire(source: Source) -> Listing:
@@ -138,7 +184,7 @@ def _marked(section: Section) -> Section:
 
 def read_csv(source: Source) -> Listing:
     """A heading, and a row for each set. Events in the last column may go on in further cells."""
-    separator, records = _table(source, lambda cells: bool(_roles(cells)[1:]))
+    separator, records = _table(source, _is_plain_heading)
     start, heading = next(records, (1, []))
     if not (roles := _roles(heading)):
         message = "this is not the start of a cut-set listing in any format that ftx reads"

@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, BinaryIO, NoReturn
 from ftx.core.diagnostics import Location, error
 from ftx.core.errors import ModelError
 from ftx.formats import source as limits
+from ftx.formats._shared.archives import MOST_MEMBERS, STORED_OR_DEFLATED
 from ftx.formats._shared.side_files import entries
 from ftx.formats.source import Source
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
-MOST_MEMBERS = 10_000
 _STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
 _DAMAGED = re.compile(rb"(?s)PK\x03\x04.{26}[ -~]*?\.(?:MARD|(?:BE|FT|GT|SQ|ET|ES|FA|EG|PH)[A-Z])")
 _ENCRYPTED = 0x1
-_STORED_OR_DEFLATED = (0, 8)  # the library unpacks other methods without a bound on memory
 _AGAIN = "zip the project again, or unpack it and give the folder"
 
 
@@ -116,7 +115,7 @@ class Archive(Store):
         entry = self._members[path]
         if entry.flag_bits & _ENCRYPTED:
             _refuse("this member is encrypted", path, "unpack the archive, and give the folder")
-        if entry.compress_type not in _STORED_OR_DEFLATED:
+        if entry.compress_type not in STORED_OR_DEFLATED:
             _refuse("this member is compressed by another method than Deflate", path)
         self._unpacked += entry.file_size
         if self._unpacked > limits.MAX_BYTES:

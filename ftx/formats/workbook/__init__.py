@@ -1,0 +1,1 @@
+"""Excel workbooks (.xlsx): their cells, read and written with openpyxl."""
