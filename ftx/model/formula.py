@@ -20,8 +20,35 @@ Chains of gates or parameters have no such limit: never recurse from one definit
 """
 
 
+class _Operators:
+    """`a & b`, `a | b`, `a ^ b` and `~a` make formulas. A string stands for the event so named."""
+
+    __slots__ = ()
+
+    def __and__(self, other: Formula | str) -> Connective:
+        return _joined("and", self, other)
+
+    def __rand__(self, other: Formula | str) -> Connective:
+        return _joined("and", other, self)
+
+    def __or__(self, other: Formula | str) -> Connective:
+        return _joined("or", self, other)
+
+    def __ror__(self, other: Formula | str) -> Connective:
+        return _joined("or", other, self)
+
+    def __xor__(self, other: Formula | str) -> Connective:
+        return _joined("xor", self, other)
+
+    def __rxor__(self, other: Formula | str) -> Connective:
+        return _joined("xor", other, self)
+
+    def __invert__(self) -> Connective:
+        return Connective("not", (as_formula(self),))
+
+
 @dataclass(frozen=True, slots=True)
-class Ref:
+class Ref(_Operators):
     """A use of an event, by its model-wide name. `kind` is "event" where the file does not say."""
 
     name: str
@@ -30,7 +57,7 @@ class Ref:
 
 
 @dataclass(frozen=True, slots=True)
-class Connective:
+class Connective(_Operators):
     """An operator over formulas. `min` is the k of atleast; cardinality has `min` and `max`.
 
     xor and iff fold from the left; nand and nor negate the whole and/or. A repeated argument
@@ -45,6 +72,22 @@ class Connective:
 
 
 Formula = Ref | Connective | bool
+
+
+def as_formula(item: object) -> Formula:
+    """A formula as it is, or the event of that name. Raises `TypeError` for anything else."""
+    if isinstance(item, str):
+        return Ref(item)
+    if isinstance(item, Ref | Connective | bool):
+        return item
+    raise TypeError(f"{item!r} is neither a formula nor the name of an event")
+
+
+def _joined(op: Operator, *items: object) -> Connective:
+    args: list[Formula] = []
+    for item in map(as_formula, items):
+        args += item.args if isinstance(item, Connective) and item.op == op else [item]
+    return Connective(op, tuple(args))
 
 
 def subformulas(formula: Formula) -> Iterator[Formula]:

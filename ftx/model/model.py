@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ftx.core import views
 from ftx.core.checkpoints import checkpoint
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.graph import postorder
@@ -90,6 +91,9 @@ class Model:
     convention: str | None = None
     max_order: int | None = None
     formats: tuple[str, ...] = field(default=(), compare=False)
+
+    _repr_html_ = views.notebook_html
+    to_networkx = views.to_networkx
 
     @cached_property
     def events(self) -> dict[str, Event]:

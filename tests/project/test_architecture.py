@@ -21,7 +21,7 @@ LAYERS = [
     {"conversion"},
     {"repository"},
     {"report"},
-    {"cli"},
+    {"cli", "api"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 

@@ -1,0 +1,1 @@
+"""What only Python programs use: building models, and results as tables, graphs and reports."""
