@@ -386,10 +386,19 @@ class Families:
         self.listed = 0
         if self.level(a) > self.level(b):
             a, b = b, a
-        # A lone event above the other family is simply put in front of it.
-        if b > 1 and (self._low(a) or self._high(a) > 1 or self.level(a) == self.level(b)):
-            self._weigh_apart(a, b)
-        return self._product(a, b, limit, room)
+        lone = not self._low(a) and self._high(a) < 2 and self.level(a) < self.level(b)
+        if b < 2 or lone:
+            return self._product(a, b, limit, room)
+        # A set that already satisfies the other side needs no partner.
+        first: cython.int = self.without(a, b)
+        second: cython.int = self.without(b, a)
+        done: cython.int = self.either(self.difference(a, first), self.difference(b, second))
+        done = self.truncate(done, limit, room)
+        lost: cython.double = self.lost
+        self._weigh_apart(first, second)
+        done = self.either(done, self._product(first, second, limit, room))
+        self.lost += lost
+        return done
 
     @cython.cfunc
     def _weigh_apart(self, a: cython.int, b: cython.int) -> cython.int:
