@@ -25,7 +25,7 @@ _Scenarios = Annotated[
     typer.Option(
         "--scenarios",
         metavar="TABLE",
-        help="A CSV table scenario,event,value: adds each total in each scenario, and its change.",
+        help="A table scenario,event,value: adds each total in each scenario, and its change.",
         readable=False,
     ),
 ]
@@ -57,6 +57,7 @@ def command(
     scenarios: _Scenarios = None,
     format: options.From = None,
     every: options.Every = False,
+    xlsx: options.Xlsx = None,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     *,
@@ -67,14 +68,20 @@ def command(
 
     def work() -> Outcome:
         with progress_line() as progress:
+            model = read(
+                models,
+                format=format,
+                mission_time=mission_time,
+                overrides=options.overrides(settings),
+                **run_options,
+            )
+            if xlsx:
+                from ftx.report import workbook
+
+                inputs = options.inputs(model.files, run_options, group_table, scenarios)
+                workbook.require_writable(xlsx, (), inputs)
             found = analyze(
-                read(
-                    models,
-                    format=format,
-                    mission_time=mission_time,
-                    overrides=options.overrides(settings),
-                    **run_options,
-                ),
+                model,
                 tops=top or (),
                 totals=options.totals(total),
                 importance=importance,
@@ -94,6 +101,15 @@ def command(
                 progress=progress,
                 **solver_options,
             )
+        if xlsx:
+            in_force = {
+                "top": top,
+                "total": total,
+                "group": group,
+                "mission_time": mission_time,
+                "set": settings,
+            }
+            workbook.write(xlsx, found, inputs, in_force | options.as_typed(run_options))
         return Outcome(
             found.diagnostics, lambda: plain(found), lambda: lines(found, every), found.status
         )

@@ -67,6 +67,7 @@ def command(
     sampling: options.Sampling = None,
     every: options.Every = False,
     html: options.Html = None,
+    xlsx: options.Xlsx = None,
     mission_time: options.MissionTime = None,
     average: options.Average = False,
     settings: options.Set = None,
@@ -85,15 +86,20 @@ def command(
             model = read(
                 models, format=format, mission_time=mission_time, overrides=overrides, **run_options
             )
+            inputs = options.inputs(model.files, run_options, against, group_table)
             if html:
-                require_apart([html], [*model.files, *filter(None, [against, group_table])])
+                require_apart([html], inputs)
+            if xlsx:
+                from ftx.report import workbook
+
+                workbook.require_writable(xlsx, [html], inputs)
             found = check(
                 model,
                 tops=top or (),
                 totals=options.totals(total),
                 significant=significant,
                 against=against,
-                page=html is not None,
+                page=bool(html or xlsx),
                 cutoff=cutoff,
                 max_order=max_order,
                 tolerance=tolerance,
@@ -115,9 +121,7 @@ def command(
                 progress=progress,
                 **solver_options,
             )
-        if html:
-            from ftx.report.html import write_check
-
+        if html or xlsx:
             in_force = {
                 "top": top,
                 "total": total,
@@ -144,7 +148,12 @@ def command(
                 **{key: x for key, x in solver_options.items() if key != "jobs"},
                 "from": format,
             }
-            write_check(html, averaged(model, average), found, present(**in_force))
+            if html:
+                from ftx.report.html import write_check
+
+                write_check(html, averaged(model, average), found, present(**in_force))
+            if xlsx:
+                workbook.write(xlsx, found, inputs, in_force)
             ranked = any((importance, fussell_vesely, group, group_by, group_table))
             found = _as_asked(found, sweep, ranked)
         return Outcome(
@@ -155,7 +164,7 @@ def command(
 
 
 def _as_asked(found: Check, sweep: bool, importance: bool) -> Check:
-    """The outcome without what only the page needed."""
+    """The outcome without what only the page or the workbook needed."""
 
     def plainer(results: tuple[CheckResult, ...] | None) -> tuple[CheckResult, ...]:
         kept = [replace(r, sets=None, sweep=r.sweep if sweep else None) for r in results or ()]

@@ -30,6 +30,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the sets to .xml or .csv."),
     ] = None,
+    xlsx: options.Xlsx = None,
     cutoff: Annotated[
         float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
     ] = None,
@@ -59,14 +60,20 @@ def command(
 
     def work() -> Outcome:
         with progress_line() as progress:
+            model = read(
+                models,
+                format=format,
+                mission_time=mission_time,
+                overrides=options.overrides(settings),
+                **run_options,
+            )
+            if xlsx:
+                from ftx.report import workbook
+
+                inputs = options.inputs(model.files, run_options)
+                workbook.require_writable(xlsx, [output], inputs)
             found = cutsets(
-                read(
-                    models,
-                    format=format,
-                    mission_time=mission_time,
-                    overrides=options.overrides(settings),
-                    **run_options,
-                ),
+                model,
                 tops=top or (),
                 totals=options.totals(total),
                 limit=None if every else "default" if limit is None else limit,
@@ -80,6 +87,16 @@ def command(
                 progress=progress,
                 **solver_options,
             )
+        if xlsx:
+            in_force = {
+                "top": top,
+                "total": total,
+                "cutoff": cutoff,
+                "max_order": max_order,
+                "mission_time": mission_time,
+                "set": settings,
+            }
+            workbook.write(xlsx, found, inputs, in_force | options.as_typed(run_options))
         status = found.status
         report = lines(found, None if status else output)
         if output:  # the sets are in the file

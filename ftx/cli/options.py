@@ -3,7 +3,7 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -188,7 +188,7 @@ GroupTable = Annotated[
     typer.Option(
         "--groups",
         metavar="TABLE",
-        help="Importance, with that of the groups in a CSV table: group,event.",
+        help="Importance, with that of the groups in a table: group,event.",
     ),
 ]
 Every = Annotated[
@@ -196,6 +196,10 @@ Every = Annotated[
 ]
 Html = Annotated[
     Path | None, typer.Option("--html", metavar="FILE", help="Also write a page for a reviewer.")
+]
+Xlsx = Annotated[
+    Path | None,
+    typer.Option("--xlsx", metavar="FILE", help="Also write the results as an Excel workbook."),
 ]
 Order = Annotated[
     str | None,
@@ -273,3 +277,8 @@ def as_typed(chosen: Mapping[str, Any]) -> dict[str, Any]:
         names.get(key, key): [*map(str, value)] if isinstance(value, list) else value
         for key, value in chosen.items()
     }
+
+
+def inputs(files: Sequence[str], chosen: Mapping[str, Any], *tables: Path | None) -> list[str]:
+    """The files of a model, and those that options name."""
+    return [*files, *(str(each) for each in (chosen.get("map"), *tables) if each)]
