@@ -1,24 +1,8 @@
-"""Compiles the kernel. Without a C compiler the same source is installed to run interpreted."""
+"""What goes into the wheel. `building/` compiles the kernel."""
 
-from pathlib import Path
+from setuptools import find_packages, setup
 
-from Cython.Build import cythonize
-from setuptools import Extension, find_packages, setup
-
-MARK = "# cython:"
-sources = [p for p in sorted(Path("ftx").rglob("*.py")) if p.read_text("utf-8").startswith(MARK)]
-extensions = cythonize(
-    [Extension(".".join(p.with_suffix("").parts), [str(p)]) for p in sources],
-    build_dir="build",
-    compiler_directives={
-        "boundscheck": False,
-        "wraparound": False,
-        "initializedcheck": False,
-        "cdivision": True,
-    },
-)
-for extension in extensions:
-    extension.optional = True  # cythonize does not carry this flag over
+from building.kernel import BuildKernel, extensions
 
 setup(
     packages=[*find_packages(include=["ftx", "ftx.*"]), "ftx.schemas"],
@@ -29,5 +13,6 @@ setup(
         "ftx.report.html": ["*.css"],
         "ftx.schemas": ["*.json"],
     },
-    ext_modules=extensions,
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildKernel},
 )

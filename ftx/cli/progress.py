@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ftx.cli.console import is_terminal
 from ftx.core.limits import Progress
 from ftx.report.text import render
 
@@ -17,7 +18,7 @@ _ERASE = "\r\x1b[K"
 @contextmanager
 def progress_line() -> Iterator[Progress | None]:
     """Shows what long work is doing on standard error, if that is a terminal, then erases it."""
-    if not sys.stderr.isatty():
+    if not is_terminal(sys.stderr):
         yield None
         return
     start = time.monotonic()

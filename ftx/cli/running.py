@@ -1,6 +1,5 @@
 """What every command does around its work: output, errors and exit status."""
 
-import errno
 import os
 import signal
 import sys
@@ -12,6 +11,7 @@ from typing import NamedTuple, NoReturn, TextIO
 
 import typer
 
+from ftx.cli.console import is_closed_pipe, is_terminal
 from ftx.core.codes import FINDING, STOPPED
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import FtxError, UsageError
@@ -48,7 +48,7 @@ def run(command: str, as_json: bool, work: Callable[[], Outcome]) -> NoReturn:
         _write("ftx: interrupted\n", sys.stderr)
         number = signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT
         raise typer.Exit(128 + number) from None
-    if failure and failure.errno != errno.EPIPE:  # a reader such as `head` has what it wants
+    if failure and not is_closed_pipe(failure):  # a reader such as `head` has what it wants
         problem = error("cannot-write", f"cannot write to standard output: {failure.strerror}")
         _write(_rendered(diagnostic_lines([problem], 0), sys.stderr), sys.stderr)
         status = UsageError.exit_status
@@ -106,7 +106,7 @@ def _unwinding_on_sigterm() -> Iterator[None]:
 
 
 def _rendered(lines: Iterable[str], stream: TextIO | None) -> str:
-    return render(lines, bool(stream and stream.isatty()) and "NO_COLOR" not in os.environ)
+    return render(lines, "NO_COLOR" not in os.environ and is_terminal(stream))
 
 
 def _write(text: str, stream: TextIO | None) -> OSError | None:

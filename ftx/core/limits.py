@@ -19,6 +19,9 @@ Progress = Callable[[str], None]
 P = ParamSpec("P")
 T = TypeVar("T")
 
+WAIT_SECONDS = 0.1
+"""The longest wait for another thread at a time, since on Windows Ctrl-C cannot break one."""
+
 _RUN: "ContextVar[Limits | None]" = ContextVar("run", default=None)
 _GRACE_SECONDS = 0.75
 """For work that lets a stopped run still name its tops and give their bounds."""

@@ -5,7 +5,6 @@ import os
 import pickle
 import signal
 import sys
-import threading
 from contextlib import suppress
 from typing import BinaryIO
 
@@ -42,8 +41,7 @@ def _send(message: bytes | LostJob, replies: BinaryIO) -> None:
 
 
 def _end_with_parent(lifeline: int) -> None:
-    if sys.platform == "win32":
-        threading.Thread(target=_outlive_parent, daemon=True).start()
+    if sys.platform == "win32":  # the parent's job object sees to it
         return
     # A process, since a thread would never get its turn while a job hangs in compiled code.
     if os.fork() == 0:
@@ -53,14 +51,3 @@ def _end_with_parent(lifeline: int) -> None:
         finally:
             os.killpg(0, signal.SIGKILL)
     os.close(lifeline)
-
-
-def _outlive_parent() -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        psutil.Process(os.getppid()).wait()
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
-    os._exit(1)

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from typing import IO, Any
 
 import psutil
 
@@ -78,13 +79,8 @@ class WorkerProcess:
         far_end, self._lifeline = os.pipe()
         home = str(Path(__file__).parents[2])  # for a copy of ftx that is not on the path
         try:
-            self._child = subprocess.Popen(
-                [sys.executable, "-c", _START, str(far_end), *map(str, sys.path), home],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._log,
-                pass_fds=[far_end] if os.name == "posix" else [],
-                start_new_session=True,
+            self._child = _start(
+                ["-c", _START, str(far_end), *map(str, sys.path), home], far_end, self._log
             )
         except OSError:
             os.close(self._lifeline)
@@ -93,6 +89,10 @@ class WorkerProcess:
         finally:
             os.close(far_end)
         self.pid = self._child.pid
+        if sys.platform == "win32":
+            from ftx.core.windows import JobObject
+
+            self._job_object = JobObject(self.pid)
         self._handle = psutil.Process(self.pid)
         self._first_size = 0
 
@@ -163,7 +163,9 @@ class WorkerProcess:
     def close(self) -> None:
         """Ends the process and all that it started."""
         family = self._family()  # some may have left the process group
-        if sys.platform != "win32":
+        if sys.platform == "win32":
+            self._job_object.close()
+        else:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._child.pid, signal.SIGKILL)
         for member in family:
@@ -174,6 +176,19 @@ class WorkerProcess:
         for stream in filter(None, (self._child.stdin, self._child.stdout, self._log)):
             with suppress(OSError):
                 stream.close()
+
+
+def _start(words: list[str], lifeline: int, log: IO[bytes]) -> "subprocess.Popen[bytes]":
+    """Starts Python out of reach of Ctrl-C, which is for the parent to act on."""
+    program, pipe = sys.executable, subprocess.PIPE
+    apart: dict[str, Any] = {"pass_fds": [lifeline], "start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        # A virtual environment's python.exe only launches the real one, which is the one to watch.
+        # This is how multiprocessing goes around it.
+        if (real := getattr(sys, "_base_executable", program)) != program:
+            program, apart["env"] = real, {**os.environ, "__PYVENV_LAUNCHER__": program}
+    return subprocess.Popen([program, *words], stdin=pipe, stdout=pipe, stderr=log, **apart)
 
 
 def _size(processes: list[psutil.Process]) -> int:

@@ -5,13 +5,17 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ftx.core.limits import Limits
+from ftx.core.diagnostics import error
+from ftx.core.errors import LimitError
+from ftx.core.limits import WAIT_SECONDS, Limits
 from ftx.exact.bdd.kernel.table import COMPILED
 
 T = TypeVar("T")
 
 _SHALLOW = 1000
 _BYTES_PER_VARIABLE = 1024
+_LEAST_BYTES_PER_VARIABLE = 400
+_LARGEST_STACK = 255 << 20 if sys.platform == "win32" else sys.maxsize
 _SETUP_BYTES_PER_VARIABLE = 400
 """Orders and tables of levels are Python's own objects, which grow without asking."""
 
@@ -39,18 +43,29 @@ def in_order(
 def _on_threads(
     works: Sequence[Callable[[], T]], jobs: int, variables: int, limits: Limits
 ) -> list[T]:
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
 
     pool = ThreadPoolExecutor(jobs)
     try:
-        usual = threading.stack_size(((variables * _BYTES_PER_VARIABLE >> 20) + 16) << 20)
+        usual = threading.stack_size(_stack_size(variables))
         try:
             futures = [pool.submit(work) for work in works]
         finally:
             threading.stack_size(usual)
+        for future in futures:
+            while wait([future], WAIT_SECONDS).not_done:
+                pass
+            future.result()
         return [future.result() for future in futures]
     except KeyboardInterrupt:
         limits.cancelled = True
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _stack_size(variables: int) -> int:
+    if variables * _LEAST_BYTES_PER_VARIABLE > _LARGEST_STACK:
+        message = f"a diagram of {variables:,} variables needs a deeper stack than Windows gives"
+        raise LimitError(error("memory-limit", message, fix="run it on Linux or macOS"))
+    return min(((variables * _BYTES_PER_VARIABLE >> 20) + 16) << 20, _LARGEST_STACK)

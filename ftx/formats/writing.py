@@ -3,7 +3,6 @@
 import errno
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -109,15 +108,14 @@ def staged(
                 raise _unwritable(path, "it is not a regular file")
             if path.exists() and not os.access(path, os.W_OK):
                 raise _unwritable(path, "it is read-only")
-        # Beside the output, since a rename is atomic only within one file system.
-        with tempfile.TemporaryDirectory(prefix=".ftx-", dir=main.parent) as folder:
+        with _drafts_folder(main.parent) as folder:
             drafts = {path: Path(folder, "new", path.relative_to(main.parent)) for path in files}
             for path, draft in drafts.items():
                 draft.parent.mkdir(parents=True, exist_ok=True)
                 content = files[path]
                 draft.write_bytes(content.encode() if isinstance(content, str) else content)
             yield Path(folder, "new", main.name)
-            _publish(drafts, Path(folder))
+            _publish(drafts, folder)
     except OSError as problem:
         full = problem.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         fix = "free some space, or write to another disk" if full else _FIX
@@ -126,26 +124,55 @@ def staged(
         raise _unwritable(main, "the model holds text that is not valid Unicode") from None
 
 
+@contextmanager
+def _drafts_folder(parent: Path) -> Iterator[Path]:
+    """Beside the output, since a rename is atomic only within one file system.
+
+    On Windows it is not private, as one from `tempfile` is: files renamed out of it would stay so.
+    """
+    folder = parent / f".ftx-{os.urandom(6).hex()}"
+    try:
+        folder.mkdir(0o777 if os.name == "nt" else 0o700)
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _publish(drafts: dict[Path, Path], folder: Path) -> None:
     """Renames every draft, or puts the earlier files back."""
-    done: list[tuple[Path, Path | None]] = []
+    done: list[tuple[Path, Path, Path | None]] = []
     try:
         for index, (named, draft) in enumerate(drafts.items()):
             path = named.resolve()  # write through a link rather than over it
             path.parent.mkdir(parents=True, exist_ok=True)
-            backup = None
-            if path.exists():
-                shutil.copymode(path, draft)
-                backup = Path(shutil.copy2(path, folder / f"old-{index}"))
-            done.append((path, backup))  # first, since Ctrl-C may come between the two
-            draft.replace(path)
+            with _naming_a_lock(named):
+                backup = None
+                if path.exists():
+                    shutil.copymode(path, draft)
+                    backup = Path(shutil.copy2(path, folder / f"old-{index}"))
+                done.append((path, draft, backup))  # first, since Ctrl-C may come between the two
+                draft.replace(path)
     except BaseException:
-        for path, backup in done:
+        for path, draft, backup in done:
+            if draft.exists():  # it never took the file's place
+                continue
             if backup:
                 backup.replace(path)
             else:
                 path.unlink(missing_ok=True)
         raise
+
+
+@contextmanager
+def _naming_a_lock(path: Path) -> Iterator[None]:
+    """Windows refuses to replace a file that is open, though its folder took the draft."""
+    try:
+        yield
+    except PermissionError:
+        if os.name != "nt" or not path.exists():
+            raise
+        reason = "it is open in another program, or you may not replace it"
+        raise _unwritable(path, reason, "close it, in Excel say, or give another name") from None
 
 
 def _unwritable(path: Path, reason: str, fix: str = _FIX) -> UsageError:

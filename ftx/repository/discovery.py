@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, Location, error, warning
 from ftx.core.errors import ModelError, UsageError
+from ftx.core.grouping import grouped
 from ftx.formats.related import Related
 from ftx.repository import git
 from ftx.repository.recognition import recognise
@@ -41,9 +42,18 @@ class Folder:
         self.diagnostics: list[Diagnostic] = []
         self._needs = Related(self.root)
         self._files = sorted(self._walk())
+        self._alike = grouped((name.casefold(), name) for name in self._files)
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
+
+    def _stored(self, name: str) -> str:
+        """The file's own spelling, on a disk that would find it in any letter case."""
+        alike = self._alike.get(name.casefold(), [name])
+        with suppress(OSError):
+            if name not in alike and (self.root / name).samefile(self.root / alike[0]):
+                return alike[0]
+        return name
 
     def _walk(self) -> Iterator[str]:
         ignored, patterns = (
@@ -110,7 +120,7 @@ class Folder:
                 message = f"{written} lies outside the folder of ftx.toml"
                 raise UsageError(error("settings", message, where, "give a path under it"))
             if os.path.isfile(self.root / pattern):  # noqa: PTH113 - false for any odd name
-                files.append(pattern)
+                files.append(self._stored(pattern))
             elif matching := [name for name in self._files if _matches(pattern, name)]:
                 files += matching
             else:
@@ -133,7 +143,8 @@ class Folder:
         except ModelError as refusal:
             problems = tuple(replace(d, file=files[0]) for d in refusal.diagnostics)
             return Found(files[0], files, files, {}, None, problems)
-        return Found(files[0], files, tuple(map(self._name, needs)), {})
+        names = dict.fromkeys(self._stored(self._name(path)) for path in needs)
+        return Found(files[0], files, tuple(names), {})
 
 
 def despite_settings(root: Path) -> tuple[Folder, list[Found]]:

@@ -122,4 +122,7 @@ def export(root: Path, revision: str, target: Path) -> None:
             else:
                 path.write_bytes(data)
     for path, destination in links.items():  # last, so that nothing is written through one
-        path.symlink_to(destination)
+        try:
+            path.symlink_to(destination)
+        except OSError:  # Windows asks for a privilege, and without it git checks out this file
+            path.write_bytes(os.fsencode(destination))

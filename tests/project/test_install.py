@@ -17,13 +17,13 @@ from tests.support import FIXTURES, ROOT, close, random_model
 @pytest.mark.slow
 def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
     source, site = tmp_path / "source", tmp_path / "site"
-    for folder in ("ftx", "schemas"):
+    for folder in ("building", "ftx", "schemas"):
         shutil.copytree(
             ROOT / folder, source / folder, ignore=shutil.ignore_patterns("*.so", "*.pyd")
         )
     for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    build = "from setuptools.build_meta import build_wheel; build_wheel('.')"
+    build = "from building.backend import build_wheel; build_wheel('.')"
     subprocess.run(
         [sys.executable, "-c", build], cwd=source, env={**os.environ, "CC": "false"}, check=True
     )

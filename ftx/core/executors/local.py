@@ -3,12 +3,12 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
-from queue import SimpleQueue
+from contextlib import closing, suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ftx.core.jobs import Job, LostJob, pack, unpack
-from ftx.core.limits import cores
+from ftx.core.limits import WAIT_SECONDS, cores
 from ftx.core.worker import Worker
 
 
@@ -48,12 +48,18 @@ class LocalExecutor:
                 if self._here and ended.empty() and (own := _next(waiting)):
                     yield own[0], self._here(own[0])
                     continue
-                index, reply = ended.get()
+                index, reply = _awaited(ended)
                 yield index, unpack(reply)
         finally:
             stop.set()
             for thread in threads:
                 thread.join()
+
+
+def _awaited(ended: "SimpleQueue[tuple[int, bytes | LostJob]]") -> tuple[int, bytes | LostJob]:
+    while True:
+        with suppress(Empty):
+            return ended.get(timeout=WAIT_SECONDS)
 
 
 def _next(waiting: deque[tuple[int, Job]]) -> tuple[int, Job] | None:

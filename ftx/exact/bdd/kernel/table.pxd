@@ -7,8 +7,26 @@ cdef extern from *:
         __builtin_prefetch(address);
     #endif
     }
+
+    /* A typed memoryview would do, but its support code is larger than any module of the kernel. */
+    static inline void* ftx_start(PyObject* buffer, const char* codes, Py_ssize_t size) {
+        Py_buffer view;
+        void* start = NULL;
+        if (PyObject_GetBuffer(buffer, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | PyBUF_WRITABLE))
+            return NULL;
+        if (view.itemsize == size && strchr(codes, view.format[strspn(view.format, "@=")]))
+            start = view.buf ? view.buf : (void*) buffer;  /* an empty buffer may have no start */
+        else
+            PyErr_Format(PyExc_ValueError, "a buffer holds %s, not %s", view.format, codes);
+        PyBuffer_Release(&view);
+        return start;
+    }
+    #define ftx_ints(buffer) ((int*) ftx_start(buffer, "il", sizeof(int)))
+    #define ftx_reals(buffer) ((double*) ftx_start(buffer, "d", sizeof(double)))
     """
     void ftx_prefetch(void* address) noexcept nogil
+    int* ftx_ints(object buffer) except NULL
+    double* ftx_reals(object buffer) except NULL
 
 cdef int* ints(object buffer) except NULL
 cdef double* reals(object buffer) except NULL

@@ -39,8 +39,7 @@ def allocate(code: str, count: int, limits: Limits) -> Any:
 def ints(buffer: Any) -> cython.p_int:
     """The start of a buffer of ints, valid while the buffer lives and keeps its size."""
     if cython.compiled:
-        view = cython.declare(cython.int[::1], buffer)
-        return cython.address(view[0])
+        return ftx_ints(buffer)  # type: ignore[name-defined]  # noqa: F821 (it is C, in table.pxd)
     else:  # noqa: RET505 (Cython drops only an explicit branch)
         return buffer
 
@@ -48,8 +47,7 @@ def ints(buffer: Any) -> cython.p_int:
 def reals(buffer: Any) -> cython.p_double:
     """Like `ints`, for doubles."""
     if cython.compiled:
-        view = cython.declare(cython.double[::1], buffer)
-        return cython.address(view[0])
+        return ftx_reals(buffer)  # type: ignore[name-defined]  # noqa: F821
     else:  # noqa: RET505
         return buffer
 

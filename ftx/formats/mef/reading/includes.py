@@ -138,7 +138,9 @@ class Includes:
             message = f"{address} is a URL or a network path, and only local files are included"
             refuse(use, "include-not-local", message, fix)
             return None
-        path = origin.parent / (unquote(address) if escaped else address)
+        name = unquote(address) if escaped else address
+        if not os.path.lexists(path := origin.parent / name):
+            path = origin.parent / name.replace("\\", "/")  # as written on Windows
         if "\0" in str(path):
             refuse(use, "include-unreadable", f"{address} is not a file name", "correct it")
         elif not (real := _real(path)).is_relative_to(site.folder):

@@ -1,0 +1,1 @@
+"""How ftx is built. Nothing here is installed."""
