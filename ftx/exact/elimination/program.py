@@ -1,18 +1,13 @@
-"""A plan as a list of steps on plain tables, cut into slices that fit in memory."""
+"""A plan as a list of joins of plain tables."""
 
 import math
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ftx.core.graph import postorder
-from ftx.exact.bdd.kernel.annealing import OUTPUT, TRAFFIC
+from ftx.exact.bdd.kernel.annealing import OUTPUT
 from ftx.exact.elimination.network import Ends, Network, Piece
 from ftx.exact.elimination.plan import EliminationPlan
-
-_MOST_SLICES = 4096
-_JOINS_WEIGHED = 300
-_STEP_COST = 300_000
-"""What calling numpy costs, in multiplications."""
 
 
 class Adder(NamedTuple):
@@ -23,28 +18,29 @@ class Adder(NamedTuple):
 
 
 class ContractionStep(NamedTuple):
-    """Puts a table on the stack or, with none given, joins the top two. `axes` is the result's."""
+    """Makes a table with these axes: a given one, or the join of those of two earlier steps."""
 
     axes: tuple[int, ...]
+    parts: tuple[int, ...] = ()
     given: Piece | Adder | None = None
 
 
 class _Operand(NamedTuple):
-    steps: list[ContractionStep]
+    step: int
     ends: Ends
     axes: dict[int, int]
 
 
 class Contraction:
-    """Steps in postfix order. A gate's tally gets a new axis wherever two parts of it are added.
+    """Steps, of which the last gives the probabilities of the module's gate.
 
-    The steps run once for each setting of the `fixed` axes, and the results add up.
+    A gate's tally gets a new axis wherever two parts of it are added.
     """
 
     def __init__(self, network: Network, plan: EliminationPlan) -> None:
         self._network = network
-        self.lengths = dict.fromkeys(range(len(network.ends)), 2)
-        self.fixed: list[int] = []
+        self.lengths = [2] * len(network.ends)
+        self.steps: list[ContractionStep] = []
         self._same: dict[int, int] = {}
         stack: list[_Operand] = []
         for table in postorder([plan.root], lambda table: plan.joins.get(table, ())):
@@ -53,55 +49,35 @@ class Contraction:
             else:
                 stack.append(self._given(network.pieces[table]))
         self.steps = [
-            step._replace(axes=tuple(self._same.get(axis, axis) for axis in step.axes))
-            for step in stack[0].steps
+            ContractionStep(tuple([self._same.get(axis, axis) for axis in axes]), parts, given)
+            for axes, parts, given in self.steps
         ]
 
-    def fit(self, largest: int) -> float:
-        """Fixes axes until no table has more entries than this. Returns the cost of all slices."""
-        joins = []
-        stack: list[set[int]] = []
-        for step in self.steps:
-            if step.given is None:
-                joins.append((set(step.axes), stack.pop(), stack.pop()))
-            stack.append(set(step.axes))
-
-        def cost(fixed: list[int]) -> float:
-            work = float(_STEP_COST * len(self.steps))
-            for out, a, b in heavy:
-                moved = sum(self._size(axes, fixed) for axes in (out, a, b))
-                work += self._size(a | b, fixed) + TRAFFIC * moved
-            return work * self._size(fixed)
-
-        heavy = sorted(joins, key=lambda join: self._size(join[1] | join[2]))[-_JOINS_WEIGHED:]
-        while True:
-            widest = max((join[0] for join in heavy), key=lambda out: self._size(out, self.fixed))
-            if self._size(widest, self.fixed) <= largest:
-                return cost(self.fixed)
-            if self._size(self.fixed) > _MOST_SLICES:
-                return math.inf
-            options = sorted(widest - {*self.fixed, self._network.result})
-            self.fixed.append(min(options, key=lambda axis: cost([*self.fixed, axis])))
-
-    def _size(self, axes: Iterable[int], fixed: Container[int] = ()) -> int:
+    def size(self, axes: Iterable[int], fixed: Container[int] = ()) -> int:
+        """The entries of a table, or of a slice of it."""
         return math.prod([self.lengths[axis] for axis in axes if axis not in fixed])
 
     def _axis(self, index: int, count: int) -> int:
-        self.lengths[len(self.lengths)] = self._network.length(index, count)
+        self.lengths.append(self._network.length(index, count))
         return len(self.lengths) - 1
 
+    def _step(self, axes: Iterable[int], *parts: int, given: Piece | Adder | None = None) -> int:
+        self.steps.append(ContractionStep(tuple(axes), parts, given))
+        return len(self.steps) - 1
+
     def _given(self, piece: Piece) -> _Operand:
+        ends = piece.ends
         axes = {
             index: self._axis(index, count) if self._network.caps[index] else index
-            for index, count in piece.ends.items()
+            for index, count in ends.items()
         }
-        return _Operand([ContractionStep(tuple(axes.values()), piece)], piece.ends, axes)
+        return _Operand(self._step(axes.values(), given=piece), ends, axes)
 
     def _join(self, a: _Operand, b: _Operand) -> _Operand:
         network = self._network
-        small, large = sorted((a, b), key=lambda operand: self._size(operand.axes.values()))
+        small, large = sorted((a, b), key=lambda operand: self.size(operand.axes.values()))
         ends = network.joined(a.ends, b.ends)
-        axes = {**a.axes, **b.axes}
+        axes, step = {**a.axes, **b.axes}, small.step
         for index in sorted(a.ends.keys() & b.ends.keys()):
             if not network.caps[index]:
                 continue
@@ -112,14 +88,8 @@ class Contraction:
             axes[index] = self._axis(index, ends[index])
             # Tallies of inputs add up. The side with the output is read at the sum of the others.
             whole = 0 if small.ends[index] >= OUTPUT else 1 if large.ends[index] >= OUTPUT else 2
-            widened = (*(axis for axis in small.steps[-1].axes if axis != own), other, axes[index])
-            small.steps.append(
-                ContractionStep((own, other, axes[index]), Adder(whole, network.caps[index]))
-            )
-            small.steps.append(ContractionStep(widened))
+            widened = (*(x for x in self.steps[step].axes if x != own), other, axes[index])
+            adder = self._step((own, other, axes[index]), given=Adder(whole, network.caps[index]))
+            step = self._step(widened, step, adder)
         axes = {index: axes[index] for index in ends}
-        # The longer list runs first, so that few tables wait on the stack.
-        first, second = sorted((a.steps, b.steps), key=len, reverse=True)
-        first += second
-        first.append(ContractionStep(tuple(axes.values())))
-        return _Operand(first, ends, axes)
+        return _Operand(self._step(axes.values(), step, large.step), ends, axes)

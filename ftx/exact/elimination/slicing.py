@@ -1,0 +1,80 @@
+"""Large tables are never made whole: the joins that need them run slice by slice."""
+
+import math
+from typing import NamedTuple
+
+from ftx.exact.bdd.kernel.annealing import TRAFFIC
+from ftx.exact.elimination.program import Contraction
+
+CALL_COST = 500_000
+"""What calling numpy for a join costs, in multiplications."""
+_MOST_SLICES = 1 << 24
+
+
+class Stage(NamedTuple):
+    """Joins that run once for each setting of the `fixed` axes. The last one's table is kept.
+
+    `inputs` are the steps whose tables they take from outside.
+    """
+
+    joins: list[int]
+    inputs: list[int]
+    fixed: list[int]
+
+
+class Schedule:
+    """A program in stages, in which no table has more than `largest` entries, or 2 at least.
+
+    `cost` is in multiplications, and infinite if there are too many slices. `widest` is the size
+    of the largest whole table, and `kept` that of all the tables that pass between stages.
+    """
+
+    def __init__(self, program: Contraction, largest: int) -> None:
+        self.program, self.largest = program, max(2, largest)
+        self._sizes = sizes = [program.size(step.axes) for step in program.steps]
+        self.stages: list[Stage] = []
+        self.cost, self.widest, self.kept = 0.0, max(sizes), 0
+        waiting: dict[int, Stage] = {}
+        for at, step in enumerate(program.steps):
+            if not step.parts:
+                continue
+            stage = Stage([], [], [])
+            for part in step.parts:
+                inner = waiting.pop(part, None)
+                stage.joins.extend(inner.joins if inner else ())
+                stage.inputs.extend(inner.inputs if inner else [part])
+            stage.joins.append(at)
+            if sizes[at] > self.largest:
+                waiting[at] = stage
+                continue
+            self.stages.append(stage)
+            self.kept += sizes[at]
+            self.cost += self._slice(stage)
+
+    def _slice(self, stage: Stage) -> float:
+        """Fixes axes, each time the one that adds least work. Returns the cost of all slices."""
+        steps, lengths = self.program.steps, self.program.lengths
+        tables = [(set(steps[at].axes), float(self._sizes[at])) for at in stage.joins]
+        work = [({-1}, float(CALL_COST * len(stage.joins)))]
+        for at in stage.joins:
+            a, b = steps[at].parts
+            both = {*steps[a].axes, *steps[b].axes}
+            work.append((both, self.program.size(both)))
+            work += [(set(steps[x].axes), TRAFFIC * self._sizes[x]) for x in (a, b, at)]
+
+        def repeated(axis: int) -> float:
+            return (lengths[axis] - 1) * sum([cost for axes, cost in work if axis not in axes])
+
+        def price(axis: int) -> float:
+            relief = sum([math.log(size / self.largest) for axes, size in tables if axis in axes])
+            return repeated(axis) / relief / math.log(lengths[axis])
+
+        while tables := [table for table in tables if table[1] > self.largest]:
+            if self.program.size(stage.fixed) > _MOST_SLICES:
+                return math.inf
+            options = {x for axes, _ in tables for x in axes if lengths[x] > 1} - {*stage.fixed}
+            axis = min(sorted(options), key=price)
+            stage.fixed.append(axis)
+            tables = [(x, size / lengths[axis] if axis in x else size) for x, size in tables]
+            work = [(x, cost if axis in x else cost * lengths[axis]) for x, cost in work]
+        return sum([cost for _, cost in work])
