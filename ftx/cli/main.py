@@ -1,6 +1,7 @@
 """The `ftx` command."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -57,6 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Runs one command and exits. Only that command is loaded, to start quickly."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     gc.set_threshold(100_000, 20, 100)  # analyses make many objects and hardly any cycles
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs alone says how many cores work
     named = [word for word in words[:1] if word in COMMANDS]
     try:
         app = application(named or COMMANDS)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError, UsageError
@@ -12,8 +12,12 @@ from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.logic.circuit import Circuit
 
+if TYPE_CHECKING:
+    from ftx.exact.elimination.composition import Composition
+
 DIAGRAM_ENGINES = {"kernel": "engines.default:KernelSolver", "dd": "engines.cudd:CuddSolver"}
-"""The engines whose diagrams suit the kernel's passes. The others give only a probability."""
+"""The engines whose diagrams suit the kernel's passes. Elimination gives what follows
+from probabilities under other data, and the others give only a probability."""
 _CONNECTION = (
     *("top-down", "bottom-up", "bottom-up-1", "bottom-up-2", "bottom-up-3"),
     *("sharing", "hybrid", "hybrid-basic"),
@@ -71,6 +75,9 @@ class Solver(Protocol):
     def solution(self, root: int) -> Solution:
         """The diagrams. Raises one of `STOPS`."""
 
+    def function(self, root: int) -> "Solution | Composition":
+        """The diagrams, or else another way to quantify other data. Raises one of `STOPS`."""
+
 
 class ValueSolver(ABC):
     """The solver of an engine that has no diagrams to give."""
@@ -99,6 +106,11 @@ class ValueSolver(ABC):
         return self._values[root]
 
     def solution(self, root: int) -> Solution:
+        """Refuses, with `UsageError`."""
+        message = f"the {self.problem.engine} engine has no decision diagram, and gives no cut sets"
+        raise UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
+
+    def function(self, root: int) -> "Solution | Composition":
         """Refuses, with `UsageError`."""
         message = (
             f"the {self.problem.engine} engine gives only a probability, "

@@ -19,6 +19,7 @@ from ftx.exact.elimination.contract import contract
 from ftx.exact.elimination.network import Network
 from ftx.exact.elimination.plan import Planner
 from ftx.exact.elimination.program import Contraction
+from ftx.exact.elimination.slicing import Schedule
 from ftx.exact.engines.cudd_worker import build
 from ftx.exact.ordering import race
 from ftx.exact.ordering.sifting import SiftingConstruction, sift
@@ -46,9 +47,9 @@ def test_elimination_matches_the_truth_table_however_it_is_sliced(model, largest
         planner = Planner(Network(circuit, module), Limits())
         planner.improve(5000)
         program = Contraction(planner.network, planner.plan())
-        while program.fit(largest) > 1e9:
-            program.fixed, largest = [], 2 * largest
-        chance = contract(program, probabilities, 1, Limits())
+        while (schedule := Schedule(program, largest)).cost > 3e9:
+            largest *= 2
+        chance = contract(schedule, probabilities, 1, Limits())
         assert chance[module.roots[0] & 1] == close(brute_probability(model, "top"))
         assert sum(chance) == close(1)
 

@@ -1,5 +1,7 @@
 """The probability of a root, module by module, when some module has no BDD."""
 
+from typing import TYPE_CHECKING
+
 from ftx.core.checkpoints import checkpoint
 from ftx.core.errors import LimitError
 from ftx.core.limits import Limits
@@ -12,6 +14,9 @@ from ftx.logic.circuit import is_negated, node_of
 from ftx.logic.modules import ABOVE
 from ftx.model.stochastic.evaluate import Probability
 
+if TYPE_CHECKING:
+    from ftx.exact.elimination.composition import Composition
+
 _ROUNDING = 1e-11
 """Bounds are widened by this share, so that rounding cannot put the true value outside them."""
 
@@ -22,11 +27,37 @@ class BoundsSolver:
     def __init__(self, group: ModularBdd, problem: Problem) -> None:
         self._group, self._problem, self._effort = group, problem, problem.effort
         self._fallbacks: dict[int, ModuleBounds] = {}
+        self._composition: Composition | None = None
 
     @property
-    def promising(self) -> bool:
-        """Whether elimination is likely to give the value, so that the BDD matters less."""
-        return bool(self._fallbacks) and all(f.promising for f in self._fallbacks.values())
+    def lead(self) -> int:
+        """By how much the BDD's steps are divided, as another method is likelier to succeed."""
+        return min([fallback.lead for fallback in self._fallbacks.values()], default=1)
+
+    def composition(self, steps: int, stop: Stop) -> "Composition":
+        """Every module with its BDD or its schedule. Raises one of `STOPS`."""
+        from ftx.exact.elimination.composition import Composition, DiagramPart, EliminatedPart, Part
+
+        if self._composition:
+            return self._composition
+        group = self._group
+        parts: list[Part] = []
+        for head, module in group.modules.items():
+            if head == ABOVE:
+                continue
+            if group.build(head, steps):
+                order, local = group.parts[head][0]
+                levels = [2 * leaf + (leaf in group.complemented) for leaf in order]
+                parts.append(DiagramPart(module.roots[0], levels, local.function))
+                continue
+            fallback, race = self._fallback(head), group.races.get(head)
+            if race:
+                fallback.plan(race)
+            if not fallback.schedule:
+                raise BudgetError if fallback.promising else group.out_of_memory.get(head, stop)
+            parts.append(EliminatedPart(head, module.leaves, fallback.schedule))
+        self._composition = Composition(group.modules[ABOVE].roots[0], parts, self._effort)
+        return self._composition
 
     def value(self, steps: int, stop: Stop) -> Value:
         """The best value after this level's work. `stop` is why there is no whole BDD."""
@@ -51,7 +82,8 @@ class BoundsSolver:
         (low, _), (high, _) = known[ABOVE]
         open_heads = [h for h, fallback in self._fallbacks.items() if not fallback.exact]
         if not open_heads:
-            return Value(low, high, "elimination" if self._fallbacks else "bdd")
+            methods = [fallback.method for fallback in self._fallbacks.values()]
+            return Value(low, high, max(methods, default="bdd"))
         if not timed_out:
             stop = next(
                 (group.out_of_memory[h] for h in open_heads if h in group.out_of_memory), stop
@@ -76,6 +108,7 @@ class BoundsSolver:
         if race is None or not race.orders:
             return
         if not self._problem.order:  # who chooses an order wants its BDD
+            fallback.close(race, leaves)
             fallback.eliminate(race, leaves)
         ending = effort.last or head in group.out_of_memory
         if not fallback.exact and (ending or effort.limits.time_limit is not None):

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from ftx.exact.bdd.kernel.annealing import TRAFFIC
 from ftx.exact.elimination.program import Contraction
 
-CALL_COST = 500_000
+_CALL_COST = 1_000_000
 """What calling numpy for a join costs, in multiplications."""
+_CALL_COST_PER_SAMPLE = 5000
+_MOST_SAMPLES = 4096
 _MOST_SLICES = 1 << 24
 
 
@@ -25,15 +27,17 @@ class Stage(NamedTuple):
 class Schedule:
     """A program in stages, in which no table has more than `largest` entries, or 2 at least.
 
-    `cost` is in multiplications, and infinite if there are too many slices. `widest` is the size
-    of the largest whole table, and `kept` that of all the tables that pass between stages.
+    `cost` is in multiplications, and infinite if there are too many slices. Of that, `calls` does
+    not depend on the size of the tables. `kept` counts the entries that pass between stages, and
+    `width` the samples that one pass can take.
     """
 
     def __init__(self, program: Contraction, largest: int) -> None:
         self.program, self.largest = program, max(2, largest)
         self._sizes = sizes = [program.size(step.axes) for step in program.steps]
         self.stages: list[Stage] = []
-        self.cost, self.widest, self.kept = 0.0, max(sizes), 0
+        self.cost, self.kept = 0.0, 0
+        self.width = max(1, min(_MOST_SAMPLES, self.largest // max(sizes)))
         waiting: dict[int, Stage] = {}
         for at, step in enumerate(program.steps):
             if not step.parts:
@@ -50,12 +54,23 @@ class Schedule:
             self.stages.append(stage)
             self.kept += sizes[at]
             self.cost += self._slice(stage)
+        self.calls = float(_CALL_COST * len(self.stages))
+
+    def cost_of(self, samples: int) -> float:
+        """That of so many sets of data."""
+        each = self.cost - self.calls + _CALL_COST_PER_SAMPLE * len(self.stages)
+        return samples * each + math.ceil(samples / self.width) * self.calls
 
     def _slice(self, stage: Stage) -> float:
         """Fixes axes, each time the one that adds least work. Returns the cost of all slices."""
         steps, lengths = self.program.steps, self.program.lengths
+        if not stage.joins[1:]:
+            a, b = stage.inputs
+            moved = self._sizes[a] + self._sizes[b] + self._sizes[stage.joins[0]]
+            both = {*steps[a].axes, *steps[b].axes}
+            return _CALL_COST + self.program.size(both) + TRAFFIC * moved
         tables = [(set(steps[at].axes), float(self._sizes[at])) for at in stage.joins]
-        work = [({-1}, float(CALL_COST * len(stage.joins)))]
+        work = [({-1}, float(_CALL_COST * len(stage.joins)))]
         for at in stage.joins:
             a, b = steps[at].parts
             both = {*steps[a].axes, *steps[b].axes}

@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Container, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
+from ftx.exact.bdd.kernel.batches import gather
+from ftx.exact.bdd.kernel.table import COMPILED
+
 Values = NDArray[np.float64]
+Offsets = NDArray[np.intc]
 
 SAMPLES = -1
 """The axis along which lie several sets of data. It is never summed."""
-_SIFTED_FROM = 1 << 20
-"""Multiplications in one product of matrices, from which a look for zeros can pay."""
+_BLOCK = 1 << 15
+_NARROWEST = 128
 _SIFTED_SIDE = 32
 
 
@@ -35,7 +41,7 @@ class Tensor(NamedTuple):
 def join(a: Tensor, b: Tensor, wanted: Container[int], lives: Sequence[int]) -> Tensor:
     """The product of two tables, summed over the shared axes that are not wanted.
 
-    Copying is quick only while the last axes stay in place. So those go last that will be left
+    Copying is quickest while the last axes stay in place. So those go last that will be left
     alone longest, as `lives` tells.
     """
     large, small = (a, b) if a.values.size >= b.values.size else (b, a)
@@ -44,33 +50,76 @@ def join(a: Tensor, b: Tensor, wanted: Container[int], lives: Sequence[int]) -> 
     summed = [axis for axis in shared if axis not in batch]
     kept = [axis for axis in large.axes if axis not in shared]
     added = [axis for axis in small.axes if axis not in shared]
-    if large.values.size > 1024:
-        added.sort(key=lives.__getitem__)
-        if kept[-4:] != list(large.axes[-4:]):
-            kept.sort(key=lives.__getitem__)
     lengths = dict(zip((*a.axes, *b.axes), a.values.shape + b.values.shape, strict=True))
 
-    def matrices(table: Tensor, *groups: list[int]) -> Values:
-        shape = [math.prod([lengths[axis] for axis in group]) for group in groups]
-        return table.along([axis for group in groups for axis in group]).reshape(shape)
+    def size(axes: list[int]) -> int:
+        return math.prod([lengths[axis] for axis in axes])
 
-    left, right = matrices(small, batch, added, summed), matrices(large, batch, summed, kept)
-    values = _product(left, right) if summed else left * right
+    def matrices(table: Tensor, *groups: list[int]) -> Values:
+        return table.along([x for group in groups for x in group]).reshape(*map(size, groups))
+
+    added.sort(key=lives.__getitem__)
+    if COMPILED and large.values.size >= _BLOCK // 4 and size(added + summed + kept) >= _BLOCK:
+        values = _product(_Matrices.of(small, batch, added, summed), _Matrices.of(large, batch, summed, kept))
+    else:
+        left, right = matrices(small, batch, added, summed), matrices(large, batch, summed, kept)
+        values = left @ right if summed else left * right
     axes = batch + added + kept
     return Tensor(values.reshape([lengths[axis] for axis in axes]), axes)
 
 
-def _product(left: Values, right: Values) -> Values:
-    """Gates rule out most states, so that many rows and columns are zero. Those are left out."""
-    count, rows, inner = left.shape
-    if rows * inner * right.shape[2] < _SIFTED_FROM or min(rows, inner) < _SIFTED_SIDE:
-        return left @ right
-    held = left != 0
-    live_rows, live_inner = held.any(axis=2), held.any(axis=1)
-    if (live_rows.mean(axis=1) * live_inner.mean(axis=1)).mean() > 0.6:
-        return left @ right
-    out = np.zeros((count, rows, right.shape[2]))
-    for at in range(count):
-        own, between = np.flatnonzero(live_rows[at]), np.flatnonzero(live_inner[at])
-        out[at, own] = left[at][own][:, between] @ right[at][between]
+class _Matrices(NamedTuple):
+    """A table read as a stack of matrices: an entry lies at the sum of three offsets."""
+
+    entries: Values
+    layers: Offsets
+    rows: Offsets
+    columns: Offsets
+
+    @classmethod
+    def of(cls, table: Tensor, *groups: list[int]) -> "_Matrices":
+        values = table.values
+        moves = dict(zip(table.axes, zip(values.shape, values.strides, strict=True), strict=True))
+        offsets = [_offsets(tuple([moves[axis] for axis in group])) for group in groups]
+        span = 1 + sum([int(each[-1]) for each in offsets])
+        return cls(as_strided(values, (span,), (values.itemsize,)), *offsets)
+
+    def part(self, layer: int, rows: Offsets, columns: Offsets) -> Values:
+        """A copy of some rows and columns of one matrix."""
+        found = np.empty(len(rows) * len(columns))
+        gather(self.entries[self.layers[layer] :], rows, columns, found)
+        return found.reshape(len(rows), len(columns))
+
+
+@lru_cache(128)
+def _offsets(moves: tuple[tuple[int, int], ...]) -> Offsets:
+    """Where each setting of some axes lies, from their lengths and their strides in bytes."""
+    found = np.zeros(1, np.intc)
+    for length, stride in reversed(moves):
+        found = np.add.outer(np.arange(length, dtype=np.intc) * (stride // 8), found).ravel()
+    return found
+
+
+def _product(left: _Matrices, right: _Matrices) -> Values:
+    """In blocks that fit the cache. Gates rule out most states: rows of zeros are left out."""
+    out = np.empty((len(left.layers), len(left.rows), len(right.columns)))
+    for layer, result in enumerate(out):
+        factor = left.part(layer, left.rows, left.columns)
+        held = factor != 0
+        rows, inner = held.any(axis=1), held.any(axis=0)
+        sparse = 4 * np.count_nonzero(rows) < 3 * len(rows) and len(inner) >= _SIFTED_SIDE
+        if sparse or not inner.any():
+            result[~rows] = 0
+            factor = factor[rows]
+        if not len(factor):
+            continue
+        factor, between = factor if inner.all() else factor.compress(inner, 1), right.rows[inner]
+        width = max(_NARROWEST, _BLOCK // len(between))
+        for first in range(0, len(right.columns), width):
+            some = slice(first, first + width)
+            block = right.part(layer, between, right.columns[some])
+            if sparse:
+                result[rows, some] = factor @ block
+            else:
+                np.matmul(factor, block, out=result[:, some])
     return out

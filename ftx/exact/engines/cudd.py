@@ -41,6 +41,10 @@ class CuddSolver:
             raise answer
         return answer[0]
 
+    def function(self, root: int) -> Solution:
+        """The same."""
+        return self.solution(root)
+
 
 def _solve(problem: Problem) -> _Answers:
     """Solves the roots one after another, keeping those finished when a limit is reached."""

@@ -13,10 +13,13 @@ from ftx.exact.engine import STOPS, Problem, Stop, Value
 
 if TYPE_CHECKING:
     from ftx.exact.bounds.solver import BoundsSolver
+    from ftx.exact.elimination.composition import Composition
 
 _SHARED_FROM = 200
 """Roots with fewer nodes are quick alone, and should not wait for the others."""
 _SHARED_STEPS = 12_000_000
+_PATIENCE = 8_000_000
+"""A BDD gives more measures than elimination, and trials sooner, so it gets so many steps first."""
 
 
 class KernelSolver:
@@ -32,18 +35,38 @@ class KernelSolver:
         self._batches = {root: each for each in problem.batches or [problem.roots] for root in each}
 
     def value(self, root: int) -> Value:
-        """The exact probability, from the BDD or by elimination, or else guaranteed bounds."""
+        """The exact probability, from the BDD or another method, or else guaranteed bounds."""
         if root not in self._values or self._values[root].stop:
-            self._values[root] = self._value(root)
+            valuation = self._valuations.get(root)
+            lead = valuation.lead if valuation else 1
+            found = self._value(root, self._effort.steps // lead)
+            if found.stop and lead > 1 and self._effort.last:
+                found = self._value(root, self._effort.steps)
+            self._values[root] = found
         return self._values[root]
 
     def solution(self, root: int) -> Solution:
         """The diagrams. Raises one of `STOPS`."""
         return self._solve(root, self._effort.steps)
 
-    def _value(self, root: int) -> Value:
+    def function(self, root: int) -> "Solution | Composition":
+        """The diagrams, or else the modules with elimination. Raises one of `STOPS`."""
+        effort = self._effort
+        steps = effort.steps if effort.last else max(effort.steps // 4, _PATIENCE)
+        try:
+            return self._solve(root, steps if root in self._valuations else effort.steps)
+        except STOPS as stop:
+            if self._problem.order or (isinstance(stop, LimitError) and not stop.is_memory):
+                raise
+            why = stop.with_traceback(None)
+        if root not in self._valuations:
+            self.value(root)
+        if root not in self._valuations:
+            return self.solution(root)
+        return self._valuations[root].composition(steps, why)
+
+    def _value(self, root: int, steps: int) -> Value:
         valuation = self._valuations.get(root)
-        steps = self._effort.steps // (4 if valuation and valuation.promising else 1)
         try:
             function = self._solve(root, steps).function()
             p = edge_probabilities(function, self._problem.probabilities, self._effort.limits)[

@@ -1,5 +1,5 @@
 # cython: language_level=3
-"""The probability of one diagram under many sets of data."""
+"""Loops over arrays of samples or states: one diagram under many data, and a table reordered."""
 
 from __future__ import annotations
 
@@ -72,3 +72,20 @@ def batch_probabilities(
             out[first + k] = value[root * width + k]
         first += lanes
         limits.tick()
+
+
+def gather(table: Any, rows: Any, columns: Any, matrix: Any) -> None:
+    """Fills a flat matrix with the table's entries at each sum of a row's and a column's offset."""
+    source: cython.p_double = reals(table)
+    out: cython.p_double = reals(matrix)
+    down: cython.p_int = ints(rows)
+    across: cython.p_int = ints(columns)
+    height: cython.Py_ssize_t = len(rows)
+    width: cython.Py_ssize_t = len(columns)
+    i: cython.Py_ssize_t
+    j: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(height):
+            start: cython.Py_ssize_t = down[i]
+            for j in range(width):
+                out[i * width + j] = source[start + across[j]]
