@@ -19,6 +19,8 @@ from ftx.logic.polarity import BOTH, POSITIVE, polarities
 from ftx.logic.targets import Case, Target
 
 if TYPE_CHECKING:
+    from ftx.exact.bdd.diagram import Diagram
+    from ftx.exact.elimination.composition import Composition
     from ftx.exact.rules.shares import DataChange
     from ftx.exact.rules.solver import ProcessedSolver, SolvedCase
     from ftx.logic.rules.programs import Processing
@@ -136,6 +138,18 @@ class Functions(Scope):
         solve = self.processed.part if derived.part else self.processed.solution
         return solve(derived.processing)
 
+    def quantifier(self, root: int) -> "Solution | Composition":
+        """The diagrams or, where none fit, the modules by elimination. Raises one of `STOPS`."""
+        if root < 0 or root in self._adopted:
+            return self.solution(root)
+        usual = self._kernel if self._borrows else self._solver
+        return self._solver_of(root, usual).quantifier(root)
+
+    def function(self, root: int) -> "Diagram | Composition":
+        """What gives a root's probability under other data. Raises one of `STOPS`."""
+        found = self.quantifier(root)
+        return found.function() if isinstance(found, Solution) else found
+
     def _solver_of(self, root: int, usual: Solver) -> Solver:
         """The kernel solves literals that were made after the engine was given its problem."""
         if root not in self._given and root not in self._later:
@@ -194,7 +208,10 @@ class Functions(Scope):
             for alike in alike_cases(self, target):
                 sharing = defaultdict(list)
                 for case in alike:
-                    sharing[self.solution(case.root).modules].append(case)
+                    if isinstance(found := self.quantifier(case.root), Solution):
+                        sharing[found.modules].append(case)
+                    else:
+                        cases.append(case)
                 for own in sharing.values():
                     if own[1:]:
                         joined, factor = bundle([self.solution(c.root) for c in own], self.effort)

@@ -11,6 +11,7 @@ from ftx.analysis.study import Study
 from ftx.analysis.time_curves.results import Sampling, Uncertainty
 from ftx.core.diagnostics import warning
 from ftx.core.wording import listed
+from ftx.exact.bdd.solution import Solution
 from ftx.logic.targets import Target
 from ftx.model.stochastic.vectorised import Array
 
@@ -78,7 +79,10 @@ class Trials:
         """
         batch, study = self._batch, self._study
         target = study.bundled(target)
-        solutions = {case.root: study.solution(case.root) for case in target.cases}
+        roots = dict.fromkeys(case.root for case in target.cases)
+        for root in roots:  # no trials are drawn while a case is out of reach
+            if not isinstance(found := study.quantifier(root), Solution):
+                found.require(batch.count if self.data.under(target) else 1)
         study.limits.stage(f"{target.name}: {batch.count:,} trials")
         nodes = self.data.under(target)
         study.limits.reserve(16 * batch.count * (len(nodes) + 3))
@@ -88,8 +92,8 @@ class Trials:
             scales[case.root] += batch.scale(case)
         return sum(
             self._with_means(np.broadcast_to(scales[root], batch.count))
-            * probabilities_of(solution.function(), study, nodes, samples, study.limits)
-            for root, solution in solutions.items()
+            * probabilities_of(study.function(root), study, nodes, samples, study.limits)
+            for root in roots
         )
 
     def _means(self, draws: Array) -> Array:

@@ -75,7 +75,7 @@ class Solver(Protocol):
     def solution(self, root: int) -> Solution:
         """The diagrams. Raises one of `STOPS`."""
 
-    def function(self, root: int) -> "Solution | Composition":
+    def quantifier(self, root: int) -> "Solution | Composition":
         """The diagrams, or else another way to quantify other data. Raises one of `STOPS`."""
 
 
@@ -107,16 +107,17 @@ class ValueSolver(ABC):
 
     def solution(self, root: int) -> Solution:
         """Refuses, with `UsageError`."""
-        message = f"the {self.problem.engine} engine has no decision diagram, and gives no cut sets"
-        raise UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
-
-    def function(self, root: int) -> "Solution | Composition":
-        """Refuses, with `UsageError`."""
-        message = (
-            f"the {self.problem.engine} engine gives only a probability, "
-            "and no cut sets, importance, curves or trials"
+        raise self._refusal(
+            "gives only a probability, and no cut sets, importance, curves or trials"
         )
-        raise UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
+
+    def quantifier(self, root: int) -> "Solution | Composition":
+        """Refuses too."""
+        return self.solution(root)
+
+    def _refusal(self, why: str) -> UsageError:
+        message = f"the {self.problem.engine} engine {why}"
+        return UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
 
 
 def engine_module(name: str) -> str:

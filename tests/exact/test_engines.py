@@ -111,9 +111,10 @@ def test_only_check_borrows_the_diagrams_of_the_kernel(engine, cli, saved):
     [result] = found["results"]
     assert (result["method"], result["cut_sets"]["count"]) == (engine, 3)
     assert "kernel-diagrams" in {d["code"] for d in found["diagnostics"]}
-    for words in (["cutsets"], ["analyze", "--importance"], ["analyze", "--curve"]):
+    refused = [["cutsets"], ["analyze", "--fussell-vesely"], ["analyze", "--curve"]]
+    for words in refused[: 2 if engine == "elimination" else 3]:
         run = cli(*words, path, "--engine", engine)
-        assert (run.status, "only a probability" in run.err) == (2, True)
+        assert (run.status, "no cut sets" in run.err) == (2, True)
 
 
 def test_all_engines_confirm_a_small_tree(cli, saved):

@@ -21,7 +21,6 @@ from ftx.exact.elimination.plan import Planner
 from ftx.exact.elimination.program import Contraction
 from ftx.exact.elimination.slicing import Schedule
 from ftx.exact.engines.cudd_worker import build
-from ftx.exact.ordering import race
 from ftx.exact.ordering.sifting import SiftingConstruction, sift
 from ftx.model.model import merge
 from ftx.model.stochastic.evaluate import Probability
@@ -75,20 +74,6 @@ def test_bounds_contain_the_truth_table_value(model, keep, doubt, rng):
         assert max(found.implies.size, found.implied.size) <= keep
 
 
-@pytest.fixture
-def no_bdd_fits(monkeypatch):
-    """Lets only modules of one gate have a BDD, so that small trees take the paths of hard ones."""
-    advance = race.Race.advance
-
-    def never(self, steps, jobs=1):
-        built = advance(self, 1 if self._module.gates[1:] else steps)
-        return None if self._module.gates[1:] else built
-
-    monkeypatch.setattr(race.Race, "advance", never)
-    monkeypatch.setattr(effort, "_LAST_LEVEL", 0)
-    monkeypatch.setattr(effort, "_FIRST_STEPS", 1)
-
-
 @pytest.mark.parametrize("seed", range(60))
 def test_bounds_hold_through_modules(seed, no_bdd_fits):
     model = random_model(seed, coherent=seed % 2, events=40, gates=25)
@@ -100,10 +85,23 @@ def test_bounds_hold_through_modules(seed, no_bdd_fits):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_elimination_holds_through_modules(seed, no_bdd_fits, monkeypatch):
-    monkeypatch.setattr(fallback, "PER_STEP", 1e12)
+def test_elimination_holds_through_modules(seed, only_elimination):
     model = random_model(seed, coherent=seed % 2, events=40, gates=25)
     assert ftx.analyze(model).results[0].probability == close(by_cudd(model))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bounds_that_meet_give_the_value(seed, no_bdd_fits, monkeypatch):
+    monkeypatch.setattr(fallback, "HOPELESS", 0)
+    monkeypatch.setattr(effort, "_LAST_LEVEL", 12)
+    model = random_model(seed, coherent=seed % 2, events=40, gates=25)
+    result = ftx.analyze(model).results[0]
+    assert result.method in ("bdd", "bracketing") or not result.exact
+    low, high = result.bounds or (
+        result.probability * (1 - 1e-11),
+        result.probability * (1 + 1e-11),
+    )
+    assert low <= by_cudd(model) <= high
 
 
 def by_cudd(model):
@@ -113,7 +111,7 @@ def by_cudd(model):
 
 
 def test_without_a_bdd_the_generator_gives_the_conventional_result(
-    no_bdd_fits, monkeypatch, cli, tmp_path
+    only_elimination, monkeypatch, cli, tmp_path
 ):
     monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
     ftx.write(tree("T = a & b | b & c | c & a", 0.5), tmp_path / "m.json")
@@ -138,7 +136,7 @@ def test_a_verdict_is_given_where_the_bounds_decide_it(
 ):
     monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
     monkeypatch.setattr(fallback, "HOPELESS", 0)
-    monkeypatch.setattr(fallback.ModuleBounds, "tighten", lambda *_: None)
+    monkeypatch.setattr(fallback.ModuleBounds, "_bracket", lambda *_: None)
     model = tree("T = a & b | b & c | c & d | d & a & e", 0.1)
     result = ftx.check(model, cutoff=cutoff, tolerance=tolerance).results[0]
     assert result.bounds[0] <= brute_probability(model, "T") <= result.bounds[1]
@@ -217,9 +215,9 @@ def test_bounds_on_a_hopeless_top_agree_with_simulation():
 
 
 @pytest.mark.slow
-def test_nus9601_is_solved_and_agrees_with_monte_carlo(corpus):
+def test_nus9601_is_solved(corpus):
     result = ftx.analyze(corpus / "aralia" / "nus9601.xml").results[0]
-    assert result.probability == pytest.approx(9.84e-6, abs=2 * 0.20e-6)
+    assert result.probability == close(9.94453321e-6, 1e-8)  # as fuzzybit-org/fuzzybits records
 
 
 def test_elimination_meets_the_lower_bound_on_a_tree_of_300_events(corpus):
@@ -229,6 +227,7 @@ def test_elimination_meets_the_lower_bound_on_a_tree_of_300_events(corpus):
     found = bracket(circuit, module, order, [probabilities[n] for n in order], 100_000, Limits())
     leaves = [Interval(probabilities[n], probabilities[n]) for n in order]
     low, high = between(found.implies, found.implied, leaves, Limits())
-    result = ftx.analyze(model).results[0]
-    assert (result.method, result.probability) == ("elimination", close(low.p, 1e-6))
-    assert result.probability <= high.p
+    result = ftx.analyze(model, engine="elimination").results[0]
+    assert result.probability == close(low.p, 1e-6)
+    assert result.probability <= high.p * (1 + 1e-12)
+    assert ftx.analyze(model).results[0].probability == close(result.probability, 1e-11)

@@ -4,6 +4,7 @@ from array import array
 from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -23,11 +24,19 @@ from ftx.model.stochastic.operations import DEVIATES, Domain, Form, form_of
 from ftx.model.stochastic.probability import Probability
 from ftx.model.stochastic.vectorised import ARITHMETIC, LAWS, Array, Pair, draw, number
 
+if TYPE_CHECKING:
+    from ftx.exact.elimination.composition import Composition
+
+Function: TypeAlias = "Diagram | Composition"
+"""A linked BDD, or modules of which some have none."""
+
 
 def probabilities_of(
-    function: Diagram, scope: Scope, nodes: Sequence[int], samples: Array, limits: Limits
+    function: Function, scope: Scope, nodes: Sequence[int], samples: Array, limits: Limits
 ) -> Array:
-    """Those of a linked BDD, for each column of the samples. Other variables keep their values."""
+    """Those of a function, for each column of the samples. Other variables keep their values."""
+    if not isinstance(function, Diagram):
+        return function.samples(scope.probabilities, nodes, samples)
     probabilities, results = scope.probabilities, np.empty(samples.shape[2])
     rows = array("i", [-1]) * (len(probabilities) // 2)
     for row, node in enumerate(nodes):
@@ -86,8 +95,8 @@ class Batch:
             found[row, 0], found[row, 1] = self.value(self._data.events[node])
         return found
 
-    def probability(self, function: Diagram, nodes: Sequence[int], samples: Array) -> Array:
-        """The probabilities of a linked BDD, from the samples of the variables that vary."""
+    def probability(self, function: Function, nodes: Sequence[int], samples: Array) -> Array:
+        """The probabilities of a function, from the samples of the variables that vary."""
         return probabilities_of(function, self._data.scope, nodes, samples, self._limits)
 
     def total(self, cases: Sequence[Case], values: dict[int, Array]) -> Array:

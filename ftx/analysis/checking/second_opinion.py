@@ -69,7 +69,9 @@ def with_opinions(study: Study, results: Sequence[CheckResult]) -> tuple[CheckRe
 
 def _is_independent(engine: str, result: ExactValue) -> bool:
     """A method gives no opinion on itself or on its variants."""
-    own = ("bdd", "bracketing", "elimination") if engine == "kernel" else (engine,)  # it may fall back
+    own = (
+        ("bdd", "bracketing", "elimination") if engine == "kernel" else (engine,)
+    )  # it may fall back
     return result.exact and not (result.method or "").startswith(own)
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ftx.analysis.cut_sets.truncation import CutSetsByCase
 from ftx.analysis.study import Study
@@ -13,6 +14,9 @@ from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.kernel.passes import edge_probabilities, power_sum
 from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Target
+
+if TYPE_CHECKING:
+    from ftx.exact.elimination.composition import Composition
 
 SMALL = 0.25
 """Below this share of the value, what is left of it needs a sketch of its own."""
@@ -55,8 +59,7 @@ class Conditionals:
             weights[case.root] += scale(case)
         values = {}
         for root, weight in weights.items():
-            function = study.solution(root).function()
-            values[root] = [weight * x for x in self._under(settings, function, self._probability)]
+            values[root] = [weight * x for x in self._values(study.function(root), settings)]
         found = [math.fsum(column) for column in zip(*values.values(), strict=True)]
         sketched = {
             case.processing: case.root
@@ -94,6 +97,14 @@ class Conditionals:
             for case, family in kept
         ]
         return [math.fsum(column) for column in zip(*sums, strict=True)]
+
+    def _values(
+        self, function: "Diagram | Composition", settings: Sequence[Setting]
+    ) -> Iterable[float]:
+        if isinstance(function, Diagram):
+            return self._under(settings, function, self._probability)
+        own = [self._with_negations(setting, function.variables) for setting in settings]
+        return function.given(self._study.probabilities, own)
 
     def _probability(self, function: Diagram) -> float:
         values = edge_probabilities(function, self._probabilities, self._study.limits)

@@ -4,8 +4,9 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftx.analysis.grouping import alike_cases
 from ftx.analysis.importance.conditionals import (
@@ -23,14 +24,18 @@ from ftx.analysis.values import scale
 from ftx.core.diagnostics import note
 from ftx.core.errors import ModelError
 from ftx.core.graph import postorder
-from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.bdd.importance import Allowance, Sensitivity
 from ftx.exact.bdd.kernel.passes import edge_probabilities
+from ftx.exact.bdd.solution import Solution
 from ftx.exact.engine import STOPS, Stop
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.logic.targets import Case, Target
 from ftx.model.elements import BasicEvent
 from ftx.model.stochastic.evaluate import Evaluator
+
+if TYPE_CHECKING:
+    from ftx.exact.elimination.importance import EliminatedSensitivity
 
 _UNASKED_STEPS = 2_000_000
 """What Fussell-Vesely may cost for one target unless it was asked for."""
@@ -58,11 +63,9 @@ class _Case:
         self._signs = study.signs(root)
         self.nodes = {study.name_of(node): node for node in self._signs}
         self.coherent = all(sign == POSITIVE for sign in self._signs.values())
-        self.sensitivity = found = Sensitivity(
-            study.solution(root), study.probabilities, study.effort
-        )
+        self.sensitivity = found = _sensitivity(study, root)
         self._conditionals, self._slopes = found.conditionals(), found.slopes()
-        self._structural = {} if sketch else found.structural()
+        self.structural = None if sketch else found.structural()
         self._critical = {} if linear else self._both_ways()
         self.unions: dict[int, float] = {}
 
@@ -84,11 +87,19 @@ class _Case:
                     *(self._conditionals[node] if slope else [self.sensitivity.value] * 2),
                     slope,
                     slope * self._study.probabilities[2 * node],
-                    self._structural.get(node, 0.0),
+                    (self.structural or {}).get(node, 0.0),
                     self.unions.get(node, 0.0),
                     *self._critical.get(node, (max(0.0, slope), max(0.0, -slope))),
                 )
                 yield name, _Effect(*[self.weight * x for x in effect])
+
+
+def _sensitivity(study: Study, root: int) -> "Sensitivity | EliminatedSensitivity":
+    if isinstance(found := study.quantifier(root), Solution):
+        return Sensitivity(found, study.probabilities, study.effort)
+    from ftx.exact.elimination.importance import EliminatedSensitivity
+
+    return EliminatedSensitivity(found, study.probabilities)
 
 
 def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[Importance, ...]:
@@ -96,12 +107,17 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
 
     `fussell_vesely` asks for that measure whatever it costs.
     """
-    for case in target.cases:
-        study.solution(case.root)  # no work is spent on one case while another is out of reach
+    # No work is spent on one case while another is out of reach.
+    eliminated = [case for case in target.cases if not _has_bdd(study, case, fussell_vesely)]
     study.limits.set_stage(f"{target.name}: importance")
     sketch = any(map(study.is_sketched, target.cases))
     allowance = None if fussell_vesely else Allowance(_UNASKED_STEPS)
-    merged = _merged(study, target, allowance) if target.kind == "total" else target
+    merged: Target | None = target
+    if target.kind == "total" and eliminated:
+        merged = None
+        _left_out(study, BudgetError(), fussell_vesely)
+    elif target.kind == "total":
+        merged = _merged(study, target, allowance)
     joined = merged or study.bundled(target)
     weights: dict[int, float] = defaultdict(float)
     for case in joined.cases:
@@ -140,9 +156,24 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
                 None if coherent else effect.repair if merged else math.nan,
             )
         )
-    if sketch:  # it leaves out rare states, which are not rare at one half
+    # A sketch leaves out rare states, which are not rare at one half.
+    if any(case.structural is None for case in cases):
         rows = [row._replace(structural=math.nan) for row in rows]
+    if eliminated:
+        message = (
+            "importance by elimination is exact, but an event that changes the value by less "
+            "than 1e-13 of it gets a Birnbaum importance of 0"
+        )
+        study.report(note("importance-by-elimination", message))
     return tuple(sorted(rows, key=_rank))
+
+
+def _has_bdd(study: Study, case: Case, insist: bool) -> bool:
+    """If not, elimination serves. To `insist` gives the BDD all the effort there is."""
+    if insist:
+        with suppress(*STOPS):
+            study.solution(case.root)
+    return isinstance(study.quantifier(case.root), Solution)
 
 
 def _merged(study: Study, total: Target, allowance: Allowance | None) -> Target | None:
@@ -174,9 +205,12 @@ def _initiators(
     halves = array("d", [0.5]) * len(study.probabilities)
     real, even = {}, {}
     for case in cases:
-        function = study.solution(case.root).function()
+        function = study.function(case.root)
         real[case.root] = case.sensitivity.value
-        even[case.root] = edge_probabilities(function, halves, study.limits)[function.root]
+        if isinstance(function, Diagram):
+            even[case.root] = edge_probabilities(function, halves, study.limits)[function.root]
+        else:
+            even[case.root] = 0.0 if case.structural is None else function.given(halves, [{}])[0]
     found = (
         contributions(study.model, [(case, values[case.root]) for case in target.cases])
         for values in (real, even)

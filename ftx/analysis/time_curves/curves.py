@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 
 from ftx.analysis.batch.dependence import Datum, Dependence, on_time
-from ftx.analysis.batch.values import Batch
+from ftx.analysis.batch.values import Batch, Function
 from ftx.analysis.study import Study
-from ftx.analysis.time_curves.intensity import Intensity
+from ftx.analysis.time_curves.intensity import WITHOUT_BDD, Intensity
 from ftx.analysis.time_curves.processes import corners
 from ftx.analysis.time_curves.quadrature import NODES, WEIGHTS, integrate
 from ftx.analysis.time_curves.results import Curve, Point, Share
 from ftx.core.diagnostics import note, warning
 from ftx.core.wording import listed
-from ftx.exact.bdd.diagram import Diagram
 from ftx.logic.targets import Target
 from ftx.model.expression import MISSION_TIME
 from ftx.model.stochastic.vectorised import Array
@@ -57,7 +56,7 @@ class Curves:
         study, end = self._study, self._end
         target = study.bundled(target)
         roots = dict.fromkeys(case.root for case in target.cases + target.given)
-        functions = {root: study.solution(root).function() for root in roots}
+        functions = {root: study.function(root) for root in roots}
         intensity = self._intensity(target)
         study.limits.stage(f"{target.name}: integrating over time")
         nodes = self.data.under(target)
@@ -108,7 +107,7 @@ class Curves:
     def _values(
         self,
         target: Target,
-        functions: dict[int, Diagram],
+        functions: dict[int, Function],
         nodes: list[int],
         batch: Batch,
         samples: Array,
@@ -124,7 +123,7 @@ class Curves:
     def _panels(
         self,
         target: Target,
-        functions: dict[int, Diagram],
+        functions: dict[int, Function],
         nodes: list[int],
         starts: Array,
         ends: Array,
@@ -170,4 +169,5 @@ class Curves:
             names = "each of " * (len(events) > 1) + listed([event.name for event in events])
             message = f"{target.name} gets no failure intensity, since {names} {cause}"
             fix = "use exponential, GLM or Weibull directly; the unavailability is not affected"
+            fix = "the unavailability is not affected" if cause in WITHOUT_BDD else fix
             study.report(warning("no-intensity", message, events[0].where, fix))

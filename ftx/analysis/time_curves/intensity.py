@@ -5,6 +5,7 @@ coherent, of repair importance × repair intensity.
 """
 
 from array import array
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,10 +14,18 @@ from ftx.analysis.batch.values import Batch
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.processes import process_of, slope
 from ftx.analysis.time_curves.quadrature import SLOPES, WEIGHTS
+from ftx.exact.bdd.diagram import Diagram
 from ftx.exact.bdd.importance import Sensitivity
 from ftx.exact.bdd.kernel.gradient import gradient
 from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.model.stochastic.vectorised import Array
+
+WITHOUT_BDD = (
+    "occurs both plainly and negated, where there is no BDD",
+    "needs its importance at every instant, which is too costly without a BDD",
+)
+_EACH_INSTANT = 1e10
+"""The multiplications that the importance of all events may take, by elimination."""
 
 
 class Intensity:
@@ -27,8 +36,7 @@ class Intensity:
 
     def __init__(self, study: Study, data: Dependence, root: int, nodes: list[int]) -> None:
         self._data, self._study, self.nodes = data, study, nodes
-        self._solution = study.solution(root)
-        self._function = self._solution.function()
+        self._root, self._function = root, study.function(root)
         self._signs = study.signs(root)
         self._processes = [process_of(data, data.events[node]) for node in nodes]
         self.obstacles: dict[int, str] = {}
@@ -37,6 +45,10 @@ class Intensity:
                 self.obstacles[node] = process.obstacle
             elif process.law == "periodic-test" and self._signs[node] != POSITIVE:
                 self.obstacles[node] = "is tested periodically and occurs negated"
+            elif not isinstance(self._function, Diagram) and self._signs[node] == BOTH:
+                self.obstacles[node] = WITHOUT_BDD[0]
+        if not isinstance(self._function, Diagram) and self._function.cost(0, 1) > _EACH_INSTANT:
+            self.obstacles = dict.fromkeys(nodes, WITHOUT_BDD[1])
 
     def at(self, batch: Batch, samples: Array, end: float) -> Array:
         """The intensity at the times of a batch."""
@@ -87,10 +99,17 @@ class Intensity:
         for at in range(batch.count):
             effort.limits.tick()
             pairs[nodes] = samples[:, :, at]
-            slopes = np.asarray(gradient(self._function, probabilities, effort.limits))[nodes]
+            slopes = self._slopes(probabilities, nodes)
             found[:, :, at] = np.maximum([slopes * rising, -slopes * ~rising], 0)
             if both:
-                critical = Sensitivity(self._solution, probabilities, effort).critical(both)
+                solution = self._study.solution(self._root)
+                critical = Sensitivity(solution, probabilities, effort).critical(both)
                 for node, row in both.items():
                     found[:, row, at] = critical.get(node, 0.0)
         return found[0], found[1]
+
+    def _slopes(self, probabilities: Sequence[float], nodes: Array) -> Array:
+        if isinstance(self._function, Diagram):
+            return np.asarray(gradient(self._function, probabilities, self._study.limits))[nodes]
+        _, effects = self._function.effects(probabilities)
+        return np.array([effects[node].slope if node in effects else 0.0 for node in self.nodes])

@@ -105,7 +105,7 @@ class Means:
         """Whether every failure of a plain top needs an event that depends on time."""
         nodes, batch = self.data.under(target), Batch(self.data, 1, np.zeros(1))
         working = np.tile([[0.0], [1.0]], (len(nodes), 1, 1))
-        function = self._study.solution(target.cases[0].root).function()
+        function = self._study.function(target.cases[0].root)
         if not batch.probability(function, nodes, working)[0]:
             return True
         message = (
@@ -145,7 +145,7 @@ class Means:
     def _integrated(self, target: Target) -> tuple[Target, dict[int, float]]:
         """The mean of each root, and the target with the frequencies that go with those."""
         study, data, every = self._study, self.data, target.cases + target.given
-        functions = {case.root: study.solution(case.root).function() for case in every}
+        functions = {case.root: study.function(case.root) for case in every}
         frequencies = {case: datum for case in every if (datum := data.frequency(case))}
         nodes = data.under(target)
         study.limits.stage(f"{target.name}: averaging over time")

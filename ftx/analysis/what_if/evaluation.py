@@ -126,7 +126,7 @@ def _probabilities(
     for column, each in enumerate(data):
         for node, p in each.variant.probabilities.items():
             samples[rows[node], :, column] = p, 1 - p
-    functions = ((root, study.solution(root).function()) for root in roots)
+    functions = ((root, study.function(root)) for root in roots)
     return {
         root: probabilities_of(function, study, nodes, samples, study.limits).tolist()
         for root, function in functions

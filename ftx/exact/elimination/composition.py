@@ -104,6 +104,23 @@ class Composition:
             found[some] = self._upwards(known)[self._root]
         return found
 
+    def given(
+        self, probabilities: Sequence[float], settings: Sequence[Mapping[int, float]]
+    ) -> list[float]:
+        """The probability with each setting, which gives some variables other probabilities."""
+        keys = [tuple(setting.items()) for setting in settings]
+        columns = {key: column for column, key in enumerate(dict.fromkeys(keys))}
+        rows = {node: row for row, node in enumerate(set[int]().union(*settings))}
+        self._limits.reserve(16 * len(rows) * len(columns))
+        samples = np.empty((len(rows), 2, len(columns)))
+        for node, row in rows.items():
+            samples[row, 0], samples[row, 1] = probabilities[2 * node : 2 * node + 2]
+        for key, column in columns.items():
+            for node, p in key:
+                samples[rows[node], :, column] = p, 1 - p
+        found = self.samples(probabilities, list(rows), samples)
+        return [float(found[columns[key]]) for key in keys]
+
     def effects(self, probabilities: Sequence[float]) -> tuple[float, dict[int, Effect]]:
         """The probability, and the effect of each variable. The last answer is remembered."""
         key = array("d", probabilities).tobytes()

@@ -74,13 +74,26 @@ class Contractor:
 
     def _tables(self, leaves: Leaves, keep: bool, stages: list[Stage] | None = None) -> _Tables:
         tables: _Tables = {}
+        costly = self._costly(leaves) if self._schedule.width == 1 else {}
         for stage in self._schedule.stages if stages is None else stages:
             inputs = {at: self._take(at, tables, leaves) for at in stage.inputs}
-            for fixed, part in self._slices(stage, partial(self._forth, stage, inputs)):
-                self._add(tables, stage.joins[-1], fixed, part)
+            if (last := stage.joins[-1]) in costly:
+                tables[last] = costly[last]
+            else:
+                for fixed, part in self._slices(stage, partial(self._forth, stage, inputs)):
+                    self._add(tables, last, fixed, part)
+            if stage.fixed:
+                costly[last] = tables[last]
             if keep:
                 tables |= inputs
         return tables
+
+    def _costly(self, leaves: Leaves) -> _Tables:
+        """The results of sliced stages, which a pass leaves for the next one with the same data."""
+        data = b"".join([np.array(leaves[leaf], float).tobytes() for leaf in sorted(leaves)])
+        if data not in self._schedule.results:
+            self._schedule.results = {data: {}}
+        return self._schedule.results[data]
 
     def _slices(
         self, stage: Stage, work: Callable[[dict[int, int]], T]
@@ -145,7 +158,7 @@ class Contractor:
             return Tensor(values, axes if values.ndim == 1 else (*axes, SAMPLES))
         values = np.zeros([self._lengths[axis] for axis in axes])
         if isinstance(given, Adder):
-            tallies = list(np.indices(values.shape, sparse=True))
+            tallies = list(np.indices(values.shape))
             whole = tallies.pop(given.whole)
             values[np.minimum(tallies[0] + tallies[1], given.cap) == whole] = 1
         else:

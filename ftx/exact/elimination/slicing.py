@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ftx.exact.bdd.kernel.annealing import TRAFFIC
 from ftx.exact.elimination.program import Contraction
+from ftx.exact.elimination.tables import Tensor
 
 _CALL_COST = 1_000_000
 """What calling numpy for a join costs, in multiplications."""
@@ -38,6 +39,8 @@ class Schedule:
         self.stages: list[Stage] = []
         self.cost, self.kept = 0.0, 0
         self.width = max(1, min(_MOST_SAMPLES, self.largest // max(sizes)))
+        self.results: dict[bytes, dict[int, Tensor]] = {}
+        """Left by the latest pass, under its data."""
         waiting: dict[int, Stage] = {}
         for at, step in enumerate(program.steps):
             if not step.parts:

@@ -3,6 +3,7 @@
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.bdd.solution import Solution
 from ftx.exact.elimination.composition import Composition, EliminatedPart
 from ftx.exact.elimination.contract import contract
 from ftx.exact.elimination.limits import HOPELESS, scheduled, slicing
@@ -42,7 +43,11 @@ class EliminationSolver(ValueSolver):
             never = contract(schedule, halves, jobs, limits)[root & 1] == 0
         return Value(p, p, "elimination", never=never)
 
-    def function(self, root: int) -> Composition:
+    def solution(self, root: int) -> Solution:
+        """Refuses, with `UsageError`."""
+        raise self._refusal("has no decision diagram, and gives no cut sets or Fussell-Vesely")
+
+    def quantifier(self, root: int) -> Composition:
         """The root as one module. Raises one of `STOPS`."""
         if root not in self._functions:
             parts = [self._part(root)] if self.problem.circuit.inputs[root >> 1] else []

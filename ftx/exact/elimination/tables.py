@@ -60,7 +60,9 @@ def join(a: Tensor, b: Tensor, wanted: Container[int], lives: Sequence[int]) -> 
 
     added.sort(key=lives.__getitem__)
     if COMPILED and large.values.size >= _BLOCK // 4 and size(added + summed + kept) >= _BLOCK:
-        values = _product(_Matrices.of(small, batch, added, summed), _Matrices.of(large, batch, summed, kept))
+        values = _product(
+            _Matrices.of(small, batch, added, summed), _Matrices.of(large, batch, summed, kept)
+        )
     else:
         left, right = matrices(small, batch, added, summed), matrices(large, batch, summed, kept)
         values = left @ right if summed else left * right

@@ -41,7 +41,7 @@ class CuddSolver:
             raise answer
         return answer[0]
 
-    def function(self, root: int) -> Solution:
+    def quantifier(self, root: int) -> Solution:
         """The same."""
         return self.solution(root)
 

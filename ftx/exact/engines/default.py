@@ -49,7 +49,7 @@ class KernelSolver:
         """The diagrams. Raises one of `STOPS`."""
         return self._solve(root, self._effort.steps)
 
-    def function(self, root: int) -> "Solution | Composition":
+    def quantifier(self, root: int) -> "Solution | Composition":
         """The diagrams, or else the modules with elimination. Raises one of `STOPS`."""
         effort = self._effort
         steps = effort.steps if effort.last else max(effort.steps // 4, _PATIENCE)
@@ -60,9 +60,11 @@ class KernelSolver:
                 raise
             why = stop.with_traceback(None)
         if root not in self._valuations:
-            self.value(root)
-        if root not in self._valuations:
-            return self.solution(root)
+            from ftx.exact.bounds.solver import BoundsSolver
+
+            if root not in self._groups:
+                raise why
+            self._valuations[root] = BoundsSolver(self._groups[root], self._problem)
         return self._valuations[root].composition(steps, why)
 
     def _value(self, root: int, steps: int) -> Value:
