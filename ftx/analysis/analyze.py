@@ -58,20 +58,49 @@ def analyze(
     group_table: str | PathLike[str] | None = None,
     scenarios: str | PathLike[str] | Mapping[str, Mapping[str, bool | float]] | None = None,
     scheduler: str | None = None,
+    format: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Analysis:
-    """The exact value of the named tops, sequences and totals, or of all tops and sequences.
+    """Exact probabilities and frequencies, without cut sets.
 
-    `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`.
-    `fussell_vesely` implies `importance`, and `points` implies `curve`. The default `seed` is 0.
-    `groups`, `group_by` and `group_table` imply it too, and define groups of events: by patterns,
-    as in `{"AFW": "AFW-*"}`, by the values of an attribute, or by a CSV file of `group,event`.
-    `sampling` is "random", or "lhs" for a Latin hypercube.
-    `scenarios` is a CSV file of `scenario,event,value`, or the `overrides` of each by its name.
-    `average` gives the mean of each value over the mission, in place of the value at its end.
-    `sil` implies it, and adds the bands of IEC 61508.
-    `scheduler` is the address of a Dask cluster, over which the event trees are spread.
-    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
+    `format`, `mission_time`, `overrides` and the `run_options` are the keywords of `read`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        tops: Gates, sequences or totals. By default, every sequence and top gate.
+        totals: More totals, by patterns of end states: `{"CDF": "CD*"}`.
+        importance: Add the importance of each event.
+        fussell_vesely: The same, with the exact Fussell-Vesely measure however long it takes.
+        groups: The same, also for groups of events, by patterns: `{"AFW": "AFW-*"}`.
+        group_by: The same, for the events that share the value of an attribute.
+        group_table: The same, for the groups in a table with the heading `group,event`.
+        curve: Add each value's course over the mission.
+        points: The same, at so many instants in place of 21.
+        average: Give the mean of each value over the mission, in place of that at its end.
+        sil: The same, with the bands of IEC 61508.
+        trials: Add the uncertainty, from so many random trials.
+        seed: For the trials; 0 by default.
+        sampling: For the trials: "random", or "lhs" for a Latin hypercube.
+        scenarios: A table with the heading `scenario,event,value`, or for the name of each
+            scenario its `overrides`.
+        engine: "kernel", or one of the independent engines.
+        order: A variable order, in place of the best that ftx finds.
+        jobs: The number of cores to use; all by default.
+        scheduler: The address of a Dask cluster, over which the event trees are spread.
+        time_limit: In seconds.
+        memory_limit: In bytes; three quarters of the free memory by default.
+        progress: Is called now and then with a line on the present work.
+
+    Raises:
+        ModelError: The model is invalid, or lacks the data for what was asked.
+        UsageError: A file cannot be opened, or an argument does not fit.
+        LimitError: A limit was reached while the model was read. Later, a limit is no error:
+            the results that it stopped have bounds, and the outcome's `status` is 3.
+
+    Example:
+        >>> top = ftx.analyze("fixtures/cooling.xml", importance=True).results[0]
+        >>> top.name, f"{top.probability:.3e}", top.importance[0].event
+        ('NoCooling', '6.793e-05', 'ServiceWater')
     """
     require(points is None or points >= 2, "a curve needs 2 points or more")
     require_trials(trials, seed, sampling)
@@ -80,7 +109,9 @@ def analyze(
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )
-    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    model = read(
+        source, format=format, mission_time=mission_time, overrides=overrides, **run_options
+    )
     importance = importance or fussell_vesely or bool(groups or group_by or group_table)
     curve = curve or bool(points)
     scope, varying = scope_of(model, tops, None, totals).with_data("warning"), set[int]()

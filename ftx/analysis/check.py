@@ -75,24 +75,44 @@ def check(
     trials: int | None = None,
     seed: int | None = None,
     sampling: str | None = None,
+    format: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> Check:
-    """Sets the MCUB (or rare-event sum) of the retained cut sets against the exact value.
+    """Sets the value that a cut-set tool would give against the exact one, with a verdict.
 
-    `sets` lists so many of the likeliest retained sets, `sweep` adds advice on the cut-off, and
-    `importance` sets the cut-set estimates of importance beside the exact measures.
-    `groups`, `group_by` and `group_table` imply it, and define groups of events as for `analyze`.
-    `against` audits another tool's listing, for just the tops and sequences that it covers.
-    `prime_implicants` shows what the coherent approximation costs on a non-coherent top.
-    `second_opinion` computes each exact value again by the independent engines that fit.
-    `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
-    `average` gives each event its own mean over the mission, in place of its value at the end.
-    `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
-    With `significant`, the exit status rests on totals and the sequences above that share of one.
-    `page` adds all that the HTML page shows; of many sequences, only their likeliest sets.
-    `trials`, `seed` and `sampling` are as for `analyze`; of many sequences, only totals get them.
-    `scheduler` is the address of a Dask cluster, over which the event trees are spread.
-    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
+    `format`, `mission_time`, `overrides` and the `run_options` are the keywords of `read`.
+    `totals`, `groups`, `group_by`, `group_table`, `trials`, `seed`, `sampling`, `scheduler`,
+    `engine`, `order`, `jobs`, `time_limit`, `memory_limit` and `progress` are as for `analyze`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        tops: Gates, sequences or totals. By default, every sequence and top gate.
+        cutoff: The least value of a retained set. By default the model's own, or else 1e-12.
+        max_order: The most events in a retained set.
+        approximation: How the retained sets are added up: "mcub" or "rare-event".
+        convention: "saphire", "ftrex" or "plain". By default, that of the model's tool.
+        tolerance: The error that passes, as a share of the exact value.
+        significant: Judge only totals, and the sequences above this share of one.
+        against: Another tool's listing, to audit for the tops and sequences that it covers.
+        sets: List so many of the likeliest retained sets.
+        sweep: Try a range of cut-offs, and advise.
+        importance: Add each event's exact importance, and its estimate from the retained sets.
+        fussell_vesely: The same, with the exact Fussell-Vesely measure however long it takes.
+        prime_implicants: Show what it costs to ignore negations in the cut sets.
+        second_opinion: Compute each exact value again, by independent engines.
+        average: Give each event its mean over the mission, in place of its value at the end.
+        page: Add all that the HTML page shows, for `write_report`.
+
+    Raises:
+        ModelError: The model is invalid, or lacks the data for what was asked.
+        UsageError: A file cannot be opened, or an argument does not fit.
+        LimitError: A limit was reached while the model was read. Later, a limit is no error:
+            the results that it stopped have bounds, and the outcome's `status` is 3.
+
+    Example:
+        >>> found = ftx.check("fixtures/cooling.xml", cutoff=1e-5)
+        >>> found.results[0].verdict, f"{found.results[0].error.total:.1%}", found.status
+        ('under', '-70.6%', 1)
     """
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
@@ -107,7 +127,9 @@ def check(
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )
-    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    model = read(
+        source, format=format, mission_time=mission_time, overrides=overrides, **run_options
+    )
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None and against is None else max_order
     default = DEFAULT_CUTOFF if model.cutoff is None else model.cutoff

@@ -82,29 +82,48 @@ def cutsets(
     convention: str | None = None,
     average: bool = False,
     totals: Patterns | None = None,
+    format: str | None = None,
     **run_options: Unpack[RunOptions],
 ) -> CutSets:
-    """Counts all minimal cut sets and lists the `limit` most probable; None lists them all.
+    """Counts the minimal cut sets, and lists the likeliest; without data, the shortest.
 
-    No cut-off applies unless one is given; `max_order` defaults to the model's own limit.
-    With either, the sets come from the conventional generator, with a guaranteed bracket on the
-    true value, and all sets are counted only where that takes little work.
-    Without failure data the shortest sets come first.
-    `output` also writes the listed sets to a MEF report (.xml) or a table (.csv). The default
-    limit is 100, or none with `output`.
-    `prime_implicants` gives those instead, by the `method` zbdd, tdd, meta-products or labelled.
-    `convention` is "saphire", "ftrex" or "plain"; the default is that of the model's tool.
-    `average` gives each event its own mean over the mission, in place of its value at the end.
-    `tops` can name totals, and `totals` defines more, by patterns of end states: `{"CDF": "CD*"}`.
-    The sets of a total are those of its sequences, merged for each initiator and made minimal.
-    The `run_options` are those of `read`: `rules`, `no_rules`, `change_sets` and `delete_terms`.
+    With a cut-off or an order limit there is also a guaranteed bracket on the true value, and all
+    sets are counted only where that takes little work. The sets of a total are those of its
+    sequences, merged for each initiator and made minimal.
+
+    `format`, `mission_time`, `overrides` and the `run_options` are the keywords of `read`.
+    `totals`, `engine`, `order`, `jobs`, `time_limit`, `memory_limit` and `progress` are as for
+    `analyze`; `convention` and `average` as for `check`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        tops: Gates, sequences or totals. By default, every sequence and top gate.
+        limit: How many sets to list, or None for all. By default 100, or all with `output`.
+        output: Also write the listed sets to a MEF report (.xml) or a table (.csv).
+        cutoff: The least value of a set. There is none by default.
+        max_order: The most events in a set. By default the model's own limit, if it has one.
+        prime_implicants: Give prime implicants in place of cut sets.
+        method: For those: "zbdd", "tdd", "meta-products" or "labelled".
+
+    Raises:
+        ModelError: The model is invalid, or lacks the data for what was asked.
+        UsageError: A file cannot be opened, or an argument does not fit.
+        LimitError: A limit was reached while the model was read. Later, a limit is no error:
+            the results that it stopped have bounds, and the outcome's `status` is 3.
+
+    Example:
+        >>> top = ftx.cutsets("fixtures/cooling.xml", limit=2).results[0]
+        >>> top.cut_sets.count, [found.events for found in top.sets]
+        (21, [('ServiceWater',), ('DieselA', 'DieselB', 'OffsitePower')])
     """
     most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
     require(prime_implicants or method is None, "a method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)
-    model = read(source, mission_time=mission_time, overrides=overrides, **run_options)
+    model = read(
+        source, format=format, mission_time=mission_time, overrides=overrides, **run_options
+    )
     model = averaged(model, average)
     chosen = convention_of(model, convention)
     max_order = model.max_order if max_order is None else max_order

@@ -10,6 +10,7 @@ from ftx.analysis.orders import OrderTrial, compare
 from ftx.analysis.scope import scope_of
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.analysis.study import Study
+from ftx.core import views
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import require
 from ftx.core.limits import Limits, Progress, limited, preparing
@@ -93,6 +94,9 @@ class Info(NamedTuple):
     change_sets: tuple[SetInfo, ...] | None = None
     cut_set_rules: tuple[RuleInfo, ...] | None = None
 
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
 
 @limited
 def info(
@@ -103,15 +107,32 @@ def info(
     orders: bool = False,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    format: str | None = None,
+    mission_time: float | None = None,
     **options: Unpack[RunOptions],
 ) -> Info:
-    """Describes a model and each of its tops.
+    """The sizes of a model, and of each of its tops as written and as reduced.
 
-    With `orders` it builds each top's BDD in every variable order, for `time_limit` seconds in all.
+    `format`, `mission_time`, `overrides` and the `options` are the keywords of `read`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        tops: Gates or sequences. By default, every sequence and top gate.
+        orders: Build each top's BDD in every variable order, to compare them.
+        time_limit: For that comparison, in seconds.
+        progress: Is called now and then with a line on the present work.
+
+    Raises:
+        ModelError: The model is invalid.
+        UsageError: A file cannot be opened, or an argument does not fit.
+
+    Example:
+        >>> ftx.info("fixtures/cooling.xml").definitions["gates"]
+        7
     """
     require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
     limits = Limits(time_limit, progress=progress)
-    model = read(source, overrides=overrides, **options)
+    model = read(source, format=format, mission_time=mission_time, overrides=overrides, **options)
     with preparing():
         builder = Builder(model)
         chosen, _, notes, *_ = select(builder, tops)

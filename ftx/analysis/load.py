@@ -27,14 +27,30 @@ _VALID = "_validated"
 _T = TypeVar("_T", bound=FilePath)
 
 
-class RunOptions(TypedDict, total=False):
+class RuleOptions(TypedDict, total=False):
     """The arguments of `read` that choose rules and change sets, for those who pass them on."""
 
     rules: FilePath | Sequence[FilePath]
     no_rules: bool
     change_sets: str | Sequence[str]
     delete_terms: str | Sequence[str]
+
+
+class RunOptions(RuleOptions, total=False):
+    """The same, with the headings of drawn event trees."""
+
     map: FilePath | Mapping[str, str] | None
+
+
+class ValueOptions(RuleOptions, total=False):
+    """The same, with the arguments that change values."""
+
+    mission_time: float | None
+    overrides: Mapping[str, bool | float] | None
+
+
+class ReadOptions(RunOptions, ValueOptions, total=False):
+    """All of them."""
 
 
 def read(
@@ -49,16 +65,28 @@ def read(
     delete_terms: str | Sequence[str] = (),
     map: FilePath | Mapping[str, str] | None = None,
 ) -> Model:
-    """Reads and validates a model. Raises `ModelError` with every problem if it has errors.
+    """Reads and validates a model. Its warnings are in its `diagnostics`.
 
-    Warnings are in the model's `diagnostics`. `mission_time` (hours) replaces the model's own.
-    `overrides` gives house events, basic events, initiators and parameters other values, by name;
-    one that does not fit raises `UsageError`.
+    Args:
+        source: A model, its file, or a list of its files.
+        more: Further files of the model, such as tables of data or of flag sets.
+        format: The name of the format, if content and extension do not tell it.
+        mission_time: In hours, in place of the model's own.
+        overrides: Other values for events, gates, initiators and parameters, by name.
+        rules: Files of post-processing rules in SAPHIRE's language, to run after the model's own.
+        delete_terms: Gates that, where negated, only delete cut sets.
+        no_rules: Leave out all rules and delete terms, the model's too.
+        change_sets: Change sets of the model, to apply in order and before `overrides`.
+        map: The gate for each heading of an event tree that CAFTA drew: a table or a dictionary.
 
-    `rules` are files of post-processing rules in SAPHIRE's language, which run after the model's
-    own. `delete_terms` are gates that, where negated, only delete cut sets. `no_rules` leaves out
-    all of these, and the model's too. `change_sets` are applied in order, before `overrides`.
-    `map` gives the gate for each heading of an event tree that CAFTA drew.
+    Raises:
+        ModelError: The model has errors. It holds all of them.
+        UsageError: A file cannot be opened, or an argument does not fit the model.
+
+    Example:
+        >>> model = ftx.read("fixtures/cooling.xml", overrides={"MaintenanceB": True})
+        >>> model.top_names, model.events["MaintenanceB"].value
+        (('NoCooling',), True)
     """
     options = (overrides, rules, no_rules, change_sets, delete_terms, map)
     unchanged = mission_time is None and not any(options)

@@ -1,10 +1,11 @@
 """What `analyze` returns."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.analysis.time_curves.sil import Sil
 from ftx.analysis.values import ExactValue, Total
+from ftx.core import views
 from ftx.core.codes import FINDING, STOPPED, was_stopped, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
 
@@ -43,6 +44,13 @@ class Analysis(NamedTuple):
     sequences: tuple[AnalyzedValue, ...] | None = None
     leading: tuple[AnalyzedValue, ...] | None = None
     scenarios: "tuple[Scenario, ...] | None" = None
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
+    def rows(self, table: str = "results") -> list[dict[str, Any]]:
+        """One of its tables, for `pandas.DataFrame`; see `ftx.rows`."""
+        return views.rows(self, table)
 
     @property
     def status(self) -> int:

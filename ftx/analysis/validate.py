@@ -7,7 +7,8 @@ from pathlib import Path
 from textwrap import shorten
 from typing import Unpack
 
-from ftx.analysis.load import FilePath, ModelSource, RunOptions, inspect
+from ftx.analysis.load import FilePath, ModelSource, ReadOptions, inspect
+from ftx.core import views
 from ftx.core.diagnostics import Diagnostic, error, has_errors, warning
 from ftx.core.errors import ModelError, UsageError
 from ftx.model.model import Model
@@ -20,6 +21,9 @@ class Validation:
     diagnostics: tuple[Diagnostic, ...]
     strict: bool = False
     model: Model | None = None
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:
@@ -43,13 +47,24 @@ def validate(
     strict: bool = False,
     format: str | None = None,
     schema: FilePath | None = None,
-    **options: Unpack[RunOptions],
+    **options: Unpack[ReadOptions],
 ) -> Validation:
-    """Finds every problem of a model, in file order. With `strict`, warnings make it invalid.
+    """Finds every problem of a model, in file order. An invalid model is a result, not an error.
 
-    An invalid or malformed model is a result. A file that cannot be opened or an unknown `format`
-    raises `UsageError`. `options` are those of `read`, such as `rules`. The files must also
-    meet `schema`, a RELAX NG, XSD or JSON Schema, if one is given.
+    `format` and the `options` are the keywords of `read`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        strict: Let warnings make the model invalid too.
+        schema: A RELAX NG, XSD or JSON Schema that the files must also meet.
+
+    Raises:
+        UsageError: A file cannot be opened, or the `format` is unknown.
+
+    Example:
+        >>> found = ftx.validate("fixtures/invalid/undefined-top.json")
+        >>> found.valid, found.errors[0].code
+        (False, 'undefined-top')
     """
     try:
         model = inspect(source, format=format, **options)

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from ftx.analysis.load import read
 from ftx.analysis.mission import DEFAULT_LIMIT, mission
 from ftx.cli import options
 from ftx.cli.progress import progress_line
@@ -77,17 +76,11 @@ def command(
         by_probability, by_rate = _by_phase(probabilities), _by_phase(rates)
         overrides = options.overrides(settings)
         with progress_line() as progress:
-            model = read(models, format=format, overrides=overrides, change_sets=change_sets or ())
-            stated = () if phases else [m for m in model.missions if name in (None, m.name)]
-            for event in (
-                *by_probability,
-                *by_rate,
-                *(c.name for m in stated for c in m.components),
-            ):
-                message = f"{event} has data by phase; change it with --rates or --probabilities"
-                require(event not in (overrides or ()), message)
             found = mission(
-                model,
+                models,
+                format=format,
+                overrides=overrides,
+                change_sets=change_sets or (),
                 name=name,
                 phases=phases,
                 probabilities=by_probability,

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
-from ftx.analysis.load import FilePath, ModelSource, RunOptions, read
+from ftx.analysis.load import FilePath, ModelSource, ReadOptions, read
 from ftx.analysis.time_curves.averaged import averaged
 from ftx.conversion.losses import Loss
 from ftx.conversion.lowering.pipeline import lower
 from ftx.conversion.proof import Proof, prove
+from ftx.core import views
 from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import InternalError, ModelError
 from ftx.core.limits import Limits
@@ -34,6 +35,9 @@ class Conversion:
     helper_gates: int
     diagnostics: tuple[Diagnostic, ...]
 
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
     @property
     def equivalent(self) -> bool | None:
         """True if proved, False if an allowed loss changes a result, None if not read back."""
@@ -52,14 +56,31 @@ def convert(
     allow_loss: bool = False,
     watch: Limits | None = None,
     average: bool = False,
-    **run_options: Unpack[RunOptions],
+    **run_options: Unpack[ReadOptions],
 ) -> Conversion:
-    """Reads a model in `format` and writes it in the format `to`, as `write` does.
+    """Reads a model and writes it in another format, as `write` does.
 
-    Formats are otherwise found from the input's content and the output's extension.
-    With `tops`, only those gates or sequences are written, with all that they need.
-    `average` writes each law over time as its mean over the mission.
-    `run_options` are the arguments of `read` that choose rules and change sets.
+    `format` and the `run_options` are the keywords of `read`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        output: The file to write.
+        to: Its format, if the extension does not tell it.
+        tops: Write only these gates, sequences or totals, with all that they need.
+        allow_loss: Write even if a loss changes results.
+        average: Write each law over time as its mean over the mission.
+        watch: Limits for the proof.
+
+    Raises:
+        ModelError: The model is invalid.
+        LossError: The format cannot hold something that changes a result.
+        UsageError: A file cannot be opened or written, or would replace an input.
+        InternalError: The proof failed.
+
+    Example:
+        >>> done = ftx.convert("fixtures/cooling.xml", "cooling.ftp")
+        >>> done.format, done.equivalent
+        ('ftap', True)
     """
     target = output_format(Path(output), to)
     model = averaged(read(source, format=format, **run_options), average)
@@ -77,11 +98,25 @@ def write(
     keep: str | Sequence[str] = (),
     watch: Limits | None = None,
 ) -> Conversion:
-    """Writes a model, reads it back and proves that it means the same. A failure writes nothing.
+    """Writes a model, reads it back, and proves that it means the same. A failure writes nothing.
 
-    Raises `LossError` if the format cannot hold something that changes a result, unless
-    `allow_loss` is set, and `UsageError` if the files cannot be written or would replace
-    one of the files in `keep`.
+    Args:
+        model: The model.
+        output: The file to write.
+        format: Its format, if the extension does not tell it.
+        allow_loss: Write even if a loss changes results.
+        keep: Files that must not be replaced.
+        watch: Limits for the proof.
+
+    Raises:
+        ModelError: The model is invalid.
+        LossError: The format cannot hold something that changes a result.
+        UsageError: A file cannot be opened or written, or would replace an input.
+        InternalError: The proof failed.
+
+    Example:
+        >>> ftx.write(ftx.read("fixtures/cooling.xml"), "cooling.json").equivalent
+        True
     """
     target = output_format(Path(output), format)
     kept = (keep,) if isinstance(keep, str) else tuple(keep)

@@ -31,7 +31,12 @@ class FormatList:
 
 
 def list_formats() -> FormatList:
-    """Every format, from the table that also decides what a conversion loses."""
+    """Every format, plugins included, with what it can hold. A broken plugin is a diagnostic.
+
+    Example:
+        >>> "mef" in [each.name for each in ftx.list_formats().formats]
+        True
+    """
     added = plugins()
     formats = tuple(_described(entry) for entry in (*FORMATS, *added.formats))
     return FormatList(formats, tuple(added.broken.values()))

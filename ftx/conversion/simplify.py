@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
-from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, ReadOptions, read
 from ftx.analysis.sizes import Sizes, sizes
 from ftx.conversion.convert import write
 from ftx.core.diagnostics import Diagnostic, error, note
@@ -43,13 +43,33 @@ def simplify(
     *,
     to: str | None = None,
     allow_loss: bool = False,
+    format: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Simplification:
-    """Reduces the logic of every top, and writes the result if `output` is given.
+    """Reduces the logic of every top.
 
     Tops and events keep their names, and so does each gate whose definition comes through.
     All else stays as it is, and so does each gate and house event that it mentions.
+    `format` and the `options` are the keywords of `read`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        output: A file for the reduced model.
+        to: Its format, if the extension does not tell it.
+        allow_loss: Write even if a loss changes results.
+
+    Raises:
+        ModelError: The model is invalid.
+        LossError: The format cannot hold something that changes a result.
+        UsageError: A file cannot be opened or written, or would replace an input.
+        InternalError: The proof failed.
+
+    Example:
+        >>> done = ftx.simplify("fixtures/cooling.xml")
+        >>> ftx.analyze(done.model).results[0].name
+        'NoCooling'
     """
-    model = read(source)
+    model = read(source, format=format, **options)
     fixed = _left_as_written(model)
     mentioned, settable = _mentioned(model, fixed)
     # Whatever uses a settable gate must not look into it, so its definition goes under an alias.

@@ -41,9 +41,30 @@ def ci(
 ) -> Repository:
     """Validates and checks every model under a folder, and holds it to the baseline.
 
-    `init` only writes a starter `ftx.toml`. `base` is a git revision to describe changes from.
-    The limits are for each model. A model that fails is a result; wrong settings or arguments
-    raise `UsageError`.
+    A model that fails is a result, not an error.
+
+    Args:
+        directory: The repository.
+        init: Only write a starter `ftx.toml`.
+        update_baseline: Record the present values as intended.
+        base: A git revision, from which to describe the changes.
+        jobs: How many models to check at a time; one for each core by default.
+        time_limit: For each model, in seconds.
+        memory_limit: For each model, in bytes.
+        cache: Whether to reuse the results of unchanged models.
+        scheduler: The address of a Dask cluster to run on.
+        executor: Something else that runs the jobs.
+        progress: Is called now and then with a line on the present work.
+
+    Raises:
+        UsageError: The settings or the arguments are wrong.
+
+    Example:
+        >>> import pathlib, shutil
+        >>> pathlib.Path("models").mkdir()
+        >>> _ = shutil.copy("fixtures/cooling.xml", "models")
+        >>> ftx.ci("models").status
+        'pass'
     """
     root = Path(directory)
     if not root.is_dir():

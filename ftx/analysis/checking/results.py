@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
 from ftx.analysis.cut_sets.results import (
@@ -15,6 +15,7 @@ from ftx.analysis.cut_sets.results import (
     ValueBracket,
 )
 from ftx.analysis.values import ExactValue, Total
+from ftx.core import views
 from ftx.core.codes import FINDING, STOPPED, lacks_data, was_stopped, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
 from ftx.model.conventions import PLAIN
@@ -142,6 +143,13 @@ class Check(NamedTuple):
     sequences: tuple[CheckResult, ...] | None = None
     significant: float | None = None
     leading: tuple[CheckResult, ...] | None = None
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
+    def rows(self, table: str = "results") -> list[dict[str, Any]]:
+        """One of its tables, for `pandas.DataFrame`; see `ftx.rows`."""
+        return views.rows(self, table)
 
     @property
     def judged(self) -> list[CheckResult | Total]:

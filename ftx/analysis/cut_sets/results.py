@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ftx.core import views
 from ftx.core.codes import FINDING, STOPPED, lacks_data, was_withheld
 from ftx.core.diagnostics import Assumption, Diagnostic
 from ftx.logic.targets import TargetKind
@@ -116,6 +117,13 @@ class CutSets(NamedTuple):
     convention: str = PLAIN.name
     after_rules: bool | None = None
     assumptions: tuple[Assumption, ...] | None = None
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
+    def rows(self, table: str = "results") -> list[dict[str, Any]]:
+        """One of its tables, for `pandas.DataFrame`; see `ftx.rows`."""
+        return views.rows(self, table)
 
     @property
     def status(self) -> int:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from ftx.analysis.diff import data
 from ftx.analysis.diff.cases import Paired, pair_cases
@@ -23,7 +23,7 @@ from ftx.analysis.diff.values import (
     exact_values,
     within_reach,
 )
-from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, ValueOptions, read
 from ftx.analysis.sameness import alike
 from ftx.analysis.sameness.logic import formula_text, named_gates
 from ftx.core.diagnostics import error, note, warning
@@ -58,16 +58,33 @@ def diff(
     progress: Progress | None = None,
     totals: Patterns | None = None,
     total_values: bool = True,
+    **options: Unpack[ValueOptions],
 ) -> Difference:
-    """Compares the named tops, sequences and totals of two models, or all of them.
+    """Proves that two models mean the same, or shows where they do not and by how much.
 
-    `map` pairs names of `a` with names of `b`, as a file or a dictionary.
-    `totals` defines more totals, by patterns of end states: `{"CDF": "CD*"}`. Without
-    `total_values`, it says which totals differ and not by how much, which is quicker.
+    `format` and the `options` are the keywords of `read`, for both models.
+    `totals`, `time_limit`, `memory_limit` and `progress` are as for `analyze`.
+
+    Args:
+        a: A model, its file, or a list of its files.
+        b: The other model.
+        map: Pairs names of `a` with names of `b`: a table or a dictionary.
+        tops: The gates, sequences and totals to compare. By default, all.
+        total_values: Say by how much each total changes. For a plant that takes most of the time.
+
+    Raises:
+        ModelError: A model is invalid.
+        UsageError: A file cannot be opened, or an argument does not fit.
+
+    Example:
+        >>> changed = ftx.read("fixtures/cooling.xml", overrides={"DieselA": 0.5})
+        >>> found = ftx.diff("fixtures/cooling.xml", changed)
+        >>> found.equivalent, found.changes[0].name
+        (False, 'DieselA')
     """
     limits = Limits(time_limit, memory_limit, progress)
     given, remarks = entries(map)
-    first, second = read(a, format=format), read(b, format=format)
+    first, second = (read(each, format=format, **options) for each in (a, b))
     wanted = [tops] if isinstance(tops, str) else list(tops)
     with preparing():
         sides = Side(first, second, wanted), Side(second, first, wanted)

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from ftx.analysis.sameness.changes import ChangedFact as ChangedFact
 from ftx.analysis.sameness.changes import Value as Value
 from ftx.analysis.shifts import Shift
+from ftx.core import views
 from ftx.core.diagnostics import Diagnostic
 from ftx.logic.targets import Role, SumKind, TargetKind
 
@@ -126,3 +127,6 @@ class Difference(NamedTuple):
     unmatched: tuple[Unmatched, ...]
     diagnostics: tuple[Diagnostic, ...]
     totals: tuple[Comparison, ...] | None = None
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Unpack
 
-from ftx.analysis.load import ModelSource, read
+from ftx.analysis.load import ModelSource, ReadOptions, read
 from ftx.analysis.mission import exact
 from ftx.analysis.mission.definition import ByPhase, chosen
 from ftx.analysis.mission.implicants import by_phase
@@ -41,17 +42,40 @@ def mission(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    format: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Missions:
-    """Solves the model's missions, the one named, or that of `phases`: pairs of top and hours.
+    """The exact probability that a phased mission fails, phase by phase.
 
-    `probabilities` and `rates` give basic events a value for each phase. `limit` is the number of
-    implicants to list for a phase, or None for all. Raises `LimitError` if a limit is reached
-    before the probabilities are known.
+    `format` and the `options` are the keywords of `read`.
+    `time_limit`, `memory_limit` and `progress` are as for `analyze`.
+
+    Args:
+        source: A model, its file, or a list of its files.
+        name: One of the model's missions. By default, all of them.
+        phases: A mission in their place: for each phase, its top and its hours.
+        probabilities: For some basic events, the probability of failing in each phase.
+        rates: For some basic events, the failure rate in each phase.
+        implicants: Also find the ways in which each phase fails.
+        limit: How many of those to list for a phase, or None for all.
+
+    Raises:
+        ModelError: The model is invalid, or lacks data.
+        UsageError: A file cannot be opened, or an argument does not fit.
+        LimitError: A limit was reached before the probabilities were known.
+
+    Example:
+        >>> flight = ftx.mission("fixtures/flight.json").results[0]
+        >>> len(flight.phases)
+        3
     """
     require(limit is None or limit >= 0, "the limit must be 0 or more")
     limits = Limits(time_limit, memory_limit, progress)
-    valid = read(source)
+    valid = read(source, format=format, **options)
     missions = chosen(valid, name, phases, probabilities or {}, rates or {})
+    phased = {data.name for each in missions for data in each.components}
+    for event in sorted(phased.intersection(options.get("overrides") or ()))[:1]:
+        require(False, f"{event} has data by phase; change it with --rates or --probabilities")
     supplied = set.intersection(*({data.name for data in each.components} for each in missions))
     lacking = {event.name for event in valid.basic_events if event.expression is None}
     said = [d for d in valid.diagnostics if d.code != "missing-data" or lacking - supplied]

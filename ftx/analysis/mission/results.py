@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from ftx.core import views
 from ftx.core.diagnostics import Diagnostic
 
 
@@ -63,3 +64,6 @@ class Missions(NamedTuple):
 
     results: tuple[MissionResult, ...]
     diagnostics: tuple[Diagnostic, ...]
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
