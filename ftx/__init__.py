@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     from ftx.api.reports import to_json as to_json
     from ftx.api.reports import to_text as to_text
     from ftx.api.reports import write_report as write_report
+    from ftx.api.tables import rows as rows
     from ftx.conversion.convert import Conversion as Conversion
     from ftx.conversion.convert import convert as convert
     from ftx.conversion.convert import write as write
@@ -110,6 +111,7 @@ _NAMES = {
     "api.builder": "ModelBuilder all_of any_of at_least",
     "api.graph": "to_networkx",
     "api.reports": "to_json to_text write_report",
+    "api.tables": "rows",
     "conversion.convert": "Conversion convert write",
     "conversion.list_formats": "FormatList list_formats",
     "conversion.simplify": "Simplification simplify",

@@ -289,7 +289,7 @@ class ModelBuilder:
 def _caller() -> Location:
     """The line of the program that called into this module."""
     frame = sys._getframe()
-    while frame.f_back and frame.f_globals["__name__"] == __name__:
+    while frame.f_back and frame.f_code.co_filename == __file__:
         frame = frame.f_back
     return Location(frame.f_code.co_filename, frame.f_lineno)
 

@@ -105,8 +105,14 @@ def write_report(result: Any, path: FilePath, *models: ModelSource, **options: o
         require(len(given) == 1 + (command == "diff"), f"the page of {command} needs {wanted}")
         getattr(html, f"write_{command}")(target, *given, result, options)
         return
+    tabled = command in ("check", "analyze", "cutsets")
+    if suffix == ".xlsx" and tabled:
+        from ftx.report import workbook
+
+        workbook.write(target, result, inputs, options)
+        return
     writers = _writers(command)
-    kinds = ", ".join((*writers, *[".html"] * (command in ("check", "diff"))))
+    kinds = ", ".join((*writers, *[".html"] * (command in ("check", "diff")), *[".xlsx"] * tabled))
     require(suffix in writers, f"the report of {command} must end in one of {kinds}")
     write_files({target: writers[suffix](result)}, inputs)
 

@@ -5,13 +5,14 @@ from importlib.resources import files
 
 from ftx.api.graph import to_networkx
 from ftx.api.reports import to_text
+from ftx.api.tables import rows
 from ftx.model.model import Model
 from ftx.report.html.drawing import Artist
 from ftx.report.html.layout import sheets
 from ftx.report.html.markup import Markup, tag
 from ftx.report.text import counted
 
-__all__ = ["notebook_html", "to_networkx"]
+__all__ = ["notebook_html", "rows", "to_networkx"]
 
 _MOST_SHEETS = 4
 _OF_DRAWINGS = re.compile(r"^(?:text|\.wire|\.box|\.symbol)\b.*$", re.MULTILINE)

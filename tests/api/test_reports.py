@@ -1,0 +1,61 @@
+"""A program gets the reports that the command line gives."""
+
+import json
+import shutil
+
+import openpyxl
+import pytest
+
+import ftx
+from tests.support import FIXTURES, close
+
+COOLING, PLANT = FIXTURES / "cooling.xml", FIXTURES / "plant.xml"
+
+
+@pytest.mark.parametrize("command", ["check", "analyze", "cutsets", "info", "validate"])
+@pytest.mark.parametrize("model", [COOLING, PLANT])
+def test_text_and_json_are_those_of_the_command(cli, command, model):
+    found, run = getattr(ftx, command)(model), cli(command, model)
+    assert ftx.to_text(found) == run[2] + run[1]
+    assert json.loads(ftx.to_json(found)) == json.loads(cli(command, model, "--json")[1])
+    assert found._repr_html_().startswith("<pre>")
+
+
+def test_pages_and_workbooks(tmp_path):
+    model, changed = ftx.read(COOLING), ftx.read(COOLING, overrides={"ValveA": 0.5})
+    ftx.write_report(ftx.check(model, page=True), tmp_path / "check.html", model)
+    ftx.write_report(ftx.diff(model, changed), tmp_path / "diff.html", model, changed)
+    ftx.write_report(ftx.cutsets(model), tmp_path / "sets.xlsx", model)
+    assert "ServiceWater" in (tmp_path / "check.html").read_text("utf-8")
+    assert "ValveA" in (tmp_path / "diff.html").read_text("utf-8")
+    assert len(openpyxl.load_workbook(tmp_path / "sets.xlsx").sheetnames) >= 3
+
+
+def test_the_reports_of_ci(tmp_path):
+    shutil.copy(COOLING, tmp_path)
+    found = ftx.ci(tmp_path, cache=False)
+    for name, mark in (("a.sarif", '"runs"'), ("a.xml", "<testsuite"), ("a.md", "cooling.xml")):
+        ftx.write_report(found, tmp_path / name)
+        assert mark in (tmp_path / name).read_text("utf-8")
+
+
+def test_a_report_that_cannot_be_made_is_refused(tmp_path):
+    ftx.convert(COOLING, source := tmp_path / "model.json")
+    found, before = ftx.check(source), source.read_bytes()
+    for arguments in ([source, source], [tmp_path / "a.html"], [tmp_path / "a.sarif"]):
+        with pytest.raises(ftx.UsageError):
+            ftx.write_report(found, *arguments)
+    with pytest.raises(ftx.UsageError, match="whole result"):
+        ftx.to_text(found.results[0])
+    assert source.read_bytes() == before
+
+
+def test_rows_hold_plain_values():
+    found = ftx.analyze(COOLING, importance=True)
+    (top,) = found.rows()
+    assert (top["name"], top["value"]) == ("NoCooling", close(found.results[0].probability))
+    rows = found.rows("importance")
+    assert [row["event"] for row in rows] == [each.event for each in found.results[0].importance]
+    assert all(isinstance(x, str | int | float) for row in rows for x in row.values())
+    with pytest.raises(ftx.UsageError, match="no table"):
+        found.rows("sets")
