@@ -26,8 +26,9 @@ def rows(result: Results, table: str = "results") -> list[Row]:
 
     Example:
         >>> found = ftx.cutsets("fixtures/cooling.xml")
-        >>> [row["events"] for row in ftx.rows(found, "cut_sets")[:2]]
-        ['ServiceWater', 'DieselA, DieselB, OffsitePower']
+        >>> first = ftx.rows(found, "cut_sets")[0]
+        >>> first["events"], first["probability"]
+        ('ServiceWater', 2e-05)
     """
     require(isinstance(result, Results), "only analyze, check and cutsets give rows")
     if table == "results":

@@ -34,7 +34,7 @@ def test_pages_and_workbooks(tmp_path):
 def test_the_reports_of_ci(tmp_path):
     shutil.copy(COOLING, tmp_path)
     found = ftx.ci(tmp_path, cache=False)
-    for name, mark in (("a.sarif", '"runs"'), ("a.xml", "<testsuite"), ("a.md", "cooling.xml")):
+    for name, mark in (("a.sarif", '"runs"'), ("a.xml", "<testsuite"), ("a.md", "1 passed")):
         ftx.write_report(found, tmp_path / name)
         assert mark in (tmp_path / name).read_text("utf-8")
 
