@@ -15,8 +15,16 @@ from ftx.core.diagnostics import Diagnostic, Location, error, note, warning
 from ftx.core.errors import ModelError
 from ftx.core.wording import listed
 from ftx.formats.source import Source
-from ftx.repository.changes import moved, shifted, shown, worded
-from ftx.repository.figures import ROUNDING, Figure, as_interval, exact_value, known
+from ftx.repository.changes import became, moved, shifted, shown, worded
+from ftx.repository.figures import (
+    ROUNDING,
+    Figure,
+    as_interval,
+    exact_value,
+    is_frequency,
+    known,
+    owner,
+)
 from ftx.repository.first_version import as_recorded
 from ftx.repository.results import Change
 
@@ -74,6 +82,9 @@ def load(root: Path, name: str) -> dict[str, Entry] | None:
         totals = entry.get("totals", {})
         if not isinstance(totals, dict) or not all(map(_is_total, totals.values())):
             raise refusal(f"the totals of {model} are damaged")
+        rated = entry.get("frequencies", [])
+        if not isinstance(rated, list) or any(type(x) is not str for x in rated):
+            raise refusal(f"the frequencies of {model} are damaged")
     return models
 
 
@@ -113,6 +124,7 @@ def entry(snapshot: Entry, tops: Mapping[str, Figure], totals: Mapping[str, Figu
         **snapshot,
         "tops": {key: exact_value(top) for key, top in tops.items()},
         "totals": {key: known(total) for key, total in totals.items()},
+        "frequencies": {owner(x) for x in (*tops.values(), *totals.values()) if is_frequency(x)},
     }
 
 
@@ -126,6 +138,8 @@ def _ordered(entry: Entry) -> Entry:
     found: Entry = {section: dict(sorted(entry[section].items())) for section in _SECTIONS}
     if entry.get("totals"):
         found = {"totals": dict(sorted(entry["totals"].items())), **found}
+    if entry.get("frequencies"):
+        found["frequencies"] = sorted(entry["frequencies"])
     if "facts" in entry:
         found["logic"] = dict(sorted(entry["logic"].items()))
         found["facts"] = {
@@ -145,7 +159,10 @@ def updated(old: Entry | None, new: Entry) -> Entry:
         key: _written(value, (old or {}).get("totals", {}).get(key))
         for key, value in new["totals"].items()
     }
-    return {**new, "tops": tops | kept, "totals": totals}
+    stopped = (key for key, x in kept.items() if x is not None and tops[key] is None)
+    owners = {x for key in stopped for x in (key, key.partition("/")[0])}
+    rated = {*new["frequencies"], *owners.intersection((old or {}).get("frequencies", ()))}
+    return {**new, "tops": tops | kept, "totals": totals, "frequencies": rated}
 
 
 def _written(total: Interval | None, old: Any) -> Any:
@@ -191,11 +208,16 @@ def _differences(section: str, old: Entry, new: Entry) -> Iterator[tuple[str, st
 
 
 def compare(
-    old: Entry, new: Entry, places: Mapping[str, Any], tolerance: float | None = None
+    old: Entry,
+    new: Entry,
+    places: Mapping[str, Any],
+    tolerance: float | None,
+    unlike: Mapping[str, bool],
 ) -> tuple[list[Change], list[Diagnostic]]:
     """What differs from the baseline.
 
     With a `tolerance`, what the values of the tops can show is an error only if one moves more.
+    The `unlike` values have become frequencies, or ceased to be, and are not set against the old.
     """
 
     def at(name: str) -> tuple[str | None, int | None]:
@@ -205,7 +227,8 @@ def compare(
         file, line = next((places[x] for x in names if places.get(x)), (None, None))
         return file, line
 
-    found, totals = list(_remarks(old, new)), _totals(old, new)
+    found = list(_remarks(old, new))
+    totals = {key: moved for key, moved in _totals(old, new).items() if key not in unlike}
     if "facts" not in old:
         new = as_recorded(old, new)
     causes = [Change("logic", f"gate {x} {y}", *at(x)) for x, y in _differences("gates", old, new)]
@@ -232,7 +255,9 @@ def compare(
         ]
     causes[:0] = [Change("data", f"event {x} {y}", *at(x)) for x, y in data.items()]
     causes.sort(key=lambda change: " changed" not in change.message)
-    results = [Change("result", f"{x} {y}", *at(x)) for x, y in _largest_first(old, new)]
+    tops = dict(_largest_first(old, new))
+    tops |= {key: became(now) for key, now in unlike.items() if key in new["tops"]}
+    results = [Change("result", f"{x} {y}", *at(x)) for x, y in tops.items()]
     order = sorted(totals, key=lambda key: (not key.startswith("total:"), -totals[key].size))
     sums = [
         Change("result", f"{name} {shifted(totals[key])}", *at(name))
@@ -240,6 +265,7 @@ def compare(
         if totals[key].moved and (name := key.partition(":")[2])
     ]
     unseen = any(f.kind in _UNSEEN or (f.kind == "law" and f.name not in data) for f in facts)
+    unseen |= bool(unlike)
     effect = listed([change.message for change in sums[:1] + results], 3)
     if None in new["tops"].values():
         effect = effect or "not every top has an exact value to compare"

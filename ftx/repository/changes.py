@@ -62,12 +62,21 @@ def _about(value: Interval) -> str:
     )
 
 
-def of_results(answer: Mapping[str, Any], shifts: Mapping[str, Shift]) -> list[Change]:
+def became(frequency: bool) -> str:
+    """What happened to a value that cannot be set against its earlier one."""
+    old, new = ("probability", "frequency") if frequency else ("frequency", "probability")
+    return f"was a {old} and is now a {new}"
+
+
+def of_results(
+    answer: Mapping[str, Any], shifts: Mapping[str, Shift], unlike: Mapping[str, bool]
+) -> list[Change]:
     """A change for each top that a comparison did not show to be the same, the largest first."""
     places = answer.get("differing", {})
     found = {key: shifts.get(key, Shift()) for key in places}
     order = sorted(found, key=lambda key: (not found[key].moved, "/" not in key, -found[key].size))
-    return [Change("result", f"{key} {shifted(found[key])}", *places[key]) for key in order]
+    words = {key: became(unlike[key]) if key in unlike else shifted(found[key]) for key in order}
+    return [Change("result", f"{key} {words[key]}", *places[key]) for key in order]
 
 
 def worded(change: Fact) -> str:
@@ -116,7 +125,8 @@ def described(found: Difference, new: Model) -> list[Change]:
 def compared(found: Difference, new: Model) -> dict[str, Any]:
     """By their new keys: the results that are the `same`, and the places of the `differing` tops.
 
-    `compared` has both values of a top, and `renamed` the new key for an old one.
+    `compared` has both values of a top, `was_frequency` what its old value is, and `renamed` the
+    new key for an old one.
     """
     where, starts = places(new), {m.a: m.b for m in found.renamed if m.kind == "initiator"}
     tops = [top for top in found.results if top.kind != "total" and not top.only_in]
@@ -132,6 +142,9 @@ def compared(found: Difference, new: Model) -> dict[str, Any]:
             key(top): where.get(top.name_b or top.name) or () for top in tops if not top.equivalent
         },
         "compared": {key(top): top.values for top in tops if None not in top.values},
+        "was_frequency": {
+            key(top): top.frequency_a is not None for top in tops if None not in top.values
+        },
         "renamed": {_key(top): key(top) for top in shared if _key(top) != key(top)},
     }
 

@@ -58,6 +58,22 @@ def exact_value(found: Figure) -> float | None:
     return value if found["exact"] else None
 
 
+def is_frequency(found: Figure) -> bool:
+    """Whether its value is known to be one."""
+    return found["frequency"] is not None or bool(found["frequency_bounds"])
+
+
+def owner(found: Figure) -> str:
+    """What its being a frequency depends on: the initiator of a sequence, or else itself."""
+    return found["initiator"] if found["kind"] == "sequence" else key_of(found)
+
+
+def unlike(figures: Mapping[str, Figure], was_frequency: Mapping[str, bool]) -> dict[str, bool]:
+    """Those that were a probability and are a frequency (true), or the reverse (false)."""
+    now = {key: is_frequency(each) for key, each in figures.items() if known(each)}
+    return {key: x for key, x in now.items() if was_frequency.get(key, x) != x}
+
+
 def bounds(found: Figure) -> Interval:
     """The least and the most that its value can be."""
     value = exact_value(found)
@@ -94,7 +110,9 @@ def since_base(figures: Mapping[str, Figure], answer: Mapping[str, Any]) -> Shif
         found[key] = shift(before, known(each), difference(before, known(each)))
     for key, (before, after) in answer.get("compared", {}).items():
         found[key] = shift(as_interval(before), as_interval(after))
-    return found | unmoved({key: x for key, x in figures.items() if key in same})
+    found |= unmoved({key: x for key, x in figures.items() if key in same})
+    other = unlike(figures, answer.get("was_frequency", {}))
+    return found | {key: Shift(None, known(figures[key])) for key in other}
 
 
 def since_baseline(figures: Mapping[str, Figure], entry: Mapping[str, Any], same: bool) -> Shifts:
@@ -108,7 +126,17 @@ def since_baseline(figures: Mapping[str, Figure], entry: Mapping[str, Any], same
         found[key] = shift(before, after, difference(before, after, ROUNDING))
         if same and not found[key].moved and (before or not is_total(each)):
             found[key] = shift(before or after, after, NO_CHANGE)
-    return found
+    other = unlike(figures, recorded_as_frequency(figures, entry))
+    return found | {key: Shift(None, known(figures[key])) for key in other}
+
+
+def recorded_as_frequency(
+    figures: Mapping[str, Figure], entry: Mapping[str, Any]
+) -> dict[str, bool]:
+    """For those that have a value in a baseline's entry. Version 1 does not tell."""
+    values = entry["tops"] | entry.get("totals", {}) if "facts" in entry else {}
+    rated = set(entry.get("frequencies", ()))
+    return {key: owner(x) in rated for key, x in figures.items() if values.get(key) is not None}
 
 
 def outcome(model: str, found: Figure, moved: Shift | None) -> TopOutcome:

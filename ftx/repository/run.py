@@ -233,7 +233,8 @@ class _Run:
             message = "the baseline does not guard this model yet"
             return [change], {}, [warning("baseline-new-model", message, fix=baseline.ACCEPT)]
         new, tolerance = self.entries[name], model.options.get("baseline-tolerance")
-        changes, mismatches = baseline.compare(old, new, answer["places"], tolerance)
+        unlike = figures.unlike(every, figures.recorded_as_frequency(every, old))
+        changes, mismatches = baseline.compare(old, new, answer["places"], tolerance, unlike)
         units = {str(each.get("facts", {}).get("unit")) for each in (old, new)}
         if len(units - {"None"}) > 1:
             return changes, {}, mismatches
@@ -262,7 +263,8 @@ class _Run:
         elif answer["equivalent"]:
             changes.append(Change("model", "the files changed, but not their meaning", home))
         shifts = figures.since_base(every, answer)
-        return changes + of_results(answer, shifts), shifts
+        unlike = figures.unlike(every, answer.get("was_frequency", {}))
+        return changes + of_results(answer, shifts, unlike), shifts
 
     def _equivalence(self, index: int, a: PackedFiles, b: PackedFiles) -> ModelOutcome:
         answer = self.answers.get(("pair", index), {})
@@ -271,7 +273,7 @@ class _Run:
             said = [d for d in said if d.severity == "error"]
         if answer.get("equivalent") is False:
             changes = [Change(*fields) for fields in answer["changes"]]
-            changes += of_results(answer, figures.since_base({}, answer))
+            changes += of_results(answer, figures.since_base({}, answer), {})
             causes = listed([change.message for change in changes])
             message = f"{b.found.name} differs from {a.found.name}: {causes}"
             where = self.settings.at("equivalent", index)

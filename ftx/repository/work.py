@@ -14,7 +14,7 @@ from ftx.core.codes import LIMITS, NO_PROBABILITY, NOTHING_TO_ANALYSE
 from ftx.core.diagnostics import Diagnostic, error, warning
 from ftx.core.errors import FtxError, InternalError, LimitError, ModelError, UsageError
 from ftx.model.model import Model
-from ftx.repository.figures import VALUES, Figure, figure, key_of, known
+from ftx.repository.figures import VALUES, Figure, figure, is_frequency, key_of, known
 
 if TYPE_CHECKING:
     from ftx.analysis.checking.results import Check, CheckResult
@@ -281,3 +281,5 @@ class _Worker:
             self.answer["stopped"] |= any(d.code in LIMITS for d in said)
             new = self.answer["renamed"]
             self.answer["before"] = {new.get(key, key): known(x) for key, x in figures.items()}
+            valued = {new.get(key, key): x for key, x in figures.items() if known(x)}
+            self.answer["was_frequency"] |= {key: is_frequency(x) for key, x in valued.items()}

@@ -145,3 +145,13 @@ def test_a_frequency_is_not_set_against_a_probability():
     found = totals(ftx.diff(two_trees(), replace(b, initiating_events=bare)))
     assert found["CD-FIRE"].shift[:2] == ((close(0.12),) * 2, (close(0.24),) * 2)
     assert found["all"].shift.absolute is None
+
+
+def test_nor_where_only_one_initiator_gains_its_frequency():
+    b = two_trees(DATA | {"c": 0.6})
+    leak, fire = b.initiating_events
+    found = ftx.diff(
+        replace(two_trees(), initiating_events=(leak, replace(fire, frequency=None))), b
+    )
+    assert totals(found)["CD-FIRE"].shift[:2] == ((close(0.12),) * 2, (close(0.24),) * 2)
+    assert totals(found)["all"].shift.absolute is None

@@ -197,3 +197,19 @@ def test_every_report_leads_with_the_change(run, commit, cli, tmp_path):
     assert json.loads(report.sarif(found))["runs"][0]["results"][0]["message"]["text"] == line
     first = cli("ci", tmp_path, "--base", "HEAD", "--json").json["totals"][0]
     assert first["name"] == "CDF" and first["shift"]["relative"] == [close(0.06 / 0.278)] * 2
+
+
+@pytest.mark.parametrize("since", ["HEAD", None])
+@pytest.mark.parametrize("gains", [True, False])
+def test_a_frequency_is_not_set_against_a_probability(run, commit, since, gains):
+    leak, fire = two_trees().initiating_events
+    bare = replace(two_trees(), initiating_events=(leak, replace(fire, frequency=None)))
+    old, new = (bare, two_trees()) if gains else (two_trees(), bare)
+    limits = "increase-limits = { CD-FIRE = { relative = 9 }, CD-LEAK = { relative = 0 } }"
+    commit(old, LENIENT + PLANT.partition("totals")[0] + limits, update_baseline=not since)
+    found = run(new, base=since)
+    assert found.status == "stopped" and len(said(found, "limit-undecided")) == 1
+    assert total(found, "CD-FIRE").shift[:3] == (None, (close(0.06 if gains else 0.12),) * 2, None)
+    words = "probability and is now a frequency" if gains else "frequency and is now a probability"
+    assert f"Fire/Burnt was a {words}" in str(found.models[0].changes)
+    assert "%" not in str(found.models[0].changes) + str(said(found, "baseline-mismatch"))

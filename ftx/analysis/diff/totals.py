@@ -47,13 +47,10 @@ class _Cut(NamedTuple):
 class _Solved:
     """The values of some pieces of one model, and of their sequences.
 
-    Unless `rated`, they are probabilities, given the initiator.
+    Unless asked for as `rated`, they are probabilities, given the initiator.
     """
 
-    def __init__(
-        self, side: Side, pieces: Iterable[Piece], limits: Limits, asked: bool, rated: bool
-    ) -> None:
-        self.rated = rated
+    def __init__(self, side: Side, pieces: Iterable[Piece], limits: Limits, asked: bool) -> None:
         self.sequences: dict[str, ExactValue] = {}
         self.pieces: dict[Piece, Total] = {}
         self.diagnostics: list[Diagnostic] = []
@@ -85,27 +82,22 @@ class _Solved:
         told = (*NOT_APPLIED, *(LIMITS if asked else ()))
         self.diagnostics += (d for d in study.diagnostics if d.code in told)
 
-    def value(self, piece: Piece) -> Interval | None:
+    def value(self, piece: Piece, rated: bool) -> Interval | None:
         """After any rules. That of no sequence is 0."""
         total = self.pieces.get(piece)
-        return self._interval(total) if total else None if piece else NO_CHANGE
+        return _interval(total, rated) if total else None if piece else NO_CHANGE
 
-    def sequence(self, name: str) -> Interval | None:
-        return self._interval(self.sequences[name]) if name in self.sequences else None
-
-    def _interval(self, found: ExactValue | Total) -> Interval | None:
-        own = found.after_rules or found
-        return interval_of(
-            own if self.rated else AfterRules(own.exact, own.probability, bounds=own.bounds)
-        )
+    def sequence(self, name: str, rated: bool) -> Interval | None:
+        return _interval(self.sequences[name], rated) if name in self.sequences else None
 
     def is_plain_sum(self, piece: Piece) -> bool:
         total = self.pieces.get(piece)
         return bool(total and total.exact and not total.overlap)
 
 
-def _has_frequencies(side: Side) -> bool:
-    return any(side.tops[x].cases[0].frequency is not None for x in side.sequence_tops.values())
+def _interval(found: ExactValue | Total, rated: bool) -> Interval | None:
+    own = found.after_rules or found
+    return interval_of(own if rated else AfterRules(own.exact, own.probability, bounds=own.bounds))
 
 
 def _first_effort(study: Study) -> list[ExactValue]:
@@ -141,9 +133,8 @@ class TotalChanges:
         cuts = {pair: self._cut(pair) for pair in worth if not self._withheld(pair)}
         asked = any(pair.asked for pair in cuts)
         ours = (piece for cut in cuts.values() for piece in (cut.same, cut.a))
-        rated = all(map(_has_frequencies, sides))
-        self._a = _Solved(sides[0], ours, limits, asked, rated)
-        self._b = _Solved(sides[1], (cut.b for cut in cuts.values()), limits, asked, rated)
+        self._a = _Solved(sides[0], ours, limits, asked)
+        self._b = _Solved(sides[1], (cut.b for cut in cuts.values()), limits, asked)
         self.totals = [self._total(pair, verdicts[pair], cuts.get(pair)) for pair in pairs]
         self.diagnostics = [*self._a.diagnostics, *self._b.diagnostics]
         if upper := [total.name for total in self.totals if total.may_overlap]:
@@ -181,15 +172,20 @@ class TotalChanges:
             tuple(y for y in theirs if y not in shared[1]),
         )
 
-    def _change(self, cut: _Cut) -> Interval | None:
+    def _rated(self, ours: Iterable[str], theirs: Iterable[str]) -> bool:
+        """Whether all these sequences have frequencies, so that those can be compared."""
+        named = zip(self._sides, (ours, theirs), strict=True)
+        return all(side.tops[x].cases[0].frequency is not None for side, xs in named for x in xs)
+
+    def _change(self, cut: _Cut, rated: bool) -> Interval | None:
         a, b = self._a, self._b
         if not (a.is_plain_sum(cut.a) and b.is_plain_sum(cut.b)):
-            return difference(a.value(cut.a), b.value(cut.b))
+            return difference(a.value(cut.a, rated), b.value(cut.b, rated))
         theirs = set(cut.b)
         same = {x for x in cut.a if self._twins.get(x) in theirs and self._results[x].equivalent}
         theirs -= {self._twins[x] for x in same}
-        before = added(a.sequence(x) for x in cut.a if x not in same)
-        return difference(before, added(map(b.sequence, theirs)))
+        before = added(a.sequence(x, rated) for x in cut.a if x not in same)
+        return difference(before, added(b.sequence(y, rated) for y in theirs))
 
     def _total(self, pair: SumPair, equivalent: bool | None, cut: _Cut | None) -> Comparison:
         total = pair.first.total
@@ -207,9 +203,10 @@ class TotalChanges:
         if cut is None:
             return _shifted(found, shift(None, None, NO_CHANGE)) if equivalent else found
         a, b = self._a, self._b
-        old = _Whole.of(pair.a, [(a, cut.same), (a, cut.a)])
-        new = _Whole.of(pair.b, [(a, cut.same), (b, cut.b)])
-        change = self._change(cut) if old.value and new.value else None
+        rated = self._rated((*cut.same, *cut.a), cut.b)
+        old = _Whole.of(pair.a, [(a, cut.same), (a, cut.a)], rated)
+        new = _Whole.of(pair.b, [(a, cut.same), (b, cut.b)], rated)
+        change = self._change(cut, rated) if old.value and new.value else None
         found = replace(
             found,
             probability_a=old.probability,
@@ -234,10 +231,11 @@ class TotalChanges:
             frequency_a=old.frequency,
             frequency_b=new.frequency,
         )
-        before = self._a.sequence(name)
+        rated = self._rated([name], [self._twins[name]])
+        before = self._a.sequence(name, rated)
         if result.equivalent:
             return _shifted(result, shift(before, before, NO_CHANGE))
-        return _shifted(result, shift(before, self._b.sequence(self._twins[name])))
+        return _shifted(result, shift(before, self._b.sequence(self._twins[name], rated)))
 
 
 class _Whole(NamedTuple):
@@ -249,16 +247,15 @@ class _Whole(NamedTuple):
     may_overlap: bool = False
 
     @staticmethod
-    def of(total: SideSum | None, pieces: list[tuple[_Solved, Piece]]) -> "_Whole":
+    def of(total: SideSum | None, pieces: list[tuple[_Solved, Piece]], rated: bool) -> "_Whole":
         parts = [solved.pieces[piece] for solved, piece in pieces if piece in solved.pieces]
         if total is None or len(parts) < sum(1 for _, piece in pieces if piece):
             return _Whole()
-        rated = all(x.frequency is not None or x.frequency_bounds for x in parts)
-        if parts[1:] and not (rated and pieces[0][0].rated):
+        if parts[1:] and not rated:
             return _Whole()  # probabilities after different initiators do not add up
         rates = [part.frequency for part in parts]
         return _Whole(
-            added(solved.value(piece) for solved, piece in pieces),
+            added(solved.value(piece, rated) for solved, piece in pieces),
             None if parts[1:] else parts[0].probability,
             None if None in rates else sum(filter(None, rates), 0.0),
             any(part.overlap and not part.overlap.removed for part in parts),

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ftx.core.diagnostics import error
+from ftx.core.errors import ModelError
 from ftx.logic.circuit import TRUE
 from ftx.logic.event_trees.cases import constraints
 from ftx.logic.event_trees.flatten_plan import (
@@ -73,7 +75,7 @@ def flatten(model: Model, totals: Sequence[str] = ()) -> Flattened:
     targets = {pair: sequences.sequence(*pair, None) for pair in with_values(sequences, pairs)}
     writer = _GateWriter(sequences)
     tops = writer.sequences(pairs, targets)
-    sums_asked = writer.totals(totals)
+    sums_asked = writer.totals(totals, targets)
     base = sequences.model
     gates = writer.tops()
     tops += [name for name in base.top_names if name not in writer.left_out] + sums_asked
@@ -189,7 +191,7 @@ class _GateWriter:
         self._names = dict(zip(pairs, names, strict=True))
         return [gate.name for gate in tops]
 
-    def totals(self, wanted: Sequence[str]) -> list[str]:
+    def totals(self, wanted: Sequence[str], targets: Mapping[Pair, Target]) -> list[str]:
         """Adds a gate for each total among the names that mean nothing else, and gives those."""
         others = [
             x for x in wanted if x not in self._model.events and x not in self._names.values()
@@ -200,11 +202,40 @@ class _GateWriter:
                 continue
             members = [self._names[pair] for pair in total.members]
             if self.left_out.keys().isdisjoint(members):
-                self.gates.append(Gate(name, joined("or", [Ref(x, "gate") for x in members])))
+                own = {self._names[pair]: targets[pair] for pair in total.members}
+                self.gates.append(Gate(name, self._total(name, own)))
                 self.joined.append(name)
             else:
                 self.left_out[name] = None
         return self.joined
+
+    def _total(self, name: str, sequences: Mapping[str, Target]) -> Formula:
+        """The OR of their gates, if that adds them up.
+
+        It does not where they collect factors, whose events are independent from gate to gate, or
+        where one frequency starts several trees. Those become the exclusive cases of one gate.
+        """
+        targets = sequences.values()
+        unrated = any(target.cases[0].frequency is None for target in targets)
+        if unrated and len({target.initiator for target in targets}) > 1:
+            message = f"{name} has no total, since some of its initiators have no frequency"
+            fix = "give each initiating event a frequency"
+            raise ModelError(error("no-total", message, fix=fix))
+        plain: dict[tuple[str | None, Case], list[int]] = defaultdict(list)
+        weighted = []
+        for target in targets:
+            origins = Counter(case.origin for case in target.cases)
+            for case in target.cases:
+                if case.weight == 1 == origins[case.origin]:
+                    key = Case(0, frequency=case.frequency, origin=case.origin)
+                    plain[target.initiator, key].append(case.root)
+                else:
+                    weighted.append(case)
+        starts = [self._start(name, case.origin, case.frequency) for _, case in plain]
+        if not weighted and len(set(starts)) == len(starts):
+            return joined("or", [Ref(x, "gate") for x in sequences])
+        united = (x._replace(root=self._builder.circuit.disjoin(plain[i, x])) for i, x in plain)
+        return self._sum(name, [*united, *weighted])
 
     def tops(self) -> Sequence[Gate]:
         """The model's gates, with the constraints on each top, and with their own flags."""
@@ -235,26 +266,29 @@ class _GateWriter:
         return mentioning(self._formula(name, root), folded)
 
     def _sequence(self, name: str, target: Target) -> Formula:
-        groups: dict[tuple[str | None, float | None], list[Case]] = defaultdict(list)
-        for case in target.cases:
-            groups[case.origin, case.frequency].append(case)
         if target.given:
             self.rescaled.append(name)
-        if any(case.weight != 1 for case in target.cases):
+        return self._sum(name, target.cases)
+
+    def _sum(self, name: str, every: Sequence[Case]) -> Formula:
+        groups: dict[tuple[Ref, ...], list[Case]] = defaultdict(list)
+        for case in every:
+            groups[self._start(name, case.origin, case.frequency)].append(case)
+        if any(case.weight != 1 for case in every):
             self.weighted.append(name)
         options = []
-        for (origin, frequency), cases in groups.items():
+        for start, cases in groups.items():
             whole = math.fsum(case.weight for case in cases)
             if whole > 1 + _ROUNDING:  # no probability can stand for that
                 self.rescaled.append(name)
-                origin, frequency = (
-                    f"{name}-factor",
-                    whole * (1 if frequency is None else frequency),
-                )
+                frequency = 1.0 if cases[0].frequency is None else cases[0].frequency
+                start = (self._event(f"{name}-factor", whole * frequency, True),)
                 cases = [case._replace(weight=case.weight / whole) for case in cases]
-            start = [] if frequency is None else [self._initiator(origin or name, frequency)]
             options.append(joined("and", [*start, self._mixture(name, cases)]))
         return joined("or", options)
+
+    def _start(self, name: str, origin: str | None, frequency: float | None) -> tuple[Ref, ...]:
+        return () if frequency is None else (self._initiator(origin or name, frequency),)
 
     def _mixture(self, name: str, cases: Sequence[Case]) -> Formula:
         """Exclusive cases: an event for "one of them", and then a binary tree of choices."""
@@ -343,8 +377,8 @@ class _GateWriter:
         self.gates.append(Gate(self._fresh(name), formula))
         return Ref(self.gates[-1].name, "gate")
 
-    def _event(self, name: str, expression: Expression | None) -> Ref:
-        self.events.append(BasicEvent(self._fresh(name), expression))
+    def _event(self, name: str, expression: Expression | None, initiator: bool = False) -> Ref:
+        self.events.append(BasicEvent(self._fresh(name), expression, initiator))
         return Ref(self.events[-1].name, "basic-event")
 
     def _fresh(self, wanted: str) -> str:
