@@ -46,9 +46,9 @@ class BuildKernel(build_ext):
                 except FAILURES as problem:
                     print(f"ftx: the {kind} compiler failed: {problem}", flush=True)
         for extension in self.extensions:
-            Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            (built := Path(self.get_ext_fullpath(extension.name))).unlink(missing_ok=True)
             if self.editable_mode:
-                Path(self.get_ext_filename(extension.name)).unlink(missing_ok=True)
+                Path(extension.sources[0]).with_name(built.name).unlink(missing_ok=True)
         print("ftx: the kernel is not compiled, and will run interpreted", flush=True)
         return None
 
@@ -60,7 +60,7 @@ class BuildKernel(build_ext):
         pool, started = ThreadPoolExecutor(os.cpu_count()), []
         try:
             for extension in largest_first:
-                [translated] = cythonize(
+                [translated] = cythonize(  # type: ignore[no-untyped-call]
                     [extension], build_dir="build/c", compiler_directives=DIRECTIVES, quiet=True
                 )
                 started.append(pool.submit(build, translated))
@@ -83,6 +83,6 @@ class BuildKernel(build_ext):
         made = Path(self.build_temp, extension.name, target.name)  # the linker adds other files
         for folder in (target.parent, made.parent):
             folder.mkdir(parents=True, exist_ok=True)
-        if status := subprocess.call(zig_command(extension.sources, str(made))):
+        if status := subprocess.call(zig_command([*map(str, extension.sources)], str(made))):
             raise CompileError(f"it exited with status {status} on {extension.name}")
         shutil.copy(made, target)

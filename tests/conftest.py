@@ -26,7 +26,10 @@ def pytest_configure():
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    other = "posix" if os.name == "nt" else "windows"
+    config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker(other)])
+    items[:] = [item for item in items if not item.get_closest_marker(other)]
     for item in items:
         if "corpus" in item.fixturenames:
             item.add_marker("corpus")

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from ftx.analysis.cautions.installation import slow_installation
 from ftx.analysis.grouping import alike_cases, batches
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, processings_of, roots_of
 from ftx.core.diagnostics import Diagnostic, note
 from ftx.exact.bdd.cut_sets import CutSetZbdd
-from ftx.exact.bdd.kernel.table import COMPILED
 from ftx.exact.bdd.solution import Solution
 from ftx.exact.effort import Effort
 from ftx.exact.engine import DIAGRAM_ENGINES, Problem, Solver, Value, solver
@@ -80,9 +80,7 @@ class Functions(Scope):
         self._adopted: dict[int, Solution] = {}
         self._known: dict[int, Value] = {}
         self._at_hand: set[int] = set()
-        if not COMPILED:
-            message = "the kernel is not compiled: results are the same, but 30 times slower"
-            self.report(note("interpreted", message, fix="install a C compiler and reinstall ftx"))
+        self.report(*slow_installation(options.engine))
 
     def report(self, *diagnostics: Diagnostic) -> None:
         """Adds diagnostics that have not been given yet."""

@@ -5,11 +5,12 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ftx
+from ftx.cli.console import expand_wildcards, write_utf8
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
 from ftx.report.json import document
@@ -32,7 +33,10 @@ COMMANDS = (
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from ftx.exact.bdd.kernel.table import COMPILED
+
         print(f"ftx {ftx.__version__}")
+        print(f"kernel: {'compiled' if COMPILED else 'interpreted, about 30 times slower'}")
         raise typer.Exit
 
 
@@ -54,6 +58,12 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _options_with_values(app: typer.Typer, names: Sequence[str]) -> set[str]:
+    group: Any = typer.main.get_command(app)
+    options = [x for name in names for x in group.commands[name].params if hasattr(x, "is_flag")]
+    return {word for option in options if not option.is_flag for word in option.opts}
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs one command and exits. Only that command is loaded, to start quickly."""
     words = list(sys.argv[1:] if arguments is None else arguments)
@@ -64,6 +74,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app = application(named or COMMANDS)
     except KeyboardInterrupt:  # loading is most of a short run
         sys.exit(130)
+    if sys.platform == "win32" and arguments is None:
+        write_utf8()
+        words = expand_wildcards(words, _options_with_values(app, named))
     if not named or "--json" not in words:
         app(words, prog_name="ftx")
     try:

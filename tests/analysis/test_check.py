@@ -1,7 +1,6 @@
 """Verdicts, reports, exit statuses and limits."""
 
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -157,8 +156,9 @@ def test_a_limit_gives_bounds_and_status_3(cli, saved, engine, limit, code):
     assert code in [d["code"] for d in run.json["diagnostics"]]
 
 
+@pytest.mark.posix
 def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_work(saved):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [sys.executable, "-m", "ftx", "check", saved(hard_model()), "--time-limit", "60"]
     with subprocess.Popen(command, stderr=theirs, stdout=subprocess.PIPE) as process:
         os.close(theirs)

@@ -38,6 +38,7 @@ def test_a_large_file_is_refused_unread(tmp_path):
         tracemalloc.stop()
 
 
+@pytest.mark.posix
 def test_an_endless_device_is_refused(monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 2**21)
     assert codes("/dev/zero") == {"file-too-large"}
@@ -57,6 +58,7 @@ def test_documents_past_a_limit(tmp_path, text, code):
     assert codes(tmp_path / "model") == {code}
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("flags", [(), ("--json",)])
 def test_a_full_standard_output(flags):
     with Path("/dev/full").open("wb") as full:

@@ -4,13 +4,17 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 from ftx.core.executors.base import Job, LostJob
 from ftx.core.executors.local import LocalExecutor
+from ftx.core.jobs import pack, unpack
+from ftx.core.worker import WorkerProcess
 from tests.core import jobs
-from tests.support import ROOT
+
+POSIX = os.name == "posix"
 
 
 def test_small_jobs_share_a_few_processes():
@@ -21,6 +25,12 @@ def test_small_jobs_share_a_few_processes():
     assert list(LocalExecutor().run([])) == []
 
 
+def test_the_process_that_is_watched_is_the_one_that_works():
+    with closing(WorkerProcess()) as worker:
+        assert unpack(worker.run(pack(Job(jobs.process_id, None)), bool)) == worker.pid
+        assert unpack(worker.run(pack(Job(eval, "__import__('sys').prefix")), bool)) == sys.prefix
+
+
 def test_a_bad_job_fails_alone():
     bad = [
         (Job(jobs.spin, None, time_limit=0.1), "time-limit", "0.1 s"),
@@ -28,7 +38,7 @@ def test_a_bad_job_fails_alone():
         (Job(int, "x"), "crash", "ValueError"),
         (Job(sys.exit, 4), "crash", "SystemExit: 4"),
         (Job(os._exit, 3), "crash", "status 3"),
-        (Job(jobs.die, signal.SIGKILL), "crash", "signal 9"),
+        (Job(jobs.die, 9), "crash", "signal 9" if POSIX else "status 9"),
         (Job(memoryview, b""), "crash", "pickle"),
         (Job(lambda _: 0, None), "crash", "cannot be sent"),
     ]
@@ -49,12 +59,12 @@ def test_closing_the_iterator_ends_all_work(tmp_path):
     jobs.until(lambda: all(map(jobs.ended, family)))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGTERM, *([signal.SIGINT, 9] * POSIX)])
 def test_no_process_outlives_an_unguarded_script(tmp_path, number):
     script = tmp_path / "script.py"
     script.write_text(
         "import sys\n"
-        f"sys.path.insert(0, {str(ROOT)!r})\n"
+        f"sys.path[:] = {sys.path!r}\n"
         "from ftx.core.executors.local import Job, LocalExecutor\n"
         "from tests.core.jobs import breed\n"
         "list(LocalExecutor().run([Job(breed, sys.argv[1])]))\n"
@@ -63,7 +73,7 @@ def test_no_process_outlives_an_unguarded_script(tmp_path, number):
         try:
             family = jobs.family(tmp_path / "ids")
             parent.send_signal(number)
-            assert parent.wait(60) == -number
+            assert parent.wait(60) == (-number if POSIX else 1)
         finally:
             parent.kill()
     jobs.until(lambda: all(map(jobs.ended, family)))
