@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from ftx.analysis.sameness.changes import ChangedFact as Fact
@@ -211,8 +212,8 @@ def compare(
     old: Entry,
     new: Entry,
     places: Mapping[str, Any],
-    tolerance: float | None,
-    unlike: Mapping[str, bool],
+    tolerance: float | None = None,
+    unlike: Mapping[str, bool] = MappingProxyType({}),
 ) -> tuple[list[Change], list[Diagnostic]]:
     """What differs from the baseline.
 
