@@ -60,12 +60,46 @@ class _Outcome(NamedTuple, Generic[T]):
     solved: list[HandedCase]
 
 
+_Task = Callable[[Study, _Part], _Outcome[T]]
+
+
 def spread(study: Study, work: Work[T]) -> tuple[T, ...]:
     """Like `Study.for_each_target`. The study gains the diagrams that its totals will need."""
     if sized := _parts(study):
         return _in_parts(study, work, sized)
     _solve_initiators(study)
     return study.for_each_target(work(study))
+
+
+def by_parts(study: Study, task: Callable[[Study, Sequence[int]], T]) -> list[T]:
+    """What a task gives for the places of each part. It and its results can be pickled."""
+    if not (sized := _parts(study)):
+        return [task(study, range(len(study.targets)))]
+    runner = _Runner(study, partial(_as_one, task))
+    outcomes = runner.run(_in_order(study, sized), study.effort.level, False)
+    return [x for each in sorted(outcomes, key=_first) for x in each.results.values()]
+
+
+def _as_one(task: Callable[[Study, Sequence[int]], T], study: Study, part: _Part) -> _Outcome[T]:
+    return _Outcome({min(part.places): task(study, part.places)}, (), (), [])
+
+
+def _each_target(work: Work[T], study: Study, part: _Part) -> _Outcome[T]:
+    results, unfinished = study.attempted(work(study), part.places, part.once)
+    said = [each for each in study.diagnostics if each not in study.notes]
+    return _Outcome(results, unfinished, said, study.solved(part.places))
+
+
+def _first(outcome: _Outcome[Any]) -> int:
+    return min(outcome.results)
+
+
+def _in_order(study: Study, sized: list[tuple[int, list[int]]]) -> list[Sequence[int]]:
+    """The largest first, so that all end together; but last if the time may run out."""
+    for processing in processings_of(study.targets):
+        processing.program.deleted  # noqa: B018 (it adds to the circuit, which all parts share)
+    hurried = study.limits.time_limit is not None
+    return [x for _, x in sorted(sized, key=lambda x: x[0] * len(x[1]), reverse=not hurried)]
 
 
 def _parts(study: Study) -> list[tuple[int, list[int]]]:
@@ -96,16 +130,12 @@ def _solve_initiators(study: Study) -> None:
 
 
 def _in_parts(study: Study, work: Work[T], sized: list[tuple[int, list[int]]]) -> tuple[T, ...]:
-    for processing in processings_of(study.targets):
-        processing.program.deleted  # noqa: B018 (it adds to the circuit, which all parts share)
+    pending, level = _in_order(study, sized), study.effort.level
+    runner, results = _Runner(study, partial(_each_target, work)), dict[int, T]()
     hurried = study.limits.time_limit is not None
-    sized.sort(key=lambda each: each[0] * len(each[1]), reverse=not hurried)
-    runner, results = _Runner(study, work), dict[int, T]()
-    pending: list[Sequence[int]] = [places for _, places in sized]
-    level = study.effort.level
     while pending:  # under a time limit, each part gets its turn at a level before any the next
         outcomes = runner.run(pending, level, hurried)
-        for outcome in sorted(outcomes, key=lambda each: min(each.results)):
+        for outcome in sorted(outcomes, key=_first):
             results |= outcome.results
             study.report(*outcome.diagnostics)
             study.adopt(outcome.solved)
@@ -116,7 +146,7 @@ def _in_parts(study: Study, work: Work[T], sized: list[tuple[int, list[int]]]) -
 class _Runner(Generic[T]):
     """Runs parts. One that a worker lost, or that outgrew its share of memory, is redone here."""
 
-    def __init__(self, study: Study, work: Work[T]) -> None:
+    def __init__(self, study: Study, work: _Task[T]) -> None:
         self._study, self._work = study, work
         self._parcel: _Parcel | None = None
 
@@ -157,12 +187,9 @@ class _Runner(Generic[T]):
         return [Job(partial(_attend, self._parcel), x, None, x.memory_limit) for x in parts]
 
 
-def _solve(study: Study, work: Work[T], part: _Part) -> _Outcome[T]:
+def _solve(study: Study, work: _Task[T], part: _Part) -> _Outcome[T]:
     with _under(study.effort, part):
-        own = study.apart()
-        results, unfinished = own.attempted(work(own), part.places, part.once)
-        said = [each for each in own.diagnostics if each not in study.notes]
-        return _Outcome(results, unfinished, said, own.solved(part.places))
+        return work(study.apart(), part)
 
 
 @contextmanager
@@ -183,14 +210,14 @@ class _Parcel(NamedTuple):
     packed: bool
 
     @classmethod
-    def of(cls, study: Study, work: Work[Any]) -> _Parcel:
+    def of(cls, study: Study, work: _Task[Any]) -> _Parcel:
         limits = study.limits
         options = replace(study.options, limits=Limits(limits.time_limit))
         content = pickle.dumps((study.scope, options, study.needs, limits.began, work))
         far = study.options.scheduler is not None
         return cls(uuid.uuid4().hex, zlib.compress(content, 1) if far else content, far)
 
-    def opened(self) -> tuple[Study, Work[Any]]:
+    def opened(self) -> tuple[Study, _Task[Any]]:
         if self.key not in _OPENED:
             options: SolverOptions
             content = zlib.decompress(self.content) if self.packed else self.content
@@ -201,7 +228,7 @@ class _Parcel(NamedTuple):
         return _OPENED[self.key]
 
 
-_OPENED: dict[str, tuple[Study, Work[Any]]] = {}
+_OPENED: dict[str, tuple[Study, _Task[Any]]] = {}
 
 
 def _attend(parcel: _Parcel, part: _Part) -> bytes:

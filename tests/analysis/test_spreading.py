@@ -29,7 +29,8 @@ def spread_out(monkeypatch):
 def outcomes(model, **where):
     asked = {"tops": "all", "importance": True, **where}
     checked = ftx.check(model, cutoff=0.0037, sets=50, sweep=True, **asked)
-    return repr([plain(checked), plain(ftx.analyze(model, **asked))])
+    scenarios = {"out": {"a": 1.0, "d": 0.5}, "gone": {"e": True}}
+    return repr([plain(checked), plain(ftx.analyze(model, scenarios=scenarios, **asked))])
 
 
 @pytest.mark.parametrize("seed", range(300, 304))

@@ -3,15 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ftx.analysis.batch.values import probabilities_of
+from ftx.analysis.spreading import by_parts
 from ftx.analysis.study import Study
 from ftx.analysis.what_if.plan import NewData
 from ftx.analysis.what_if.subjects import Subject
-from ftx.exact.engine import CLOSE
+from ftx.exact.bdd.diagram import BudgetError
+from ftx.exact.engine import CLOSE, STOPS
 from ftx.exact.rules.variants import Question
 from ftx.logic.rules.programs import Processing
 from ftx.logic.targets import Case, Target
@@ -57,7 +61,7 @@ def evaluate(
         asked = {key: _question(study, sums[key], x, attempt == 0) for key, x in expected.items()}
         if any(question.weights for question in asked.values()):
             study.limits.stage(f"{len(data):,} scenarios: values after rules")
-            study.processed.answer(list(asked.values()))
+            _answer(study, list(asked.values()))
         bounds.update({key: (question.low, question.high) for key, question in asked.items()})
         # A value that has fallen needs closer bounds than the base had.
         expected = {
@@ -72,6 +76,37 @@ def evaluate(
         added_alike = not above_one and deciding.isdisjoint(each.variant.constants)
         found.append(own_bounds if added_alike and all(map(is_close, own_bounds)) else None)
     return found
+
+
+def _answer(study: Study, questions: Sequence[Question]) -> None:
+    """Adds to each what the parts of the plant give. Raises one of `STOPS`."""
+    owners: dict[Processing, int] = {}
+    for place, target in enumerate(study.targets):
+        owners.update((x, place) for x in map(_rules, target.cases) if x and x not in owners)
+    for shares in by_parts(study, partial(_shares, questions, owners)):
+        if shares is None:
+            study.limits.tick()
+            raise BudgetError
+        for question, (low, high) in zip(questions, shares, strict=True):
+            question.low, question.high = question.low + low, question.high + high
+
+
+def _shares(
+    questions: Sequence[Question],
+    owners: dict[Processing, int],
+    study: Study,
+    places: Sequence[int],
+) -> list[Bounds] | None:
+    """What the cases that belong to these places add to each question, if that is within reach."""
+    own, parts = set(places), []
+    for question in questions:
+        weights = {case: x for case, x in question.weights.items() if owners[case] in own}
+        slack = question.slack * len(weights) / max(1, len(question.weights))
+        parts.append(Question(question.variant, weights, slack))
+    with suppress(*STOPS):
+        study.processed.answer(parts)
+        return [(part.low, part.high) for part in parts]
+    return None
 
 
 def _rules(case: Case) -> Processing | None:

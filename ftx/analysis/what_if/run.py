@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from ftx.analysis.batch.dependence import on_time
 from ftx.analysis.load import read
 from ftx.analysis.options import SolverOptions
 from ftx.analysis.scope import Scope, scope_of
+from ftx.analysis.spreading import spread
 from ftx.analysis.study import Study
 from ftx.analysis.totals import add_up
 from ftx.analysis.values import ExactValue, Total
@@ -150,7 +152,7 @@ def solve(
     """The values of a scope's targets and totals, or their means over the mission."""
     if not average:
         study = Study(scope.without_certain_events(), options)
-        values = study.for_each_target(study.exact)
+        values = spread(study, attrgetter("exact"))
         return study, values, add_up(study, values)[0]
     from ftx.analysis.time_curves.means import Means
 
