@@ -18,19 +18,26 @@ _Curve = Annotated[
     bool, typer.Option("--curve", help="Add unavailability and failure intensity over time.")
 ]
 _Points = Annotated[
-    int | None, typer.Option("--points", metavar="N", help="Points on the curve. Default: 21.")
+    int | None,
+    typer.Option("--points", metavar="N", help="How many points --curve has. Default: 21."),
 ]
 _Scenarios = Annotated[
     Path | None,
     typer.Option(
         "--scenarios",
         metavar="TABLE",
-        help="A table scenario,event,value: adds each total in each scenario, and its change.",
+        help="Add each total in other configurations, such as a train out of service, from a"
+        " table with the columns scenario,event,value.",
         readable=False,
     ),
 ]
 _Sil = Annotated[
-    bool, typer.Option("--sil", help="With the means, give the SIL bands of IEC 61508.")
+    bool,
+    typer.Option(
+        "--sil",
+        help="As --average, with the safety integrity level (SIL) band of IEC 61508 for each"
+        " result.",
+    ),
 ]
 
 
@@ -64,7 +71,7 @@ def command(
     run_options: RunOptions,
     solver_options: dict[str, Any],
 ) -> None:
-    """Compute exact values, without cut sets."""
+    """Compute exact probabilities and frequencies, with no cut-off or approximation."""
 
     def work() -> Outcome:
         with progress_line() as progress:

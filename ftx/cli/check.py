@@ -27,11 +27,20 @@ def command(
     total: options.Totals = None,
     against: Annotated[
         Path | None,
-        typer.Option(metavar="LISTING", readable=False, help="Audit another tool's cut sets."),
+        typer.Option(
+            metavar="LISTING",
+            readable=False,
+            help="Audit the cut sets and totals that another tool listed for this model. The "
+            "exit status is then about that listing.",
+        ),
     ] = None,
     cutoff: Annotated[
         float | None,
-        typer.Option(metavar="P", help="Least value of a set. Default: the model's, else 1e-12."),
+        typer.Option(
+            metavar="P",
+            help="Discard cut sets below this probability, or frequency. Default: the model's "
+            "own, else 1e-12.",
+        ),
     ] = None,
     max_order: options.MaxOrder = None,
     tolerance: options.Tolerance = 0.05,
@@ -40,15 +49,24 @@ def command(
         typer.Option(
             metavar="SHARE",
             parser=options.share,
-            help="Judge the totals, and only the sequences above this share of one, such as 1%.",
+            help="Judge the totals, and only those sequences that exceed this share of a total, "
+            "such as 1%. Default: judge everything.",
         ),
     ] = None,
     approximation: Annotated[
-        str, typer.Option(metavar="NAME", help="The conventional value: mcub or rare-event.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="How to add up cut sets: mcub (min-cut upper bound) or rare-event (their sum).",
+        ),
     ] = "mcub",
     convention: options.Convention = None,
     sweep: Annotated[
-        bool, typer.Option("--sweep", help="Try a range of cut-offs and orders, and advise.")
+        bool,
+        typer.Option(
+            "--sweep",
+            help="Try a range of cut-offs and order limits, and say which meet the tolerance.",
+        ),
     ] = False,
     importance: options.Importance = False,
     fussell_vesely: options.FussellVesely = False,
@@ -57,10 +75,15 @@ def command(
     group_table: options.GroupTable = None,
     prime_implicants: Annotated[
         bool,
-        typer.Option("--prime-implicants", help="Show what the coherent approximation costs."),
+        typer.Option(
+            "--prime-implicants",
+            help="Compare the cut sets with the prime implicants, which also name the events "
+            "that must not occur.",
+        ),
     ] = False,
     second_opinion: Annotated[
-        bool, typer.Option("--second-opinion", help="Confirm exact values by other engines.")
+        bool,
+        typer.Option("--second-opinion", help="Confirm the exact values by independent methods."),
     ] = False,
     trials: options.Trials = None,
     seed: options.Seed = None,
@@ -78,7 +101,11 @@ def command(
     run_options: RunOptions,
     solver_options: dict[str, Any],
 ) -> None:
-    """Set the conventional cut-set result against the exact one, with a verdict."""
+    """Compare the usual cut-set result with the exact one, and give a verdict.
+
+    The conventional value adds up the cut sets that reach the cut-off.
+    The exact value comes from the whole logic, with no cut-off or approximation.
+    """
 
     def work() -> Outcome:
         with progress_line() as progress:

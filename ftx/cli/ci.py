@@ -23,37 +23,69 @@ _STATUSES = {"pass": 0, "fail": FINDING, "stopped": STOPPED}
 
 def command(
     directory: Annotated[
-        Path, typer.Argument(metavar="[DIR]", help="The repository.", readable=False)
+        Path,
+        typer.Argument(metavar="[DIR]", help="The folder that holds the models.", readable=False),
     ] = Path(),
-    init: Annotated[bool, typer.Option("--init", help="Write a starter ftx.toml.")] = False,
+    init: Annotated[
+        bool, typer.Option("--init", help="Write a first ftx.toml, the file of settings.")
+    ] = False,
     update_baseline: Annotated[
-        bool, typer.Option("--update-baseline", help="Record the present values as intended.")
+        bool,
+        typer.Option(
+            "--update-baseline",
+            help="Accept the present results as the baseline, which later runs must match.",
+        ),
     ] = False,
     base: Annotated[
-        str | None, typer.Option(metavar="REV", help="Say what changed since a git revision.")
+        str | None,
+        typer.Option(
+            metavar="REV",
+            help="Also say what changed since this git revision, such as origin/main.",
+        ),
     ] = None,
-    sarif: Annotated[Path | None, typer.Option(metavar="FILE", help="Write SARIF 2.1.0.")] = None,
-    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    sarif: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also write the findings as SARIF 2.1.0, for code scanning."
+        ),
+    ] = None,
+    junit: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write JUnit XML, for a CI server's page of tests."),
+    ] = None,
     markdown: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a summary for a pull request.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write a summary in Markdown, for a pull request."),
     ] = None,
     annotations: Annotated[
-        bool, typer.Option("--annotations", help="Also print GitHub annotations.")
+        bool,
+        typer.Option(
+            "--annotations",
+            help="Also print the findings so that GitHub Actions shows them at their lines.",
+        ),
     ] = False,
     jobs: options.Jobs = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", min=0, help="For each model. Default: 300.")
+        float | None,
+        typer.Option(metavar="SECONDS", min=0, help="The most time for each model. Default: 300."),
     ] = None,
     memory_limit: options.MemoryLimit = None,
     no_cache: Annotated[
-        bool, typer.Option("--no-cache", help="Neither read nor write the cache.")
+        bool,
+        typer.Option(
+            "--no-cache",
+            help="Analyse unchanged models again, and keep no results for the next run.",
+        ),
     ] = False,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Spread the models over the Dask cluster at this address."
+        ),
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Check every model of a repository, and hold it to its baseline."""
+    """Check every model of a repository, and fail if its recorded results have changed."""
 
     def write_reports(found: Repository, completed: bool = True) -> None:
         forms = (

@@ -23,28 +23,43 @@ def command(
     total: options.Totals = None,
     limit: Annotated[
         int | None,
-        typer.Option(metavar="N", help=f"Sets to list. Default: {DEFAULT_LIMIT}; with -o, all."),
+        typer.Option(
+            metavar="N", help=f"How many cut sets to list. Default: {DEFAULT_LIMIT}; with -o, all."
+        ),
     ] = None,
-    every: Annotated[bool, typer.Option("--all", help="List every retained set.")] = False,
+    every: Annotated[bool, typer.Option("--all", help="List every cut set that is kept.")] = False,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the sets to .xml or .csv."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the cut sets to a file: .csv, or .xml for an Open-PSA report.",
+        ),
     ] = None,
     xlsx: options.Xlsx = None,
     cutoff: Annotated[
-        float | None, typer.Option(metavar="P", help="Least value of a set. Default: none.")
+        float | None,
+        typer.Option(
+            metavar="P",
+            help="Discard cut sets below this probability, or frequency. Default: keep all.",
+        ),
     ] = None,
     max_order: options.MaxOrder = None,
     convention: options.Convention = None,
     prime_implicants: Annotated[
         bool,
-        typer.Option("--prime-implicants", help="Give prime implicants, with the working events."),
+        typer.Option(
+            "--prime-implicants",
+            help="Give prime implicants, which also name the events that must not occur.",
+        ),
     ] = False,
     method: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help="For prime implicants: zbdd (default), tdd, meta-products, labelled.",
+            help="Find prime implicants by another method, to confirm them: tdd, meta-products "
+            "or labelled. Default: zbdd.",
         ),
     ] = None,
     mission_time: options.MissionTime = None,

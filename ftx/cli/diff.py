@@ -23,28 +23,42 @@ def command(
     b: Annotated[Path, typer.Argument(metavar="B", help="The second model.", readable=False)],
     with_a: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Another file of A; repeatable.", readable=False),
+        typer.Option(
+            metavar="FILE",
+            help="Another file that belongs to A, such as its flag sets. Repeatable.",
+            readable=False,
+        ),
     ] = None,
     with_b: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Another file of B; repeatable.", readable=False),
+        typer.Option(
+            metavar="FILE", help="Another file that belongs to B. Repeatable.", readable=False
+        ),
     ] = None,
     rules_a: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Rules for A alone; repeatable.", readable=False),
+        typer.Option(metavar="FILE", help="As --rules, for A alone.", readable=False),
     ] = None,
     rules_b: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Rules for B alone; repeatable.", readable=False),
+        typer.Option(metavar="FILE", help="As --rules, for B alone.", readable=False),
     ] = None,
     map: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Lines of `name in A, name in B`.", readable=False),
+        typer.Option(
+            metavar="FILE",
+            help="A table of what was renamed: on each line the name in A, a comma, and the name"
+            " in B.",
+            readable=False,
+        ),
     ] = None,
     top: options.Tops = None,
     total: options.Totals = None,
     no_totals: Annotated[
-        bool, typer.Option("--no-totals", help="Do not compute by how much totals change.")
+        bool,
+        typer.Option(
+            "--no-totals", help="Save time: do not compute by how much the totals change."
+        ),
     ] = False,
     html: options.Html = None,
     time_limit: options.TimeLimit = None,

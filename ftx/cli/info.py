@@ -21,7 +21,10 @@ def command(
     models: options.Models,
     top: options.Tops = None,
     orders: Annotated[
-        bool, typer.Option("--orders", help="Compare the variable orders on each top.")
+        bool,
+        typer.Option(
+            "--orders", help="Compare the schemes of --order on each top, to speed up a hard model."
+        ),
     ] = False,
     time_limit: options.TimeLimit = None,
     settings: options.Set = None,
@@ -30,7 +33,7 @@ def command(
     *,
     run_options: RunOptions,
 ) -> None:
-    """Show the sizes and modules of a model."""
+    """Show what a model holds, and the size of each top."""
 
     def work() -> Outcome:
         model = read(models, format=format, overrides=options.overrides(settings), **run_options)

@@ -11,6 +11,7 @@ import typer
 
 import ftx
 from ftx.cli.console import expand_wildcards, write_utf8
+from ftx.cli.headings import GroupedCommand
 from ftx.core.diagnostics import error
 from ftx.core.errors import UsageError
 from ftx.report.json import document
@@ -46,15 +47,24 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Convert, check and guard fault trees and probabilistic safety assessments."""
+    """Convert, check and guard fault trees and probabilistic safety assessments.
+
+    Start with `ftx check MODEL`. `ftx COMMAND --help` lists the options.
+
+    Exit status: 0 fine, 1 a finding, 2 wrong usage, 3 stopped by a limit.
+    """
 
 
 def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
     """The application with the named commands."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+    )
     app.callback()(_root)
     for name in names:
-        app.command(name)(import_module(f"ftx.cli.{name}").command)
+        app.command(name, cls=GroupedCommand)(import_module(f"ftx.cli.{name}").command)
     return app
 
 

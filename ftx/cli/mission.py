@@ -42,25 +42,46 @@ def command(
     models: options.Models,
     phase: Annotated[
         list[str] | None,
-        typer.Option(metavar="TOP:HOURS", help="A phase; repeat it, in the mission's order."),
+        typer.Option(
+            metavar="TOP:HOURS",
+            help="A phase: the gate that fails it, and its length. Repeat it, in the mission's "
+            "order.",
+        ),
     ] = None,
     name: Annotated[
         str | None,
-        typer.Option("--mission", metavar="NAME", help="A mission of the model. Default: all."),
+        typer.Option(
+            "--mission",
+            metavar="NAME",
+            help="Only this one of the missions that the model defines. Default: all.",
+        ),
     ] = None,
     probabilities: Annotated[
         list[str] | None,
-        typer.Option(metavar="EVENT=P,P...", help="Unconditional, one per phase; repeatable."),
+        typer.Option(
+            metavar="EVENT=P,P...",
+            help="The unconditional probability that an event fails in each phase. Repeatable.",
+        ),
     ] = None,
     rates: Annotated[
         list[str] | None,
-        typer.Option(metavar="EVENT=R,R...", help="Per hour, one per phase; repeatable."),
+        typer.Option(
+            metavar="EVENT=R,R...",
+            help="An event's failure rate per hour in each phase. Repeatable.",
+        ),
     ] = None,
     limit: Annotated[
-        int, typer.Option(metavar="N", help="Implicants to list for each phase.")
+        int,
+        typer.Option(
+            metavar="N",
+            help="How many combinations of failures (prime implicants) to list for each phase.",
+        ),
     ] = DEFAULT_LIMIT,
     no_implicants: Annotated[
-        bool, typer.Option("--no-implicants", help="Give the probabilities alone.")
+        bool,
+        typer.Option(
+            "--no-implicants", help="Give the probabilities alone, without those combinations."
+        ),
     ] = False,
     settings: options.Set = None,
     change_sets: options.ChangeSets = None,

@@ -10,22 +10,47 @@ from typing import Annotated, Any
 import typer
 
 Models = Annotated[
-    list[Path], typer.Argument(metavar="MODEL...", help="The files of one model.", readable=False)
+    list[Path],
+    typer.Argument(
+        metavar="MODEL...",
+        help="The model's file, and any others that belong to it, such as a table of data or"
+        " of flag sets.",
+        readable=False,
+    ),
 ]
 From = Annotated[
-    str | None, typer.Option("--from", metavar="FORMAT", help="Input format, if not detected.")
+    str | None,
+    typer.Option(
+        "--from",
+        metavar="FORMAT",
+        help="The model's format, if ftx does not recognise it. `ftx formats` lists them.",
+    ),
 ]
 To = Annotated[
-    str | None, typer.Option("--to", metavar="FORMAT", help="Output format, if not by extension.")
+    str | None,
+    typer.Option(
+        "--to", metavar="FORMAT", help="The format to write, if the extension of OUT does not say."
+    ),
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The file to write.")]
 AllowLoss = Annotated[
-    bool, typer.Option("--allow-loss", help="Write even if a loss changes results.")
+    bool,
+    typer.Option(
+        "--allow-loss",
+        help="Write the file even if its format cannot hold something that changes results.",
+    ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+AsJson = Annotated[
+    bool,
+    typer.Option("--json", help="Print the results and all diagnostics as JSON, for programs."),
+]
 MissionTime = Annotated[
     float | None,
-    typer.Option("--mission-time", metavar="HOURS", help="Default: the model's own, else 8760."),
+    typer.Option(
+        "--mission-time",
+        metavar="HOURS",
+        help="The time over which failure rates act. Default: the model's own, else 8760.",
+    ),
 ]
 
 
@@ -46,7 +71,9 @@ Tops = Annotated[
     typer.Option(
         "--top",
         metavar="NAME",
-        help="A gate, a sequence, an end state, an initiator, a group, or `all`; repeatable.",
+        help="Only this gate or sequence, or the total of this end state, initiator or "
+        "group; `all` is the total of every sequence. Repeatable. Default: every "
+        "sequence and top gate.",
     ),
 ]
 Totals = Annotated[
@@ -54,7 +81,7 @@ Totals = Annotated[
     typer.Option(
         "--total",
         metavar="NAME=PATTERN",
-        help="A total over the end states that match, such as CDF='CD*'; repeatable.",
+        help="Define a total over the end states that match, such as CDF='CD*'. Repeatable.",
     ),
 ]
 
@@ -72,19 +99,27 @@ Set = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Another value for an event, a gate or a parameter; repeatable.",
+        help="Give an event or a parameter another value, or make an event or a gate true or"
+        " false. Repeatable.",
     ),
 ]
 Trials = Annotated[
-    int | None, typer.Option("--trials", metavar="N", help="Add uncertainty, from N random trials.")
+    int | None,
+    typer.Option(
+        "--trials",
+        metavar="N",
+        help="Add the uncertainty of each result, from N Monte Carlo trials.",
+    ),
 ]
-Seed = Annotated[int | None, typer.Option("--seed", metavar="S", help="For --trials. Default: 0.")]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="S", help="The random seed of --trials. Default: 0.")
+]
 Sampling = Annotated[
     str | None,
     typer.Option(
         "--sampling",
         metavar="random|lhs",
-        help="For --trials: lhs is a Latin hypercube. Default: random.",
+        help="How --trials draws: random (default), or lhs for a Latin hypercube.",
     ),
 ]
 
@@ -100,7 +135,11 @@ def overrides(settings: list[str] | None) -> dict[str, bool | float] | None:
 
 ChangeSets = Annotated[
     list[str] | None,
-    typer.Option("--change-set", metavar="NAME", help="Apply a change set; repeatable."),
+    typer.Option(
+        "--change-set",
+        metavar="NAME",
+        help="Apply one of the model's change sets; `ftx info` lists them. Repeatable.",
+    ),
 ]
 _RUN_OPTIONS = {
     "rules": Annotated[
@@ -108,12 +147,15 @@ _RUN_OPTIONS = {
         typer.Option(
             "--rules",
             metavar="FILE",
-            help="More post-processing rules, in SAPHIRE's language; repeatable.",
+            help="Add post-processing (recovery) rules, in SAPHIRE's language. Repeatable.",
             readable=False,
         ),
     ],
     "no_rules": Annotated[
-        bool, typer.Option("--no-rules", help="The logic alone, without rules or delete terms.")
+        bool,
+        typer.Option(
+            "--no-rules", help="Use the logic alone, without post-processing rules or delete terms."
+        ),
     ],
     "change_sets": ChangeSets,
     "delete_terms": Annotated[
@@ -121,7 +163,8 @@ _RUN_OPTIONS = {
         typer.Option(
             "--delete-term",
             metavar="GATE",
-            help="This gate, where negated, only deletes cut sets; repeatable.",
+            help="Where this gate is negated, use it only to delete cut sets, as for mutually "
+            "exclusive events. Repeatable.",
         ),
     ],
     "map": Annotated[
@@ -129,7 +172,8 @@ _RUN_OPTIONS = {
         typer.Option(
             "--map",
             metavar="FILE",
-            help="A table heading,gate for the event trees that CAFTA drew.",
+            help="For an event tree that CAFTA drew: a table of the gate behind each heading, "
+            "with the columns heading,gate.",
             readable=False,
         ),
     ],
@@ -137,42 +181,70 @@ _RUN_OPTIONS = {
 
 
 MaxOrder = Annotated[
-    int | None, typer.Option("--max-order", metavar="K", help="Keep sets of at most K events.")
+    int | None,
+    typer.Option(
+        "--max-order",
+        metavar="K",
+        help="Keep only cut sets of at most K events. Default: no limit, unless the model has one.",
+    ),
 ]
 Convention = Annotated[
     str | None,
     typer.Option(
         "--convention",
         metavar="NAME",
-        help="Make cut sets as saphire or ftrex does, or plain. Default: as the model's tool.",
+        help="Whose treatment of success branches the cut sets follow: saphire, ftrex or "
+        "plain. Default: that of the tool that wrote the model.",
     ),
 ]
 Tolerance = Annotated[
     float,
-    typer.Option("--tolerance", metavar="R", parser=share, help="Allowed error: 0.05 or 5%."),
+    typer.Option(
+        "--tolerance",
+        metavar="R",
+        parser=share,
+        help="How far the conventional value may be from the exact one and pass, such as "
+        "0.05 or 5%.",
+    ),
 ]
 Engine = Annotated[
     str,
     typer.Option(
         "--engine",
         metavar="NAME",
-        help="kernel, dd, elimination, top-down, bottom-up[-1|-2|-3], sharing or hybrid[-basic].",
+        help="Get the exact values by another method, to confirm them: dd, elimination, "
+        "top-down, bottom-up (also -1, -2, -3), sharing, hybrid or hybrid-basic.",
     ),
 ]
 Average = Annotated[
-    bool, typer.Option("--average", help="Use means over the mission, not the values at its end.")
+    bool,
+    typer.Option(
+        "--average",
+        help="Use means over the mission time, in place of the values at its end, as "
+        "periodic tests need.",
+    ),
 ]
-Importance = Annotated[bool, typer.Option("--importance", help="Add the importance of each event.")]
+Importance = Annotated[
+    bool,
+    typer.Option(
+        "--importance",
+        help="Rank the events by importance: Fussell-Vesely, RAW, RRW, Birnbaum and others.",
+    ),
+]
 FussellVesely = Annotated[
     bool,
-    typer.Option("--fussell-vesely", help="Importance, with Fussell-Vesely even if it is costly."),
+    typer.Option(
+        "--fussell-vesely",
+        help="As --importance, with no limit on the work spent on Fussell-Vesely.",
+    ),
 ]
 Group = Annotated[
     list[str] | None,
     typer.Option(
         "--group",
         metavar="NAME=PATTERN",
-        help="Importance, with that of the events that match, such as AFW='AFW-*'; repeatable.",
+        help="As --importance, and also for the events that match taken together, such as "
+        "AFW='AFW-*'. Repeatable.",
     ),
 ]
 GroupBy = Annotated[
@@ -180,7 +252,7 @@ GroupBy = Annotated[
     typer.Option(
         "--group-by",
         metavar="ATTRIBUTE",
-        help="Importance, with that of the events that share a value of it; repeatable.",
+        help="As --group, with a group for each value of this attribute of the events. Repeatable.",
     ),
 ]
 GroupTable = Annotated[
@@ -188,14 +260,20 @@ GroupTable = Annotated[
     typer.Option(
         "--groups",
         metavar="TABLE",
-        help="Importance, with that of the groups in a table: group,event.",
+        help="As --group, with the groups from a table with the columns group,event.",
     ),
 ]
 Every = Annotated[
-    bool, typer.Option("--all", help="List every sequence and total, also in a large model.")
+    bool,
+    typer.Option(
+        "--all", help="List every sequence and total, where a large model would get a summary."
+    ),
 ]
 Html = Annotated[
-    Path | None, typer.Option("--html", metavar="FILE", help="Also write a page for a reviewer.")
+    Path | None,
+    typer.Option(
+        "--html", metavar="FILE", help="Also write a report for a reviewer, as one HTML file."
+    ),
 ]
 Xlsx = Annotated[
     Path | None,
@@ -204,17 +282,35 @@ Xlsx = Annotated[
 Order = Annotated[
     str | None,
     typer.Option(
-        "--order", metavar="SCHEME", help="A variable order; `ftx info --orders` compares them."
+        "--order",
+        metavar="SCHEME",
+        help="The order in which the exact method takes the events. It changes the time "
+        "needed, not the result; `ftx info --orders` compares them.",
     ),
 ]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", metavar="N", help="Cores to use. Default: all.")
+    int | None,
+    typer.Option(
+        "--jobs", "-j", metavar="N", help="How many processor cores to use. Default: all."
+    ),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Spread the work over the Dask cluster at this address.",
+    ),
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="SECONDS", min=0, help="Stop after this.")
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        min=0,
+        help="Work for at most this long, and give bounds for what is not finished. Without "
+        "it, a default work limit applies.",
+    ),
 ]
 MemoryLimit = Annotated[
     int | None,
@@ -222,7 +318,8 @@ MemoryLimit = Annotated[
         "--memory-limit",
         metavar="SIZE",
         parser=_size,
-        help="Such as 4G; a bare number is megabytes. Default: 3/4 of the free memory.",
+        help="The most memory to use, such as 4G; a bare number is megabytes. Default: 3/4 "
+        "of what is free.",
     ),
 ]
 _SOLVER_OPTIONS = {

@@ -18,7 +18,7 @@ def command(
     *,
     run_options: RunOptions,
 ) -> None:
-    """Write the reduced model, and say what each step did."""
+    """Write a smaller model with the same logic, and say what each step did."""
 
     def work() -> Outcome:
         done = simplify(

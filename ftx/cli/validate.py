@@ -15,12 +15,18 @@ from ftx.report.terminal import validate as report
 @with_run_options
 def command(
     models: Models,
-    strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on warnings too, not only on errors.")
+    ] = False,
     format: From = None,
     as_json: AsJson = False,
     schema: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Also check against this RELAX NG, XSD or JSON Schema."),
+        typer.Option(
+            metavar="FILE",
+            help="Also check the file against a RELAX NG, XSD or JSON Schema, to learn whether "
+            "another tool will take it.",
+        ),
     ] = None,
     *,
     run_options: RunOptions,
