@@ -153,6 +153,12 @@ class Model:
             for phase in (phase for each in self.alignments for phase in each.phases):
                 yield from ((phase, instruction) for instruction in flattened(phase.instructions))
 
+    @cached_property
+    def instructed(self) -> set[tuple[str, str]]:
+        """The kind and the name of all that an instruction sets or calls."""
+        steps: Iterator[Any] = (step for _, step in self.instructions())
+        return {(step.kind, step.name) for step in steps if hasattr(step, "kind")}
+
     def formulas(self) -> Iterator[tuple[Element, Formula]]:
         """Every formula of the model, with the definition that holds it."""
         for gate in self.gates:

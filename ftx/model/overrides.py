@@ -141,7 +141,7 @@ def _replaced(model: Model, changed: dict[int, Element], notes: list[Diagnostic]
 def _noted(model: Model, change: Override) -> Diagnostic:
     kind, old, new, value = change
     message = f"{kind.replace('-', ' ')} {old.name} is set to {str(value).lower()} for this run"
-    if _instructed(model, kind, old.name):
+    if (kind, old.name) in model.instructed:
         message += ", except where an instruction of the model sets it"
     if kind == "gate" and isinstance(new, BasicEvent):
         message += "; it no longer shares any event with other gates"
@@ -279,7 +279,7 @@ def _changed(model: Model, old: Any, value: Expression) -> Element:
             raise _usage(f"{refusal}: it is a basic event", "give a probability from 0 to 1")
         event: Element = replace(old, expression=value)
         return event
-    if _instructed(model, "basic-event", old.name) or _substituted(model, old.name):
+    if ("basic-event", old.name) in model.instructed or _substituted(model, old.name):
         message = f"{refusal}: an instruction or a substitution needs it as a basic event"
         raise _usage(message, f"give it the probability {value:d}")
     return HouseEvent(
@@ -290,13 +290,6 @@ def _changed(model: Model, old: Any, value: Expression) -> Element:
         scope=old.scope,
         private=old.private,
         location=old.location,
-    )
-
-
-def _instructed(model: Model, kind: str, name: str) -> bool:
-    return any(
-        (getattr(step, "kind", None), getattr(step, "name", None)) == (kind, name)
-        for _, step in model.instructions()
     )
 
 
