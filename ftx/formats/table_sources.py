@@ -1,10 +1,12 @@
 """Which reader gets each of a model's tables, be it a CSV file or a sheet of a workbook."""
 
 import os
+from collections.abc import Iterator
 
-from ftx.core.diagnostics import Diagnostic
-from ftx.formats._shared.rows import Worksheet
+from ftx.core.diagnostics import Diagnostic, warning
+from ftx.formats._shared.rows import TITLE_ROWS, Worksheet
 from ftx.formats._shared.text import parse_number
+from ftx.formats.event_table.columns import heading
 from ftx.formats.gate_table.columns import has_gates, has_parents
 from ftx.formats.gate_table.reader import has_values
 from ftx.formats.gate_table.side_files import events_beside
@@ -23,9 +25,20 @@ def model_sheets(source: Source) -> tuple[list[tuple[str, Source]], list[Diagnos
     if not used and len(unknown) == 1 and _is_headless(unknown[0]):
         used = {unknown[0]: "csv"}
     if not used:
-        heading = "name, probability; or gate, type, inputs; or flag set, event, value"
-        raise none_of(source, kinds, "events, gates or flag sets", heading)
-    return [(name, sheet) for sheet, name in used.items()], [*remarks(kinds, list(used))]
+        columns = "name, probability; or gate, type, inputs; or flag set, event, value"
+        raise none_of(source, kinds, "events, gates or flag sets", columns)
+    beside = (x for sheet, name in used.items() if name == "flag-sets" for x in _data_in(sheet))
+    return [(name, sheet) for sheet, name in used.items()], [*remarks(kinds, list(used)), *beside]
+
+
+def _data_in(flags: Worksheet) -> Iterator[Diagnostic]:
+    """A table of events above one of flag sets, or beside it, would pass for a title or remarks."""
+    for line, cells in flags.rows[:TITLE_ROWS]:
+        for column, cell in enumerate(cells):
+            if heading(cell)[0] in ("probability", "rate", "frequency", "mean") and cell[2:]:
+                message = f"the sheet {flags.title} is read as flag sets, and this column is not"
+                fix = "give each table a sheet of its own"
+                yield warning("workbook-unread", message, flags.at(line, column), fix)
 
 
 def _is_headless(sheet: Worksheet) -> bool:

@@ -42,7 +42,8 @@ def tables(found: Results) -> dict[str, list[Row]]:
 
 def totals(found: Results) -> list[Row]:
     """The sums over sequences. They share sequences, and so are not to be added up."""
-    return [*map(_summary, getattr(found, "totals", None) or ())]
+    every = getattr(found, "totals", None) or ()
+    return [_summary(each) for each in every if each.role != "sequence" or (each.members or ())[1:]]
 
 
 def sequences(found: Results) -> list[Row]:

@@ -1,4 +1,4 @@
-"""S2ML+SBE, read back by a parser that shares nothing with the writer."""
+"""S2ML+SBE. What is written is also read by a parser that shares nothing with ftx."""
 
 import json
 import re
@@ -6,10 +6,11 @@ import re
 import pytest
 
 import ftx
+from ftx.core.errors import ModelError
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
-from tests.support import random_model, states, tree, true_states
+from tests.support import close, random_model, states, tree, true_states
 
 
 def written(model, folder):
@@ -81,3 +82,43 @@ def test_no_number_is_made_up(tmp_path):
     text, found = written(tree("top = a | b", p={"a": 0.1, "b": None}), tmp_path)
     assert found["basic-event"] == {"a": "0.1"}
     assert "// no probability; complete this line: basic-event b" in text
+
+
+DATA = "parameter q = 1e-1; state a = q; basic-event b = .2; /* one\ntwo */ basic-event c = 0.5;\n"
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("a or b and not c", 1 - 0.9 * 0.9),
+        ("(a or b) and c and not h", 0.14),
+        ("atleast 2 (a, b, c)", 0.15),
+        ("atmost 1 (a, b, c)", 0.85),
+        ("cardinality 1 1 (a, b)", 0.26),
+        ("nand(a, b) and nor(c, false)", 0.49),
+    ],
+)
+def test_reading(tmp_path, formula, expected):
+    (tmp_path / "m.sbe").write_text(f"{DATA}house-event h = false;\ngate top =\n {formula}; // end")
+    assert ftx.analyze(tmp_path / "m.sbe").results[0].probability == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("block Pump\n gate g = a;\nend", "block Pump: ftx reads only flat"),
+        ("class Valve\nend", "class Valve: ftx reads only flat"),
+        ("basic-event d = exponential(q);", "value of d is an expression or a law"),
+        ("basic-event d = 1-q;", "value of d is an expression"),
+        ("basic-event d = 0,1;", "expected a semicolon"),
+        ("gate g = a or b", "the end of the file"),
+        ("gate g = a or\ngate f = b;", "expected an event"),
+        ("/* gate g = a;", "never closed"),
+        ("gate g = " + "(" * 5000 + "a;", "nested"),
+        ("gate g = " + "(not " * 5000 + "a;", "nested"),
+    ],
+)
+def test_refusals(tmp_path, text, cause):
+    (tmp_path / "m.sbe").write_text(DATA + text)
+    with pytest.raises(ModelError, match=rf"m.sbe:[34]: .*{cause}"):
+        ftx.read(tmp_path / "m.sbe")

@@ -152,15 +152,14 @@ def refuse_unreadable(
 
 
 def below(source: Source, header: SheetRow, rows: Sequence[SheetRow]) -> list[SheetRow]:
-    """The rows under a header, without what its merged cells put there."""
-    if not isinstance(source, Worksheet):
-        return list(rows)
+    """The rows under a header, without what its merged cells put there, or rows of dashes."""
+    repeated = source.repeated if isinstance(source, Worksheet) else ()
     merged, found = {*range(len(header.cells))}, list(rows)
     for index, (line, cells) in enumerate(rows):
-        if not (merged := {column for column in merged if (line, column) in source.repeated}):
+        if not (merged := {column for column in merged if (line, column) in repeated}):
             break
         found[index] = SheetRow(line, ["" if i in merged else x for i, x in enumerate(cells)])
-    return [row for row in found if any(map(str.strip, row.cells))]
+    return [row for row in found if any(cell.strip().strip("-") for cell in row.cells)]
 
 
 def separated(rows: Iterable[Sequence[object]], separator: str = ",") -> str:

@@ -22,6 +22,7 @@ Entry = BasicEvent | HouseEvent
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
+_SPACED = re.compile(r"[1-9]\d{0,2}([' ])\d{3}(?:\1\d{3})*")
 _DECIMALS = re.compile(r"\d+(?:[EeDd][+-]?\d+)?%?")
 _NOTHING = re.compile(r"(?i)\s*(?:[-\u2013\u2014]*|n/?a|n\.a\.)\s*")
 _TIME = "hours"
@@ -180,7 +181,7 @@ class _Table:
             fix = f"write {text[:-4]}{text[-3:]}, or {text}0 for decimals"
             raise self.problem("table-ambiguous", message, fix, role)
         digits = plain(text)
-        if grouped := _THOUSANDS.fullmatch(digits):
+        if grouped := _THOUSANDS.fullmatch(digits) or _SPACED.fullmatch(digits):
             digits = digits.replace(grouped[1], "")
         value = parse_number(digits.replace(",", "."))
         if value is None or value < 0:

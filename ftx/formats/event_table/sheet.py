@@ -1,7 +1,7 @@
 """The cells of a table: its separator, its header and the meaning of each column."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
@@ -26,6 +26,9 @@ _TITLE_UNIT = re.compile(
 )
 _HEADER_FIX = "head the columns name, probability or rate, and description"
 
+Retitled = tuple[list[str], list[str]]
+"""The header of a table of logic, and the one under which it is an event table."""
+
 
 class Sheet(NamedTuple):
     """The rows of data. `roles` has the meaning of each column, or None for one that is unused.
@@ -41,12 +44,9 @@ class Sheet(NamedTuple):
     units: dict[str, str]
 
 
-def sheet(source: Source, names: int | None = None, taken: Collection[str] = ()) -> Sheet:
-    """The table in a file. Raises `ModelError` if its layout is not clear.
-
-    In a table of logic, `names` is the column of names, and `taken` has the headings in use.
-    """
-    found = _sheet(source, names, taken)
+def sheet(source: Source, retitled: Retitled | None = None) -> Sheet:
+    """The table in a file. Raises `ModelError` if its layout is not clear."""
+    found = _sheet(source, retitled)
     if not found.rows:
         message = "the table has a header and no rows, so it changes nothing"
         found.notes.append(warning("table-empty", message, source.at(), "save it again, whole"))
@@ -74,11 +74,12 @@ def _header(rows: Sequence[SheetRow]) -> int | None:
     return None
 
 
-def _sheet(source: Source, names: int | None, taken: Collection[str]) -> Sheet:
+def _sheet(source: Source, retitled: Retitled | None) -> Sheet:
     tried = []
     for separator, rows, broken in splits(source):
-        if names is not None:
-            rows = [_retitled(row, names, taken) for row in rows]
+        if retitled:
+            old, new = retitled
+            rows = [SheetRow(row.line, new) if row.cells == old else row for row in rows]
         tried.append((separator, rows, broken))
         if (index := _header(rows)) is not None:
             refuse_broken(source, broken)
@@ -94,16 +95,6 @@ def _sheet(source: Source, names: int | None, taken: Collection[str]) -> Sheet:
     table = _headless(source, separator, list(rows))
     _refuse_unreadable(source, table.rows[0].line - 1, table.roles)
     return table
-
-
-def _retitled(row: SheetRow, names: int, taken: Collection[str]) -> SheetRow:
-    """The header of a table of logic, as that of an event table. Other rows stay as they are."""
-    if not {*taken} <= {*map(str.strip, row.cells)}:
-        return row
-    kept = (
-        x if x.strip() not in taken or heading(x)[0] == "description" else "" for x in row.cells
-    )
-    return SheetRow(row.line, ["name" if at == names else x for at, x in enumerate(kept)])
 
 
 def _tiers(

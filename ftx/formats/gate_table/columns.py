@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftx.formats._shared.rows import TITLE_ROWS, SheetRow, below, splits
+from ftx.formats.event_table.columns import plain
 from ftx.formats.source import Source
 from ftx.model.formula import Operator
 
@@ -57,7 +58,7 @@ class Layout(NamedTuple):
 
 def words(cell: str) -> str:
     """A type in lower case, with single blanks between its words."""
-    return " ".join(re.split(r"[\s_-]+", cell.lower())).strip()
+    return " ".join(re.split(r"[\s_-]+", plain(cell).lower())).strip(" .")
 
 
 def gate_type(cell: str) -> GateType | None:
@@ -103,7 +104,7 @@ def has_parents(source: Source) -> bool:
 
 
 def _role(title: str) -> str | None:
-    key = re.sub(r"\(.*\)|[\W_]", "", title.lower(), flags=re.S)
+    key = re.sub(r"\(.*\)|[\W_]", "", plain(title).lower(), flags=re.S)
     return next((role for role, form in _HEADINGS.items() if re.fullmatch(form, key)), None)
 
 

@@ -129,7 +129,7 @@ class _Reader:
         logic = self.take_rows(source, header, roles, rows)
         taken = {header.cells[column].strip() for column in used}
         if has_values(source):
-            self.take_data(source, roles, logic, taken)
+            self.take_data(source, header.cells, roles, logic)
         elif unused := [x for x in map(str.strip, header.cells) if x and x not in taken]:
             message = f"these columns are not used: {listed(unused, 12)}"
             self.found.append(note("table-unused-columns", message, source.at(header.line)))
@@ -151,7 +151,8 @@ class _Reader:
                     raise row.problem("name", "this row has no name", "name the gate or event")
                 last = name
                 self.rows.append((name, row))
-                if self.define(name, row) or "input" in row.cells:
+                inputs = (text for text, _ in row.cells.get("input", ()))
+                if self.define(name, row) or not all(map(_NOTHING.fullmatch, inputs)):
                     logic.add(line)
             except ModelError as problem:
                 self.found += problem.diagnostics
@@ -160,16 +161,13 @@ class _Reader:
         return logic
 
     def take_data(
-        self, source: Source, roles: list[str | None], logic: set[int], taken: set[str]
+        self, source: Source, titles: list[str], roles: list[str | None], logic: set[int]
     ) -> None:
         """The rows of events in a table that has logic too."""
-        data = sheet(source, roles.index("name"), taken)
-        kind = roles.index("type") if "type" in roles else None
-        rows = [
-            SheetRow(line, ["" if column == kind else x for column, x in enumerate(cells)])
-            for line, cells in data.rows
-            if line not in logic
-        ]
+        pairs = zip(roles, titles, strict=True)
+        own = [x if x in ("name", "description") else "" if x else title for x, title in pairs]
+        data = sheet(source, (titles, own))
+        rows = [row for row in data.rows if row.line not in logic]
         self.data.append((source, data._replace(rows=rows)))
         for line, cells in (row for row in data.rows if row.line in logic):
             for column, (role, cell) in enumerate(zip(data.roles, cells, strict=False)):
@@ -200,9 +198,11 @@ class _Reader:
 
     def add_inputs(self, name: str, row: _Row, known: Collection[str]) -> None:
         negated = row.is_negated()
-        if negated and len(row.cells.get("input", ())) + len(row.cells.get("parent", ())) != 1:
+        given = row.cells.get("input", ())
+        cells = [x for x in given if x[0] in known or not _NOTHING.fullmatch(x[0])]
+        if negated and len(cells) + len(row.cells.get("parent", ())) != 1:
             raise row.problem("negated", "it is not clear what is negated", "write NOT before it")
-        for text, where in row.cells.get("input", ()):
+        for text, where in cells:
             if name not in self.gates and name not in self.faulty:
                 raise row.problem("type", f"{name} has inputs, but no type of gate", _TYPES)
             inputs = [_literal(each, known, where) for each in _names(text, known)]
@@ -253,7 +253,8 @@ def _row(source: Source, roles: list[str | None], line: int, cells: list[str]) -
         role = roles[column] if column < len(roles) else last
         if role == "input" and goes_on and (line, column) in repeated:
             continue
-        if role and not _NOTHING.fullmatch(cell.strip()):
+        is_name = role in ("name", "input")  # which may be a dash, if a table defines that
+        if role and (cell.strip() if is_name else not _NOTHING.fullmatch(cell.strip())):
             row.cells.setdefault(role, []).append((unguarded(cell), source.at(line, column)))
     return row
 

@@ -72,13 +72,16 @@ def _sheet_records(sheet: Worksheet, start: int) -> Iterator[tuple[int, list[str
     columns = [x for x in range(len(header.cells)) if any(row.cells[x] for row in rows)]
     roles = dict(enumerate(_roles(header.cells)))
     refuse_unreadable(sheet, header.line, [x for x in columns if roles.get(x) != "unused"])
-    signs = {"": "", "fraction": "%" * (not roles)}  # SAPHIRE's share of the total is known by it
     for line, cells in rows:
-        units = [sheet.numbers.get((line, x), "") for x in columns]
         yield (
             line,
-            [cells[x] + signs.get(unit, unit) for x, unit in zip(columns, units, strict=True)],
+            [cells[x] + _sign(sheet.numbers.get((line, x), ""), header.cells[x]) for x in columns],
         )
+
+
+def _sign(unit: str, title: str) -> str:
+    """What a number's format adds to it. SAPHIRE's share of the total is known by its sign."""
+    return "%" * ("%" in title) if unit == "fraction" else unit
 
 
 def _records(source: Source, content: str, separator: str) -> Iterator[tuple[int, list[str]]]:
