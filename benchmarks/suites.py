@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import aralia, measures, methods, overhead, plants, project, reach
+from benchmarks import aralia, cut_sets, measures, methods, overhead, plants, project, reach
 from benchmarks.bench import Bench
 from benchmarks.report import Section
 
@@ -15,6 +15,7 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "mhtgr": plants.mhtgr,
     "synthetic": reach.synthetic,
     "nus9601": reach.nus9601,
+    "cut-sets": cut_sets.generated,
     "sizes": aralia.sizes,
     "scaling": overhead.scaling,
     "tops": overhead.tops,

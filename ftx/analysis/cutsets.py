@@ -17,6 +17,7 @@ from ftx.analysis.cut_sets.results import (
     CutSets,
     CutSetTotals,
     Substituted,
+    ValueBracket,
 )
 from ftx.analysis.cut_sets.truncation import (
     CutSetsByCase,
@@ -198,7 +199,7 @@ class _Finder:
         else:
             result = result._replace(unapplied_rules=study.unapplied(target))
         try:
-            families = self._generate(target)
+            families = self._generate(target, coherent)
             if families is None:
                 families = self._all(target)
                 result = result._replace(cut_sets=self._counted(target, families))
@@ -214,10 +215,10 @@ class _Finder:
             if self._to_file:
                 _require_few(target, families, self._limit)
             sets = (_leading_implicants if method else leading)(study, families, self._limit)
+            bracket = self._bracket(target, result)
         except STOPS as stop:
             study.record_stop(stop)
             return result
-        bracket = self._generated.bracket(target) if self._generated else None
         return result._replace(exact=True, sets=sets, bracket=bracket)
 
     def with_counts(
@@ -244,10 +245,24 @@ class _Finder:
             study.report(note("not-counted", message, fix=fix))
         return tuple(found)
 
-    def _generate(self, target: Target) -> CutSetsByCase | None:
+    def _generate(self, target: Target, coherent: bool) -> CutSetsByCase | None:
+        """None gives a BDD its turn. That comes sooner for a tree with negations, which suit it."""
+        effort = self._study.effort
+        steps = effort.pass_steps if coherent or target.kind != "gate" else 2 * effort.steps
         with suppress(BudgetError):
-            return self._generated.retained(target) if self._generated else None
+            return self._generated.retained(target, steps) if self._generated else None
         return None
+
+    def _bracket(self, target: Target, result: CutSetResult) -> ValueBracket | None:
+        """The generator's or, where a BDD of the logic stood in, the value that this gives."""
+        found = self._generated.bracket(target) if self._generated else None
+        everything, retained = result.cut_sets, result.retained
+        plain = target.kind != "total" and not any(case.processing for case in target.cases)
+        if not (found and found.trivial and everything and retained and plain):
+            return found
+        low, high = self._study.exact(target).interval or found[:2]
+        rest = (everything.rare_event or 0.0) - (retained.rare_event or 0.0)
+        return ValueBracket(low, high, min(high, max(rest, 0.0)))
 
     def _all(self, target: Target) -> CutSetsByCase:
         if self._method:

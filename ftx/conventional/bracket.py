@@ -6,7 +6,7 @@ of the kept sets, less the mass dropped from those.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
@@ -21,6 +21,9 @@ from ftx.logic.rules.programs import Program
 _ROUNDING = 1e-9
 _CLOSE = 1e-4
 _FINER = 8
+_SLIGHT = 1e-3
+_DEEPER = math.log(100)
+_MOST_DEEPENINGS = 10
 
 
 class ProbabilityBracket(NamedTuple):
@@ -36,6 +39,23 @@ class _Side(NamedTuple):
 
     family: int
     others: Sequence[int]
+
+
+def deepened(
+    table: Families, at: Callable[[SetLimit], ProbabilityBracket], limit: SetLimit, steps: int
+) -> ProbabilityBracket:
+    """The bracket `at` a limit, narrowed by those at wider limits for about so many steps."""
+    low, high, discarded = first = at(limit)
+    end, latest = table.steps + steps, first
+    with suppress(EffortSpentError):
+        for _ in range(_MOST_DEEPENINGS):
+            if latest.discarded <= high * _SLIGHT or table.steps >= end:
+                break
+            table.allow(end - table.steps)
+            limit = limit.less(-_DEEPER, -1)
+            latest = at(limit)
+            low, high = max(low, latest.low), min(high, latest.high)
+    return ProbabilityBracket(low, high, min(discarded, high - first.low))
 
 
 def of_logic(generation: Generation, root: int, limit: SetLimit, steps: int) -> ProbabilityBracket:
@@ -93,7 +113,7 @@ def after_rules(
 
 def _narrowed(table: Families, side: _Side, slack: float, steps: int) -> tuple[float, float]:
     """Bounds that get closer until the steps are spent, or the `slack` would hide the gain."""
-    table.allow(1 << 60)  # one pass, whose size is known
+    table.allow(10 * table.size)  # for one pass
     low, high = table.bounds(side.family, 0, 1.0)
     low, grain = 0.0 if any(side.others) else low, high
     table.allow(steps)

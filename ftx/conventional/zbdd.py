@@ -27,7 +27,7 @@ _HEAVY = cython.declare(cython.double, 1e300)
 _ROUNDING = cython.declare(cython.double, 1e-13)
 _PRIME = cython.declare(cython.longlong, 2**31 - 1)
 _MOST_NODES = 1 << 27
-_MOST_SLOTS = 1 << 22
+_MOST_SLOTS = 1 << 20
 _TICK = 1 << 17 if cython.compiled else 1 << 11
 
 # A node has eight ints, of which the first is its level, and three doubles.

@@ -8,6 +8,8 @@ import pytest
 import ftx
 from ftx.analysis import cutsets
 from ftx.analysis.cut_sets import generated
+from ftx.conventional.generate import Generation
+from ftx.conventional.zbdd import EffortSpentError
 from tests.conventional.helpers import modular_tree
 from tests.support import FIXTURES, brute_probability, close, random_model, tree
 from tests.support.rule_plants import FREQUENCY, sequences
@@ -35,6 +37,7 @@ def without_diagrams(monkeypatch):
 @pytest.mark.parametrize("steps", [0, 30, 10**6])
 def test_random_trees(kind, steps, monkeypatch):
     monkeypatch.setattr(generated, "_NARROWING", steps)
+    monkeypatch.setattr(generated, "_DEEPENING", 30 * steps)
     for seed in range(steps, steps + (8 if kind == "modules" else 30)):
         rng = random.Random(seed)
         if kind == "modules":
@@ -51,7 +54,8 @@ def test_random_trees(kind, steps, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_sequences_with_success_branches_process_flags_and_rules(seed):
+def test_sequences_with_success_branches_process_flags_and_rules(seed, monkeypatch):
+    monkeypatch.setattr(generated, "_DEEPENING", 10**6 * (seed % 4 == 0))
     model, expected = sequences(seed)
     values = {name: own.exact() for name, own in expected.items()}
     for cutoff in (1e-30, 1e-4, 0.0037, 0.031):
@@ -74,10 +78,26 @@ def test_with_nothing_discarded_it_closes_on_the_value():
     assert result.bracket[:3] == close((true, true, 0), 1e-4)
 
 
-def test_a_discarded_set_counts_at_its_own_probability():
+def test_a_discarded_set_counts_at_its_own_probability(monkeypatch):
     model = tree("Top = a | b & c & d", 0.1)
     (result,) = ftx.cutsets(model, cutoff=0.05).results
+    assert result.bracket[:3] == close((0.1009, 0.1009, 0.0009), 1e-4)
+    monkeypatch.setattr(generated, "_DEEPENING", 0)
+    (result,) = ftx.cutsets(model, cutoff=0.05).results
     assert result.bracket[:3] == close((0.1, 0.101, 0.001), 1e-6)
+
+
+def test_where_the_generator_gives_up_a_bdd_stands_in(monkeypatch):
+    def spent(*_):
+        raise EffortSpentError
+
+    monkeypatch.setattr(Generation, "conjunction", spent)
+    model = tree("Top = a | b & c & ~d", 0.1)
+    (result,) = ftx.cutsets(model, cutoff=0.05).results
+    assert [each.events for each in result.sets] == [("a",)]
+    assert result.bracket[:3] == close((0.1081, 0.1081, 0.01))
+    (result,) = ftx.check(model, cutoff=0.05).results
+    assert result.bracket[:2] == (0, 1) and result.bracket.trivial
 
 
 def test_the_commands_show_it(cli):

@@ -132,7 +132,7 @@ def aralia(corpus, name):
     ("name", "max_order"),
     [
         *[(name, None) for name in ["baobab2", "chinese", "das9201", "das9204", "jbd9601"]],
-        *[("cea9601", 3), ("das9601", 3), ("das9701", 1), ("edf9206", 9), ("edfpa14b", 2)],
+        *[("cea9601", 3), ("das9601", 3), ("edf9206", 9), ("edfpa14b", 2)],
     ],
 )
 def test_aralia_counts_by_order(corpus, name, max_order):

@@ -16,7 +16,7 @@ from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Target
 
-_LEAST_STEPS = 10_000_000
+_LEAST_STEPS = 6_000_000
 _STEPS_PER_NODE = 200
 """What confirming may take, for each node of the ZBDD that it confirms."""
 _FINGERPRINTS = 3

@@ -1,14 +1,14 @@
 """A study's retained cut sets from the conventional generator, which sees no BDD."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 from ftx.analysis.cut_sets.results import ValueBracket
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
-from ftx.conventional.bracket import ProbabilityBracket, after_rules, of_logic
+from ftx.conventional.bracket import ProbabilityBracket, after_rules, deepened, of_logic
 from ftx.conventional.events import EventData, SetLimit
 from ftx.conventional.generate import Generation
 from ftx.conventional.rules import Rules
@@ -19,14 +19,18 @@ from ftx.exact.bdd.diagram import BudgetError, Diagram
 from ftx.exact.threads import with_depth
 from ftx.logic.circuit import FALSE
 from ftx.logic.reduction import simplify
+from ftx.logic.rules.literals import Recipe
 from ftx.logic.targets import Case, Target
 
 T = TypeVar("T")
 
 _CROWDED = 1 << 23
 """The nodes, half a gigabyte, after which the next case starts on an empty table."""
-_NARROWING = 3_000_000
+_NARROWING = 2_000_000
 """The most steps spent on narrowing the bracket of one case."""
+_DEEPENING = 3_000_000
+"""The steps that `_FEW` cases may share, to narrow their brackets with sets beyond the cut-off."""
+_FEW = 10
 _NARROWING_PER_NODE = 300
 _LEAST_NARROWING = 10_000
 
@@ -37,6 +41,7 @@ class GeneratedSets:
     def __init__(self, study: Study, truncation: Truncation) -> None:
         self._study, self._truncation = study, truncation
         self._batch: Hashable = None
+        self._case: Case | None = None
         self._latest: tuple[Generation, Rules] | None = None
         self._folded = dict.fromkeys(study.never, FALSE)
         self._reduced: dict[int, int] = {}
@@ -73,7 +78,9 @@ class GeneratedSets:
     ) -> T:
         study = self._study
         batch = _in_tree(target), target.event_tree or case.origin
-        if not self._latest or batch != self._batch or self._latest[0].table.size > _CROWDED:
+        crowded = self._latest and self._latest[0].table.size > _CROWDED and case != self._case
+        self._case = case
+        if not self._latest or batch != self._batch or crowded:
             self._latest = None
             new = Generation(study.circuit, self._data, study.limits, shared=batch[0])
             self._batch, self._latest = batch, (new, Rules(study.circuit, new.table, new.events))
@@ -145,21 +152,28 @@ class GeneratedSets:
 
     def _probability_bracket(self, target: Target, case: Case) -> ProbabilityBracket:
         assert self._latest
-        (generation, rules), processing, limit = self._latest, case.processing, self._limit(case)
-        steps = _NARROWING
-        if len(self._study.targets) > 1:  # the sets that reach the cut-off show what it matters
+        (generation, rules), processing = self._latest, case.processing
+        steps, deepening = _NARROWING // self._case_count, _DEEPENING // self._case_count
+        if self._case_count > _FEW:  # the sets that reach the cut-off show how much it matters
             size = self._families[case].diagram.size
-            steps = min(steps // 10, _LEAST_NARROWING + _NARROWING_PER_NODE * size)
-        if not (processing and processing.paths):
-            return of_logic(generation, self._root(target, case.root), limit, steps)
-        paths = [
-            path._replace(
-                failed=self._root(target, path.failed),
-                succeeded=tuple([self._root(target, x) for x in path.succeeded]),
-            )
-            for path in processing.paths
-        ]
-        return after_rules(generation, rules, paths, processing.program, limit, steps)
+            steps = min(_NARROWING // _FEW, _LEAST_NARROWING + _NARROWING_PER_NODE * size)
+            deepening = 0
+        if processing and processing.paths:
+            paths = [
+                Recipe(
+                    self._root(target, path.failed),
+                    tuple([self._root(target, x) for x in path.succeeded]),
+                )
+                for path in processing.paths
+            ]
+            at = partial(after_rules, generation, rules, paths, processing.program, steps=steps)
+        else:
+            at = partial(of_logic, generation, self._root(target, case.root), steps=steps)
+        return deepened(generation.table, at, self._limit(case), deepening)
+
+    @cached_property
+    def _case_count(self) -> int:
+        return sum(len(target.cases) for target in self._study.targets)
 
 
 def _in_tree(target: Target) -> bool:
@@ -167,4 +181,4 @@ def _in_tree(target: Target) -> bool:
 
 
 def _trivial(case: Case) -> ValueBracket:
-    return ValueBracket(0.0, scale(case), scale(case), "closer bounds take too much work")
+    return ValueBracket(0.0, scale(case), scale(case), "closer ones take too much work")

@@ -63,7 +63,7 @@ def bracket_text(bracket: ValueBracket) -> str:
     """What the truncated sets guarantee. The numbers are rounded outwards."""
     span = f"{_rounded(bracket.low, 4, ROUND_FLOOR)} to {_rounded(bracket.high, 4, ROUND_CEILING)}"
     if bracket.trivial:
-        return f"The true value is {span}; {bracket.trivial}."
+        return f"Truncated sets give the true value only the bounds {span}: {bracket.trivial}."
     added = f"at most {_rounded(bracket.discarded, 2, ROUND_CEILING)}"
     return (
         f"The true value is {span}; discarded sets add {added if bracket.discarded else 'nothing'}."
