@@ -56,6 +56,8 @@ def format_by_extension(path: Path) -> Format | None:
 
 def detect(source: Source) -> Format:
     """The format of a file, from its content and then its extension."""
+    if source.is_workbook:
+        return format_named("xlsx")
     if source.data.startswith(b"PK") and _is_zipped_project(source):
         return format_named("mard")
     try:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 import warnings
 from bisect import bisect_right
+from contextlib import redirect_stdout
 from datetime import datetime
 from io import BytesIO
 from typing import Any, NoReturn
@@ -34,7 +35,8 @@ _YES = ("1", "true")
 def worksheets(source: Source) -> list[Worksheet]:
     """The sheets that hold anything. Raises `ModelError` if the file is damaged or too large."""
     try:
-        with warnings.catch_warnings():  # of drawings and styles, which a copy would lose
+        # The library warns of what a copy would lose, and prints where a style is damaged.
+        with warnings.catch_warnings(), redirect_stdout(None):
             warnings.simplefilter("ignore")
             return _worksheets(source)
     except (FtxError, MemoryError):
