@@ -13,10 +13,8 @@ from pathlib import Path
 
 def unix(word: str) -> str:
     """The same word with its path as Linux spells it."""
-    drives = os.environ["FTX_DRIVES"]
-    return re.sub(
-        r"\b([A-Za-z]):(?=/)", lambda x: f"{drives}/{x[0].lower()}", word.replace("\\", "/")
-    )
+    drives, word = os.environ["FTX_DRIVES"], word.replace("\\", "/")
+    return re.sub(r"^(-I|)([A-Za-z]:)", lambda x: f"{x[1]}{drives}/{x[2].lower()}", word)
 
 
 with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
