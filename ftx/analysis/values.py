@@ -10,7 +10,7 @@ from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Case, Role, SumKind, Target, TargetKind
 
 if TYPE_CHECKING:
-    from ftx.analysis.importance.results import Importance
+    from ftx.analysis.importance.results import EstimatedImportance, Importance
 
 
 class CaseValue(NamedTuple):
@@ -47,6 +47,7 @@ class ExactValue:
     These are values of the logic. Where the model has rules, `after_rules` is the one that counts,
     and `unapplied_rules` names any that it leaves out. `withheld` says why there is no value.
     `inferred_flag_sets` are those on which it rests that ftx worked out from stored cut sets.
+    `estimated_importance` stands in where `importance` was asked for and is out of reach.
     """
 
     name: str
@@ -67,6 +68,7 @@ class ExactValue:
     unapplied_rules: tuple[str, ...] | None = None
     withheld: str | None = None
     inferred_flag_sets: tuple[str, ...] | None = None
+    estimated_importance: "EstimatedImportance | None" = None
 
     @property
     def value(self) -> float | None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.analysis.checking.crosscheck import Generator
 from ftx.analysis.checking.results import CheckResult
@@ -91,6 +92,7 @@ class Checker:
         self._criterion, self._for_totals = checking.criterion, checking.for_totals
         extras = checking.extras
         self._extras = extras.for_page(not has_many(study)) if checking.page else extras
+        self._ranked: dict[Target, dict[str, Any]] = {}
         self._generator = Generator(study, truncation)
         self._members = {pair for total in study.asked.totals for pair in total.members}
         self._sets: Sequence[tuple[CutSetZbdd, CutSetZbdd]] | None = None
@@ -242,7 +244,14 @@ class Checker:
         kept = self._generator.retained(target)
         retained = None if kept is None else self._summary(kept)
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
-        limited, wanted = isinstance(stop, LimitError), any(self._extras)
+        extras = self._extras
+        if extras.importance and study.asked.by_name(target):
+            if kept is not None and not (early and study.limits.time_limit is None):
+                self._rank(target, result, kept)
+            result = replace(result, **self._ranked.get(target, {}))
+        if result.importance is not None:
+            extras = extras._replace(importance=False)
+        limited, wanted = isinstance(stop, LimitError), any(extras)
         if retained is None or not result.complete or early or (limited and wanted):
             study.record_stop(stop)
         elif isinstance(stop, LimitError):
@@ -252,12 +261,30 @@ class Checker:
         else:
             message = f"the cut sets of {target.name} are too many to count, or to split its error"
             if wanted:
-                message += "; it gets no sweep, importance or prime implicants either"
+                lacking = "exact importance" if extras.importance else "Fussell-Vesely importance"
+                message += f"; it gets no sweep, {lacking} or prime implicants either"
             study.report((warning if wanted else note)("no-diagram", message))
         if retained is None:
             return result
         result = replace(result, bracket=self._generator.bracket(target))
         return self._judged(result, retained)
+
+    def _rank(self, target: Target, result: CheckResult, kept: CutSetsByCase) -> None:
+        """Importance by elimination beside the estimates, or else the estimates alone."""
+        from ftx.analysis.importance.estimates import compared, estimated
+
+        study, found = self._study, self._ranked.setdefault(target, {})
+        with suppress(*STOPS):
+            if not found:
+                found["estimated_importance"] = estimated(study, kept, self._truncation)
+            if result.value is not None and "importance" not in found:
+                found["importance"], found["crossings"] = compared(study, study.ruled(target), kept)
+                del found["estimated_importance"]
+        if "importance" in found and "group_importance" not in found:
+            try:
+                found["group_importance"] = self.groups.of(study.ruled(target), kept)
+            except STOPS as stop:
+                study.record_stop(stop)
 
     def _summary(self, kept: CutSetsByCase) -> Retained | None:
         try:

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftx.analysis.cut_sets.truncation import CutSetsByCase
+from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
-from ftx.analysis.importance.results import Crossing, Estimate, Importance, ratio
+from ftx.analysis.importance.results import Crossing, Estimate, EstimatedEvent, EstimatedImportance, Importance, ratio
 from ftx.analysis.importance.sums import Whole
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
@@ -38,6 +38,24 @@ def compared(
 ) -> tuple[tuple[Importance, ...], tuple[Crossing, ...]]:
     """The exact rows with estimates from the retained sets, and where screening would differ."""
     measures = exact(study, target, fussell_vesely)
+    found = _estimates(study, kept)
+    rows = []
+    for row in measures:
+        absent = Estimate(0.0, 0.0, 1.0 if row.frequency is None else math.nan, 1.0)
+        rows.append(row._replace(estimate=found.get(row.event, absent)))
+    return tuple(rows), tuple(crossing for row in rows for crossing in _crossings(row))
+
+
+def estimated(study: Study, kept: CutSetsByCase, truncation: Truncation) -> EstimatedImportance:
+    """The estimates alone. Raises one of `STOPS`."""
+    rows = [EstimatedEvent(name, *each) for name, each in _estimates(study, kept).items()]
+    rows.sort(key=lambda row: (-float(f"{abs(row.fussell_vesely):.8e}"), row.event))
+    sums = truncation.summary(kept)
+    return EstimatedImportance(*truncation, sums.count, sums.rare_event or 0.0, tuple(rows))
+
+
+def _estimates(study: Study, kept: CutSetsByCase) -> dict[str, Estimate]:
+    """Of each event in the sets, and each initiator."""
     whole = Whole(scale(case) * family.rare_event for case, family in kept)
     terms: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     for case, family in kept:
@@ -45,21 +63,18 @@ def compared(
         weight = scale(case)
         for name, sums in _sums(study, family).items():
             terms[name].append(tuple([weight * x for x in (family.rare_event, *sums)]))
-    values = ((case, family.rare_event) for case, family in kept)
-    initiators = {each.name: each for each in contributions(study.model, values)}
-    rows = []
-    for row in measures:
-        if row.frequency is not None:
-            _, _, slope, holding, others = initiators.get(row.event, (0, 0, 0.0, 0.0, whole.value))
-            share, rrw = ratio(holding, holding + others, 0.0), ratio(whole.value, others, 1.0)
-            rows.append(row._replace(estimate=Estimate(slope, share, math.nan, rrw)))
-            continue
-        sums_of, slopes, gains, rests = zip(*terms.get(row.event, [(0.0,) * 4]), strict=True)
+    found = {}
+    for name, own in terms.items():
+        sums_of, slopes, gains, rests = zip(*own, strict=True)
         slope, without = math.fsum(slopes), whole.replacing(sums_of, rests)
         raw, rrw = ratio(without + slope, whole.value, 1.0), ratio(whole.value, without, 1.0)
         share = ratio(math.fsum(gains), whole.value, 0.0) if without or not whole.value else 1.0
-        rows.append(row._replace(estimate=Estimate(slope, share, raw, rrw)))
-    return tuple(rows), tuple(crossing for row in rows for crossing in _crossings(row))
+        found[name] = Estimate(slope, share, raw, rrw)
+    values = ((case, family.rare_event) for case, family in kept)
+    for name, _, slope, holding, others in contributions(study.model, values):
+        share, rrw = ratio(holding, holding + others, 0.0), ratio(whole.value, others, 1.0)
+        found[name] = Estimate(slope, share, math.nan, rrw)
+    return found
 
 
 def _sums(study: Study, family: CutSetZbdd) -> dict[str, _Sums]:

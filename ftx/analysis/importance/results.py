@@ -36,6 +36,29 @@ class Importance(NamedTuple):
     frequency: float | None = None
 
 
+class EstimatedEvent(NamedTuple):
+    """An event or an initiator with the measures of an `Estimate`, and no exact ones."""
+
+    event: str
+    birnbaum: float
+    fussell_vesely: float
+    raw: float
+    rrw: float
+
+
+class EstimatedImportance(NamedTuple):
+    """For a result without exact importance: estimates from `count` sets that reach a cut-off.
+
+    `events` has those that occur in the sets, by Fussell-Vesely.
+    """
+
+    cutoff: float
+    max_order: int | None
+    count: int
+    rare_event: float
+    events: tuple[EstimatedEvent, ...]
+
+
 class Crossing(NamedTuple):
     """An event that passes a screening threshold by one method only.
 

@@ -141,6 +141,10 @@ def lines(analysis: "Analysis", every: bool = True) -> Iterator[str]:
 
             yield from ("", styled(name, "bold"), *importance.lines(result.importance))
             yield from importance.group_lines(result.group_importance)
+        if result.estimated_importance:
+            from ftx.report.terminal.importance import estimated_lines
+
+            yield from ("", styled(name, "bold"), *estimated_lines(result.estimated_importance))
         if result.curve:
             from ftx.report.terminal.varying import curve_lines
 

@@ -83,6 +83,10 @@ def lines(check: Check, every: bool = True) -> Iterator[str]:
             yield from ("", styled(f"Importance for {name}", "bold"))
             yield from importance.compared_lines(result.importance, result.crossings or ())
             yield from importance.group_lines(result.group_importance)
+        if result.estimated_importance:
+            from ftx.report.terminal.importance import estimated_lines
+
+            yield from ("", styled(f"Importance for {name}", "bold"), *estimated_lines(result.estimated_importance))
         if result.uncertainty:
             from ftx.report.terminal.varying import uncertainty_lines
 

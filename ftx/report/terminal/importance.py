@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textwrap import wrap
 
 from ftx.analysis.importance.estimates import RAW_THRESHOLD
-from ftx.analysis.importance.results import Crossing, Estimate, GroupImportance, Importance
+from ftx.analysis.importance.results import Crossing, Estimate, EstimatedImportance, GroupImportance, Importance
 from ftx.core.wording import listed
 from ftx.report.text import counted, more, styled, table
 
@@ -61,6 +61,23 @@ def compared_lines(rows: Sequence[Importance], crossings: Sequence[Crossing]) ->
     if worths := _by_worth(rows):
         found += ["", _worth_heading(rows), *compared(worths)]
     return [*found, "", *_screening(crossings, share, "event")]
+
+
+def estimated_lines(found: EstimatedImportance) -> list[str]:
+    """The leading events by their estimates, which nothing exact stands beside."""
+    order = "" if found.max_order is None else f" and order {found.max_order}"
+    caution = (
+        f"These are ESTIMATES from the rare-event sum, {found.rare_event:.4e}, of "
+        f"{counted(found.count, 'cut set')} within the cut-off {found.cutoff:g}{order}. Exact "
+        "importance is out of reach. An event in none of these sets is not listed, though much "
+        "may rest on it."
+    )
+    cells = [["event", "F-V est.", "RAW est.", "RRW est.", "Birnbaum est."]]
+    for row in found.events[:_SHOWN]:
+        cells.append([row.event, *map(_figure, (row.fussell_vesely, row.raw, row.rrw, row.birnbaum))])
+    title = f"  Estimated importance: {counted(len(found.events), 'event')}, by Fussell-Vesely"
+    lines = [styled(f"    {line}", "warn") for line in wrap(caution, _WIDTH - 4)]
+    return [styled(title, "bold"), *lines, *_table(cells), *_rest(found.events)]
 
 
 def group_lines(rows: Sequence[GroupImportance] | None) -> list[str]:
