@@ -4,6 +4,7 @@ import argparse
 import compileall
 import math
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -23,7 +24,10 @@ def _parse(words: Sequence[str] | None, corpus: Path) -> argparse.Namespace:
     add("--timeout", type=float, metavar="S", help=f"for each process; default: {TIMEOUT:g}")
     add("--markdown", type=Path, metavar="FILE", help="rewrite the marked sections of this page")
     add("--sizes", type=Path, metavar="FILE", help="the place of banov-bdd-sizes.csv")
+    add("--released", metavar="PROGRAM", help="the ftx command of a release, to compare with")
     options = parser.parse_args(words)
+    if options.released and not shutil.which(options.released):
+        parser.error(f"--released: {options.released} is not a program")
     for name in options.suites:
         if name not in SUITES:
             parser.error(f"no suite {name}; choose from {', '.join(SUITES)}")
@@ -56,7 +60,7 @@ def main(words: Sequence[str] | None = None) -> int:
         footer.append(f"Timeout: {options.timeout:g} s.")
     ran = wrong = False
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(corpus, Path(scratch), options.only, options.timeout, options.sizes)
+        bench = Bench(corpus, Path(scratch), options.only, options.timeout, options.sizes, options.released)
         for name in dict.fromkeys(options.suites or SUITES):
             bench.problems.clear()
             try:

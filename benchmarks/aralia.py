@@ -3,14 +3,15 @@
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks import models, values
-from benchmarks.bench import Bench, Skip, read_table
+from benchmarks import d4, models, values
+from benchmarks.bench import TIMEOUT, Bench, Skip, read_table
 from benchmarks.pairs import Pair, ahead, every, losses, rows, summary, total
 from benchmarks.process import Run
 from benchmarks.report import Section, Target, memory, seconds
 
 HARDEST = "das9701"
 _SEEDS = (1, 2, 3)
+_NOISE = 1.2  # by which two runs of one short command can differ
 _SHOWN = 5  # rows of a table of the worst cases
 
 
@@ -41,18 +42,21 @@ def _pair(bench: Bench, command: str, path: Path, row: dict[str, str]) -> Pair:
 
 def probability(bench: Bench) -> Section:
     """The exact probability of each tree."""
-    pairs = [_pair(bench, "analyze", path, row) for path, row in _trees(bench).items()]
+    trees = _trees(bench)
+    pairs = [_pair(bench, "analyze", path, row) for path, row in trees.items()]
+    ours = {path: pair.ftx for path, pair in zip(trees, pairs, strict=True)}
     slow = [pair for pair in pairs if pair.scram.seconds > 0.5]
     wins = [ahead([pair], 1) for pair in slow]
     targets = [
         Target(
-            f"{len(pairs)} trees in at most 1/3 of SCRAM's time", summary(pairs), ahead(pairs, 3)
+            f"{len(pairs)} trees in at most 1/5 of SCRAM's time", summary(pairs), ahead(pairs, 5)
         ),
         Target(
             "Faster wherever SCRAM needs over 0.5 s",
             f"{wins.count(True)} of {len(slow)}",
             every(wins),
         ),
+        _no_slower(bench, ours),
     ]
     for pair in pairs:
         if pair.name == HARDEST:
@@ -65,7 +69,22 @@ def probability(bench: Bench) -> Section:
                     values.exact(pair.ftx) and (smaller or (None if pair.scram.status else False)),
                 ),
             ]
-    return Section(targets, rows(slow), [losses(pairs)], rows(pairs))
+    return Section(targets, rows(slow), [losses(pairs), d4.beside(bench, ours)], rows(pairs))
+
+
+def _no_slower(bench: Bench, ours: dict[Path, Run]) -> Target:
+    goal = f"No tree slower than in the release, by over {_NOISE - 1:.0%}"
+    if not bench.released:
+        return Target(goal, "not measured: give --released", None)
+    theirs = {
+        path: bench.once(bench.released, ("analyze", str(path), "--json"), bench.timeout or TIMEOUT)
+        for path in ours
+    }
+    if any(run.failed for run in theirs.values()):
+        return Target(goal, "the release failed", None)
+    ratios = {path.stem: run.seconds / theirs[path].seconds for path, run in ours.items()}
+    worst = max(ratios, key=ratios.__getitem__)
+    return Target(goal, f"at worst {ratios[worst]:.2f}×, on {worst}", ratios[worst] <= _NOISE)
 
 
 def shuffled(bench: Bench) -> Section:

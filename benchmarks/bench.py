@@ -44,6 +44,7 @@ class Bench:
     only: Sequence[str] = ()
     timeout: float | None = None
     sizes: Path | None = None
+    released: str | None = None
     problems: list[str] = field(default_factory=list)
     _runs: dict[tuple[str, ...], Run] = field(default_factory=dict)
 
@@ -61,7 +62,7 @@ class Bench:
     def scram(self, model: Path, timeout: float = TIMEOUT, options: Sequence[str] = ()) -> Run:
         """SCRAM's exact probability, with the least work on cut sets that it allows."""
         words = ("--bdd", "--probability", "1", "-l", "1", *options, str(model))
-        return self._once("scram", words, self.timeout or timeout)
+        return self.once("scram", words, self.timeout or timeout)
 
     def ftx(self, command: str, model: Path, *options: str, limit: float | None = None) -> Run:
         """An ftx command, under `--time-limit` if there is a `limit`. An error is a problem."""
@@ -69,7 +70,7 @@ class Bench:
         if limit is not None:
             limit = min(limit, self.timeout or limit)
             options, timeout = (*options, "--time-limit", f"{limit:g}"), limit + _GRACE
-        run = self._once("ftx", (command, str(model), *options, "--json"), timeout)
+        run = self.once("ftx", (command, str(model), *options, "--json"), timeout)
         document = values.document(run)
         errors = [d["message"] for d in document.get("diagnostics", ()) if d["severity"] == "error"]
         # Status 3 is a limit reached, and `check` gives 1 for a verdict; neither is an error.
@@ -102,7 +103,8 @@ class Bench:
         """`expect`, with the values that SCRAM printed."""
         return self.expect(model, run, values.scram_values(peer), tolerance, source="SCRAM")
 
-    def _once(self, name: str, words: tuple[str, ...], timeout: float) -> Run:
+    def once(self, name: str, words: tuple[str, ...], timeout: float) -> Run:
+        """The run of a program, given by its name or its path."""
         key = (name, *words)
         if key not in self._runs:
             run = self._runs[key] = measure((program(name), *words), timeout)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 from os import PathLike
@@ -136,7 +137,7 @@ def analyze(
     functions = bool(importance or curve or trials or average)
     study = Study(scope, options, functions=functions or bool(what_if and not model.has_rules))
     extras: dict[str, Callable[[Target], Any]] = {}
-    sampled = means = None
+    sampled = means = stand_ins = None
     if average:
         from ftx.analysis.time_curves.means import Means
 
@@ -148,7 +149,9 @@ def analyze(
         from ftx.analysis.importance.groups import Groups
         from ftx.analysis.importance.measures import exact
         from ftx.analysis.importance.membership import event_groups
+        from ftx.analysis.importance.stand_in import StandIns
 
+        stand_ins = None if average else StandIns(study)
         extras["importance"] = lambda target: exact(study, target, fussell_vesely)
         extras["group_importance"] = Groups(
             study, event_groups(study, groups, group_by, group_table)
@@ -180,6 +183,8 @@ def analyze(
                     found[key] = extra(study.ruled(target))
                 except STOPS as stop:
                     study.record_stop(stop)
+        if stand_ins and "importance" not in found:
+            result = replace(result, estimated_importance=stand_ins.of(target, result))
         if sil and result.value is not None and result.frequency is None and result.kind == "gate":
             frequency = found.get("failure_frequency")
             rated = means and frequency is not None and means.is_rated(study.ruled(target))

@@ -10,6 +10,7 @@ import pytest
 import ftx
 from ftx.core.limits import Limits
 from ftx.exact import effort
+from ftx.exact.bounds import module_bounds
 from ftx.exact.elimination import limits, tables
 from ftx.exact.elimination.contract import Contractor
 from ftx.exact.elimination.network import Network
@@ -170,3 +171,31 @@ def test_a_join_in_blocks_equals_einsum(seed, monkeypatch):
     found = join(a, b, {1, 2}, range(9))
     assert set(found.axes) == ({*a.axes} ^ {*b.axes}) | ({1, 2} & {*a.axes})
     assert np.allclose(found.values, np.einsum(*a, *b, found.axes), rtol=1e-12, atol=0)
+
+
+def test_check_sets_importance_by_elimination_beside_its_estimates(only_elimination, monkeypatch):
+    monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
+    monkeypatch.setattr(effort, "_LAST_LEVEL", 3)
+    found = ftx.check(tree("T = a & b | b & c | c & a"), importance=True, tolerance=0.1)
+    [result] = found.results
+    assert (result.method, result.estimated_importance, found.status) == ("elimination", None, 0)
+    assert [(row.raw, row.estimate.raw) for row in result.importance] == [close((0.19 / 0.028, 7))] * 3
+
+
+@pytest.mark.parametrize("command", ["analyze", "check"])
+def test_where_only_bounds_exist_importance_is_plainly_an_estimate(
+    command, no_bdd_fits, monkeypatch, cli, tmp_path
+):
+    monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
+    monkeypatch.setattr(module_bounds, "HOPELESS", -1)
+    monkeypatch.setattr(module_bounds.ModuleBounds, "_bracket", lambda *_: None)
+    ftx.write(tree("T = a & b | b & c | c & a"), path := tmp_path / "m.json")
+    run = cli(command, path, "--importance", "--json")
+    [result] = run.json["results"]
+    assert (run.status, result["exact"], "importance" in result) == (3, False, False)
+    found = result["estimated_importance"]
+    assert (found["count"], found["rare_event"]) == (3, close(0.03))
+    assert [tuple(row.values()) for row in found["events"]] == [
+        (name, close(0.2), close(2 / 3), close(7), close(3)) for name in "abc"
+    ]
+    assert "These are ESTIMATES" in cli(command, path, "--importance").out

@@ -92,7 +92,7 @@ def test_elimination_holds_through_modules(seed, only_elimination):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_bounds_that_meet_give_the_value(seed, no_bdd_fits, monkeypatch):
-    monkeypatch.setattr(fallback, "HOPELESS", 0)
+    monkeypatch.setattr(fallback, "HOPELESS", -1)
     monkeypatch.setattr(effort, "_LAST_LEVEL", 12)
     model = random_model(seed, coherent=seed % 2, events=40, gates=25)
     result = ftx.analyze(model).results[0]
@@ -135,7 +135,7 @@ def test_a_verdict_is_given_where_the_bounds_decide_it(
     cutoff, tolerance, verdict, no_bdd_fits, monkeypatch
 ):
     monkeypatch.setattr(effort, "_FIRST_STEPS", 100_000)
-    monkeypatch.setattr(fallback, "HOPELESS", 0)
+    monkeypatch.setattr(fallback, "HOPELESS", -1)
     monkeypatch.setattr(fallback.ModuleBounds, "_bracket", lambda *_: None)
     model = tree("T = a & b | b & c | c & d | d & a & e", 0.1)
     result = ftx.check(model, cutoff=cutoff, tolerance=tolerance).results[0]

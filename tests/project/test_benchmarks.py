@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import ftx
-from benchmarks import models, overhead, pairs, report, values
+from benchmarks import d4, d4_count, models, overhead, pairs, report, values
 from benchmarks.__main__ import main
 from benchmarks.bench import Bench
 from benchmarks.process import Run, measure
@@ -76,6 +76,13 @@ def test_wrong_usage(small, words):
     small()
     with pytest.raises(SystemExit, match="2"):
         main(words.split())
+
+
+def test_d4_is_skipped_where_it_is_missing(small, tmp_path, monkeypatch):
+    monkeypatch.setattr(d4_count, "MODULE", "no_such_counter")
+    assert "d4solver is not installed" in d4.beside(Bench(tmp_path, tmp_path), {small(): None})
+    assert d4.value(Run(0, 1, 0, out=f"c log\n{d4_count.MARK} 2.26e-1\nc more")) == 0.226
+    assert d4.value(Run(-9, 1, 0, stopped=True, out="c log")) is None
 
 
 def test_shuffled_copies_are_seeded_and_keep_the_value(small, tmp_path):

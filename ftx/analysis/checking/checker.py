@@ -246,7 +246,8 @@ class Checker:
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
         extras = self._extras
         if extras.importance and study.asked.by_name(target):
-            if kept is not None and not (early and study.limits.time_limit is None):
+            due = not early or study.effort.last or study.limits.time_limit is not None
+            if due and kept is not None:
                 self._rank(target, result, kept)
             result = replace(result, **self._ranked.get(target, {}))
         if result.importance is not None:
