@@ -60,7 +60,9 @@ def main(words: Sequence[str] | None = None) -> int:
         footer.append(f"Timeout: {options.timeout:g} s.")
     ran = wrong = False
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(corpus, Path(scratch), options.only, options.timeout, options.sizes, options.released)
+        bench = Bench(
+            corpus, Path(scratch), options.only, options.timeout, options.sizes, options.released
+        )
         for name in dict.fromkeys(options.suites or SUITES):
             bench.problems.clear()
             try:

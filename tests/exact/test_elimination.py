@@ -179,7 +179,9 @@ def test_check_sets_importance_by_elimination_beside_its_estimates(only_eliminat
     found = ftx.check(tree("T = a & b | b & c | c & a"), importance=True, tolerance=0.1)
     [result] = found.results
     assert (result.method, result.estimated_importance, found.status) == ("elimination", None, 0)
-    assert [(row.raw, row.estimate.raw) for row in result.importance] == [close((0.19 / 0.028, 7))] * 3
+    assert [(row.raw, row.estimate.raw) for row in result.importance] == [
+        close((0.19 / 0.028, 7))
+    ] * 3
 
 
 @pytest.mark.parametrize("command", ["analyze", "check"])

@@ -8,7 +8,14 @@ from typing import NamedTuple
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
 from ftx.analysis.importance.initiators import contributions
 from ftx.analysis.importance.measures import exact
-from ftx.analysis.importance.results import Crossing, Estimate, EstimatedEvent, EstimatedImportance, Importance, ratio
+from ftx.analysis.importance.results import (
+    Crossing,
+    Estimate,
+    EstimatedEvent,
+    EstimatedImportance,
+    Importance,
+    ratio,
+)
 from ftx.analysis.importance.sums import Whole
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale

@@ -54,7 +54,7 @@ class EstimatedImportance(NamedTuple):
 
     cutoff: float
     max_order: int | None
-    count: int
+    count: int  # type: ignore[assignment]
     rare_event: float
     events: tuple[EstimatedEvent, ...]
 

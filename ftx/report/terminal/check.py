@@ -86,7 +86,11 @@ def lines(check: Check, every: bool = True) -> Iterator[str]:
         if result.estimated_importance:
             from ftx.report.terminal.importance import estimated_lines
 
-            yield from ("", styled(f"Importance for {name}", "bold"), *estimated_lines(result.estimated_importance))
+            yield from (
+                "",
+                styled(f"Importance for {name}", "bold"),
+                *estimated_lines(result.estimated_importance),
+            )
         if result.uncertainty:
             from ftx.report.terminal.varying import uncertainty_lines
 

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from textwrap import wrap
 
 from ftx.analysis.importance.estimates import RAW_THRESHOLD
-from ftx.analysis.importance.results import Crossing, Estimate, EstimatedImportance, GroupImportance, Importance
+from ftx.analysis.importance.results import (
+    Crossing,
+    Estimate,
+    EstimatedImportance,
+    GroupImportance,
+    Importance,
+)
 from ftx.core.wording import listed
 from ftx.report.text import counted, more, styled, table
 
@@ -74,7 +80,9 @@ def estimated_lines(found: EstimatedImportance) -> list[str]:
     )
     cells = [["event", "F-V est.", "RAW est.", "RRW est.", "Birnbaum est."]]
     for row in found.events[:_SHOWN]:
-        cells.append([row.event, *map(_figure, (row.fussell_vesely, row.raw, row.rrw, row.birnbaum))])
+        cells.append(
+            [row.event, *map(_figure, (row.fussell_vesely, row.raw, row.rrw, row.birnbaum))]
+        )
     title = f"  Estimated importance: {counted(len(found.events), 'event')}, by Fussell-Vesely"
     lines = [styled(f"    {line}", "warn") for line in wrap(caution, _WIDTH - 4)]
     return [styled(title, "bold"), *lines, *_table(cells), *_rest(found.events)]
