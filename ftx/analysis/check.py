@@ -117,10 +117,7 @@ def check(
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     require(significant is None or 0 <= significant <= 1, "--significant takes 0% to 100%")
-    require(
-        against is None or not (totals or significant is not None),
-        "an audit judges the sequences of its listing, so it takes no --total or --significant",
-    )
+    require(against is None or significant is None, "an audit takes no --significant")
     require_trials(trials, seed, sampling)
     require(not (trials and average), "trials are of the end of the mission, and have no average")
     require(not (trials and against), "an audit takes no --trials")

@@ -132,7 +132,8 @@ def test_many_sequences_fit_on_one_screen_that_opens_with_the_total(run, report)
     found = run(ladder(40), importance=True)
     total = 1 - math.prod(1 - 0.01 / 3**n for n in range(40))
     first = list(report.lines(found._replace(leading=None), False))
-    assert first[0] == "All sequences (40 sequences)" and f"{total:.6e}" in first[1]
+    assert first[0] == "All sequences (40 sequences; the probability is given I)"
+    assert f"{total:.6e}" in first[1]
     assert len(first) < 40 and not any("S39" in line for line in first)
     assert any(line.startswith("Not shown: 3") for line in first)
     assert any("S39" in line for line in report.lines(found, True))
@@ -147,3 +148,9 @@ def test_the_commands_take_totals(cli, plant):
     assert (status, found["results"][0]["name"], found["significant"]) == (1, "CDF", 0.01)
     assert found["totals"][0]["members"] == ["Trip/CD-late", "Trip/CD-early"]
     assert "[CD-late] pump" in cli("cutsets", plant, "--total", "CDF=CD-*", "--top", "CDF")[1]
+
+
+def test_the_first_screen_says_what_the_hidden_failures_are_worth():
+    found = ftx.check(ladder(40), cutoff=1e-9)  # it keeps the sets of S0 to S14
+    line = next(x for x in check.lines(found, False) if x.startswith("UNDER among those"))
+    assert "25 sequences" in line and line.endswith("most in I/S15.")

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from ftx.analysis.audit import logic, missing
 from ftx.analysis.audit.events import ListedEvents
-from ftx.analysis.audit.excuses import Excuses
+from ftx.analysis.audit.excuses import Excuses, SetIndex
 from ftx.analysis.audit.processed_rows import FOUR_DIGITS, ProcessedRows, rounding
 from ftx.analysis.audit.results import Audit, Explained, Fault, ToolTotal
 from ftx.analysis.audit.rows import ListedSet, ListedSets
+from ftx.analysis.audit.totals import Merged
 from ftx.analysis.audit.unapplied import Leeway
 from ftx.analysis.checking.verdict import AcceptanceCriterion, Verdict, share
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation, cut_set_families
 from ftx.analysis.study import ExactValue, Study
 from ftx.analysis.values import scale
 from ftx.exact.engine import STOPS
-from ftx.formats.listings.records import Listing, Printed, Section
+from ftx.formats.listings.records import Listing, ListingRow, Printed, Section
 from ftx.logic.targets import Target
 from ftx.model.model import Model
 
@@ -31,13 +32,15 @@ _TWO_DIGITS = 0.05
 class AuditJob(NamedTuple):
     """A section, its target with no event made false, and the limits in force for it.
 
-    No set below the `floor` is missing, though the limits retain it.
+    No set below the `floor` is missing, though the limits retain it. A part of a total has the
+    rows that its sets were `merged` with.
     """
 
     section: Section
     whole: Target
     cut: Truncation
     floor: float = 0.0
+    merged: Merged | None = None
 
 
 class Known(NamedTuple):
@@ -58,10 +61,11 @@ class Auditor:
         self._events = ListedEvents(model, study, listing.is_stored)
         self._leeway = Leeway(study.model, self._events, listing)
         self._rows: dict[int, ListedSets] = {}
+        self._merged: dict[int, SetIndex] = {}
 
     def audit(self, target: Target, job: AuditJob, known: Known) -> Audit:
         """The audit, as far as the study's present effort and limits allow."""
-        study, (section, _, cut, floor) = self._study, job
+        study, (section, _, cut, floor, merged) = self._study, job
         stored = self._listing.is_stored
         study.limits.set_stage(f"{target.name}: testing the listed sets")
         audit = Audit(
@@ -103,7 +107,8 @@ class Auditor:
             faults += _wrong_total(section, sums, "listed", known, slack)
         above = _above(target, section, entries, cut, unit)
         above = above._replace(cutoff=max(above.cutoff, floor))
-        excuses = Excuses(study, self._leeway, section, entries, above)
+        others = {label: self._indexed(each) for label, each in (merged or {}).items()}
+        excuses = Excuses(study, self._leeway, section, entries, above, others)
         families = lacking = None
         try:
             families = cut_set_families(study, target)
@@ -133,6 +138,11 @@ class Auditor:
             return audit._replace(verdict="faulty")
         tested = lacking and not (unchecked or rounded or explained)
         return audit._replace(verdict="clean") if tested else audit
+
+    def _indexed(self, rows: Sequence[ListingRow]) -> SetIndex:
+        if id(rows) not in self._merged:
+            self._merged[id(rows)] = SetIndex({*map(str, self._events.of(row))} for row in rows)
+        return self._merged[id(rows)]
 
     def _tested(self, target: Target, job: AuditJob) -> ListedSets:
         common, stored = (self._study, self._events, job.section), self._listing.is_stored

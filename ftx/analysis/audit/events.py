@@ -8,6 +8,7 @@ from ftx.analysis.scope import Scope
 from ftx.formats.jsinp.vocabulary import EVENT_ID, ID
 from ftx.formats.listings.records import CommonCause, ListingRow, Mention
 from ftx.model.elements import BasicEvent, Element, HouseEvent
+from ftx.model.formula import references
 from ftx.model.model import Model
 from ftx.model.stochastic.evaluate import Evaluator
 
@@ -58,6 +59,12 @@ class ListedEvents:
         known = self._known
         found = [m for each in row.events for m in known.get(each) or self._learn(each)]
         return found + [m._replace(negated=True) for each in row.negated for m in self._learn(each)]
+
+    @cached_property
+    def enablers(self) -> set[str]:
+        """The basic events that gates use, and that are not marked as initiators."""
+        used = {ref.name for gate in self._model.gates for ref in references(gate.formula)}
+        return used & {each.name for each in self._model.basic_events if not each.initiator}
 
     def starts(self, name: str, initiator: str | None) -> bool:
         """Whether a listing's name for an initiator stands for this one of the model."""

@@ -1,7 +1,7 @@
 """Why a set of the model may be absent from a listing that is right."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from ftx.analysis.audit.missing import Excuse
@@ -15,8 +15,24 @@ from ftx.formats.listings.records import Section
 from ftx.logic.targets import Case, Target
 
 
+class SetIndex:
+    """Listed sets, each under the event that the fewest so far stand under."""
+
+    def __init__(self, sets: Iterable[set[str]]) -> None:
+        self._under: dict[str | None, list[set[str]]] = defaultdict(list)
+        for names in sets:
+            self._under[min(names, key=lambda x: len(self._under[x]), default=None)].append(names)
+
+    def covers(self, names: set[str]) -> bool:
+        """Whether one of them is a part of this set, or all of it."""
+        return any(each <= names for name in (None, *names) for each in self._under[name])
+
+
 class Excuses:
-    """A rule that was not applied may have dropped it, or an end state lists a part of it."""
+    """A rule that was not applied may have dropped it, or its total lists a part of it.
+
+    `merged` has, by the label of a case, the sets that its own were merged with.
+    """
 
     def __init__(
         self,
@@ -25,14 +41,17 @@ class Excuses:
         section: Section,
         entries: Sequence[ListedSet],
         cut: Truncation,
+        merged: Mapping[str | None, SetIndex],
     ) -> None:
+        self._merged = merged
         self._study, self._leeway, self._entries, self._limits = study, leeway, entries, cut
         self._gathered = section.kind == "end-state"
         self._dropped = 0
 
     def of(self, target: Target) -> Excuse | None:
         """The test for the target's sets, if any can be excused."""
-        return self._excuse if self._gathered or self._study.unapplied(target) else None
+        possible = self._gathered or self._merged or self._study.unapplied(target)
+        return self._excuse if possible else None
 
     def explained(self) -> Explained | None:
         """What has been put down to the rules so far."""
@@ -42,7 +61,8 @@ class Excuses:
 
     def _excuse(self, case: Case, probability: float, nodes: list[int]) -> bool:
         names = set(map(self._study.name_of, nodes))
-        if self._gathered and any(s <= names for n in (None, *names) for s in self._sets[n]):
+        listed = self._own if self._gathered else self._merged.get(case.label)
+        if listed and listed.covers(names):
             return True
         if not (case.processing and case.processing.unapplied):
             return False
@@ -53,11 +73,6 @@ class Excuses:
         return dropped
 
     @cached_property
-    def _sets(self) -> dict[str | None, list[set[str]]]:
-        """The right rows, each under the event that the fewest so far stand under."""
-        found: dict[str | None, list[set[str]]] = defaultdict(list)
-        for entry in self._entries:
-            if not entry.problem:
-                names = {self._study.name_of(node) for node in entry.true if node > 0}
-                found[min(names, key=lambda name: len(found[name]), default=None)].append(names)
-        return found
+    def _own(self) -> SetIndex:
+        right = (entry for entry in self._entries if not entry.problem)
+        return SetIndex({self._study.name_of(n) for n in entry.true if n > 0} for entry in right)

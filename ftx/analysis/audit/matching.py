@@ -108,7 +108,8 @@ def pair(
             message = f"cannot tell which of {listed(titles)} is meant by {what}"
             if not fitting:
                 message = f"the model has no top or sequence {what}"
-            raise _unmatched(listing, section, message, "name it with --top")
+            fix = "name it with --top; for a total of your own, repeat its --total"
+            raise _unmatched(listing, section, message, fix)
         target = _in_phase(fitting[0], section.phase) if section.phase else fitting[0]
         if not target.cases:
             message = f"the model has no phase {section.phase}"

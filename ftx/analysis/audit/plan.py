@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftx.analysis.audit import end_states, matching
+from ftx.analysis.audit import end_states, matching, totals
 from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.cut_sets.truncation import Truncation
 from ftx.analysis.load import read
@@ -55,6 +55,7 @@ def plan(
     After them come the sequences that a project never solved, which its totals need.
     """
     unsolved: list[Target] = []
+    listing, tops, shares = totals.parted(model, listing, tops, scope_of)
     if any(section.kind == "end-state" for section in listing.sections):
         scope, parts = end_states.gathered(model, listing, tops, scope_of)
     else:
@@ -71,8 +72,8 @@ def plan(
     for section, target in parts:
         cutoff = next(c for c in (cut.cutoff, section.cutoff, cut.default) if c is not None)
         order = section.max_order if cut.max_order is None else cut.max_order
-        floor = floors.get(target.name, 0.0)
-        jobs.append(AuditJob(section, target, Truncation(cutoff, order).validated(), floor))
+        merged, floor = shares.get(id(section)) or (None, floors.get(target.name, 0.0))
+        jobs.append(AuditJob(section, target, Truncation(cutoff, order).validated(), floor, merged))
     targets = [*(job.whole._replace() for job in jobs), *unsolved]  # one object for each job
     named = bool(tops) or not listing.is_stored
     return replace(scope, targets=targets, named=named), jobs

@@ -104,6 +104,7 @@ class ListedSets:
                 (i, case) for i, case in cases if (case.label or "").upper() == row.case.upper()
             ]
         problem: tuple[FaultKind, str] = "not-a-cut-set", f"{target.name} has no case {row.case}"
+        meanings = [self._here(each, [case for _, case in cases], target) for each in meanings]
         for each in meanings:
             if each.kind == "unknown":
                 cases, problem = (), ("unknown-event", f"the model has no event {each.name}")
@@ -116,6 +117,14 @@ class ListedSets:
         if not cases:
             self.faults.append(ListedSet(row, meanings, 0).fault(*problem))
         return [ListedSet(row, meanings, index) for index, _ in cases]
+
+    def _here(self, meaning: EventMeaning, cases: Sequence[Case], target: Target) -> EventMeaning:
+        """A basic event that starts one tree is an event like any other in the rest."""
+        name = meaning.name
+        if meaning.kind != "initiator" or name not in self._events.enablers:
+            return meaning
+        starts = any(self._starts(name, case, target) for case in cases)
+        return meaning if starts else meaning._replace(kind="event")
 
     def _starts(self, name: str, case: Case, target: Target) -> bool:
         return any(self._events.starts(name, each) for each in (case.origin, target.initiator))

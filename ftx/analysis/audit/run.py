@@ -126,7 +126,8 @@ def _concluded(request: Request, run: _Run) -> Audited:
     (convention, study, jobs, everything), listing = run, request.listing
     totals, _ = add_up(study, everything)
     results = list(everything[: len(jobs)])
-    if not request.tops and jobs[0].section.kind != "end-state":
+    gathered = jobs[0].section.kind == "end-state" or any(job.merged for job in jobs)
+    if not (request.tops or gathered):
         results[0] = _with_coverage(request, run)
     if not listing.is_stored:
         return Audited(study, tuple(results), totals, None, convention)

@@ -21,7 +21,7 @@ def merged_sets(study: Study, families: CutSetsByCase, listed: bool = True) -> M
     """The `parts` are given if the sets are to be `listed`. Raises one of `STOPS`."""
     study.limits.set_stage("merging the cut sets of a total")
     found = MergedSets([], [])
-    for places in _alike([case for case, _ in families]):
+    for places in alike([case for case, _ in families]):
         cases, own = zip(*(families[place] for place in places), strict=True)
         whole, parts = merge(own, study.effort, listed) if own[1:] else (own[0], own)
         found.whole.append((cases[0], whole))
@@ -32,7 +32,7 @@ def merged_sets(study: Study, families: CutSetsByCase, listed: bool = True) -> M
 def united(study: Study, total: Target) -> Target:
     """A total with one case for the logic of all those whose sets would be merged."""
     cases = []
-    for places in _alike(total.cases):
+    for places in alike(total.cases):
         first = total.cases[places[0]]
         if places[1:]:
             root = study.circuit.conjoin(total.cases[place].root ^ 1 for place in places) ^ 1
@@ -41,7 +41,7 @@ def united(study: Study, total: Target) -> Target:
     return total._replace(cases=tuple(cases))
 
 
-def _alike(cases: Sequence[Case]) -> list[list[int]]:
+def alike(cases: Sequence[Case]) -> list[list[int]]:
     """The places of the cases of each initiator and phase.
 
     A path with a factor stays alone: the factor stands for an event that its sets do not name.

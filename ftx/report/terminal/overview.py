@@ -19,6 +19,8 @@ def heading(view: Overview[Any]) -> str:
     lead, count = view.lead, counted(len(view.sequences), "sequence")
     name = "All sequences" if lead.kind == "all" else f"{kind_text(lead).capitalize()} {lead.name}"
     over = f", over {lead.alignment}" if lead.alignment else ""
+    if len(starts := view.by_initiator()) == 1 and (lead.probability is not None or lead.bounds):
+        over += f"; the probability is given {starts[0][0]}"
     return styled(f"{marked(name, lead)} ({count}{over})", "bold")
 
 
@@ -52,8 +54,26 @@ def rest(view: Overview[Any]) -> Iterator[str]:
     parts += [counted(kinds["sequence"], "sequence") + " outside it"] * bool(kinds["sequence"])
     parts += [counted(kinds["gate"], "fault tree")] * bool(kinds["gate"])
     yield f"Not shown: {', '.join(parts)}; --all lists everything."
+    yield from _understated(view, left)
     if withheld := sum(bool(result.withheld) for result in (*view.sequences, *view.others)):
         yield styled(f"NO VALUE for {counted(withheld, 'result')}: flag sets are missing.", "bad")
+
+
+def _understated(view: Overview[Any], hidden: Sequence[ExactValue]) -> Iterator[str]:
+    """What the verdicts that fail a run, and that no table shows, are worth."""
+    under = [result for result in hidden if getattr(result, "verdict", None) == "under"]
+    if under and (share := view.share(sum(map(cost, under)))) is not None:
+        yield (
+            f"UNDER among those: {counted(len(under), 'sequence')}, at a cost of {percent(share)} "
+            f"in all; most in {min(under, key=cost).key}."
+        )
+    open_ = [x for x in hidden if getattr(x, "verdict", None) == "unknown" and not x.withheld]
+    ends = [result.interval[1] for result in open_ if result.interval]
+    if ends and len(ends) == len(open_) and (share := view.share(sum(ends))) is not None:
+        yield (
+            f"Unknown among those: {counted(len(ends), 'sequence')}, worth at most "
+            f"{100 * share:.2g}% of the total."
+        )
 
 
 def _table(
@@ -68,7 +88,7 @@ def _table(
 
 def _value(found: ExactValue | Total) -> str:
     probability, frequency = shown(found.after_rules or found)
-    return "no value" if found.withheld else frequency or probability
+    return "no value" if found.withheld else (frequency or probability).removeprefix("not exact: ")
 
 
 def _share(view: Overview[Any], value: float) -> str:
