@@ -25,15 +25,16 @@ def generated(bench: Bench) -> Section:
     for path, run in zip(paths, runs, strict=True):
         for each in values.results(run):
             _require_held(bench, path, each, each.get("frequency", each.get("probability")))
-    count = sum(each.get("retained", {}).get("count", 0) for each in results)
+    sequences = [each for each in results if each["kind"] == "sequence"]
+    count = sum(each.get("retained", {}).get("count", 0) for each in sequences)
     confirmed = sum(each["cross_checked"] for each in results)
     spent, largest = sum(run.seconds for run in runs), max(runs, key=lambda run: run.peak)
-    span = _span(results, sum(each.get("frequency", 0) for each in results))
+    span = _span(sequences, sum(each.get("frequency", 0) for each in sequences))
     work = f"`check` of {len(paths)} JSInp files"
     rows.append([work, f"{count:,}", span, f"{spent:.2f} s", memory(largest)])
     targets = [
         Target(
-            f"Every sequence cross-checked, in {_CROSS_CHECK} S",
+            f"Every sequence and tree cross-checked, in {_CROSS_CHECK} S",
             f"{confirmed} of {len(results)}, {spent / yardstick:.2f} S",
             all(map(values.results, runs))
             and confirmed == len(results)

@@ -33,7 +33,7 @@ from ftx.analysis.scope import convention_of, scope_of
 from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.averaged import averaged
-from ftx.analysis.totals import asked_totals
+from ftx.analysis.totals import asked_totals, joined, places_of
 from ftx.analysis.values import scale
 from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import error, note, warning
@@ -256,13 +256,28 @@ class _Finder:
     def _bracket(self, target: Target, result: CutSetResult) -> ValueBracket | None:
         """The generator's or, where a BDD of the logic stood in, the value that this gives."""
         found = self._generated.bracket(target) if self._generated else None
+        if found and target.kind == "total":
+            return self._total_bracket(target)
         everything, retained = result.cut_sets, result.retained
-        plain = target.kind != "total" and not any(case.processing for case in target.cases)
+        plain = not any(case.processing for case in target.cases)
         if not (found and found.trivial and everything and retained and plain):
             return found
         low, high = self._study.exact(target).interval or found[:2]
         rest = (everything.rare_event or 0.0) - (retained.rare_event or 0.0)
         return ValueBracket(low, high, min(high, max(rest, 0.0)))
+
+    def _total_bracket(self, total: Target) -> ValueBracket | None:
+        from ftx.analysis.cautions.overlap import Overlaps
+
+        assert self._generated
+        study, parts = self._study, {}
+        for each, places in places_of(study, study.asked.totals):
+            members, cases = [study.targets[place] for place in places], iter(total.cases)
+            for member in members if joined(each.name, members) == total else ():
+                own = member._replace(cases=tuple(islice(cases, len(member.cases))))
+                if bracket := self._generated.bracket(own):
+                    parts[member] = bracket
+        return Overlaps(study).bracket(parts)
 
     def _all(self, target: Target) -> CutSetsByCase:
         if self._method:

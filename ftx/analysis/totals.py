@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, ErrorSplit, share, split_error
+from ftx.analysis.cut_sets.results import ValueBracket
 from ftx.analysis.study import Study
 from ftx.analysis.values import (
     AfterRules,
@@ -133,6 +134,7 @@ def _total(
     total = total._replace(
         conventional=_sum(parts, "conventional"),
         retained_sets=_retained_sets(parts),
+        bracket=adder.bracket(values),
         error=_error(parts, total),
         unapplied_rules=_names(parts, "unapplied_rules"),
         inferred_flag_sets=_names(parts, "inferred_flag_sets"),
@@ -222,6 +224,11 @@ class _Adder:
                 self._noticeable[False][total.name] = None
         overlap = Overlap(plain.value or value_of(plain) or 0.0, removed)
         return total._replace(overlap=overlap), list(ruled)
+
+    def bracket(self, parts: dict[Target, ExactValue]) -> ValueBracket | None:
+        """What the truncated cut sets of a check guarantee about the total."""
+        found = {t: x for t, part in parts.items() if (x := getattr(part, "bracket", None))}
+        return self._overlaps.bracket(found) if len(found) == len(parts) else None
 
     def warn(self) -> None:
         """Names the totals in which the overlap matters."""

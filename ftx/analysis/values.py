@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ftx.analysis.checking.verdict import AnyErrorSplit, Verdict
+from ftx.analysis.cut_sets.results import ValueBracket
 from ftx.exact.engine import CLOSE
 from ftx.logic.targets import Case, Role, SumKind, Target, TargetKind
 
@@ -104,7 +105,7 @@ class Total(NamedTuple):
 
     `probability` is given only where all are conditional on the same initiator, and `frequency`
     only where all have one. `conventional` is in the terms of the frequency if there is one.
-    `check` adds how many cut sets the sequences retain, and the causes of the error.
+    `check` adds how many cut sets the sequences retain, their `bracket`, and the error's causes.
     `after_rules`, `unapplied_rules`, `withheld` and `inferred_flag_sets` are as for a sequence.
     It is the sum of the values of its `members`, INITIATOR/SEQUENCE, unless there is `overlap`.
     `judged` says whether its `verdict` counts, where only what is significant does.
@@ -130,6 +131,7 @@ class Total(NamedTuple):
     members: tuple[str, ...] | None = None
     verdict: Verdict | None = None
     judged: bool | None = None
+    bracket: ValueBracket | None = None
 
     @property
     def value(self) -> float | None:

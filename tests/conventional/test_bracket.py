@@ -71,6 +71,17 @@ def test_sequences_with_success_branches_process_flags_and_rules(seed, monkeypat
                     assert set(map(frozenset, sets)) == expected[result.name].retained(cutoff)
 
 
+@pytest.mark.parametrize("seed", range(60, 85))
+def test_totals_whose_sequences_may_overlap(seed):
+    model, _ = sequences(seed)
+    asked = {"tops": "all", "cutoff": (1e-30, 0.0037)[seed % 2], "no_rules": seed % 3 > 0}
+    checked = ftx.check(model, **asked)
+    for each in (*checked.totals, *checked.results):
+        assert all(holds(each.bracket, end) for end in each.interval if each.value is not None)
+    (listed,), (total,) = ftx.cutsets(model, **asked).results, checked.results
+    assert total.value is None or holds(listed.bracket, total.value)
+
+
 def test_with_nothing_discarded_it_closes_on_the_value():
     model = tree("Top = (a | b & c) & ~(c & d | e)", 0.6)
     (result,) = ftx.cutsets(model, cutoff=1e-9).results

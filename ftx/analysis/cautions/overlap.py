@@ -1,12 +1,13 @@
 """Which sequences of a total can occur together, and the value of their union."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import combinations
 from operator import or_
 
 from ftx.analysis.cautions.forks import is_binary
+from ftx.analysis.cut_sets.results import ValueBracket
 from ftx.analysis.study import Study
 from ftx.logic.event_trees.paths import Collected, Ends, Path, Visit, signed
 from ftx.logic.targets import Case, Target
@@ -47,6 +48,20 @@ class Overlaps:
             return None
         cases: list[Case] = [c._replace(root=study.circuit.disjoin(x)) for c, x in roots.items()]
         return targets[0]._replace(name=f"the union of {len(targets):,} sequences", cases=(*cases,))
+
+    def bracket(self, parts: Mapping[Target, ValueBracket]) -> ValueBracket:
+        """That of a total. Of sequences that may overlap, only the largest is sure to count.
+
+        All may, if they follow one initiator and can add up to more than its frequency.
+        """
+        found, targets = dict(parts), list(parts)
+        rates = (1.0 if c.frequency is None else c.frequency for t in targets for c in t.cases)
+        too_high = sum(each.high for each in parts.values()) > min(rates)
+        alone = len({target.initiator for target in targets}) == 1
+        for cluster in [targets] if alone and too_high else self.clusters(targets):
+            for target in sorted(cluster, key=lambda each: parts[each].low)[:-1]:
+                found[target] = parts[target]._replace(low=0.0)
+        return ValueBracket.of_sum(list(found.values()))
 
     def collects_frequencies(self, initiator: str) -> bool:
         """Whether a factor is above 1, so that the values are no probabilities."""

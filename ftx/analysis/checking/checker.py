@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ftx.analysis.checking.crosscheck import Generator
 from ftx.analysis.checking.results import CheckResult
 from ftx.analysis.checking.verdict import AcceptanceCriterion, ErrorSplit, share, split_error
-from ftx.analysis.cut_sets.results import CutSetTotals, Retained, Substituted, ValueBracket
+from ftx.analysis.cut_sets.results import CutSetTotals, Retained, Substituted
 from ftx.analysis.cut_sets.truncation import (
     CutSetsByCase,
     Truncation,
@@ -171,7 +171,7 @@ class Checker:
             cut_sets=_all_sets(parts),
             substituted=Substituted(*retained[2:]) if parts[0].substituted else None,
             cross_checked=all(x.cross_checked for x in parts),
-            bracket=_summed_bracket(parts),
+            bracket=asked.total.bracket,
             union=summed_union(parts),
             untruncated=_sum([x.untruncated for x in parts]),
             raised=_sum([x.raised for x in parts]),
@@ -337,11 +337,6 @@ def _all_sets(parts: Sequence[CheckResult]) -> CutSetTotals | None:
         orders.update(each.by_order)
     found = CutSetTotals(orders.total(), dict(sorted(orders.items())), *_added(sets))
     return found if len(sets) == len(parts) else None
-
-
-def _summed_bracket(parts: Sequence[CheckResult]) -> ValueBracket | None:
-    brackets = [part.bracket for part in parts if part.bracket]
-    return ValueBracket.of_sum(brackets) if len(brackets) == len(parts) else None
 
 
 def _sum(values: Sequence[float | None]) -> float | None:

@@ -114,6 +114,8 @@ def _first_screen(check: Check, view: Overview[CheckResult]) -> Iterator[str]:
             why = f"each sequence's {method}, added up ({sets})"
             rows.append(["Conventional value", number(lead.conventional), why])
         yield from table(rows + (_causes(lead.error, method) if lead.error else []), "lrl")
+        if lead.bracket:
+            yield "  " + bracket_text(lead.bracket)
         yield _verdict_line(lead.verdict or "unknown", check.tolerance)
         if lead.error and retained:
             yield from advice(lead.verdict or "unknown", lead.error, retained, check.tolerance)
