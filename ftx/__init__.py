@@ -11,7 +11,7 @@ from ftx import _moved
 
 _moved.install()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from ftx import laws as laws

@@ -1,18 +1,18 @@
-"""The manual agrees with the product: links, flags and examples."""
+"""The manual agrees with the product: links, flags and names."""
 
 import re
-import shlex
 from functools import cache
 from pathlib import Path
 
 import pytest
 import typer
 
+import ftx
 from ftx.cli.main import COMMANDS, application
-from tests.support import ROOT, close
+from tests.project.transcripts import PAGES
+from tests.support import ROOT
 
 README = ROOT / "README.md"
-PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 SPAN = re.compile(r"`([^`]+)`")
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
@@ -102,25 +102,19 @@ def test_every_flag_is_documented(command):
     assert flags()[command] - named == set()
 
 
-def test_the_python_example_runs(monkeypatch, capsys, cli):
-    monkeypatch.chdir(ROOT)
-    (example,) = blocks(ROOT / "docs" / "commands.md", "python")
-    exec(example, {})
-    first, *sets = capsys.readouterr().out.splitlines()
-    (result,) = cli("check", "fixtures/cooling.xml", "--cutoff", "1e-9", "--json").json["results"]
-    probability, _, verdict = first.split()
-    assert float(probability) == close(result["probability"])
-    assert (verdict, len(sets)) == (result["verdict"], 3)
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: ftx\.(\w+)$", prose(ROOT / "docs" / "api.md"), re.MULTILINE)
+    assert sorted(listed) == sorted({*dir(ftx)} - {"__version__"})
 
 
-@pytest.mark.parametrize("name", ["event-trees.md", "missions.md"])
-def test_transcripts_are_what_ftx_prints(name, monkeypatch, cli):
-    monkeypatch.chdir(ROOT)
-    (transcript,) = blocks(ROOT / "docs" / name, "console")
-    command, *printed = transcript.splitlines()
-    run = cli(*shlex.split(command.removeprefix("$ ftx ")))
-    assert run.status == 0
-    assert (run.err + run.out).splitlines() == printed
+def test_the_changelog_starts_with_this_version():
+    assert re.findall(r"^## (.+)$", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)[0] == ftx.__version__
+
+
+@pytest.mark.parametrize(("page", "folder"), [("CONTRIBUTING.md", "."), ("docs/trust.md", "tests")])
+def test_the_code_that_a_page_names_exists(page, folder):
+    named = [span for span in SPAN.findall(prose(ROOT / page)) if span.endswith(".py")]
+    assert named and [name for name in named if not (ROOT / folder / name).exists()] == []
 
 
 def test_the_architecture_names_real_code_and_every_package():
