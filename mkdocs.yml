@@ -83,6 +83,8 @@ nav:
           - formats/saphire-rules.md
           - formats/jsinp.md
           - formats/ftap.md
+          - formats/workbooks.md
+          - formats/gate-tables.md
           - formats/csv.md
           - formats/flag-sets.md
           - formats/json.md

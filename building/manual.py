@@ -16,7 +16,7 @@ _PAGES = {
     "CONTRIBUTING.md": "CONTRIBUTING.md",
     "CHANGELOG.md": "CHANGELOG.md",
 }
-_LINKED = ("schemas/*.json", "examples/*.py")
+_LINKED = ("schemas/*.json", "examples/*.py", "fixtures/*.*")
 _TARGET = re.compile(r'(\]\(|src=")([^)"#]+)')
 
 

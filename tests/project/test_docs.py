@@ -108,7 +108,9 @@ def test_the_reference_has_every_public_name():
 
 
 def test_the_changelog_starts_with_this_version():
-    assert re.findall(r"^## (.+)$", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)[0] == ftx.__version__
+    assert (
+        re.findall(r"^## (.+)$", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)[0] == ftx.__version__
+    )
 
 
 @pytest.mark.parametrize(("page", "folder"), [("CONTRIBUTING.md", "."), ("docs/trust.md", "tests")])

@@ -4,7 +4,8 @@
 
 A page's commands run in order, in a scratch folder that has `examples/` and `fixtures/`. Under a
 command stands what it prints, with a line `...` for any lines that are left out. A command with
-nothing under it may print anything. One that fails must be followed by `$ echo $?`.
+nothing under it may print anything. One that fails must show its finding, or be followed by
+`$ echo $?`.
 """
 
 import io
@@ -42,23 +43,24 @@ def scratch_clone() -> Iterator[None]:
 
 def refreshed(page: Path) -> str:
     """The text of a page, with what its commands print today."""
-    status, last = 0, ""
+    status, unseen = 0, ""
 
     def step(found: re.Match) -> str:
-        nonlocal status, last
+        nonlocal status, unseen
         command, shown = found[1], found[2].splitlines()
         if command == _STATUS:
-            status, printed = 0, str(status)
+            printed, unseen = str(status), ""
         else:
-            assert not status, f"{page.name}: the exit status is {status} after {last}"
+            assert not unseen, unseen
             status, printed = _run(command)
-            last = f"{command}\n{printed}"
+            if status > 1 or (status and not shown):
+                unseen = f"{page.name}: the exit status is {status} after {command}\n{printed}"
         lines = _excerpt(shown, [line.rstrip() for line in printed.splitlines()])
         return "".join(f"{line}\n" for line in (f"$ {command}", *lines))
 
     with scratch_clone():
         text = _BLOCK.sub(lambda block: _STEP.sub(step, block[0]), page.read_text("utf-8"))
-    assert not status, f"{page.name}: the exit status is {status} after {last}"
+    assert not unseen, unseen
     return text
 
 
