@@ -10,7 +10,7 @@ extra:
 theme:
   name: material
   font: false  # the site loads nothing from the network
-  features: [content.code.copy, navigation.footer, navigation.tabs]
+  features: [navigation.footer, navigation.tabs, toc.integrate]
   palette:
     primary: blue grey
 
@@ -25,6 +25,7 @@ markdown_extensions:
   - pymdownx.superfences
   - toc:
       permalink: true
+      toc_depth: 3
 
 plugins:
   - search
@@ -39,17 +40,20 @@ plugins:
             show_bases: false
             show_if_no_docstring: true
             separate_signature: true
+            show_signature_annotations: true
+            show_labels: false
+            inherited_members: true
             merge_init_into_class: true
             members_order: source
             filters: ["!^_"]
 
 nav:
   - Start:
-      - index.md
-      - Tutorial: tutorial.md
-      - Why the numbers can be trusted: trust.md
+      - Overview: index.md
+      - trust.md
       - glossary.md
       - CHANGELOG.md
+  - tutorial.md
   - Guides:
       - guides/saphire.md
       - guides/cafta.md

@@ -3,7 +3,7 @@
 Each argument is a number, a parameter, or another of these. Rates are per hour and times in hours.
 A value out of range is reported when the model is built, as in a file.
 
-Example:
+Examples:
     >>> plant = ftx.ModelBuilder(mission_time=24)
     >>> rate = plant.parameter("Rate", ftx.laws.lognormal(1e-3, error_factor=3))
     >>> _ = plant.gate("Top", plant.event("Pump", ftx.laws.exponential(rate)))

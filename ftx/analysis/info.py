@@ -126,7 +126,7 @@ def info(
         ModelError: The model is invalid.
         UsageError: A file cannot be opened, or an argument does not fit.
 
-    Example:
+    Examples:
         >>> ftx.info("fixtures/cooling.xml").definitions["gates"]
         7
     """

@@ -83,7 +83,7 @@ def read(
         ModelError: The model has errors. It holds all of them.
         UsageError: A file cannot be opened, or an argument does not fit the model.
 
-    Example:
+    Examples:
         >>> model = ftx.read("fixtures/cooling.xml", overrides={"MaintenanceB": True})
         >>> model.top_names, model.events["MaintenanceB"].value
         (('NoCooling',), True)

@@ -61,7 +61,7 @@ def validate(
     Raises:
         UsageError: A file cannot be opened, or the `format` is unknown.
 
-    Example:
+    Examples:
         >>> found = ftx.validate("fixtures/invalid/undefined-top.json")
         >>> found.valid, found.errors[0].code
         (False, 'undefined-top')

@@ -33,7 +33,7 @@ def all_of(*inputs: Formula | str) -> Connective:
     Raises:
         TypeError: An input is neither.
 
-    Example:
+    Examples:
         >>> ftx.all_of("A", "B") == ftx.Ref("A") & "B"
         True
     """
@@ -46,7 +46,7 @@ def any_of(*inputs: Formula | str) -> Connective:
     Raises:
         TypeError: An input is neither.
 
-    Example:
+    Examples:
         >>> ftx.any_of("A", "B") == ftx.Ref("A") | "B"
         True
     """
@@ -59,7 +59,7 @@ def at_least(votes: int, *inputs: Formula | str) -> Connective:
     Raises:
         TypeError: An input is neither.
 
-    Example:
+    Examples:
         >>> ftx.at_least(2, "A", "B", "C").min
         2
     """
@@ -81,7 +81,7 @@ class ModelBuilder:
     Raises:
         ModelError: The `source` is invalid.
 
-    Example:
+    Examples:
         >>> plant = ftx.ModelBuilder(name="Cooling")
         >>> a, b = plant.event("PumpA", 0.01), plant.event("PumpB", 0.01)
         >>> _ = plant.gate("NoFlow", (a & b) | plant.event("Valve", 1e-4))

@@ -25,7 +25,7 @@ def to_networkx(source: ModelSource) -> Any:
     Raises:
         ModelError: The model is invalid.
 
-    Example:
+    Examples:
         >>> graph = ftx.to_networkx("fixtures/cooling.xml")
         >>> import networkx
         >>> networkx.is_directed_acyclic_graph(graph)

@@ -41,7 +41,7 @@ def to_text(result: Any, *, every: bool = False) -> str:
     Raises:
         UsageError: It is no such result.
 
-    Example:
+    Examples:
         >>> print(ftx.to_text(ftx.check("fixtures/cooling.xml")).splitlines()[-1])
         PASS: the conventional value is within 5% of the exact one.
     """
@@ -61,7 +61,7 @@ def to_json(result: Any) -> str:
     Raises:
         UsageError: It is no such result.
 
-    Example:
+    Examples:
         >>> import json
         >>> json.loads(ftx.to_json(ftx.analyze("fixtures/cooling.xml")))["command"]
         'analyze'
@@ -92,7 +92,7 @@ def write_report(result: Any, path: FilePath, *models: ModelSource, **options: o
     Raises:
         UsageError: There is no such report, a page lacks its models, or the file cannot be written.
 
-    Example:
+    Examples:
         >>> model = ftx.read("fixtures/cooling.xml")
         >>> ftx.write_report(ftx.check(model, page=True), "cooling.html", model)
     """

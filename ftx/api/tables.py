@@ -24,7 +24,7 @@ def rows(result: Results, table: str = "results") -> list[Row]:
     Raises:
         UsageError: There is no such table.
 
-    Example:
+    Examples:
         >>> found = ftx.cutsets("fixtures/cooling.xml")
         >>> first = ftx.rows(found, "cut_sets")[0]
         >>> first["events"], first["probability"]

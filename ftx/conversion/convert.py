@@ -77,7 +77,7 @@ def convert(
         UsageError: A file cannot be opened or written, or would replace an input.
         InternalError: The proof failed.
 
-    Example:
+    Examples:
         >>> done = ftx.convert("fixtures/cooling.xml", "cooling.ftp")
         >>> done.format, done.equivalent
         ('ftap', True)
@@ -114,7 +114,7 @@ def write(
         UsageError: A file cannot be opened or written, or would replace an input.
         InternalError: The proof failed.
 
-    Example:
+    Examples:
         >>> ftx.write(ftx.read("fixtures/cooling.xml"), "cooling.json").equivalent
         True
     """

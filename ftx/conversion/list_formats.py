@@ -33,7 +33,7 @@ class FormatList:
 def list_formats() -> FormatList:
     """Every format, plugins included, with what it can hold. A broken plugin is a diagnostic.
 
-    Example:
+    Examples:
         >>> "mef" in [each.name for each in ftx.list_formats().formats]
         True
     """

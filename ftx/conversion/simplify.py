@@ -64,7 +64,7 @@ def simplify(
         UsageError: A file cannot be opened or written, or would replace an input.
         InternalError: The proof failed.
 
-    Example:
+    Examples:
         >>> done = ftx.simplify("fixtures/cooling.xml")
         >>> ftx.analyze(done.model).results[0].name
         'NoCooling'

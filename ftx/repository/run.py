@@ -59,7 +59,7 @@ def ci(
     Raises:
         UsageError: The settings or the arguments are wrong.
 
-    Example:
+    Examples:
         >>> import pathlib, shutil
         >>> pathlib.Path("models").mkdir()
         >>> _ = shutil.copy("fixtures/cooling.xml", "models")

@@ -7,7 +7,9 @@ import pytest
 
 import ftx
 from tests.project.transcripts import PAGES, refreshed, scratch_clone
-from tests.support import ROOT, close, tree
+from tests.support import FIXTURES, ROOT, close, tree
+
+GUARDING = ROOT / "docs" / "guarding.md"
 
 
 def pages_with(language):
@@ -51,6 +53,21 @@ def test_every_program_is_run():
     guide = (ROOT / "docs" / "guides" / "python.md").read_text("utf-8")
     run = re.findall(r"^\$ python (?:examples/)?(\S+)", guide, re.MULTILINE)
     assert set(run) == {path.name for path in (ROOT / "examples").glob("*.py")}
+
+
+def test_the_guide_to_guarding(cli, tmp_path, monkeypatch):
+    """Its first three steps. The hook and the action have tests of their own."""
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", GUARDING.read_text("utf-8"), re.DOTALL))
+    monkeypatch.chdir(tmp_path)
+    model, settings = tmp_path / "cooling.xml", tmp_path / "ftx.toml"
+    model.write_text(text := (FIXTURES / "cooling.xml").read_text("utf-8"), "utf-8")
+    assert (cli("ci").status, cli("ci", "--init").status) == (0, 0)
+    settings.write_text(settings.read_text("utf-8") + blocks["toml"], "utf-8")
+    assert cli("ci", "--update-baseline").status == 0
+    model.write_text(text.replace('"2e-6"', '"2e-5"'), "utf-8")
+    run = cli("ci")
+    assert run.status == 1 and blocks["text"] in run.out
+    assert (cli("ci", "--update-baseline").status, cli("ci").status) == (0, 0)
 
 
 def test_the_figures_of_the_mathematics():

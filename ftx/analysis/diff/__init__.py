@@ -76,7 +76,7 @@ def diff(
         ModelError: A model is invalid.
         UsageError: A file cannot be opened, or an argument does not fit.
 
-    Example:
+    Examples:
         >>> changed = ftx.read("fixtures/cooling.xml", overrides={"DieselA": 0.5})
         >>> found = ftx.diff("fixtures/cooling.xml", changed)
         >>> found.equivalent, found.changes[0].name
