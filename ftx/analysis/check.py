@@ -119,7 +119,7 @@ def check(
     require(significant is None or 0 <= significant <= 1, "--significant takes 0% to 100%")
     require(against is None or significant is None, "an audit takes no --significant")
     require_trials(trials, seed, sampling)
-    require(not (trials and average), "trials are of the end of the mission, and have no average")
+    require(not (trials and average), "--trials cannot be combined with --average")
     require(not (trials and against), "an audit takes no --trials")
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler

@@ -239,7 +239,7 @@ class _Finder:
         if lacking := [found[i].name for i in pending if not found[i].cut_sets]:
             message = (
                 f"only the retained cut sets of {listed(lacking)} are counted, since counting all "
-                "of them needs large BDDs"
+                "of them takes much more work"
             )
             fix = "leave out --cutoff and --max-order to count them all"
             study.report(note("not-counted", message, fix=fix))

@@ -159,7 +159,7 @@ class Functions(Scope):
     def _kernel(self) -> Solver:
         message = (
             f"the {self.options.engine} engine gives the exact values; "
-            "the kernel gives all the rest"
+            "the default one gives the rest"
         )
         self.report(note("kernel-diagrams", message))
         return solver("kernel", self.problem())

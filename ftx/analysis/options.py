@@ -29,7 +29,7 @@ class SolverOptions:
 
             message = f"there is no order {self.order}; choose from {', '.join(ORDERS)}"
             require(self.order in ORDERS, message)
-            require(self.engine == "kernel", "only the kernel takes an order")
+            require(self.engine == "kernel", "only the default engine takes an order")
 
 
 def require_trials(trials: int | None, seed: int | None, sampling: str | None) -> None:

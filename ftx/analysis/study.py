@@ -93,7 +93,7 @@ class Study(Functions):
 
         def attempt(index: int) -> bool:
             self._unfinished = False
-            self.limits.set_stage(f"{targets[index].name}: building decision diagrams")
+            self.limits.set_stage(f"{targets[index].name}: computing exact values")
             results[index] = work(targets[index])
             return not self._unfinished
 

@@ -234,7 +234,11 @@ class _Adder:
         """Names the totals in which the overlap matters."""
         for removed, names in self._noticeable.items():
             if names:
-                outcome = "their union, not their sum" if removed else "only bounded by their sum"
+                outcome = (
+                    "the OR of its sequences, not their sum"
+                    if removed
+                    else "only bounded by their sum"
+                )
                 message = f"sequences overlap in {listed(list(names))}, so the total is {outcome}"
                 fix = "let each path collect the success of the systems that work on it"
                 self._study.report(warning(OVERLAP, message, fix=fix))

@@ -47,8 +47,8 @@ class Effort:
         """Raises `LimitError` unless unfinished work may be tried at another level."""
         self.limits.tick()
         if self.last:
-            message = "stopped after the most work that ftx does without a time limit"
-            fix = "give a --time-limit, and ftx will use it all"
+            message = "stopped: the default work limit was reached"
+            fix = "give --time-limit to go on for that long"
             raise LimitError(error(TOO_HARD, message, fix=fix))
 
     def run(self, items: Iterable[T], attempt: Callable[[T], bool], once: bool = False) -> list[T]:

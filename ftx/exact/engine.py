@@ -117,7 +117,7 @@ class ValueSolver(ABC):
 
     def _refusal(self, why: str) -> UsageError:
         message = f"the {self.problem.engine} engine {why}"
-        return UsageError(error("usage", message, fix="use --engine kernel or dd for these"))
+        return UsageError(error("usage", message, fix="leave out --engine for these, or use dd"))
 
 
 def engine_module(name: str) -> str:

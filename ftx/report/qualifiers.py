@@ -11,6 +11,7 @@ from ftx.report.text import styled
 
 _EACH_KIND = 3
 AFTER_RULES = "Values are after the model's rules; `Logic alone` is without them."
+NEGATIONS = "The logic has negations; cut sets list failures only, as with delete-term."
 
 
 class Qualified(Protocol):
@@ -64,8 +65,5 @@ def assumption_lines(assumptions: Sequence[Assumption] | None, gap: bool = True)
 def convention_text(name: str, coherent: bool = False) -> str:
     """How negation was treated in the cut sets. Empty where there is nothing to say."""
     if name == PLAIN.name:
-        return "" if coherent else P_CUTS
+        return "" if coherent else NEGATIONS
     return f"Cut sets follow {CONVENTIONS[name].title}'s convention (--convention {name})."
-
-
-P_CUTS = "The logic has negations: these are minimal p-cuts, as delete-term gives."

@@ -38,7 +38,7 @@ _RENEW = "run `ftx ci --update-baseline` and commit the baseline"
 OUTDATED = note(
     "baseline-version-1",
     "the baseline has version 1, so laws, distributions, totals, rules and flags are not guarded, "
-    "and cut sets are judged as minimal p-cuts",
+    "and cut sets are judged by the plain convention",
     fix=_RENEW,
 )
 

@@ -61,7 +61,7 @@ def repeated_argument(survey: Survey) -> Findings:
             continue
         names = [_sketch(k) for k in repeated(keys) if not isinstance(k, bool)]
         if names:
-            message = f"{item.op} in {titled(owner)} lists {listed(names)} more than once"
+            message = f"`{item.op}` in {titled(owner)} lists {listed(names)} more than once"
             if item.op in _COUNTING:
                 message += "; it counts each time that it is listed"
             fix = "remove the repeat, or correct it if another event was meant"

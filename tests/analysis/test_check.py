@@ -75,7 +75,7 @@ def test_the_models_own_cutoff_is_the_default():
 def test_an_infinite_error_is_printed_as_such(cli, saved):
     path = saved(tree("Top = a & ~b", {"a": 0.1, "b": 1.0}))
     assert cli("check", path, "--json").json["results"][0]["error"]["total"] == "inf"
-    assert all(text in cli("check", path).out for text in ("infinite", "p-cuts"))
+    assert all(text in cli("check", path).out for text in ("infinite", "failures only"))
 
 
 def test_several_tops_get_a_row_each(cli, saved):
@@ -103,7 +103,7 @@ def test_a_billion_sets_are_confirmed_or_else_declared(cli, saved, monkeypatch):
     assert cli("check", path, "--json").json["results"][0]["cross_checked"]
     monkeypatch.setattr(crosscheck, "_LEAST_STEPS", 0)
     monkeypatch.setattr(crosscheck, "_STEPS_PER_NODE", 0)
-    assert "ZBDD alone" in cli("check", path).out
+    assert "No second method" in cli("check", path).out
 
 
 def test_without_data_there_are_cut_sets_but_no_numbers(cli, saved):

@@ -231,7 +231,7 @@ def test_no_advice_to_lower_a_cutoff_that_hides_a_worse_error(cli, tmp_path):
     [
         ((0.5, 1.0, 1.0, 1.0), "Truncation is the main cause: lower the cut-off."),
         ((0.5, 1.0, 1.0, 1.0, 0.4), "before a rule raised them are the main cause"),
-        ((0.5, 0.6, 0.6, 1.0), "success branches is the main cause: no lower cut-off mends it"),
+        ((0.5, 0.6, 0.6, 1.0), "success branches is the main cause: a lower cut-off will not help"),
         ((0.1, 0.8, 0.8, 1.0), "not enough. With all the sets the error is -20.00%"),
     ],
 )

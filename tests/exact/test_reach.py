@@ -124,7 +124,7 @@ def test_without_a_bdd_the_generator_gives_the_conventional_result(
     )
     assert (result["retained"]["count"], result["conventional"]) == (3, close(1 - 0.75**3))
     assert "cut_sets" not in result
-    assert "generator alone" in cli("check", tmp_path / "m.json").out
+    assert "Too large to count all sets" in cli("check", tmp_path / "m.json").out
 
 
 @pytest.mark.parametrize(

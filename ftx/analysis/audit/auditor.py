@@ -187,7 +187,7 @@ class Auditor:
             sound = all(e.checked and e.probability and not (e.problem or e.false) for e in entries)
             if sound and len(entries) == sum(family.count for _, family in families):
                 return known.union
-        study.limits.set_stage(f"{target.name}: union of the listed sets")
+        study.limits.set_stage(f"{target.name}: the exact value of the listed sets")
         with suppress(*STOPS):
             parts = []
             for index, case in enumerate(target.cases):

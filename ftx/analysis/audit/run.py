@@ -75,7 +75,7 @@ def audit(request: Request, convention: Convention, insisted: bool) -> Audited:
         plain = _run(request, PLAIN)
         if plain.clean:
             message = (
-                "the listing holds plain minimal p-cuts or prime implicants, and not the sets of "
+                "the listing holds plain minimal cut sets or prime implicants, and not the sets of "
                 f"{convention.title}'s convention"
             )
             message += "" if insisted else ", so it is audited by --convention plain"

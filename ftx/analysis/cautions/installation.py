@@ -11,7 +11,9 @@ from ftx.exact.bdd.kernel.table import COMPILED
 def slow_installation(engine: str) -> Iterator[Diagnostic]:
     """What is missing for a run with this engine."""
     if not COMPILED:
-        message = "the kernel is not compiled: results are the same, but 30 times slower"
+        message = (
+            "ftx was installed without compiling it: results are the same, but 30 times slower"
+        )
         yield note(
             "interpreted", message, fix="reinstall ftx with `pip install -v`, which says why"
         )

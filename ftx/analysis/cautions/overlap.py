@@ -47,7 +47,9 @@ class Overlaps:
         if any(map(self._sequences.cases.clashes, roots.values())):
             return None
         cases: list[Case] = [c._replace(root=study.circuit.disjoin(x)) for c, x in roots.items()]
-        return targets[0]._replace(name=f"the union of {len(targets):,} sequences", cases=(*cases,))
+        return targets[0]._replace(
+            name=f"the overlap of {len(targets):,} sequences", cases=(*cases,)
+        )
 
     def bracket(self, parts: Mapping[Target, ValueBracket]) -> ValueBracket:
         """That of a total. Of sequences that may overlap, only the largest is sure to count.

@@ -67,5 +67,5 @@ def _lasting(error: AnyErrorSplit) -> str:
 def _unmended(error: AnyErrorSplit) -> str:
     cause = _lasting(error)
     if cause == "ignored success logic":
-        return "Success branches are the main cause: no lower cut-off mends it."
-    return f"{cause[0].upper()}{cause[1:]} is the main cause: no lower cut-off mends it."
+        return "Success branches are the main cause: a lower cut-off will not help."
+    return f"{cause[0].upper()}{cause[1:]} is the main cause: a lower cut-off will not help."

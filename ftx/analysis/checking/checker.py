@@ -308,7 +308,7 @@ def _union(
     study: Study, target: Target, families: CutSetsByCase
 ) -> tuple[float | None, tuple[float, float] | None]:
     """The value of "some set has occurred", or else bounds that are close enough for its totals."""
-    study.limits.set_stage(f"{target.name}: union of the cut sets")
+    study.limits.set_stage(f"{target.name}: splitting the error by cause")
     ends = []
     for case, family in families:
         try:

@@ -69,12 +69,14 @@ class Generator:
         ):
             return
         message = (
-            f"internal error: for {target.name} the ZBDD retains {family.count} cut sets "
-            f"and the conventional generator {own.count}"
+            f"internal error: for {target.name} the exact method retains {family.count} cut sets "
+            f"and the conventional one {own.count}"
         )
-        for name, one, other in (("ZBDD", family, own), ("generator", own, family)):
+        for name, one, other in (("exact", family, own), ("conventional", own, family)):
             stray = one.first_missing(sets for _, sets in islice(other.likeliest(), _SEARCHED))
             if stray is not None:
-                message += f"; the {name} lacks {{{', '.join(map(self._study.name_of, stray))}}}"
+                message += (
+                    f"; the {name} one lacks {{{', '.join(map(self._study.name_of, stray))}}}"
+                )
         fix = "trust neither result, and report this with the model"
         raise InternalError(error("sides-disagree", message, fix=fix))

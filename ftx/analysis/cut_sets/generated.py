@@ -181,4 +181,4 @@ def _in_tree(target: Target) -> bool:
 
 
 def _trivial(case: Case) -> ValueBracket:
-    return ValueBracket(0.0, scale(case), scale(case), "closer ones take too much work")
+    return ValueBracket(0.0, scale(case), scale(case), "closer bounds take too much work")

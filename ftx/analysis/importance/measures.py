@@ -161,7 +161,7 @@ def exact(study: Study, target: Target, fussell_vesely: bool = False) -> tuple[I
         rows = [row._replace(structural=math.nan) for row in rows]
     if eliminated:
         message = (
-            "importance by elimination is exact, but an event that changes the value by less "
+            "importance is exact, but an event that changes the value by less "
             "than 1e-13 of it gets a Birnbaum importance of 0"
         )
         study.report(note("importance-by-elimination", message))

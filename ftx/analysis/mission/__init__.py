@@ -92,7 +92,7 @@ class _Solved:
 
     def __init__(self, model: Model, plan: Mission, limits: Limits, said: list[Diagnostic]) -> None:
         self._limits, self._said = limits, said
-        limits.stage(f"{plan.name}: building decision diagrams")
+        limits.stage(f"{plan.name}: computing exact values")
         with preparing():
             builder = Builder(model)
             tops = [builder.event(phase.top.name) for phase in plan.phases]
@@ -141,7 +141,7 @@ class _Solved:
                 phases[done] = phases[done]._replace(implicant_count=count, likeliest=likeliest)
                 done += 1
         except STOPS as stop:
-            why, fix = "they need more effort", "give a --time-limit"
+            why, fix = "the default work limit was reached", "give a --time-limit"
             if isinstance(stop, LimitError):
                 why, fix = stop.diagnostics[0].message, stop.diagnostics[0].fix or fix
             names = listed([phase.name for phase in phases[done:]])

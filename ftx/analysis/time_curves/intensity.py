@@ -21,8 +21,8 @@ from ftx.logic.polarity import BOTH, POSITIVE
 from ftx.model.stochastic.vectorised import Array
 
 WITHOUT_BDD = (
-    "occurs both plainly and negated, where there is no BDD",
-    "needs its importance at every instant, which is too costly without a BDD",
+    "occurs both plainly and negated, in logic this large",
+    "needs its importance at every instant, which is too much work in logic this large",
 )
 _EACH_INSTANT = 1e10
 """The multiplications that the importance of all events may take, by elimination."""

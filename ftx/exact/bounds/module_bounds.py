@@ -128,7 +128,7 @@ class ModuleBounds:
         effort, planner = self._effort, race.planner
         if planner.cost > min(HOPELESS, effort.steps * PER_STEP * _ANNEALED * 30**effort.level):
             return
-        effort.limits.stage("planning an elimination")
+        effort.limits.stage("planning the exact calculation")
         rotations = effort.steps // (2 if planner.cost < _PROMISING * _ANNEALED else 16)
         self.schedule = scheduled(planner, effort, rotations)
         self._cost = planner.cost

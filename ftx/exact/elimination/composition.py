@@ -79,10 +79,10 @@ class Composition:
         if not self._effort.last:
             raise BudgetError
         message = (
-            f"no BDD fits, and elimination would take {cost / self.cost():,.0f} times the work "
-            "of one probability, which is more than ftx does without a time limit"
+            f"in logic this large, that would take {cost / self.cost():,.0f} times the work "
+            "of one probability, which is beyond the default work limit"
         )
-        fix = "give a --time-limit, and ftx will use it all; or ask for fewer trials"
+        fix = "give --time-limit to go on for that long, or ask for fewer trials"
         raise LimitError(error(TOO_HARD, message, fix=fix))
 
     def samples(

@@ -45,7 +45,7 @@ class EliminationSolver(ValueSolver):
 
     def solution(self, root: int) -> Solution:
         """Refuses, with `UsageError`."""
-        raise self._refusal("has no decision diagram, and gives no cut sets or Fussell-Vesely")
+        raise self._refusal("gives no cut sets or Fussell-Vesely")
 
     def quantifier(self, root: int) -> Composition:
         """The root as one module. Raises one of `STOPS`."""

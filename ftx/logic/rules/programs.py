@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from pathlib import PurePath
 from typing import NamedTuple
 
 from ftx.core.diagnostics import Location
@@ -327,7 +328,8 @@ class Compiler:
 
 
 def _title(rule: CutSetRule) -> str:
-    """A rule's name or first line, and its place."""
+    """A rule's name or first line, and its place, without the folder."""
     text = rule.name or (rule.unsupported or "").strip().partition("\n")[0].strip()
-    place = rule.location and ":".join(str(x) for x in rule.location if x is not None)
+    where = rule.location and (PurePath(rule.location.file).name, rule.location.line)
+    place = ":".join(str(x) for x in where or () if x is not None)
     return " ".join(filter(None, ("the rule", text and f'"{text}"', place and f"at {place}")))

@@ -52,6 +52,7 @@ def chapter(results: Sequence[CheckResult], model: Model) -> Iterator[Content]:
     exact = "Exact" if all(result.exact for result, _ in audits) else "Exact, or bounds"
     head = ["Sets", "Total", "Top", "Listed", exact, "Union of its sets", "Tool's total", "Error"]
     yield table(head, [_row(*pair) for pair in audits], "lllrrrrr", _MOST_ROWS)
+    yield note(words.UNION)
     if any(audit.conditional for _, audit in audits):
         yield note("* Without the initiator's frequency, as in the listing.")
     for coverage in filter(None, (audit.coverage for _, audit in audits)):

@@ -77,7 +77,7 @@ class Plant:
         convergence = self._tops.convergence_plot(result) if result else None
         split = error_plot(lead.error, found.tolerance)
         parts = causes(lead.error) if lead.error else []
-        why = " ".join(f"{name}: {WHY[name].format(method)}." for name, _ in parts)
+        why = " ".join(f"{name}: {WHY[name]}." for name, _ in parts)
         yield pair(
             ("Error by cause", split and (split, note(why))),
             ("Convergence by cut-off", convergence and (convergence, note(plots.CONVERGENCE_KEY))),

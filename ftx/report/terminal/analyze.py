@@ -97,16 +97,14 @@ def _rows(analysis: "Analysis") -> Iterator[str]:
     if analysis.mean_over is not None:
         values = ["Mean probability", "Mean frequency"]
     head = ["Top", "Initiator", "Alignment", *values, "Logic alone"]
-    rows = [[*head, "BDD nodes", ""]]
+    rows = [[*head, ""]]
     for result in results:
-        nodes = f"({result.method})" if result.method else ""
-        nodes = nodes if result.bdd_nodes is None else f"{result.bdd_nodes:,}"
         names = [marked(result.name, result), result.initiator or "", result.alignment or ""]
         values = [probability_text(result), frequency_text(result), logic_text(result)]
-        rows.append([*names, *values, nodes, result.withheld or ""])
+        rows.append([*names, *values, result.withheld or ""])
         if result.kind == "gate" or result.alignment or len(results) == 1:
-            rows += [[label, "", "", *values, "", "", ""] for label, *values in case_rows(result)]
-    yield from filled(rows, "lllrrrrl")
+            rows += [[label, "", "", *values, "", ""] for label, *values in case_rows(result)]
+    yield from filled(rows, "lllrrrl")
     yield from total_lines(analysis.totals)
 
 
@@ -153,6 +151,10 @@ def lines(analysis: "Analysis", every: bool = True) -> Iterator[str]:
             from ftx.report.terminal.varying import uncertainty_lines
 
             yield from uncertainty_lines(name, found)
+    if any(result.importance for result in (*(analysis.leading or ()), *results)):
+        from ftx.report.terminal.importance import KEY
+
+        yield from KEY
     if analysis.scenarios:
         from ftx.report.terminal import scenarios
 

@@ -12,6 +12,7 @@ from ftx.report.terminal.analyze import title, value_text
 from ftx.report.terminal.cutsets import events_text, set_value
 from ftx.report.text import Style, big, counted, headed, more, number, percent, styled, table
 
+UNION = "Union is the exact value of the OR of the listed sets."
 FORMATS = {
     "scram": "SCRAM report",
     "mef": "MEF report",
@@ -26,7 +27,7 @@ MATCHES = {
     "exact": "the exact value",
     "mcub-listed": "the MCUB of its sets",
     "rare-event-listed": "the rare-event sum of its sets",
-    "union-listed": "the exact union of its sets",
+    "union-listed": "the exact value of its sets",
     "mcub-retained": "the MCUB of the model's retained sets",
     "rare-event-retained": "the rare-event sum of the model's retained sets",
     "mcub-all": "the MCUB of all the model's sets",
@@ -131,7 +132,7 @@ def _one(result: CheckResult, audit: Audit, approximation: str) -> Iterator[str]
             ["The tool's total", number(total.value), f"{error}matches {matched_text(total)}"]
         )
     if audit.union is not None:
-        rows.append(["Union of its sets", number(audit.union), "exact"])
+        rows.append(["Union of its sets", number(audit.union), "the exact value of their OR"])
     elif not (audit.totals_only or audit.explained):
         rows.append(["Union of its sets", "-", "out of reach"])
     if result.conventional is not None and result.error:
@@ -158,7 +159,8 @@ def _several(audits: list[tuple[CheckResult, Audit]]) -> Iterator[str]:
         rows.append([marked(_title(result), result), *sets, value_text(result), union, *cells])
     yield from table(rows, "lrlrrrrll")
     scopes = {scope_text(audit._replace(claimed=None)): None for _, audit in audits}
-    yield f"  Limits: {' | '.join(scopes)}."
+    yield f"  {UNION}"
+    yield f"  Limits of the listing: {' | '.join(scopes)}."
     if any(audit.conditional for _, audit in audits):
         yield "  * Without the initiator's frequency, as in the listing."
 

@@ -1,7 +1,7 @@
 """The terminal report of `check`: in full for one top, a row each for several."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ftx.analysis.checking.advice import advice
 from ftx.analysis.checking.results import Check, CheckResult
@@ -10,7 +10,7 @@ from ftx.analysis.cut_sets.results import Retained
 from ftx.core.wording import listed
 from ftx.model.conventions import PLAIN
 from ftx.report.overview import Overview, is_large, overview
-from ftx.report.qualifiers import AFTER_RULES, assumption_lines, convention_text, marked
+from ftx.report.qualifiers import AFTER_RULES, NEGATIONS, assumption_lines, convention_text, marked
 from ftx.report.terminal import overview as summary
 from ftx.report.terminal.analyze import (
     case_rows,
@@ -33,19 +33,20 @@ from ftx.report.terminal.totals import (
 from ftx.report.text import Style, big, cause_text, counted, number, percent, styled, table
 
 METHODS = {"mcub": "MCUB", "rare-event": "rare-event sum"}
+_IN_FULL = METHODS | {"mcub": "min-cut upper bound (MCUB)"}
 _STYLES: dict[str, Style] = {"pass": "good", "over": "warn", "under": "bad", "unknown": "warn"}
 UNSUBSTITUTED = "All sets are counted before substitution; the retained ones after it."
 WHY = {
-    "Truncation": "retained sets against all sets",
-    "Before rules": "sets cut off before a rule would have raised them",
-    "Approximation": "{} against the sets' exact union",
-    "Success branches": "that union against the true logic",
-    "The rest": "approximation and success branches; the union is too large to part them",
+    "Truncation": "from the cut sets that were discarded",
+    "Before rules": "from sets cut off before a rule raised them",
+    "Approximation": "from adding up cut sets that overlap",
+    "Success branches": "from how cut sets treat successes",
+    "The rest": "approximation and success branches together",
 }
 SOURCES = {
-    "": "The conventional generator and the ZBDD retain the same sets.",
-    "*": "Too many to generate quickly: the retained sets come from the ZBDD alone.",
-    "+": "The BDD does not fit: the retained sets come from the generator alone.",
+    "": "A second, independent method retains the same sets.",
+    "*": "No second method confirmed the retained sets: there are too many.",
+    "+": "Too large to count all sets, or to confirm these by a second method.",
 }
 
 
@@ -95,6 +96,10 @@ def lines(check: Check, every: bool = True) -> Iterator[str]:
             from ftx.report.terminal.varying import uncertainty_lines
 
             yield from uncertainty_lines(name, result.uncertainty)
+    if any(result.importance for result in (*(check.leading or ()), *results)):
+        from ftx.report.terminal.importance import KEY
+
+        yield from KEY
     if any(result.opinions for result in (*results, *(check.sequences or ()))):
         from ftx.report.terminal import opinions
 
@@ -113,8 +118,8 @@ def _first_screen(check: Check, view: Overview[CheckResult]) -> Iterator[str]:
             sets = f"{counted(lead.retained_sets or 0, 'set')}, {limits_text(retained)}"
             why = f"each sequence's {method}, added up ({sets})"
             rows.append(["Conventional value", number(lead.conventional), why])
-        yield from table(rows + (_causes(lead.error, method) if lead.error else []), "lrl")
-        if lead.bracket:
+        yield from table(rows + (_causes(lead.error) if lead.error else []), "lrl")
+        if lead.bracket and lead.value is None:
             yield "  " + bracket_text(lead.bracket)
         yield _verdict_line(lead.verdict or "unknown", check.tolerance)
         if lead.error and retained:
@@ -132,14 +137,14 @@ def _first_screen(check: Check, view: Overview[CheckResult]) -> Iterator[str]:
 
 
 def _one(check: Check, result: CheckResult) -> Iterator[str]:
-    method = METHODS[check.approximation]
     yield styled(title(result.name, result.initiator, result.alignment), "bold")
     if result.withheld:
         yield styled(f"NO VALUE: {result.withheld}.", "bad")
         return
     rows = value_rows(result)
     if result.conventional is not None:
-        rows.append(["Conventional value", number(result.conventional), f"{method}, retained sets"])
+        how = f"{_IN_FULL[check.approximation]} of retained sets"
+        rows.append(["Conventional value", number(result.conventional), how])
     yield from table(rows, "lll")
     yield from (line for line in rule_lines([result], False) if line != AFTER_RULES)
     if result.cases:
@@ -155,11 +160,11 @@ def _one(check: Check, result: CheckResult) -> Iterator[str]:
         if convention := convention_text(check.convention, result.coherent):
             yield "  " + convention
         yield "  " + SOURCES[source_mark(result)]
-        if result.bracket:
+        if result.bracket and result.value is None:
             yield "  " + bracket_text(result.bracket)
     if result.error:
         yield ""
-        yield from table(_causes(result.error, method), "lrl")
+        yield from table(_causes(result.error), "lrl")
     yield from total_lines(check.totals)
     yield ""
     yield from verdict_lines(result, check.tolerance)
@@ -169,10 +174,10 @@ def source_mark(result: CheckResult) -> str:
     return "" if result.cross_checked else "*" if result.cut_sets else "+"
 
 
-def _causes(error: AnyErrorSplit, method: str) -> list[list[str]]:
+def _causes(error: AnyErrorSplit) -> list[list[str]]:
     rows = [["Error against exact", percent(error.total), ""]]
     for name, share in causes(error):
-        rows.append([f"  {name.lower()}", cause_text(share), WHY[name].format(method)])
+        rows.append([f"  {name.lower()}", cause_text(share), WHY[name]])
     return rows
 
 
@@ -206,8 +211,8 @@ def _advice(result: CheckResult, tolerance: float) -> list[str]:
 
 def conventional_lines(check: Check) -> Iterator[str]:
     if retained := next((result.retained for result in check.results if result.retained), None):
-        method = METHODS[check.approximation]
-        yield f"Conventional: {method} of the retained sets ({limits_text(retained)})."
+        method = _IN_FULL[check.approximation]
+        yield f"Conventional: {method} of retained sets ({limits_text(retained)})."
 
 
 def unit_lines(check: Check, brief: bool = False) -> Iterator[str]:
@@ -252,6 +257,7 @@ def _several(check: Check) -> Iterator[str]:
     yield ""
     listed_sets = [result for result in results if result.retained]
     yield from conventional_lines(check)
+    yield from _error_key(results)
     yield from unit_lines(check)
     for result in check.results:
         if result.merged:
@@ -260,7 +266,7 @@ def _several(check: Check) -> Iterator[str]:
     if not plain:
         yield convention_text(check.convention)
     elif not all(result.coherent for result in listed_sets):
-        yield "' Minimal p-cuts, as delete-term gives, since the logic has negations."
+        yield f"' {NEGATIONS}"
     for mark in sorted({*map(source_mark, listed_sets)} - {""}):
         yield f"{mark} {SOURCES[mark]}"
     yield from _tally(check)
@@ -269,6 +275,16 @@ def _several(check: Check) -> Iterator[str]:
     if largest and (sentences := _advice(largest, check.tolerance)):
         name = title(largest.name, largest.initiator, largest.alignment)
         yield from (f"For the largest of those, {name}:", *(f"  {x}" for x in sentences))
+
+
+def _error_key(results: Sequence[CheckResult]) -> Iterator[str]:
+    """What the columns of the error mean."""
+    errors = [result.error for result in results if result.error]
+    if errors:
+        yield "Error: conventional against exact. It comes from discarded sets (Truncation),"
+        yield "  adding up sets that overlap (Approx.) and how successes are treated (Success)."
+    if any(error.before_rules is not None for error in errors):
+        yield f"  Before rules: {WHY['Before rules']}."
 
 
 def merged_text(total: CheckResult, merged: Retained, approximation: str) -> str:

@@ -19,6 +19,7 @@ from ftx.report.terminal.totals import optional
 from ftx.report.text import big, counted, styled, table
 
 NO_BOUND = "The MCUB of prime implicants is no upper bound."
+_SUMS = "Rare event is the plain sum of the sets, and MCUB their min-cut upper bound."
 _ORDERS_SHOWN = 8
 
 
@@ -56,14 +57,14 @@ def orders_text(by_order: dict[int, int], most: int | None = _ORDERS_SHOWN) -> s
     parts = [f"{order}: {big(count)}" for order, count in by_order.items()]
     if most is not None and len(parts) > most:
         parts[most:] = [f"and on to order {max(by_order)}"]
-    return "By order  " + "; ".join(parts)
+    return "Sets by order  " + "; ".join(parts)
 
 
 def bracket_text(bracket: ValueBracket) -> str:
     """What the truncated sets guarantee. The numbers are rounded outwards."""
     span = f"{_rounded(bracket.low, 4, ROUND_FLOOR)} to {_rounded(bracket.high, 4, ROUND_CEILING)}"
     if bracket.trivial:
-        return f"Truncated sets give the true value only the bounds {span}: {bracket.trivial}."
+        return f"The retained sets only show that the true value is {span}: {bracket.trivial}."
     added = f"at most {_rounded(bracket.discarded, 2, ROUND_CEILING)}"
     return (
         f"The true value is {span}; discarded sets add {added if bracket.discarded else 'nothing'}."
@@ -106,6 +107,8 @@ def lines(outcome: CutSets, written: Path | None = None) -> Iterator[str]:
         if result.sets and not written:
             yield ""
             yield from _listing(result)
+    if any(each.cut_sets or each.retained for each in outcome.results):
+        yield from ("", styled(_SUMS, "dim"))
     yield from assumption_lines(outcome.assumptions)
     if written:
         count = sum(len(result.sets) for result in outcome.results)

@@ -1,4 +1,4 @@
-"""The part of the report of `check` that sets prime implicants beside p-cuts."""
+"""The part of the report of `check` that sets prime implicants beside cut sets."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,9 @@ def lines(result: CheckResult) -> Iterator[str]:
         return
     rows = [["", "Count", "Rare event", "Error", "MCUB", "Error"]]
     for label, sets in (
-        ("All p-cuts", result.cut_sets),
+        ("All minimal cut sets", result.cut_sets),
         ("All prime implicants", primes.all),
-        ("Retained p-cuts", result.retained),
+        ("Retained cut sets", result.retained),
         ("Retained prime implicants", primes.retained),
     ):
         if sets:

@@ -21,6 +21,15 @@ _COMPARED = ("RAW", "est.", "RRW", "est.", "Birnbaum", "est.")
 _MEASURES = {"fussell_vesely": "Fussell-Vesely", "criticality": "criticality", "raw": "RAW"}
 
 
+KEY = (
+    "",
+    styled("Birnbaum: the change in the result from the event working to its failing.", "dim"),
+    styled("Criticality: the share of the result that goes if the event never occurs.", "dim"),
+    styled("F-V (Fussell-Vesely): the share from cut sets that hold the event.", "dim"),
+    styled("RAW, RRW: the factor of rise if it is certain, and of fall if impossible.", "dim"),
+)
+
+
 def lines(rows: Sequence[Importance]) -> list[str]:
     """The leading events with their exact measures."""
     if not rows:

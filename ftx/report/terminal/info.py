@@ -40,7 +40,8 @@ def lines(info: Info) -> Iterator[str]:
         rows.append([title(top.name, top.initiator, top.alignment), logic, *sizes])
     yield from table(rows, "llrrrrrr", 0)
     yield ""
-    yield styled("Each size is as written > after reduction.", "dim")
+    yield styled("Each size is given as written > after ftx has simplified the logic.", "dim")
+    yield styled("A module is a gate whose events appear nowhere else under the top.", "dim")
     if len(info.results) == 1 and info.results[0].modules:
         yield f"Gates that head a module: {listed(info.results[0].modules, 20)}."
     for top in info.results:
@@ -50,7 +51,8 @@ def lines(info: Info) -> Iterator[str]:
             yield from _orders(top.orders)
     if info.results[0].orders:
         yield ""
-        yield styled("Steps build the BDD once its order is known; finding it is extra.", "dim")
+        yield styled("A BDD (binary decision diagram) holds the logic; smaller is faster.", "dim")
+        yield styled("Steps are the work of building it, without that of finding the order.", "dim")
         yield styled(f"Each order may take {BUDGET:,} steps on a module.", "dim")
 
 

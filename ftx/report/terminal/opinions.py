@@ -6,12 +6,12 @@ from ftx.analysis.checking.results import CheckResult
 from ftx.report.terminal.analyze import title
 from ftx.report.text import number, styled, table
 
-_WORDS = {"agrees": "agrees", "disagrees": "DISAGREES", "did-not-fit": "did not fit"}
+_WORDS = {"agrees": "agrees", "disagrees": "DISAGREES", "did-not-fit": "out of reach"}
 
 
 def lines(results: Sequence[CheckResult]) -> Iterator[str]:
     """A row for each engine, and what the opinions come to."""
-    yield styled("Second opinions", "bold")
+    yield styled("Second opinions: the exact value by other methods", "bold")
     opinions = [each for result in results for each in result.opinions or ()]
     rows = []
     for engine in dict.fromkeys(each.engine for each in opinions):

@@ -12,7 +12,7 @@ _STEPS = {
     "constants": "house events and constant gates folded",
     "contraction": "gates merged into a parent of their own type",
     "absorption": "inputs settled by a gate above them",
-    "factorisation": "pairs that occur together made complex events",
+    "factorisation": "pairs that always occur together made one gate",
     "extraction": "common inputs pulled out of sibling gates",
 }
 

@@ -54,7 +54,7 @@ def overlap_text(total: Total) -> str:
     if total.overlap is None:
         return ""
     if total.overlap.removed:
-        return f"the union: its sequences overlap, and add up to {total.overlap.plain_sum:.4g}"
+        return f"overlap counted once: its sequences add up to {total.overlap.plain_sum:.4g}"
     return "an upper bound: its sequences may overlap" if total.value else "its sequences overlap"
 
 
