@@ -47,16 +47,18 @@ def synthetic(bench: Bench) -> Section:
     targets, pairs, ours, yardstick = [], [], {}, scram_seconds(bench)
     for path in paths:
         name = path.stem
-        run = bench.ftx("analyze", path, limit={_HARDER: yardstick, _BOUNDED: 20}.get(name, 300))
+        limit = {_HARDER: 0.9 * yardstick, _BOUNDED: 20}.get(name, 300)
+        run = bench.ftx("analyze", path, limit=limit)
         span, measured = _span(run), _measured(run, yardstick)
         if name == _BOUNDED:
             bounded = span is not None and span != (0, 1)
             targets.append(Target(f"{name} at least bounded", measured, bounded))
             continue
         if name == _HARDER:
-            close = span is not None and span[1] <= 1.001 * span[0]
+            in_time = run.seconds <= yardstick
+            close = in_time and span is not None and span[1] <= 1.001 * span[0]
             targets.append(Target(f"{name} within 0.1% in S", measured, close))
-            targets.append(Target(f"{name} exact in S", measured, values.exact(run)))
+            targets.append(Target(f"{name} exact in S", measured, in_time and values.exact(run)))
         elif name in _SHARES:
             targets += _within_share(bench, path, 300)
         elif name in _EXACT:

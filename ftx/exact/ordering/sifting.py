@@ -27,7 +27,7 @@ class SiftingConstruction(Construction):
             if super().advance(self._allowance):
                 return True
             before = self.steps
-            sift(self, 1.2, 20 * self._allowance)
+            sift(self, 1.2, min(20 * self._allowance, self._allowed // 2))
             stuck = self.done == done
             self._allowance = max(self._allowance * (1 + stuck), (self.steps - before) // 2)
         return False
