@@ -109,7 +109,7 @@ def check(
         LimitError: A limit was reached while the model was read. Later, a limit is no error:
             the results that it stopped have bounds, and the outcome's `status` is 3.
 
-    Example:
+    Examples:
         >>> found = ftx.check("fixtures/cooling.xml", cutoff=1e-5)
         >>> found.results[0].verdict, f"{found.results[0].error.total:.1%}", found.status
         ('under', '-70.6%', 1)

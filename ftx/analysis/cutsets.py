@@ -112,7 +112,7 @@ def cutsets(
         LimitError: A limit was reached while the model was read. Later, a limit is no error:
             the results that it stopped have bounds, and the outcome's `status` is 3.
 
-    Example:
+    Examples:
         >>> top = ftx.cutsets("fixtures/cooling.xml", limit=2).results[0]
         >>> top.cut_sets.count, [found.events for found in top.sets]
         (21, [('ServiceWater',), ('DieselA', 'DieselB', 'OffsitePower')])

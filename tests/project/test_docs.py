@@ -102,6 +102,11 @@ def test_every_flag_is_documented(command):
     assert flags()[command] - named == set()
 
 
+def test_every_page_is_in_the_menu_of_the_site():
+    listed = re.findall(r"(?m)^ +- (?:.+: )?(\S+\.md)$", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert {page for page in PAGES if page.parent != ROOT} <= {ROOT / "docs" / x for x in listed}
+
+
 def test_the_reference_has_every_public_name():
     listed = re.findall(r"^::: ftx\.(\w+)$", prose(ROOT / "docs" / "api.md"), re.MULTILINE)
     assert sorted(listed) == sorted({*dir(ftx)} - {"__version__"})

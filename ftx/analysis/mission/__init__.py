@@ -64,7 +64,7 @@ def mission(
         UsageError: A file cannot be opened, or an argument does not fit.
         LimitError: A limit was reached before the probabilities were known.
 
-    Example:
+    Examples:
         >>> flight = ftx.mission("fixtures/flight.json").results[0]
         >>> len(flight.phases)
         3
