@@ -39,7 +39,7 @@ def _mission(result: MissionResult) -> Iterator[str]:
     ]
     yield from table(totals, "lll")
     yield ""
-    rows = [("", "phase", "top", "hours", "fails in it", "at its start", "share", "separate")]
+    rows = [("", "phase", "top", "hours", "fails in it", "at its start", "share", "taken alone")]
     rows += [
         (
             *(str(j), p.name, p.top, f"{p.duration:g}", number(p.probability), number(p.latent)),
@@ -58,7 +58,8 @@ def _failure(failure: Failure) -> str:
 def _implicants(j: int, phase: PhaseResult) -> Iterator[str]:
     if phase.implicant_count is not None:
         yield ""
-        yield f"  phase {j}, {phase.name}: {counted(phase.implicant_count, 'implicant')}"
+        count = counted(phase.implicant_count, "combination")
+        yield f"  phase {j}, {phase.name}: {count} of failures"
         rows = [
             (number(each.probability), " ".join(map(_failure, each.failures)) or "(always)")
             for each in phase.likeliest or ()
