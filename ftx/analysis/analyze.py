@@ -9,6 +9,7 @@ from os import PathLike
 from typing import Any, Unpack
 
 from ftx.analysis.cautions.assumptions import assumptions
+from ftx.analysis.cautions.capped import is_capped
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.leading import has_many, with_leading
 from ftx.analysis.load import ModelSource, RunOptions, read
@@ -27,6 +28,7 @@ from ftx.core.limits import Limits, Progress, limited
 from ftx.core.wording import listed
 from ftx.exact.engine import STOPS
 from ftx.logic.targets import Patterns, Target
+from ftx.model.model import Model
 
 _POINTS = 21
 
@@ -110,9 +112,13 @@ def analyze(
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )
-    model = read(
-        source, format=format, mission_time=mission_time, overrides=overrides, **run_options
-    )
+
+    def reading(values: Mapping[str, bool | float] | None) -> Model:
+        return read(
+            source, format=format, mission_time=mission_time, overrides=values, **run_options
+        )
+
+    model = reading(overrides)
     importance = importance or fussell_vesely or bool(groups or group_by or group_table)
     curve = curve or bool(points)
     scope, varying = scope_of(model, tops, None, totals).with_data("warning"), set[int]()
@@ -125,7 +131,7 @@ def analyze(
     if scenarios is not None:
         from ftx.analysis.what_if.run import WhatIf
 
-        what_if = WhatIf(scenarios, model, scope, tops, totals, average)
+        what_if = WhatIf(scenarios, model, scope, tops, totals, average, overrides or {}, reading)
         varying |= what_if.varying
     if average and importance:
         from ftx.analysis.time_curves.means import with_event_means
@@ -199,6 +205,9 @@ def analyze(
     else:
         values = tuple(AnalyzedValue(**vars(x)) for x in spread(study, attrgetter("exact")))
     sums, asked = add_up(study, values, means.of if means else None)
+    for each in asked if (curve or trials) and not average else ():
+        if is_capped(study, each):
+            finished[each.target] = {"curve": None, "uncertainty": None}
     joined = {each.target: each.result() for each in asked}
     results = study.for_each_target(lambda t: with_extras(t, joined[t]), [x.target for x in asked])
     named, members = study.parted(values)

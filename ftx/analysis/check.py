@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from ftx.analysis.analyze import without_extras
 from ftx.analysis.cautions.assumptions import assumptions, default_convention, default_cutoff
+from ftx.analysis.cautions.capped import is_capped
 from ftx.analysis.cautions.delete_terms import suggest_delete_terms
 from ftx.analysis.checking.checker import Checker, Checking, Extras
 from ftx.analysis.checking.results import Check, CheckResult
@@ -206,7 +207,8 @@ def check(
         from ftx.analysis.uncertainty import Trials
 
         sampled = Trials(study, trials, seed or 0, sampling)
-        joined = _with_trials(study, sampled, dict(zip(by_target, joined, strict=True)))
+        capped = [each.target for each in asked if is_capped(study, each)]
+        joined = _with_trials(study, sampled, dict(zip(by_target, joined, strict=True)), capped)
         if study.named or not has_many(study):
             results = _with_trials(study, sampled, dict(zip(study.targets, results, strict=True)))
         sampled.report_clipping()
@@ -235,13 +237,16 @@ def check(
 
 
 def _with_trials(
-    study: Study, trials: Trials, results: Mapping[Target, CheckResult]
+    study: Study,
+    trials: Trials,
+    results: Mapping[Target, CheckResult],
+    but: Collection[Target] = (),
 ) -> tuple[CheckResult, ...]:
     """Those that have a value, and were asked for, with their uncertainty."""
 
     def work(target: Target) -> CheckResult:
         result = results[target]
-        if result.value is not None and study.asked.by_name(target):
+        if result.value is not None and study.asked.by_name(target) and target not in but:
             try:
                 return replace(result, uncertainty=trials.of(study.ruled(target), result.value))
             except STOPS as stop:

@@ -6,6 +6,8 @@ import pytest
 
 import ftx
 from ftx.model.event_trees import Mention
+from ftx.model.formula import Ref
+from ftx.model.substitutions import Substitution
 from tests.support import close
 from tests.support.end_states import damage, two_trees
 
@@ -51,3 +53,13 @@ def test_probabilities_after_different_initiators_are_refused(tmp_path):
     bare = tuple(replace(each, frequency=None) for each in two_trees().initiating_events)
     with pytest.raises(ftx.ModelError, match="no total"):
         converted(replace(two_trees(), initiating_events=bare), "all", tmp_path)
+
+
+def test_the_total_of_an_initiator_takes_its_name(tmp_path):
+    assert converted(two_trees(), "Fire", tmp_path) == close(0.5)
+
+
+def test_substitutions_do_not_follow_a_total_into_its_gate(tmp_path):
+    rule = Substitution("S", Ref("a"), (Ref("a", "basic-event"),), (Ref("c", "basic-event"),))
+    with pytest.raises(ftx.LossError, match="each sequence of a total"):
+        converted(replace(two_trees(), substitutions=(rule,)), "CD-LEAK", tmp_path)

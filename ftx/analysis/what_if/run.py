@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from operator import attrgetter
 from os import PathLike
@@ -39,7 +39,8 @@ class WhatIf:
     """Raises `ModelError` about the table, and `UsageError` about what it sets.
 
     The scope is that of the model for `tops` and `totals`. The study must keep the `varying`
-    variables, even if they are certain.
+    variables, even if they are certain. The model was read with some `overrides`, and `reading`
+    gives it with others in their place.
     """
 
     def __init__(
@@ -50,7 +51,10 @@ class WhatIf:
         tops: str | Sequence[str],
         totals: Patterns | None,
         average: bool,
+        overrides: Overrides,
+        reading: Callable[[Overrides], Model],
     ) -> None:
+        self._base, self._reading = overrides, reading
         self._model, self._tops, self._totals, self._average = model, tops, totals, average
         self._scenarios, self._remarks = _scenarios(source)
         self._data: dict[str, NewData] = {}
@@ -61,6 +65,8 @@ class WhatIf:
             try:
                 if average:
                     raise NeedsSolvingError("its values are means over the mission")
+                if undone := self._undone(name):
+                    raise NeedsSolvingError(f"{undone[0]} is a constant in the base")
                 self._data[name] = changes.data(self._overrides(name))
             except NeedsSolvingError as why:
                 self._reasons[name] = str(why)
@@ -95,12 +101,17 @@ class WhatIf:
     def _overrides(self, name: str) -> dict[str, bool | float]:
         return {event: each.value for event, each in self._scenarios[name].items()}
 
+    def _undone(self, name: str) -> list[str]:
+        """What the run's own overrides took out of the logic, and the scenario sets again."""
+        return [event for event in self._scenarios[name] if isinstance(self._base.get(event), bool)]
+
     def _refuse_faults(self, changes: DataChanges) -> None:
         faults: list[Diagnostic] = []
         for name, settings in self._scenarios.items():
             for event, setting in settings.items():
                 try:
-                    changes.checked({event: setting.value})
+                    if event not in self._undone(name):
+                        changes.checked({event: setting.value})
                 except UsageError as problem:
                     faults += self._placed(name, problem, setting)
         if faults:
@@ -131,7 +142,10 @@ class WhatIf:
         """What a run with the scenario's settings gives. Only its errors are reported."""
         try:
             base.limits.stage(f"scenario {name}")
-            model = read(self._model, overrides=self._overrides(name))
+            if self._undone(name):
+                model = self._reading({**self._base, **self._overrides(name)})
+            else:
+                model = read(self._model, overrides=self._overrides(name))
             scope = scope_of(model, self._tops, None, self._totals).with_data("warning")
             study, values, totals = solve(scope, base.options, self._average)
         except LimitError as limit:

@@ -23,7 +23,7 @@ from ftx.logic.event_trees.sequences import Sequences
 from ftx.logic.event_trees.totals import named, sums
 from ftx.logic.event_trees.written_initiators import mentioning
 from ftx.logic.polarity import NEGATIVE, polarities
-from ftx.logic.targets import Case, Target
+from ftx.logic.targets import Case, Sum, Target
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Connective, Formula, Ref, references
@@ -74,8 +74,9 @@ def flatten(model: Model, totals: Sequence[str] = ()) -> Flattened:
     pairs = every_sequence(sequences)[0]
     targets = {pair: sequences.sequence(*pair, None) for pair in with_values(sequences, pairs)}
     writer = _GateWriter(sequences)
-    tops = writer.sequences(pairs, targets)
-    sums_asked = writer.totals(totals, targets)
+    writer.name(pairs, totals)
+    tops = writer.sequences(targets)
+    sums_asked = writer.totals(targets)
     base = sequences.model
     gates = writer.tops()
     tops += [name for name in base.top_names if name not in writer.left_out] + sums_asked
@@ -120,6 +121,9 @@ def _lost(model: Model, sequences: Sequences, writer: "_GateWriter") -> Iterator
     )
     what = "a total as a sum; it is the OR of its sequences, which is less where they overlap"
     yield LostInFlattening("consequences", what, tuple(writer.joined), False)
+    if not all(each.declarative for each in model.substitutions):
+        what = "substitutions on each sequence of a total; they would act on the whole"
+        yield LostInFlattening("substitutions", what, tuple(writer.joined), True)
     what = "flag sets as such; their flags are built into the gates"
     yield LostInFlattening("flag-sets", what, names(model.flag_sets), False)
     what = "results whose flag set is not defined; they are left out"
@@ -157,6 +161,7 @@ class _GateWriter:
         self.weighted: list[str] = []
         self.joined: list[str] = []
         self._names: dict[Pair, str] = {}
+        self._totals: dict[str, Sum] = {}
         self.rescaled: list[str] = []
         self.left_out: dict[str, None] = {}
         self._sequences = sequences
@@ -173,33 +178,38 @@ class _GateWriter:
             if self._flagged.isdisjoint(used) and not any(map(sequences.written_under, used)):
                 self._written.setdefault(literal, formula)
 
-    def sequences(self, pairs: Sequence[Pair], targets: Mapping[Pair, Target]) -> list[str]:
-        """Adds a gate for each sequence that has a target, and gives their names."""
+    def name(self, pairs: Sequence[Pair], wanted: Sequence[str]) -> None:
+        """Names the gates of the sequences, and of the totals among names that mean nothing else.
+
+        New events then avoid these names, as that of an initiator must if its total is wanted.
+        """
         uses = Counter(end.casefold() for _, end in pairs)
         free = {name for name, n in uses.items() if n == 1} - self._new.taken
         self._new.taken |= free
         names = [end if end.casefold() in free else self._fresh(f"{i}-{end}") for i, end in pairs]
+        self._names = dict(zip(pairs, names, strict=True))
+        others = [x for x in wanted if x not in self._model.events and x not in names]
+        every = [each for each in sums(self._sequences) if each.members] if others else []
+        found = {name: named(every, self._sequences.trees, name) for name in others}
+        self._totals = {name: total for name, total in found.items() if total}
+        self._new.taken |= {name.casefold() for name in self._totals}
+
+    def sequences(self, targets: Mapping[Pair, Target]) -> list[str]:
+        """Adds a gate for each sequence that has a target, and gives their names."""
         defined = {each.name: each for tree in self._model.event_trees for each in tree.sequences}
         tops = []
-        for name, pair in zip(names, pairs, strict=True):
+        for pair, name in self._names.items():
             if pair in targets:
                 own, formula = defined[pair[1]], self._sequence(name, targets[pair])
                 tops.append(Gate(name, formula, label=own.label, attributes=own.attributes))
             else:
                 self.left_out[name] = None
         self.gates[:0] = tops
-        self._names = dict(zip(pairs, names, strict=True))
         return [gate.name for gate in tops]
 
-    def totals(self, wanted: Sequence[str], targets: Mapping[Pair, Target]) -> list[str]:
-        """Adds a gate for each total among the names that mean nothing else, and gives those."""
-        others = [
-            x for x in wanted if x not in self._model.events and x not in self._names.values()
-        ]
-        every = [each for each in sums(self._sequences) if each.members] if others else []
-        for name in others:
-            if (total := named(every, self._sequences.trees, name)) is None:
-                continue
+    def totals(self, targets: Mapping[Pair, Target]) -> list[str]:
+        """The same for the totals."""
+        for name, total in self._totals.items():
             members = [self._names[pair] for pair in total.members]
             if self.left_out.keys().isdisjoint(members):
                 own = {self._names[pair]: targets[pair] for pair in total.members}
