@@ -1,5 +1,6 @@
 """Hands a command from Windows Python to the Linux build of Zig, which makes the same files."""
 
+import _winapi
 import os
 import re
 import shlex
@@ -7,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
 
@@ -22,8 +22,9 @@ with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
     here, to_log, to_status = (shlex.quote(unix(str(x))) for x in (Path.cwd(), log, status))
     command = shlex.join([os.environ["FTX_LINUX_ZIG"], *map(unix, sys.argv[1:])])
     script.write_bytes(f"cd {here} && {command} >{to_log} 2>&1; echo $? >{to_status}".encode())
-    with suppress(OSError):  # Wine starts a Linux program, but gives no handle to wait on
-        subprocess.Popen(["Z:/bin/sh", unix(str(script))])
+    # Wine starts a Linux program, but gives no handle to wait on, and `Popen` needs one.
+    line = subprocess.list2cmdline(["Z:/bin/sh", unix(str(script))])
+    _winapi.CreateProcess(None, line, None, None, False, 0, None, None, subprocess.STARTUPINFO())
     deadline = time.monotonic() + 900
     while not (status.exists() and status.read_text()):
         if time.monotonic() > deadline:

@@ -146,7 +146,7 @@ def _after_repair(rate: Array, repair: Array, bad: Array, hours: Array) -> tuple
     between = np.exp(-slow) * np.where(fast > slow, np.expm1(slow - fast) / (slow - fast), 1)
     series, mixed, power = 0.0, 1.0, 1.0
     for k in range(20):
-        series, power = series + mixed / math.factorial(k + 2), -slow * power
+        series, power = series + mixed / float(math.factorial(k + 2)), -slow * power
         mixed = power - fast * mixed
     again = np.where(fast >= 1, -np.expm1(-slow) - slow * between, slow * fast * series)
     waiting, repaired = _exp(-repair * hours)
