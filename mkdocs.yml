@@ -53,6 +53,7 @@ nav:
       - trust.md
       - glossary.md
       - CHANGELOG.md
+  - install.md
   - tutorial.md
   - Guides:
       - guides/saphire.md
