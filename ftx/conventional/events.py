@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ftx.conventional.zbdd import ANY_ORDER, COMPLEMENT, Families
@@ -41,13 +41,12 @@ class SetLimit(NamedTuple):
 class EventData(NamedTuple):
     """`probabilities` has that of each variable's two literals, and `complements` the x of a `/x`.
 
-    A rule can take the `removable` events out of a set, so bounds on discarded sets take them to
-    be certain.
+    Bounds on discarded sets must allow some events a `greatest` probability above their own.
     """
 
     probabilities: Sequence[float]
     complements: Mapping[int, int]
-    removable: Collection[int] = ()
+    greatest: Mapping[int, float]
 
 
 class Events:
@@ -78,9 +77,8 @@ class Events:
     def measures(self, node: int) -> tuple[float, float]:
         """The weight of a variable, and the greatest probability that bounds must allow it."""
         p = self._data.probabilities[2 * node]
-        return _weight(
-            p
-        ), 1.0 if node in self._data.removable or node in self._data.complements else p
+        greatest = 1.0 if node in self._data.complements else self._data.greatest.get(node, p)
+        return _weight(p), greatest
 
     def order(self) -> list[int]:
         """The variables that have been met, by level."""

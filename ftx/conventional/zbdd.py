@@ -53,6 +53,7 @@ _INSERT = cython.declare(cython.int, 8)
 _MINIMAL = cython.declare(cython.int, 9)
 _SPAN = cython.declare(cython.int, 10)
 _BOUNDS = cython.declare(cython.int, 11)
+_PREFIXED = cython.declare(cython.int, 12)
 
 
 class EffortSpentError(Exception):
@@ -111,10 +112,10 @@ class Families:
     event has its greatest probability. A truncation leaves the mass of what it dropped in `lost`.
     """
 
-    steps = cython.declare(cython.longlong, visibility="readonly")
+    steps = cython.declare(cython.longlong, visibility="public")
+    budget = cython.declare(cython.longlong, visibility="readonly")
     size = cython.declare(cython.int, visibility="readonly")
     lost = cython.declare(cython.double, visibility="readonly")
-    budget: cython.longlong
     checkpoint: cython.longlong
     capacity: cython.int
     slots: cython.int
@@ -399,6 +400,21 @@ class Families:
         done = self.either(done, self._product(first, second, limit, room))
         self.lost += lost
         return done
+
+    @cython.ccall
+    def prefixed(self, a: cython.int, b: cython.int) -> cython.int:
+        """All unions of the sets of two families that share no event, minimal or not."""
+        if self.level(a) > self.level(b):
+            a, b = b, a
+        if b < 2:
+            return a * b
+        slot: cython.int = self._find(a, b, _PREFIXED)
+        if slot >= 0:
+            return self.keys[4 * slot + 3]
+        self.spend(1)
+        low: cython.int = self.prefixed(self._low(a), b)
+        high: cython.int = self.prefixed(self._high(a), b)
+        return self._keep(a, b, _PREFIXED, self._node(self.level(a), low, high))
 
     @cython.cfunc
     def _weigh_apart(self, a: cython.int, b: cython.int) -> cython.int:

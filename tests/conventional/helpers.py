@@ -4,7 +4,7 @@ from array import array
 
 from ftx.analysis.scope import scope_of
 from ftx.conventional.events import EventData, SetLimit
-from ftx.conventional.generate import Generation
+from ftx.conventional.modules import ModularGeneration
 from ftx.core.limits import Limits
 from ftx.exact.threads import with_depth
 from tests.support import tree
@@ -13,7 +13,9 @@ STEPS = 30_000_000
 
 
 def generation(circuit, probabilities, steps=STEPS, limits=None):
-    found = Generation(circuit, EventData(array("d", probabilities), {}), limits or Limits())
+    found = ModularGeneration(
+        circuit, EventData(array("d", probabilities), {}, {}), limits or Limits()
+    )
     found.table.allow(steps)
     return found
 

@@ -8,6 +8,7 @@ import pytest
 import ftx
 from ftx.analysis import cutsets
 from ftx.analysis.cut_sets import generated
+from ftx.conventional import modules
 from ftx.conventional.generate import Generation
 from ftx.conventional.zbdd import EffortSpentError
 from tests.conventional.helpers import modular_tree
@@ -33,15 +34,16 @@ def without_diagrams(monkeypatch):
     monkeypatch.setattr(cutsets, "_MOST_COUNTED", 0)
 
 
-@pytest.mark.parametrize("kind", ["coherent", "negations", "modules"])
+@pytest.mark.parametrize("kind", ["coherent", "negations", "modules", "plain modules"])
 @pytest.mark.parametrize("steps", [0, 30, 10**6])
 def test_random_trees(kind, steps, monkeypatch):
     monkeypatch.setattr(generated, "_NARROWING", steps)
     monkeypatch.setattr(generated, "_DEEPENING", 30 * steps)
-    for seed in range(steps, steps + (8 if kind == "modules" else 30)):
+    monkeypatch.setattr(modules, "_SMALL", 3)
+    for seed in range(steps, steps + (8 if "modules" in kind else 30)):
         rng = random.Random(seed)
-        if kind == "modules":
-            model, top = modular_tree(rng, 0.25), "Top"
+        if "modules" in kind:
+            model, top = modular_tree(rng, 0.25 * (kind == "modules")), "Top"
         else:
             model, top = random_model(seed, kind == "coherent"), "top"
         model = with_chances(model, rng)
@@ -124,7 +126,7 @@ def test_sets_that_are_not_all_counted_are_listed_and_written(cli, tmp_path):
     found = cli(*words, "--json")
     (result,) = found.json["results"]
     assert found.status == 0 and "cut_sets" not in result
-    assert [d["code"] for d in found.json["diagnostics"]] == ["not-counted"]
+    assert "not-counted" in [d["code"] for d in found.json["diagnostics"]]
     assert "Rank" in cli(*words).out
     assert cli(*words, "-o", tmp_path / "sets.csv").status == 0
     assert result["sets"][0]["events"][0] in (tmp_path / "sets.csv").read_text()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from ftx.conventional import modules
 from tests.conventional.helpers import cut_sets, modular_tree
 from tests.support import brute_cut_sets, random_model, set_probability
 
@@ -39,7 +40,9 @@ def test_random_models(coherent):
 
 
 @pytest.mark.parametrize("negations", [0, 0.25])
-def test_nested_modules(negations):
-    for seed in range(50):
+@pytest.mark.parametrize("small", [3, 100])
+def test_nested_modules(negations, small, monkeypatch):
+    monkeypatch.setattr(modules, "_SMALL", small)
+    for seed in range(small, small + 25):
         rng = random.Random(seed)
         check(modular_tree(rng, negations), "Top", rng)

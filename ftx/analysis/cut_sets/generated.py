@@ -11,6 +11,7 @@ from ftx.analysis.values import scale
 from ftx.conventional.bracket import ProbabilityBracket, after_rules, deepened, of_logic
 from ftx.conventional.events import EventData, SetLimit
 from ftx.conventional.generate import Generation
+from ftx.conventional.modules import ModularGeneration
 from ftx.conventional.rules import Rules
 from ftx.conventional.zbdd import EffortSpentError
 from ftx.core.errors import LimitError
@@ -82,7 +83,8 @@ class GeneratedSets:
         self._case = case
         if not self._latest or batch != self._batch or crowded:
             self._latest = None
-            new = Generation(study.circuit, self._data, study.limits, shared=batch[0])
+            given = study.circuit, self._data, study.limits
+            new = Generation(*given, shared=True) if batch[0] else ModularGeneration(*given)
             self._batch, self._latest = batch, (new, Rules(study.circuit, new.table, new.events))
         self._latest[0].table.allow(steps)
         try:
@@ -96,10 +98,11 @@ class GeneratedSets:
 
     @cached_property
     def _data(self) -> EventData:
+        """A rule can take an event out of a discarded set, so bounds take that event as certain."""
         study = self._study
         programs = {c.processing.program for t in study.targets for c in t.cases if c.processing}
         removable = frozenset[int]().union(*(program.removed for program in programs))
-        return EventData(study.probabilities, study.complements, removable)
+        return EventData(study.probabilities, study.complements, dict.fromkeys(removable, 1.0))
 
     def _limit(self, case: Case) -> SetLimit:
         return SetLimit.of(self._truncation.least_probability(case), self._truncation.max_order)
