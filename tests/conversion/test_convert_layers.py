@@ -203,8 +203,8 @@ def test_a_writer_that_spoils_any_layer_is_caught(tmp_path, monkeypatch, fault):
 
 @pytest.mark.parametrize("steps", [(), SETS])
 def test_a_wrong_gate_for_a_sequence_is_caught(tmp_path, monkeypatch, steps):
-    def spoilt(model):
-        flat = flatten(model)
+    def spoilt(model, *totals):
+        flat = flatten(model, *totals)
         return flat._replace(model=mapped(flat.model, swapping(gate("Cool"), gate("Power"))))
 
     monkeypatch.setattr(layers, "flatten", spoilt)
