@@ -50,10 +50,10 @@ plugins:
 nav:
   - Start:
       - Overview: index.md
+      - install.md
       - trust.md
       - glossary.md
       - CHANGELOG.md
-  - install.md
   - tutorial.md
   - Guides:
       - guides/saphire.md
