@@ -100,7 +100,7 @@ def analyze(
         LimitError: A limit was reached while the model was read. Later, a limit is no error:
             the results that it stopped have bounds, and the outcome's `status` is 3.
 
-    Example:
+    Examples:
         >>> top = ftx.analyze("fixtures/cooling.xml", importance=True).results[0]
         >>> top.name, f"{top.probability:.3e}", top.importance[0].event
         ('NoCooling', '6.793e-05', 'ServiceWater')

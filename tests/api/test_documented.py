@@ -21,6 +21,7 @@ def test_its_example_runs(name, tmp_path, monkeypatch):
     example = doctest.DocTestParser().get_doctest(text, {"ftx": ftx}, name, None, 0)
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted and not outcome.failed
+    assert "Examples:" in text  # under any other heading, the reference shows it as prose
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
