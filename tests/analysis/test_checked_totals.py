@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -9,8 +10,11 @@ import ftx
 from ftx.formats.sequence_rows import Row, Table, Top, with_tables
 from ftx.model.elements import Element
 from ftx.model.event_trees import InitiatingEvent
+from ftx.report.overview import overview
 from ftx.report.terminal import analyze, check
+from ftx.report.terminal.overview import tables
 from tests.support import close, tree
+from tests.support.end_states import two_trees
 from tests.support.rule_plants import FREQUENCY, sequences
 from tests.support.small_plant import MELT, PLANT
 
@@ -154,3 +158,15 @@ def test_the_first_screen_says_what_the_hidden_failures_are_worth():
     found = ftx.check(ladder(40), cutoff=1e-9)  # it keeps the sets of S0 to S14
     line = next(x for x in check.lines(found, False) if x.startswith("UNDER among those"))
     assert "25 sequences" in line and line.endswith("most in I/S15.")
+
+
+def test_the_first_screen_does_not_pass_off_a_bound_as_an_initiator_s_share():
+    found = ftx.analyze(two_trees(), totals={"CDF": "CD*"})
+    late = next(result for result in found.results if result.name == "Late")
+    loose = replace(
+        late, exact=False, probability=None, frequency=None, frequency_bounds=(0.1, 0.3)
+    )
+    results = [loose if result is late else result for result in found.results]
+    lines = list(tables(overview(results, None, found.totals)))
+    assert any(line.split()[:2] == ["Leak", "≥1.5960e-01"] for line in lines)  # 0.1 + 2 × 0.0298
+    assert not any("all sequences all" in line for line in lines)

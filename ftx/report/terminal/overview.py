@@ -1,10 +1,12 @@
 """The tables of the first screen on a model with many sequences."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ftx.analysis.values import ExactValue, Total
+from ftx.exact.engine import CLOSE
 from ftx.report.overview import Overview, cost, size
 from ftx.report.qualifiers import marked
 from ftx.report.terminal.totals import filled, kind_text, optional, overlap_text, shown
@@ -105,7 +107,8 @@ def _judged(found: ExactValue | Total) -> list[str]:
 
 
 def _total_row(view: Overview[Any], total: Total) -> list[str]:
-    name = f"{kind_text(total)} {total.name}" + f", {total.alignment}" * bool(total.alignment)
+    name = kind_text(total) + f" {total.name}" * (total.kind != "all")
+    name += f", {total.alignment}" * bool(total.alignment)
     inside = total.alignment == view.lead.alignment and {*(total.members or ())} <= {
         *(view.lead.members or ())
     }
@@ -120,13 +123,17 @@ def _initiator_row(view: Overview[Any], name: str, results: Sequence[ExactValue]
         if same and total.kind == "initiator":
             return ["  " + marked(name, total), *_total_row(view, total)[1:]]
     value = sum(map(size, results))
-    return ["  " + name, f"≈{value:.4e}", _share(view, value), "", "", "", ""]
+    most = sum(result.interval[1] if result.interval else math.inf for result in results)
+    mark = "≈" if most <= value * (1 + 2 * CLOSE) else "≥"
+    remark = "the plain sum: sequences may overlap" * bool(view.lead.overlap and results[1:])
+    return ["  " + name, f"{mark}{value:.4e}", _share(view, value), "", "", "", remark]
 
 
 def _row(
     view: Overview[Any], found: ExactValue, costs: bool = False, shared: bool = True
 ) -> list[str]:
-    initiators = {each.initiator for each in view.sequences if each.name == found.name}
+    every = (each for each in (*view.sequences, *view.others) if each.kind == "sequence")
+    initiators = {each.initiator for each in every if each.name == found.name}
     name = found.key if len(initiators) > 1 else found.name
     share = _share(view, size(found)) if shared else ""
     if costs and (lost := view.share(cost(found))) is not None:
