@@ -10,6 +10,7 @@ setup(
     package_data={
         "ftx": ["py.typed"],
         "ftx.exact.bdd.kernel": ["*.pxd"],
+        "ftx.explanations": ["*.toml"],
         "ftx.report.html": ["*.css"],
         "ftx.schemas": ["*.json"],
     },

@@ -69,6 +69,9 @@ if TYPE_CHECKING:
     from ftx.core.errors import LossError as LossError
     from ftx.core.errors import ModelError as ModelError
     from ftx.core.errors import UsageError as UsageError
+    from ftx.explanations import Explanation as Explanation
+    from ftx.explanations import Explanations as Explanations
+    from ftx.explanations import explain as explain
     from ftx.model.ccf_groups import CcfFactor as CcfFactor
     from ftx.model.ccf_groups import CcfGroup as CcfGroup
     from ftx.model.elements import Attribute as Attribute
@@ -117,6 +120,7 @@ _NAMES = {
     "conversion.simplify": "Simplification simplify",
     "core.diagnostics": "Diagnostic",
     "core.errors": "FtxError InternalError LimitError LossError ModelError UsageError",
+    "explanations": "Explanation Explanations explain",
     "model.ccf_groups": "CcfFactor CcfGroup",
     "model.elements": "Attribute BasicEvent Gate HouseEvent Parameter",
     "model.event_trees": "Consequence EventTree InitiatingEvent",

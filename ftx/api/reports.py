@@ -20,6 +20,7 @@ _COMMANDS = {
     "Conversion": "convert",
     "CutSets": "cutsets",
     "Difference": "diff",
+    "Explanations": "explain",
     "FormatList": "formats",
     "Info": "info",
     "Missions": "mission",

@@ -28,6 +28,7 @@ COMMANDS = (
     "info",
     "ci",
     "formats",
+    "explain",
 )
 """Each is a module of this package with a function `command`."""
 
@@ -50,6 +51,7 @@ def _root(
     """Convert, check and guard fault trees and probabilistic safety assessments.
 
     Start with `ftx check MODEL`. `ftx COMMAND --help` lists the options.
+    A message has a code in brackets, and `ftx explain CODE` says more about it.
 
     Exit status: 0 fine, 1 a finding, 2 wrong usage, 3 stopped by a limit.
     """

@@ -108,12 +108,12 @@ def ruled(diagnostics: Iterable[Diagnostic], rules: Mapping[str, str]) -> tuple[
 
 
 def misspelt_rules(settings: Settings, seen: set[str]) -> Iterator[Diagnostic]:
-    """Readers and plugins have codes of their own, so only a near miss is sure to be a slip."""
+    """Plugins have codes of their own, so only a near miss is sure to be a slip."""
     tables: list[dict[str, Any]] = [{}, *settings.table.get("model", ())]
     if codes := {code for own in tables for code in settings.rules(own)} - {*seen, *ADJUSTABLE}:
-        from ftx.validation.rules import RULES
+        from ftx.explanations import entries
 
-        known = [*ADJUSTABLE, *(rule.code for rule in RULES)]
+        known = entries()
         for code in sorted(codes - {*known}):
             if fix := did_you_mean(code, known, 0.85):
                 yield warning("unknown-rule", f"no rule is named {code}", settings.at("rules"), fix)

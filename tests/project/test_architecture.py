@@ -12,7 +12,7 @@ from tests.support import FIXTURES, ROOT
 
 LAYERS = [
     {"core"},
-    {"model"},
+    {"model", "explanations"},
     {"logic"},
     {"exact", "conventional"},
     {"equivalence"},

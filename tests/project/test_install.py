@@ -29,6 +29,7 @@ def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
     )
     zipfile.ZipFile(next(source.glob("*.whl"))).extractall(site)
     assert (site / "ftx" / "schemas" / "model.schema.json").is_file()
+    subprocess.run([sys.executable, "-m", "ftx", "explain", "cycle"], cwd=site, check=True)
 
     ftx.write(random_model(13, events=25, gates=25), tmp_path / "random.json")
     for model in (FIXTURES / "cooling.xml", tmp_path / "random.json"):

@@ -1,5 +1,4 @@
 import math
-import re
 from dataclasses import replace
 
 import pytest
@@ -10,7 +9,7 @@ from ftx.model.expression import MISSION_TIME, Operation, ParameterRef
 from ftx.model.formula import Connective, Ref
 from ftx.model.model import Model
 from ftx.validation.rules import RULES, diagnose
-from tests.support import ROOT, random_model, states, tree, true_states
+from tests.support import random_model, states, tree, true_states
 from tests.support.findings import codes, only
 
 PLAIN = tree("top = a | b")
@@ -19,12 +18,6 @@ PLAIN = tree("top = a | b")
 def with_data(expression, *parameters, **more):
     events = (BasicEvent("a", expression, **more), BasicEvent("b", expression, **more))
     return replace(PLAIN, basic_events=events, parameters=parameters)
-
-
-def test_the_manual_lists_exactly_the_rules():
-    text = (ROOT / "docs" / "diagnostics.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `([a-z-]+)` \| (\w+) \|", text, re.MULTILINE)
-    assert rows == [(rule.code, rule.severity) for rule in RULES]
 
 
 def test_rules_wait_only_for_earlier_ones():

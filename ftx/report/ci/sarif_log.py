@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from ftx import __version__
 from ftx.core.diagnostics import Diagnostic, note
+from ftx.explanations import entries
 from ftx.report.ci import common, totals
 from ftx.report.json import Json
 from ftx.repository.results import Repository
@@ -46,11 +47,12 @@ def sarif(found: Repository, completed: bool = True) -> str:
 
 def _rule(code: str) -> Json:
     name = code.replace("-", " ").capitalize()
+    entry = entries().get(code)  # a plugin has codes of its own
     return {
         "id": code,
         "shortDescription": {"text": name},
-        "fullDescription": {"text": f"{name}: what ftx reports under the code {code}."},
-        "help": {"text": _HELP},
+        "fullDescription": {"text": entry.meaning if entry else name},
+        "help": {"text": entry.remedy if entry else _HELP},
     }
 
 
