@@ -39,6 +39,13 @@ class AfterRules(NamedTuple):
     negligible: bool | None = None
 
 
+class Overlap(NamedTuple):
+    """The sum of sequences that are not exclusive, and whether the total is their union instead."""
+
+    plain_sum: float
+    removed: bool
+
+
 @dataclass(frozen=True)
 class ExactValue:
     """The exact value of a top gate, a sequence or a total, or its bounds where `exact` is false.
@@ -48,6 +55,7 @@ class ExactValue:
     These are values of the logic. Where the model has rules, `after_rules` is the one that counts,
     and `unapplied_rules` names any that it leaves out. `withheld` says why there is no value.
     `inferred_flag_sets` are those on which it rests that ftx worked out from stored cut sets.
+    A total whose sequences are not exclusive has `overlap`.
     `estimated_importance` stands in where `importance` was asked for and is out of reach.
     """
 
@@ -70,6 +78,7 @@ class ExactValue:
     withheld: str | None = None
     inferred_flag_sets: tuple[str, ...] | None = None
     estimated_importance: "EstimatedImportance | None" = None
+    overlap: Overlap | None = None
 
     @property
     def value(self) -> float | None:
@@ -91,13 +100,6 @@ class ExactValue:
     def interval(self) -> tuple[float, float] | None:
         """The bounds of `value`, which are equal where it is exact."""
         return interval_of(self.after_rules or self)
-
-
-class Overlap(NamedTuple):
-    """The sum of sequences that are not exclusive, and whether the total is their union instead."""
-
-    plain_sum: float
-    removed: bool
 
 
 class Total(NamedTuple):

@@ -170,3 +170,11 @@ def test_the_first_screen_does_not_pass_off_a_bound_as_an_initiator_s_share():
     lines = list(tables(overview(results, None, found.totals)))
     assert any(line.split()[:2] == ["Leak", "≥1.5960e-01"] for line in lines)  # 0.1 + 2 × 0.0298
     assert not any("all sequences all" in line for line in lines)
+
+
+def test_a_total_that_is_only_bounded_by_its_sum_says_so_in_its_own_row(tmp_path):
+    (rules := tmp_path / "rules.txt").write_text("if a * b then\n  DeleteRoot;\nendif\n")
+    model = one_tree("A = a | b; B = b | c", 0.1, ["A", "B"])
+    found = ftx.analyze(model, tops="all", rules=rules)
+    assert found.results[0].overlap == (close(0.38), False)
+    assert "an upper bound" in list(analyze.lines(found))[1]

@@ -55,7 +55,7 @@ def value_rows(found: ExactValue | Total) -> list[list[str]]:
         for name, text in zip(("probability", "frequency"), shown(ruled or found), strict=True)
         if text
     ]
-    if isinstance(found, Total) and found.overlap:
+    if found.overlap:
         rows[-1][2] = overlap_text(found)
     return rows + [["Logic alone", logic_text(found), "without the rules"]] * bool(ruled)
 
@@ -101,7 +101,7 @@ def _rows(analysis: "Analysis") -> Iterator[str]:
     for result in results:
         names = [marked(result.name, result), result.initiator or "", result.alignment or ""]
         values = [probability_text(result), frequency_text(result), logic_text(result)]
-        rows.append([*names, *values, result.withheld or ""])
+        rows.append([*names, *values, result.withheld or overlap_text(result)])
         if result.kind == "gate" or result.alignment or len(results) == 1:
             rows += [[label, "", "", *values, "", ""] for label, *values in case_rows(result)]
     yield from filled(rows, "lllrrrl")

@@ -49,7 +49,7 @@ def kind_text(total: Total) -> str:
     return words.get(total.kind) or (total.role or total.kind).replace("-", " ")
 
 
-def overlap_text(total: Total) -> str:
+def overlap_text(total: ExactValue | Total) -> str:
     """What was done about sequences that can occur together."""
     if total.overlap is None:
         return ""
