@@ -6,7 +6,9 @@ of such a function is read. An argument that is neither a literal nor a constant
 
 import ast
 from collections import defaultdict
+from functools import cache
 from importlib import import_module
+from os.path import commonpath
 from pathlib import Path
 from typing import NamedTuple
 
@@ -87,13 +89,11 @@ class _Reader:
         } | {name: taker for name, taker in self.own.items() if not name.startswith(".")}
         # The type of an object is not known, so a method is looked for in the nearest folder.
         self.methods = {}
-        for other in sorted(
-            defined, key=lambda x: (len({*x.parents} & {*path.parents}), x == path)
-        ):
-            if other.relative_to(PACKAGE).parts[0] == path.relative_to(PACKAGE).parts[0]:
-                self.methods |= {
-                    k: x for k, x in defined[other].items() if x or other.parent == path.parent
-                }
+        depth = len(PACKAGE.parts) + 1
+        near = (other for other in defined if other.parts[:depth] == path.parts[:depth])
+        for other in sorted(near, key=lambda x: len(commonpath([x, path]))):
+            beside = other.parent == path.parent
+            self.methods |= {name: x for name, x in defined[other].items() if x or beside}
 
     def arguments(self, node: ast.AST, scope=()):
         """Each expression for a code, its prefix, the functions around it and the one called."""
@@ -158,17 +158,24 @@ def _looked_up(scope) -> list[str]:
 
 def _assigned(name: str, scope) -> list[ast.expr]:
     """What the functions assign to a name, also in a loop over a literal tuple."""
-    pairs = []
-    for each in (x for function in scope for x in ast.walk(function)):
+    return _assignments(scope[0]).get(name, []) if scope else []
+
+
+@cache
+def _assignments(function: ast.FunctionDef) -> dict[str, list[ast.expr]]:
+    pairs, found = [], defaultdict(list)
+    for each in ast.walk(function):
         match each:
             case ast.Assign([target], value):
                 pairs.append((target, value))
             case ast.For(target, ast.Tuple(values)):
                 pairs += [(target, value) for value in values]
     for target, value in pairs:
-        if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
+        if isinstance(target, ast.Name):
+            found[target.id].append(value)
+        elif isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
             pairs += zip(target.elts, value.elts, strict=False)
-    return [value for target, value in pairs if ast.unparse(target) == name]
+    return found
 
 
 def find_codes() -> Codes:
