@@ -12,7 +12,7 @@ from pathlib import Path
 
 import ftx
 from benchmarks.bench import TIMEOUT, Bench, Skip
-from benchmarks.report import machine, render, replace_section
+from benchmarks.report import for_page, machine, render, replace_section
 from benchmarks.suites import PAGES, SUITES
 
 
@@ -73,10 +73,10 @@ def main(words: Sequence[str] | None = None) -> int:
             problems = [f"**Wrong:** {problem}" for problem in dict.fromkeys(bench.problems)]
             section = section._replace(notes=[*section.notes, *problems])
             ran, wrong = True, wrong or bool(problems)
-            print(f"\n## {name}\n\n{render(section, detailed=True)}", flush=True)
-            if options.markdown:
-                text = f"{render(section)}\n\n{' '.join(footer)}"
-                page = options.markdown.with_name(PAGES.get(name, options.markdown.name))
+            print(f"\n## {name}\n\n{render(section)}", flush=True)
+            if options.markdown and name in PAGES:
+                text = f"{for_page(section)}\n\n{' '.join(footer)}"
+                page = options.markdown.with_name(PAGES[name] or options.markdown.name)
                 old = page.read_text("utf-8") if page.exists() else ""
                 page.write_text(replace_section(old, name, text), "utf-8")
     return 1 if wrong else 0 if ran else 2

@@ -69,7 +69,8 @@ def probability(bench: Bench) -> Section:
                     values.exact(pair.ftx) and (smaller or (None if pair.scram.status else False)),
                 ),
             ]
-    return Section(targets, rows(slow), [losses(pairs), d4.beside(bench, ours)], rows(pairs))
+    notes = [f"All {len(pairs)} trees: {summary(pairs)}.", losses(pairs), d4.beside(bench, ours)]
+    return Section(targets, rows(slow), notes, rows(pairs))
 
 
 def _no_slower(bench: Bench, ours: dict[Path, Run]) -> Target:
@@ -131,7 +132,8 @@ def check(bench: Bench) -> Section:
         Target("All cut sets counted", f"{counted} of {len(pairs)} trees", counted == len(pairs)),
     ]
     slowest = sorted(pairs, key=lambda pair: -pair.ftx.seconds)
-    return Section(targets, rows(slowest[:_SHOWN]), [losses(pairs)], rows(pairs))
+    notes = [f"All {len(pairs)} trees: {summary(pairs)}.", losses(pairs)]
+    return Section(targets, rows(slowest[:_SHOWN]), notes, rows(pairs))
 
 
 def sizes(bench: Bench) -> Section:

@@ -48,7 +48,10 @@ def scaling(bench: Bench, gates: int = 10_000) -> Section:
             for path in paths.values()
         ],
     }
-    return Section(_growth(measured), notes=[f"From {gates:,} to {10 * gates:,} gates."])
+    rows = [
+        [f"`{x}`", *(f"{seconds(r)}, {memory(r)}" for r in runs)] for x, runs in measured.items()
+    ]
+    return Section(_growth(measured), [["Command", *(f"{x:,} gates" for x in paths)], *rows])
 
 
 def tops(bench: Bench, count: int = 450) -> Section:

@@ -71,10 +71,10 @@ def rows(pairs: Iterable[Pair]) -> list[tuple[str, ...]]:
 
 
 def losses(pairs: Sequence[Pair]) -> str:
-    """A sentence that names the models on which SCRAM is faster."""
+    """A sentence on the models on which SCRAM is faster."""
     lost = [pair for pair in pairs if ahead([pair], 1) is False]
     if not lost:
         return "ftx loses on no model."
     gap = max(pair.ftx.seconds - pair.scram.seconds for pair in lost)
-    names = ", ".join(pair.name for pair in lost)
-    return f"ftx loses on {len(lost)} of {len(pairs)}, by at most {gap:.2f} s: {names}."
+    names = f": {', '.join(pair.name for pair in lost)}" if len(lost) <= 5 else ""
+    return f"ftx loses on {len(lost)} of {len(pairs)}, by at most {gap:.2f} s{names}."

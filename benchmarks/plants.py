@@ -7,7 +7,7 @@ from benchmarks import values
 from benchmarks.aralia import HARDEST
 from benchmarks.bench import Bench, Skip, read_table
 from benchmarks.pairs import Pair, ahead, every, losses, rows, summary
-from benchmarks.report import Section, Target, memory, seconds
+from benchmarks.report import Section, Target, memory, run_rows, seconds
 
 # SCRAM loses its sixth digit here: it prints 6.31606e-13 for a sequence of 6.315958e-13.
 _SCRAM_ON_SEQUENCES = 1e-4
@@ -57,7 +57,8 @@ def pwr_importance(bench: Bench) -> Section:
         [
             Target("At most twice the time of the value alone", measured, met),
             Target("Criticality and RAW within 2% of the corpus's", accuracy, max(errors) <= 0.02),
-        ]
+        ],
+        run_rows({"The total": alone, f"With the importance of {len(found)} events": ranked}),
     )
 
 
@@ -65,7 +66,7 @@ def pwr_what_if(bench: Bench) -> Section:
     """Trials and scenarios for the whole PWR project, against its value alone."""
     (path,) = bench.select("pwr-project", ["G-PWR"], ".zip")
     flags = path.with_name("flag-sets.csv")
-    words = str(flags), "--top", "all", "--jobs", "1"
+    words = str(flags), "--top", "all"
     trains = sorted(x.name for x in ftx.read(path, flags).basic_events if "-TM-" in x.name)
     rng, table = random.Random(0), bench.scratch / "outages.csv"
     outages = [rng.sample(trains, 1 + number % 3) for number in range(100)]
@@ -92,7 +93,8 @@ def pwr_what_if(bench: Bench) -> Section:
             f"{expected['all']:.4e}, {worst['results'][0].get('ratio', 0):,.0f} times the base"
         )
         targets.append(Target("The worst scenario as with `--set`", measured, not wrong))
-    return Section(targets)
+    runs = {"The total": alone, "With 1,000 trials": sampled, "With 100 scenarios": varied}
+    return Section(targets, run_rows(runs))
 
 
 def mhtgr(bench: Bench) -> Section:

@@ -7,7 +7,7 @@ from benchmarks.aralia import scram_seconds
 from benchmarks.bench import Bench, read_table
 from benchmarks.pairs import Pair, losses, rows
 from benchmarks.process import Run
-from benchmarks.report import Section, Target, memory, seconds
+from benchmarks.report import Section, Target, memory, run_rows, seconds
 
 _EXACT = ("c1-300", "c1-400", "c1-500")
 _HARDER = "c1-1000"
@@ -68,7 +68,8 @@ def synthetic(bench: Bench) -> Section:
         ours[path] = run
         pairs.append(Pair(name, run, bench.scram(path, 20)))
         bench.expect_scram(path, run, pairs[-1].scram)
-    return Section(targets, rows(pairs), [losses(pairs), d4.beside(bench, ours)] if pairs else [])
+    notes = [losses(pairs), d4.beside(bench, ours)] if pairs else []
+    return Section(targets, rows(pairs), notes)
 
 
 def nus9601(bench: Bench) -> Section:
@@ -84,4 +85,5 @@ def nus9601(bench: Bench) -> Section:
     measured = f"{events:,} events, {seconds(ranked)} against {seconds(alone)}: {ratio:.2f}×"
     goal = "Importance of every event in 4 times the probability alone"
     targets.append(Target(goal, measured, bool(events) and ratio <= 4))
-    return Section(targets, notes=[d4.beside(bench, {path: alone}, 120)])
+    table = run_rows({"The probability": alone, f"The importance of {events:,} events": ranked})
+    return Section(targets, table, [d4.beside(bench, {path: alone}, 120)])

@@ -3,7 +3,7 @@
 import os
 import platform
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Target(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A suite's outcome. `rows` starts with its header; `details` are for the terminal only."""
+    """A suite's outcome. `rows` starts with its header; `details` replace them in the terminal."""
 
     targets: Sequence[Target]
     rows: Sequence[Sequence[str]] = ()
@@ -48,15 +48,17 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
 
 
-def render(section: Section, detailed: bool = False) -> str:
-    """The targets, then the models, then the notes."""
+def render(section: Section) -> str:
+    """For the terminal: the targets, then every model, then the notes."""
     words = {True: "met", False: "**missed**", None: "undecided"}
     targets = [(target.goal, target.measured, words[target.met]) for target in section.targets]
-    tables = (
-        [("Target", "Measured", "Result"), *targets],
-        section.details if detailed and section.details else section.rows,
-    )
+    tables = [("Target", "Measured", "Result"), *targets], section.details or section.rows
     return "\n\n".join([*(table(rows) for rows in tables if len(rows) > 1), *section.notes])
+
+
+def for_page(section: Section) -> str:
+    """For users: what was measured, without the targets."""
+    return "\n\n".join([*([table(section.rows)] if section.rows[1:] else []), *section.notes])
 
 
 def replace_section(page: str, name: str, text: str) -> str:
@@ -82,3 +84,12 @@ def machine() -> str:
         f"{psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}; "
         f"Python {platform.python_version()}, ftx {metadata.version('ftx-psa')}, {scram}"
     )
+
+
+def run_rows(runs: Mapping[str, Run]) -> list[list[str]]:
+    """A table of some runs, each also against the first."""
+    first = next(iter(runs.values())).seconds
+    rows = [
+        [x, seconds(run), f"{run.seconds / first:.2f}×", memory(run)] for x, run in runs.items()
+    ]
+    return [["Work", "Time", "Against the first", "Largest process"], *rows]

@@ -1,4 +1,4 @@
-"""The table of suites. A new one is a function, a line here and a marked section in the page."""
+"""The table of suites. A new one is a function, a line here and perhaps a section in a page."""
 
 from collections.abc import Callable
 
@@ -27,5 +27,9 @@ SUITES: dict[str, Callable[[Bench], Section]] = {
     "mission": methods.mission,
     "methods": methods.methods,
 }
-PAGES = {"methods": "methods.md"}
-"""The suites whose section is on a page of its own, beside the main one."""
+PAGES: dict[str, str | None] = {
+    **dict.fromkeys(("plant", "pwr-importance", "pwr-what-if", "aralia", "check")),
+    **dict.fromkeys(("synthetic", "nus9601", "cut-sets", "scaling")),
+    "methods": "methods.md",
+}
+"""The suites that users read about: in the page that is given, or else in one beside it."""

@@ -51,7 +51,7 @@ def test_a_run_rewrites_only_its_sections_and_measures_scram_once(small, scram, 
     assert err.count("scram --bdd") == 1
     assert "| small " in out and "banov-bdd-sizes.csv is missing" in out
     text = page.read_text("utf-8")
-    assert text.startswith("Intro.\n<!-- begin aralia -->\n\n| Target ")
+    assert text.startswith("Intro.\n<!-- begin aralia -->\n\n") and "Target" not in text
     assert rest in text and "stale" not in text and "1 of 1 trees" in text
 
 
@@ -159,7 +159,8 @@ def test_rendering():
         report.replace_section("<!-- begin pwr -->\nProse.", "pwr", "")
 
 
-def test_the_page_has_a_section_for_each_suite():
-    for name in SUITES:
-        page = ROOT / "docs" / PAGES.get(name, "benchmarks.md")
+def test_the_page_has_a_section_for_each_suite_that_it_shows():
+    assert PAGES.keys() <= SUITES.keys()
+    for name, own in PAGES.items():
+        page = ROOT / "docs" / (own or "benchmarks.md")
         assert f"<!-- begin {name} -->" in page.read_text("utf-8")
