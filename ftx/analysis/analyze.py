@@ -108,7 +108,7 @@ def analyze(
     require(points is None or points >= 2, "a curve needs 2 points or more")
     require_trials(trials, seed, sampling)
     average = average or sil
-    require(not (average and trials), "trials are of the end of the mission, and have no average")
+    require(not (average and trials), "--trials cannot be combined with --average or --sil")
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )

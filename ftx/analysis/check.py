@@ -118,10 +118,12 @@ def check(
     require(0 <= tolerance < math.inf, f"the tolerance must be 0 or more, not {tolerance}")
     require(approximation in APPROXIMATIONS, "the approximation must be mcub or rare-event")
     require(significant is None or 0 <= significant <= 1, "--significant takes 0% to 100%")
-    require(against is None or significant is None, "an audit takes no --significant")
+    require(
+        against is None or significant is None, "--against cannot be combined with --significant"
+    )
     require_trials(trials, seed, sampling)
     require(not (trials and average), "--trials cannot be combined with --average")
-    require(not (trials and against), "an audit takes no --trials")
+    require(not (trials and against), "--against cannot be combined with --trials")
     options = SolverOptions(
         Limits(time_limit, memory_limit, progress), engine, order, jobs, 0, scheduler
     )

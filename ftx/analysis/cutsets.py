@@ -118,7 +118,7 @@ def cutsets(
         (21, [('ServiceWater',), ('DieselA', 'DieselB', 'OffsitePower')])
     """
     most = limit if limit != "default" else DEFAULT_LIMIT if output is None else None
-    require(prime_implicants or method is None, "a method needs --prime-implicants")
+    require(prime_implicants or method is None, "--method needs --prime-implicants")
     method = method_named("zbdd" if method is None else method) if prime_implicants else None
     require(most is None or most >= 0, "the number of sets to list must be 0 or more")
     options = SolverOptions(Limits(time_limit, memory_limit, progress), engine, order, jobs)

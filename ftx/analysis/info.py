@@ -130,7 +130,7 @@ def info(
         >>> ftx.info("fixtures/cooling.xml").definitions["gates"]
         7
     """
-    require(orders or time_limit is None, "a time limit applies only to the comparison of orders")
+    require(orders or time_limit is None, "--time-limit applies only to --orders")
     limits = Limits(time_limit, progress=progress)
     model = read(source, format=format, mission_time=mission_time, overrides=overrides, **options)
     with preparing():

@@ -35,6 +35,6 @@ class SolverOptions:
 def require_trials(trials: int | None, seed: int | None, sampling: str | None) -> None:
     """Raises `UsageError` unless the arguments for uncertainty fit each other."""
     require(trials is None or trials >= 2, "the number of trials must be 2 or more")
-    require(seed is None or trials is not None, "a seed needs a number of trials")
-    require(sampling is None or trials is not None, "sampling needs a number of trials")
+    require(seed is None or trials is not None, "--seed needs --trials")
+    require(sampling is None or trials is not None, "--sampling needs --trials")
     require(sampling in (None, "random", "lhs"), f"sampling is random or lhs, not {sampling}")

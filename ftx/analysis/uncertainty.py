@@ -31,7 +31,7 @@ class Trials:
         self._groups = _GROUPS if count >= 10 * _GROUPS else 1
         self._random = any(map(self.data.data, study.targets))
         if not self._random:
-            message = "no trials were run, since the model has no deviates under these results"
+            message = "no trials were run, since no data under these results have a distribution"
             fix = "give events or parameters a distribution, such as a lognormal-deviate"
             study.report(warning("no-deviates", message, fix=fix))
 

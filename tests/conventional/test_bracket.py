@@ -116,7 +116,7 @@ def test_where_the_generator_gives_up_a_bdd_stands_in(monkeypatch):
 def test_the_commands_show_it(cli):
     for command in ("cutsets", "check"):
         words = (command, FIXTURES / "cooling.xml", "--cutoff", "1e-6")
-        assert "The true value is" in cli(*words).out
+        assert ("The true value is" in cli(*words).out) == (command == "cutsets")
         bracket = cli(*words, "--json").json["results"][0]["bracket"]
         assert bracket["low"] < ftx.analyze(words[1]).results[0].probability < bracket["high"]
 

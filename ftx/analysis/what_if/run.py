@@ -126,7 +126,7 @@ class WhatIf:
     def _evaluated(self, study: Study, base: Sequence[Subject]) -> dict[str, "_Values"]:
         """Those scenarios that the study's diagrams serve. The others get a reason."""
         rows: list[list[Bounds] | None] = [None] * len(self._data)
-        why = "the diagrams of the base do not give its value"
+        why = "it cannot be derived from the base case"
         if self._data and study.options.engine in DIAGRAM_ENGINES:
             with suppress(*STOPS):
                 rows = evaluate(study, base, list(self._data.values()))

@@ -87,9 +87,11 @@ def _of_all(found: Check, said: Iterable[str] = ()) -> Content:
         sentences.append("This is the unsafe direction.")
     if found.significant is not None:
         share = f"{100 * found.significant:g}%"
-        sentences.append(f"Judged are the totals, and what exceeds {share} of one (--significant).")
+        sentences.append(
+            f"The verdict is on the totals, and what exceeds {share} of one (--significant)."
+        )
     elif found.sequences:
-        sentences.append("Judged is what was asked for, and not each sequence of a total.")
+        sentences.append("The verdict is on what --top names, and not on each sequence of a total.")
     elif worst != "pass" and is_large(found.results, None):
         sentences.append("Every sequence counts here; --significant 1% judges what matters.")
     if bounded := sum(not result.complete for result in results):

@@ -143,7 +143,8 @@ def _verdicts(
     head = ["Verdict", "Top", "Initiator", "Alignment", exact, "Logic alone", "Conventional"]
     yield table([*head, "Error", "Sets"], rows, "llllrrrrr", _MOST_ROWS), cards
     own = found._replace(results=tuple(results), sequences=None)
-    sentences = [*conventional_lines(own), *unit_lines(own), *rule_lines(results)]
+    exactly = "Exact: from the whole logic, with no cut-off or approximation."
+    sentences = [exactly, *conventional_lines(own), *unit_lines(own), *rule_lines(results)]
     sentences += [cells.UNJUDGED] * any(result.judged is False for result in results)
     yield note(" ".join((*sentences, convention_text(found.convention, True))))
 

@@ -40,7 +40,10 @@ def importance(model: Model, result: CheckResult, most: int) -> Iterator[Content
     yield part("Most important events", _events(model, first), level="h4")
     yield note(
         f"{len(first)} of {counted(len(events), 'event')}, by exact {name}. "
-        "Estimates come from the retained cut sets. A dash is a value that was not computed."
+        "Estimates come from the retained cut sets. A dash is a value that was not computed. "
+        "Fussell-Vesely (FV) is the share of the result from cut sets that hold the event, and "
+        "criticality the share that goes if it never occurs. Risk achievement worth (RAW) is the "
+        "factor by which the result rises if it is certain."
     )
     if initiators := initiator_text(first):
         yield note(initiators)
@@ -53,7 +56,9 @@ def importance(model: Model, result: CheckResult, most: int) -> Iterator[Content
     yield part("Groups, with all members set together", _groups(groups, most), level="h4")
     if result.crossings is not None:
         every = [*crossings, *(each for group in groups for each in group.crossings or ())]
-        yield part("Threshold crossings", _crossings(model, every, most), level="h4")
+        yield part(
+            "Events that the cut sets screen wrongly", _crossings(model, every, most), level="h4"
+        )
 
 
 def _significance(
@@ -143,7 +148,7 @@ def _crossings(model: Model, crossings: Sequence[Crossing], most: int) -> Conten
         for c in sorted(crossings, key=_gravity)
     ]
     head = ["By cut sets", "Event", "Measure", "Threshold", "Exact", "Estimate"]
-    none = tag("p", "None: both methods screen the same events.")
+    none = tag("p", "None: exact and estimated measures pass the same screening thresholds.")
     most = min(_MOST_CROSSINGS, 2 * most)
     more = left_out(len(rows) - most, "--importance --json")
     return (table(head, rows[:most], "lllrrr"), more) if rows else none

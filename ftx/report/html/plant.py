@@ -13,12 +13,12 @@ from ftx.report.html.events import label_of, labelled
 from ftx.report.html.markup import Content, facts, note, pair, part, table, tag
 from ftx.report.html.page import PageSection
 from ftx.report.html.risk_plots import share_bar
-from ftx.report.html.top import Tops, absent, error_plot, sweep_advice
+from ftx.report.html.top import Tops, absent, causes_note, error_plot, sweep_advice
 from ftx.report.html.uncertainty import uncertainty, unsampled
 from ftx.report.overview import Overview, cost, size
 from ftx.report.qualifiers import footnotes
 from ftx.report.terminal.analyze import value_rows
-from ftx.report.terminal.check import METHODS, WHY, unit_lines
+from ftx.report.terminal.check import METHODS, unit_lines
 from ftx.report.terminal.cutsets import limits_text
 from ftx.report.terminal.totals import causes, optional, overlap_text
 from ftx.report.text import counted, percent
@@ -76,10 +76,8 @@ class Plant:
             yield tag("p.caution", words, " --total NAME=PATTERN picks the end states that matter.")
         convergence = self._tops.convergence_plot(result) if result else None
         split = error_plot(lead.error, found.tolerance)
-        parts = causes(lead.error) if lead.error else []
-        why = " ".join(f"{name}: {WHY[name]}." for name, _ in parts)
         yield pair(
-            ("Error by cause", split and (split, note(why))),
+            ("Error by cause", split and (split, causes_note(lead.error))),
             ("Convergence by cut-off", convergence and (convergence, note(plots.CONVERGENCE_KEY))),
         )
         if result:

@@ -18,6 +18,7 @@ from ftx.report.terminal.check import (
     METHODS,
     SOURCES,
     UNSUBSTITUTED,
+    WHY,
     merged_text,
     source_mark,
     verdict_lines,
@@ -28,6 +29,11 @@ from ftx.report.terminal.totals import causes, logic_text, optional
 from ftx.report.text import big, cause_text, counted, percent
 
 _SETS_OF_A_CARD = 3
+
+
+def causes_note(error: AnyErrorSplit | None) -> Content:
+    """What each cause of the error is."""
+    return note(" ".join(f"{name}: {WHY[name]}." for name, _ in (causes(error) if error else ())))
 
 
 class Tops:
@@ -51,7 +57,10 @@ class Tops:
             self._values(result),
             table(["Case", "Probability", "Frequency"], case_rows(result), "lrr"),
             self._convergence(result),
-            pair(("Error by cause", split), ("Cut sets by order", by_order)),
+            pair(
+                ("Error by cause", split and (split, causes_note(result.error))),
+                ("Cut sets by order", by_order),
+            ),
             part("Cut sets", self.counts(result), level="h4"),
             part("Leading cut sets", self.sets(result), level="h4"),
             self.importance(result),

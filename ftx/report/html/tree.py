@@ -60,8 +60,8 @@ class Trees:
         yield note(
             "The logic is drawn as written. Numbers are point values; f marks a frequency. The "
             "number in blue to the left of a gate is the exact probability of that gate alone, "
-            "common-cause events included. It is under the flag set that its sheet names, or else "
-            "under none: no rule, substitution, or setting of a sequence or phase acts on it. A "
+            "common-cause events included. Only a flag set that its sheet names applies to it; "
+            "rules, substitutions and the settings of sequences and phases do not. A "
             "gate has no number if it rests on an initiator or on missing data, or if it would "
             "take too much work; --top GATE solves any gate."
         )

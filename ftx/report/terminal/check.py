@@ -274,7 +274,10 @@ def _several(check: Check) -> Iterator[str]:
     largest = max(under, key=lambda result: result.value or 0.0, default=None)
     if largest and (sentences := _advice(largest, check.tolerance)):
         name = title(largest.name, largest.initiator, largest.alignment)
-        yield from (f"For the largest of those, {name}:", *(f"  {x}" for x in sentences))
+        yield from (
+            f"For the largest result that is under, {name}:",
+            *(f"  {x}" for x in sentences),
+        )
 
 
 def _error_key(results: Sequence[CheckResult]) -> Iterator[str]:
@@ -291,8 +294,8 @@ def merged_text(total: CheckResult, merged: Retained, approximation: str) -> str
     """What a total's sets are worth once those of its sequences are gathered."""
     value = merged.mcub if approximation == "mcub" else merged.rare_event
     return (
-        f"{total.name} adds up its sequences. Merged and made minimal, their sets are "
-        f"{big(merged.count)}, with {METHODS[approximation]} {optional(value)}."
+        f"The total {total.name} adds up its sequences. Merging their cut sets leaves "
+        f"{counted(merged.count, 'minimal set')}, with {METHODS[approximation]} {optional(value)}."
     )
 
 
@@ -305,7 +308,7 @@ def _tally(check: Check) -> Iterator[str]:
     if check.significant is not None:
         scope = f", for the totals and what exceeds {100 * check.significant:g}% of one"
     elif check.sequences:
-        scope = ", for what was asked for"
+        scope = ", for what --top names"
     yield styled(f"Tolerance {100 * check.tolerance:g}%{scope}: {tally}.", _STYLES[worst])
     if worst == "under":
         yield styled("UNDER means that the conventional value understates the risk.", "bad")
