@@ -65,6 +65,8 @@ class Trials:
         found = found._replace(mean_shift=mean / point - 1)
         if self._groups == 1:
             return found
+        if not self.data.is_correlated(target):
+            return found._replace(correlation_shift=0.0, correlation_shift_error=0.0)
         whole, *parts = (self._means(values) - uncorrelated) / point
         return found._replace(
             correlation_shift=float(whole),

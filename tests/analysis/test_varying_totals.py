@@ -36,7 +36,8 @@ def test_the_mean_of_a_total_and_what_correlation_adds(sampling, shared):
     assert abs(spread.mean - (2 * MEAN + 3 * both)) < 4 * spread.standard_error < 0.02
     assert spread.mean_shift == close(spread.mean / point - 1)
     shift = 3 * (both - MEAN**2) / point
-    assert abs(spread.correlation_shift - shift) < 4 * spread.correlation_shift_error < 0.005
+    assert abs(spread.correlation_shift - shift) <= 4 * spread.correlation_shift_error < 0.005
+    assert bool(spread.correlation_shift) == bool(shift)
 
 
 def test_all_sequences_share_the_draws_of_a_trial():

@@ -52,7 +52,7 @@ def test_a_run_rewrites_only_its_sections_and_measures_scram_once(small, scram, 
     assert "| small " in out and "banov-bdd-sizes.csv is missing" in out
     text = page.read_text("utf-8")
     assert text.startswith("Intro.\n<!-- begin aralia -->\n\n") and "Target" not in text
-    assert rest in text and "stale" not in text and "1 of 1 trees" in text
+    assert rest in text and "stale" not in text and "1 of 1 trees" in out
 
 
 def test_wrong_values_fail_the_run(small, scram, capsys):

@@ -108,6 +108,17 @@ class Dependence:
         frequencies = filter(None, map(self.frequency, target.cases + target.given))
         return [*(self.events[node] for node in self.under(target)), *frequencies]
 
+    def is_correlated(self, target: Target) -> bool:
+        """Whether a parameter that varies is under two of the target's data."""
+        seen: set[str] = set()
+        for datum in set(self.data(target)):
+            refs = (ref.name for ref in parameters_of(datum.expression))
+            own = self._parameters.intersection(self.model.parameters_under(refs))
+            if not seen.isdisjoint(own):
+                return True
+            seen |= own
+        return False
+
     def frequency(self, case: Case) -> Datum | None:
         """The frequency of the case's initiator, if it varies."""
         if case.frequency is None or case.origin is None:

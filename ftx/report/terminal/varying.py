@@ -58,7 +58,7 @@ def uncertainty_rows(found: Uncertainty) -> list[list[str]]:
     if found.mean_shift is not None:
         rows.append(["Point value", f"{found.point_value:.3e}"])
         rows.append(["Mean against point value", f"{found.mean_shift:+.1%}"])
-    if found.correlation_shift is not None and found.mean_shift is not None:
+    if found.correlation_shift and found.mean_shift is not None:
         shift = f"{found.correlation_shift:+.1%} ± {found.correlation_shift_error:.1%}"
         rest = found.mean_shift - found.correlation_shift
         rows.append(["  correlation by shared parameters", shift])
