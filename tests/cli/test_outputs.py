@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -104,7 +105,7 @@ def test_side_files_are_found_in_any_case_and_only_in_the_folder(cli, tmp_path, 
     (folder := tmp_path / "in").mkdir()
     ftx.convert(tmp_path / "t.dft", folder / name)
     moved = (folder / (name + side)).rename(folder / (name.upper() + side.title()))
-    assert str(moved) in ftx.read(folder / name).files
+    assert moved in map(Path, ftx.read(folder / name).files)
     assert "a b" in ftx.read(folder / name).events
     moved.symlink_to(moved.rename(tmp_path / "elsewhere"))
     with pytest.raises(ModelError, match="outside the folder"):

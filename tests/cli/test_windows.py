@@ -41,10 +41,9 @@ def test_wildcards_expand_in_file_names_only(tmp_path, monkeypatch):
 def test_the_command_expands_wildcards(tmp_path):
     (tmp_path / "plant.xml").write_text(mef())
     (tmp_path / "TOPICS").touch()
-    [result] = json.loads(ftx_in(tmp_path, "analyze", "--json", "*.xml", "--top", "TO*").stdout)[
-        "results"
-    ]
+    [result] = json.loads(ftx_in(tmp_path, "analyze", "--json", "*.xml").stdout)["results"]
     assert result["probability"] == close(EXACT)
+    assert b"TO*" in ftx_in(tmp_path, "analyze", "*.xml", "--top", "TO*").stderr
 
 
 @pytest.mark.windows

@@ -84,7 +84,7 @@ def results(text):
 
 
 @pytest.mark.slow
-def test_the_program_prints_what_it_did(tmp_path):
+def test_the_program_prints_what_it_did(tmp_path, has_git):
     folder = shutil.copytree(HERE / "files", tmp_path / "files")
     command = [sys.executable, HERE / "program.py", folder]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300)

@@ -101,8 +101,8 @@ def test_faults_are_located_in_the_included_file(load, way):
     ],
 )
 def test_refusals(load, tmp_path, way, address, code):
-    Path("link.xml").symlink_to("../secret.xml")
-    Path("loop.xml").symlink_to("loop.xml")
+    if target := {"link.xml": "../secret.xml", "loop.xml": "loop.xml"}.get(address):
+        Path(address).symlink_to(target)
     model = load({"main.xml": way(address.format(parent=tmp_path)), "../secret.xml": DATA})
     assert found(model) == [(code, "main.xml", 2)]
     assert not model.basic_events

@@ -13,6 +13,8 @@ from benchmarks.process import Run, measure
 from benchmarks.suites import PAGES, SUITES
 from tests.support import ROOT, close
 
+pytestmark = pytest.mark.posix  # the benchmarks weigh a process as POSIX reports it
+
 # top = a | (b & ~c) = 0.1 + 0.9 × 0.2 × 0.7, with the cut sets {a} and {b}.
 TREE = """<opsa-mef><define-fault-tree name="t">
 <define-gate name="top"><or><basic-event name="a"/><gate name="g"/></or></define-gate>

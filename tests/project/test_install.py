@@ -1,4 +1,4 @@
-"""A wheel built with no C compiler, run outside the checkout."""
+"""Which compiler the build asks for, and a wheel built with none, run outside the checkout."""
 
 import json
 import os
@@ -10,11 +10,13 @@ import zipfile
 import pytest
 
 import ftx
+from building.backend import get_requires_for_build_wheel
 from ftx.exact.bdd.kernel.table import COMPILED
 from tests.support import FIXTURES, ROOT, close, random_model
 
 
 @pytest.mark.slow
+@pytest.mark.posix
 def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
     source, site = tmp_path / "source", tmp_path / "site"
     for folder in ("building", "ftx", "schemas"):
@@ -45,3 +47,27 @@ def test_without_a_compiler_the_wheel_gives_the_same_answers(tmp_path, cli):
 
 def test_the_kernel_is_compiled_where_there_is_a_compiler():
     assert COMPILED or not shutil.which("cc")
+
+
+@pytest.mark.posix
+@pytest.mark.parametrize(
+    ("compiler", "allowed", "asks"),
+    [
+        ("false", "", True),
+        ("missing", "", True),
+        ("false", "none", False),
+        ("true", "zig", True),
+        ("true", "", False),
+    ],
+)
+def test_zig_is_asked_for_only_where_it_is_needed(monkeypatch, compiler, allowed, asks):
+    for name, value in {"CC": compiler, "LDSHARED": compiler, "FTX_COMPILER": allowed}.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr("building.compilers.has_headers", lambda: True)
+    assert [name[:7] for name in get_requires_for_build_wheel()] == ["ziglang"] * asks
+
+
+def test_the_version_says_which_kernel_runs(cli):
+    version, kernel = cli("--version").out.splitlines()
+    assert version == f"ftx {ftx.__version__}"
+    assert kernel.startswith("kernel: compiled" if COMPILED else "kernel: interpreted")

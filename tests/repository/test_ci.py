@@ -32,7 +32,7 @@ def repo(tmp_path):
 
 
 @pytest.fixture
-def git(tmp_path):
+def git(tmp_path, has_git):
     def run(*words):
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         command = ["git", *identity, *words]

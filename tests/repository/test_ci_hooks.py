@@ -35,7 +35,7 @@ def git(folder, *words):
 
 
 @pytest.fixture
-def guarded(tmp_path, cli):
+def guarded(tmp_path, cli, has_git):
     root = tmp_path / "repository"
     (root / FOLDER).mkdir(parents=True)
     shutil.copy(ROOT / "fixtures" / "cooling.xml", root / FOLDER)
@@ -81,6 +81,7 @@ def test_no_input_is_pasted_into_a_script():
     assert not any("${{" in step.get("run", "") for step in ACTION["runs"]["steps"])
 
 
+@pytest.mark.posix
 def test_the_action_reports_a_change_in_a_shallow_checkout(guarded, tmp_path):
     base = git(guarded, "rev-parse", "HEAD")
     raise_the_risk(guarded)
@@ -107,6 +108,7 @@ def test_the_action_reports_a_change_in_a_shallow_checkout(guarded, tmp_path):
     assert "<failure" in (checkout / "junit.xml").read_text("utf-8")
 
 
+@pytest.mark.posix
 def test_the_action_leaves_a_full_clone_whole(guarded, tmp_path):
     git(tmp_path, "clone", guarded.as_uri(), "checkout")
     raise_the_risk(guarded)

@@ -37,7 +37,7 @@ def run(tmp_path):
 
 
 @pytest.fixture
-def commit(tmp_path, run):
+def commit(tmp_path, run, has_git):
     def commit(model, settings=PLANT, **options):
         run(model, settings, **options)
         git = ["git", "-C", tmp_path, "-c", "user.name=ftx", "-c", "user.email=ftx@example.org"]
