@@ -1,7 +1,6 @@
 """Counting and listing minimal cut sets and prime implicants."""
 
-import heapq
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -11,8 +10,9 @@ from typing import Literal, Unpack
 from ftx.analysis.cautions.assumptions import assumptions, default_convention
 from ftx.analysis.cut_sets.implicants import implicant_families, method_named
 from ftx.analysis.cut_sets.merging import merged_sets
+from ftx.analysis.cut_sets.ranking import leading, leading_implicants
+from ftx.analysis.cut_sets.results import CutSet as CutSet
 from ftx.analysis.cut_sets.results import (
-    CutSet,
     CutSetResult,
     CutSets,
     CutSetTotals,
@@ -34,17 +34,15 @@ from ftx.analysis.study import Study
 from ftx.analysis.time_curves.average import warn_of_instant
 from ftx.analysis.time_curves.averaged import averaged
 from ftx.analysis.totals import asked_totals, joined, places_of
-from ftx.analysis.values import scale
 from ftx.core.codes import UNSUPPORTED_SUBSTITUTION
 from ftx.core.diagnostics import error, note, warning
 from ftx.core.errors import ModelError, UsageError, require
 from ftx.core.limits import Limits, Progress, limited
 from ftx.core.wording import listed
-from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import BudgetError
 from ftx.exact.engine import STOPS
 from ftx.logic.polarity import is_coherent
-from ftx.logic.targets import Case, Patterns, Target
+from ftx.logic.targets import Patterns, Target
 from ftx.model.conventions import PLAIN
 
 DEFAULT_LIMIT = 100
@@ -53,12 +51,6 @@ MOST_WRITTEN = 2_000_000
 _MOST_COUNTED = 100
 _MOST_FAILURES = 2
 """Beside a truncated result, all sets are counted for so many cases, or until so many fail."""
-
-_Sets = Iterable[tuple[float, Iterable[str]]]
-
-
-_Entry = tuple[float, int, tuple[str, ...], tuple[str, ...], str, CutSet]
-"""A set after the keys that rank it."""
 
 
 @limited
@@ -214,7 +206,7 @@ class _Finder:
                 result = result._replace(substituted=Substituted(*sums))
             if self._to_file:
                 _require_few(target, families, self._limit)
-            sets = (_leading_implicants if method else leading)(study, families, self._limit)
+            sets = (leading_implicants if method else leading)(study, families, self._limit)
             bracket = self._bracket(target, result)
         except STOPS as stop:
             study.record_stop(stop)
@@ -297,66 +289,3 @@ def _require_few(target: Target, families: CutSetsByCase, limit: int | None) -> 
         message = f"{target.name} has {count:,} cut sets, and a file takes {MOST_WRITTEN:,} at most"
         fix = "keep fewer with --cutoff or --max-order, or write the likeliest with --limit"
         raise UsageError(error("too-many-sets", message, fix=fix))
-
-
-def leading(study: Study, families: CutSetsByCase, limit: int | None) -> tuple[CutSet, ...]:
-    """The likeliest sets of all the cases together."""
-
-    def listing(case: Case, family: CutSetZbdd) -> Iterator[_Entry]:
-        return (_entry(study, case, p, *named(study, nodes)) for p, nodes in family.likeliest())
-
-    return _first([listing(*each) for each in families], limit)
-
-
-def named(study: Study, nodes: Sequence[int]) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
-    """The events of a cut set, and its negated events if it has any."""
-    negated = sorted(study.name_of(study.complements[n]) for n in nodes if n in study.complements)
-    events = sorted(study.name_of(node) for node in nodes if node not in study.complements)
-    return tuple(events), tuple(negated) or None
-
-
-def _leading_implicants(
-    study: Study, families: CutSetsByCase, limit: int | None
-) -> tuple[CutSet, ...]:
-    def listing(case: Case, family: CutSetZbdd) -> Iterator[_Entry]:
-        for value, literals in family.likeliest():
-            failed, working = (
-                tuple(sorted(study.name_of(x >> 1) for x in literals if x & 1 == sign))
-                for sign in (0, 1)
-            )
-            yield _entry(study, case, value, failed, working)
-
-    return _first([listing(*each) for each in families], limit)
-
-
-def merged(
-    study: Study, listings: Sequence[tuple[Case, _Sets]], limit: int | None
-) -> tuple[CutSet, ...]:
-    """The likeliest sets of some cases, each of which gives its own in that order."""
-
-    def listing(case: Case, sets: _Sets) -> Iterator[_Entry]:
-        return (_entry(study, case, value, tuple(sorted(names))) for value, names in sets)
-
-    return _first([listing(*each) for each in listings], limit)
-
-
-def _first(listings: Sequence[Iterator[_Entry]], limit: int | None) -> tuple[CutSet, ...]:
-    entries = islice(heapq.merge(*listings), limit)
-    return tuple(entry[-1] for entry in sorted(entries, key=lambda entry: entry[:4]))
-
-
-def _entry(
-    study: Study,
-    case: Case,
-    value: float,
-    events: tuple[str, ...],
-    negated: tuple[str, ...] | None = None,
-) -> _Entry:
-    if study.missing:
-        found = CutSet(events, None, None, case.label, negated)
-    else:
-        frequency = None if case.frequency is None else scale(case) * value
-        found = CutSet(events, case.weight * value, frequency, case.label, negated)
-        value *= scale(case)
-    working = negated or ()
-    return -value, len(events) + len(working), events, working, case.label or "", found

@@ -7,8 +7,8 @@ from itertools import islice
 from ftx.analysis.audit import logic
 from ftx.analysis.audit.results import Fault, Missing
 from ftx.analysis.audit.rows import ListedSet
+from ftx.analysis.cut_sets.ranking import merged
 from ftx.analysis.cut_sets.truncation import CutSetsByCase, Truncation
-from ftx.analysis.cutsets import merged
 from ftx.analysis.study import Study
 from ftx.analysis.values import scale
 from ftx.exact.bdd.cut_sets import CutSetZbdd

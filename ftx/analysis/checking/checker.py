@@ -212,7 +212,7 @@ class Checker:
         exact = result.value
         assert exact is not None
         if extras.sets:
-            from ftx.analysis.cutsets import leading
+            from ftx.analysis.cut_sets.ranking import leading
 
             result = replace(result, sets=leading(study, listed or kept, extras.sets))
         if extras.sweep:
