@@ -21,13 +21,14 @@ _COMPARED = ("RAW", "est.", "RRW", "est.", "Birnbaum", "est.")
 _MEASURES = {"fussell_vesely": "Fussell-Vesely", "criticality": "criticality", "raw": "RAW"}
 
 
-KEY = (
-    "",
-    styled("Birnbaum: the change in the result from the event working to its failing.", "dim"),
-    styled("Criticality: the share of the result that goes if the event never occurs.", "dim"),
-    styled("F-V (Fussell-Vesely): the share from cut sets that hold the event.", "dim"),
-    styled("RAW, RRW: the factor of rise if it is certain, and of fall if impossible.", "dim"),
+_MEANINGS = (
+    "Birnbaum: the result with the event certain, less the result with it impossible.",
+    "Criticality: the share of the result that goes if the event is impossible.",
+    "F-V (Fussell-Vesely): the share from cut sets that hold the event.",
+    "RAW: the factor by which the result rises if the event is certain.",
+    "RRW: the factor by which it falls if the event is impossible.",
 )
+KEY = ("", *(styled(line, "dim") for line in _MEANINGS))
 
 
 def lines(rows: Sequence[Importance]) -> list[str]:
