@@ -49,8 +49,10 @@ DEFAULT_LIMIT = 100
 MOST_WRITTEN = 2_000_000
 """The sets of one top that a file may hold: some hundreds of megabytes."""
 _MOST_COUNTED = 100
+_MORE_FOR_ORDERS = 2
+"""With an order limit alone, counting all sets gets so many more levels of effort."""
 _MOST_FAILURES = 2
-"""Beside a truncated result, all sets are counted for so many cases, or until so many fail."""
+"""All sets are counted until so many cases fail; in a model with rules, for at most so many."""
 
 
 @limited
@@ -219,8 +221,9 @@ class _Finder:
         """With the counts of all sets too, for the targets whose diagrams take little work."""
         study, found = self._study, list(results)
         pending = [i for i, each in enumerate(results) if each.exact and not each.cut_sets]
-        work = sum(len(targets[i].cases) for i in pending)
-        study.effort.level, failures = study.options.effort, 0
+        work = sum(len(targets[i].cases) for i in pending) if study.model.cut_set_rules else 0
+        more = 0 if self._truncation.cutoff else _MORE_FOR_ORDERS
+        study.effort.level, failures = study.options.effort + more, 0
         for i in pending if work <= _MOST_COUNTED else ():
             try:
                 counted = self._counted(targets[i], self._all(targets[i]))

@@ -31,7 +31,7 @@ def with_chances(model, rng):
 
 @pytest.fixture(autouse=True)
 def without_diagrams(monkeypatch):
-    monkeypatch.setattr(cutsets, "_MOST_COUNTED", 0)
+    monkeypatch.setattr(cutsets, "_MOST_COUNTED", -1)
 
 
 @pytest.mark.parametrize("kind", ["coherent", "negations", "modules", "plain modules"])
