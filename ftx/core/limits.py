@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache, wraps
-from itertools import count
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -59,7 +58,7 @@ class Limits:
             run._start if run and run.time_limit == time_limit else time.monotonic()
         )
         self._grace_ends = 0.0
-        self._tests = count(1)
+        self._tests = 0
         self._stage = ""
         self._next_weighing = 4 * _WEIGHING_SECONDS
 
@@ -109,7 +108,8 @@ class Limits:
 
     def require_room(self) -> None:
         """Raises `LimitError` if a stated memory limit is reached. It is for `interruptible`."""
-        if self.memory_limit is not None and next(self._tests) % _TESTS_PER_WEIGHING == 0:
+        self._tests += 1
+        if self.memory_limit is not None and self._tests % _TESTS_PER_WEIGHING == 0:
             self.reserve(0)
 
     def _require_time(self, elapsed: float) -> None:
