@@ -47,14 +47,14 @@ if TYPE_CHECKING:
     from ftx.analysis.values import Total as Total
     from ftx.analysis.what_if.results import Scenario as Scenario
     from ftx.api.builder import ModelBuilder as ModelBuilder
-    from ftx.api.builder import all_of as all_of
-    from ftx.api.builder import any_of as any_of
-    from ftx.api.builder import at_least as at_least
     from ftx.api.graph import to_networkx as to_networkx
     from ftx.api.reports import to_json as to_json
     from ftx.api.reports import to_text as to_text
     from ftx.api.reports import write_report as write_report
     from ftx.api.tables import rows as rows
+    from ftx.api.terms import all_of as all_of
+    from ftx.api.terms import any_of as any_of
+    from ftx.api.terms import at_least as at_least
     from ftx.conversion.convert import Conversion as Conversion
     from ftx.conversion.convert import convert as convert
     from ftx.conversion.convert import write as write
@@ -111,10 +111,11 @@ _NAMES = {
     "analysis.validate": "Validation validate",
     "analysis.values": "AfterRules ExactValue Total",
     "analysis.what_if.results": "Scenario",
-    "api.builder": "ModelBuilder all_of any_of at_least",
+    "api.builder": "ModelBuilder",
     "api.graph": "to_networkx",
     "api.reports": "to_json to_text write_report",
     "api.tables": "rows",
+    "api.terms": "all_of any_of at_least",
     "conversion.convert": "Conversion convert write",
     "conversion.list_formats": "FormatList list_formats",
     "conversion.simplify": "Simplification simplify",

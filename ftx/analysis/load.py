@@ -12,6 +12,7 @@ from typing import TypedDict, TypeVar, cast
 from ftx.core.diagnostics import Diagnostic, error, has_errors
 from ftx.core.errors import ModelError, UsageError
 from ftx.core.limits import preparing
+from ftx.core.scalars import native
 from ftx.core.wording import listed
 from ftx.formats.reading import read_files
 from ftx.model.derived import VALUE_OF, linked, mark
@@ -158,7 +159,8 @@ def inspect(
             model = replace(model, diagnostics=(*remarks, *model.diagnostics))
         model = _completed(model)
     if mission_time is not None:
-        if not 0 <= mission_time < math.inf:
+        mission_time = native(mission_time)
+        if not (isinstance(mission_time, int | float) and 0 <= mission_time < math.inf):
             raise UsageError(error("usage", "the mission time must be 0 hours or more"))
         kept = tuple(d for d in model.diagnostics if d.code != "galileo-mission-time")
         model = replace(model, mission_time=mission_time, diagnostics=kept)

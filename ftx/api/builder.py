@@ -1,76 +1,27 @@
 """Building a model, or changing one, in Python."""
 
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 from ftx.analysis.load import ModelSource, read
-from ftx.core.diagnostics import Location, error
-from ftx.core.errors import ModelError, UsageError
-from ftx.core.wording import did_you_mean
+from ftx.api.draft import Draft
+from ftx.api.terms import Defined, caller, expression_of, formula_of, refuse
 from ftx.formats.sequence_rows import Row, Top, event_tree
 from ftx.model.ccf_groups import CcfFactor, CcfGroup, CcfModel
-from ftx.model.elements import Attribute, BasicEvent, Element, Gate, HouseEvent, Parameter
-from ftx.model.event_trees import Consequence, Group, InitiatingEvent, Mention
-from ftx.model.expression import Expression, Operation, ParameterRef
-from ftx.model.formula import Connective, Formula, Ref, as_formula
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
+from ftx.model.event_trees import Consequence, InitiatingEvent, Mention
+from ftx.model.expression import Expression, ParameterRef
+from ftx.model.formula import Connective, Formula, Ref
 from ftx.model.model import Model
-
-_EVENTS = ("gates", "basic_events", "house_events")
-_PARTS = (
-    *_EVENTS,
-    *("parameters", "ccf_groups", "initiating_events", "event_trees"),
-    *("consequences", "consequence_groups"),
-)
-_KEPT = ("label", "attributes", "scope", "private")
-
-
-def all_of(*inputs: Formula | str) -> Connective:
-    """The AND of the `inputs`, which are formulas or the names of events; the same as `a & b`.
-
-    Raises:
-        TypeError: An input is neither.
-
-    Examples:
-        >>> ftx.all_of("A", "B") == ftx.Ref("A") & "B"
-        True
-    """
-    return Connective("and", tuple(map(as_formula, inputs)))
-
-
-def any_of(*inputs: Formula | str) -> Connective:
-    """The OR of the `inputs`, which are formulas or the names of events; the same as `a | b`.
-
-    Raises:
-        TypeError: An input is neither.
-
-    Examples:
-        >>> ftx.any_of("A", "B") == ftx.Ref("A") | "B"
-        True
-    """
-    return Connective("or", tuple(map(as_formula, inputs)))
-
-
-def at_least(votes: int, *inputs: Formula | str) -> Connective:
-    """True if at least `votes` of the `inputs` are, which are formulas or the names of events.
-
-    Raises:
-        TypeError: An input is neither.
-
-    Examples:
-        >>> ftx.at_least(2, "A", "B", "C").min
-        2
-    """
-    return Connective("atleast", tuple(map(as_formula, inputs)), votes)
+from ftx.model.stochastic.units import unit_named
 
 
 class ModelBuilder:
     """Collects definitions in any order, and makes a valid `Model` of them.
 
-    Each method returns a reference to what it defined. Join those with `&`, `|`, `^` and `~`, and
-    not with Python's `and`, `or` and `not`. A string stands for the event of that name.
+    Each method returns a reference to what it defined. Join those with `&`, `|`, `^` and `~`.
+    Python's `and`, `or` and `not` raise `TypeError`. A string stands for the event of that name.
 
     Args:
         source: A model, or its files, to start from. It is not changed. Defining one of its names
@@ -102,14 +53,8 @@ class ModelBuilder:
         mission_time: float | None = None,
     ) -> None:
         base = Model() if source is None else read(source)
-        self._base, self._mission_time = replace(base, name=name or base.name), mission_time
-        self._parts: dict[str, list[Element]] = {x: list(getattr(base, x)) for x in _PARTS}
-        self._inherited = {
-            (part, each.name): place
-            for part, own in self._parts.items()
-            for place, each in enumerate(own)
-        }
-        self._removed: set[tuple[str, int]] = set()
+        self._draft = Draft(replace(base, name=str(name) if name else base.name))
+        self._mission_time = mission_time
 
     def event(
         self,
@@ -122,15 +67,28 @@ class ModelBuilder:
     ) -> Ref:
         """Defines a basic event, with a `probability` or one of `ftx.laws`.
 
-        With a `frequency` instead, it is an initiator inside a fault tree. Raises `UsageError` if
-        it gets both.
+        With a `frequency` instead, it is an initiator inside a fault tree. An initiator of the
+        source stays one, and takes either as its frequency. Raises `UsageError` if it gets both,
+        or is a member of one of the source's common-cause groups.
         """
         if probability is not None and frequency is not None:
-            raise UsageError(error("usage", f"{name} has a probability and a frequency", _caller()))
+            refuse(f"{name} has a probability and a frequency")
         given = probability if frequency is None else frequency
-        value = None if given is None else _expression(given, name)
-        self._add("basic_events", BasicEvent(name, value, frequency is not None), label, attributes)
-        return Ref(name)
+        value = None if given is None else expression_of(given, name)
+        old, start = (
+            self._draft.base.events.get(name),
+            self._draft.source("initiating_events", name),
+        )
+        if (
+            start
+            and getattr(start.source, "name", None) != name
+            and (frequency is not None or not old)
+        ):
+            self._draft.set_frequency(start, value, label)
+            return Defined(name)
+        inside = frequency is not None or getattr(old, "initiator", False)
+        self._draft.add("basic_events", BasicEvent(name, value, inside), label, attributes)
+        return Defined(name)
 
     def gate(
         self,
@@ -141,21 +99,29 @@ class ModelBuilder:
         attributes: Mapping[str, str] | None = None,
     ) -> Ref:
         """Defines a gate. One that no other gate uses is a top."""
-        self._add("gates", Gate(name, as_formula(formula)), label, attributes)
-        return Ref(name)
+        self._draft.add("gates", Gate(name, formula_of(formula)), label, attributes)
+        return Defined(name)
 
     def house_event(self, name: str, value: bool = False, *, label: str | None = None) -> Ref:
         """Defines a switch in the logic. Raises `UsageError` unless `value` is true or false."""
         if value not in (True, False):
-            raise UsageError(error("usage", f"{name} must be True or False", _caller()))
-        self._add("house_events", HouseEvent(name, bool(value)), label)
-        return Ref(name)
+            refuse(f"{name} must be True or False")
+        self._draft.add("house_events", HouseEvent(name, bool(value)), label)
+        return Defined(name)
 
     def parameter(
         self, name: str, value: Expression, *, unit: str | None = None, label: str | None = None
     ) -> ParameterRef:
-        """Defines a value that events can share. In trials, all of them then get the same draw."""
-        self._add("parameters", Parameter(name, _expression(value, name), unit), label)
+        """Defines a value that events can share. In trials, all of them then get the same draw.
+
+        One of the source keeps its `unit`. Raises `UsageError` if it is given another.
+        """
+        if old := getattr(self._draft.source("parameters", name), "unit", None):
+            # The model's uses of it already hold the factors for that unit.
+            if unit not in (None, old) and unit_named(unit or "") != unit_named(old):
+                refuse(f"parameter {name} has the unit {old}", "give its value in that unit")
+            unit = old
+        self._draft.add("parameters", Parameter(name, expression_of(value, name), unit), label)
         return ParameterRef(name)
 
     def ccf_group(
@@ -173,14 +139,17 @@ class ModelBuilder:
         `model` is "beta-factor", "MGL", "alpha-factor" or "phi-factor". `factors` is β, or the
         model's factors from the lowest level up.
         """
-        refs = [Ref(each if isinstance(each, str) else each.name) for each in members]
-        given = factors if isinstance(factors, Sequence) else [factors]
-        levels = tuple(CcfFactor(_expression(each, name)) for each in given)
+        if model not in get_args(CcfModel):
+            refuse(f"{model!r} is no CCF model", f"choose from {', '.join(get_args(CcfModel))}")
+        names = (each.name if isinstance(each, Ref) else str(each) for each in _several(members))
+        refs: list[Ref] = [*map(Defined, names)]
+        given = _several(factors)
+        levels = tuple(CcfFactor(expression_of(each, name)) for each in given)
         own = tuple(Ref(ref.name, "basic-event") for ref in refs)
-        group = CcfGroup(name, model, own, _expression(probability, name), levels)
-        self._add("ccf_groups", group, label)
+        group = CcfGroup(name, model, own, expression_of(probability, name), levels)
+        self._draft.add("ccf_groups", group, label)
         for ref in refs:
-            self._take(["basic_events"], ref.name)
+            self._draft.take(["basic_events"], ref.name)
         return refs
 
     def event_tree(
@@ -197,113 +166,47 @@ class ModelBuilder:
         `sequences` has for each name the gates that fail, with `~` before those that succeed.
         `end_states` names the sequences of each; several trees can add to one end state.
         Raises `UsageError` if a sequence holds anything else.
+
+        For an initiator of the source, this replaces its tree, which keeps its name. Its sequences
+        keep their flag sets by name, and their end states too unless `end_states` is given.
+        Call `remove` first for those that have a flag set and are left out.
         """
-        where = _caller()
+        where = caller()
         rows = [
-            Row(Element(name, location=where), tuple(_top(each, name) for each in tops))
+            Row(Element(name, location=where), tuple(_top(each, name) for each in _several(tops)))
             for name, tops in sequences.items()
         ]
         if not rows:
-            raise UsageError(error("usage", f"the tree of {initiator} has no sequence", where))
-        tree = event_tree(Element(f"{initiator}-tree"), rows)
-        self._add("event_trees", tree)
-        rate = None if frequency is None else _expression(frequency, initiator)
-        self._add("initiating_events", InitiatingEvent(initiator, tree.name, rate), label)
+            refuse(f"the tree of {initiator} has no sequence")
+        title = self._draft.vacate(initiator, sequences if end_states is None else ())
+        tree = event_tree(Element(title or f"{initiator}-tree"), rows)
+        self._draft.add("event_trees", tree)
+        rate = None if frequency is None else expression_of(frequency, initiator)
+        self._draft.add("initiating_events", InitiatingEvent(initiator, tree.name, rate), label)
         for state, names in (end_states or {}).items():
-            own = [f"{initiator}-{name}" for name in ([names] if isinstance(names, str) else names)]
+            own = [f"{initiator}-{name}" for name in _several(names)]
             for consequence in own:
                 sequence = consequence.removeprefix(f"{initiator}-")
-                if all(each.name != consequence for each in self._parts["consequences"]):
-                    self._add("consequences", Consequence(consequence, initiator, sequence))
-            self._extend(state, [Mention("consequence", each) for each in own])
+                if all(each.name != consequence for each in self._draft.present("consequences")):
+                    self._draft.add("consequences", Consequence(consequence, initiator, sequence))
+            self._draft.extend(state, [Mention("consequence", each) for each in own])
 
     def remove(self, *names: str) -> None:
         """Removes the definitions of these names. Raises `UsageError` if one has none."""
         for name in names:
-            found = {
-                (part, place)
-                for part, own in self._parts.items()
-                for place, each in enumerate(own)
-                if each.name == name
-            }
-            if not found - self._removed:
-                known = [each.name for own in self._parts.values() for each in own]
-                fix = did_you_mean(name, [each for each in known if each != name])
-                raise UsageError(
-                    error("usage", f"the model does not define {name}", _caller(), fix)
-                )
-            self._removed |= found
+            self._draft.remove(name)
 
     def build(self) -> Model:
         """The model, with any warnings in its `diagnostics`.
 
         Raises `ModelError` with every problem at once, each at the line of Python that made it.
         """
-        parts: dict[str, Any] = {
-            part: tuple(x for place, x in enumerate(own) if (part, place) not in self._removed)
-            for part, own in self._parts.items()
-        }
-        model = replace(self._base, **parts)
-        if model.tops:  # the file stated them, so new gates that nothing uses must be added
-            new = (x for x in replace(model, tops=()).top_names if x not in self._base.events)
-            model = replace(model, tops=(*filter(model.events.get, model.tops), *new))
-        return read(model, mission_time=self._mission_time)
-
-    def _add(
-        self,
-        part: str,
-        new: Element,
-        label: str | None = None,
-        attributes: Mapping[str, str] | None = None,
-    ) -> None:
-        if not (isinstance(new.name, str) and new.name.strip()):
-            raise ModelError(error("invalid-name", f"{new.name!r} is not a name", _caller()))
-        old = self._take(_EVENTS if part in _EVENTS else [part], new.name)
-        changes: dict[str, Any] = {key: getattr(old, key) for key in _KEPT} if old else {}
-        if label is not None:
-            changes["label"] = label
-        if attributes is not None:
-            changes["attributes"] = tuple(Attribute(*map(str, x)) for x in attributes.items())
-        self._parts[part].append(replace(new, location=_caller(), **changes))
-
-    def _take(self, parts: Sequence[str], name: str) -> Element | None:
-        """Removes the source's definition of a name, and returns it."""
-        for part in parts:
-            if (place := self._inherited.pop((part, name), None)) is not None:
-                self._removed.add((part, place))
-                return self._parts[part][place]
-        return None
-
-    def _extend(self, state: str, members: Sequence[Mention]) -> None:
-        groups = self._parts["consequence_groups"]
-        for place, group in enumerate(groups):
-            present = ("consequence_groups", place) not in self._removed
-            if isinstance(group, Group) and group.name == state and present:
-                groups[place] = replace(
-                    group, members=(*dict.fromkeys((*group.members, *members)),)
-                )
-                return
-        self._add("consequence_groups", Group(state, tuple(members)))
+        return read(self._draft.model(), mission_time=self._mission_time)
 
 
-def _caller() -> Location:
-    """The line of the program that called into this module."""
-    frame = sys._getframe()
-    while frame.f_back and frame.f_code.co_filename == __file__:
-        frame = frame.f_back
-    return Location(frame.f_code.co_filename, frame.f_lineno)
-
-
-def _expression(value: object, owner: str) -> Expression:
-    """Numbers of any library become Python's own."""
-    if isinstance(value, Operation):
-        return replace(value, args=tuple(_expression(each, owner) for each in value.args))
-    if isinstance(value, ParameterRef | bool):
-        return value
-    if isinstance(value, Real):
-        return float(value)
-    message = f"{value!r} is not a number, a parameter or a law, in the definition of {owner}"
-    raise ModelError(error("invalid-expression", message, _caller()))
+def _several(given: Any) -> list[Any]:
+    """The items of a list or an array, or else the one thing given."""
+    return [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _top(item: Formula | str, sequence: str) -> Top:
@@ -311,7 +214,7 @@ def _top(item: Formula | str, sequence: str) -> Top:
         return Top(item.removeprefix("~"), not item.startswith("~"))
     if isinstance(item, Ref):
         return Top(item.name, True)
-    if isinstance(item, Connective) and item.op == "not" and isinstance(item.args[0], Ref):
-        return Top(item.args[0].name, False)
-    message = f"sequence {sequence} must list gates, each as it is or with ~ before it"
-    raise UsageError(error("usage", message, _caller(), "define a gate for the formula"))
+    if not (isinstance(item, Connective) and item.op == "not" and isinstance(item.args[0], Ref)):
+        message = f"sequence {sequence} must list gates, each as it is or with ~ before it"
+        refuse(message, "define a gate for the formula")
+    return Top(item.args[0].name, False)

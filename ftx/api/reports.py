@@ -1,15 +1,16 @@
 """The reports of the command line, for results that a program holds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ftx.analysis.load import FilePath, ModelSource, read
+from ftx.analysis.load import FilePath, ModelSource, ReadOptions, read
 from ftx.core.diagnostics import Diagnostic
 from ftx.core.errors import require
 from ftx.formats.writing import write_files
+from ftx.model.model import Model
 from ftx.report.json import document, plain
 from ftx.report.terminal.average import remarks
 from ftx.report.text import diagnostic_lines, render
@@ -87,23 +88,30 @@ def write_report(result: Any, path: FilePath, *models: ModelSource, **options: o
     Args:
         result: What one of ftx's functions returned.
         path: The file to write.
-        models: For a page, the model just as it was analysed, or both models of a `diff`.
-        options: The keywords that the analysis was given, for the page to record.
+        models: For a page, what the analysis was given: its model, or both models of a `diff`.
+        options: The keywords that the analysis was given. The page records them, and shows the
+            model as they changed it.
 
     Raises:
-        UsageError: There is no such report, a page lacks its models, or the file cannot be written.
+        UsageError: There is no such report, a page lacks its models or has others, or the file
+            cannot be written.
 
     Examples:
         >>> model = ftx.read("fixtures/cooling.xml")
         >>> ftx.write_report(ftx.check(model, page=True), "cooling.html", model)
     """
-    command, target, given = _command(result), Path(path), [read(each) for each in models]
+    command, target = _command(result), Path(path)
+    given = [_as_analysed(each, options if command != "diff" else {}) for each in models]
+    if command == "check":  # as the command line records them
+        names = {"groups": "group", "group_table": "groups"}
+        options = {names.get(key, key): value for key, value in options.items()}
     suffix, inputs = target.suffix.lower(), [file for model in given for file in model.files]
     if suffix == ".html" and command in ("check", "diff"):
         from ftx.report import html
 
         wanted = "both models" if command == "diff" else "its model"
         require(len(given) == 1 + (command == "diff"), f"the page of {command} needs {wanted}")
+        require(command == "diff" or _is_of(result, given[0]), "the result is of another model")
         getattr(html, f"write_{command}")(target, *given, result, options)
         return
     tabled = command in ("check", "analyze", "cutsets")
@@ -116,6 +124,29 @@ def write_report(result: Any, path: FilePath, *models: ModelSource, **options: o
     kinds = ", ".join((*writers, *[".html"] * (command in ("check", "diff")), *[".xlsx"] * tabled))
     require(suffix in writers, f"the report of {command} must end in one of {kinds}")
     write_files({target: writers[suffix](result)}, inputs)
+
+
+def _as_analysed(source: ModelSource, options: Mapping[str, Any]) -> Model:
+    """A `Model` may have had its options already, so it gets only those that bear repeating."""
+    keys = [*ReadOptions.__annotations__, "format"]
+    if isinstance(source, Model):
+        said = {each.code for each in source.diagnostics}
+        keys = ["mission_time", "no_rules"]
+        keys += ["overrides"] * ("override" not in said) + ["change_sets"] * (
+            "change-set" not in said
+        )
+    return read(source, **{key: options[key] for key in keys if key in options})
+
+
+def _is_of(found: Any, model: Model) -> bool:
+    """Whether the model has the initiators of its sequences, and any of its tops."""
+    results = (*found.results, *(found.sequences or ()))
+    tops = {each.name for each in results if each.kind == "gate"}
+    starts = {each.initiator for each in results if each.kind == "sequence"} - {None}
+    known = {*model.events, *model.ccf_members}
+    return starts <= {each.name for each in model.initiating_events} and bool(
+        tops & known or not tops
+    )
 
 
 def _writers(command: str) -> dict[str, Callable[[Any], str | bytes]]:

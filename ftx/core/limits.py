@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, TypeVar
 from ftx.core.checkpoints import interruptible
 from ftx.core.diagnostics import error
 from ftx.core.errors import LimitError
+from ftx.core.scalars import native
 
 Progress = Callable[[str], None]
 P = ParamSpec("P")
@@ -135,6 +136,7 @@ def limited(function: Callable[P, T]) -> Callable[P, T]:
     @wraps(function)
     def counted(*arguments: P.args, **keywords: P.kwargs) -> T:
         given: dict[str, Any] = keywords
+        given.update({key: native(value) for key, value in given.items()})
         token = _RUN.set(Limits(given.get("time_limit"), given.get("memory_limit")))
         thresholds = gc.get_threshold()
         if 0 < thresholds[0] < _YOUNG_OBJECTS:

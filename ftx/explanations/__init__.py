@@ -78,7 +78,7 @@ def explain(code: str | None = None) -> Explanations:
     Raises:
         UsageError: ftx has no such code. The fix names similar ones.
 
-    Example:
+    Examples:
         >>> (entry,) = ftx.explain("undefined-gate").entries
         >>> entry.severity, entry.effect
         ('error', 'no-result')

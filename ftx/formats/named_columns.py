@@ -49,14 +49,15 @@ def other_columns(
     own = [*map(_heading, header.cells)].index(_heading(column))
     others = [x for x in range(max(len(row.cells) for row in (header, *rows))) if x != own]
     refuse_unreadable(source, header.line, [own, *others])
-    found = [
-        (
-            row.line,
-            _cell(row, own),
-            [(_line(source, row, x), _value(source, row, x)) for x in others],
-        )
-        for row in rows
-    ]
+    spans = source.spans if isinstance(source, Worksheet) else {}
+    found = []
+    for row in rows:
+        # A value that is merged across columns is that of each.
+        shown = {y: x for x in others for y in range(x, spans.get((row.line, x), x))}
+        shown = {y: x for y, x in shown.items() if _cell(header, y)}
+        places = [shown.get(x, x) for x in others]
+        cells = [(_line(source, row, x), _value(source, row, x)) for x in places]
+        found.append((row.line, _cell(row, own), cells))
     return [_cell(header, x) for x in others], found
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.core.diagnostics import Diagnostic, error, note, warning
 from ftx.core.errors import UsageError
+from ftx.core.scalars import native
 from ftx.core.wording import did_you_mean, listed
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.event_trees import copies_following
@@ -79,7 +80,7 @@ class Settable:
             kind, old = _find(self.index, name)
             if id(old) in found:
                 raise _usage(f"{old.name} is set twice, under two names", "set it once")
-            value = _checked(name, given)
+            value = _checked(name, native(given))
             found[id(old)] = Override(kind, old, _changed(self.model, old, value), value)
         return list(found.values())
 

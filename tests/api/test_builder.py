@@ -1,6 +1,7 @@
 """Models that are built and changed in Python."""
 
 import math
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -113,6 +114,10 @@ def test_mistakes_get_the_diagnostics_of_a_file_at_their_lines():
         lambda plant: plant.event("", 0.1),
         lambda plant: plant.house_event("h", 0.5),
         lambda plant: plant.remove("nothing"),
+        lambda plant: plant.ccf_group("G", ["a", "b", "c"], 0.1, [0.1, 0.2], model="mgl"),
+        lambda plant: plant.gate("G", ftx.at_least(1.5, "a", "b")),
+        lambda plant: plant.gate("G", ftx.at_least("2", "a", "b")),
+        lambda plant: plant.gate("G", reduce(lambda x, y: ~x & y, "b" * 999, plant.event("a"))),
         lambda plant: plant.event_tree("I", 1, {}),
         lambda plant: plant.event_tree("I", 1, {"S": [ftx.any_of("a", "b")]}),
     ],
@@ -137,3 +142,105 @@ def test_a_model_as_a_graph_and_a_drawing():
     }
     assert (graph.nodes["Top"]["op"], graph.nodes["b"]["probability"]) == ("or", 0.2)
     assert "<svg" in model._repr_html_() and "a&lt;" in model._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda a, b: a and b,
+        lambda a, b: (a & b) or b,
+        lambda a, b: not a,
+        lambda a, b: ("c" | ~a) and b,
+        lambda a, b: (ftx.Ref("c") & a) or b,
+        lambda a, b: ftx.at_least(2, a, b, "c") or b,
+        lambda a, b: any([a, b]),
+    ],
+)
+def test_the_connectives_of_python_are_refused(mistake):
+    plant = ftx.ModelBuilder()
+    with pytest.raises(TypeError, match="join events with &"):
+        mistake(plant.event("a", 0.1), plant.event("b", 0.2))
+
+
+def test_numbers_and_arrays_of_numpy(tmp_path):
+    plant = ftx.ModelBuilder(mission_time=np.int64(24))
+    members = plant.ccf_group("G", np.array(["a", "b"]), 0.1, np.array([0.2]), model="MGL")
+    plant.gate("Top", ftx.at_least(np.int64(3), *members, plant.event("c", 0.1)))
+    assert ftx.write(plant.build(), tmp_path / "plant.json").equivalent
+    both = 1 - 0.98 * (1 - 0.08**2)
+    assert value(plant, overrides={"c": np.float32(0.5)}) == close(both / 2)
+    assert value(plant, overrides={"c": np.True_}) == close(both)
+    assert ftx.to_json(ftx.check(plant.build(), cutoff=np.float32(1e-9), max_order=np.int64(3)))
+
+
+def leak():
+    plant = ftx.ModelBuilder()
+    x, y = plant.gate("X", plant.event("a", 0.1)), plant.gate("Y", plant.event("b", 0.2))
+    plant.event_tree("I", 2, {"s1": [~x, y], "s2": x}, end_states={"CD": ["s1", "s2"]})
+    return plant.build()
+
+
+@pytest.mark.parametrize(
+    ("sequences", "end_states", "expected"),
+    [
+        ({"s1": ["~X", "Y"], "s2": ["X"]}, {"CD": ["s2"], "Ok": ["s1"]}, 0.2),
+        ({"new": ["Y"]}, {"CD": ["new"]}, 0.4),
+        ({"s2": ["X", "Y"], "s3": ["~X"]}, None, 0.04),
+    ],
+)
+def test_a_new_tree_replaces_the_end_states_of_the_old(sequences, end_states, expected):
+    plant = ftx.ModelBuilder(leak())
+    plant.event_tree("I", 2, sequences, end_states=end_states)
+    assert value(plant, "CD") == close(expected)
+
+
+def test_a_new_tree_in_a_project_keeps_its_name_and_flag_sets():
+    folder = FIXTURES.parent / "examples" / "saphire"
+    model = ftx.read(folder / "brook", folder / "flag-sets.csv")
+    plant = ftx.ModelBuilder(model)
+    plant.remove("LOOP:3")
+    plant.event_tree("IE-LOOP", 0.06, {"LOOP:4": ["AFW", "BLEED"]})
+    assert {each.name for each in plant.build().event_trees} == {"TRIP", "LOOP"}
+    assert value(plant, "LOOP:4") == close(2 * ftx.analyze(model, tops="LOOP:4").results[0].value)
+
+
+@pytest.mark.parametrize("key", ["probability", "frequency"])
+def test_an_initiator_stays_one(key):
+    plant = ftx.ModelBuilder(leak())
+    plant.event("I", **{key: 5})
+    assert value(plant, "CD") == close(5 * 0.28)
+    inside = ftx.ModelBuilder()
+    inside.gate("Top", inside.event("i", frequency=0.5) & inside.event("a", 0.1))
+    plant = ftx.ModelBuilder(inside.build())
+    plant.event("i", **{key: 0.2})
+    assert ftx.analyze(plant.build()).results[0].frequency == close(0.02)
+
+
+def test_a_parameter_keeps_its_unit():
+    first = ftx.ModelBuilder(mission_time=8760)
+    rate = first.parameter("rate", 0.1, unit="years-1")
+    first.gate("Top", first.event("a", laws.exponential(rate)))
+    plant = ftx.ModelBuilder(first.build())
+    with pytest.raises(ftx.UsageError, match="years-1"):
+        plant.parameter("rate", 1e-5, unit="hours-1")
+    plant.gate("Top", "a" | plant.event("b", laws.exponential(plant.parameter("rate", 0.2))))
+    assert value(plant) == close(1 - math.exp(-0.4))
+
+
+def test_a_change_that_would_have_no_effect_is_refused(tmp_path):
+    first = ftx.ModelBuilder()
+    first.gate("Top", ftx.all_of(*first.ccf_group("Pumps", ["a", "b"], 0.1, 0.1)))
+    plant = ftx.ModelBuilder(first.build())
+    with pytest.raises(ftx.UsageError, match="CCF group Pumps"):
+        plant.event("a", 0.5)
+    plant.remove("Pumps")
+    plant.event("a", 0.5), plant.event("b", 0.5)
+    assert value(plant) == close(0.25)
+    (tmp_path / "m.xml").write_text(
+        '<opsa-mef><define-fault-tree name="Tree">'
+        '<define-gate name="Top"><basic-event name="a"/></define-gate>'
+        '<define-basic-event name="a" role="private"/></define-fault-tree></opsa-mef>'
+    )
+    plant = ftx.ModelBuilder(tmp_path / "m.xml")
+    with pytest.raises(ftx.UsageError, match="private"):
+        plant.event("a", 0.5)

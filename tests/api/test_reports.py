@@ -59,3 +59,17 @@ def test_rows_hold_plain_values():
     assert all(isinstance(x, str | int | float) for row in rows for x in row.values())
     with pytest.raises(ftx.UsageError, match="no table"):
         found.rows("sets")
+
+
+def test_a_page_records_the_model_that_was_analysed(tmp_path):
+    page = tmp_path / "check.html"
+    for source in (COOLING, ftx.read(COOLING)):
+        ftx.write_report(ftx.check(source, mission_time=24), page, source, mission_time=24)
+        assert "<dt>mission-time</dt><dd>24 h</dd>" in page.read_text("utf-8")
+    plant = ftx.ModelBuilder(COOLING)
+    plant.event("ValveA", 0.5)
+    ftx.write_report(ftx.check(changed := plant.build()), page, changed)
+    assert "<dd>the model differs from its files in ValveA</dd>" in page.read_text("utf-8")
+    for analysed, other in ((COOLING, ftx.Model(gates=(ftx.Gate("Top", True),))), (PLANT, COOLING)):
+        with pytest.raises(ftx.UsageError, match="another model"):
+            ftx.write_report(ftx.check(analysed), page, other)

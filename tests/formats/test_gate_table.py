@@ -137,3 +137,13 @@ def test_ci_finds_and_watches_trees_in_tables(tmp_path, cli):
     expected = close((0.9 * 0.2 + 0.9 * 0.3 + 0.2 * 0.3 - 2 * 0.9 * 0.2 * 0.3) * 0.6)
     found = {each["model"]: each["probability"] for each in run.json["results"]}
     assert found == {"gates.csv": expected, "tree.xlsx": expected}
+
+
+def test_the_votes_of_an_and_are_its_inputs(tmp_path):
+    def tree(votes):
+        gates = [["gate", "type", "inputs", "k"], ["G", "AND", "a, b, c", votes]]
+        return book(tmp_path / "t.xlsx", Gates=gates, Events=cells("name,q\na,0.1\nb,0.2\nc,0.3"))
+
+    assert value(tree(3)) == close(0.006)
+    with pytest.raises(ModelError, match="AND of 3 inputs, but has 2 votes"):
+        ftx.read(tree(2))

@@ -206,3 +206,20 @@ def test_event_data_are_written_and_read_back(path):
     cooling = FIXTURES / "cooling.xml"
     assert ftx.convert(cooling, path, to="csv").equivalent
     assert value(cooling, path) == close(value(cooling))
+
+
+@pytest.mark.parametrize("shape", ['0.0"‰"', "0.0‰", '0.0"E-2"', 'General" in a thousand"'])
+def test_words_after_a_number_are_never_passed_over(model, path, shape):
+    assert refusal(model, book(path, shown_as("B2", shape), Data=DATA)).code == "table-unit"
+
+
+@pytest.mark.parametrize("shape", ["0.00E+00", '"p = "0.0', "0.0_);(0.0)", '0.0"*"', "[Red]0.0\\ "])
+def test_a_format_that_only_decorates(model, path, shape):
+    assert value(model, book(path, shown_as("B2", shape), Data=DATA)) == close(0.02)
+
+
+def test_a_scenario_value_merged_across_events(model, path):
+    rows = [["scenario", "a", "b"], ["both", 0.1], ["one", 0.1]]
+    book(path, lambda made: made.active.merge_cells("B2:D2"), Cases=rows)
+    found = ftx.analyze(model, scenarios=path).scenarios
+    assert [each.settings for each in found] == [{"a": 0.1, "b": 0.1}, {"a": 0.1}]

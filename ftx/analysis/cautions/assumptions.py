@@ -18,7 +18,7 @@ _DECIDING = {
     *("process-flag", "likely-delete-term", "cut-set-substitutions", "underflow"),
     *("mard-not-applied", "mard-cut-short", "mard-no-initiator", "change-not-made"),
     *("flag-unknown-event", "flag-on-initiator", "unused-flag-set", "fixed-instant"),
-    *("unit-assumed", "unconverted-unit", "histogram-dialect"),
+    *("unit-assumed", "unconverted-unit", "histogram-dialect", "changed-in-python"),
 }
 """The diagnostics that change what a number means, and are not beside it in some other way."""
 

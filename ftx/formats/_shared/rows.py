@@ -39,7 +39,8 @@ class Worksheet(Source):
 
     `letters` name the columns that remain. `numbers` are the cells stored as numbers, each with the
     unit that its format shows, if any. `repeated` are those that a merged cell above them fills.
-    `concealed` are the rows that are hidden or struck through.
+    `concealed` are the rows that are hidden or struck through. `spans` has, for a cell that is
+    merged across columns, the column after its last.
     """
 
     title: str = ""
@@ -51,6 +52,7 @@ class Worksheet(Source):
     repeated: Collection[Place] = ()
     concealed: Collection[int] = ()
     stale: bool = False
+    spans: Mapping[Place, int] = field(default_factory=dict)
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__

@@ -68,6 +68,8 @@ class _Draft:
     where: Location
     label: str = ""
     inputs: list[Formula] = field(default_factory=list)
+    votes: int | None = None
+    """What an AND has in the column of votes. 0 and 1 may only fill it."""
 
 
 def read(sources: Sequence[Source]) -> Model:
@@ -190,6 +192,8 @@ class _Reader:
             message = f"gate {name} has the type {text}, and also a number of votes"
             raise row.problem("votes", message, "make it a vote such as 2/3, or clear the cell")
         draft = self.gates.setdefault(name, _Draft(kind, row.where))
+        if kind.op == "and" and (stated := vote(row.text("votes"))) and (stated.votes or 0) > 1:
+            draft.votes = stated.votes
         if kind not in (draft.kind, GateType(draft.kind.op)):
             message = f"gate {name} has another type at {_place(draft.where)}"
             raise row.problem("type", message, "give it one type, or the gates different names")
@@ -235,6 +239,9 @@ class _Reader:
         elif size not in (None, len(inputs)):
             message = f"gate {name} is a vote among {size} inputs, but has {len(inputs)}"
             fix = "correct the type or the inputs"
+        elif draft.votes not in (None, len(inputs)):
+            message = f"gate {name} is an AND of {len(inputs)} inputs, but has {draft.votes} votes"
+            fix = "make it a vote such as 2/3, or clear the number of votes"
         if message and not self.faulty:
             self.found.append(error(_CODE, message, draft.where, fix))
         formula = Connective(op, inputs, votes)

@@ -96,6 +96,7 @@ class _Grid:
         self.numbers: dict[Place, str] = {}
         self.unreadable: dict[Place, Unreadable] = {}
         self.repeated: set[Place] = set()
+        self.spanned: dict[Place, int] = {}
         self.concealed: set[int] = set()
         self.has_formulas = False
         self._styles: dict[int, tuple[str, str, bool]] = {}
@@ -132,6 +133,7 @@ class _Grid:
             {(row, index[column]) for row, column in self.repeated},
             self.concealed,
             manual and self.has_formulas,
+            {(row, index[x]): bisect_right(columns, end) for (row, x), end in self.spanned.items()},
         )
         for line in lines:
             if cells := self.texts[line]:
@@ -153,6 +155,8 @@ class _Grid:
                 del cells[column]
                 self.unreadable.pop((line, column), None)
                 self.numbers.pop((line, column), None)
+            if text and span.max_col > left:
+                self.spanned[line, left] = span.max_col
             if text and line > top:
                 cells[left] = text
                 self.repeated.add((line, left))
@@ -200,8 +204,18 @@ class _Grid:
             shape = _LITERAL.sub("", whole)
             words = "".join(a + b for a, b in _LITERAL.findall(whole)).strip()
             unit = "fraction" if "%" in shape else words if words and unit_named(words) else ""
+            unit = unit or _suffix(whole)
             self._styles[style] = shape, unit, struck
         return self._styles[style]
+
+
+def _suffix(whole: str) -> str:
+    """Words that a format puts after the digits. They may be a unit, so they must not be lost."""
+    masked = _LITERAL.sub(lambda found: " " * len(found[0]), whole)
+    last = re.search(r"(?is).*(?:[0#?]|general)", masked)
+    tail = whole[last.end() :] if last else ""
+    tail = _LITERAL.sub(lambda found: found[1] or found[2] or "", tail).strip()
+    return tail if re.search(r"[^\W_]|[‰‱]", tail) else ""
 
 
 def _digits(value: float, shape: str) -> str:

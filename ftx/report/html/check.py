@@ -110,7 +110,12 @@ def _in_force(model: Model, found: Check) -> dict[str, object]:
     """The values behind options that were left to their defaults."""
     hours = DEFAULT_MISSION_TIME if model.mission_time is None else model.mission_time
     retained = next((result.retained for result in found.results if result.retained), None)
-    return {"mission_time": f"{hours:.12g} h", **({"cutoff": retained.cutoff} if retained else {})}
+    changes = [d.message for d in model.diagnostics if d.code == "changed-in-python"]
+    return {
+        "mission_time": f"{hours:.12g} h",
+        **({"cutoff": retained.cutoff} if retained else {}),
+        **({"changed": changes} if changes else {}),
+    }
 
 
 def _verdicts(
