@@ -3,7 +3,6 @@ import os
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,18 +40,6 @@ def corpus() -> Path:
     if not CORPUS.is_dir():
         pytest.skip(f"no corpus at {CORPUS}; set FTX_CORPUS")
     return CORPUS
-
-
-@pytest.fixture(scope="session", autouse=True)
-def links(tmp_path_factory):
-    """Skips the rest of a test that makes a symbolic link, where Windows grants none."""
-    probe = tmp_path_factory.mktemp("links") / "link"
-    with suppress(OSError):
-        probe.symlink_to(ROOT / "LICENSE")
-    with pytest.MonkeyPatch.context() as patch:
-        if not probe.is_symlink():
-            patch.setattr(Path, "symlink_to", lambda *_: pytest.skip("links cannot be made here"))
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ from ftx.report.html import page
 from ftx.report.html.markup import markup
 from ftx.report.text import diagnostic_lines
 from tests.support import ROOT, tree
+from tests.support.links import link
 
 MODEL = tree("Top = (fan & vent) | duct", 0.01)
 
@@ -51,7 +52,7 @@ def refused(cli, tmp_path, monkeypatch):
 def test_no_command_writes_onto_its_model(refused, tmp_path, words, way):
     output = tmp_path / {"same": "m.xml", "case": "M.XML"}.get(way, ".other.xml")
     if "link" in way:
-        (output.symlink_to if way == "link" else output.hardlink_to)(tmp_path / "m.xml")
+        (link if way == "link" else Path.hardlink_to)(output, tmp_path / "m.xml")
     refused(*words, output)
 
 
@@ -107,7 +108,7 @@ def test_side_files_are_found_in_any_case_and_only_in_the_folder(cli, tmp_path, 
     moved = (folder / (name + side)).rename(folder / (name.upper() + side.title()))
     assert moved in map(Path, ftx.read(folder / name).files)
     assert "a b" in ftx.read(folder / name).events
-    moved.symlink_to(moved.rename(tmp_path / "elsewhere"))
+    link(moved, moved.rename(tmp_path / "elsewhere"))
     with pytest.raises(ModelError, match="outside the folder"):
         ftx.read(folder / name)
     assert "side-file" in cli("ci", folder).out

@@ -12,6 +12,7 @@ from ftx.formats.reading import detect
 from ftx.formats.sequence_rows import tables
 from ftx.formats.source import Source
 from tests.support import close, random_model, tree, true_states
+from tests.support.links import link
 from tests.support.mard import POND, found, value
 
 
@@ -59,7 +60,7 @@ def test_case_and_absent_optional_members_do_not_matter(pond):
 
 def test_a_link_out_of_the_folder_is_refused(pond, tmp_path):
     member = pond.parent / "Pond_Subs" / "Pond.BED"
-    member.symlink_to(member.rename(tmp_path / "other.BED"))
+    link(member, member.rename(tmp_path / "other.BED"))
     assert "outside" in found(inspect(pond), "mard-member")[0].message
 
 

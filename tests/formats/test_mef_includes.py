@@ -6,6 +6,7 @@ import pytest
 
 from ftx.core.errors import ModelError
 from ftx.formats.reading import read_files
+from tests.support.links import link
 
 EVENT = '\n\n<define-basic-event name="a"/>'
 DATA = f"<opsa-mef><model-data>{EVENT}</model-data></opsa-mef>"
@@ -102,7 +103,7 @@ def test_faults_are_located_in_the_included_file(load, way):
 )
 def test_refusals(load, tmp_path, way, address, code):
     if target := {"link.xml": "../secret.xml", "loop.xml": "loop.xml"}.get(address):
-        Path(address).symlink_to(target)
+        link(Path(address), target)
     model = load({"main.xml": way(address.format(parent=tmp_path)), "../secret.xml": DATA})
     assert found(model) == [(code, "main.xml", 2)]
     assert not model.basic_events

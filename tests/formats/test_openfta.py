@@ -5,6 +5,7 @@ import pytest
 import ftx
 from ftx.analysis.load import inspect
 from tests.support import brute_probability, close
+from tests.support.links import link
 
 PED = "a;;B\0;Pump;1.0e-001;\0;\nb;;U ;;0.2; ;\nc;;ED;;0.3;;\nk;;C\0;;0.5;\0;\nn;;N\0;;0;\0;\n"
 
@@ -92,7 +93,7 @@ def test_transfers_share_their_subtree(save):
 
 def test_transfers_stay_in_the_folder(save):
     outside = save("B a 0", "../outside.fta")
-    outside.parents[1].joinpath("link.fta").symlink_to(outside.resolve())
+    link(outside.parents[1].joinpath("link.fta"), outside.resolve())
     for written in (r"..\outside.fta", outside.resolve(), "link.fta"):
         assert found(save(f"I {written} 0")) == [("openfta-transfer", 6)]
 

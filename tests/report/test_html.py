@@ -15,6 +15,7 @@ from ftx.report.html import layout, plots, write_check, write_diff
 from ftx.report.html.markup import markup
 from ftx.report.html.tree import Trees
 from tests.support import FIXTURES
+from tests.support.links import link
 from tests.support.pages import Page, read
 
 COOLING = FIXTURES / "cooling.xml"
@@ -67,7 +68,7 @@ def test_the_same_run_gives_the_same_bytes(cli, tmp_path):
 @pytest.mark.parametrize("command", ["check", "diff"])
 def test_a_page_never_replaces_an_input_and_a_bad_place_is_an_error(cli, tmp_path, command):
     model = shutil.copy(COOLING, tmp_path / "m.xml")
-    (tmp_path / "link.html").symlink_to(model)
+    link((tmp_path / "link.html"), model)
     words = [command, *([COOLING] if command == "diff" else []), model, "--json", "--html"]
     for target, code in [
         (model, "output-is-input"),
