@@ -69,8 +69,17 @@ def cut_sets(found: Results) -> list[Row]:
 
 
 def importance(found: Results) -> list[Row]:
-    """The measures of each event, for each result that has them."""
-    return list(_parts(found, "importance"))
+    """The measures of each event, for each result that has them, or else their estimates."""
+    return [*_parts(found, "importance"), *(row for x in _results(found) for row in _estimates(x))]
+
+
+def _estimates(result: _Result) -> Iterator[Row]:
+    if found := getattr(result, "estimated_importance", None):
+        own = f"Only an estimate, from the cut sets that reach {found.cutoff:g}."
+        caveat = f"{own} {_caveat(result, bounds=False)}".strip()
+        for each in found.events:
+            measures = _flat(each, "estimate_", ("event",))
+            yield _present({**_owner(result), "event": each.event, **measures, "caveat": caveat})
 
 
 def groups(found: Results) -> list[Row]:

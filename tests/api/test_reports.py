@@ -73,3 +73,10 @@ def test_a_page_records_the_model_that_was_analysed(tmp_path):
     for analysed, other in ((COOLING, ftx.Model(gates=(ftx.Gate("Top", True),))), (PLANT, COOLING)):
         with pytest.raises(ftx.UsageError, match="another model"):
             ftx.write_report(ftx.check(analysed), page, other)
+
+
+def test_a_workbook_takes_text_that_xml_cannot_hold(tmp_path):
+    ftx.write_report(ftx.analyze(COOLING), tmp_path / "a.xlsx", site="caf\udce9\uffff")
+    assert ("--site", "caf_xDCE9__xFFFF_") in openpyxl.load_workbook(tmp_path / "a.xlsx")[
+        "About"
+    ].values

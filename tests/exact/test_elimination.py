@@ -201,3 +201,6 @@ def test_where_only_bounds_exist_importance_is_plainly_an_estimate(
         (name, close(0.2), close(2 / 3), close(7), close(3)) for name in "abc"
     ]
     assert "These are ESTIMATES" in cli(command, path, "--importance").out
+    rows = getattr(ftx, command)(path, importance=True).rows("importance")
+    assert [(row["estimate_raw"], "raw" in row) for row in rows] == [(close(7), False)] * 3
+    assert all(row["caveat"].startswith("Only an estimate") for row in rows)

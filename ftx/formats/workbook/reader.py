@@ -28,7 +28,7 @@ MOST_CELLS = 20_000_000
 _AGAIN = "open it in Excel or LibreOffice, and save it as an Excel Workbook (.xlsx)"
 _UNCALCULATED = Unreadable("has a formula whose value was never calculated", _AGAIN)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
-_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F)_")
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
 _YES = ("1", "true")
 
 

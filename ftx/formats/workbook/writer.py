@@ -16,7 +16,9 @@ from ftx.formats._shared.rows import guarded, unguarded
 MOST_ROWS = 1_048_575
 """What Excel shows under a heading. A longer table goes on in further sheets."""
 
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f]|_(?=x(?:00[01][0-9A-F]|005F)_)")
+_UNWRITABLE = re.compile(
+    r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x(?:00[01][0-9A-F]|005F|FFF[EF])_)"
+)
 _LARGEST = 10**300
 _MEASURED = 200
 _WIDEST = 60
