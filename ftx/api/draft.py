@@ -12,6 +12,7 @@ from ftx.model.elements import Attribute, Element
 from ftx.model.event_trees import Group, InitiatingEvent, Mention, copies_following
 from ftx.model.expression import Expression
 from ftx.model.model import Model
+from ftx.model.transform import retyped
 
 _EVENTS = ("gates", "basic_events", "house_events")
 _PARTS = (
@@ -46,13 +47,16 @@ class Draft:
         """As it stands, and not validated."""
         parts: dict[str, Any] = {part: self.present(part) for part in _PARTS}
         model = replace(self.base, **parts)
+        old, new = self.base.events, model.events
+        if moved := {x for x in old.keys() & new.keys() if type(old[x]) is not type(new[x])}:
+            model = retyped(model, moved, "event")  # such as an event that is developed into a gate
         if model.files and self._changed:
             message = f"the model differs from its files in {listed([*self._changed], 20)}"
             said = note("changed-in-python", message, caller())
             model = replace(model, diagnostics=(*model.diagnostics, said))
         if model.tops:  # the file stated them, so new gates that nothing uses must be added
-            new = (x for x in replace(model, tops=()).top_names if x not in self.base.events)
-            model = replace(model, tops=(*filter(model.events.get, model.tops), *new))
+            added = (x for x in replace(model, tops=()).top_names if x not in self.base.events)
+            model = replace(model, tops=(*filter(model.events.get, model.tops), *added))
         return model
 
     def remove(self, name: str) -> None:

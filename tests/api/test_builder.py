@@ -244,3 +244,16 @@ def test_a_change_that_would_have_no_effect_is_refused(tmp_path):
     plant = ftx.ModelBuilder(tmp_path / "m.xml")
     with pytest.raises(ftx.UsageError, match="private"):
         plant.event("a", 0.5)
+
+
+def test_a_name_may_change_its_kind(tmp_path):
+    first = ftx.ModelBuilder()
+    first.gate("Top", first.gate("G", first.event("a", 0.1)) & first.event("b", 0.2))
+    ftx.write(first.build(), tmp_path / "m.xml")
+    plant = ftx.ModelBuilder(tmp_path / "m.xml")
+    plant.gate("b", plant.event("c", 0.5) & plant.event("d", 0.6))
+    plant.house_event("a", True)
+    assert (plant.build().top_names, value(plant)) == (("Top",), close(0.3))
+    plant.event("G", 0.5)
+    assert value(plant) == close(0.15)
+    assert ftx.write(plant.build(), tmp_path / "changed.xml").equivalent
