@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
@@ -29,7 +30,7 @@ orders = st.sampled_from([None, None, 0, 1, 2, 3])
 
 
 def mcub(values):
-    return 1 - math.prod(1 - value for value in values)
+    return float(1 - math.prod(1 - Fraction(value) for value in values))
 
 
 def retained(model, cutoff, max_order):
