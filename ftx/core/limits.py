@@ -55,8 +55,9 @@ class Limits:
         self.cancelled = False
         self._progress = progress
         run = _RUN.get()
+        # Not `monotonic`, which on Windows moves in steps of 16 ms.
         self._start: float = (
-            run._start if run and run.time_limit == time_limit else time.monotonic()
+            run._start if run and run.time_limit == time_limit else time.perf_counter()
         )
         self._grace_ends = 0.0
         self._tests = 0
@@ -66,11 +67,11 @@ class Limits:
     @property
     def began(self) -> float:
         """The start of the time limit by the wall clock, which other processes share."""
-        return time.time() - (time.monotonic() - self._start)
+        return time.time() - (time.perf_counter() - self._start)
 
     @began.setter
     def began(self, moment: float) -> None:
-        self._start = time.monotonic() - (time.time() - moment)
+        self._start = time.perf_counter() - (time.time() - moment)
 
     def set_stage(self, text: str) -> None:
         """Names the work that now begins."""
@@ -89,7 +90,7 @@ class Limits:
             raise KeyboardInterrupt
         if self._progress:
             self._progress(self._stage)
-        elapsed = time.monotonic() - self._start
+        elapsed = time.perf_counter() - self._start
         if elapsed > self._next_weighing:  # Python's own objects grow without asking
             self._next_weighing = elapsed + _WEIGHING_SECONDS
             self.reserve(_SMALL)
@@ -101,7 +102,7 @@ class Limits:
         Memory has no grace.
         """
         self.require_room()
-        elapsed = time.monotonic() - self._start
+        elapsed = time.perf_counter() - self._start
         if self.time_limit is not None and elapsed > self.time_limit:
             self._grace_ends = self._grace_ends or elapsed + _GRACE_SECONDS
             if elapsed > self._grace_ends:

@@ -114,7 +114,7 @@ def test_a_plug_in_explains_its_own_differences(cli, barn, tmp_path):
     ran = cli("check", *files, "--against", files[0], "--html", tmp_path / "page.html")
     assert "Convolve_Cut_Sets" in ran.out
     assert "STALE" not in ran.out
-    assert "Differ only where a rule was not applied" in (tmp_path / "page.html").read_text()
+    assert "Differ only where a rule was not applied" in (tmp_path / "page.html").read_text("utf-8")
 
 
 def test_without_the_plug_in_the_same_sets_are_stale(barn):

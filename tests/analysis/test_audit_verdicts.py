@@ -133,7 +133,7 @@ def test_what_is_left_out_is_named_with_its_share(cli, files, tmp_path):
     words = files(STORM, "Top,Value,MCS\nSunk,2.00e-3,Hull\nLeak,1.00e-2,Hull\n")
     run = cli("check", *words, "--html", tmp_path / "page.html")
     assert run.status == 1
-    for text in (run.out, (tmp_path / "page.html").read_text()):
+    for text in (run.out, (tmp_path / "page.html").read_text("utf-8")):
         assert "74.8% of Loss is not listed" in text
         assert "none missing" not in text
     coverage = cli("check", *words, "--json").json["results"][0]["audit"]["coverage"]

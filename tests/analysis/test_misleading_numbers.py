@@ -89,7 +89,7 @@ def test_initiators_in_a_tree_have_importance(tmp_path, cli):
     assert [row["event"] for row in listed["importance"]] == ["LEAK", "VALVE", "FIRE", "PUMP"]
     assert listed["importance"][0]["raw"] is None
     cli("check", path, "--html", page := tmp_path / "page.html")
-    assert "no RAW: LEAK (0.01), FIRE (2)" in page.read_text()
+    assert "no RAW: LEAK (0.01), FIRE (2)" in page.read_text("utf-8")
 
 
 def test_an_initiating_event_has_importance_after_rules(tmp_path):

@@ -60,7 +60,7 @@ def saved(tmp_path):
 @pytest.fixture
 def clock(monkeypatch):
     """A clock that advances a second whenever it is read, so that no test depends on speed."""
-    monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=count().__next__))
+    monkeypatch.setattr(limits, "time", SimpleNamespace(perf_counter=count().__next__))
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def test_units_and_qualifiers_are_applied(tmp_path, table, expected):
         parameters=(Parameter("rate", 1e-4),),
     )
     ftx.write(model, tmp_path / "m.xml")
-    (tmp_path / "t.csv").write_text(table + "\n")
+    (tmp_path / "t.csv").write_text(table + "\n", "utf-8")
     found = ftx.analyze([tmp_path / "m.xml", tmp_path / "t.csv"])
     assert found.results[0].probability == close(expected)
     assert not [d for d in found.diagnostics if d.code[:5] == "table" and d.severity != "note"]
