@@ -184,7 +184,8 @@ def test_simplify_leaves_negation_alone_where_its_form_counts():
 @pytest.mark.slow
 def test_a_whole_plant_comes_back_equal(corpus, tmp_path):
     model = ftx.read(corpus / "pwr-project/G-PWR.zip", corpus / "pwr-project/flag-sets.csv")
-    assert not ftx.write(model, tmp_path / "m.xml").losses
+    (loss,) = ftx.write(model, tmp_path / "m.xml").losses  # only ftx reads a fault tree's flag set
+    assert (loss.feature, loss.changes_results) == ("flag-set-uses", False)
     copy = ftx.read(tmp_path / "m.xml")
     for part in ("cut_set_rules", "flag_sets", "flag_set_uses", "process_flags", "event_trees"):
         assert getattr(copy, part) == getattr(model, part) != ()

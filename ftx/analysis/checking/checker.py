@@ -241,9 +241,9 @@ class Checker:
     def _without_diagrams(self, target: Target, result: CheckResult, stop: Stop) -> CheckResult:
         """The generator's sets against the exact value or its bounds."""
         study = self._study
-        kept = self._generator.retained(target)
-        retained = None if kept is None else self._summary(kept)
         early = isinstance(stop, BudgetError) and study.effort.level < _ENOUGH
+        kept = self._generator.retained(target, early)
+        retained = None if kept is None else self._summary(kept)
         extras = self._extras
         if extras.importance and study.asked.by_name(target):
             due = not early or study.effort.last or study.limits.time_limit is not None

@@ -45,10 +45,13 @@ class Generator:
                 self._compare(target, family, own)
         return True
 
-    def retained(self, target: Target) -> CutSetsByCase | None:
-        """The sets, if the study's present effort finds them all."""
+    def retained(self, target: Target, early: bool) -> CutSetsByCase | None:
+        """The sets, if the study's present effort finds them all.
+
+        It gets less of that `early`, while a BDD may yet give them for less.
+        """
         try:
-            return self._sets.retained(target)
+            return self._sets.retained(target, self._study.effort.steps // 2 if early else None)
         except STOPS:
             return None
 
