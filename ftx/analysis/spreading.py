@@ -1,4 +1,4 @@
-"""The event trees of a plant, solved side by side: on the cores of this machine, or over Dask.
+"""Whether the event trees of a plant are solved side by side, and in which parts.
 
 Each part starts from the same circuit with nothing solved, wherever it runs. So the results do
 not depend on the number of cores or workers, or on the order in which the parts end.
@@ -6,32 +6,17 @@ not depend on the number of cores or workers, or on the order in which the parts
 
 from __future__ import annotations
 
-import io
-import pickle
-import uuid
-import weakref
-import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from ftx.analysis.functions import HandedCase
 from ftx.analysis.grouping import batches, independent_parts
-from ftx.analysis.options import SolverOptions
-from ftx.analysis.scope import processings_of
 from ftx.analysis.study import Study
-from ftx.core.diagnostics import Diagnostic, note
-from ftx.core.jobs import Job, LostJob
-from ftx.core.limits import Limits, default_memory_limit
-from ftx.exact.effort import Effort
-from ftx.logic.circuit import Circuit
 from ftx.logic.targets import Target
 
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    pass
 
 T = TypeVar("T")
 Work = Callable[[Study], Callable[[Target], T]]
@@ -39,34 +24,14 @@ Work = Callable[[Study], Callable[[Target], T]]
 
 _WORTH_SPREADING = 6000
 """With fewer nodes in all its parts, a model is solved before another process has started."""
-_LEAST_MEMORY = 700 << 20
-"""What a process should have, or there are fewer of them."""
-
-
-class _Part(NamedTuple):
-    """Some targets by their places. Work starts at a `level`, and with `once` stays there."""
-
-    places: Sequence[int]
-    level: int
-    once: bool
-    jobs: int
-    memory_limit: int | None
-
-
-class _Outcome(NamedTuple, Generic[T]):
-    results: dict[int, T]
-    unfinished: Sequence[int]
-    diagnostics: Sequence[Diagnostic]
-    solved: list[HandedCase]
-
-
-_Task = Callable[[Study, _Part], _Outcome[T]]
 
 
 def spread(study: Study, work: Work[T]) -> tuple[T, ...]:
     """Like `Study.for_each_target`. The study gains the diagrams that its totals will need."""
     if sized := _parts(study):
-        return _in_parts(study, work, sized)
+        from ftx.analysis.part_runner import in_parts
+
+        return in_parts(study, work, sized)
     _solve_initiators(study)
     return study.for_each_target(work(study))
 
@@ -75,31 +40,9 @@ def by_parts(study: Study, task: Callable[[Study, Sequence[int]], T]) -> list[T]
     """What a task gives for the places of each part. It and its results can be pickled."""
     if not (sized := _parts(study)):
         return [task(study, range(len(study.targets)))]
-    runner = _Runner(study, partial(_as_one, task))
-    outcomes = runner.run(_in_order(study, sized), study.effort.level, False)
-    return [x for each in sorted(outcomes, key=_first) for x in each.results.values()]
+    from ftx.analysis.part_runner import each_part
 
-
-def _as_one(task: Callable[[Study, Sequence[int]], T], study: Study, part: _Part) -> _Outcome[T]:
-    return _Outcome({min(part.places): task(study, part.places)}, (), (), [])
-
-
-def _each_target(work: Work[T], study: Study, part: _Part) -> _Outcome[T]:
-    results, unfinished = study.attempted(work(study), part.places, part.once)
-    said = [each for each in study.diagnostics if each not in study.notes]
-    return _Outcome(results, unfinished, said, study.solved(part.places))
-
-
-def _first(outcome: _Outcome[Any]) -> int:
-    return min(outcome.results)
-
-
-def _in_order(study: Study, sized: list[tuple[int, list[int]]]) -> list[Sequence[int]]:
-    """The largest first, so that all end together; but last if the time may run out."""
-    for processing in processings_of(study.targets):
-        processing.program.deleted  # noqa: B018 (it adds to the circuit, which all parts share)
-    hurried = study.limits.time_limit is not None
-    return [x for _, x in sorted(sized, key=lambda x: x[0] * len(x[1]), reverse=not hurried)]
+    return each_part(study, task, sized)
 
 
 def _parts(study: Study) -> list[tuple[int, list[int]]]:
@@ -124,139 +67,8 @@ def _solve_initiators(study: Study) -> None:
         single = Study(scope, study.options, *study.needs)
         single.effort = study.effort
         if sized := _parts(single):
-            found = _in_parts(single, attrgetter("logic_of"), sized)
+            from ftx.analysis.part_runner import in_parts
+
+            found = in_parts(single, attrgetter("logic_of"), sized)
             for root, (value, solution) in zip(cases, found, strict=True):
                 study.know(root, value, solution)
-
-
-def _in_parts(study: Study, work: Work[T], sized: list[tuple[int, list[int]]]) -> tuple[T, ...]:
-    pending, level = _in_order(study, sized), study.effort.level
-    runner, results = _Runner(study, partial(_each_target, work)), dict[int, T]()
-    hurried = study.limits.time_limit is not None
-    while pending:  # under a time limit, each part gets its turn at a level before any the next
-        outcomes = runner.run(pending, level, hurried)
-        for outcome in sorted(outcomes, key=_first):
-            results |= outcome.results
-            study.report(*outcome.diagnostics)
-            study.adopt(outcome.solved)
-        pending, level = [each.unfinished for each in outcomes if each.unfinished], level + 1
-    return tuple(results[place] for place in range(len(study.targets)))
-
-
-class _Runner(Generic[T]):
-    """Runs parts. One that a worker lost, or that outgrew its share of memory, is redone here."""
-
-    def __init__(self, study: Study, work: _Task[T]) -> None:
-        self._study, self._work = study, work
-        self._parcel: _Parcel | None = None
-
-    def run(self, lists: Sequence[Sequence[int]], level: int, once: bool) -> list[_Outcome[T]]:
-        study, limits = self._study, self._study.limits
-        whole = [_Part(x, level, once, study.effort.jobs, limits.memory_limit) for x in lists]
-        found: dict[int, _Outcome[T]] = {}
-        with closing(self._side_by_side(whole)) as replies:
-            for index, reply in replies:
-                if isinstance(reply, LostJob):
-                    message = f"a part of the plant is solved again here, since {reply.detail}"
-                    study.report(note("worker-lost", message))
-                    continue
-                outcome = _loads(reply, study) if isinstance(reply, bytes) else reply
-                starved = any(each.code == "memory-limit" for each in outcome.diagnostics)
-                if not starved or study.options.scheduler is not None:
-                    found[index] = outcome
-        return [found.get(i) or _solve(study, self._work, part) for i, part in enumerate(whole)]
-
-    def _side_by_side(self, parts: Sequence[_Part]) -> Generator[tuple[int, Any], None, None]:
-        study, address = self._study, self._study.options.scheduler
-        memory = study.limits.memory_limit or default_memory_limit()
-        count = min(study.effort.jobs, len(parts), memory // _LEAST_MEMORY)
-        if address is not None:
-            from ftx.core.executors.dask import DaskExecutor
-
-            yield from DaskExecutor(address).run(self._jobs([x._replace(jobs=1) for x in parts]))
-        elif count > 1:
-            from ftx.core.executors.local import LocalExecutor
-
-            share = {"jobs": study.effort.jobs // count, "memory_limit": memory // count}
-            parts = [part._replace(**share) for part in parts]  # type: ignore[arg-type]
-            executor = LocalExecutor(count, lambda index: _solve(study, self._work, parts[index]))
-            yield from executor.run(self._jobs(parts))
-
-    def _jobs(self, parts: Sequence[_Part]) -> list[Job]:
-        self._parcel = self._parcel or _Parcel.of(self._study, self._work)
-        return [Job(partial(_attend, self._parcel), x, None, x.memory_limit) for x in parts]
-
-
-def _solve(study: Study, work: _Task[T], part: _Part) -> _Outcome[T]:
-    with _under(study.effort, part):
-        return work(study.apart(), part)
-
-
-@contextmanager
-def _under(effort: Effort, part: _Part) -> Iterator[None]:
-    before = effort.level, effort.jobs, effort.limits.memory_limit
-    effort.level, effort.jobs, effort.limits.memory_limit = part.level, part.jobs, part.memory_limit
-    try:
-        yield
-    finally:
-        effort.level, effort.jobs, effort.limits.memory_limit = before
-
-
-class _Parcel(NamedTuple):
-    """A study and its work for other processes, each of which opens it once."""
-
-    key: str
-    content: bytes
-    packed: bool
-
-    @classmethod
-    def of(cls, study: Study, work: _Task[Any]) -> _Parcel:
-        limits = study.limits
-        options = replace(study.options, limits=Limits(limits.time_limit))
-        content = pickle.dumps((study.scope, options, study.needs, limits.began, work))
-        far = study.options.scheduler is not None
-        return cls(uuid.uuid4().hex, zlib.compress(content, 1) if far else content, far)
-
-    def opened(self) -> tuple[Study, _Task[Any]]:
-        if self.key not in _OPENED:
-            options: SolverOptions
-            content = zlib.decompress(self.content) if self.packed else self.content
-            scope, options, needs, began, work = pickle.loads(content)
-            options.limits.began = began
-            _OPENED.clear()
-            _OPENED[self.key] = Study(scope, options, *needs), work
-        return _OPENED[self.key]
-
-
-_OPENED: dict[str, tuple[Study, _Task[Any]]] = {}
-
-
-def _attend(parcel: _Parcel, part: _Part) -> bytes:
-    """A worker's job."""
-    outcome, stream = _solve(*parcel.opened(), part), io.BytesIO()
-    pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
-    pickler.dispatch_table = {
-        kind: lambda _, name=name: (_own, (name,)) for kind, name in _OWN.items()
-    }
-    pickler.dump(outcome)
-    return stream.getvalue()
-
-
-_OWN = {Effort: "effort", Limits: "limits", Circuit: "circuit", weakref.ReferenceType: "nothing"}
-"""Diagrams refer to these, and get those of the study that receives them."""
-
-
-def _own(name: str) -> None:
-    """Stands in a reply for a part of the receiving study."""
-    raise AssertionError(name)
-
-
-def _loads(reply: bytes, study: Study) -> _Outcome[Any]:
-    class Receiver(pickle.Unpickler):
-        def find_class(self, module: str, name: str) -> Any:
-            if (module, name) == (__name__, _own.__name__):
-                return lambda wanted: getattr(study, wanted, None)
-            return super().find_class(module, name)
-
-    outcome: _Outcome[Any] = Receiver(io.BytesIO(reply)).load()
-    return outcome

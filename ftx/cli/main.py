@@ -1,5 +1,6 @@
 """The `ftx` command."""
 
+import atexit
 import gc
 import os
 import sys
@@ -81,6 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     gc.set_threshold(100_000, 20, 100)  # analyses make many objects and hardly any cycles
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs alone says how many cores work
+    if arguments is None:
+        atexit.register(gc.freeze)  # or Python would search them all as it ends
     named = [word for word in words[:1] if word in COMMANDS]
     try:
         app = application(named or COMMANDS)

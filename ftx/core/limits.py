@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
-from functools import cache, wraps
+from functools import cache, lru_cache, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -123,12 +123,18 @@ class Limits:
         """Raises `LimitError` unless this process, or the one given, may take `size` more bytes."""
         if self.memory_limit is None and size < _SMALL and process is None:
             return
-        import psutil
-
         limit = self.memory_limit or default_memory_limit()
-        if psutil.Process(process).memory_info().rss + size > _HEADROOM * limit:
+        if _process(process or os.getpid()).memory_info().rss + size > _HEADROOM * limit:
             message = f"stopped at the memory limit of {limit / 2**20:,.0f} MB"
             raise LimitError(error("memory-limit", message, fix="raise --memory-limit"))
+
+
+@lru_cache(maxsize=4)
+def _process(number: int) -> Any:
+    """Making the handle takes longer than weighing the process."""
+    import psutil
+
+    return psutil.Process(number)
 
 
 def limited(function: Callable[P, T]) -> Callable[P, T]:

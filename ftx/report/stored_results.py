@@ -48,12 +48,13 @@ def total_rows(summary: Summary) -> list[list[str]]:
 
 def _total_row(total: StoredTotal) -> list[str]:
     values = (total.stored, total.conventional, total.exact)
+    error = percent(total.stored / total.exact - 1) if total.exact else "-"
     return [
         _TOTALS.get(total.kind, total.kind.replace("-", " ")),
         total.name,
         big(total.sequences),
         *("-" if value is None else number(value) for value in values),
-        percent(total.stored / total.exact - 1) if total.exact else "-",
+        f"{error}, but ftx lacks a rule in {big(total.explained)}" if total.explained else error,
     ]
 
 

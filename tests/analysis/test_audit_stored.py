@@ -113,7 +113,7 @@ def test_a_plug_in_explains_its_own_differences(cli, barn, tmp_path):
     assert (first.total.verdict, first.failed) == ("unknown", False)
     ran = cli("check", *files, "--against", files[0], "--html", tmp_path / "page.html")
     assert "Convolve_Cut_Sets" in ran.out
-    assert "STALE" not in ran.out
+    assert "STALE" not in ran.out and "but ftx lacks a rule in 1" in ran.out
     assert "Differ only where a rule was not applied" in (tmp_path / "page.html").read_text("utf-8")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ftx
-from ftx.analysis import spreading
+from ftx.analysis import part_runner, spreading
 from ftx.analysis.grouping import independent_parts
 from ftx.analysis.scope import scope_of
 from ftx.core.jobs import LostJob
@@ -21,8 +21,8 @@ from tests.support.two_trees import two_trees
 def spread_out(monkeypatch):
     """Even a small plant is spread. It lists the replies of the other processes."""
     monkeypatch.setattr(spreading, "_WORTH_SPREADING", 0)
-    replies, loads = [], spreading._loads
-    monkeypatch.setattr(spreading, "_loads", lambda *x: replies.append(x) or loads(*x))
+    replies, loads = [], part_runner._loads
+    monkeypatch.setattr(part_runner, "_loads", lambda *x: replies.append(x) or loads(*x))
     return replies
 
 

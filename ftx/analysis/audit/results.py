@@ -102,7 +102,10 @@ class Explained(NamedTuple):
 
 
 class StoredTotal(NamedTuple):
-    """Over a total's sequences that have a stored value: those values, ftx's own, and the exact."""
+    """Over a total's sequences that have a stored value: those values, ftx's own, and the exact.
+
+    `explained` counts those on which a rule acted that ftx cannot apply, so that the values differ.
+    """
 
     kind: str
     name: str
@@ -110,6 +113,7 @@ class StoredTotal(NamedTuple):
     stored: float
     conventional: float | None
     exact: float | None
+    explained: int = 0
 
 
 class Tally(NamedTuple):

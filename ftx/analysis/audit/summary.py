@@ -36,18 +36,17 @@ def summary(
 
 def _totals(results: Sequence[CheckResult], sums: Sequence[Sum]) -> Iterator[StoredTotal]:
     stored = {
-        (r.initiator, r.name): (r.audit.total.value, r.conventional, r.interval)
+        (r.initiator, r.name): (r.audit.total.value, r.conventional, r.interval, r.audit.state)
         for r in results
         if r.kind == "sequence" and r.audit and r.audit.total
     }
     for each in sums:
         parts = [stored[member] for member in each.members if member in stored]
         if parts and each.role != "sequence":
-            values, ours, exact = zip(*parts, strict=True)
+            values, ours, exact, states = zip(*parts, strict=True)
             kind = each.role or each.kind
-            yield StoredTotal(
-                kind, each.name, len(parts), math.fsum(values), _sum(ours), _close_sum(exact)
-            )
+            sums_of = math.fsum(values), _sum(ours), _close_sum(exact)
+            yield StoredTotal(kind, each.name, len(parts), *sums_of, states.count("explained"))
 
 
 def _sum(values: Sequence[float | None]) -> float | None:

@@ -8,7 +8,6 @@ from ftx.core.diagnostics import Assumption
 from ftx.model.conventions import CONVENTIONS, PLAIN
 from ftx.model.expression import Expression, ParameterRef
 from ftx.model.formula import Ref
-from ftx.model.instructions import CollectExpression
 from ftx.model.model import DEFAULT_MISSION_TIME
 
 _DECIDING = {
@@ -90,6 +89,8 @@ def _data(study: Study) -> Iterator[Expression | None]:
                 origins.add(each.source.name)
     yield from (getattr(model.events.get(name), "expression", None) for name in origins)
     if study.sequences:
+        from ftx.model.instructions import CollectExpression
+
         starts = {t.initiator for t in study.targets if t.kind == "sequence" and t.initiator}
         chosen = {target.name for target in study.targets}
         for ends in (each for start in starts for each in study.sequences.walks(start)):
