@@ -35,10 +35,10 @@ def beside(bench: Bench, ours: Mapping[Path, Run], timeout: float = _TIMEOUT) ->
         bench.expect(path, run, {"": found}, values.SIX_DIGITS, source="d4")
         solved[path] = peer
         if peer.seconds < run.seconds:
-            faster.append(f"{path.stem} ({seconds(peer)} against {seconds(run)})")
+            faster.append(run.seconds - peer.seconds)
     theirs, own = (sum(runs[path].seconds for path in solved) for runs in (solved, ours))
     said = [f"d4, given ftx's CNF, solves {len(solved)} of {len(ours)}"]
     said[0] += f", in {theirs:.2f} s against ftx's {own:.2f} s." if solved else "."
-    said += [f"It is faster on {', '.join(faster)}."] * bool(faster)
+    said += [f"It is faster on {len(faster)}, by at most {max(faster):.2f} s."] if faster else []
     said += [f"It does not finish {', '.join(unsolved)}."] * bool(unsolved)
     return " ".join(said)
