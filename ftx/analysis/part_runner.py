@@ -7,11 +7,11 @@ import pickle
 import uuid
 import weakref
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ftx.analysis.functions import HandedCase
 from ftx.analysis.options import SolverOptions
@@ -23,9 +23,6 @@ from ftx.core.limits import Limits, default_memory_limit
 from ftx.exact.effort import Effort
 from ftx.logic.circuit import Circuit
 from ftx.logic.targets import Target
-
-if TYPE_CHECKING:
-    from collections.abc import Generator
 
 T = TypeVar("T")
 _Work = Callable[[Study], Callable[[Target], T]]

@@ -9,14 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from ftx.analysis.grouping import batches, independent_parts
 from ftx.analysis.study import Study
 from ftx.logic.targets import Target
-
-if TYPE_CHECKING:
-    pass
 
 T = TypeVar("T")
 Work = Callable[[Study], Callable[[Target], T]]

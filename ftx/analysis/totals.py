@@ -16,6 +16,7 @@ from ftx.analysis.values import (
     Total,
     Valued,
     after_rules,
+    known_sum,
     value_of,
 )
 from ftx.core.diagnostics import error, note, warning
@@ -337,8 +338,7 @@ def _added(total: Total, parts: Sequence[ExactValue | AfterRules], one_condition
 
 
 def _sum(parts: Sequence[ExactValue | AfterRules], field: str) -> float | None:
-    values = [getattr(part, field, None) for part in parts]
-    return None if None in values else math.fsum(filter(None, values))
+    return known_sum([getattr(part, field, None) for part in parts])
 
 
 def _names(parts: Sequence[ExactValue], field: str) -> tuple[str, ...] | None:

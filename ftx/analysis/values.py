@@ -170,17 +170,23 @@ def interval_of(found: Valued) -> tuple[float, float] | None:
     return found.frequency_bounds or found.bounds or (None if value is None else (value, value))
 
 
+def middle(bounds: tuple[float, float] | None) -> float | None:
+    """The middle of some bounds, if they are close enough for it to stand for the value."""
+    return math.fsum(bounds) / 2 if bounds and bounds[1] <= bounds[0] * (1 + CLOSE) else None
+
+
+def known_sum(values: Sequence[float | None]) -> float | None:
+    """The sum, unless one of the values is not known."""
+    return None if None in values else math.fsum(filter(None, values))
+
+
 def after_rules(
     found: Valued, exact: bool, cases: tuple[CaseValue, ...] | None = None
 ) -> AfterRules:
     """A value as one after rules."""
-
-    def middle(value: float | None, bounds: tuple[float, float] | None) -> float | None:
-        close = bounds and bounds[1] <= bounds[0] * (1 + CLOSE)
-        return math.fsum(bounds) / 2 if bounds and close else value
-
-    probability = middle(found.probability, found.bounds)
-    frequency = middle(found.frequency, found.frequency_bounds)
+    probability, frequency = middle(found.bounds), middle(found.frequency_bounds)
+    probability = found.probability if probability is None else probability
+    frequency = found.frequency if frequency is None else frequency
     if found.frequency_bounds and frequency is None:
         probability = None
     return AfterRules(exact, probability, frequency, found.bounds, found.frequency_bounds, cases)

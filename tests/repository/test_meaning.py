@@ -22,18 +22,6 @@ LISTED = '[[model]]\nfiles = ["m.json"]\n'
 MELT = 2 * (1 - 0.94 * (1 - 0.01 * 0.05))  # Power fails, or both pumps and the valve do
 
 
-@pytest.fixture
-def run(tmp_path):
-    def run(model=None, settings=None, **options):
-        if model:
-            ftx.write(model, tmp_path / "m.json")
-        if settings is not None:
-            (tmp_path / "ftx.toml").write_text(settings)
-        return ftx.ci(tmp_path, executor=Here(), **options)
-
-    return run
-
-
 def errors(found):
     return [d for model in found.models for d in model.diagnostics if d.severity == "error"]
 

@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import jsonschema
 import pytest
 
-import ftx
 from ftx.analysis.study import Study
 from ftx.analysis.values import AfterRules
 from ftx.core.errors import UsageError
@@ -17,23 +16,10 @@ from ftx.model.flag_sets import FlagSetUse
 from ftx.report import ci as report
 from tests.support import ROOT, close
 from tests.support.end_states import DATA, damage, two_trees
-from tests.support.repositories import Here
 
 PLANT = '[[model]]\nfiles = ["m.json"]\ntolerance = 1\ntotals = { CDF = "CD*" }\n'
 WORSE = DATA | {"c": 0.6}  # from 0.278 to 0.338 a year: +0.06, or +21.6%
 LENIENT = '[rules]\nwarning = ["baseline-mismatch"]\n'
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(model=None, settings=None, **options):
-        if model:
-            ftx.write(model, tmp_path / "m.json")
-        if settings is not None:
-            (tmp_path / "ftx.toml").write_text(settings)
-        return ftx.ci(tmp_path, executor=Here(), **options)
-
-    return run
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ftx.analysis.audit.auditor import AuditJob
 from ftx.analysis.audit.results import StoredTotal, Summary, Tally
-from ftx.exact.engine import CLOSE
+from ftx.analysis.values import known_sum, middle
 from ftx.formats.listings.records import Kind, Section
 from ftx.logic.targets import Sum
 
@@ -45,12 +45,8 @@ def _totals(results: Sequence[CheckResult], sums: Sequence[Sum]) -> Iterator[Sto
         if parts and each.role != "sequence":
             values, ours, exact, states = zip(*parts, strict=True)
             kind = each.role or each.kind
-            sums_of = math.fsum(values), _sum(ours), _close_sum(exact)
+            sums_of = math.fsum(values), known_sum(ours), _close_sum(exact)
             yield StoredTotal(kind, each.name, len(parts), *sums_of, states.count("explained"))
-
-
-def _sum(values: Sequence[float | None]) -> float | None:
-    return None if None in values else math.fsum(filter(None, values))
 
 
 def _close_sum(bounds: Sequence[tuple[float, float] | None]) -> float | None:
@@ -58,4 +54,4 @@ def _close_sum(bounds: Sequence[tuple[float, float] | None]) -> float | None:
     if None in bounds:
         return None
     low, high = map(math.fsum, zip(*filter(None, bounds), strict=True))
-    return (low + high) / 2 if high <= low * (1 + CLOSE) else None
+    return middle((low, high))

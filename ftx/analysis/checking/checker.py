@@ -26,12 +26,12 @@ from ftx.analysis.leading import has_many
 from ftx.analysis.load import FilePath
 from ftx.analysis.study import Study
 from ftx.analysis.totals import AskedTotal, joined, summed_union
-from ftx.analysis.values import scale, value_of
+from ftx.analysis.values import known_sum, middle, scale, value_of
 from ftx.core.diagnostics import note, warning
 from ftx.core.errors import LimitError
 from ftx.exact.bdd.cut_sets import CutSetZbdd
 from ftx.exact.bdd.diagram import BudgetError
-from ftx.exact.engine import CLOSE, STOPS, Stop
+from ftx.exact.engine import STOPS, Stop
 from ftx.logic.polarity import is_coherent
 from ftx.logic.targets import Patterns, Target
 
@@ -173,8 +173,8 @@ class Checker:
             cross_checked=all(x.cross_checked for x in parts),
             bracket=asked.total.bracket,
             union=summed_union(parts),
-            untruncated=_sum([x.untruncated for x in parts]),
-            raised=_sum([x.raised for x in parts]),
+            untruncated=known_sum([x.untruncated for x in parts]),
+            raised=known_sum([x.raised for x in parts]),
             error=asked.total.error,
         )
         members = [study.targets[place] for place in asked.places]
@@ -322,7 +322,8 @@ def _union(
             return None, None
         ends.append([scale(case) * end for end in union])
     low, high = map(math.fsum, zip(*ends, strict=True))
-    return ((low + high) / 2, None) if high <= low * (1 + CLOSE) else (None, (low, high))
+    value = middle((low, high))
+    return value, (low, high) if value is None else None
 
 
 def _added(sets: Sequence[CutSetTotals | Retained]) -> tuple[float, float]:
@@ -337,7 +338,3 @@ def _all_sets(parts: Sequence[CheckResult]) -> CutSetTotals | None:
         orders.update(each.by_order)
     found = CutSetTotals(orders.total(), dict(sorted(orders.items())), *_added(sets))
     return found if len(sets) == len(parts) else None
-
-
-def _sum(values: Sequence[float | None]) -> float | None:
-    return None if None in values else math.fsum(filter(None, values))

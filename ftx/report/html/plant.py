@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ftx.analysis.checking.results import Check, CheckResult
-from ftx.analysis.values import Total
-from ftx.exact.engine import CLOSE
+from ftx.analysis.values import Total, known_sum, middle
 from ftx.model.model import Model
 from ftx.report.html import cells, plots
 from ftx.report.html.event_trees import EventTrees
@@ -174,11 +173,10 @@ class Plant:
         if len(spans) < len(results):
             return ["no value", "", "", "", "", ""]
         low, high = (math.fsum(ends) for ends in zip(*spans, strict=True))
-        value = (low + high) / 2 if high <= low * (1 + CLOSE) else None
+        value = middle((low, high))
         words = cells.bounds_text(low, high) if value is None else cells.figure(value)
         words = "≈" * (value is not None and low < high) + words
-        known = [result.conventional for result in results if result.conventional is not None]
-        whole = math.fsum(known) if len(known) == len(results) else None
+        whole = known_sum([result.conventional for result in results])
         error = percent(whole / value - 1) if whole is not None and value else ""
         conventional = "" if whole is None else cells.figure(whole)
         return [cells.signed(words, *results), *self._share(value), conventional, error, ""]
