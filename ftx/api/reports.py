@@ -13,7 +13,7 @@ from ftx.formats.writing import write_files
 from ftx.model.model import Model
 from ftx.report.json import document, plain
 from ftx.report.terminal.average import remarks
-from ftx.report.text import diagnostic_lines, render
+from ftx.report.text import WARNINGS_SHOWN, diagnostic_lines, render
 
 _COMMANDS = {
     "Analysis": "analyze",
@@ -30,7 +30,6 @@ _COMMANDS = {
     "Validation": "validate",
 }
 _OF_CI = {".sarif": "sarif", ".xml": "junit", ".md": "markdown"}
-_WARNINGS_SHOWN = 5
 
 
 def to_text(result: Any, *, every: bool = False) -> str:
@@ -51,7 +50,7 @@ def to_text(result: Any, *, every: bool = False) -> str:
     arguments = {"diff": ("A", "B"), "check": (every,), "analyze": (every,)}.get(command, ())
     lines = [*_report(command).lines(result, *arguments), *remarks(command, result.diagnostics)]
     apart = () if command in ("validate", "ci") else result.diagnostics
-    return render([*diagnostic_lines(apart, _WARNINGS_SHOWN), *lines], colour=False)
+    return render([*diagnostic_lines(apart, WARNINGS_SHOWN), *lines], colour=False)
 
 
 def to_json(result: Any) -> str:

@@ -17,9 +17,7 @@ from ftx.core.diagnostics import Diagnostic, error
 from ftx.core.errors import FtxError, UsageError
 from ftx.report.json import Json, document
 from ftx.report.terminal.average import remarks
-from ftx.report.text import diagnostic_lines, inert_json, render
-
-_WARNINGS_SHOWN = 3
+from ftx.report.text import WARNINGS_SHOWN, diagnostic_lines, inert_json, render
 
 
 class Outcome(NamedTuple):
@@ -63,7 +61,7 @@ def _texts(command: str, as_json: bool, work: Callable[[], Outcome]) -> tuple[in
             text = document(command, outcome.diagnostics, outcome.json())
             return outcome.status, "", inert_json(text) + "\n"
         apart = () if outcome.lines_hold_diagnostics else outcome.diagnostics
-        messages = _rendered(diagnostic_lines(apart, _WARNINGS_SHOWN), sys.stderr)
+        messages = _rendered(diagnostic_lines(apart, WARNINGS_SHOWN), sys.stderr)
         lines = list(outcome.lines())
         lines += remarks(command, outcome.diagnostics) if lines else ()
         return outcome.status, messages, _rendered(lines, sys.stdout)

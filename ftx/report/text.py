@@ -13,6 +13,8 @@ from ftx.core.diagnostics import Diagnostic
 from ftx.core.wording import multiple
 
 Style = Literal["bold", "dim", "good", "warn", "bad"]
+WARNINGS_SHOWN = 3
+"""Of each code that may be folded, above a report."""
 _CODES = {"bold": "1", "dim": "2", "good": "32", "warn": "33", "bad": "1;31"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _SEVERITY: dict[str, Style] = {"error": "bad", "warning": "warn", "note": "dim"}

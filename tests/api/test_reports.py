@@ -21,6 +21,15 @@ def test_text_and_json_are_those_of_the_command(cli, command, model):
     assert found._repr_html_().startswith("<pre>")
 
 
+def test_many_warnings_of_a_kind_are_folded_as_by_the_command(cli, tmp_path):
+    plant = ftx.ModelBuilder()
+    plant.gate("Top", ftx.any_of(*(f"unknown{n}" for n in range(6)), plant.event("a", 0.1)))
+    ftx.write(plant.build(), path := tmp_path / "model.json")
+    run = cli("cutsets", path)
+    assert "and 3 more [" in run.err
+    assert ftx.to_text(ftx.cutsets(path)) == run.err + run.out
+
+
 def test_pages_and_workbooks(tmp_path):
     model, changed = ftx.read(COOLING), ftx.read(COOLING, overrides={"ValveA": 0.5})
     ftx.write_report(ftx.check(model, page=True), tmp_path / "check.html", model)
